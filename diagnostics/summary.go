@@ -68,7 +68,7 @@ func Summarize(chains [][]float64) Summary {
 	case math.IsNaN(s.Rhat):
 		s.Reason = "the draws take too few distinct values to compare the spread of the chains"
 	case math.IsNaN(s.ESSTail):
-		s.Reason = "too many draws share the largest value to judge the upper tail"
+		s.Reason = "the draws are too few or too often equal to judge the tails"
 	}
 	return s
 }

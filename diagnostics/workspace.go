@@ -21,7 +21,7 @@ type workspace struct {
 	spectrum, power        []complex128
 	fft                    *fourier.FFT
 
-	tail, grid, profile []float64
+	likelihood, tail, grid, profile []float64
 }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
