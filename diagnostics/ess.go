@@ -29,12 +29,15 @@ const directLags = 96
 
 // ess returns the effective sample size of chains of n draws laid end to end,
 // or NaN if they are constant or too short. It overwrites x.
-func (w *workspace) ess(x []float64, n int) float64 {
+func (w *workspace) ess(x []float64, n int) float64 { return w.weightedESS(x, n, 1) }
+
+// weightedESS is ess with a weight on the variance between chains.
+func (w *workspace) weightedESS(x []float64, n int, weight float64) float64 {
 	if n < minDrawsESS/2 || isConstant(x) {
 		return math.NaN()
 	}
 	size := float64(len(x))
-	between := w.centreChains(x, n)
+	between := weight * w.centreChains(x, n)
 	variance := dot(x, x) / size
 	within := variance * float64(n) / float64(n-1)
 

@@ -54,6 +54,9 @@ func TestPSISOnExtremeScales(t *testing.T) {
 	if got, want := scaled(1e-12).ParetoK, scaled(1e-8).ParetoK; !near(got, want, 1e-6) {
 		t.Errorf("k = %v, want %v", got, want)
 	}
+	if p := scaled(1e-20); !near(p.ELPD, 0, 1e-12) || math.IsNaN(p.ParetoK) {
+		t.Errorf("scale 1e-20: got %+v", p)
+	}
 	for _, scale := range []float64{300, 1000, 1e9} {
 		if p := scaled(scale); p.ParetoK < 1 || math.IsNaN(p.ParetoK+p.ELPD) || math.IsInf(p.ELPD, 0) {
 			t.Errorf("scale %g: got %+v, want a finite ELPD with a high k", scale, p)

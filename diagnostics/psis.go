@@ -76,11 +76,28 @@ func unsmoothable(chains [][]float64, lo, hi float64) string {
 func (w *workspace) tailLength(n int) int {
 	size := float64(len(w.likelihood))
 	w.series = append(w.series[:0], w.likelihood...)
-	efficiency := w.ess(w.series, n) / size
+	// loo 2.5.1 scales autocovariances by its FFT's length over n. That moves the
+	// tail by a draw now and then, which is harmless but shows in k, so follow it.
+	efficiency := w.weightedESS(w.series, n, float64(n)/float64(nextSmooth(n))) / size
 	if math.IsNaN(efficiency) {
 		efficiency = 1 // the likelihood varies by less than its rounding
 	}
 	return int(math.Ceil(min(0.2*size, 3*math.Sqrt(size/efficiency))))
+}
+
+// nextSmooth returns the first number from n ≥ 1 up with no prime factor above 5.
+func nextSmooth(n int) int {
+	for ; ; n++ {
+		rest := n
+		for _, prime := range [...]int{2, 3, 5} {
+			for rest%prime == 0 {
+				rest /= prime
+			}
+		}
+		if rest == 1 {
+			return n
+		}
+	}
 }
 
 // leaveOut returns the importance-weighted log mean of the likelihood, after

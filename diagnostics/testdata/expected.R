@@ -114,7 +114,9 @@ save_cases(c(
     wide = -100 * ar(100, 4)^2,
     one_extreme = replace(ar(100, 4), 7, -60),
     single_odd = ar(301, 1, 0.3),
-    shortest = ar(7, 3)
+    shortest = ar(7, 3),
+    prime_length = 0.3 * ar(101, 4) + by_chain(101, c(0, 0, 0, 0.1)),
+    shifted_prime = 0.3 * ar(163, 4) + by_chain(163, c(0, 0, 0.1, 0.1))
   )
 ), pointwise, "loo.json")
 
