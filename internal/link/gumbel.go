@@ -3,6 +3,7 @@ package link
 import (
 	"math"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/special"
 	"github.com/bsmmcmc/bsmmcmc/internal/vec"
 )
 
@@ -16,7 +17,7 @@ func (cloglog) Mean(eta float64) (mu, nu float64) {
 	return -math.Expm1(-rate), math.Exp(-rate)
 }
 
-func (cloglog) Eta(mu float64) float64 { return math.Log(-math.Log1p(-mu)) }
+func (cloglog) Eta(mu float64) float64 { return special.Log(-math.Log1p(-mu)) }
 
 func (cloglog) Derivative(eta float64) float64 {
 	if eta > 10 { // underflows, and +Inf would give NaN
@@ -39,7 +40,7 @@ func (loglog) Mean(eta float64) (mu, nu float64) {
 	return mu, nu
 }
 
-func (loglog) Eta(mu float64) float64 { return -math.Log(-math.Log(mu)) }
+func (loglog) Eta(mu float64) float64 { return -math.Log(-special.Log(mu)) }
 
 func (loglog) Derivative(eta float64) float64 { return cloglog{}.Derivative(-eta) }
 

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/special"
 	"github.com/bsmmcmc/bsmmcmc/internal/vec"
 )
 
@@ -22,7 +23,7 @@ func (logit) Eta(mu float64) float64 {
 	if 0.25 < mu && mu < 0.75 {
 		return 2 * math.Atanh(2*mu-1)
 	}
-	return math.Log(mu / (1 - mu))
+	return special.Log(mu / (1 - mu))
 }
 
 func (l logit) Derivative(eta float64) float64 {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/mathext"
+	"github.com/bsmmcmc/bsmmcmc/internal/special"
 )
 
 // Prior is the law of an unconstrained t whose natural value follows a Dist,
@@ -42,14 +42,14 @@ func New(d Dist, s Scale) (Prior, error) {
 		p.inverse, p.constant = 1/b, -math.Log(b)-0.5*math.Log(2*math.Pi)
 	case studentT:
 		p.inverse = 1 / (c * math.Sqrt(a))
-		p.constant = math.Log(p.inverse) - mathext.Lbeta(a/2, 0.5)
+		p.constant = math.Log(p.inverse) - special.LogBeta(a/2, 0.5)
 	case gamma:
 		logGamma, _ := math.Lgamma(a)
 		p.constant = a*math.Log(b) - logGamma
 	case exponential:
 		p.constant = math.Log(a)
 	case beta:
-		p.constant = -mathext.Lbeta(a, b)
+		p.constant = -special.LogBeta(a, b)
 	}
 	p.constant -= math.Log(p.mass)
 	if math.IsNaN(p.constant) || math.IsInf(p.constant, 0) || math.IsInf(p.inverse, 0) {

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mathext"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/special"
 )
 
 // tails returns the mass of the whole law below and above the natural value
@@ -18,9 +20,16 @@ func (p *Prior) tails(t float64) (below, above float64) {
 	case logNormal:
 		return normalTails((at.logX - a) / b)
 	case studentT:
-		z := (at.x - b) / c
-		far := mathext.RegIncBeta(a/2, 0.5, a/(a+z*z)) / 2
-		if z < 0 {
+		logZ := special.Log(math.Abs(at.x-b)) - math.Log(c)
+		if math.IsInf(at.x, 1) && p.scale != Identity {
+			logZ = at.logX - math.Log(c)
+		}
+		// The two tails together are I(df/(df + z²); df/2, ½).
+		var share point
+		Logistic.locate(&share, math.Log(a)-2*logZ, beta)
+		far, _ := betaTails(a/2, 0.5, share.logX, share.logRest)
+		far /= 2
+		if at.x < b {
 			return far, 1 - far
 		}
 		return 1 - far, far
@@ -29,7 +38,22 @@ func (p *Prior) tails(t float64) (below, above float64) {
 	case gamma:
 		return gammaTails(a, at.logX+math.Log(b))
 	}
-	return mathext.RegIncBeta(a, b, math.Exp(at.logX)), mathext.RegIncBeta(b, a, math.Exp(at.logRest))
+	return betaTails(a, b, at.logX, at.logRest)
+}
+
+// betaTails takes the logs of x and 1 − x, either of which may underflow.
+func betaTails(a, b, logX, logRest float64) (below, above float64) {
+	const least = -690
+	if logRest < least {
+		above, below = betaTails(b, a, logRest, logX)
+		return below, above
+	}
+	below, above, _ = special.IncBeta(a, b, math.Exp(max(logX, least)), math.Exp(logRest))
+	if logX < least { // the lower tail goes as xᵃ
+		lost := a * (logX - least)
+		return below * math.Exp(lost), above - below*math.Expm1(lost)
+	}
+	return below, above
 }
 
 func normalTails(z float64) (below, above float64) {

@@ -1,6 +1,10 @@
 package prior
 
-import "math"
+import (
+	"math"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/special"
+)
 
 // Scale is an increasing map from an unconstrained t to a parameter's natural
 // value x.
@@ -32,9 +36,9 @@ func (s Scale) Natural(t float64) float64 {
 func (s Scale) Free(x float64) float64 {
 	switch s {
 	case Exp:
-		return math.Log(x)
+		return special.Log(x)
 	case Logistic:
-		return math.Log(x / (1 - x))
+		return special.Log(x / (1 - x))
 	case OnePlusExp:
 		return math.Log(x - 1)
 	}
@@ -93,7 +97,7 @@ func (s Scale) locate(p *point, t float64, k kind) {
 	case Identity:
 		p.x, p.dx = t, 1
 		if k != normal && k != studentT {
-			p.logX, p.dLogX = math.Log(t), 1/t
+			p.logX, p.dLogX = special.Log(t), 1/t
 		}
 		if k == beta {
 			p.logRest, p.dLogRest = math.Log1p(-t), -1/(1-t)
@@ -104,7 +108,7 @@ func (s Scale) locate(p *point, t float64, k kind) {
 		p.logJacobian, p.dLogJacobian = t, 1
 		if k == beta {
 			rest := -math.Expm1(t)
-			p.logRest, p.dLogRest = math.Log(rest), -x/rest
+			p.logRest, p.dLogRest = special.Log(rest), -x/rest
 		}
 	case Logistic:
 		x, rest, small := logistic(t)
