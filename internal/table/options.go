@@ -1,0 +1,91 @@
+package table
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/text"
+)
+
+// The limits on input, which docs/data.md states.
+const (
+	maxCell     = 1 << 20
+	maxLine     = 64 << 20
+	maxColumns  = 100_000
+	maxExpanded = 2 << 30
+	// Past freeExpanded bytes, input may be at most maxRatio times its
+	// compressed size.
+	freeExpanded = 64 << 20
+	maxRatio     = 200
+)
+
+// Options override what Read would guess. The zero value guesses everything.
+type Options struct {
+	Delimiter string   // one character, or tab, space, comma, semicolon or pipe
+	Decimal   string   // "." or ",", or point or comma
+	Encoding  string   // a WHATWG label, such as utf-16, windows-1251 or shift_jis
+	Sheet     string   // a worksheet's name, or its number from 1
+	NA        []string // spellings of a missing value
+	Stdin     io.Reader
+
+	// Draws reads a table of draws: infinities are values, every line that
+	// starts with # is a comment, and a stray word among numbers is an error.
+	Draws bool
+	// KeepEmpty keeps an empty row between data rows, as missing values.
+	KeepEmpty bool
+	// Verbatim, if set, says which columns to keep as text even if they hold
+	// numbers. It is called, after the Chooser, with an index into the header.
+	Verbatim func(column int) bool
+}
+
+// A Chooser picks, by index, the columns to keep from a header. Read may call
+// it with several guesses at the header, and goes on with the first that it
+// accepts.
+type Chooser func(header []string) ([]int, error)
+
+// Validate reports an option that has no meaning.
+func (o Options) Validate() error {
+	if _, ok := o.delimiter(); !ok {
+		return fmt.Errorf("--delimiter %s: give one punctuation mark, or tab or space", text.Quote(o.Delimiter))
+	}
+	if _, ok := o.decimal(); !ok {
+		return fmt.Errorf("--decimal %s: give . or ,", text.Quote(o.Decimal))
+	}
+	if o.Encoding != "" && findEncoding(o.Encoding) == nil {
+		return fmt.Errorf("--encoding %s is not known: give a name such as utf-8, utf-16, windows-1252, windows-1251, gbk or shift_jis", text.Quote(o.Encoding))
+	}
+	return nil
+}
+
+// delimiter returns 0 where it is to be guessed.
+func (o Options) delimiter() (byte, bool) {
+	switch strings.ToLower(o.Delimiter) {
+	case "":
+		return 0, true
+	case "tab", `\t`, "\t":
+		return '\t', true
+	case "space", "whitespace", " ":
+		return ' ', true
+	case "comma":
+		return ',', true
+	case "semicolon":
+		return ';', true
+	case "pipe":
+		return '|', true
+	}
+	return o.Delimiter[0], len(o.Delimiter) == 1 && strings.Contains(",;|:~^!@$&*/\\=\x1f\x01", o.Delimiter)
+}
+
+// decimal returns 0 where it is to be guessed.
+func (o Options) decimal() (marks, bool) {
+	switch strings.ToLower(o.Decimal) {
+	case "":
+		return 0, true
+	case ".", "point", "dot", "period":
+		return point, true
+	case ",", "comma":
+		return comma, true
+	}
+	return 0, false
+}
