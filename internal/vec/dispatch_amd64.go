@@ -88,6 +88,30 @@ func Shift(out []float64, x []float64, by float64) {
 	}
 }
 
+// Scale sets out to x·by.
+func Scale(out []float64, x []float64, by float64) {
+	switch n := len(out); pathFor(n) {
+	case AVX2:
+		scaleAVX2(&out[:n][0], &x[:n][0], by, n)
+	case AVX512:
+		scaleAVX512(&out[:n][0], &x[:n][0], by, n)
+	default:
+		scaleGo(out, x, by)
+	}
+}
+
+// IfLess sets out to then where a < b, and to otherwise elsewhere.
+func IfLess(out []float64, a []float64, b []float64, then []float64, otherwise []float64) {
+	switch n := len(out); pathFor(n) {
+	case AVX2:
+		ifLessAVX2(&out[:n][0], &a[:n][0], &b[:n][0], &then[:n][0], &otherwise[:n][0], n)
+	case AVX512:
+		ifLessAVX512(&out[:n][0], &a[:n][0], &b[:n][0], &then[:n][0], &otherwise[:n][0], n)
+	default:
+		ifLessGo(out, a, b, then, otherwise)
+	}
+}
+
 // Fill sets every row of out to value.
 func Fill(out []float64, value float64) {
 	switch n := len(out); pathFor(n) {

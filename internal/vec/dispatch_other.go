@@ -39,6 +39,16 @@ func Shift(out []float64, x []float64, by float64) {
 	shiftGo(out, x, by)
 }
 
+// Scale sets out to x·by.
+func Scale(out []float64, x []float64, by float64) {
+	scaleGo(out, x, by)
+}
+
+// IfLess sets out to then where a < b, and to otherwise elsewhere.
+func IfLess(out []float64, a []float64, b []float64, then []float64, otherwise []float64) {
+	ifLessGo(out, a, b, then, otherwise)
+}
+
 // Fill sets every row of out to value.
 func Fill(out []float64, value float64) {
 	fillGo(out, value)

@@ -209,6 +209,20 @@ func shiftGo(out []float64, x []float64, by float64) {
 	}
 }
 
+func scaleGo(out []float64, x []float64, by float64) {
+	for i := range out {
+		t0 := x[i] * by
+		out[i] = t0
+	}
+}
+
+func ifLessGo(out []float64, a []float64, b []float64, then []float64, otherwise []float64) {
+	for i := range out {
+		t0 := ifLess(a[i], b[i], then[i], otherwise[i])
+		out[i] = t0
+	}
+}
+
 func fillGo(out []float64, value float64) {
 	for i := range out {
 		out[i] = value

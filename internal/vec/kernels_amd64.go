@@ -47,6 +47,18 @@ func shiftAVX2(out *float64, x *float64, by float64, n int)
 func shiftAVX512(out *float64, x *float64, by float64, n int)
 
 //go:noescape
+func scaleAVX2(out *float64, x *float64, by float64, n int)
+
+//go:noescape
+func scaleAVX512(out *float64, x *float64, by float64, n int)
+
+//go:noescape
+func ifLessAVX2(out *float64, a *float64, b *float64, then *float64, otherwise *float64, n int)
+
+//go:noescape
+func ifLessAVX512(out *float64, a *float64, b *float64, then *float64, otherwise *float64, n int)
+
+//go:noescape
 func fillAVX2(out *float64, value float64, n int)
 
 //go:noescape

@@ -1243,6 +1243,95 @@ loop:
 	VZEROUPPER
 	RET
 
+// func scaleAVX2(out *float64, x *float64, by float64, n int)
+// Requires: AVX
+TEXT ·scaleAVX2(SB), NOSPLIT, $0-32
+	MOVQ         n+24(FP), CX
+	MOVQ         out+0(FP), DX
+	MOVQ         x+8(FP), BX
+	VBROADCASTSD by+16(FP), Y0
+	XORQ         AX, AX
+
+loop:
+	VMULPD  (BX)(AX*8), Y0, Y1
+	VMOVUPD Y1, (DX)(AX*8)
+	ADDQ    $0x04, AX
+	CMPQ    AX, CX
+	JL      loop
+	VZEROUPPER
+	RET
+
+// func scaleAVX512(out *float64, x *float64, by float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·scaleAVX512(SB), NOSPLIT, $0-32
+	MOVQ         n+24(FP), CX
+	MOVQ         out+0(FP), DX
+	MOVQ         x+8(FP), BX
+	VBROADCASTSD by+16(FP), Z0
+	XORQ         AX, AX
+
+loop:
+	VMULPD  (BX)(AX*8), Z0, Z1
+	VMULPD  64(BX)(AX*8), Z0, Z2
+	VMOVUPD Z1, (DX)(AX*8)
+	VMOVUPD Z2, 64(DX)(AX*8)
+	ADDQ    $0x10, AX
+	CMPQ    AX, CX
+	JL      loop
+	VZEROUPPER
+	RET
+
+// func ifLessAVX2(out *float64, a *float64, b *float64, then *float64, otherwise *float64, n int)
+// Requires: AVX
+TEXT ·ifLessAVX2(SB), NOSPLIT, $0-48
+	MOVQ n+40(FP), CX
+	MOVQ out+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ b+16(FP), SI
+	MOVQ then+24(FP), DI
+	MOVQ otherwise+32(FP), R8
+	XORQ AX, AX
+
+loop:
+	VMOVUPD   (BX)(AX*8), Y0
+	VCMPPD    $0x11, (SI)(AX*8), Y0, Y0
+	VMOVUPD   (R8)(AX*8), Y1
+	VBLENDVPD Y0, (DI)(AX*8), Y1, Y0
+	VMOVUPD   Y0, (DX)(AX*8)
+	ADDQ      $0x04, AX
+	CMPQ      AX, CX
+	JL        loop
+	VZEROUPPER
+	RET
+
+// func ifLessAVX512(out *float64, a *float64, b *float64, then *float64, otherwise *float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·ifLessAVX512(SB), NOSPLIT, $0-48
+	MOVQ n+40(FP), CX
+	MOVQ out+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ b+16(FP), SI
+	MOVQ then+24(FP), DI
+	MOVQ otherwise+32(FP), R8
+	XORQ AX, AX
+
+loop:
+	VMOVUPD   (BX)(AX*8), Z1
+	VCMPPD    $0x11, (SI)(AX*8), Z1, K1
+	VMOVUPD   (R8)(AX*8), Z1
+	VBLENDMPD (DI)(AX*8), Z1, K1, Z0
+	VMOVUPD   64(BX)(AX*8), Z1
+	VCMPPD    $0x11, 64(SI)(AX*8), Z1, K1
+	VMOVUPD   64(R8)(AX*8), Z1
+	VBLENDMPD 64(DI)(AX*8), Z1, K1, Z2
+	VMOVUPD   Z0, (DX)(AX*8)
+	VMOVUPD   Z2, 64(DX)(AX*8)
+	ADDQ      $0x10, AX
+	CMPQ      AX, CX
+	JL        loop
+	VZEROUPPER
+	RET
+
 // func fillAVX2(out *float64, value float64, n int)
 // Requires: AVX
 TEXT ·fillAVX2(SB), NOSPLIT, $0-24

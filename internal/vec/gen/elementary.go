@@ -125,6 +125,16 @@ var elementaryKernels = []kernel{
 		body: func(x []*node) []*node { return list(add(x[0], x[1])) },
 	},
 	{
+		name: "Scale", doc: "sets out to x·by.",
+		out: "out", in: "x $by",
+		body: func(x []*node) []*node { return list(mul(x[0], x[1])) },
+	},
+	{
+		name: "IfLess", doc: "sets out to then where a < b, and to otherwise elsewhere.",
+		out: "out", in: "a b then otherwise",
+		body: func(x []*node) []*node { return list(ifLess(x[0], x[1], x[2], x[3])) },
+	},
+	{
 		name: "Fill", doc: "sets every row of out to value.",
 		out: "out", in: "$value",
 		body: func(x []*node) []*node { return x },

@@ -1,0 +1,51 @@
+// Package converge turns diagnostics into warnings that say what to do.
+package converge
+
+import (
+	"fmt"
+
+	"github.com/bsmmcmc/bsmmcmc/diagnostics"
+	"github.com/bsmmcmc/bsmmcmc/internal/text"
+)
+
+// The thresholds of Vehtari et al. (2021).
+const (
+	MaxRhat     = 1.01
+	ESSPerChain = 100
+)
+
+// Warnings judges the summaries of the named parameters.
+func Warnings(names []string, summaries []diagnostics.Summary, chains int) []string {
+	var warnings, apart, few, reasons []string
+	undiagnosed := map[string][]string{}
+	least := float64(ESSPerChain * max(chains, 4))
+	worstRhat, worstESS := 0.0, least
+	for i, s := range summaries {
+		if s.Reason != "" {
+			if undiagnosed[s.Reason] == nil {
+				reasons = append(reasons, s.Reason)
+			}
+			undiagnosed[s.Reason] = append(undiagnosed[s.Reason], names[i])
+		}
+		if s.Rhat >= MaxRhat {
+			apart, worstRhat = append(apart, names[i]), max(worstRhat, s.Rhat)
+		}
+		if ess := min(s.ESSBulk, s.ESSTail); ess < least {
+			few, worstESS = append(few, names[i]), min(worstESS, ess)
+		}
+	}
+	if apart != nil {
+		warnings = append(warnings, fmt.Sprintf("the chains have not converged: R-hat is %v or more for %s (up to %.3f). "+
+			"Do not use these estimates yet: run longer (more draws, warm-up or thinning), or simplify the model",
+			MaxRhat, text.List(apart), worstRhat))
+	}
+	if few != nil {
+		warnings = append(warnings, fmt.Sprintf("the effective sample size is below %.0f for %s (down to %.0f), "+
+			"so medians and intervals are rough: take more draws, or thin more", least, text.List(few), worstESS))
+	}
+	for _, reason := range reasons {
+		warnings = append(warnings, fmt.Sprintf("convergence cannot be judged for %s (%s): look at those draws, or take more, before you use them",
+			text.List(undiagnosed[reason]), reason))
+	}
+	return warnings
+}

@@ -1,0 +1,120 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+)
+
+// maxCopies bounds the rows that frequency weights may expand to.
+const maxCopies = 20_000_000
+
+// augmented is a regression with a latent W in each row.
+type augmented struct {
+	*regression
+	plain bool
+	// latent is the part whose rows each have a W: parts[0], with a row for each
+	// copy where the sampler cannot sum W out.
+	latent *part
+}
+
+func (m *regression) Augment(plain bool) (seam.Augmented, error) {
+	if m.family.law == nil {
+		return nil, fmt.Errorf("%s is a comparison model, for maximum likelihood only; fit it, or sample beta, tpb, gb, lnb or igb", m.family.name)
+	}
+	copied := *m
+	copied.levelled = !plain
+	a := &augmented{regression: &copied, plain: plain, latent: m.parts[0]}
+	_, smooth := m.family.law.(seam.Smooth)
+	_, twoPoint := m.family.law.(seam.TwoPoint)
+	if smooth || twoPoint && plain {
+		var err error
+		if a.latent, err = m.parts[0].expand(); err != nil {
+			return nil, fmt.Errorf("this sampler gives each copy of a row its own W under family %s, %w", m.family.name, err)
+		}
+	}
+	return a, nil
+}
+
+// expand returns the part with each row repeated as often as its weight says.
+func (p *part) expand() (*part, error) {
+	const wayOut = "round or rescale the weights, sample tpb or beta with the default sampler, or fit by maximum likelihood"
+	weights := p.weight[:len(p.rows)]
+	if i := slices.IndexFunc(weights, func(w float64) bool { return w != math.Round(w) }); i >= 0 {
+		return nil, fmt.Errorf("so weights must be whole numbers, and one is %v; %s", weights[i], wayOut)
+	}
+	if p.total == float64(len(weights)) {
+		return p, nil
+	}
+	if p.total > maxCopies {
+		return nil, fmt.Errorf("so weights may add up to at most %d, not %.0f; %s", maxCopies, p.total, wayOut)
+	}
+	copies := make([]int32, 0, int(p.total))
+	for i, w := range weights {
+		for range int(w) {
+			copies = append(copies, int32(i))
+		}
+	}
+	out := newPart(Spec{Y: p.y}, copies, p.newCore)
+	out.from, out.to = p.from, p.to
+	for _, original := range p.predictors {
+		pr := *original
+		pr.offset, pr.q = gather(pr.offset, copies), nil
+		for _, q := range original.q {
+			pr.q = append(pr.q, gather(q, copies))
+		}
+		out.predictors = append(out.predictors, &pr)
+	}
+	for i, row := range copies {
+		out.rows[i] = p.rows[row]
+	}
+	return out, nil
+}
+
+func (a *augmented) Factors() []seam.Factor {
+	factors := make([]seam.Factor, len(a.parts))
+	for i, part := range a.parts {
+		f := &factors[i]
+		for k, p := range part.predictors {
+			places := []*[]int{&f.Mean, &f.Dispersion, &f.Tail}[min(k, 2)]
+			for j := range p.dim {
+				*places = append(*places, p.from+j)
+			}
+		}
+	}
+	return factors
+}
+
+func (a *augmented) DrawPrior(rng *rand.Rand, z, w []float64) {
+	pt := a.newPoint()
+	for p := range a.predictors {
+		own := p.of(pt.u)
+		for j := range own {
+			own[j] = p.priors[j].Quantile((float64(rng.Uint64()>>12) + 0.5) * 0x1p-52)
+		}
+		p.multiply(own)
+	}
+	copy(z, pt.setWhitened(pt.u))
+	if w == nil {
+		return
+	}
+	vec.Fill(w, math.NaN())
+	main := a.parts[0]
+	tails, columns := a.family.law.(seam.Law).Tails(), main.newPredictorColumns()
+	theta := make([]float64, len(tails))
+	for row := 0; row < len(main.rows); row += chunk {
+		n := min(chunk, len(main.rows)-row)
+		main.predict(columns, pt.u, row, vec.Pad(n))
+		for i, at := range main.rows[row : row+n] {
+			for k, tail := range tails {
+				// The bound keeps θ strictly inside its range after rounding.
+				theta[k] = tail.Scale.Natural(min(max(columns[2+k].values[i], -36), 36))
+			}
+			w[at] = a.family.law.Rand(rng, theta...)
+		}
+	}
+}

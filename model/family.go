@@ -1,0 +1,49 @@
+package model
+
+import (
+	"cmp"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/link"
+	"github.com/bsmmcmc/bsmmcmc/internal/prior"
+	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/latent"
+)
+
+// family is a distribution for the responses inside (0,1).
+type family struct {
+	name    string
+	law     latent.Law // nil for a comparison model
+	newCore func(link.Link) core
+}
+
+// slot is one linear predictor that a model asks for.
+type slot struct {
+	name   string
+	design Predictor
+	// scale maps a constant predictor to the parameter reported.
+	scale prior.Scale
+	// intercept is the default prior, and slopeSD that of a slope's normal
+	// prior on a column whose standard deviation is 1.
+	intercept string
+	slopeSD   float64
+}
+
+func lookupFamily(name string) (family, error) {
+	law, err := latent.Lookup(cmp.Or(name, "igb"))
+	if err != nil {
+		return family{}, err
+	}
+	return family{name: law.Name(), law: law, newCore: func(l link.Link) core { return newMixture(law, l) }}, nil
+}
+
+// slots lists the family's predictors, in the order that its core takes them.
+func (f family) slots(spec Spec) []slot {
+	slots := []slot{
+		{seam.Mean, spec.Mean, prior.Identity, "student_t(3, 0, 2.5)", 2.5},
+		{seam.Phi, spec.Phi, prior.Exp, "lognormal(-2, 2.5)", 2.5},
+	}
+	for _, tail := range f.law.(seam.Law).Tails() {
+		slots = append(slots, slot{tail.Name, spec.Theta, tail.Scale, tail.Prior, 1})
+	}
+	return slots
+}

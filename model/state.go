@@ -1,0 +1,164 @@
+package model
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/team"
+	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+)
+
+// state is one chain's latent variables, and the passes over them.
+type state struct {
+	*point
+	a       *augmented
+	team    *team.Team
+	others  []*pass // for the factors after the first
+	columns [][]float64
+	workers []*stateWorker
+	span    int
+	// values and moves hold each task's sums.
+	values, moves []float64
+
+	// What the current pass is to do.
+	action action
+	key    uint64
+	w      []float64
+}
+
+type action int
+
+const (
+	initialise action = iota
+	evaluate
+	refresh
+)
+
+// stateWorker is one thread's scratch space.
+type stateWorker struct {
+	scheme
+	stretch
+	value, w []float64
+}
+
+func (a *augmented) NewState(z []float64, t *team.Team) seam.State {
+	s := &state{point: a.newPoint(), a: a, team: t}
+	for _, part := range a.parts[1:] {
+		s.others = append(s.others, newPass(part, t.Size()))
+	}
+	for range t.Size() {
+		w := &stateWorker{scheme: newScheme(a.latent.newCore(), a.plain)}
+		w.predictors = a.latent.newPredictorColumns()
+		allocate(&w.value, &w.w, &w.uniforms[0], &w.uniforms[1])
+		s.workers = append(s.workers, w)
+	}
+	for range s.workers[0].width() {
+		s.columns = append(s.columns, vec.Column(len(a.latent.y)))
+	}
+	var tasks int
+	s.span, tasks = a.latent.span(64)
+	s.values, s.moves = make([]float64, tasks), make([]float64, tasks)
+	s.run(initialise, z)
+	return s
+}
+
+func (s *state) Columns() [][]float64 { return s.columns }
+
+func (s *state) Report(out, z []float64) (logPrior float64) {
+	s.set(z)
+	s.report(out)
+	for _, part := range s.m.parts {
+		density, _ := s.logPrior(part)
+		logPrior += density
+	}
+	return logPrior
+}
+
+// run makes one pass over the latent rows, and returns the first factor's log target.
+func (s *state) run(a action, z []float64) float64 {
+	s.setPart(s.m.parts[0], z)
+	s.action = a
+	s.team.Run(len(s.values), s)
+	return s.withPrior(floats.Sum(s.values), s.m.parts[0])
+}
+
+func (s *state) withPrior(value float64, part *part) float64 {
+	density, jacobian := s.logPrior(part)
+	if value += density + jacobian; value-value != 0 {
+		return math.Inf(-1)
+	}
+	return value
+}
+
+func (s *state) Try(factor int, z []float64) float64 {
+	if factor == 0 {
+		return s.run(evaluate, z)
+	}
+	p := s.others[factor-1]
+	s.setPart(p.part, z)
+	return s.withPrior(p.run(s.team, s.u, 0, nil, nil), p.part)
+}
+
+func (s *state) Refresh(z []float64, current float64, key uint64, w []float64) (value, moved float64) {
+	if s.m.zero || s.m.one {
+		vec.Fill(w, math.NaN())
+	}
+	if _, fixed := s.workers[0].scheme.(unitScheme); fixed {
+		if w != nil {
+			for _, row := range s.a.latent.rows {
+				w[row] = 1
+			}
+		}
+		return current, 1
+	}
+	if len(s.columns) == 0 && w == nil {
+		return current, 1
+	}
+	s.key, s.w = key, w
+	value = s.run(refresh, z)
+	return value, floats.Sum(s.moves) / float64(len(s.a.latent.y))
+}
+
+// Do implements team.Job.
+func (s *state) Do(member, task int) {
+	part, w := s.a.latent, s.workers[member]
+	var value, moves float64
+	for row, end := task*s.span, min((task+1)*s.span, len(part.y)); row < end; row += chunk {
+		n := min(chunk, end-row)
+		part.predict(w.predictors, s.u, row, n)
+		w.response = part.response.from(row)
+		for k, c := range s.columns {
+			w.state[k] = c[row : row+n]
+		}
+		switch s.action {
+		case initialise:
+			w.start(n, &w.stretch)
+			continue
+		case evaluate:
+			w.target(w.value[:n], &w.stretch)
+		case refresh:
+			vec.Uniforms(w.uniforms[0][:n], s.key, 2*row)
+			vec.Uniforms(w.uniforms[1][:n], s.key, 2*row+n)
+			moves += w.update(w.value[:n], &w.stretch)
+			if s.w != nil {
+				w.weights(w.w[:n], &w.stretch)
+				s.scatter(w.w[:n], row)
+			}
+		}
+		value += vec.Dot(w.value[:n], part.weight[row:])
+	}
+	s.values[task], s.moves[task] = value, moves
+}
+
+// scatter copies a chunk's W to the Spec's rows. Of a row's copies, which are
+// exchangeable, the first stands for all.
+func (s *state) scatter(w []float64, row int) {
+	rows := s.a.latent.rows
+	for i := row; i < min(row+len(w), len(rows)); i++ {
+		if i == 0 || rows[i] != rows[i-1] {
+			s.w[rows[i]] = w[i-row]
+		}
+	}
+}

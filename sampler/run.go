@@ -1,0 +1,150 @@
+package sampler
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/bsmmcmc/bsmmcmc/diagnostics"
+	"github.com/bsmmcmc/bsmmcmc/internal/converge"
+	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/model"
+)
+
+// Columns names the values in a draw: the model's parameters; lprior, the log
+// prior density of the coefficients; lp__, the log density that the sampler
+// targets, latent variables included; and accept_stat__, the mean acceptance
+// probability of the parameters' moves since the draw before.
+func Columns(m model.Model) []string {
+	return append(m.Parameters(), "lprior", "lp__", "accept_stat__")
+}
+
+// run is what the chains share.
+type run struct {
+	Options
+	target seam.Augmented
+	// peak is found when the first new chain asks for it.
+	peak func() ([]gaussian, error)
+	// turns holds a token for each chain that may compute at once.
+	turns chan struct{}
+}
+
+// Check returns the error that Run would give before it samples, so that a
+// caller can learn of it before making room for the draws.
+func Check(m model.Model, opt Options) error {
+	_, err := newRun(m, opt)
+	return err
+}
+
+func newRun(m model.Model, opt Options) (*run, error) {
+	core, ok := m.(seam.Model)
+	if !ok {
+		return nil, errors.New("there is no model to sample; make one with model.New")
+	}
+	if err := opt.setDefaults(len(Columns(m))); err != nil {
+		return nil, err
+	}
+	target, err := core.Augment(opt.Plain)
+	if err != nil {
+		return nil, err
+	}
+	return &run{Options: opt, target: target, turns: make(chan struct{}, opt.Threads)}, nil
+}
+
+func (o *Options) setDefaults(columns int) error {
+	const maxChains, maxValues = 10_000, 1 << 30
+	for _, count := range []struct {
+		name  string
+		value int
+	}{{"chains", o.Chains}, {"the first chain", o.FirstChain}, {"draws", o.Draws}, {"thin", o.Thin}, {"threads", o.Threads}} {
+		if count.value < 0 || count.value > math.MaxInt32-maxChains {
+			return fmt.Errorf("%s is %d; give a number from 1 to 2 billion", count.name, count.value)
+		}
+	}
+	if o.Chains > maxChains {
+		return fmt.Errorf("%d chains are too many; ask for at most %d", o.Chains, maxChains)
+	}
+	if len(o.Numbers) == 0 {
+		for i := range cmp.Or(o.Chains, 4) {
+			o.Numbers = append(o.Numbers, cmp.Or(o.FirstChain, 1)+i)
+		}
+	}
+	sorted := slices.Sorted(slices.Values(o.Numbers))
+	if sorted[0] < 1 || len(slices.Compact(sorted)) < len(o.Numbers) {
+		return fmt.Errorf("the chains' numbers %v must be positive and distinct", o.Numbers)
+	}
+	o.Chains, o.Draws = len(o.Numbers), cmp.Or(o.Draws, 1000)
+	if float64(o.Chains)*float64(o.Draws)*float64(columns) > maxValues {
+		return fmt.Errorf("%d chains of %d draws would take over 8 GB; keep fewer draws, and thin more", o.Chains, o.Draws)
+	}
+	o.Threads = min(cmp.Or(o.Threads, math.MaxInt), runtime.GOMAXPROCS(0))
+	return nil
+}
+
+// Run samples the model. If ctx ends first, it saves each chain that has begun
+// to the Store, and returns the context's error.
+func Run(ctx context.Context, m model.Model, opt Options) (*Result, error) {
+	r, err := newRun(m, opt)
+	if err != nil {
+		return nil, err
+	}
+	group, groupCtx := errgroup.WithContext(ctx)
+	r.peak = sync.OnceValues(func() ([]gaussian, error) { return findPeak(groupCtx, r.target, r.Threads) })
+	chains, failures := make([]*chain, r.Chains), make([]error, r.Chains)
+	for i, number := range r.Numbers {
+		chains[i] = &chain{run: r, number: number}
+		group.Go(func() error {
+			failures[i] = chains[i].complete(groupCtx)
+			return failures[i]
+		})
+	}
+	if err := group.Wait(); err != nil {
+		// A checkpoint that failed matters more than the interrupt that asked for it.
+		for _, failure := range failures {
+			if failure != nil && !errors.Is(failure, groupCtx.Err()) {
+				return nil, failure
+			}
+		}
+		return nil, err
+	}
+	return r.result(m, chains), nil
+}
+
+func (r *run) result(m model.Model, chains []*chain) *Result {
+	out := &Result{Columns: Columns(m), Warnings: m.Warnings()}
+	narrowest := math.Inf(-1)
+	for _, c := range chains {
+		out.Chains = append(out.Chains, Chain{
+			Number: c.number, Draws: c.draws, Warmup: c.Warm.Sweeps, Thin: c.Warm.Thin,
+			WarmupTime: c.WarmupTime, SamplingTime: c.SamplingTime,
+		})
+		narrowest = max(narrowest, c.Narrowest)
+	}
+	names := m.Parameters()
+	for _, name := range names {
+		out.Summaries = append(out.Summaries, diagnostics.Summarize(out.Column(name)))
+	}
+	out.Warnings = append(out.Warnings, converge.Warnings(names, out.Summaries, len(chains))...)
+	if warning := r.target.SpikeWarning(narrowest); warning != "" && !r.PriorOnly {
+		out.Warnings = append(out.Warnings, warning)
+	}
+
+	rows, count := r.target.Rows(), float64(len(chains)*r.Draws)
+	out.MeanW, out.SDW = make([]float64, rows), make([]float64, rows)
+	for i := range rows {
+		var sum, squares float64
+		for _, c := range chains {
+			sum, squares = sum+c.sumW[i], squares+c.sumSquaresW[i]
+		}
+		out.MeanW[i] = sum / count
+		out.SDW[i] = math.Sqrt(max(squares-sum*out.MeanW[i], 0) / (count - 1))
+	}
+	return out
+}
