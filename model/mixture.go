@@ -1,8 +1,6 @@
 package model
 
 import (
-	"math"
-
 	"github.com/bsmmcmc/bsmmcmc/internal/link"
 	"github.com/bsmmcmc/bsmmcmc/internal/seam"
 	"github.com/bsmmcmc/bsmmcmc/internal/vec"
@@ -106,18 +104,4 @@ func (c *betaCore) evaluate(value []float64, scores [][]float64, r response, pre
 func (c *betaCore) weigh(value, meanW []float64, r response, predictors []column) {
 	c.evaluate(value, nil, r, predictors)
 	vec.Fill(meanW[:len(value)], 1)
-}
-
-// logDensity returns the marginal log density of one response, and E[W | y].
-func logDensity(law latent.Law, y, mu, nu, logPhi float64, theta []float64) (logProb, meanW float64) {
-	p := borrowPointwise(law)
-	defer p.release()
-	free := [4]float64{math.Log(mu*0x1p60) - math.Log(nu*0x1p60), logPhi}
-	predictors := [][]float64{free[0:1], free[1:2], free[2:3], free[3:4]}[:2+len(theta)]
-	for k, tail := range law.(seam.Law).Tails() {
-		free[2+k] = tail.Scale.Free(theta[k])
-	}
-	var out [2]float64
-	p.Evaluate(out[:1], out[1:], nil, []float64{y}, predictors)
-	return out[0], out[1]
 }

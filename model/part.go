@@ -1,8 +1,7 @@
 package model
 
 import (
-	"math"
-
+	"github.com/bsmmcmc/bsmmcmc/internal/special"
 	"github.com/bsmmcmc/bsmmcmc/internal/vec"
 )
 
@@ -31,6 +30,8 @@ func (r response) from(row int) response {
 	return response{r.y[row:], r.yBar[row:], r.constant[row:]}
 }
 
+const log2Pi = 1.8378770664093454835606594728112353
+
 // complete fills in the first n rows from their y.
 func (r response) complete(n int) {
 	for i, y := range r.y[:n] {
@@ -38,8 +39,7 @@ func (r response) complete(n int) {
 		if i > 0 && y == r.y[i-1] {
 			r.constant[i] = r.constant[i-1]
 		} else {
-			// The factor keeps a subnormal y, whose log math.Log gets wrong on some processors, normal.
-			r.constant[i] = -0.5 * (math.Log(y*0x1p60*(1-y)*(2*math.Pi)) - 60*math.Ln2)
+			r.constant[i] = -0.5 * (special.Log(y*(1-y)) + log2Pi)
 		}
 	}
 }

@@ -77,8 +77,8 @@ func (p *pass) Do(member, task int) {
 	part, w := p.part, p.worker(member)
 	dim := part.to - part.from
 	size := [3]int{1, 1 + dim, 1 + dim + dim*dim}[p.order]
-	sums := append(p.sums[task][:0], make([]float64, size)...)
-	p.sums[task] = sums
+	p.sums[task] = append(p.sums[task][:0], make([]float64, size)...)
+	sums := p.sums[task]
 	for row, end := task*p.span, min((task+1)*p.span, len(part.y)); row < end; row += chunk {
 		n := min(chunk, end-row)
 		scores := w.scores

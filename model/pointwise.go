@@ -5,6 +5,7 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/link"
 	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/special"
 	"github.com/bsmmcmc/bsmmcmc/internal/vec"
 	"github.com/bsmmcmc/bsmmcmc/latent"
 )
@@ -16,7 +17,6 @@ type pointwise struct {
 	value, meanW []float64
 	predictors   [][]float64
 	columns      []column
-	pool         *sync.Pool
 }
 
 func newPointwise(c core, predictors int) *pointwise {
@@ -62,24 +62,49 @@ func (p *pointwise) Evaluate(logDensity, meanW, reference, y []float64, predicto
 	}
 }
 
-// pointwisePools keeps idle evaluators for each law, so that a Dist is a small
-// value that is safe to share.
-var pointwisePools sync.Map
-
-// borrowPointwise returns an evaluator with the logit link.
-func borrowPointwise(law latent.Law) *pointwise {
-	entry, ok := pointwisePools.Load(law)
-	if !ok {
-		entry, _ = pointwisePools.LoadOrStore(law, new(sync.Pool))
-	}
-	pool := entry.(*sync.Pool)
-	p, ok := pool.Get().(*pointwise)
-	if !ok {
-		logit, _ := link.Lookup("logit")
-		p = newPointwise(newMixture(law, logit), 2+len(law.(seam.Law).Tails()))
-		p.pool = pool
-	}
-	return p
+// givenMean stands in for a link where μ itself is known. A trip to the logit
+// and back would move μ by a rounding error, which a huge precision magnifies.
+type givenMean struct {
+	link.Link
+	mu, nu float64
 }
 
-func (p *pointwise) release() { p.pool.Put(p) }
+func (g *givenMean) Columns(mu, nu, deficit, _, _ []float64) {
+	vec.Fill(mu, max(g.mu, link.Floor))
+	vec.Fill(nu, g.nu)
+	vec.Fill(deficit, link.Deficit(special.Log(g.mu)))
+}
+
+// singleRow is the core of one law, set up for a single response.
+type singleRow struct {
+	*pointwise
+	mean givenMean
+}
+
+// singleRows keeps a pool for each law, so that a Dist is a small value that is
+// safe to share.
+var singleRows sync.Map
+
+// logDensity returns the marginal log density of one response, and E[W | y].
+func logDensity(law latent.Law, y, mu, nu, logPhi float64, theta []float64) (logProb, meanW float64) {
+	entry, ok := singleRows.Load(law)
+	if !ok {
+		entry, _ = singleRows.LoadOrStore(law, new(sync.Pool))
+	}
+	pool := entry.(*sync.Pool)
+	row, ok := pool.Get().(*singleRow)
+	if !ok {
+		row = new(singleRow)
+		row.pointwise = newPointwise(newMixture(law, &row.mean), 2+len(theta))
+	}
+	defer pool.Put(row)
+
+	row.mean.mu, row.mean.nu = mu, nu
+	predictors := [][]float64{{0}, {logPhi}}
+	for k, tail := range law.(seam.Law).Tails() {
+		predictors = append(predictors, []float64{tail.Scale.Free(theta[k])})
+	}
+	var out [2]float64
+	row.Evaluate(out[:1], out[1:], nil, []float64{y}, predictors)
+	return out[0], out[1]
+}

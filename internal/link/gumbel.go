@@ -67,10 +67,10 @@ func gumbel(mu, nu, deficit, slope, eta []float64, sign float64) {
 			s = -rates[i] / mu[i]
 			mu[i], deficit[i] = -mu[i], 0
 		case e < 0:
-			mu[i], nu[i], deficit[i], s = floor, 1, e+depth, 1
+			mu[i], nu[i], deficit[i], s = Floor, 1, e+depth, 1
 		default: // vec.Exp stops short of overflow, so take the rate afresh
 			s = math.Exp(e)
-			mu[i], nu[i], deficit[i] = 1, floor, hidden(-s)
+			mu[i], nu[i], deficit[i] = 1, Floor, Deficit(-s)
 		}
 		if slope != nil {
 			slope[i] = s

@@ -25,11 +25,10 @@ type Link interface {
 	Columns(mu, nu, deficit, slope, eta []float64)
 }
 
-// The floor of Columns is e^−depth.
-const (
-	depth = 500
-	floor = 7.124576406741286e-218
-)
+// Floor, which is e^−depth, is the least μ or ν that Columns gives.
+const Floor = 7.124576406741286e-218
+
+const depth = 500
 
 var links = [...]Link{logit{}, probit{}, cloglog{}, loglog{}, cauchit{}}
 
@@ -63,9 +62,9 @@ func bySign(eta, small float64) (mu, nu float64) {
 	return 1 - small, small
 }
 
-// hidden returns the deficit of a value with the given log. That of NaN is
+// Deficit returns the deficit of a value with the given log. That of NaN is
 // −Inf, which makes the likelihood zero.
-func hidden(log float64) float64 {
+func Deficit(log float64) float64 {
 	if math.IsNaN(log) {
 		return math.Inf(-1)
 	}

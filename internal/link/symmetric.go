@@ -77,8 +77,8 @@ func (l probit) Columns(mu, nu, deficit, slope, eta []float64) {
 		}
 		hazard := normalHazard(x)
 		log := -0.5*x*x - math.Log(sqrt2Pi*hazard)
-		mu[i], nu[i] = bySign(e, max(math.Exp(log), floor))
-		deficit[i] = hidden(log)
+		mu[i], nu[i] = bySign(e, max(math.Exp(log), Floor))
+		deficit[i] = Deficit(log)
 		if slope != nil {
 			slope[i] = hazard
 		}
@@ -125,8 +125,8 @@ func (l cauchit) Columns(mu, nu, deficit, slope, eta []float64) {
 			mu[i], nu[i] = l.Mean(e)
 			deficit[i], s = 0, l.Derivative(e)/(mu[i]*nu[i])
 		} else { // the tail is 1/πx
-			mu[i], nu[i] = bySign(e, max(1/math.Pi/x, floor))
-			deficit[i], s = hidden(-math.Log(x)-math.Log(math.Pi)), 1/x
+			mu[i], nu[i] = bySign(e, max(1/math.Pi/x, Floor))
+			deficit[i], s = Deficit(-math.Log(x)-math.Log(math.Pi)), 1/x
 		}
 		if slope != nil {
 			slope[i] = s

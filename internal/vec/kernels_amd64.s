@@ -492,143 +492,151 @@ DATA constants<>+3872(SB)/8, $0x4072c00000000000
 DATA constants<>+3880(SB)/8, $0x4072c00000000000
 DATA constants<>+3888(SB)/8, $0x4072c00000000000
 DATA constants<>+3896(SB)/8, $0x4072c00000000000
-DATA constants<>+3904(SB)/8, $0x3fe6666666666666
-DATA constants<>+3912(SB)/8, $0x3fe6666666666666
-DATA constants<>+3920(SB)/8, $0x3fe6666666666666
-DATA constants<>+3928(SB)/8, $0x3fe6666666666666
-DATA constants<>+3936(SB)/8, $0x3fe6666666666666
-DATA constants<>+3944(SB)/8, $0x3fe6666666666666
-DATA constants<>+3952(SB)/8, $0x3fe6666666666666
-DATA constants<>+3960(SB)/8, $0x3fe6666666666666
-DATA constants<>+3968(SB)/8, $0x4c63e9e4e4c2f344
-DATA constants<>+3976(SB)/8, $0x4c63e9e4e4c2f344
-DATA constants<>+3984(SB)/8, $0x4c63e9e4e4c2f344
-DATA constants<>+3992(SB)/8, $0x4c63e9e4e4c2f344
-DATA constants<>+4000(SB)/8, $0x4c63e9e4e4c2f344
-DATA constants<>+4008(SB)/8, $0x4c63e9e4e4c2f344
-DATA constants<>+4016(SB)/8, $0x4c63e9e4e4c2f344
-DATA constants<>+4024(SB)/8, $0x4c63e9e4e4c2f344
-DATA constants<>+4032(SB)/8, $0x4028000000000000
-DATA constants<>+4040(SB)/8, $0x4028000000000000
-DATA constants<>+4048(SB)/8, $0x4028000000000000
-DATA constants<>+4056(SB)/8, $0x4028000000000000
-DATA constants<>+4064(SB)/8, $0x4028000000000000
-DATA constants<>+4072(SB)/8, $0x4028000000000000
-DATA constants<>+4080(SB)/8, $0x4028000000000000
-DATA constants<>+4088(SB)/8, $0x4028000000000000
-DATA constants<>+4096(SB)/8, $0xc085e00000000000
-DATA constants<>+4104(SB)/8, $0xc085e00000000000
-DATA constants<>+4112(SB)/8, $0xc085e00000000000
-DATA constants<>+4120(SB)/8, $0xc085e00000000000
-DATA constants<>+4128(SB)/8, $0xc085e00000000000
-DATA constants<>+4136(SB)/8, $0xc085e00000000000
-DATA constants<>+4144(SB)/8, $0xc085e00000000000
-DATA constants<>+4152(SB)/8, $0xc085e00000000000
-DATA constants<>+4160(SB)/8, $0xbfe0000000000000
-DATA constants<>+4168(SB)/8, $0xbfe0000000000000
-DATA constants<>+4176(SB)/8, $0xbfe0000000000000
-DATA constants<>+4184(SB)/8, $0xbfe0000000000000
-DATA constants<>+4192(SB)/8, $0xbfe0000000000000
-DATA constants<>+4200(SB)/8, $0xbfe0000000000000
-DATA constants<>+4208(SB)/8, $0xbfe0000000000000
-DATA constants<>+4216(SB)/8, $0xbfe0000000000000
-DATA constants<>+4224(SB)/8, $0x3ddb7cdfd9d7bdbb
-DATA constants<>+4232(SB)/8, $0x3ddb7cdfd9d7bdbb
-DATA constants<>+4240(SB)/8, $0x3ddb7cdfd9d7bdbb
-DATA constants<>+4248(SB)/8, $0x3ddb7cdfd9d7bdbb
-DATA constants<>+4256(SB)/8, $0x3ddb7cdfd9d7bdbb
-DATA constants<>+4264(SB)/8, $0x3ddb7cdfd9d7bdbb
-DATA constants<>+4272(SB)/8, $0x3ddb7cdfd9d7bdbb
-DATA constants<>+4280(SB)/8, $0x3ddb7cdfd9d7bdbb
-DATA constants<>+4288(SB)/8, $0x3fe5555555555555
-DATA constants<>+4296(SB)/8, $0x3fe5555555555555
-DATA constants<>+4304(SB)/8, $0x3fe5555555555555
-DATA constants<>+4312(SB)/8, $0x3fe5555555555555
-DATA constants<>+4320(SB)/8, $0x3fe5555555555555
-DATA constants<>+4328(SB)/8, $0x3fe5555555555555
-DATA constants<>+4336(SB)/8, $0x3fe5555555555555
-DATA constants<>+4344(SB)/8, $0x3fe5555555555555
-DATA constants<>+4352(SB)/8, $0xbfeccccccccccccd
-DATA constants<>+4360(SB)/8, $0xbfeccccccccccccd
-DATA constants<>+4368(SB)/8, $0xbfeccccccccccccd
-DATA constants<>+4376(SB)/8, $0xbfeccccccccccccd
-DATA constants<>+4384(SB)/8, $0xbfeccccccccccccd
-DATA constants<>+4392(SB)/8, $0xbfeccccccccccccd
-DATA constants<>+4400(SB)/8, $0xbfeccccccccccccd
-DATA constants<>+4408(SB)/8, $0xbfeccccccccccccd
-DATA constants<>+4416(SB)/8, $0xc072c00000000000
-DATA constants<>+4424(SB)/8, $0xc072c00000000000
-DATA constants<>+4432(SB)/8, $0xc072c00000000000
-DATA constants<>+4440(SB)/8, $0xc072c00000000000
-DATA constants<>+4448(SB)/8, $0xc072c00000000000
-DATA constants<>+4456(SB)/8, $0xc072c00000000000
-DATA constants<>+4464(SB)/8, $0xc072c00000000000
-DATA constants<>+4472(SB)/8, $0xc072c00000000000
-DATA constants<>+4480(SB)/8, $0x3fd6666666666666
-DATA constants<>+4488(SB)/8, $0x3fd6666666666666
-DATA constants<>+4496(SB)/8, $0x3fd6666666666666
-DATA constants<>+4504(SB)/8, $0x3fd6666666666666
-DATA constants<>+4512(SB)/8, $0x3fd6666666666666
-DATA constants<>+4520(SB)/8, $0x3fd6666666666666
-DATA constants<>+4528(SB)/8, $0x3fd6666666666666
-DATA constants<>+4536(SB)/8, $0x3fd6666666666666
-DATA constants<>+4544(SB)/8, $0x4022000000000000
-DATA constants<>+4552(SB)/8, $0x4022000000000000
-DATA constants<>+4560(SB)/8, $0x4022000000000000
-DATA constants<>+4568(SB)/8, $0x4022000000000000
-DATA constants<>+4576(SB)/8, $0x4022000000000000
-DATA constants<>+4584(SB)/8, $0x4022000000000000
-DATA constants<>+4592(SB)/8, $0x4022000000000000
-DATA constants<>+4600(SB)/8, $0x4022000000000000
-DATA constants<>+4608(SB)/8, $0x4005555555555555
-DATA constants<>+4616(SB)/8, $0x4005555555555555
-DATA constants<>+4624(SB)/8, $0x4005555555555555
-DATA constants<>+4632(SB)/8, $0x4005555555555555
-DATA constants<>+4640(SB)/8, $0x4005555555555555
-DATA constants<>+4648(SB)/8, $0x4005555555555555
-DATA constants<>+4656(SB)/8, $0x4005555555555555
-DATA constants<>+4664(SB)/8, $0x4005555555555555
-DATA constants<>+4672(SB)/8, $0x4019000000000000
-DATA constants<>+4680(SB)/8, $0x4019000000000000
-DATA constants<>+4688(SB)/8, $0x4019000000000000
-DATA constants<>+4696(SB)/8, $0x4019000000000000
-DATA constants<>+4704(SB)/8, $0x4019000000000000
-DATA constants<>+4712(SB)/8, $0x4019000000000000
-DATA constants<>+4720(SB)/8, $0x4019000000000000
-DATA constants<>+4728(SB)/8, $0x4019000000000000
-DATA constants<>+4736(SB)/8, $0x3ff9000000000000
-DATA constants<>+4744(SB)/8, $0x3ff9000000000000
-DATA constants<>+4752(SB)/8, $0x3ff9000000000000
-DATA constants<>+4760(SB)/8, $0x3ff9000000000000
-DATA constants<>+4768(SB)/8, $0x3ff9000000000000
-DATA constants<>+4776(SB)/8, $0x3ff9000000000000
-DATA constants<>+4784(SB)/8, $0x3ff9000000000000
-DATA constants<>+4792(SB)/8, $0x3ff9000000000000
-DATA constants<>+4800(SB)/8, $0xc082c00000000000
-DATA constants<>+4808(SB)/8, $0xc082c00000000000
-DATA constants<>+4816(SB)/8, $0xc082c00000000000
-DATA constants<>+4824(SB)/8, $0xc082c00000000000
-DATA constants<>+4832(SB)/8, $0xc082c00000000000
-DATA constants<>+4840(SB)/8, $0xc082c00000000000
-DATA constants<>+4848(SB)/8, $0xc082c00000000000
-DATA constants<>+4856(SB)/8, $0xc082c00000000000
-DATA constants<>+4864(SB)/8, $0x4082c00000000000
-DATA constants<>+4872(SB)/8, $0x4082c00000000000
-DATA constants<>+4880(SB)/8, $0x4082c00000000000
-DATA constants<>+4888(SB)/8, $0x4082c00000000000
-DATA constants<>+4896(SB)/8, $0x4082c00000000000
-DATA constants<>+4904(SB)/8, $0x4082c00000000000
-DATA constants<>+4912(SB)/8, $0x4082c00000000000
-DATA constants<>+4920(SB)/8, $0x4082c00000000000
-DATA constants<>+4928(SB)/8, $0x3d819799812dea11
-DATA constants<>+4936(SB)/8, $0x3d819799812dea11
-DATA constants<>+4944(SB)/8, $0x3d819799812dea11
-DATA constants<>+4952(SB)/8, $0x3d819799812dea11
-DATA constants<>+4960(SB)/8, $0x3d819799812dea11
-DATA constants<>+4968(SB)/8, $0x3d819799812dea11
-DATA constants<>+4976(SB)/8, $0x3d819799812dea11
-DATA constants<>+4984(SB)/8, $0x3d819799812dea11
-GLOBL constants<>(SB), RODATA|NOPTR, $4992
+DATA constants<>+3904(SB)/8, $0x4069000000000000
+DATA constants<>+3912(SB)/8, $0x4069000000000000
+DATA constants<>+3920(SB)/8, $0x4069000000000000
+DATA constants<>+3928(SB)/8, $0x4069000000000000
+DATA constants<>+3936(SB)/8, $0x4069000000000000
+DATA constants<>+3944(SB)/8, $0x4069000000000000
+DATA constants<>+3952(SB)/8, $0x4069000000000000
+DATA constants<>+3960(SB)/8, $0x4069000000000000
+DATA constants<>+3968(SB)/8, $0x3fe6666666666666
+DATA constants<>+3976(SB)/8, $0x3fe6666666666666
+DATA constants<>+3984(SB)/8, $0x3fe6666666666666
+DATA constants<>+3992(SB)/8, $0x3fe6666666666666
+DATA constants<>+4000(SB)/8, $0x3fe6666666666666
+DATA constants<>+4008(SB)/8, $0x3fe6666666666666
+DATA constants<>+4016(SB)/8, $0x3fe6666666666666
+DATA constants<>+4024(SB)/8, $0x3fe6666666666666
+DATA constants<>+4032(SB)/8, $0x4c63e9e4e4c2f344
+DATA constants<>+4040(SB)/8, $0x4c63e9e4e4c2f344
+DATA constants<>+4048(SB)/8, $0x4c63e9e4e4c2f344
+DATA constants<>+4056(SB)/8, $0x4c63e9e4e4c2f344
+DATA constants<>+4064(SB)/8, $0x4c63e9e4e4c2f344
+DATA constants<>+4072(SB)/8, $0x4c63e9e4e4c2f344
+DATA constants<>+4080(SB)/8, $0x4c63e9e4e4c2f344
+DATA constants<>+4088(SB)/8, $0x4c63e9e4e4c2f344
+DATA constants<>+4096(SB)/8, $0x4028000000000000
+DATA constants<>+4104(SB)/8, $0x4028000000000000
+DATA constants<>+4112(SB)/8, $0x4028000000000000
+DATA constants<>+4120(SB)/8, $0x4028000000000000
+DATA constants<>+4128(SB)/8, $0x4028000000000000
+DATA constants<>+4136(SB)/8, $0x4028000000000000
+DATA constants<>+4144(SB)/8, $0x4028000000000000
+DATA constants<>+4152(SB)/8, $0x4028000000000000
+DATA constants<>+4160(SB)/8, $0xc085e00000000000
+DATA constants<>+4168(SB)/8, $0xc085e00000000000
+DATA constants<>+4176(SB)/8, $0xc085e00000000000
+DATA constants<>+4184(SB)/8, $0xc085e00000000000
+DATA constants<>+4192(SB)/8, $0xc085e00000000000
+DATA constants<>+4200(SB)/8, $0xc085e00000000000
+DATA constants<>+4208(SB)/8, $0xc085e00000000000
+DATA constants<>+4216(SB)/8, $0xc085e00000000000
+DATA constants<>+4224(SB)/8, $0xbfe0000000000000
+DATA constants<>+4232(SB)/8, $0xbfe0000000000000
+DATA constants<>+4240(SB)/8, $0xbfe0000000000000
+DATA constants<>+4248(SB)/8, $0xbfe0000000000000
+DATA constants<>+4256(SB)/8, $0xbfe0000000000000
+DATA constants<>+4264(SB)/8, $0xbfe0000000000000
+DATA constants<>+4272(SB)/8, $0xbfe0000000000000
+DATA constants<>+4280(SB)/8, $0xbfe0000000000000
+DATA constants<>+4288(SB)/8, $0x3ddb7cdfd9d7bdbb
+DATA constants<>+4296(SB)/8, $0x3ddb7cdfd9d7bdbb
+DATA constants<>+4304(SB)/8, $0x3ddb7cdfd9d7bdbb
+DATA constants<>+4312(SB)/8, $0x3ddb7cdfd9d7bdbb
+DATA constants<>+4320(SB)/8, $0x3ddb7cdfd9d7bdbb
+DATA constants<>+4328(SB)/8, $0x3ddb7cdfd9d7bdbb
+DATA constants<>+4336(SB)/8, $0x3ddb7cdfd9d7bdbb
+DATA constants<>+4344(SB)/8, $0x3ddb7cdfd9d7bdbb
+DATA constants<>+4352(SB)/8, $0x3fe5555555555555
+DATA constants<>+4360(SB)/8, $0x3fe5555555555555
+DATA constants<>+4368(SB)/8, $0x3fe5555555555555
+DATA constants<>+4376(SB)/8, $0x3fe5555555555555
+DATA constants<>+4384(SB)/8, $0x3fe5555555555555
+DATA constants<>+4392(SB)/8, $0x3fe5555555555555
+DATA constants<>+4400(SB)/8, $0x3fe5555555555555
+DATA constants<>+4408(SB)/8, $0x3fe5555555555555
+DATA constants<>+4416(SB)/8, $0xbfeccccccccccccd
+DATA constants<>+4424(SB)/8, $0xbfeccccccccccccd
+DATA constants<>+4432(SB)/8, $0xbfeccccccccccccd
+DATA constants<>+4440(SB)/8, $0xbfeccccccccccccd
+DATA constants<>+4448(SB)/8, $0xbfeccccccccccccd
+DATA constants<>+4456(SB)/8, $0xbfeccccccccccccd
+DATA constants<>+4464(SB)/8, $0xbfeccccccccccccd
+DATA constants<>+4472(SB)/8, $0xbfeccccccccccccd
+DATA constants<>+4480(SB)/8, $0xc072c00000000000
+DATA constants<>+4488(SB)/8, $0xc072c00000000000
+DATA constants<>+4496(SB)/8, $0xc072c00000000000
+DATA constants<>+4504(SB)/8, $0xc072c00000000000
+DATA constants<>+4512(SB)/8, $0xc072c00000000000
+DATA constants<>+4520(SB)/8, $0xc072c00000000000
+DATA constants<>+4528(SB)/8, $0xc072c00000000000
+DATA constants<>+4536(SB)/8, $0xc072c00000000000
+DATA constants<>+4544(SB)/8, $0x3fd6666666666666
+DATA constants<>+4552(SB)/8, $0x3fd6666666666666
+DATA constants<>+4560(SB)/8, $0x3fd6666666666666
+DATA constants<>+4568(SB)/8, $0x3fd6666666666666
+DATA constants<>+4576(SB)/8, $0x3fd6666666666666
+DATA constants<>+4584(SB)/8, $0x3fd6666666666666
+DATA constants<>+4592(SB)/8, $0x3fd6666666666666
+DATA constants<>+4600(SB)/8, $0x3fd6666666666666
+DATA constants<>+4608(SB)/8, $0x4022000000000000
+DATA constants<>+4616(SB)/8, $0x4022000000000000
+DATA constants<>+4624(SB)/8, $0x4022000000000000
+DATA constants<>+4632(SB)/8, $0x4022000000000000
+DATA constants<>+4640(SB)/8, $0x4022000000000000
+DATA constants<>+4648(SB)/8, $0x4022000000000000
+DATA constants<>+4656(SB)/8, $0x4022000000000000
+DATA constants<>+4664(SB)/8, $0x4022000000000000
+DATA constants<>+4672(SB)/8, $0x4005555555555555
+DATA constants<>+4680(SB)/8, $0x4005555555555555
+DATA constants<>+4688(SB)/8, $0x4005555555555555
+DATA constants<>+4696(SB)/8, $0x4005555555555555
+DATA constants<>+4704(SB)/8, $0x4005555555555555
+DATA constants<>+4712(SB)/8, $0x4005555555555555
+DATA constants<>+4720(SB)/8, $0x4005555555555555
+DATA constants<>+4728(SB)/8, $0x4005555555555555
+DATA constants<>+4736(SB)/8, $0x4019000000000000
+DATA constants<>+4744(SB)/8, $0x4019000000000000
+DATA constants<>+4752(SB)/8, $0x4019000000000000
+DATA constants<>+4760(SB)/8, $0x4019000000000000
+DATA constants<>+4768(SB)/8, $0x4019000000000000
+DATA constants<>+4776(SB)/8, $0x4019000000000000
+DATA constants<>+4784(SB)/8, $0x4019000000000000
+DATA constants<>+4792(SB)/8, $0x4019000000000000
+DATA constants<>+4800(SB)/8, $0x3ff9000000000000
+DATA constants<>+4808(SB)/8, $0x3ff9000000000000
+DATA constants<>+4816(SB)/8, $0x3ff9000000000000
+DATA constants<>+4824(SB)/8, $0x3ff9000000000000
+DATA constants<>+4832(SB)/8, $0x3ff9000000000000
+DATA constants<>+4840(SB)/8, $0x3ff9000000000000
+DATA constants<>+4848(SB)/8, $0x3ff9000000000000
+DATA constants<>+4856(SB)/8, $0x3ff9000000000000
+DATA constants<>+4864(SB)/8, $0xc082c00000000000
+DATA constants<>+4872(SB)/8, $0xc082c00000000000
+DATA constants<>+4880(SB)/8, $0xc082c00000000000
+DATA constants<>+4888(SB)/8, $0xc082c00000000000
+DATA constants<>+4896(SB)/8, $0xc082c00000000000
+DATA constants<>+4904(SB)/8, $0xc082c00000000000
+DATA constants<>+4912(SB)/8, $0xc082c00000000000
+DATA constants<>+4920(SB)/8, $0xc082c00000000000
+DATA constants<>+4928(SB)/8, $0x4082c00000000000
+DATA constants<>+4936(SB)/8, $0x4082c00000000000
+DATA constants<>+4944(SB)/8, $0x4082c00000000000
+DATA constants<>+4952(SB)/8, $0x4082c00000000000
+DATA constants<>+4960(SB)/8, $0x4082c00000000000
+DATA constants<>+4968(SB)/8, $0x4082c00000000000
+DATA constants<>+4976(SB)/8, $0x4082c00000000000
+DATA constants<>+4984(SB)/8, $0x4082c00000000000
+DATA constants<>+4992(SB)/8, $0x3d819799812dea11
+DATA constants<>+5000(SB)/8, $0x3d819799812dea11
+DATA constants<>+5008(SB)/8, $0x3d819799812dea11
+DATA constants<>+5016(SB)/8, $0x3d819799812dea11
+DATA constants<>+5024(SB)/8, $0x3d819799812dea11
+DATA constants<>+5032(SB)/8, $0x3d819799812dea11
+DATA constants<>+5040(SB)/8, $0x3d819799812dea11
+DATA constants<>+5048(SB)/8, $0x3d819799812dea11
+GLOBL constants<>(SB), RODATA|NOPTR, $5056
 
 // func expAVX2(out *float64, x *float64, n int)
 // Requires: AVX, AVX2, FMA3
@@ -1963,56 +1971,60 @@ loop:
 	VADDPD       Y2, Y0, Y0
 	VPSLLQ       $0x34, Y1, Y1
 	VFMADD213PD  Y1, Y0, Y1
-	VADDPD       constants<>+1024(SB), Y1, Y0
-	VPSUBQ       Y1, Y0, Y2
-	VPADDQ       constants<>+1088(SB), Y2, Y2
-	VANDPD       constants<>+1152(SB), Y2, Y2
-	VPADDQ       Y2, Y1, Y3
-	VADDPD       Y3, Y0, Y4
-	VMULPD       Y0, Y4, Y5
-	VMOVUPD      constants<>+1024(SB), Y6
-	VDIVPD       Y5, Y6, Y5
-	VMULPD       Y4, Y5, Y4
-	VMULPD       Y4, Y4, Y6
-	VMOVUPD      constants<>+1280(SB), Y7
-	VFMADD231PD  constants<>+1216(SB), Y6, Y7
-	VFMADD213PD  constants<>+1344(SB), Y6, Y7
-	VFMADD213PD  constants<>+1408(SB), Y6, Y7
-	VFMADD213PD  constants<>+1472(SB), Y6, Y7
-	VFMADD213PD  constants<>+1536(SB), Y6, Y7
-	VMOVUPD      constants<>+1664(SB), Y8
-	VFMADD231PD  constants<>+1600(SB), Y6, Y8
-	VFMADD213PD  constants<>+1728(SB), Y6, Y8
-	VFMADD213PD  constants<>+1792(SB), Y6, Y8
-	VFMADD213PD  constants<>+1856(SB), Y6, Y8
-	VFMADD213PD  constants<>+1024(SB), Y8, Y6
+	VMOVUPD      constants<>+3904(SB), Y0
+	VADDPD       (SI)(AX*8), Y0, Y0
+	VMOVUPD      constants<>+3584(SB), Y2
+	VMINPD       Y0, Y2, Y0
+	VADDPD       (SI)(AX*8), Y0, Y0
+	VADDPD       constants<>+1024(SB), Y1, Y2
+	VPSUBQ       Y1, Y2, Y3
+	VPADDQ       constants<>+1088(SB), Y3, Y3
+	VANDPD       constants<>+1152(SB), Y3, Y3
+	VPADDQ       Y3, Y1, Y4
+	VADDPD       Y4, Y2, Y5
+	VMULPD       Y2, Y5, Y6
+	VMOVUPD      constants<>+1024(SB), Y7
 	VDIVPD       Y6, Y7, Y6
-	VADDPD       constants<>+1920(SB), Y1, Y7
-	VSUBPD       Y3, Y1, Y3
-	VADDPD       constants<>+1024(SB), Y3, Y3
-	VMULPD       Y0, Y5, Y0
-	VMULPD       Y0, Y3, Y0
-	VMULPD       Y0, Y0, Y3
-	VMOVUPD      constants<>+2048(SB), Y5
-	VFMADD231PD  constants<>+1984(SB), Y3, Y5
-	VFMADD213PD  constants<>+2112(SB), Y3, Y5
-	VFMADD213PD  constants<>+2176(SB), Y3, Y5
-	VFMADD213PD  constants<>+2240(SB), Y3, Y5
-	VFMADD213PD  constants<>+2304(SB), Y3, Y5
-	VFMADD213PD  constants<>+2368(SB), Y3, Y5
-	VFMADD213PD  constants<>+2432(SB), Y5, Y3
-	VPADDQ       constants<>+2496(SB), Y2, Y2
-	VPSRLQ       $0x34, Y2, Y2
-	VORPD        constants<>+2560(SB), Y2, Y2
-	VSUBPD       constants<>+2624(SB), Y2, Y2
-	VMULPD       constants<>+2688(SB), Y2, Y2
-	VFMADD213PD  Y2, Y3, Y0
-	VFMADD213PD  constants<>+2752(SB), Y7, Y0
-	VFMADD213PD  Y0, Y4, Y6
-	VMOVUPD      (SI)(AX*8), Y0
-	VFMADD231PD  constants<>+1920(SB), Y0, Y6
+	VMULPD       Y5, Y6, Y5
+	VMULPD       Y5, Y5, Y7
+	VMOVUPD      constants<>+1280(SB), Y8
+	VFMADD231PD  constants<>+1216(SB), Y7, Y8
+	VFMADD213PD  constants<>+1344(SB), Y7, Y8
+	VFMADD213PD  constants<>+1408(SB), Y7, Y8
+	VFMADD213PD  constants<>+1472(SB), Y7, Y8
+	VFMADD213PD  constants<>+1536(SB), Y7, Y8
+	VMOVUPD      constants<>+1664(SB), Y9
+	VFMADD231PD  constants<>+1600(SB), Y7, Y9
+	VFMADD213PD  constants<>+1728(SB), Y7, Y9
+	VFMADD213PD  constants<>+1792(SB), Y7, Y9
+	VFMADD213PD  constants<>+1856(SB), Y7, Y9
+	VFMADD213PD  constants<>+1024(SB), Y9, Y7
+	VDIVPD       Y7, Y8, Y7
+	VADDPD       constants<>+1920(SB), Y1, Y8
+	VSUBPD       Y4, Y1, Y4
+	VADDPD       constants<>+1024(SB), Y4, Y4
+	VMULPD       Y2, Y6, Y2
+	VMULPD       Y2, Y4, Y2
+	VMULPD       Y2, Y2, Y4
+	VMOVUPD      constants<>+2048(SB), Y6
+	VFMADD231PD  constants<>+1984(SB), Y4, Y6
+	VFMADD213PD  constants<>+2112(SB), Y4, Y6
+	VFMADD213PD  constants<>+2176(SB), Y4, Y6
+	VFMADD213PD  constants<>+2240(SB), Y4, Y6
+	VFMADD213PD  constants<>+2304(SB), Y4, Y6
+	VFMADD213PD  constants<>+2368(SB), Y4, Y6
+	VFMADD213PD  constants<>+2432(SB), Y6, Y4
+	VPADDQ       constants<>+2496(SB), Y3, Y3
+	VPSRLQ       $0x34, Y3, Y3
+	VORPD        constants<>+2560(SB), Y3, Y3
+	VSUBPD       constants<>+2624(SB), Y3, Y3
+	VMULPD       constants<>+2688(SB), Y3, Y3
+	VFMADD213PD  Y3, Y4, Y2
+	VFMADD213PD  constants<>+2752(SB), Y8, Y2
+	VFMADD213PD  Y2, Y5, Y7
+	VFMADD132PD  constants<>+1920(SB), Y7, Y0
 	VMOVUPD      Y1, (DX)(AX*8)
-	VMOVUPD      Y6, (BX)(AX*8)
+	VMOVUPD      Y0, (BX)(AX*8)
 	ADDQ         $0x04, AX
 	CMPQ         AX, CX
 	JL           loop
@@ -2077,106 +2089,114 @@ loop:
 	VPSLLQ       $0x34, Z3, Z3
 	VFMADD213PD  Z2, Z0, Z2
 	VFMADD213PD  Z3, Z1, Z3
-	VADDPD       constants<>+1024(SB), Z2, Z0
-	VADDPD       constants<>+1024(SB), Z3, Z1
-	VPSUBQ       Z2, Z0, Z4
-	VPSUBQ       Z3, Z1, Z5
-	VPADDQ       constants<>+1088(SB), Z4, Z4
-	VPADDQ       constants<>+1088(SB), Z5, Z5
-	VANDPD       constants<>+1152(SB), Z4, Z4
-	VANDPD       constants<>+1152(SB), Z5, Z5
-	VPADDQ       Z4, Z2, Z6
-	VPADDQ       Z5, Z3, Z7
-	VADDPD       Z6, Z0, Z8
-	VADDPD       Z7, Z1, Z9
-	VMULPD       Z0, Z8, Z10
-	VMULPD       Z1, Z9, Z11
-	VMOVUPD      constants<>+1024(SB), Z12
-	VDIVPD       Z10, Z12, Z10
-	VMOVUPD      constants<>+1024(SB), Z12
-	VDIVPD       Z11, Z12, Z11
-	VMULPD       Z8, Z10, Z8
-	VMULPD       Z9, Z11, Z9
-	VMULPD       Z8, Z8, Z12
-	VMULPD       Z9, Z9, Z13
-	VMOVUPD      constants<>+1280(SB), Z14
-	VFMADD231PD  constants<>+1216(SB), Z12, Z14
-	VMOVUPD      constants<>+1280(SB), Z15
-	VFMADD231PD  constants<>+1216(SB), Z13, Z15
-	VFMADD213PD  constants<>+1344(SB), Z12, Z14
-	VFMADD213PD  constants<>+1344(SB), Z13, Z15
-	VFMADD213PD  constants<>+1408(SB), Z12, Z14
-	VFMADD213PD  constants<>+1408(SB), Z13, Z15
-	VFMADD213PD  constants<>+1472(SB), Z12, Z14
-	VFMADD213PD  constants<>+1472(SB), Z13, Z15
-	VFMADD213PD  constants<>+1536(SB), Z12, Z14
-	VFMADD213PD  constants<>+1536(SB), Z13, Z15
-	VMOVUPD      constants<>+1664(SB), Z16
-	VFMADD231PD  constants<>+1600(SB), Z12, Z16
-	VMOVUPD      constants<>+1664(SB), Z17
-	VFMADD231PD  constants<>+1600(SB), Z13, Z17
-	VFMADD213PD  constants<>+1728(SB), Z12, Z16
-	VFMADD213PD  constants<>+1728(SB), Z13, Z17
-	VFMADD213PD  constants<>+1792(SB), Z12, Z16
-	VFMADD213PD  constants<>+1792(SB), Z13, Z17
-	VFMADD213PD  constants<>+1856(SB), Z12, Z16
-	VFMADD213PD  constants<>+1856(SB), Z13, Z17
-	VFMADD213PD  constants<>+1024(SB), Z16, Z12
-	VFMADD213PD  constants<>+1024(SB), Z17, Z13
+	VMOVUPD      constants<>+3904(SB), Z0
+	VADDPD       (SI)(AX*8), Z0, Z0
+	VMOVUPD      constants<>+3904(SB), Z1
+	VADDPD       64(SI)(AX*8), Z1, Z1
+	VMOVUPD      constants<>+3584(SB), Z4
+	VMINPD       Z0, Z4, Z0
+	VMOVUPD      constants<>+3584(SB), Z4
+	VMINPD       Z1, Z4, Z1
+	VADDPD       (SI)(AX*8), Z0, Z0
+	VADDPD       64(SI)(AX*8), Z1, Z1
+	VADDPD       constants<>+1024(SB), Z2, Z4
+	VADDPD       constants<>+1024(SB), Z3, Z5
+	VPSUBQ       Z2, Z4, Z6
+	VPSUBQ       Z3, Z5, Z7
+	VPADDQ       constants<>+1088(SB), Z6, Z6
+	VPADDQ       constants<>+1088(SB), Z7, Z7
+	VANDPD       constants<>+1152(SB), Z6, Z6
+	VANDPD       constants<>+1152(SB), Z7, Z7
+	VPADDQ       Z6, Z2, Z8
+	VPADDQ       Z7, Z3, Z9
+	VADDPD       Z8, Z4, Z10
+	VADDPD       Z9, Z5, Z11
+	VMULPD       Z4, Z10, Z12
+	VMULPD       Z5, Z11, Z13
+	VMOVUPD      constants<>+1024(SB), Z14
 	VDIVPD       Z12, Z14, Z12
-	VDIVPD       Z13, Z15, Z13
-	VADDPD       constants<>+1920(SB), Z2, Z14
-	VADDPD       constants<>+1920(SB), Z3, Z15
-	VSUBPD       Z6, Z2, Z6
-	VSUBPD       Z7, Z3, Z7
-	VADDPD       constants<>+1024(SB), Z6, Z6
-	VADDPD       constants<>+1024(SB), Z7, Z7
-	VMULPD       Z0, Z10, Z0
-	VMULPD       Z1, Z11, Z1
-	VMULPD       Z0, Z6, Z0
-	VMULPD       Z1, Z7, Z1
-	VMULPD       Z0, Z0, Z6
-	VMULPD       Z1, Z1, Z7
-	VMOVUPD      constants<>+2048(SB), Z10
-	VFMADD231PD  constants<>+1984(SB), Z6, Z10
-	VMOVUPD      constants<>+2048(SB), Z11
-	VFMADD231PD  constants<>+1984(SB), Z7, Z11
-	VFMADD213PD  constants<>+2112(SB), Z6, Z10
-	VFMADD213PD  constants<>+2112(SB), Z7, Z11
-	VFMADD213PD  constants<>+2176(SB), Z6, Z10
-	VFMADD213PD  constants<>+2176(SB), Z7, Z11
-	VFMADD213PD  constants<>+2240(SB), Z6, Z10
-	VFMADD213PD  constants<>+2240(SB), Z7, Z11
-	VFMADD213PD  constants<>+2304(SB), Z6, Z10
-	VFMADD213PD  constants<>+2304(SB), Z7, Z11
-	VFMADD213PD  constants<>+2368(SB), Z6, Z10
-	VFMADD213PD  constants<>+2368(SB), Z7, Z11
-	VFMADD213PD  constants<>+2432(SB), Z10, Z6
-	VFMADD213PD  constants<>+2432(SB), Z11, Z7
-	VPADDQ       constants<>+2496(SB), Z4, Z4
-	VPADDQ       constants<>+2496(SB), Z5, Z5
-	VPSRLQ       $0x34, Z4, Z4
-	VPSRLQ       $0x34, Z5, Z5
-	VORPD        constants<>+2560(SB), Z4, Z4
-	VORPD        constants<>+2560(SB), Z5, Z5
-	VSUBPD       constants<>+2624(SB), Z4, Z4
-	VSUBPD       constants<>+2624(SB), Z5, Z5
-	VMULPD       constants<>+2688(SB), Z4, Z4
-	VMULPD       constants<>+2688(SB), Z5, Z5
-	VFMADD213PD  Z4, Z6, Z0
-	VFMADD213PD  Z5, Z7, Z1
-	VFMADD213PD  constants<>+2752(SB), Z14, Z0
-	VFMADD213PD  constants<>+2752(SB), Z15, Z1
-	VFMADD213PD  Z0, Z8, Z12
-	VFMADD213PD  Z1, Z9, Z13
-	VMOVUPD      (SI)(AX*8), Z0
-	VFMADD231PD  constants<>+1920(SB), Z0, Z12
-	VMOVUPD      64(SI)(AX*8), Z0
-	VFMADD231PD  constants<>+1920(SB), Z0, Z13
+	VMOVUPD      constants<>+1024(SB), Z14
+	VDIVPD       Z13, Z14, Z13
+	VMULPD       Z10, Z12, Z10
+	VMULPD       Z11, Z13, Z11
+	VMULPD       Z10, Z10, Z14
+	VMULPD       Z11, Z11, Z15
+	VMOVUPD      constants<>+1280(SB), Z16
+	VFMADD231PD  constants<>+1216(SB), Z14, Z16
+	VMOVUPD      constants<>+1280(SB), Z17
+	VFMADD231PD  constants<>+1216(SB), Z15, Z17
+	VFMADD213PD  constants<>+1344(SB), Z14, Z16
+	VFMADD213PD  constants<>+1344(SB), Z15, Z17
+	VFMADD213PD  constants<>+1408(SB), Z14, Z16
+	VFMADD213PD  constants<>+1408(SB), Z15, Z17
+	VFMADD213PD  constants<>+1472(SB), Z14, Z16
+	VFMADD213PD  constants<>+1472(SB), Z15, Z17
+	VFMADD213PD  constants<>+1536(SB), Z14, Z16
+	VFMADD213PD  constants<>+1536(SB), Z15, Z17
+	VMOVUPD      constants<>+1664(SB), Z18
+	VFMADD231PD  constants<>+1600(SB), Z14, Z18
+	VMOVUPD      constants<>+1664(SB), Z19
+	VFMADD231PD  constants<>+1600(SB), Z15, Z19
+	VFMADD213PD  constants<>+1728(SB), Z14, Z18
+	VFMADD213PD  constants<>+1728(SB), Z15, Z19
+	VFMADD213PD  constants<>+1792(SB), Z14, Z18
+	VFMADD213PD  constants<>+1792(SB), Z15, Z19
+	VFMADD213PD  constants<>+1856(SB), Z14, Z18
+	VFMADD213PD  constants<>+1856(SB), Z15, Z19
+	VFMADD213PD  constants<>+1024(SB), Z18, Z14
+	VFMADD213PD  constants<>+1024(SB), Z19, Z15
+	VDIVPD       Z14, Z16, Z14
+	VDIVPD       Z15, Z17, Z15
+	VADDPD       constants<>+1920(SB), Z2, Z16
+	VADDPD       constants<>+1920(SB), Z3, Z17
+	VSUBPD       Z8, Z2, Z8
+	VSUBPD       Z9, Z3, Z9
+	VADDPD       constants<>+1024(SB), Z8, Z8
+	VADDPD       constants<>+1024(SB), Z9, Z9
+	VMULPD       Z4, Z12, Z4
+	VMULPD       Z5, Z13, Z5
+	VMULPD       Z4, Z8, Z4
+	VMULPD       Z5, Z9, Z5
+	VMULPD       Z4, Z4, Z8
+	VMULPD       Z5, Z5, Z9
+	VMOVUPD      constants<>+2048(SB), Z12
+	VFMADD231PD  constants<>+1984(SB), Z8, Z12
+	VMOVUPD      constants<>+2048(SB), Z13
+	VFMADD231PD  constants<>+1984(SB), Z9, Z13
+	VFMADD213PD  constants<>+2112(SB), Z8, Z12
+	VFMADD213PD  constants<>+2112(SB), Z9, Z13
+	VFMADD213PD  constants<>+2176(SB), Z8, Z12
+	VFMADD213PD  constants<>+2176(SB), Z9, Z13
+	VFMADD213PD  constants<>+2240(SB), Z8, Z12
+	VFMADD213PD  constants<>+2240(SB), Z9, Z13
+	VFMADD213PD  constants<>+2304(SB), Z8, Z12
+	VFMADD213PD  constants<>+2304(SB), Z9, Z13
+	VFMADD213PD  constants<>+2368(SB), Z8, Z12
+	VFMADD213PD  constants<>+2368(SB), Z9, Z13
+	VFMADD213PD  constants<>+2432(SB), Z12, Z8
+	VFMADD213PD  constants<>+2432(SB), Z13, Z9
+	VPADDQ       constants<>+2496(SB), Z6, Z6
+	VPADDQ       constants<>+2496(SB), Z7, Z7
+	VPSRLQ       $0x34, Z6, Z6
+	VPSRLQ       $0x34, Z7, Z7
+	VORPD        constants<>+2560(SB), Z6, Z6
+	VORPD        constants<>+2560(SB), Z7, Z7
+	VSUBPD       constants<>+2624(SB), Z6, Z6
+	VSUBPD       constants<>+2624(SB), Z7, Z7
+	VMULPD       constants<>+2688(SB), Z6, Z6
+	VMULPD       constants<>+2688(SB), Z7, Z7
+	VFMADD213PD  Z6, Z8, Z4
+	VFMADD213PD  Z7, Z9, Z5
+	VFMADD213PD  constants<>+2752(SB), Z16, Z4
+	VFMADD213PD  constants<>+2752(SB), Z17, Z5
+	VFMADD213PD  Z4, Z10, Z14
+	VFMADD213PD  Z5, Z11, Z15
+	VFMADD132PD  constants<>+1920(SB), Z14, Z0
+	VFMADD132PD  constants<>+1920(SB), Z15, Z1
 	VMOVUPD      Z2, (DX)(AX*8)
-	VMOVUPD      Z12, (BX)(AX*8)
+	VMOVUPD      Z0, (BX)(AX*8)
 	VMOVUPD      Z3, 64(DX)(AX*8)
-	VMOVUPD      Z13, 64(BX)(AX*8)
+	VMOVUPD      Z1, 64(BX)(AX*8)
 	ADDQ         $0x10, AX
 	CMPQ         AX, CX
 	JL           loop
@@ -2218,75 +2238,79 @@ loop:
 	VADDPD       Y2, Y0, Y0
 	VPSLLQ       $0x34, Y1, Y1
 	VFMADD213PD  Y1, Y0, Y1
-	VADDPD       constants<>+1024(SB), Y1, Y0
-	VPSUBQ       Y1, Y0, Y2
-	VPADDQ       constants<>+1088(SB), Y2, Y2
-	VANDPD       constants<>+1152(SB), Y2, Y2
-	VPADDQ       Y2, Y1, Y3
-	VADDPD       Y3, Y0, Y4
-	VMULPD       Y0, Y4, Y5
-	VMOVUPD      constants<>+1024(SB), Y6
-	VDIVPD       Y5, Y6, Y5
-	VMULPD       Y4, Y5, Y4
-	VMULPD       Y4, Y4, Y6
-	VMOVUPD      constants<>+1280(SB), Y7
-	VFMADD231PD  constants<>+1216(SB), Y6, Y7
-	VFMADD213PD  constants<>+1344(SB), Y6, Y7
-	VFMADD213PD  constants<>+1408(SB), Y6, Y7
-	VFMADD213PD  constants<>+1472(SB), Y6, Y7
-	VFMADD213PD  constants<>+1536(SB), Y6, Y7
-	VMOVUPD      constants<>+1664(SB), Y8
-	VFMADD231PD  constants<>+1600(SB), Y6, Y8
-	VFMADD213PD  constants<>+1728(SB), Y6, Y8
-	VFMADD213PD  constants<>+1792(SB), Y6, Y8
-	VFMADD213PD  constants<>+1856(SB), Y6, Y8
-	VFMADD213PD  constants<>+1024(SB), Y6, Y8
-	VDIVPD       Y8, Y7, Y7
-	VADDPD       constants<>+1920(SB), Y1, Y8
-	VSUBPD       Y3, Y1, Y3
-	VADDPD       constants<>+1024(SB), Y3, Y3
-	VMULPD       Y0, Y5, Y0
-	VMULPD       Y0, Y3, Y0
-	VMULPD       Y0, Y0, Y3
-	VMOVUPD      constants<>+2048(SB), Y5
-	VFMADD231PD  constants<>+1984(SB), Y3, Y5
-	VFMADD213PD  constants<>+2112(SB), Y3, Y5
-	VFMADD213PD  constants<>+2176(SB), Y3, Y5
-	VFMADD213PD  constants<>+2240(SB), Y3, Y5
-	VFMADD213PD  constants<>+2304(SB), Y3, Y5
-	VFMADD213PD  constants<>+2368(SB), Y3, Y5
-	VFMADD213PD  constants<>+2432(SB), Y5, Y3
-	VPADDQ       constants<>+2496(SB), Y2, Y2
-	VPSRLQ       $0x34, Y2, Y2
-	VORPD        constants<>+2560(SB), Y2, Y2
-	VSUBPD       constants<>+2624(SB), Y2, Y2
-	VMULPD       constants<>+2688(SB), Y2, Y2
-	VFMADD213PD  Y2, Y3, Y0
-	VMOVUPD      constants<>+2752(SB), Y2
-	VFMADD231PD  Y0, Y8, Y2
-	VFMADD213PD  Y2, Y4, Y7
-	VMOVUPD      (DI)(AX*8), Y2
-	VFMADD231PD  constants<>+1920(SB), Y2, Y7
-	VMOVUPD      constants<>+2880(SB), Y2
-	VFMADD231PD  constants<>+2816(SB), Y6, Y2
-	VFMADD213PD  constants<>+2944(SB), Y6, Y2
-	VFMADD213PD  constants<>+3008(SB), Y6, Y2
-	VFMADD213PD  constants<>+3072(SB), Y6, Y2
-	VFMADD213PD  constants<>+3136(SB), Y6, Y2
-	VMOVUPD      constants<>+3264(SB), Y3
-	VFMADD231PD  constants<>+3200(SB), Y6, Y3
-	VFMADD213PD  constants<>+3328(SB), Y6, Y3
-	VFMADD213PD  constants<>+3392(SB), Y6, Y3
-	VFMADD213PD  constants<>+3456(SB), Y6, Y3
-	VFMADD213PD  constants<>+1024(SB), Y6, Y3
-	VDIVPD       Y3, Y2, Y2
-	VFMADD213PD  Y0, Y6, Y2
-	VMULPD       Y2, Y1, Y0
-	VFNMADD213PD Y0, Y8, Y4
-	VADDPD       constants<>+1920(SB), Y4, Y0
+	VMOVUPD      constants<>+3904(SB), Y0
+	VADDPD       (DI)(AX*8), Y0, Y0
+	VMOVUPD      constants<>+3584(SB), Y2
+	VMINPD       Y0, Y2, Y0
+	VADDPD       (DI)(AX*8), Y0, Y0
+	VADDPD       constants<>+1024(SB), Y1, Y2
+	VPSUBQ       Y1, Y2, Y3
+	VPADDQ       constants<>+1088(SB), Y3, Y3
+	VANDPD       constants<>+1152(SB), Y3, Y3
+	VPADDQ       Y3, Y1, Y4
+	VADDPD       Y4, Y2, Y5
+	VMULPD       Y2, Y5, Y6
+	VMOVUPD      constants<>+1024(SB), Y7
+	VDIVPD       Y6, Y7, Y6
+	VMULPD       Y5, Y6, Y5
+	VMULPD       Y5, Y5, Y7
+	VMOVUPD      constants<>+1280(SB), Y8
+	VFMADD231PD  constants<>+1216(SB), Y7, Y8
+	VFMADD213PD  constants<>+1344(SB), Y7, Y8
+	VFMADD213PD  constants<>+1408(SB), Y7, Y8
+	VFMADD213PD  constants<>+1472(SB), Y7, Y8
+	VFMADD213PD  constants<>+1536(SB), Y7, Y8
+	VMOVUPD      constants<>+1664(SB), Y9
+	VFMADD231PD  constants<>+1600(SB), Y7, Y9
+	VFMADD213PD  constants<>+1728(SB), Y7, Y9
+	VFMADD213PD  constants<>+1792(SB), Y7, Y9
+	VFMADD213PD  constants<>+1856(SB), Y7, Y9
+	VFMADD213PD  constants<>+1024(SB), Y7, Y9
+	VDIVPD       Y9, Y8, Y8
+	VADDPD       constants<>+1920(SB), Y1, Y9
+	VSUBPD       Y4, Y1, Y4
+	VADDPD       constants<>+1024(SB), Y4, Y4
+	VMULPD       Y2, Y6, Y2
+	VMULPD       Y2, Y4, Y2
+	VMULPD       Y2, Y2, Y4
+	VMOVUPD      constants<>+2048(SB), Y6
+	VFMADD231PD  constants<>+1984(SB), Y4, Y6
+	VFMADD213PD  constants<>+2112(SB), Y4, Y6
+	VFMADD213PD  constants<>+2176(SB), Y4, Y6
+	VFMADD213PD  constants<>+2240(SB), Y4, Y6
+	VFMADD213PD  constants<>+2304(SB), Y4, Y6
+	VFMADD213PD  constants<>+2368(SB), Y4, Y6
+	VFMADD213PD  constants<>+2432(SB), Y6, Y4
+	VPADDQ       constants<>+2496(SB), Y3, Y3
+	VPSRLQ       $0x34, Y3, Y3
+	VORPD        constants<>+2560(SB), Y3, Y3
+	VSUBPD       constants<>+2624(SB), Y3, Y3
+	VMULPD       constants<>+2688(SB), Y3, Y3
+	VFMADD213PD  Y3, Y4, Y2
+	VMOVUPD      constants<>+2752(SB), Y3
+	VFMADD231PD  Y2, Y9, Y3
+	VFMADD213PD  Y3, Y5, Y8
+	VFMADD132PD  constants<>+1920(SB), Y8, Y0
+	VMOVUPD      constants<>+2880(SB), Y3
+	VFMADD231PD  constants<>+2816(SB), Y7, Y3
+	VFMADD213PD  constants<>+2944(SB), Y7, Y3
+	VFMADD213PD  constants<>+3008(SB), Y7, Y3
+	VFMADD213PD  constants<>+3072(SB), Y7, Y3
+	VFMADD213PD  constants<>+3136(SB), Y7, Y3
+	VMOVUPD      constants<>+3264(SB), Y4
+	VFMADD231PD  constants<>+3200(SB), Y7, Y4
+	VFMADD213PD  constants<>+3328(SB), Y7, Y4
+	VFMADD213PD  constants<>+3392(SB), Y7, Y4
+	VFMADD213PD  constants<>+3456(SB), Y7, Y4
+	VFMADD213PD  constants<>+1024(SB), Y7, Y4
+	VDIVPD       Y4, Y3, Y3
+	VFMADD213PD  Y2, Y7, Y3
+	VMULPD       Y3, Y1, Y2
+	VFNMADD213PD Y2, Y9, Y5
+	VADDPD       constants<>+1920(SB), Y5, Y2
 	VMOVUPD      Y1, (DX)(AX*8)
-	VMOVUPD      Y7, (BX)(AX*8)
-	VMOVUPD      Y0, (SI)(AX*8)
+	VMOVUPD      Y0, (BX)(AX*8)
+	VMOVUPD      Y2, (SI)(AX*8)
 	ADDQ         $0x04, AX
 	CMPQ         AX, CX
 	JL           loop
@@ -2352,144 +2376,152 @@ loop:
 	VPSLLQ       $0x34, Z3, Z3
 	VFMADD213PD  Z2, Z0, Z2
 	VFMADD213PD  Z3, Z1, Z3
-	VADDPD       constants<>+1024(SB), Z2, Z0
-	VADDPD       constants<>+1024(SB), Z3, Z1
-	VPSUBQ       Z2, Z0, Z4
-	VPSUBQ       Z3, Z1, Z5
-	VPADDQ       constants<>+1088(SB), Z4, Z4
-	VPADDQ       constants<>+1088(SB), Z5, Z5
-	VANDPD       constants<>+1152(SB), Z4, Z4
-	VANDPD       constants<>+1152(SB), Z5, Z5
-	VPADDQ       Z4, Z2, Z6
-	VPADDQ       Z5, Z3, Z7
-	VADDPD       Z6, Z0, Z8
-	VADDPD       Z7, Z1, Z9
-	VMULPD       Z0, Z8, Z10
-	VMULPD       Z1, Z9, Z11
-	VMOVUPD      constants<>+1024(SB), Z12
-	VDIVPD       Z10, Z12, Z10
-	VMOVUPD      constants<>+1024(SB), Z12
-	VDIVPD       Z11, Z12, Z11
-	VMULPD       Z8, Z10, Z8
-	VMULPD       Z9, Z11, Z9
-	VMULPD       Z8, Z8, Z12
-	VMULPD       Z9, Z9, Z13
-	VMOVUPD      constants<>+1280(SB), Z14
-	VFMADD231PD  constants<>+1216(SB), Z12, Z14
-	VMOVUPD      constants<>+1280(SB), Z15
-	VFMADD231PD  constants<>+1216(SB), Z13, Z15
-	VFMADD213PD  constants<>+1344(SB), Z12, Z14
-	VFMADD213PD  constants<>+1344(SB), Z13, Z15
-	VFMADD213PD  constants<>+1408(SB), Z12, Z14
-	VFMADD213PD  constants<>+1408(SB), Z13, Z15
-	VFMADD213PD  constants<>+1472(SB), Z12, Z14
-	VFMADD213PD  constants<>+1472(SB), Z13, Z15
-	VFMADD213PD  constants<>+1536(SB), Z12, Z14
-	VFMADD213PD  constants<>+1536(SB), Z13, Z15
-	VMOVUPD      constants<>+1664(SB), Z16
-	VFMADD231PD  constants<>+1600(SB), Z12, Z16
-	VMOVUPD      constants<>+1664(SB), Z17
-	VFMADD231PD  constants<>+1600(SB), Z13, Z17
-	VFMADD213PD  constants<>+1728(SB), Z12, Z16
-	VFMADD213PD  constants<>+1728(SB), Z13, Z17
-	VFMADD213PD  constants<>+1792(SB), Z12, Z16
-	VFMADD213PD  constants<>+1792(SB), Z13, Z17
-	VFMADD213PD  constants<>+1856(SB), Z12, Z16
-	VFMADD213PD  constants<>+1856(SB), Z13, Z17
-	VFMADD213PD  constants<>+1024(SB), Z12, Z16
-	VFMADD213PD  constants<>+1024(SB), Z13, Z17
-	VDIVPD       Z16, Z14, Z14
-	VDIVPD       Z17, Z15, Z15
-	VADDPD       constants<>+1920(SB), Z2, Z16
-	VADDPD       constants<>+1920(SB), Z3, Z17
-	VSUBPD       Z6, Z2, Z6
-	VSUBPD       Z7, Z3, Z7
-	VADDPD       constants<>+1024(SB), Z6, Z6
-	VADDPD       constants<>+1024(SB), Z7, Z7
-	VMULPD       Z0, Z10, Z0
-	VMULPD       Z1, Z11, Z1
-	VMULPD       Z0, Z6, Z0
-	VMULPD       Z1, Z7, Z1
-	VMULPD       Z0, Z0, Z6
-	VMULPD       Z1, Z1, Z7
-	VMOVUPD      constants<>+2048(SB), Z10
-	VFMADD231PD  constants<>+1984(SB), Z6, Z10
-	VMOVUPD      constants<>+2048(SB), Z11
-	VFMADD231PD  constants<>+1984(SB), Z7, Z11
-	VFMADD213PD  constants<>+2112(SB), Z6, Z10
-	VFMADD213PD  constants<>+2112(SB), Z7, Z11
-	VFMADD213PD  constants<>+2176(SB), Z6, Z10
-	VFMADD213PD  constants<>+2176(SB), Z7, Z11
-	VFMADD213PD  constants<>+2240(SB), Z6, Z10
-	VFMADD213PD  constants<>+2240(SB), Z7, Z11
-	VFMADD213PD  constants<>+2304(SB), Z6, Z10
-	VFMADD213PD  constants<>+2304(SB), Z7, Z11
-	VFMADD213PD  constants<>+2368(SB), Z6, Z10
-	VFMADD213PD  constants<>+2368(SB), Z7, Z11
-	VFMADD213PD  constants<>+2432(SB), Z10, Z6
-	VFMADD213PD  constants<>+2432(SB), Z11, Z7
-	VPADDQ       constants<>+2496(SB), Z4, Z4
-	VPADDQ       constants<>+2496(SB), Z5, Z5
-	VPSRLQ       $0x34, Z4, Z4
-	VPSRLQ       $0x34, Z5, Z5
-	VORPD        constants<>+2560(SB), Z4, Z4
-	VORPD        constants<>+2560(SB), Z5, Z5
-	VSUBPD       constants<>+2624(SB), Z4, Z4
-	VSUBPD       constants<>+2624(SB), Z5, Z5
-	VMULPD       constants<>+2688(SB), Z4, Z4
-	VMULPD       constants<>+2688(SB), Z5, Z5
-	VFMADD213PD  Z4, Z6, Z0
-	VFMADD213PD  Z5, Z7, Z1
-	VMOVUPD      constants<>+2752(SB), Z4
-	VFMADD231PD  Z0, Z16, Z4
-	VMOVUPD      constants<>+2752(SB), Z5
-	VFMADD231PD  Z1, Z17, Z5
-	VFMADD213PD  Z4, Z8, Z14
-	VFMADD213PD  Z5, Z9, Z15
-	VMOVUPD      (DI)(AX*8), Z4
-	VFMADD231PD  constants<>+1920(SB), Z4, Z14
-	VMOVUPD      64(DI)(AX*8), Z4
-	VFMADD231PD  constants<>+1920(SB), Z4, Z15
-	VMOVUPD      constants<>+2880(SB), Z4
-	VFMADD231PD  constants<>+2816(SB), Z12, Z4
-	VMOVUPD      constants<>+2880(SB), Z5
-	VFMADD231PD  constants<>+2816(SB), Z13, Z5
-	VFMADD213PD  constants<>+2944(SB), Z12, Z4
-	VFMADD213PD  constants<>+2944(SB), Z13, Z5
-	VFMADD213PD  constants<>+3008(SB), Z12, Z4
-	VFMADD213PD  constants<>+3008(SB), Z13, Z5
-	VFMADD213PD  constants<>+3072(SB), Z12, Z4
-	VFMADD213PD  constants<>+3072(SB), Z13, Z5
-	VFMADD213PD  constants<>+3136(SB), Z12, Z4
-	VFMADD213PD  constants<>+3136(SB), Z13, Z5
-	VMOVUPD      constants<>+3264(SB), Z6
-	VFMADD231PD  constants<>+3200(SB), Z12, Z6
-	VMOVUPD      constants<>+3264(SB), Z7
-	VFMADD231PD  constants<>+3200(SB), Z13, Z7
-	VFMADD213PD  constants<>+3328(SB), Z12, Z6
-	VFMADD213PD  constants<>+3328(SB), Z13, Z7
-	VFMADD213PD  constants<>+3392(SB), Z12, Z6
-	VFMADD213PD  constants<>+3392(SB), Z13, Z7
-	VFMADD213PD  constants<>+3456(SB), Z12, Z6
-	VFMADD213PD  constants<>+3456(SB), Z13, Z7
-	VFMADD213PD  constants<>+1024(SB), Z12, Z6
-	VFMADD213PD  constants<>+1024(SB), Z13, Z7
-	VDIVPD       Z6, Z4, Z4
-	VDIVPD       Z7, Z5, Z5
-	VFMADD213PD  Z0, Z12, Z4
-	VFMADD213PD  Z1, Z13, Z5
-	VMULPD       Z4, Z2, Z0
-	VMULPD       Z5, Z3, Z1
-	VFNMADD213PD Z0, Z16, Z8
-	VFNMADD213PD Z1, Z17, Z9
-	VADDPD       constants<>+1920(SB), Z8, Z0
-	VADDPD       constants<>+1920(SB), Z9, Z1
+	VMOVUPD      constants<>+3904(SB), Z0
+	VADDPD       (DI)(AX*8), Z0, Z0
+	VMOVUPD      constants<>+3904(SB), Z1
+	VADDPD       64(DI)(AX*8), Z1, Z1
+	VMOVUPD      constants<>+3584(SB), Z4
+	VMINPD       Z0, Z4, Z0
+	VMOVUPD      constants<>+3584(SB), Z4
+	VMINPD       Z1, Z4, Z1
+	VADDPD       (DI)(AX*8), Z0, Z0
+	VADDPD       64(DI)(AX*8), Z1, Z1
+	VADDPD       constants<>+1024(SB), Z2, Z4
+	VADDPD       constants<>+1024(SB), Z3, Z5
+	VPSUBQ       Z2, Z4, Z6
+	VPSUBQ       Z3, Z5, Z7
+	VPADDQ       constants<>+1088(SB), Z6, Z6
+	VPADDQ       constants<>+1088(SB), Z7, Z7
+	VANDPD       constants<>+1152(SB), Z6, Z6
+	VANDPD       constants<>+1152(SB), Z7, Z7
+	VPADDQ       Z6, Z2, Z8
+	VPADDQ       Z7, Z3, Z9
+	VADDPD       Z8, Z4, Z10
+	VADDPD       Z9, Z5, Z11
+	VMULPD       Z4, Z10, Z12
+	VMULPD       Z5, Z11, Z13
+	VMOVUPD      constants<>+1024(SB), Z14
+	VDIVPD       Z12, Z14, Z12
+	VMOVUPD      constants<>+1024(SB), Z14
+	VDIVPD       Z13, Z14, Z13
+	VMULPD       Z10, Z12, Z10
+	VMULPD       Z11, Z13, Z11
+	VMULPD       Z10, Z10, Z14
+	VMULPD       Z11, Z11, Z15
+	VMOVUPD      constants<>+1280(SB), Z16
+	VFMADD231PD  constants<>+1216(SB), Z14, Z16
+	VMOVUPD      constants<>+1280(SB), Z17
+	VFMADD231PD  constants<>+1216(SB), Z15, Z17
+	VFMADD213PD  constants<>+1344(SB), Z14, Z16
+	VFMADD213PD  constants<>+1344(SB), Z15, Z17
+	VFMADD213PD  constants<>+1408(SB), Z14, Z16
+	VFMADD213PD  constants<>+1408(SB), Z15, Z17
+	VFMADD213PD  constants<>+1472(SB), Z14, Z16
+	VFMADD213PD  constants<>+1472(SB), Z15, Z17
+	VFMADD213PD  constants<>+1536(SB), Z14, Z16
+	VFMADD213PD  constants<>+1536(SB), Z15, Z17
+	VMOVUPD      constants<>+1664(SB), Z18
+	VFMADD231PD  constants<>+1600(SB), Z14, Z18
+	VMOVUPD      constants<>+1664(SB), Z19
+	VFMADD231PD  constants<>+1600(SB), Z15, Z19
+	VFMADD213PD  constants<>+1728(SB), Z14, Z18
+	VFMADD213PD  constants<>+1728(SB), Z15, Z19
+	VFMADD213PD  constants<>+1792(SB), Z14, Z18
+	VFMADD213PD  constants<>+1792(SB), Z15, Z19
+	VFMADD213PD  constants<>+1856(SB), Z14, Z18
+	VFMADD213PD  constants<>+1856(SB), Z15, Z19
+	VFMADD213PD  constants<>+1024(SB), Z14, Z18
+	VFMADD213PD  constants<>+1024(SB), Z15, Z19
+	VDIVPD       Z18, Z16, Z16
+	VDIVPD       Z19, Z17, Z17
+	VADDPD       constants<>+1920(SB), Z2, Z18
+	VADDPD       constants<>+1920(SB), Z3, Z19
+	VSUBPD       Z8, Z2, Z8
+	VSUBPD       Z9, Z3, Z9
+	VADDPD       constants<>+1024(SB), Z8, Z8
+	VADDPD       constants<>+1024(SB), Z9, Z9
+	VMULPD       Z4, Z12, Z4
+	VMULPD       Z5, Z13, Z5
+	VMULPD       Z4, Z8, Z4
+	VMULPD       Z5, Z9, Z5
+	VMULPD       Z4, Z4, Z8
+	VMULPD       Z5, Z5, Z9
+	VMOVUPD      constants<>+2048(SB), Z12
+	VFMADD231PD  constants<>+1984(SB), Z8, Z12
+	VMOVUPD      constants<>+2048(SB), Z13
+	VFMADD231PD  constants<>+1984(SB), Z9, Z13
+	VFMADD213PD  constants<>+2112(SB), Z8, Z12
+	VFMADD213PD  constants<>+2112(SB), Z9, Z13
+	VFMADD213PD  constants<>+2176(SB), Z8, Z12
+	VFMADD213PD  constants<>+2176(SB), Z9, Z13
+	VFMADD213PD  constants<>+2240(SB), Z8, Z12
+	VFMADD213PD  constants<>+2240(SB), Z9, Z13
+	VFMADD213PD  constants<>+2304(SB), Z8, Z12
+	VFMADD213PD  constants<>+2304(SB), Z9, Z13
+	VFMADD213PD  constants<>+2368(SB), Z8, Z12
+	VFMADD213PD  constants<>+2368(SB), Z9, Z13
+	VFMADD213PD  constants<>+2432(SB), Z12, Z8
+	VFMADD213PD  constants<>+2432(SB), Z13, Z9
+	VPADDQ       constants<>+2496(SB), Z6, Z6
+	VPADDQ       constants<>+2496(SB), Z7, Z7
+	VPSRLQ       $0x34, Z6, Z6
+	VPSRLQ       $0x34, Z7, Z7
+	VORPD        constants<>+2560(SB), Z6, Z6
+	VORPD        constants<>+2560(SB), Z7, Z7
+	VSUBPD       constants<>+2624(SB), Z6, Z6
+	VSUBPD       constants<>+2624(SB), Z7, Z7
+	VMULPD       constants<>+2688(SB), Z6, Z6
+	VMULPD       constants<>+2688(SB), Z7, Z7
+	VFMADD213PD  Z6, Z8, Z4
+	VFMADD213PD  Z7, Z9, Z5
+	VMOVUPD      constants<>+2752(SB), Z6
+	VFMADD231PD  Z4, Z18, Z6
+	VMOVUPD      constants<>+2752(SB), Z7
+	VFMADD231PD  Z5, Z19, Z7
+	VFMADD213PD  Z6, Z10, Z16
+	VFMADD213PD  Z7, Z11, Z17
+	VFMADD132PD  constants<>+1920(SB), Z16, Z0
+	VFMADD132PD  constants<>+1920(SB), Z17, Z1
+	VMOVUPD      constants<>+2880(SB), Z6
+	VFMADD231PD  constants<>+2816(SB), Z14, Z6
+	VMOVUPD      constants<>+2880(SB), Z7
+	VFMADD231PD  constants<>+2816(SB), Z15, Z7
+	VFMADD213PD  constants<>+2944(SB), Z14, Z6
+	VFMADD213PD  constants<>+2944(SB), Z15, Z7
+	VFMADD213PD  constants<>+3008(SB), Z14, Z6
+	VFMADD213PD  constants<>+3008(SB), Z15, Z7
+	VFMADD213PD  constants<>+3072(SB), Z14, Z6
+	VFMADD213PD  constants<>+3072(SB), Z15, Z7
+	VFMADD213PD  constants<>+3136(SB), Z14, Z6
+	VFMADD213PD  constants<>+3136(SB), Z15, Z7
+	VMOVUPD      constants<>+3264(SB), Z8
+	VFMADD231PD  constants<>+3200(SB), Z14, Z8
+	VMOVUPD      constants<>+3264(SB), Z9
+	VFMADD231PD  constants<>+3200(SB), Z15, Z9
+	VFMADD213PD  constants<>+3328(SB), Z14, Z8
+	VFMADD213PD  constants<>+3328(SB), Z15, Z9
+	VFMADD213PD  constants<>+3392(SB), Z14, Z8
+	VFMADD213PD  constants<>+3392(SB), Z15, Z9
+	VFMADD213PD  constants<>+3456(SB), Z14, Z8
+	VFMADD213PD  constants<>+3456(SB), Z15, Z9
+	VFMADD213PD  constants<>+1024(SB), Z14, Z8
+	VFMADD213PD  constants<>+1024(SB), Z15, Z9
+	VDIVPD       Z8, Z6, Z6
+	VDIVPD       Z9, Z7, Z7
+	VFMADD213PD  Z4, Z14, Z6
+	VFMADD213PD  Z5, Z15, Z7
+	VMULPD       Z6, Z2, Z4
+	VMULPD       Z7, Z3, Z5
+	VFNMADD213PD Z4, Z18, Z10
+	VFNMADD213PD Z5, Z19, Z11
+	VADDPD       constants<>+1920(SB), Z10, Z4
+	VADDPD       constants<>+1920(SB), Z11, Z5
 	VMOVUPD      Z2, (DX)(AX*8)
-	VMOVUPD      Z14, (BX)(AX*8)
-	VMOVUPD      Z0, (SI)(AX*8)
+	VMOVUPD      Z0, (BX)(AX*8)
+	VMOVUPD      Z4, (SI)(AX*8)
 	VMOVUPD      Z3, 64(DX)(AX*8)
-	VMOVUPD      Z15, 64(BX)(AX*8)
-	VMOVUPD      Z1, 64(SI)(AX*8)
+	VMOVUPD      Z1, 64(BX)(AX*8)
+	VMOVUPD      Z5, 64(SI)(AX*8)
 	ADDQ         $0x10, AX
 	CMPQ         AX, CX
 	JL           loop
@@ -3579,16 +3611,16 @@ TEXT ·tiltAVX2(SB), NOSPLIT, $0-64
 	XORQ AX, AX
 
 loop:
-	VMOVUPD     constants<>+3904(SB), Y0
+	VMOVUPD     constants<>+3968(SB), Y0
 	VADDPD      (R10)(AX*8), Y0, Y0
 	VMOVUPD     (R9)(AX*8), Y1
 	VMULPD      (SI)(AX*8), Y1, Y1
 	VADDPD      (R10)(AX*8), Y1, Y2
 	VDIVPD      Y2, Y0, Y0
 	VMULPD      (SI)(AX*8), Y0, Y0
-	VMOVUPD     constants<>+3968(SB), Y2
+	VMOVUPD     constants<>+4032(SB), Y2
 	VMINPD      Y0, Y2, Y0
-	VMULPD      constants<>+4032(SB), Y0, Y0
+	VMULPD      constants<>+4096(SB), Y0, Y0
 	VMOVUPD     constants<>+2432(SB), Y2
 	VFMADD231PD (DI)(AX*8), Y0, Y2
 	VMOVUPD     constants<>+2432(SB), Y3
@@ -3623,9 +3655,9 @@ TEXT ·tiltAVX512(SB), NOSPLIT, $0-64
 	XORQ AX, AX
 
 loop:
-	VMOVUPD     constants<>+3904(SB), Z0
+	VMOVUPD     constants<>+3968(SB), Z0
 	VADDPD      (R10)(AX*8), Z0, Z0
-	VMOVUPD     constants<>+3904(SB), Z1
+	VMOVUPD     constants<>+3968(SB), Z1
 	VADDPD      64(R10)(AX*8), Z1, Z1
 	VMOVUPD     (R9)(AX*8), Z2
 	VMULPD      (SI)(AX*8), Z2, Z2
@@ -3637,12 +3669,12 @@ loop:
 	VDIVPD      Z5, Z1, Z1
 	VMULPD      (SI)(AX*8), Z0, Z0
 	VMULPD      64(SI)(AX*8), Z1, Z1
-	VMOVUPD     constants<>+3968(SB), Z4
+	VMOVUPD     constants<>+4032(SB), Z4
 	VMINPD      Z0, Z4, Z0
-	VMOVUPD     constants<>+3968(SB), Z4
+	VMOVUPD     constants<>+4032(SB), Z4
 	VMINPD      Z1, Z4, Z1
-	VMULPD      constants<>+4032(SB), Z0, Z0
-	VMULPD      constants<>+4032(SB), Z1, Z1
+	VMULPD      constants<>+4096(SB), Z0, Z0
+	VMULPD      constants<>+4096(SB), Z1, Z1
 	VMOVUPD     constants<>+2432(SB), Z4
 	VFMADD231PD (DI)(AX*8), Z0, Z4
 	VMOVUPD     constants<>+2432(SB), Z5
@@ -3686,7 +3718,7 @@ TEXT ·gammaPenaltyAVX2(SB), NOSPLIT, $0-24
 	XORQ AX, AX
 
 loop:
-	VMOVUPD      constants<>+4096(SB), Y0
+	VMOVUPD      constants<>+4160(SB), Y0
 	VMAXPD       (BX)(AX*8), Y0, Y0
 	VMOVUPD      constants<>+3840(SB), Y1
 	VMINPD       Y0, Y1, Y0
@@ -3729,9 +3761,9 @@ TEXT ·gammaPenaltyAVX512(SB), NOSPLIT, $0-24
 	XORQ AX, AX
 
 loop:
-	VMOVUPD      constants<>+4096(SB), Z0
+	VMOVUPD      constants<>+4160(SB), Z0
 	VMAXPD       (BX)(AX*8), Z0, Z0
-	VMOVUPD      constants<>+4096(SB), Z1
+	VMOVUPD      constants<>+4160(SB), Z1
 	VMAXPD       64(BX)(AX*8), Z1, Z1
 	VMOVUPD      constants<>+3840(SB), Z2
 	VMINPD       Z0, Z2, Z0
@@ -3939,7 +3971,7 @@ TEXT ·normalPenaltyAVX2(SB), NOSPLIT, $0-24
 loop:
 	VMOVUPD (BX)(AX*8), Y0
 	VMULPD  (BX)(AX*8), Y0, Y0
-	VMULPD  constants<>+4160(SB), Y0, Y0
+	VMULPD  constants<>+4224(SB), Y0, Y0
 	VMOVUPD Y0, (DX)(AX*8)
 	ADDQ    $0x04, AX
 	CMPQ    AX, CX
@@ -3960,8 +3992,8 @@ loop:
 	VMULPD  (BX)(AX*8), Z0, Z0
 	VMOVUPD 64(BX)(AX*8), Z1
 	VMULPD  64(BX)(AX*8), Z1, Z1
-	VMULPD  constants<>+4160(SB), Z0, Z0
-	VMULPD  constants<>+4160(SB), Z1, Z1
+	VMULPD  constants<>+4224(SB), Z0, Z0
+	VMULPD  constants<>+4224(SB), Z1, Z1
 	VMOVUPD Z0, (DX)(AX*8)
 	VMOVUPD Z1, 64(DX)(AX*8)
 	ADDQ    $0x10, AX
@@ -4010,7 +4042,7 @@ loop:
 	VPSLLQ       $0x34, Y4, Y4
 	VFMADD213PD  Y4, Y3, Y4
 	VMULPD       Y4, Y2, Y2
-	VMOVUPD      constants<>+4224(SB), Y3
+	VMOVUPD      constants<>+4288(SB), Y3
 	VMAXPD       Y2, Y3, Y3
 	VADDPD       constants<>+1024(SB), Y3, Y4
 	VPSUBQ       constants<>+1024(SB), Y4, Y5
@@ -4089,7 +4121,7 @@ loop:
 	VADDPD       constants<>+1024(SB), Y5, Y4
 	VADDPD       Y4, Y4, Y6
 	VMOVUPD      Y3, Y7
-	VFMADD132PD  constants<>+4288(SB), Y4, Y7
+	VFMADD132PD  constants<>+4352(SB), Y4, Y7
 	VMULPD       Y7, Y6, Y6
 	VSUBPD       Y3, Y6, Y7
 	VMULPD       Y7, Y3, Y7
@@ -4097,7 +4129,7 @@ loop:
 	VMULPD       Y3, Y4, Y3
 	VDIVPD       Y3, Y7, Y3
 	VFMADD213PD  Y5, Y5, Y3
-	VCMPPD       $0x11, constants<>+4224(SB), Y2, Y4
+	VCMPPD       $0x11, constants<>+4288(SB), Y2, Y4
 	VBLENDVPD    Y4, Y2, Y3, Y4
 	VSUBPD       constants<>+3840(SB), Y1, Y2
 	VMOVUPD      constants<>+3584(SB), Y3
@@ -4112,7 +4144,7 @@ loop:
 	VMULPD       Y3, Y2, Y2
 	VMULPD       Y0, Y2, Y2
 	VXORPD       constants<>+2496(SB), Y2, Y2
-	VMOVUPD      constants<>+4352(SB), Y3
+	VMOVUPD      constants<>+4416(SB), Y3
 	VMAXPD       Y2, Y3, Y2
 	VMOVUPD      Y1, (DX)(AX*8)
 	VMOVUPD      Y0, (BX)(AX*8)
@@ -4190,9 +4222,9 @@ loop:
 	VFMADD213PD  Z9, Z7, Z9
 	VMULPD       Z8, Z4, Z4
 	VMULPD       Z9, Z5, Z5
-	VMOVUPD      constants<>+4224(SB), Z6
+	VMOVUPD      constants<>+4288(SB), Z6
 	VMAXPD       Z4, Z6, Z6
-	VMOVUPD      constants<>+4224(SB), Z7
+	VMOVUPD      constants<>+4288(SB), Z7
 	VMAXPD       Z5, Z7, Z7
 	VADDPD       constants<>+1024(SB), Z6, Z8
 	VADDPD       constants<>+1024(SB), Z7, Z9
@@ -4347,9 +4379,9 @@ loop:
 	VADDPD       Z8, Z8, Z14
 	VADDPD       Z9, Z9, Z15
 	VMOVUPD      Z6, Z16
-	VFMADD132PD  constants<>+4288(SB), Z8, Z16
+	VFMADD132PD  constants<>+4352(SB), Z8, Z16
 	VMOVUPD      Z7, Z17
-	VFMADD132PD  constants<>+4288(SB), Z9, Z17
+	VFMADD132PD  constants<>+4352(SB), Z9, Z17
 	VMULPD       Z16, Z14, Z14
 	VMULPD       Z17, Z15, Z15
 	VSUBPD       Z6, Z14, Z16
@@ -4364,9 +4396,9 @@ loop:
 	VDIVPD       Z7, Z17, Z7
 	VFMADD213PD  Z10, Z10, Z6
 	VFMADD213PD  Z11, Z11, Z7
-	VCMPPD       $0x11, constants<>+4224(SB), Z4, K1
+	VCMPPD       $0x11, constants<>+4288(SB), Z4, K1
 	VBLENDMPD    Z4, Z6, K1, Z12
-	VCMPPD       $0x11, constants<>+4224(SB), Z5, K1
+	VCMPPD       $0x11, constants<>+4288(SB), Z5, K1
 	VBLENDMPD    Z5, Z7, K1, Z13
 	VSUBPD       constants<>+3840(SB), Z2, Z4
 	VSUBPD       constants<>+3840(SB), Z3, Z5
@@ -4394,9 +4426,9 @@ loop:
 	VMULPD       Z1, Z5, Z5
 	VXORPD       constants<>+2496(SB), Z4, Z4
 	VXORPD       constants<>+2496(SB), Z5, Z5
-	VMOVUPD      constants<>+4352(SB), Z6
+	VMOVUPD      constants<>+4416(SB), Z6
 	VMAXPD       Z4, Z6, Z4
-	VMOVUPD      constants<>+4352(SB), Z6
+	VMOVUPD      constants<>+4416(SB), Z6
 	VMAXPD       Z5, Z6, Z5
 	VMOVUPD      Z2, (DX)(AX*8)
 	VMOVUPD      Z0, (BX)(AX*8)
@@ -4419,7 +4451,7 @@ TEXT ·coshPenaltyAVX2(SB), NOSPLIT, $0-24
 	XORQ AX, AX
 
 loop:
-	VMOVUPD      constants<>+4416(SB), Y0
+	VMOVUPD      constants<>+4480(SB), Y0
 	VMAXPD       (BX)(AX*8), Y0, Y0
 	VMOVUPD      constants<>+3840(SB), Y1
 	VMINPD       Y0, Y1, Y0
@@ -4445,7 +4477,7 @@ loop:
 	VSUBPD       constants<>+1024(SB), Y1, Y2
 	VFMADD231PD  Y1, Y0, Y2
 	VMULPD       Y2, Y2, Y2
-	VMULPD       constants<>+4160(SB), Y2, Y2
+	VMULPD       constants<>+4224(SB), Y2, Y2
 	VFMADD213PD  Y1, Y0, Y1
 	VDIVPD       Y1, Y2, Y0
 	VMOVUPD      Y0, (DX)(AX*8)
@@ -4464,9 +4496,9 @@ TEXT ·coshPenaltyAVX512(SB), NOSPLIT, $0-24
 	XORQ AX, AX
 
 loop:
-	VMOVUPD      constants<>+4416(SB), Z0
+	VMOVUPD      constants<>+4480(SB), Z0
 	VMAXPD       (BX)(AX*8), Z0, Z0
-	VMOVUPD      constants<>+4416(SB), Z1
+	VMOVUPD      constants<>+4480(SB), Z1
 	VMAXPD       64(BX)(AX*8), Z1, Z1
 	VMOVUPD      constants<>+3840(SB), Z2
 	VMINPD       Z0, Z2, Z0
@@ -4516,8 +4548,8 @@ loop:
 	VFMADD231PD  Z3, Z1, Z5
 	VMULPD       Z4, Z4, Z4
 	VMULPD       Z5, Z5, Z5
-	VMULPD       constants<>+4160(SB), Z4, Z4
-	VMULPD       constants<>+4160(SB), Z5, Z5
+	VMULPD       constants<>+4224(SB), Z4, Z4
+	VMULPD       constants<>+4224(SB), Z5, Z5
 	VFMADD213PD  Z2, Z0, Z2
 	VFMADD213PD  Z3, Z1, Z3
 	VDIVPD       Z2, Z4, Z0
@@ -4576,7 +4608,7 @@ loop:
 	VSUBPD      constants<>+2624(SB), Y4, Y4
 	VMULPD      constants<>+2688(SB), Y4, Y4
 	VFMADD213PD Y4, Y3, Y1
-	VADDPD      constants<>+4480(SB), Y2, Y2
+	VADDPD      constants<>+4544(SB), Y2, Y2
 	VMOVUPD     constants<>+1024(SB), Y3
 	VDIVPD      Y2, Y3, Y2
 	VSQRTPD     Y2, Y3
@@ -4671,8 +4703,8 @@ loop:
 	VMULPD      constants<>+2688(SB), Z9, Z9
 	VFMADD213PD Z8, Z6, Z2
 	VFMADD213PD Z9, Z7, Z3
-	VADDPD      constants<>+4480(SB), Z4, Z4
-	VADDPD      constants<>+4480(SB), Z5, Z5
+	VADDPD      constants<>+4544(SB), Z4, Z4
+	VADDPD      constants<>+4544(SB), Z5, Z5
 	VMOVUPD     constants<>+1024(SB), Z6
 	VDIVPD      Z4, Z6, Z4
 	VMOVUPD     constants<>+1024(SB), Z6
@@ -4710,11 +4742,11 @@ TEXT ·transportAVX2(SB), NOSPLIT, $0-56
 	XORQ AX, AX
 
 loop:
-	VMOVUPD     constants<>+4544(SB), Y0
+	VMOVUPD     constants<>+4608(SB), Y0
 	VMOVUPD     (SI)(AX*8), Y1
 	VFMADD231PD (SI)(AX*8), Y1, Y0
 	VSQRTPD     Y0, Y0
-	VSUBPD      constants<>+4608(SB), Y0, Y1
+	VSUBPD      constants<>+4672(SB), Y0, Y1
 	VMOVUPD     (SI)(AX*8), Y2
 	VFMADD132PD (R9)(AX*8), Y2, Y1
 	VMOVUPD     (DI)(AX*8), Y2
@@ -4765,16 +4797,16 @@ TEXT ·transportAVX512(SB), NOSPLIT, $0-56
 	XORQ AX, AX
 
 loop:
-	VMOVUPD     constants<>+4544(SB), Z0
+	VMOVUPD     constants<>+4608(SB), Z0
 	VMOVUPD     (SI)(AX*8), Z1
 	VFMADD231PD (SI)(AX*8), Z1, Z0
-	VMOVUPD     constants<>+4544(SB), Z1
+	VMOVUPD     constants<>+4608(SB), Z1
 	VMOVUPD     64(SI)(AX*8), Z2
 	VFMADD231PD 64(SI)(AX*8), Z2, Z1
 	VSQRTPD     Z0, Z0
 	VSQRTPD     Z1, Z1
-	VSUBPD      constants<>+4608(SB), Z0, Z2
-	VSUBPD      constants<>+4608(SB), Z1, Z3
+	VSUBPD      constants<>+4672(SB), Z0, Z2
+	VSUBPD      constants<>+4672(SB), Z1, Z3
 	VMOVUPD     (SI)(AX*8), Z4
 	VFMADD132PD (R9)(AX*8), Z4, Z2
 	VMOVUPD     64(SI)(AX*8), Z4
@@ -5118,7 +5150,7 @@ loop:
 	VMOVUPD      (R9)(AX*8), Y2
 	VSUBPD       (SI)(AX*8), Y2, Y2
 	VSUBPD       Y2, Y1, Y1
-	VMOVUPD      constants<>+4096(SB), Y2
+	VMOVUPD      constants<>+4160(SB), Y2
 	VMAXPD       Y1, Y2, Y1
 	VMOVUPD      constants<>+1024(SB), Y2
 	VMINPD       Y1, Y2, Y1
@@ -5198,9 +5230,9 @@ loop:
 	VSUBPD        64(SI)(AX*8), Z5, Z5
 	VSUBPD        Z4, Z2, Z2
 	VSUBPD        Z5, Z3, Z3
-	VMOVUPD       constants<>+4096(SB), Z4
+	VMOVUPD       constants<>+4160(SB), Z4
 	VMAXPD        Z2, Z4, Z2
-	VMOVUPD       constants<>+4096(SB), Z4
+	VMOVUPD       constants<>+4160(SB), Z4
 	VMAXPD        Z3, Z4, Z3
 	VMOVUPD       constants<>+1024(SB), Z4
 	VMINPD        Z2, Z4, Z2
@@ -5310,8 +5342,8 @@ TEXT ·spacingAVX2(SB), NOSPLIT, $0-24
 loop:
 	VMOVUPD     (BX)(AX*8), Y0
 	VMULPD      (BX)(AX*8), Y0, Y0
-	VMOVUPD     constants<>+4736(SB), Y1
-	VFMADD132PD constants<>+4672(SB), Y1, Y0
+	VMOVUPD     constants<>+4800(SB), Y1
+	VFMADD132PD constants<>+4736(SB), Y1, Y0
 	VSQRTPD     Y0, Y0
 	VMOVUPD     (BX)(AX*8), Y1
 	VDIVPD      Y0, Y1, Y0
@@ -5335,10 +5367,10 @@ loop:
 	VMULPD      (BX)(AX*8), Z0, Z0
 	VMOVUPD     64(BX)(AX*8), Z1
 	VMULPD      64(BX)(AX*8), Z1, Z1
-	VMOVUPD     constants<>+4736(SB), Z2
-	VFMADD132PD constants<>+4672(SB), Z2, Z0
-	VMOVUPD     constants<>+4736(SB), Z2
-	VFMADD132PD constants<>+4672(SB), Z2, Z1
+	VMOVUPD     constants<>+4800(SB), Z2
+	VFMADD132PD constants<>+4736(SB), Z2, Z0
+	VMOVUPD     constants<>+4800(SB), Z2
+	VFMADD132PD constants<>+4736(SB), Z2, Z1
 	VSQRTPD     Z0, Z0
 	VSQRTPD     Z1, Z1
 	VMOVUPD     (BX)(AX*8), Z2
@@ -5367,9 +5399,9 @@ TEXT ·gatherAVX2(SB), NOSPLIT, $0-48
 loop:
 	VMOVUPD      (SI)(AX*8), Y1
 	VSUBPD       (DI)(AX*8), Y1, Y1
-	VMOVUPD      constants<>+4800(SB), Y2
-	VMAXPD       Y1, Y2, Y1
 	VMOVUPD      constants<>+4864(SB), Y2
+	VMAXPD       Y1, Y2, Y1
+	VMOVUPD      constants<>+4928(SB), Y2
 	VMINPD       Y1, Y2, Y1
 	VMOVUPD      constants<>+192(SB), Y2
 	VFMADD231PD  constants<>+128(SB), Y1, Y2
@@ -5392,7 +5424,7 @@ loop:
 	VPSLLQ       $0x34, Y2, Y2
 	VFMADD213PD  Y2, Y1, Y2
 	VADDPD       (BX)(AX*8), Y2, Y1
-	VMOVUPD      constants<>+4928(SB), Y3
+	VMOVUPD      constants<>+4992(SB), Y3
 	VMULPD       (BX)(AX*8), Y3, Y3
 	VCMPPD       $0x11, Y2, Y3, Y3
 	VMOVUPD      constants<>+3584(SB), Y4
@@ -5427,13 +5459,13 @@ loop:
 	VSUBPD        (DI)(AX*8), Z2, Z2
 	VMOVUPD       64(SI)(AX*8), Z3
 	VSUBPD        64(DI)(AX*8), Z3, Z3
-	VMOVUPD       constants<>+4800(SB), Z4
+	VMOVUPD       constants<>+4864(SB), Z4
 	VMAXPD        Z2, Z4, Z2
-	VMOVUPD       constants<>+4800(SB), Z4
+	VMOVUPD       constants<>+4864(SB), Z4
 	VMAXPD        Z3, Z4, Z3
-	VMOVUPD       constants<>+4864(SB), Z4
+	VMOVUPD       constants<>+4928(SB), Z4
 	VMINPD        Z2, Z4, Z2
-	VMOVUPD       constants<>+4864(SB), Z4
+	VMOVUPD       constants<>+4928(SB), Z4
 	VMINPD        Z3, Z4, Z3
 	VMOVUPD       constants<>+192(SB), Z4
 	VFMADD231PD   constants<>+128(SB), Z2, Z4
@@ -5477,9 +5509,9 @@ loop:
 	VFMADD213PD   Z7, Z3, Z7
 	VADDPD        (BX)(AX*8), Z4, Z2
 	VADDPD        64(BX)(AX*8), Z7, Z3
-	VMOVUPD       constants<>+4928(SB), Z8
+	VMOVUPD       constants<>+4992(SB), Z8
 	VMULPD        (BX)(AX*8), Z8, Z8
-	VMOVUPD       constants<>+4928(SB), Z9
+	VMOVUPD       constants<>+4992(SB), Z9
 	VMULPD        64(BX)(AX*8), Z9, Z9
 	VCMPPD        $0x11, Z4, Z8, K1
 	VMOVUPD       constants<>+3584(SB), Z8

@@ -12,7 +12,8 @@ package main
 func precision(logS *node) (s, lead, leadScore *node) {
 	s, _ = exp(clamp(logS, -200, 300))
 	r, rho := stirling(s)
-	return s, fma(logS, num(0.5), r), add(rho, num(0.5))
+	// Below the bound, the three r terms together would go on falling as ½ log s.
+	return s, fma(add(atMost(add(logS, num(200)), 0), logS), num(0.5), r), add(rho, num(0.5))
 }
 
 // beta returns log f and its derivatives by logit μ and by log s.
