@@ -73,6 +73,7 @@ type collector struct {
 	warned   bool
 }
 
+// collect reads a source from its start.
 func collect(src source, l *layout, opt Options) (*Table, error) {
 	c := &collector{layout: l, opt: opt, table: &Table{}, columns: make([]cells, len(l.keep)), needed: len(l.header)}
 	for c.needed > 0 && l.header[c.needed-1] == "" {
@@ -80,12 +81,12 @@ func collect(src source, l *layout, opt Options) (*Table, error) {
 	}
 	t := c.table
 	l.report(t)
-	for r := (&record{}); ; {
+	for i, r := 0, (&record{}); ; i++ {
 		err := src.next(r)
 		if errors.Is(err, io.EOF) {
 			break
 		}
-		if err == nil {
+		if err == nil && i > l.at {
 			err = c.add(r)
 		}
 		if err != nil {

@@ -48,14 +48,7 @@ func readDelimited(r io.Reader, opt Options, choose Chooser) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	src := open(r, l.delimiter)
-	var skipped record
-	for range l.at + 1 {
-		if err := src.next(&skipped); err != nil {
-			return nil, err
-		}
-	}
-	return collect(src, l, opt)
+	return collect(open(r, l.delimiter), l, opt)
 }
 
 // sepLine reads Excel's first line "sep=;".
@@ -69,38 +62,57 @@ func sepLine(head []byte) (byte, bool) {
 }
 
 // rank puts first the delimiter that splits the most rows alike, and among
-// equals the one least likely to occur inside cells. The reading as a single
-// column comes last, or first if the header has no delimiter in it.
+// equals the one least likely to occur inside cells. A reading that fits far
+// worse than the best is left out.
 func rank(samples []*sample) []*sample {
 	var split []*sample
-	var single *sample
+	var single *sample // the reading as one column
 	for _, s := range samples {
-		if s.width > 1 || s.hasWideRow() {
+		switch {
+		case s.width > 1 || s.hasWideRow():
 			split = append(split, s)
-		} else if single == nil {
+		case single == nil || single.err == nil && s.err != nil:
 			single = s
 		}
 	}
-	slices.SortStableFunc(split, func(a, b *sample) int { return cmp.Compare(b.merit(), a.merit()) })
 	if len(split) == 0 {
 		return []*sample{single}
 	}
-	// A second guess at the delimiter is tried only if it fits nearly as well.
+	slices.SortStableFunc(split, func(a, b *sample) int { return cmp.Compare(b.merit(), a.merit()) })
 	best := split[0]
 	split = slices.DeleteFunc(split, func(s *sample) bool { return 2*s.merit() < best.merit() })
-	if single == nil {
+	switch {
+	case single == nil || single.width == 0:
 		return split
+	case best.splitsValues(single):
+		return slices.Insert(split, 0, single)
+	case best.delimiter == ' ': // a name and its values may all have spaces
+		return append(split, single)
 	}
-	if at := best.candidates(); len(at) > 0 && (best.width == 1 || len(best.records[at[0]].ends) == 1) {
-		if l := best.layoutAt(at[0], false); !l.rowNames && len(l.header) == 1 || best.delimiter == ' ' {
-			return slices.Insert(split, 0, single)
-		}
+	return split
+}
+
+// splitsValues reports whether the delimiter only cuts through the cells of a
+// single column: spaces in words or in a name, or decimal commas.
+func (s *sample) splitsValues(single *sample) bool {
+	rows := s.rows()
+	if s.delimiter == ' ' && s.width == 1 {
+		return true
 	}
-	return append(split, single)
+	if len(rows) < 2 || len(rows[0].ends) > 1 || rows[1].quoted && len(rows[1].ends) > 1 {
+		return false
+	}
+	return s.delimiter == ' ' || s.delimiter == ',' && !slices.ContainsFunc(single.rows()[1:], func(r *record) bool {
+		return bytes.ContainsRune(r.data, ',') && readNumber(r.data).valid == 0
+	})
+}
+
+func (s *sample) rows() []*record {
+	return slices.DeleteFunc(slices.Clone(s.records), func(r *record) bool { return !r.isRow() })
 }
 
 func (s *sample) hasWideRow() bool {
-	return slices.ContainsFunc(s.records, func(r *record) bool { return r.isRow() && len(r.ends) > 1 })
+	return slices.ContainsFunc(s.rows(), func(r *record) bool { return len(r.ends) > 1 })
 }
 
 func (s *sample) merit() int {

@@ -75,6 +75,11 @@ func (r *record) census() (filled, numbers int) {
 	return filled, numbers
 }
 
+func (r *record) hasNumber() bool {
+	_, numbers := r.census()
+	return numbers > 0
+}
+
 // candidates lists the records that could be the header, the likeliest first:
 // that is the first with most of the table's cells filled.
 func (s *sample) candidates() []int {
@@ -93,7 +98,12 @@ func (s *sample) candidates() []int {
 	}
 	typical := slices.Sorted(slices.Values(fills))[len(fills)*3/4]
 	for k, i := range rows {
-		if (2*fills[k] > typical || fills[k]+1 == len(s.records[i].ends)) && (s.delimiter == 0 || len(s.records[i].ends) >= s.width-1) {
+		r := s.records[i]
+		// The cell above row names is empty, or absent.
+		if len(r.cell(0)) == 0 || len(r.ends) == s.width-1 && k+1 < len(rows) && s.records[rows[k+1]].hasNumber() {
+			fills[k]++
+		}
+		if 2*fills[k] > typical && (s.delimiter == 0 || len(r.ends) >= s.width-1) {
 			rows = slices.Insert(slices.Delete(rows, k, k+1), 0, i)
 			break
 		}
@@ -102,7 +112,7 @@ func (s *sample) candidates() []int {
 }
 
 // layoutAt takes record i as the header; bare strips the # that NumPy puts
-// before one. It returns nil if that cannot be.
+// before one.
 func (s *sample) layoutAt(i int, bare bool) *layout {
 	r := s.records[i]
 	l := &layout{sample: s, at: i}
@@ -114,7 +124,7 @@ func (s *sample) layoutAt(i int, bare bool) *layout {
 			l.header = l.header[1:]
 		}
 	}
-	if s.delimiter == 0 || len(l.header) >= s.width {
+	if s.delimiter == 0 || r.comment || len(l.header) >= s.width {
 		return l
 	}
 	var firsts []string
@@ -130,9 +140,7 @@ func (s *sample) layoutAt(i int, bare bool) *layout {
 	}
 	n := len(firsts)
 	slices.Sort(firsts)
-	// One name above 0,25 is a decimal comma, and not a row name.
-	decimals := len(l.header) == 1 && s.delimiter == ',' && n > 0 && firsts[0] == "0"
-	if overflows && !decimals && len(slices.Compact(firsts)) == n {
+	if overflows && len(slices.Compact(firsts)) == n {
 		l.rowNames, l.header = true, slices.Insert(l.header, 0, "")
 	}
 	return l
@@ -142,16 +150,16 @@ func (s *sample) layoutAt(i int, bare bool) *layout {
 // accepts, or else the error for the likeliest.
 func findLayout(samples []*sample, choose Chooser) (*layout, error) {
 	var first error
+	headless := false
 	for _, s := range samples {
 		for _, i := range s.candidates() {
 			r := s.records[i]
 			if filled, numbers := r.census(); numbers == filled {
-				if first == nil {
-					first = fmt.Errorf("line %d has only numbers, where the header should be; add a first line that names the columns", r.line)
-				}
+				headless = headless || first == nil
+				first = cmp.Or(first, fmt.Errorf("line %d has only numbers, where the header should be; add a first line that names the columns", r.line))
 				continue
 			}
-			for _, bare := range [...]bool{false, true} {
+			for _, bare := range [...]bool{r.comment, !r.comment} {
 				if bare && !bytes.HasPrefix(r.data, []byte("#")) {
 					continue
 				}
@@ -164,7 +172,7 @@ func findLayout(samples []*sample, choose Chooser) (*layout, error) {
 			}
 		}
 		first = cmp.Or(s.err, first)
-		if s.err != nil {
+		if s.err != nil || headless {
 			break
 		}
 	}
@@ -176,7 +184,11 @@ func (l *layout) explain(err error) error {
 	if l.delimiter != 0 && len(l.header) == 1 {
 		return fmt.Errorf("%w. If the file has more columns than one, pass --delimiter", err)
 	}
-	if r := l.records[l.at]; decodeText(r.data) != string(r.data) {
+	r := l.records[l.at]
+	if filled, numbers := r.census(); 2*numbers >= filled {
+		return fmt.Errorf("%w. If line %d is data, add a line above it that names the columns", err, r.line)
+	}
+	if decodeText(r.data) != string(r.data) {
 		return fmt.Errorf("%w. If these look garbled, pass --encoding", err)
 	}
 	return err

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
@@ -131,6 +132,9 @@ func openParquet(r io.ReaderAt, size int64, choose Chooser) (s *parquetScanner, 
 	if s.total < 0 || s.total != inGroups {
 		return nil, damaged("its row counts disagree")
 	}
+	if !typesAgree(file.Metadata()) {
+		return nil, damaged("its column types disagree")
+	}
 	for _, j := range keep {
 		c := &cursor{name: header[j]}
 		if c.decoder, err = newDecoder(fields[j]); err != nil {
@@ -147,6 +151,24 @@ func openParquet(r io.ReaderAt, size int64, choose Chooser) (s *parquetScanner, 
 		s.cursors = append(s.cursors, c)
 	}
 	return s, nil
+}
+
+// typesAgree compares the two places that hold a column's type: no checksum
+// covers the footer.
+func typesAgree(meta *format.FileMetaData) bool {
+	leaf := 0
+	for _, element := range meta.Schema {
+		if !element.Type.Valid {
+			continue
+		}
+		for _, group := range meta.RowGroups {
+			if group.Columns[leaf].MetaData.Type != element.Type.V {
+				return false
+			}
+		}
+		leaf++
+	}
+	return len(meta.RowGroups) == 0 || leaf == len(meta.RowGroups[0].Columns)
 }
 
 // checkFooter keeps a damaged length from being allocated.

@@ -16,8 +16,9 @@ type record struct {
 	exact   []bool // for a worksheet: the cell was stored as a number
 	blank   bool   // a line with nothing on it
 	comment bool
-	inner   int // delimiters within a quoted cell that spans lines
-	spans   int // line ends within quoted cells
+	quoted  bool // its first cell is in quotes
+	inner   int  // delimiters within a quoted cell that spans lines
+	spans   int  // line ends within quoted cells
 }
 
 func (r *record) reset(line int) {
@@ -159,7 +160,7 @@ func (s *splitter) next(r *record) error {
 	}
 	r.reset(s.line)
 	line = s.skip(line)
-	r.blank, r.comment = len(line) == 0, s.isComment(line)
+	r.blank, r.comment, r.quoted = len(line) == 0, s.isComment(line), len(line) > 0 && line[0] == '"'
 	for more := !r.blank; more; {
 		start := len(r.data)
 		if len(line) > 0 && line[0] == '"' && (!r.comment || bytes.Count(line, []byte(`"`))%2 == 0) {
