@@ -14,6 +14,8 @@ type family struct {
 	name    string
 	law     latent.Law // nil for a comparison model
 	newCore func(link.Link) core
+	// comparison is nil for a beta scale mixture.
+	comparison *comparison
 }
 
 // slot is one linear predictor that a model asks for.

@@ -1,0 +1,69 @@
+package mle
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+)
+
+// emStep is one E-step and one M-step, which maximises Q by BFGS.
+func emStep(ctx context.Context, q seam.EM, m metric, z []float64) []float64 {
+	q.Expect(z)
+	first := math.NaN()
+	next, _ := bfgs(ctx, q, m, z, 20, func(_ []float64, promise float64) bool {
+		if math.IsNaN(first) {
+			first = promise
+		}
+		return promise <= max(1e-5*first, 1e-13)
+	})
+	return next
+}
+
+// em climbs the likelihood f from start by EM, accelerated by SQUAREM (Varadhan
+// and Roland 2008). A cycle takes two steps, extrapolates along them and takes a
+// third. It keeps the third only if that beats the second, so f never falls.
+// After each cycle it asks enough, giving it the cycle's gain.
+func em(ctx context.Context, f seam.Objective, q seam.EM, start []float64, cycles int,
+	enough func(z []float64, gain float64) bool,
+) (z []float64, value float64) {
+	z, value = slices.Clone(start), f.Value(start, nil)
+	r, v := make([]float64, len(z)), make([]float64, len(z))
+	reach := 4.0
+	for ; cycles > 0 && ctx.Err() == nil; cycles-- {
+		q.Expect(z)
+		m, ok := newMetric(q, z)
+		if !ok {
+			break
+		}
+		one := emStep(ctx, q, m, z)
+		next := emStep(ctx, q, m, one)
+		reached := f.Value(next, nil)
+
+		floats.SubTo(r, one, z)
+		floats.SubTo(v, next, one)
+		floats.Sub(v, r)
+		alpha := min(floats.Norm(r, 2)/floats.Norm(v, 2), reach, stride/(2*floats.Norm(r, math.Inf(1))))
+		if alpha > 1 {
+			leap := floats.AddScaledTo(one, z, 2*alpha, r)
+			floats.AddScaled(leap, alpha*alpha, v)
+			leap = emStep(ctx, q, m, leap)
+			if there := f.Value(leap, nil); there >= reached {
+				next, reached, reach = leap, there, max(reach, 4*alpha)
+			} else {
+				reach = max(2, alpha/4)
+			}
+		}
+		gain := reached - value
+		if !(gain > 0) { // only rounding is left
+			break
+		}
+		if z, value = next, reached; enough(z, gain) {
+			break
+		}
+	}
+	return z, value
+}

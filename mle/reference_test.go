@@ -1,0 +1,57 @@
+package mle
+
+import (
+	"fmt"
+	"math"
+	"testing"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+)
+
+// eachReference fits every case of a file by every method on every kernel path.
+func eachReference(t *testing.T, file string, check func(*testing.T, reference, *Result)) {
+	for _, path := range vec.Paths() {
+		restore := vec.Use(path)
+		for _, want := range references(t, file) {
+			for _, method := range methods(want.Family) {
+				t.Run(fmt.Sprint(path, "/", want.Data, "/", want.Family, "/", method, want.Flags), func(t *testing.T) {
+					got := fit(t, want.spec(t), want.Family, Options{Method: method})
+					if !got.Converged || len(got.Warnings) > 0 {
+						t.Errorf("converged %v, warnings %q", got.Converged, got.Warnings)
+					}
+					check(t, want, got)
+				})
+			}
+		}
+		restore()
+	}
+}
+
+func TestFitsMatchSciPy(t *testing.T) {
+	eachReference(t, "ml.json", func(t *testing.T, want reference, got *Result) {
+		if !(math.Abs(got.LogLik-want.Loglik) <= 1e-4) || len(got.Parameters) != len(want.Estimate) {
+			t.Fatalf("log-likelihood %v with %d parameters, want %v with %d", got.LogLik, len(got.Parameters), want.Loglik, len(want.Estimate))
+		}
+		for i, p := range got.Parameters {
+			if !(math.Abs(p.Value-want.Estimate[i]) <= 0.01*want.SE[i] && math.Abs(p.SE/want.SE[i]-1) <= 0.02) {
+				t.Errorf("%s = %v (%v), want %v (%v)", p.Name, p.Value, p.SE, want.Estimate[i], want.SE[i])
+			}
+			if !(p.Lower < p.Value && p.Value < p.Upper && math.Abs(got.Covariance[i][i]/(p.SE*p.SE)-1) < 1e-12) {
+				t.Errorf("%+v does not agree with itself, or with the variance %v", p, got.Covariance[i][i])
+			}
+		}
+	})
+}
+
+func TestExtendedFitsMatchGlmmTMBAndSciPy(t *testing.T) {
+	eachReference(t, "ml_extended.json", func(t *testing.T, want reference, got *Result) {
+		if !(math.Abs(got.LogLik-want.Loglik) <= 1e-3) {
+			t.Errorf("log-likelihood %v, want %v", got.LogLik, want.Loglik)
+		}
+		for i, value := range want.Leading {
+			if p := got.Parameters[i]; !(math.Abs(p.Value/value-1) <= 1e-3) {
+				t.Errorf("%s = %v, want %v", p.Name, p.Value, value)
+			}
+		}
+	})
+}

@@ -1,0 +1,164 @@
+package mle
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/newton"
+	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/team"
+)
+
+// search looks for the best regular maximum of one model.
+type search struct {
+	model      seam.Fitting
+	likelihood seam.Objective
+	q          seam.EM // nil under BFGS
+	team       *team.Team
+	// unit is what one row counts for: 1, unless the weights average less.
+	unit float64
+	// tolerance is the gain in log-likelihood that is not worth a step.
+	tolerance float64
+
+	nested  *search
+	endings []*ending
+	best    *ending // nil if there is no regular maximum
+	// floor is the log-likelihood of a mixture's beta limit, or −Inf.
+	floor float64
+}
+
+func newSearch(m seam.Fitting, method string, t *team.Team) *search {
+	s := &search{model: m, likelihood: m.NewLikelihood(t), team: t, floor: math.Inf(-1)}
+	s.unit = min(1, m.N()/float64(m.Rows()))
+	// A sum of N terms is not known more closely than this.
+	s.tolerance = max(1e-10*s.unit, 1e-14*m.N())
+	if method == "em" {
+		s.q = m.NewEM(t)
+	}
+	return s
+}
+
+func (s *search) run(ctx context.Context) {
+	var nested []float64
+	if smaller := s.model.Nested(); smaller != nil {
+		s.nested = newSearch(smaller, "bfgs", s.team)
+		if s.nested.run(ctx); s.nested.best != nil {
+			nested = s.nested.best.Z
+		}
+	}
+	// A formula for theta that has no intercept may keep the mixture from its limit.
+	if nested != nil && s.model.Mixture() && s.level(s.likelihood.Value(s.model.Embed(nested), nil), s.nested.best.Value) {
+		s.floor = s.nested.best.Value
+	}
+	first, spare := s.model.Seeds(nested)
+	if !s.model.Mixture() && len(first) > finalists {
+		first = s.screen(ctx, first)
+	}
+	for _, start := range first {
+		s.climb(ctx, start)
+	}
+	if s.best == nil || s.best.kind != regular {
+		for _, start := range spare {
+			s.climb(ctx, start)
+		}
+	}
+	if nested != nil && !s.model.Mixture() && (s.best == nil || s.best.Value < s.nested.best.Value) {
+		s.climb(ctx, s.model.Embed(nested))
+	}
+}
+
+// level reports whether two log-likelihoods are as good as equal.
+func (s *search) level(a, b float64) bool {
+	return math.Abs(a-b) <= max(1e-6*s.unit, 1e3*s.tolerance)
+}
+
+// Of many wide starts, only the finalists are followed to the end, after a trial
+// on at most trialRows rows.
+const (
+	finalists = 4
+	trialRows = 1000
+)
+
+// screen climbs part of the way from every start, and returns the best points
+// reached, passing over those that seem to be on the way to the same maximum.
+func (s *search) screen(ctx context.Context, starts [][]float64) [][]float64 {
+	f := s.model.NewThinned(max(trialRows, 20*len(starts[0])), s.team)
+	var trials []newton.Peak
+	for _, start := range starts {
+		if m, ok := newMetric(f, start); ok {
+			z, _ := bfgs(ctx, f, m, start, 80, func(_ []float64, promise float64) bool { return promise < 1e-5*s.unit })
+			trials = append(trials, newton.Peak{Z: z, Value: s.likelihood.Value(z, nil)})
+		}
+	}
+	slices.SortStableFunc(trials, func(a, b newton.Peak) int { return cmp.Compare(b.Value, a.Value) })
+	var kept [][]float64
+	for _, trial := range trials {
+		near := func(z []float64) bool { return floats.Distance(z, trial.Z, math.Inf(1)) < 0.3 }
+		if len(kept) < finalists && !slices.ContainsFunc(kept, near) {
+			kept = append(kept, trial.Z)
+		}
+	}
+	return kept
+}
+
+// climb follows one start to its end, and records that unless it is known.
+func (s *search) climb(ctx context.Context, start []float64) {
+	rough := 1e3 * s.tolerance
+	if s.nested == nil { // then few iterations are needed, and each is cheaper than a Newton step
+		rough = s.tolerance / 10
+	}
+	enough := func(z []float64, gain float64) bool { return gain < rough || s.known(z) }
+	z, value := start, math.Inf(-1)
+	if s.q != nil {
+		z, value = em(ctx, s.likelihood, s.q, start, 100, enough)
+	} else if m, ok := newMetric(s.likelihood, start); ok {
+		z, value = bfgs(ctx, s.likelihood, m, start, 50+len(start), enough)
+	}
+	if s.known(z) || ctx.Err() != nil {
+		return
+	}
+	e := &ending{kind: reduced, Peak: newton.Peak{Z: z, Value: value}}
+	if !s.level(value, s.floor) {
+		e = s.finish(ctx, z)
+	}
+	if e.kind == reduced {
+		e.Value = s.floor
+	}
+	s.endings = append(s.endings, e)
+	if (e.kind == regular || e.kind == reduced) && (s.best == nil || e.Value > s.best.Value) {
+		s.best = e
+	}
+}
+
+// finish takes Newton steps from z until the gradient vanishes or a spike is plain.
+func (s *search) finish(ctx context.Context, z []float64) *ending {
+	const rounds, steps = 20, 10
+	var e *ending
+	for range rounds {
+		before := e
+		e = s.judge(newton.Climb(ctx, s.likelihood, z, s.tolerance, steps))
+		stuck := before != nil && !(e.Value > before.Value+s.tolerance)
+		if e.Converged || stuck || e.kind == reduced || s.spiked(e.support) {
+			break
+		}
+		z = e.Z
+	}
+	return e
+}
+
+// known reports whether z is within a small part of a standard error of a
+// regular maximum that another start has found.
+func (s *search) known(z []float64) bool {
+	return slices.ContainsFunc(s.endings, func(e *ending) bool {
+		if e.kind != regular || floats.Distance(z, e.Z, math.Inf(1)) > 0.1 {
+			return false
+		}
+		gap := mat.NewVecDense(len(z), floats.SubTo(make([]float64, len(z)), z, e.Z))
+		return mat.Inner(gap, e.Information, gap) < 0.01*s.unit
+	})
+}

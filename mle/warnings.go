@@ -1,0 +1,95 @@
+package mle
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/latent"
+)
+
+// canSample reports whether the sampler takes a family.
+func canSample(family string) bool { return slices.Contains(latent.Families(), family) }
+
+// lackSE words the subject of "… no standard error".
+func lackSE(names []string) string {
+	if len(names) == 1 {
+		return text.Short(names[0]) + " has no standard error"
+	}
+	shown := make([]string, min(len(names), 8))
+	for i := range shown {
+		shown[i] = text.Short(names[i])
+	}
+	if len(shown) < len(names) {
+		shown = append(shown, fmt.Sprintf("%d more", len(names)-len(shown)))
+	}
+	last := len(shown) - 1
+	return strings.Join(shown[:last], ", ") + " and " + shown[last] + " have no standard errors"
+}
+
+func (s *search) sawSpike() bool {
+	return slices.ContainsFunc(s.endings, func(e *ending) bool { return e.kind == spike })
+}
+
+func (s *search) reducedWarning(family string, tails []string) string {
+	aside := ""
+	if s.sawSpike() {
+		aside = ", but for spikes of the likelihood that rest on a few rows"
+	}
+	return fmt.Sprintf("%s reduces to beta on these data: heavier tails gain nothing%s. The maximum is on the bound, where %s; use family beta",
+		family, aside, lackSE(tails))
+}
+
+func (s *search) failureWarning(family string) string {
+	wayOut := "try fewer terms or another family"
+	if canSample(family) {
+		wayOut = "use `sample`, whose priors keep the estimates finite, or fewer terms"
+	}
+	switch {
+	case s.model.Mixture() && s.nested.best == nil:
+		return s.nested.failureWarning(family)
+	case !s.sawSpike():
+		return family + " did not converge: no start reached a point where the gradient vanishes, so there are no estimates; " + wayOut
+	case !s.model.Mixture():
+		return family + " has no regular maximum: the model can match some responses exactly, so the likelihood runs to a spike " +
+			"and there are no estimates. Look for a level with one row or with equal responses, or a covariate made from the response; " + wayOut
+	}
+	if !canSample(family) {
+		wayOut = "use family beta, or `sample` a beta scale mixture"
+	}
+	return family + " has no regular maximum that the search could find: the likelihood runs to a spike, where the regression passes " +
+		"through a few rows or tied responses and their precision grows without bound, so there are no estimates; " + wayOut
+}
+
+// flatWarnings name the parameters that have no standard error.
+func flatWarnings(family string, list []coefficient) []string {
+	var inside, boundary, warnings []string
+	for _, c := range list {
+		switch {
+		case c.moves != nil:
+		case c.Predictor == seam.Zoi || c.Predictor == seam.Coi:
+			boundary = append(boundary, c.Name)
+		default:
+			inside = append(inside, c.Name)
+		}
+	}
+	if inside != nil {
+		wayOut := "prefer a family with fewer parameters"
+		if canSample(family) {
+			wayOut = "use `sample` for finite estimates with intervals"
+		}
+		warnings = append(warnings, fmt.Sprintf("the maximum of %s is on a bound or at infinity, where the likelihood is flat: %s, "+
+			"and a value shown there is only where the search stopped. The log-likelihood stands; %s", family, lackSE(inside), wayOut))
+	}
+	if boundary != nil {
+		warnings = append(warnings, fmt.Sprintf("separation: the covariates predict some of the exact 0s or 1s perfectly, so the maximum "+
+			"is at infinity and %s; drop those terms from the formula for zoi or coi, or use `sample`", lackSE(boundary)))
+	}
+	return warnings
+}
+
+func overflowWarning(c coefficient) string {
+	return fmt.Sprintf("%s is too large to show: its log is %.6g; prefer another family for these data", text.Short(c.Name), c.value)
+}
