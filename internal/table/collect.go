@@ -68,6 +68,7 @@ type collector struct {
 	row      int
 	empty    int   // rows since the last that had a value
 	comments []int // their lines
+	rowLike  bool  // one of them could be data
 	summary  int   // rows that are labelled like a total
 	label    string
 	warned   bool
@@ -97,7 +98,11 @@ func collect(src source, l *layout, opt Options) (*Table, error) {
 		return nil, errNoRows
 	}
 	if len(c.comments) > 0 && !opt.Draws {
-		t.notef("skipped %s starting with # below the header, the first on line %d", text.Plural(len(c.comments), "line"), c.comments[0])
+		report := t.notef
+		if c.rowLike {
+			report = t.warnf
+		}
+		report("skipped %s starting with # below the header, the first on line %d; if that is data, put its first cell in quotes", text.Plural(len(c.comments), "line"), c.comments[0])
 	}
 	ty := newTyper(t, opt, l.evidence(), l.delimiter)
 	for k, j := range l.keep {
@@ -117,6 +122,7 @@ func (c *collector) add(r *record) error {
 	switch ragged := c.ragged(r); {
 	case r.comment || ragged && bytes.HasPrefix(r.data, []byte("#")) && len(r.ends) == 1:
 		c.comments = append(c.comments, r.line)
+		c.rowLike = c.rowLike || !ragged && r.hasNumber()
 		return nil
 	case len(r.data) == 0:
 		// A row of bare delimiters has a number, as it has in R and pandas;

@@ -41,8 +41,13 @@ func readDelimited(r io.Reader, opt Options, choose Chooser) (*Table, error) {
 		delimiters = []byte{known}
 	}
 	var samples []*sample
+	sawAbsent := false // all delimiters that never occur give the same reading
 	for _, d := range delimiters {
-		samples = append(samples, takeSample(open(bytes.NewReader(head), d), d))
+		absent := bytes.IndexByte(head, d) < 0
+		if !absent || !sawAbsent {
+			samples = append(samples, takeSample(open(bytes.NewReader(head), d), d))
+		}
+		sawAbsent = sawAbsent || absent
 	}
 	l, err := findLayout(rank(samples), choose)
 	if err != nil {

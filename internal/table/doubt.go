@@ -56,8 +56,8 @@ func (ty *typer) strayWords(c *Column, s *survey) string {
 	return fmt.Sprintf("column %s holds numbers, but %s is not one%s; %s", text.Quote(c.Name), ty.show(s.words), more, advice)
 }
 
-// disguised objects to a column of text that is not categories: dates,
-// measurements with their units, or truth values with a stray word.
+// disguised objects to a column of text that is not categories: dates, or
+// measurements with their units.
 func (ty *typer) disguised(c *Column) string {
 	if dates := ty.dates(c); dates != "" {
 		return dates
@@ -97,8 +97,10 @@ func isMeasure(s string) bool {
 		return !allDigits(number) && start <= 6 || strings.ContainsFunc(s[:start], func(r rune) bool { return unicode.Is(unicode.Sc, r) })
 	}
 	// So are 12b and 12-3.
-	label := start == 0 && allDigits(number) && (len(s)-end == 1 && isDigit(s[end-1]) && unicode.IsLetter(rune(s[end])) || end < len(s) && isDigit(s[len(s)-1]) && s[end] == '-')
-	return !label
+	suffix := s[end:]
+	lettered := len(suffix) == 1 && isDigit(s[end-1]) && unicode.IsLetter(rune(suffix[0]))
+	hyphenated := len(suffix) > 1 && suffix[0] == '-'
+	return start > 0 || !allDigits(number) || !lettered && !hyphenated
 }
 
 var months = [...]string{"january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december"}

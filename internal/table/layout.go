@@ -237,17 +237,17 @@ func (l *layout) report(t *Table) {
 	}
 }
 
-// reportRowNames warns unless the first cells are what R writes: words, or
-// whole numbers that rise.
+// reportRowNames warns unless the first cells are what R writes: quoted, words, or
+// whole numbers that rise. Before a comma such a number could be half of a decimal.
 func (l *layout) reportRowNames(t *Table) {
 	const fact = "the rows have one more cell than the header, so the first was taken as R's row names"
 	last := 0
 	for _, r := range l.records[l.at+1:] {
-		if !r.isRow() || readNumber(r.cell(0)).valid == 0 {
+		if !r.isRow() || r.quoted || readNumber(r.cell(0)).valid == 0 {
 			continue
 		}
 		n, err := strconv.Atoi(string(r.cell(0)))
-		if err != nil || n <= last {
+		if err != nil || n <= last || l.delimiter == ',' {
 			t.warnf(fact + "; if a name is missing from the header, or a comma is both delimiter and decimal mark, correct the file")
 			return
 		}

@@ -58,6 +58,7 @@ var ordinary = []struct {
 	{name: "title that is a name", file: "y,\nx,y\n1.5,0.25\n-2,0.5\n", choose: only("y"), want: "y=0.25|0.5", note: "line 2"},
 	{name: "two-row header", file: "Size,Share\nx,y\n1.5,0.25\n-2,0.5\n", choose: only("x", "y"), want: plain, note: "line 2"},
 	{name: "comments", file: "# made by \"me, today\n#v2\nx,y\n1.5,0.25\n# later, more\n-2,0.5\n", want: plain, note: "line 5"},
+	{name: "row as a comment", file: "x,y\n1.5,0.25\n# 3,0.1\n-2,0.5\n", want: plain, warning: "line 3"},
 	{name: "numpy header", file: "# x y\n1.5 0.25\n-2 0.5\n", choose: only("x", "y"), want: plain},
 	{name: "numpy header, all columns", file: "# x,y\n1.5,0.25\n-2,0.5\n", want: plain},
 	{name: "hash as a name", file: "#,g\n1,a\n2,b\n", want: "#=1|2 g:text=a|b"},

@@ -49,12 +49,12 @@ func (r *record) extent() int {
 	return n
 }
 
-// trim removes white space, no-break spaces and stray byte-order marks.
+// trim removes white space, no-break spaces, padding NULs and stray byte-order marks.
 func trim(cell []byte) []byte {
 	if n := len(cell); n == 0 || ' ' < cell[0] && cell[0] < 0x80 && ' ' < cell[n-1] && cell[n-1] < 0x80 {
 		return cell
 	}
-	return bytes.Trim(cell, " \t\r\n\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff")
+	return bytes.Trim(cell, " \t\r\n\x00\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff")
 }
 
 // source yields records. next returns io.EOF after the last.

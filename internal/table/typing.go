@@ -151,9 +151,7 @@ func (ty *typer) column(name string, raw *cells, verbatim bool) (*Column, error)
 		if c.Doubt == "" {
 			c.Doubt = ty.disguised(c)
 		}
-		if c.Doubt == "" {
-			ty.checkLevels(c)
-		}
+		ty.checkLevels(c)
 		return c, nil
 	}
 	mark, doubt := ty.decimalMark(name, s)
