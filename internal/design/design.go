@@ -97,7 +97,9 @@ type Data struct {
 	Y       []float64 // in (0,1); in [0,1] under BoundaryInflate
 	Weights []float64 // positive; nil if there are none
 	// Zeros and Ones count the rows of Y at each bound.
-	Zeros, Ones     int
+	Zeros, Ones int
+	// Dropped counts the input's rows that are not used.
+	Dropped         int
 	Notes, Warnings []string
 }
 
@@ -198,6 +200,7 @@ func build(source *table.Table, columns []*table.Column, p *plan, b *binding) (*
 	if err := d.dropWeightless(p); err != nil {
 		return nil, err
 	}
+	d.Dropped = source.Len() - d.Table.Len()
 	if err := d.evaluate(p, true); err != nil {
 		return nil, err
 	}

@@ -1,0 +1,155 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/cli"
+	"github.com/bsmmcmc/bsmmcmc/internal/folder"
+	"github.com/bsmmcmc/bsmmcmc/internal/text"
+)
+
+const (
+	exitError     = 1
+	exitUsage     = 2
+	exitWarning   = 3
+	exitInterrupt = 130
+)
+
+// app is what a verb works with. Its Console prints results, notes and warnings.
+type app struct {
+	cli.Console
+	ctx   context.Context
+	stdin io.Reader
+	// command is the command line, from the program's name on.
+	command []string
+
+	// These hold --out, --force and --strict: see outputFlags.
+	out           string
+	force, strict bool
+}
+
+// verbs makes each verb's command.
+var verbs []func(*app) *cobra.Command
+
+// register adds a verb. Each verb's file calls it from init.
+func register(verb func(*app) *cobra.Command) { verbs = append(verbs, verb) }
+
+// verbOrder is that of the help.
+var verbOrder = []string{
+	"sample", "fit", "compare", "summary", "loo", "outliers", "predict", "effects", "report", "resume", "merge", "simulate", "study",
+}
+
+func init() { cobra.EnableCommandSorting = false }
+
+// usageError is a mistake in the command line, as opposed to one in the data.
+type usageError struct{ error }
+
+// usage marks an error, unless it is nil, as a mistake in the command line.
+func usage(err error) error {
+	if err == nil {
+		return nil
+	}
+	return usageError{err}
+}
+
+func usagef(format string, args ...any) error { return usage(fmt.Errorf(format, args...)) }
+
+// interruption is context.Canceled, with words on how to go on.
+type interruption string
+
+func (i interruption) Error() string { return string(i) }
+func (interruption) Unwrap() error   { return context.Canceled }
+
+// run is the whole program. It returns the exit code.
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	a := &app{Console: cli.Console{Out: stdout, Err: stderr}, ctx: ctx, stdin: stdin, command: append([]string{"bsmmcmc"}, args...)}
+	root, started := a.root(), false
+	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+	root.SetArgs(a.command[1:])
+	cmd, err := root.ExecuteContextC(ctx)
+
+	_, misused := errors.AsType[usageError](err)
+	switch {
+	case errors.Is(err, context.Canceled):
+		how, _ := errors.AsType[interruption](err)
+		fmt.Fprintln(stderr, strings.TrimSpace("Interrupted. "+text.Clean(string(how))))
+		return exitInterrupt
+	case misused, err != nil && !started:
+		a.Error(errors.New(strings.TrimSpace(strings.ReplaceAll(err.Error(), "\t", "  "))))
+		fmt.Fprintf(stderr, "See \"%s --help\".\n", cmd.CommandPath())
+		return exitUsage
+	case err != nil:
+		a.Error(err)
+		return exitError
+	case a.strict && len(a.Warnings()) > 0:
+		return exitWarning
+	}
+	return 0
+}
+
+func (a *app) root() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "bsmmcmc",
+		Short: "Robust regression for responses between 0 and 1",
+		Long: `bsmmcmc fits regressions for proportions, rates and scores with beta scale
+mixtures, whose heavy tails keep a few atypical rows from bending the fit.`,
+		Example: `  bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --family tpb --out rowers
+  bsmmcmc outliers rowers
+  bsmmcmc report rowers`,
+		Version:       folder.Version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetVersionTemplate("bsmmcmc {{.Version}}\n")
+	root.SetIn(a.stdin)
+	root.SetOut(a.Out)
+	root.SetErr(a.Err)
+	root.SetFlagErrorFunc(suggestFlag)
+	var commands []*cobra.Command
+	for _, verb := range verbs {
+		cmd := verb(a)
+		cmd.Flags().SortFlags = false
+		commands = append(commands, cmd)
+	}
+	slices.SortStableFunc(commands, func(x, y *cobra.Command) int {
+		return slices.Index(verbOrder, x.Name()) - slices.Index(verbOrder, y.Name())
+	})
+	root.AddCommand(commands...)
+	return root
+}
+
+func suggestFlag(cmd *cobra.Command, err error) error {
+	if name, unknown := strings.CutPrefix(err.Error(), "unknown flag: --"); unknown {
+		var known []string
+		for word := range strings.FieldsSeq(cmd.Flags().FlagUsages()) {
+			if flag, ok := strings.CutPrefix(word, "--"); ok && cmd.Flags().Lookup(flag) != nil {
+				known = append(known, flag)
+			}
+		}
+		if near := text.Suggest(name, known); near != "" {
+			return usagef("%w (did you mean --%s?)", err, near)
+		}
+	}
+	return usage(err)
+}
+
+// arguments accepts from least to most arguments; a negative most is no limit.
+func arguments(least, most int) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) >= least && (most < 0 || len(args) <= most) {
+			return nil
+		}
+		hint := ""
+		if len(args) > least && strings.Contains(cmd.Use, "FORMULA") {
+			hint = "; put the formula in quotes, as in 'y ~ x + z'"
+		}
+		return usagef("expected \"bsmmcmc %s\", but got %s%s", cmd.Use, text.Plural(len(args), "argument"), hint)
+	}
+}

@@ -1,0 +1,27 @@
+package folder
+
+import (
+	"runtime/debug"
+	"strings"
+)
+
+// release is the version of a build that has no tag.
+const release = "0.1.0"
+
+// Version returns the program's version: its tag, or the coming release and the
+// commit that it was built from.
+func Version() string {
+	info, ok := debug.ReadBuildInfo()
+	if !ok {
+		return release
+	}
+	if v := info.Main.Version; strings.HasPrefix(v, "v") && !strings.Contains(v, "-") {
+		return v[1:]
+	}
+	for _, s := range info.Settings {
+		if s.Key == "vcs.revision" && len(s.Value) >= 7 {
+			return release + "+" + s.Value[:7]
+		}
+	}
+	return release
+}
