@@ -1,0 +1,78 @@
+package postfit
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/bsmmcmc/bsmmcmc/diagnostics"
+	"github.com/bsmmcmc/bsmmcmc/internal/text"
+)
+
+// LOO is a model's predictive accuracy, by PSIS-LOO and by WAIC. Densities are
+// those of the response on the (0,1) scale.
+type LOO struct {
+	diagnostics.LOO
+	// Points has an entry for each fitted row, which is for one copy of the row
+	// whatever its weight.
+	Points []diagnostics.Point
+	// Threshold is the Pareto k above which a row's figure is not to be trusted,
+	// and High lists those rows by their numbers in the input.
+	Threshold float64
+	High      []int
+	Warnings  []string
+}
+
+// LOO cross-validates a posterior. Each row's likelihood has W integrated out:
+// given its own W, a row would be predicted with the help of its own response.
+func (f *Fitted) LOO(ctx context.Context, opt Options) (*LOO, error) {
+	if !f.Posterior() {
+		return nil, errors.New("cross-validation needs posterior draws, and this run is a maximum likelihood fit; make a run with sample, or rank fits by AIC with compare DATA FORMULA")
+	}
+	if err := f.needData("cross-validation"); err != nil {
+		return nil, err
+	}
+	out := &LOO{Points: make([]diagnostics.Point, len(f.Data.Y)), Threshold: diagnostics.ParetoThreshold(f.count)}
+	err := inChunks(ctx, opt.Threads, len(f.Data.Y), f.chunkRows(), func() func(from, to int) error {
+		l := f.newLikelihood()
+		return func(from, to int) (err error) {
+			for d := range f.count {
+				l.density(d, from, to, false)
+				if f.zoi != nil {
+					l.inflate(d, from, to)
+				}
+				l.keep(d, to-from)
+			}
+			for i := from; i < to; i++ {
+				if out.Points[i], err = diagnostics.PSIS(l.byChain(i - from)); err != nil {
+					return fmt.Errorf("row %d: %w; sample again with more draws", f.Data.Table.Rows[i], err)
+				}
+			}
+			return nil
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	out.LOO = diagnostics.Total(out.Points, f.Data.Weights)
+	for i, p := range out.Points {
+		if p.ParetoK > out.Threshold {
+			out.High = append(out.High, f.Data.Table.Rows[i])
+		}
+	}
+	if out.High != nil {
+		out.Warnings = append(out.Warnings, fmt.Sprintf("Pareto k is above %.2g for %s, so elpd_loo may be too high; %s",
+			out.Threshold, text.Rows(out.High), f.highAdvice(out.Threshold)))
+	}
+	return out, nil
+}
+
+func (f *Fitted) highAdvice(threshold float64) string {
+	switch {
+	case threshold < 0.7:
+		return "use 2,200 draws or more in all, and see whether it remains"
+	case f.family == "beta":
+		return "such rows sway the fit: check them, and try a family with heavier tails, such as igb"
+	}
+	return "such rows sway the fit: check them, try fewer terms, or fit without each in turn and predict it"
+}

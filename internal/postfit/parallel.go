@@ -1,0 +1,64 @@
+package postfit
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// Options controls the work. The zero value gives the defaults.
+type Options struct {
+	// Threads bounds the threads in use (all).
+	Threads int
+	// Level is the probability of each central interval (0.9).
+	Level float64
+	// Quantiles lists the predictive quantiles that Predict adds.
+	Quantiles []float64
+	// Seed drives Residuals and Replicates; nothing else is random.
+	Seed uint64
+}
+
+func (o Options) level() float64 { return cmp.Or(o.Level, 0.9) }
+
+func (o Options) check() error {
+	if level := o.level(); !(0 < level && level < 1) {
+		return fmt.Errorf("the level is %v; it must lie strictly between 0 and 1, such as 0.9", level)
+	}
+	for _, p := range o.Quantiles {
+		if !(0 < p && p < 1) {
+			return fmt.Errorf("the quantile %v must lie strictly between 0 and 1, such as 0.25", p)
+		}
+	}
+	return nil
+}
+
+// inChunks covers the places 0 to n−1 with chunks of a fixed size. Each thread
+// makes its own worker. The error is that of the first chunk that failed.
+func inChunks(ctx context.Context, threads, n, size int, newWorker func() func(from, to int) error) error {
+	if threads <= 0 {
+		threads = runtime.GOMAXPROCS(0)
+	}
+	errs := make([]error, (n+size-1)/size)
+	var next atomic.Int64
+	var failed atomic.Bool
+	var group sync.WaitGroup
+	for range min(threads, len(errs)) {
+		group.Go(func() {
+			work := newWorker()
+			for ctx.Err() == nil && !failed.Load() {
+				k := int(next.Add(1)) - 1
+				if k >= len(errs) {
+					return
+				}
+				if errs[k] = work(k*size, min((k+1)*size, n)); errs[k] != nil {
+					failed.Store(true)
+				}
+			}
+		})
+	}
+	group.Wait()
+	return cmp.Or(ctx.Err(), cmp.Or(errs...))
+}
