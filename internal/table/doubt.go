@@ -65,7 +65,8 @@ func (ty *typer) disguised(c *Column) string {
 	// A few doses such as "10 mg" make a fair factor; many distinct ones do not.
 	measures, levels := c.first(isMeasure)
 	if 2*levels > len(c.Levels) && (levels > 12 || levels > 3 && 2*levels > measures.count) {
-		return fmt.Sprintf("column %s holds numbers with units or symbols, such as %s; leave only the number in each cell", text.Quote(c.Name), ty.show(measures))
+		odd, _ := c.first(func(level string) bool { return !isNumber(level) })
+		return fmt.Sprintf("column %s holds numbers with units or symbols, such as %s; leave only the number in each cell", text.Quote(c.Name), ty.show(odd))
 	}
 	return ""
 }

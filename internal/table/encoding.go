@@ -119,8 +119,11 @@ func decodeText(b []byte) string {
 
 // western reports whether bytes that are not UTF-8 look like Windows-1252,
 // where accented letters stand among plain ones. Other scripts give runs of
-// high bytes.
+// high bytes, and damaged UTF-8 keeps some of its sequences.
 func western(b []byte) bool {
+	if bytes.ContainsFunc(b, func(r rune) bool { return r >= 0x80 && r != utf8.RuneError }) {
+		return false
+	}
 	run := 0
 	for _, c := range b {
 		if run++; c < 0x80 {

@@ -74,7 +74,7 @@ func (o Options) delimiter() (byte, bool) {
 	case "pipe":
 		return '|', true
 	}
-	return o.Delimiter[0], len(o.Delimiter) == 1 && strings.Contains(",;|:~^!@$&*/\\=\x1f\x01", o.Delimiter)
+	return o.Delimiter[0], len(o.Delimiter) == 1 && strings.ContainsAny(o.Delimiter, ",;|:~^!@$&*/\\=\x1f\x01")
 }
 
 // decimal returns 0 where it is to be guessed.

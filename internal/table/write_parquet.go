@@ -40,7 +40,7 @@ func WriteParquet(w io.Writer, t *Table) error {
 
 // ParquetWriter writes a Parquet file a batch at a time, in bounded memory.
 type ParquetWriter struct {
-	out     *parquet.Writer
+	out     *parquet.GenericWriter[any]
 	like    []Column
 	values  []parquet.Value
 	pending int // rows in the open row group
@@ -84,7 +84,7 @@ func newParquetWriter(w io.Writer, like *Table, codec compress.Codec, rows int) 
 	}
 	// Each column reserves a page, so pages shrink with the table.
 	page := 8*min(rows, groupCells/len(like.Columns)) + 256
-	p.out = parquet.NewWriter(w, parquet.NewSchema("table", root), parquet.Compression(codec),
+	p.out = parquet.NewGenericWriter[any](w, parquet.NewSchema("table", root), parquet.Compression(codec),
 		parquet.PageBufferSize(page), parquet.DataPageVersion(1))
 	return p, nil
 }
