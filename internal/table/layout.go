@@ -241,7 +241,7 @@ func (l *layout) report(t *Table) {
 // whole numbers that rise. Before a comma such a number could be half of a decimal.
 func (l *layout) reportRowNames(t *Table) {
 	const fact = "the rows have one more cell than the header, so the first was taken as R's row names"
-	last := 0
+	last := -1 // pandas counts from 0
 	for _, r := range l.records[l.at+1:] {
 		if !r.isRow() || r.quoted || readNumber(r.cell(0)).valid == 0 {
 			continue

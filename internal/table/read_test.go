@@ -71,6 +71,7 @@ var ordinary = []struct {
 	{name: "write.table", file: "\"x\" \"y\"\n\"1\" 1.5 0.25\n\"2\" -2 0.5\n", want: plain, note: "row names"},
 	{name: "write.table with quotes", file: "\"g\" \"h\"\n\"say \\\"a\\\" b\" \"\\\"\"\n\"c d\" \"e\"\n", want: `g:text=say "a" b|c d h:text="|e`},
 	{name: "row names with tabs", file: "x\ty\nann\t1.5\t0.25\nbo\t-2\t0.5\n", want: plain, note: "row names"},
+	{name: "printed by pandas", file: "     x     y\n0  1.5  0.25\n1 -2.0  0.50\n", want: plain, note: "row names"},
 	{name: "doubtful row names", file: "x,y\n7.5,1.5,0.25\n3.5,-2,0.5\n", want: plain, warning: "row names"},
 	{name: "spaces around", file: " x , \"y\" \n 1.5\u00a0, \" 0.25\"\n-2 ,0.5\n", want: plain},
 	{name: "quotes", file: "g,y\n\"a,\"\"b\"\"\",1\n\"c\r\nd\",2\n5\" nail,3\n", want: "g:text=a,\"b\"|c\nd|5\" nail y=1|2|3"},
