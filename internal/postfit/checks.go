@@ -17,7 +17,7 @@ func (f *Fitted) Residuals(ctx context.Context, opt Options) ([]float64, error) 
 	f = f.forEveryRow()
 	out := make([]float64, len(f.Data.Y))
 	vec.Uniforms(out, opt.Seed, 0)
-	err := inChunks(ctx, opt.Threads, len(out), 32, func() func(from, to int) error {
+	err := inChunks(ctx, opt, len(out), 32, func() func(from, to int) error {
 		r := f.newRow(&f.Data.Matrices)
 		return func(from, to int) error {
 			for i := from; i < to; i++ {
@@ -56,7 +56,7 @@ func (r *row) residual(y, uniform float64) float64 {
 // Data.Y, with one value a row whatever its weight.
 func (f *Fitted) Replicates(ctx context.Context, count int, opt Options) ([][]float64, error) {
 	out := make([][]float64, max(count, 0))
-	err := inChunks(ctx, opt.Threads, len(out), 1, func() func(k, _ int) error {
+	err := inChunks(ctx, opt, len(out), 1, func() func(k, _ int) error {
 		return func(k, _ int) error {
 			draw := (2*k + 1) * f.Draws() / (2 * count)
 			out[k] = f.replicate(draw, rand.New(rand.NewPCG(opt.Seed, uint64(k))))
@@ -83,9 +83,9 @@ func (f *Fitted) replicate(draw int, rng *rand.Rand) []float64 {
 		}
 		m.update(f, n, false)
 		for i := range n {
-			if f.zoi == nil || rng.Float64() >= m.zoi[i] {
+			if f.zoi == nil || rng.Float64() >= m.pZoi[i] {
 				y[from+i] = f.newDist(m.mu[i], spread[0][i], [2]float64{spread[1][i], spread[2][i]}).Rand(rng)
-			} else if rng.Float64() < m.coi[i] {
+			} else if rng.Float64() < m.pCoi[i] {
 				y[from+i] = 1
 			}
 		}

@@ -39,7 +39,7 @@ const effectRows = 1024
 
 // Effects returns the average marginal effects and contrasts.
 func (f *Fitted) Effects(ctx context.Context, opt Options) (*Effects, error) {
-	if err := opt.check(); err != nil {
+	if err := opt.Check(); err != nil {
 		return nil, err
 	}
 	out := &Effects{Warnings: f.caveats()}
@@ -55,6 +55,7 @@ func (f *Fitted) Effects(ctx context.Context, opt Options) (*Effects, error) {
 		}
 	}
 	for from := 0; from < len(f.Data.Y) && subjects != nil; from += effectRows {
+		opt.report(from, len(f.Data.Y))
 		if err := f.addBlock(ctx, opt.Threads, subjects, from, min(from+effectRows, len(f.Data.Y))); err != nil {
 			return nil, err
 		}
@@ -159,13 +160,13 @@ func (f *Fitted) addBlock(ctx context.Context, threads int, subjects []*subject,
 		indexes[i], weights[i] = from+i, weightOf(f.Data, from+i)
 	}
 	block := f.Data.Table.Take(indexes)
-	err := inChunks(ctx, threads, len(subjects), 1, func() func(k, _ int) error {
+	err := inChunks(ctx, Options{Threads: threads}, len(subjects), 1, func() func(k, _ int) error {
 		return func(k, _ int) error { return subjects[k].prepare(f, block, from) }
 	})
 	if err != nil {
 		return err
 	}
-	return inChunks(ctx, threads, f.count, 64, func() func(first, last int) error {
+	return inChunks(ctx, Options{Threads: threads}, f.count, 64, func() func(first, last int) error {
 		a := &averager{evaluator: evaluator{Fitted: f}, forMean: f.meanPredictors(), m: f.newMeans(len(weights)), weights: weights}
 		a.kept, a.before = columns(len(a.forMean), len(weights)), vec.Column(len(weights))
 		return func(first, last int) error {
@@ -217,11 +218,11 @@ func (a *averager) addSlopes(subjects []*subject, draw, from int) {
 	}
 	product(by[0], m.interior, m.mu, m.nu, m.slope)
 	if a.zoi != nil {
-		vec.Sub(m.spare[:n], m.coi, m.mu)
-		product(by[1], m.spare, m.zoi, m.interior)
+		vec.Sub(m.spare[:n], m.pCoi, m.mu)
+		product(by[1], m.spare, m.pZoi, m.interior)
 	}
 	if a.coi != nil {
-		product(by[2], m.zoi, m.coi, m.coiRest)
+		product(by[2], m.pZoi, m.pCoi, m.coiRest)
 	}
 	for _, s := range subjects {
 		if !s.Factor() {

@@ -55,7 +55,7 @@ const freeLimit = 36
 func newFitted(m model.Model, linkName string, data *design.Data) (*Fitted, error) {
 	law, err := latent.Lookup(m.Family())
 	if err != nil {
-		return nil, fmt.Errorf("%s is a comparison model, which serves only to rank fits by AIC; fit beta, tpb, gb, lnb or igb", m.Family())
+		return nil, comparisonError(m.Family())
 	}
 	f := &Fitted{Data: data, family: m.Family(), model: m.(seam.Model), law: law.(seam.Law)}
 	if f.link, err = link.Lookup(linkName); err != nil {

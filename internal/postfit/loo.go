@@ -33,7 +33,7 @@ func (f *Fitted) LOO(ctx context.Context, opt Options) (*LOO, error) {
 		return nil, err
 	}
 	out := &LOO{Points: make([]diagnostics.Point, len(f.Data.Y)), Threshold: diagnostics.ParetoThreshold(f.count)}
-	err := inChunks(ctx, opt.Threads, len(f.Data.Y), f.chunkRows(), func() func(from, to int) error {
+	err := inChunks(ctx, opt, len(f.Data.Y), f.chunkRows(), func() func(from, to int) error {
 		l := f.newLikelihood()
 		return func(from, to int) (err error) {
 			for d := range f.count {

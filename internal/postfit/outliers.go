@@ -44,6 +44,8 @@ const (
 	falseAlarm = 0.05
 	// A smooth law explains a stray row by a small W, so its tail is not tiny.
 	lightW, lightTail = 1.0 / 3, 0.05
+	// A row with a tail above ordinaryTail is no outlier in the usual sense.
+	ordinaryTail = 0.2
 	// Below farTail, the lattice's absolute error would show in relative terms.
 	farTail = 0.01
 )
@@ -57,7 +59,7 @@ func (f *Fitted) Outliers(ctx context.Context, opt Options) (*Outliers, error) {
 	out := &Outliers{Rows: make([]Outlier, len(f.Data.Y))}
 	limit := falseAlarm / max(f.Data.TotalWeight(), 1)
 	response := f.Response()
-	err := inChunks(ctx, opt.Threads, len(out.Rows), f.chunkRows(), func() func(from, to int) error {
+	err := inChunks(ctx, opt, len(out.Rows), f.chunkRows(), func() func(from, to int) error {
 		l, r, weights := f.newLikelihood(), f.newRow(&f.Data.Matrices), make([]float64, f.count)
 		return func(from, to int) error {
 			l.weigh(out.Rows[from:to], from)
@@ -175,7 +177,7 @@ func (f *Fitted) flag(out *Outliers, limit float64) {
 		}
 	}
 	var unexplained []int
-	inside := 0
+	ordinary := 0
 	for i := range out.Rows {
 		o := &out.Rows[i]
 		if o.Flagged = rule(*o); o.Flagged {
@@ -183,16 +185,16 @@ func (f *Fitted) flag(out *Outliers, limit float64) {
 		} else if rare(*o) {
 			unexplained = append(unexplained, o.Row)
 		}
-		if !onBound(f.Data.Y[i]) {
-			inside++
+		if o.Flagged && o.Tail > ordinaryTail {
+			ordinary++
 		}
 	}
 	if unexplained != nil {
 		out.Warnings = append(out.Warnings, fmt.Sprintf("the rule does not flag %s, though the tail probability is below %.2g; check there too", text.Rows(unexplained), limit))
 	}
-	if 4*out.Flagged > inside {
-		out.Warnings = append(out.Warnings, fmt.Sprintf(
-			"%d of %d rows are flagged, too many to be stray values: the spread may differ between groups; try --phi with a covariate, or the family igb", out.Flagged, inside))
+	if ordinary > 0 {
+		out.Warnings = append(out.Warnings, fmt.Sprintf("the rule flags %s with a tail probability above %v, so the wide component holds ordinary rows and not only stray ones; "+
+			"check with compare that tpb beats beta, and if it does, look for a covariate of the spread with --phi", text.Plural(ordinary, "row"), ordinaryTail))
 	}
 	group := func(o Outlier) int {
 		switch {

@@ -19,11 +19,20 @@ type Options struct {
 	Quantiles []float64
 	// Seed drives Residuals and Replicates; nothing else is random.
 	Seed uint64
+	// Progress, if set, is told how many rows are done, from any goroutine.
+	Progress func(done, total int)
 }
 
 func (o Options) level() float64 { return cmp.Or(o.Level, 0.9) }
 
-func (o Options) check() error {
+func (o Options) report(done, total int) {
+	if o.Progress != nil {
+		o.Progress(done, total)
+	}
+}
+
+// Check says which option has no meaning, or returns nil.
+func (o Options) Check() error {
 	if level := o.level(); !(0 < level && level < 1) {
 		return fmt.Errorf("the level is %v; it must lie strictly between 0 and 1, such as 0.9", level)
 	}
@@ -37,12 +46,13 @@ func (o Options) check() error {
 
 // inChunks covers the places 0 to n−1 with chunks of a fixed size. Each thread
 // makes its own worker. The error is that of the first chunk that failed.
-func inChunks(ctx context.Context, threads, n, size int, newWorker func() func(from, to int) error) error {
+func inChunks(ctx context.Context, opt Options, n, size int, newWorker func() func(from, to int) error) error {
+	threads := opt.Threads
 	if threads <= 0 {
 		threads = runtime.GOMAXPROCS(0)
 	}
 	errs := make([]error, (n+size-1)/size)
-	var next atomic.Int64
+	var next, done atomic.Int64
 	var failed atomic.Bool
 	var group sync.WaitGroup
 	for range min(threads, len(errs)) {
@@ -56,6 +66,7 @@ func inChunks(ctx context.Context, threads, n, size int, newWorker func() func(f
 				if errs[k] = work(k*size, min((k+1)*size, n)); errs[k] != nil {
 					failed.Store(true)
 				}
+				opt.report(min(int(done.Add(int64(size))), n), n)
 			}
 		})
 	}

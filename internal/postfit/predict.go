@@ -48,7 +48,7 @@ func (f *Fitted) Predict(ctx context.Context, t *table.Table, opt Options) (*Pre
 
 // PredictNew predicts rows that the model's recipe has prepared.
 func (f *Fitted) PredictNew(ctx context.Context, rows *design.NewData, opt Options) (*Predictions, error) {
-	if err := opt.check(); err != nil {
+	if err := opt.Check(); err != nil {
 		return nil, err
 	}
 	n := len(rows.Table.Rows)
@@ -66,7 +66,7 @@ func (f *Fitted) PredictNew(ctx context.Context, rows *design.NewData, opt Optio
 	if f.zoi != nil {
 		out.AtLower, out.AtUpper = blank(), blank()
 	}
-	err := inChunks(ctx, opt.Threads, n, 16, func() func(from, to int) error {
+	err := inChunks(ctx, opt, n, 16, func() func(from, to int) error {
 		r := f.newRow(&rows.Matrices)
 		return func(from, to int) error {
 			for i := from; i < to; i++ {
@@ -135,7 +135,7 @@ func (r *row) meanInterval(level float64) (mean, lower, upper float64) {
 	if r.noInterval != "" {
 		return mean, math.NaN(), math.NaN()
 	}
-	if r.Fitted.zoi == nil {
+	if r.zoi == nil {
 		reach := normalReach(level) * r.deltaError(r.eta[0])
 		lower, _ = r.link.Mean(r.eta[0][0] - reach)
 		upper, _ = r.link.Mean(r.eta[0][0] + reach)
@@ -143,7 +143,7 @@ func (r *row) meanInterval(level float64) (mean, lower, upper float64) {
 	}
 	logit := r.spare
 	for d, value := range values {
-		logit[d] = math.Log(value) - math.Log(r.interior[d]*r.nu[d]+r.means.zoi[d]*r.coiRest[d])
+		logit[d] = math.Log(value) - math.Log(r.interior[d]*r.nu[d]+r.pZoi[d]*r.coiRest[d])
 	}
 	reach := normalReach(level) * r.deltaError(logit)
 	lower, _ = special.Logistic(logit[0] - reach)

@@ -123,19 +123,19 @@ func (f *Fitted) meanPredictors() []*predictor {
 type means struct {
 	eta [][]float64 // the input
 	// Each pair is a probability and its complement.
-	mu, nu, zoi, interior, coi, coiRest []float64
-	overall                             []float64
-	slope, spare                        []float64
+	mu, nu, pZoi, interior, pCoi, coiRest []float64
+	overall                               []float64
+	slope, spare                          []float64
 }
 
 func (f *Fitted) newMeans(n int) *means {
 	m := &means{eta: columns(len(f.meanPredictors()), n)}
-	for _, c := range []*[]float64{&m.mu, &m.nu, &m.zoi, &m.interior, &m.coi, &m.coiRest, &m.overall, &m.slope, &m.spare} {
+	for _, c := range []*[]float64{&m.mu, &m.nu, &m.pZoi, &m.interior, &m.pCoi, &m.coiRest, &m.overall, &m.slope, &m.spare} {
 		*c = vec.Column(n)
 	}
 	vec.Fill(m.interior, 1)
 	if f.onlyOnes {
-		vec.Fill(m.coi, 1)
+		vec.Fill(m.pCoi, 1)
 	} else {
 		vec.Fill(m.coiRest, 1)
 	}
@@ -154,10 +154,10 @@ func (m *means) update(f *Fitted, n int, slopes bool) {
 		m.overall = m.mu
 		return
 	}
-	vec.Logistic(m.zoi[:n], m.interior, m.spare, m.eta[1])
+	vec.Logistic(m.pZoi[:n], m.interior, m.spare, m.eta[1])
 	if f.coi != nil {
-		vec.Logistic(m.coi[:n], m.coiRest, m.spare, m.eta[2])
+		vec.Logistic(m.pCoi[:n], m.coiRest, m.spare, m.eta[2])
 	}
 	vec.Mul(m.overall[:n], m.interior, m.mu)
-	vec.Accumulate(m.overall[:n], m.zoi, m.coi)
+	vec.Accumulate(m.overall[:n], m.pZoi, m.pCoi)
 }

@@ -46,13 +46,13 @@ func (r *row) load(i int) {
 
 // masses returns the chances of exactly 0 and exactly 1.
 func (r *row) masses() (zero, one float64) {
-	if r.Fitted.zoi == nil {
+	if r.zoi == nil {
 		return 0, 0
 	}
 	n := r.Draws()
-	for d, zoi := range r.means.zoi[:n] {
+	for d, zoi := range r.pZoi[:n] {
 		zero += zoi * r.coiRest[d]
-		one += zoi * r.means.coi[d]
+		one += zoi * r.pCoi[d]
 	}
 	return zero / float64(n), one / float64(n)
 }
