@@ -11,10 +11,11 @@ import (
 type kind int
 
 const (
-	regular kind = iota // at a maximum, which may lie on a bound or at infinity
-	reduced             // with a mixture that is no better than beta regression
-	spike               // on a spike of the likelihood
-	stalled             // short of any maximum
+	regular  kind = iota // at a maximum, which may lie on a bound or at infinity
+	reduced              // with a mixture that is no better than beta regression
+	receding             // still rising, ever more slowly, along a ridge to infinity
+	spike                // on a spike of the likelihood
+	stalled              // short of any maximum
 )
 
 // ending is where a climb ended, and what that place is.
@@ -46,6 +47,8 @@ func (s *search) judge(p newton.Peak) *ending {
 		e.kind = regular
 	case s.model.Mixture() && e.support.Peak > s.nested.best.support.Peak+4:
 		e.kind = spike // still climbing, at thousands of times beta's precision
+	case !s.model.Mixture() && s.nested != nil && len(e.axes.flat) > 0:
+		e.kind = receding
 	}
 	return e
 }

@@ -75,16 +75,19 @@ func (r *Result) describe(s *search) {
 			}
 		}
 		r.Warnings = slices.Concat(r.Warnings, []string{s.reducedWarning(r.Family, tails)}, flatWarnings(r.Family, plain))
+	case s.best.kind == receding:
+		list = coefficients(s.model, s.best.Z)
+		r.Warnings = append(r.Warnings, recedingWarning(r.Family))
 	default:
 		list = s.measured()
 		r.Warnings = append(r.Warnings, flatWarnings(r.Family, list)...)
 	}
 	if s.best != nil {
-		r.LogLik, r.Converged = s.best.Value, true
+		r.LogLik, r.Converged = s.best.Value, s.best.kind != receding
 	}
 	for _, c := range list {
 		e := c.estimate(r.Level)
-		if r.Converged && math.IsNaN(e.Value) {
+		if s.best != nil && math.IsNaN(e.Value) {
 			r.Warnings = append(r.Warnings, overflowWarning(c))
 		}
 		r.Parameters = append(r.Parameters, e)

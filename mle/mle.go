@@ -38,7 +38,9 @@ type Result struct {
 	N                float64
 	LogLik, AIC, BIC float64
 	// Converged reports that the gradient vanishes at the estimates, which may
-	// lie on a bound. Without it there are no estimates and no log-likelihood.
+	// lie on a bound. Without it there are no estimates and no log-likelihood,
+	// except where a comparison model was still rising toward a maximum at
+	// infinity: then they are those at which the search stopped.
 	Converged bool
 	// Parameters are in the order of the model's.
 	Parameters []Estimate

@@ -130,9 +130,17 @@ func (s *search) climb(ctx context.Context, start []float64) {
 		e.Value = s.floor
 	}
 	s.endings = append(s.endings, e)
-	if (e.kind == regular || e.kind == reduced) && (s.best == nil || e.Value > s.best.Value) {
+	if e.kind != spike && e.kind != stalled && (s.best == nil || s.merit(e) > s.merit(s.best)) {
 		s.best = e
 	}
+}
+
+// merit orders endings. One that has converged is worth a little log-likelihood.
+func (s *search) merit(e *ending) float64 {
+	if e.kind == receding {
+		return e.Value - 0.01*s.unit
+	}
+	return e.Value
 }
 
 // finish takes Newton steps from z until the gradient vanishes or a spike is plain.

@@ -90,6 +90,11 @@ func flatWarnings(family string, list []coefficient) []string {
 	return warnings
 }
 
+func recedingWarning(family string) string {
+	return "the maximum of " + family + " is at infinity, and the likelihood was still creeping up when the search stopped. " +
+		"The log-likelihood is a lower bound, and there are no standard errors; prefer a family with fewer parameters"
+}
+
 func overflowWarning(c coefficient) string {
 	return fmt.Sprintf("%s is too large to show: its log is %.6g; prefer another family for these data", text.Short(c.Name), c.value)
 }

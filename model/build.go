@@ -21,6 +21,9 @@ func New(spec Spec) (Model, error) {
 	if m.link, err = link.Lookup(spec.Link); err != nil {
 		return nil, err
 	}
+	if err := fam.checkOptions(spec); err != nil {
+		return nil, err
+	}
 	if err := checkData(spec); err != nil {
 		return nil, err
 	}
@@ -42,6 +45,9 @@ func New(spec Spec) (Model, error) {
 	}
 	if err := m.addInflation(spec, boundary); err != nil {
 		return nil, err
+	}
+	if fam.comparison != nil {
+		return m, nil
 	}
 	if err := m.setPriors(spec.Priors); err != nil {
 		return nil, err

@@ -2,6 +2,7 @@ package model
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/link"
 	"github.com/bsmmcmc/bsmmcmc/internal/prior"
@@ -31,15 +32,27 @@ type slot struct {
 }
 
 func lookupFamily(name string) (family, error) {
-	law, err := latent.Lookup(cmp.Or(name, "igb"))
-	if err != nil {
-		return family{}, err
+	name = cmp.Or(name, "igb")
+	if !slices.Contains(Families(), name) {
+		return family{}, unknownFamily(name)
 	}
-	return family{name: law.Name(), law: law, newCore: func(l link.Link) core { return newMixture(law, l) }}, nil
+	return familyNamed(name), nil
+}
+
+// familyNamed returns a family that is known to exist.
+func familyNamed(name string) family {
+	law, err := latent.Lookup(name)
+	if err != nil {
+		return comparisonFamily(name)
+	}
+	return family{name: law.Name(), law: law, newCore: func(l link.Link) core { return newMixture(law, l) }}
 }
 
 // slots lists the family's predictors, in the order that its core takes them.
 func (f family) slots(spec Spec) []slot {
+	if f.comparison != nil {
+		return f.comparison.slots(spec)
+	}
 	slots := []slot{
 		{seam.Mean, spec.Mean, prior.Identity, "student_t(3, 0, 2.5)", 2.5},
 		{seam.Phi, spec.Phi, prior.Exp, "lognormal(-2, 2.5)", 2.5},

@@ -61,8 +61,7 @@ func (f fitting) Nested() seam.Fitting {
 	if s.nested == "" {
 		return nil
 	}
-	fam, _ := lookupFamily(s.nested) // one of our own names
-	return f.recast(fam, len(f.parts[0].predictors)-len(s.embed))
+	return f.recast(familyNamed(s.nested), len(f.parts[0].predictors)-len(s.embed))
 }
 
 func (f fitting) Embed(nested []float64) []float64 {

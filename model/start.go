@@ -38,17 +38,22 @@ func (p *predictor) projectConstant(u []float64, value float64, part *part) {
 	floats.AddScaled(p.of(u), value, p.unit)
 }
 
+// guessBoundary returns a u that is 0 but for the overall rates of zoi and coi.
+func (m *regression) guessBoundary() []float64 {
+	u := make([]float64, len(m.layout))
+	for _, part := range m.parts[1:] {
+		balance := vec.Dot(part.y, part.weight) / part.total
+		part.predictors[0].projectConstant(u, 2*math.Atanh(balance), part)
+	}
+	return u
+}
+
 // guesses returns two rough u for plain beta regression: least squares on the
 // link's scale, and a constant mean, which no extreme response can upset.
 func (m *regression) guesses() [2][]float64 {
 	main := m.parts[0]
 	mean := main.predictors[0]
-	fitted, flat := make([]float64, len(m.layout)), make([]float64, len(m.layout))
-	for _, part := range m.parts[1:] {
-		balance := vec.Dot(part.y, part.weight) / part.total
-		part.predictors[0].projectConstant(fitted, 2*math.Atanh(balance), part)
-	}
-	copy(flat, fitted)
+	fitted, flat := m.guessBoundary(), m.guessBoundary()
 	eta := vec.Column(len(main.y))
 	for i, y := range main.y {
 		eta[i] = m.link.Eta(y)

@@ -12,10 +12,11 @@ type Scale int
 
 // The scales.
 const (
-	Identity   Scale = iota // x = t
-	Exp                     // x = eᵗ
-	Logistic                // x = 1/(1 + e⁻ᵗ)
-	OnePlusExp              // x = 1 + eᵗ
+	Identity    Scale = iota // x = t
+	Exp                      // x = eᵗ
+	Logistic                 // x = 1/(1 + e⁻ᵗ)
+	OnePlusExp               // x = 1 + eᵗ
+	TenLogistic              // x = 10/(1 + e⁻ᵗ); no prior stands on it
 )
 
 // Natural returns x.
@@ -28,6 +29,8 @@ func (s Scale) Natural(t float64) float64 {
 		return x
 	case OnePlusExp:
 		return 1 + math.Exp(t)
+	case TenLogistic:
+		return 10 * Logistic.Natural(t)
 	}
 	return t
 }
@@ -41,6 +44,8 @@ func (s Scale) Free(x float64) float64 {
 		return special.Log(x / (1 - x))
 	case OnePlusExp:
 		return math.Log(x - 1)
+	case TenLogistic:
+		return Logistic.Free(x / 10)
 	}
 	return x
 }
@@ -53,6 +58,8 @@ func (s Scale) Slope(t float64) float64 {
 	case Logistic:
 		x, rest, _ := logistic(t)
 		return x * rest
+	case TenLogistic:
+		return 10 * Logistic.Slope(t)
 	}
 	return math.Exp(t)
 }
@@ -66,6 +73,8 @@ func (s Scale) Range() (lo, hi float64) {
 		return 0, 1
 	case OnePlusExp:
 		return 1, math.Inf(1)
+	case TenLogistic:
+		return 0, 10
 	}
 	return math.Inf(-1), math.Inf(1)
 }
