@@ -25,30 +25,53 @@ import (
 func init() { register(compareVerb) }
 
 type compareFlags struct {
-	model modelFlags
-	pace  paceFlags
+	model    modelFlags
+	sampling samplingFlags
+	loo      bool
 }
 
 func compareVerb(a *app) *cobra.Command {
 	var f compareFlags
 	cmd := &cobra.Command{
-		Use:   "compare DATA FORMULA",
-		Short: "Rank families by AIC and BIC",
+		Use:   "compare (DATA FORMULA | RUN RUN...)",
+		Short: "Rank families, or saved runs",
 		Long: `Fit several families to the same rows by maximum likelihood, and rank them by
 AIC and BIC, the best first. The default is all eleven: the five beta scale
-mixtures and six comparison models. One that cannot be fitted says why in its row.`,
+mixtures and six comparison models. One that cannot be fitted says why in its row.
+
+With --loo, sample the five mixtures and rank them by how well they predict rows
+left out (elpd). Saved runs of the same rows are ranked by elpd too, or by AIC if
+fit made them.`,
 		Example: `  bsmmcmc compare rowers.csv 'body_fat ~ lean_mass'
-  bsmmcmc compare shares.csv 'share ~ x' --phi '~ z' --family beta,tpb,igb`,
-		Args: arguments(2, 2),
-		RunE: func(_ *cobra.Command, args []string) error {
-			if err := errors.Join(f.pace.check(), a.checkTableOut()); err != nil {
+  bsmmcmc compare shares.csv 'share ~ x' --phi '~ z' --family beta,tpb,igb
+  bsmmcmc compare rowers.csv 'body_fat ~ lean_mass' --loo
+  bsmmcmc compare rowers-beta rowers-tpb`,
+		Args: arguments(2, -1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := errors.Join(f.sampling.check(cmd), a.checkTableOut()); err != nil {
 				return err
+			}
+			if namesRuns(args) {
+				return a.compareRuns(cmd, args, f.sampling.Threads)
+			}
+			if err := arguments(2, 2)(cmd, args); err != nil {
+				return err
+			}
+			if f.loo {
+				return a.compareByLOO(&f, args[0], args[1])
+			}
+			if flag := givenFlag(cmd, func(name string) bool {
+				return slices.Contains([]string{"prior", "chains", "draws", "warmup", "thin", "sampler"}, name)
+			}); flag != "" {
+				return usagef("%s is for sampling; add --loo, or leave it out", flag)
 			}
 			return a.compareFamilies(&f, args[0], args[1])
 		},
 	}
 	f.model.add(cmd, "all", "`LIST` of families, from "+strings.Join(model.Families(), ", "))
-	f.pace.add(cmd)
+	cmd.Flags().BoolVar(&f.loo, "loo", false, "sample each family, and rank by leave-one-out cross-validation")
+	f.model.addPriors(cmd)
+	f.sampling.add(cmd)
 	a.outputFlags(cmd, "`FILE` for the table, .csv or .parquet")
 	return cmd
 }
@@ -81,7 +104,7 @@ func (a *app) compareFamilies(f *compareFlags, path, formula string) (err error)
 		a.Note("beta has no theta, so it is fitted without --theta")
 	}
 
-	threads := cmp.Or(f.pace.Threads, runtime.GOMAXPROCS(0))
+	threads := cmp.Or(f.sampling.Threads, runtime.GOMAXPROCS(0))
 	entrants, bars := make([]entrant, len(families)), a.Progress("families")
 	var done atomic.Int64
 	var group errgroup.Group

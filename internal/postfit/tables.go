@@ -10,8 +10,8 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/table"
 )
 
-// column collects one figure of each item.
-func column[T, V any](items []T, get func(T) V) []V {
+// Collect returns one figure of each item.
+func Collect[T, V any](items []T, get func(T) V) []V {
 	values := make([]V, len(items))
 	for i, item := range items {
 		values[i] = get(item)
@@ -35,7 +35,7 @@ func rowTable(rows []int, id *table.Column, figures ...*table.Column) *table.Tab
 // Table returns the figures of each row of the data that were cross-validated.
 func (l *LOO) Table(d *design.Data) *table.Table {
 	figure := func(name string, get func(diagnostics.Point) float64) *table.Column {
-		return table.Numbers(name, column(l.Points, get))
+		return table.Numbers(name, Collect(l.Points, get))
 	}
 	t := rowTable(d.Table.Rows, d.ID(),
 		figure("elpd_loo", func(p diagnostics.Point) float64 { return p.ELPD }),
@@ -52,13 +52,13 @@ func (l *LOO) Table(d *design.Data) *table.Table {
 // Table returns the rows of the data that were searched, in their order here.
 func (o *Outliers) Table(d *design.Data) *table.Table {
 	figure := func(name string, get func(Outlier) float64) *table.Column {
-		return table.Numbers(name, column(o.Rows, get))
+		return table.Numbers(name, Collect(o.Rows, get))
 	}
 	id := d.ID()
 	if id != nil {
-		id = id.Take(column(o.Rows, func(o Outlier) int { return o.Index }))
+		id = id.Take(Collect(o.Rows, func(o Outlier) int { return o.Index }))
 	}
-	t := rowTable(column(o.Rows, func(o Outlier) int { return o.Row }), id,
+	t := rowTable(Collect(o.Rows, func(o Outlier) int { return o.Row }), id,
 		figure("y", func(o Outlier) float64 { return o.Y }),
 		figure("mean", func(o Outlier) float64 { return o.Mean }),
 		figure("mean_w", func(o Outlier) float64 { return o.MeanW }),
@@ -67,7 +67,7 @@ func (o *Outliers) Table(d *design.Data) *table.Table {
 	if slices.ContainsFunc(o.Rows, func(o Outlier) bool { return !math.IsNaN(o.Reference) }) {
 		t.Columns = append(t.Columns, figure("reference_prob", func(o Outlier) float64 { return o.Reference }))
 	}
-	t.Columns = append(t.Columns, table.Bools("outlier", column(o.Rows, func(o Outlier) bool { return o.Flagged })))
+	t.Columns = append(t.Columns, table.Bools("outlier", Collect(o.Rows, func(o Outlier) bool { return o.Flagged })))
 	return t
 }
 
@@ -93,10 +93,10 @@ func Percent(p float64) string { return strconv.FormatFloat(100*p, 'g', 14, 64) 
 // Table returns one row an effect.
 func (e *Effects) Table() *table.Table {
 	word := func(name string, get func(Effect) string) *table.Column {
-		return table.Texts(name, column(e.Rows, get))
+		return table.Texts(name, Collect(e.Rows, get))
 	}
 	figure := func(name string, get func(Effect) float64) *table.Column {
-		return table.Numbers(name, column(e.Rows, get))
+		return table.Numbers(name, Collect(e.Rows, get))
 	}
 	return table.New(
 		word("variable", func(e Effect) string { return e.Variable }),

@@ -1,0 +1,75 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/cli"
+	"github.com/bsmmcmc/bsmmcmc/internal/jsonx"
+	"github.com/bsmmcmc/bsmmcmc/internal/postfit"
+)
+
+func init() { register(effectsVerb) }
+
+func effectsVerb(a *app) *cobra.Command {
+	var f questionFlags
+	cmd := &cobra.Command{
+		Use:   "effects RUN",
+		Short: "Give each variable's effect on the response's own scale",
+		Long: `Give the average change in the mean response for each unit of a numeric variable,
+and from a factor's baseline to each other level. The average is over the fitted
+rows, and follows a variable through every interaction and transform.`,
+		Example: `  bsmmcmc effects rowers
+  bsmmcmc effects rowers --level 0.95 --out effects.csv`,
+		Args: arguments(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			q, err := f.open(a, cmd, args[0])
+			if err != nil {
+				return err
+			}
+			return a.effects(q)
+		},
+	}
+	f.addLevel(cmd)
+	f.add(a, cmd, "the effects")
+	return cmd
+}
+
+func (a *app) effects(q *question) error {
+	opt, bar := a.withBar("rows", q.opt)
+	effects, err := q.Effects(a.ctx, opt)
+	bar.Close()
+	if err != nil {
+		return err
+	}
+	a.Note(effects.Notes...)
+	t := effects.Table()
+	fields := func() jsonx.Object {
+		return jsonx.Object{}.With("level", opt.Level).With("notes", effects.Notes).With("effects", cli.Objects(t))
+	}
+	return a.answer(q, t, effects.Warnings, fields, func(p *cli.Page) {
+		if len(effects.Rows) == 0 {
+			p.Line("The mean has no covariate, so there is no effect to show.")
+			return
+		}
+		cells := intervalCells(t, "lower", "upper", "estimate")
+		for i, e := range effects.Rows {
+			cells[i] = slices.Replace(cells[i], 1, 3, describeChange(e))
+		}
+		p.Table(slices.Replace(t.Names(), 1, 3, "change"), cells)
+		p.Line()
+		p.Linef("Each is a change in the mean of %s, averaged over the fitted rows.", q.Data.Recipe.Response)
+		if lo, hi := q.Data.Recipe.Bounds(); lo == 0 && hi == 1 {
+			p.Line("0.01 is one percentage point.")
+		}
+		p.Linef("lower to upper is a %s.", q.intervalName())
+	})
+}
+
+func describeChange(e postfit.Effect) string {
+	if e.Level == "" {
+		return "per unit"
+	}
+	return e.Baseline + " to " + e.Level
+}
