@@ -40,10 +40,12 @@ func (twoPoint) Split(free [2]float64) seam.Split {
 	return s
 }
 
-// Centre is the mean of log W.
+// Centre is the log of the W that would give a row its mean standard deviation.
 func (l twoPoint) Centre(free [2]float64) (float64, [2]float64) {
 	s := l.Split(free)
-	return s.Other * s.LogW, [2]float64{-s.One * s.Other * s.LogW, s.Other * s.DLogW}
+	wide := math.Exp(min(-s.LogW/2, 300))
+	mean := s.One + s.Other*wide
+	return -2 * math.Log(mean), [2]float64{2 * s.One * s.Other * (wide - 1) / mean, s.Other * wide * s.DLogW / mean}
 }
 
 func (l twoPoint) LogProb(w float64, theta ...float64) float64 {

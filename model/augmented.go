@@ -6,7 +6,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/team"
 	"github.com/bsmmcmc/bsmmcmc/internal/vec"
 )
 
@@ -87,6 +90,13 @@ func (a *augmented) Factors() []seam.Factor {
 		}
 	}
 	return factors
+}
+
+func (a *augmented) TypicalInformation(z []float64, t *team.Team) *mat.SymDense {
+	o, information := a.newObjective(true, t), mat.NewSymDense(len(z), nil)
+	o.passes[0].blur = true
+	o.Curvature(z, make([]float64, len(z)), information)
+	return information
 }
 
 func (a *augmented) DrawPrior(rng *rand.Rand, z, w []float64) {

@@ -20,6 +20,8 @@ type pass struct {
 
 	u     []float64
 	order int // of the derivatives wanted
+	// blur averages the curvature in the mean over each row's own uncertainty.
+	blur bool
 }
 
 // passWorker is one thread's scratch space.
@@ -117,7 +119,11 @@ func (p *pass) addHessian(w *passWorker, hessian []float64, row, n int) {
 	dim := part.to - part.from
 	for k, pk := range part.predictors {
 		// A precise response has large scores, and bends over a short distance.
-		h := 1e-4 / math.Sqrt(1+math.Min(vec.Dot(w.scores[k][:n], w.scores[k])/float64(n), 1e12))
+		information := 1 + math.Min(vec.Dot(w.scores[k][:n], w.scores[k])/float64(n), 1e12)
+		h := 1e-4 / math.Sqrt(information)
+		if p.blur && k == 0 && pk.dim > 0 {
+			h = 2.5 * math.Sqrt(float64(pk.dim)/part.total/information)
+		}
 		eta := w.predictors[k].values[:n]
 		copy(w.saved, eta)
 		vec.Shift(eta, w.saved, h)

@@ -21,9 +21,8 @@ type scheme interface {
 	start(n int, s *stretch)
 	// target sets each row's log target, given its state.
 	target(value []float64, s *stretch)
-	// update is one step on each row's state. It sets the new log targets, and
-	// returns the number of rows that moved.
-	update(value []float64, s *stretch) float64
+	// update is one step on each row's state. It sets the new log targets.
+	update(value []float64, s *stretch)
 	// weights follows update, and sets each row's W.
 	weights(w []float64, s *stretch)
 }
@@ -55,9 +54,8 @@ func (u unitScheme) target(value []float64, s *stretch) {
 	u.core.evaluate(value, nil, s.response, s.predictors)
 }
 
-func (u unitScheme) update(value []float64, s *stretch) float64 {
+func (u unitScheme) update(value []float64, s *stretch) {
 	u.target(value, s)
-	return float64(len(value))
 }
 
 // summedScheme sums a two-point W out of the target, and draws it exactly
@@ -101,7 +99,7 @@ func (l labelScheme) target(value []float64, s *stretch) {
 	l.choose(value, s, l.c.narrow, l.c.wide)
 }
 
-func (l labelScheme) update(value []float64, s *stretch) float64 {
+func (l labelScheme) update(value []float64, s *stretch) {
 	l.c.evaluate(value, nil, s.response, s.predictors)
 	for i := range value {
 		s.state[0][i] = 0
@@ -110,7 +108,6 @@ func (l labelScheme) update(value []float64, s *stretch) float64 {
 		}
 	}
 	l.choose(value, s, l.c.narrow, l.c.wide)
-	return float64(len(value))
 }
 
 func (l labelScheme) weights(w []float64, s *stretch) {
@@ -137,13 +134,13 @@ func (k *carriedScheme) target(value []float64, s *stretch) {
 	k.c.carried(value, s.state[0])
 }
 
-func (k *carriedScheme) update(value []float64, s *stretch) float64 {
+func (k *carriedScheme) update(value []float64, s *stretch) {
 	n, c := len(value), k.c
 	e, logQ, proposed := c.step[:n], c.top, c.term[:n] // the quadrature's columns are idle
 	k.target(value, s)
 	vec.Logit(e, logQ, s.uniforms[0], logisticScale)
 	c.carried(proposed, e)
-	return vec.Accept(s.state[0], value, s.state[1], e, proposed, logQ, s.uniforms[1])
+	vec.Accept(s.state[0], value, s.state[1], e, proposed, logQ, s.uniforms[1])
 }
 
 func (k *carriedScheme) weights(w []float64, s *stretch) {
@@ -179,7 +176,7 @@ func (p *plainScheme) target(value []float64, s *stretch) {
 	p.at(value, s.state[0])
 }
 
-func (p *plainScheme) update(value []float64, s *stretch) float64 {
+func (p *plainScheme) update(value []float64, s *stretch) {
 	n, c := len(value), p.c
 	next, unused, proposed := c.step[:n], c.top[:n], c.term[:n]
 	p.target(value, s)
@@ -190,7 +187,7 @@ func (p *plainScheme) update(value []float64, s *stretch) float64 {
 		next[i] = s.state[0][i] + next[i]/math.Sqrt(c.kappa[i]+0.5)
 	}
 	p.at(proposed, next)
-	return vec.Accept(s.state[0], value, unused, next, proposed, unused, s.uniforms[1])
+	vec.Accept(s.state[0], value, unused, next, proposed, unused, s.uniforms[1])
 }
 
 func (*plainScheme) weights(w []float64, s *stretch) { vec.Exp(w, s.state[0]) }

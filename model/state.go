@@ -19,8 +19,7 @@ type state struct {
 	columns [][]float64
 	workers []*stateWorker
 	span    int
-	// values and moves hold each task's sums.
-	values, moves []float64
+	values  []float64 // each task's sum
 
 	// What the current pass is to do.
 	action action
@@ -59,7 +58,7 @@ func (a *augmented) NewState(z []float64, t *team.Team) seam.State {
 	}
 	var tasks int
 	s.span, tasks = a.latent.span(64)
-	s.values, s.moves = make([]float64, tasks), make([]float64, tasks)
+	s.values = make([]float64, tasks)
 	s.run(initialise, z)
 	return s
 }
@@ -101,7 +100,7 @@ func (s *state) Try(factor int, z []float64) float64 {
 	return s.withPrior(p.run(s.team, s.u, 0, nil, nil), p.part)
 }
 
-func (s *state) Refresh(z []float64, current float64, key uint64, w []float64) (value, moved float64) {
+func (s *state) Refresh(z []float64, current float64, key uint64, w []float64) float64 {
 	if s.m.zero || s.m.one {
 		vec.Fill(w, math.NaN())
 	}
@@ -111,20 +110,19 @@ func (s *state) Refresh(z []float64, current float64, key uint64, w []float64) (
 				w[row] = 1
 			}
 		}
-		return current, 1
+		return current
 	}
 	if len(s.columns) == 0 && w == nil {
-		return current, 1
+		return current
 	}
 	s.key, s.w = key, w
-	value = s.run(refresh, z)
-	return value, floats.Sum(s.moves) / float64(len(s.a.latent.y))
+	return s.run(refresh, z)
 }
 
 // Do implements team.Job.
 func (s *state) Do(member, task int) {
 	part, w := s.a.latent, s.workers[member]
-	var value, moves float64
+	value := 0.0
 	for row, end := task*s.span, min((task+1)*s.span, len(part.y)); row < end; row += chunk {
 		n := min(chunk, end-row)
 		part.predict(w.predictors, s.u, row, n)
@@ -141,7 +139,7 @@ func (s *state) Do(member, task int) {
 		case refresh:
 			vec.Uniforms(w.uniforms[0][:n], s.key, 2*row)
 			vec.Uniforms(w.uniforms[1][:n], s.key, 2*row+n)
-			moves += w.update(w.value[:n], &w.stretch)
+			w.update(w.value[:n], &w.stretch)
 			if s.w != nil {
 				w.weights(w.w[:n], &w.stretch)
 				s.scatter(w.w[:n], row)
@@ -149,7 +147,7 @@ func (s *state) Do(member, task int) {
 		}
 		value += vec.Dot(w.value[:n], part.weight[row:])
 	}
-	s.values[task], s.moves[task] = value, moves
+	s.values[task] = value
 }
 
 // scatter copies a chunk's W to the Spec's rows. Of a row's copies, which are

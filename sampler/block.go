@@ -3,6 +3,7 @@ package sampler
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -13,13 +14,22 @@ import (
 type move int
 
 const (
-	// leap and reach are autoregressive Student-t proposals (t-pCN), whose step
-	// runs from a local move to an independent draw. leap's t is close to normal;
-	// reach's has heavy tails, so that it finds and leaves the posterior's.
+	// leap is an autoregressive Student-t proposal (t-pCN), whose step runs from
+	// a local move to an independent draw.
 	leap move = iota
+	// reach draws θ and φ alone, from a t far wider than their posterior. It
+	// finds the thin arms of that posterior, and leaves them; leaps would stick.
 	reach
-	// walk is a random walk: it gets out of wherever the others would stick.
+	// walk is a random walk, which moves wherever the others cannot.
 	walk
+)
+
+// The moves that a block makes in successive sweeps. One update all but draws W
+// afresh, so several moves share it.
+var (
+	waryCycle  = [][]move{{leap, reach, leap}, {leap, reach, leap}, {leap, reach, leap}, {leap, reach, walk}}
+	calmCycle  = [][]move{{leap, leap}, {leap}, {leap, reach}, {leap}, {leap, walk}, {leap}}
+	plainCycle = [][]move{{walk}}
 )
 
 // block is a set of parameters that move together.
@@ -27,7 +37,10 @@ type block struct {
 	Factor int
 	Places []int // in z
 	Leads  int   // how many of them, at the front, belong to θ and φ
-	Flow   flow
+	// Calm marks a posterior that is close to normal, and so needs fewer moves
+	// and lighter tails: many rows a parameter, and every parameter well known.
+	Calm bool
+	Flow flow
 	// S is the position in standardised coordinates, and LogJacobian the flow's there.
 	S           []float64
 	LogJacobian float64
@@ -36,10 +49,11 @@ type block struct {
 	proposal, x []float64
 }
 
-func newBlock(factor, leads int, g gaussian) (*block, error) {
+func newBlock(factor, leads, rows int, g gaussian) (*block, error) {
 	outer, err := g.affine()
 	b := &block{Factor: factor, Places: g.places, Leads: leads, Flow: flow{Outer: outer}, S: make([]float64, len(g.places))}
 	b.LogStep[walk] = math.Log(2 / math.Sqrt(float64(len(b.S))))
+	b.Calm = rows >= 40*len(b.S) && !slices.ContainsFunc(outer.Rows, func(row []float64) bool { return dot(row, row) > 0.3*0.3 })
 	b.allocate()
 	return b, err
 }
@@ -77,19 +91,34 @@ func (b *block) propose(kind move, rng *rand.Rand) float64 {
 		return 0
 	}
 	dim := float64(len(b.S))
-	nu := 10 + 3*dim
-	if kind == reach {
-		nu = 3 + dim/2
+	switch {
+	case kind == reach:
+		copy(b.proposal, b.S)
+		n := min(max(b.Leads, 1), maxBends)
+		return studentStep(b.proposal[:n], b.S[:n], 3, 1.6, 1, rng)
+	case b.Calm:
+		return studentStep(b.proposal, b.S, 30+6*dim, 1, step, rng)
 	}
-	// A t is a scale mixture of normals. Draw the scale given the position, and
-	// take a step that leaves that normal unchanged: the whole leaves the t so.
-	before := nu + dot(b.S, b.S)
-	scale := step * math.Sqrt(before/distuv.Gamma{Alpha: (nu + dim) / 2, Beta: 0.5, Src: rng}.Rand())
-	keep := math.Sqrt(1 - step*step)
-	for i, s := range b.S {
-		b.proposal[i] = keep*s + scale*rng.NormFloat64()
+	return studentStep(b.proposal, b.S, 6+dim/2, 1.05, step, rng)
+}
+
+// studentStep proposes a point that is reversible under a spherical Student t
+// with nu degrees of freedom, and returns the log of the Hastings ratio. A t is
+// a scale mixture of normals: draw the scale given the position, then take an
+// autoregressive step that leaves that normal unchanged. A step near 1 forgets
+// the position altogether, scale and all.
+func studentStep(to, from []float64, nu, width, step float64, rng *rand.Rand) float64 {
+	base, power := nu*width*width, (nu+float64(len(from)))/2
+	before := base + dot(from, from)
+	precision := distuv.Gamma{Alpha: power, Beta: before / 2, Src: rng}
+	if step > 0.9 {
+		precision.Alpha, precision.Beta, step = nu/2, base/2, 1
 	}
-	return (nu + dim) / 2 * math.Log((nu+dot(b.proposal, b.proposal))/before)
+	keep, scale := math.Sqrt(1-step*step), step/math.Sqrt(precision.Rand())
+	for i, s := range from {
+		to[i] = keep*s + scale*rng.NormFloat64()
+	}
+	return power * math.Log((base+dot(to, to))/before)
 }
 
 // position is a chain's parameters and the log target of each factor there.

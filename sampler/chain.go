@@ -174,7 +174,7 @@ func (c *chain) makeBlocks() error {
 			}
 		}
 		for _, g := range laws {
-			b, err := newBlock(i, leads, g)
+			b, err := newBlock(i, leads, c.target.Rows(), g)
 			if err != nil {
 				return err
 			}
@@ -211,21 +211,17 @@ func (c *chain) evaluate() (total float64) {
 	return total
 }
 
-// cycle lists the moves that each block makes in even and in odd sweeps. W given
-// the parameters is almost drawn afresh by one update, so several moves share it.
-var (
-	cycle      = [2][]move{{leap, reach, leap}, {leap, walk, leap}}
-	plainCycle = [2][]move{{walk}, {walk}}
-)
-
 // sweep moves every block and then every W. Unless w is nil, it gets the new W.
 func (c *chain) sweep(w []float64) {
-	moves := cycle
-	if c.Plain {
-		moves = plainCycle
-	}
 	for _, b := range c.Blocks {
-		for _, kind := range moves[(c.Warm.Sweeps+c.Sweeps)%2] {
+		cycle := waryCycle
+		switch {
+		case c.Plain:
+			cycle = plainCycle
+		case b.Calm:
+			cycle = calmCycle
+		}
+		for _, kind := range cycle[(c.Warm.Sweeps+c.Sweeps)%len(cycle)] {
 			chance := b.step(kind, &c.at, c.latent, c.rng)
 			if c.Warm.Stage != warm {
 				b.tune(kind, chance, c.Warm.gain())
@@ -234,7 +230,7 @@ func (c *chain) sweep(w []float64) {
 			}
 		}
 	}
-	c.at.logTarget[0], _ = c.latent.Refresh(c.at.z, c.at.logTarget[0], c.rng.Uint64(), w)
+	c.at.logTarget[0] = c.latent.Refresh(c.at.z, c.at.logTarget[0], c.rng.Uint64(), w)
 }
 
 // sample makes one sweep after warm-up, and keeps a draw if one is due.

@@ -13,6 +13,9 @@ import (
 // shrunk toward leaving that approximation as it is, by as much as its noise
 // could explain.
 
+// maxBends bounds the coordinates of θ and φ that get special treatment.
+const maxBends = 5
+
 // shrink returns the James–Stein factor for estimates whose squares sum to
 // observed, of which noise is expected by chance.
 func shrink(observed, noise float64) float64 {
@@ -34,7 +37,6 @@ func shrinkAll(estimates []float64, variance float64) {
 // are worth ess independent ones. The first leads coordinates are those of θ
 // and φ. It overwrites draws.
 func (f *flow) learn(draws [][]float64, leads int, ess float64) {
-	const maxBends = 5
 	row := make([]float64, len(draws))
 	eachRow := func(do func()) {
 		for i := range draws[0] {
@@ -65,7 +67,7 @@ func learnBend(lead []float64, later [][]float64, shared int, ess float64) bend 
 	b := bend{Centre: shrunk(mean, sd*sd/ess), Spread: math.Exp(shrunk(math.Log(max(sd, 0.05)), 1/ess))}
 	// For a normal s, the skewness of s + k·arch(s) is about 1.45k, and its variance 1 + 0.11k².
 	if skewness := stat.Skew(lead, nil); sd > 0 {
-		b.Skew = min(max(shrunk(skewness, 6/ess)/1.45, -0.7), 0.7)
+		b.Skew = min(max(shrunk(skewness, 6/ess)/1.45, -0.5), 0.5)
 		b.Spread /= math.Sqrt(1 + 0.11*b.Skew*b.Skew)
 	}
 
@@ -96,7 +98,7 @@ func learnBend(lead []float64, later [][]float64, shared int, ess float64) bend 
 		}
 	}
 
-	slopeNoise, curveNoise, widenNoise := n*cc/det/ess, n*ss/det/ess, n/hh/ess
+	slopeNoise, curveNoise, widenNoise := n*cc/det/ess, n*ss/det/ess, 0.6*n/hh/ess
 	for j := range shared {
 		b.Slope[j], b.Curve[j], b.Widen[j] = shrunk(b.Slope[j], slopeNoise), shrunk(b.Curve[j], curveNoise), shrunk(b.Widen[j], widenNoise)
 	}

@@ -49,7 +49,7 @@ func findPeak(ctx context.Context, target seam.Augmented, threads int) ([]gaussi
 	if math.IsInf(best.Value, 0) {
 		return nil, errNoPeak
 	}
-	whole := gaussian{mode: best.Z, information: best.Information}
+	whole := gaussian{mode: best.Z, information: target.TypicalInformation(best.Z, crew)}
 	for i := range best.Z {
 		whole.places = append(whole.places, i)
 	}

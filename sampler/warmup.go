@@ -11,13 +11,10 @@ import (
 // in a new fit of the proposal, then a short stretch in which the step sizes
 // settle. The last window also gives the thinning.
 const (
-	burnIn, firstWindow, settling = 20, 80, 20
+	burnIn, firstWindow, settling = 20, 100, 20
 	// enoughESS ends the doubling, once a window holds that many effective draws
 	// of its slowest parameter.
 	enoughESS = 80
-	// essPerDraw is what the thinning aims at. At 4,000 draws it leaves a wide
-	// margin over an ESS of 1,000, and makes a chance R-hat of 1.01 very rare.
-	essPerDraw = 0.6
 	// maxRecord bounds the positions kept from one window.
 	maxRecord = 4000
 )
@@ -47,6 +44,20 @@ type warmup struct {
 // of warm-up. A model that needs more gets a warning, not a run without end.
 func (c *chain) maxThin() int {
 	return min(max(1_000_000/c.target.Rows(), 10), 200)
+}
+
+// essPerDraw is what the thinning aims at, as warm-up measures it. That measure
+// is the least of many noisy ones, and so errs low; but it misses rare spells in
+// the tails, which few rows make likelier, and cheaper to guard against.
+func (c *chain) essPerDraw() float64 {
+	if c.calm() {
+		return 0.3
+	}
+	return 0.5 + 6/math.Sqrt(float64(c.target.Rows()))
+}
+
+func (c *chain) calm() bool {
+	return !c.Plain && !slices.ContainsFunc(c.Blocks, func(b *block) bool { return !b.Calm })
 }
 
 // beginWarmup plans the burn-in.
@@ -104,13 +115,14 @@ func (c *chain) closeWindow(length int) {
 	each := windowESS(w.Record)
 	least := slices.Min(each)
 	if c.Thin == 0 && len(w.Record[0]) >= 20 {
-		w.Thin = min(int(math.Ceil(essPerDraw*float64(length)/least)), c.maxThin())
+		w.Thin = min(int(math.Ceil(c.essPerDraw()*float64(length)/least)), c.maxThin())
 	}
 	if !c.Plain {
 		c.refit(each)
 	}
 	// Rare slow spells show only in a long window, so a slow chain must prove more.
-	enough := least >= enoughESS*math.Sqrt(float64(length)/(2*firstWindow)) || length >= 100*c.maxThin()
+	enough := least >= enoughESS*math.Sqrt(float64(length)/(2*firstWindow)) || length >= 100*c.maxThin() ||
+		c.calm() && w.Thin == 1
 	if w.Windows < 2 || c.Warmup == 0 && !enough {
 		c.openWindow(2*length, c.Warmup*11/20)
 		return
@@ -150,7 +162,9 @@ func (c *chain) refit(each []float64) {
 		for _, at := range b.Places {
 			draws, total = append(draws, c.Warm.Record[at]), total+each[at]
 		}
-		if ess := total / float64(len(draws)); ess >= 5 && len(draws[0]) >= 20 {
+		ess := total / float64(len(draws))
+		// A calm block that mixes well has more to lose from noise than to learn.
+		if settled := b.Calm && ess > 0.4*float64(c.Warm.Stride*len(draws[0])); !settled && ess >= 5 && len(draws[0]) >= 20 {
 			b.Flow.learn(draws, b.Leads, ess)
 			b.locate(c.at.z)
 		}

@@ -79,6 +79,10 @@ type Augmented interface {
 	// Factors lists the factors of the posterior, which are independent. The
 	// first is that of the responses inside (0,1), and holds the latent state.
 	Factors() []Factor
+	// TypicalInformation is the posterior's negative Hessian near z, averaged
+	// over how far each row's mean may stray. With heavy tails the curvature at
+	// the mode itself is rough, and a poor guide to the posterior's spread.
+	TypicalInformation(z []float64, t *team.Team) *mat.SymDense
 	// NewState starts every W at the centre of its law given z and y.
 	NewState(z []float64, t *team.Team) State
 	// DrawPrior draws z from the prior and, unless w is nil, one W a row.
@@ -98,9 +102,9 @@ type State interface {
 	Try(factor int, z []float64) float64
 	// Refresh updates the latent state given z, with random numbers that depend
 	// on key alone. It returns Try(0, z) in the new state, given its value in
-	// the old, and the share of rows that moved. Unless w is nil it gets each
-	// row's W, or NaN for a response of exactly 0 or 1.
-	Refresh(z []float64, current float64, key uint64, w []float64) (value, moved float64)
+	// the old. Unless w is nil it gets each row's W, or NaN for a response of
+	// exactly 0 or 1.
+	Refresh(z []float64, current float64, key uint64, w []float64) float64
 	// Report is Model.Report without allocation. It returns the log prior
 	// density of the coefficients, on the scales of their linear predictors.
 	Report(out, z []float64) (logPrior float64)

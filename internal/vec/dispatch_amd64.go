@@ -369,15 +369,15 @@ func Logit(e []float64, logQ []float64, u []float64, scale float64) {
 }
 
 // Accept is one Metropolis–Hastings step a row: where u is below the acceptance ratio, the
-// new e, value and logQ replace the old. It returns the number of rows that moved.
-func Accept(e []float64, value []float64, logQ []float64, newE []float64, newValue []float64, newLogQ []float64, u []float64) float64 {
+// new e, value and logQ replace the old.
+func Accept(e []float64, value []float64, logQ []float64, newE []float64, newValue []float64, newLogQ []float64, u []float64) {
 	switch n := len(e); pathFor(n) {
 	case AVX2:
-		return acceptAVX2(&e[:n][0], &value[:n][0], &logQ[:n][0], &newE[:n][0], &newValue[:n][0], &newLogQ[:n][0], &u[:n][0], n)
+		acceptAVX2(&e[:n][0], &value[:n][0], &logQ[:n][0], &newE[:n][0], &newValue[:n][0], &newLogQ[:n][0], &u[:n][0], n)
 	case AVX512:
-		return acceptAVX512(&e[:n][0], &value[:n][0], &logQ[:n][0], &newE[:n][0], &newValue[:n][0], &newLogQ[:n][0], &u[:n][0], n)
+		acceptAVX512(&e[:n][0], &value[:n][0], &logQ[:n][0], &newE[:n][0], &newValue[:n][0], &newLogQ[:n][0], &u[:n][0], n)
 	default:
-		return acceptGo(e, value, logQ, newE, newValue, newLogQ, u)
+		acceptGo(e, value, logQ, newE, newValue, newLogQ, u)
 	}
 }
 

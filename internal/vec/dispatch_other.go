@@ -159,9 +159,9 @@ func Logit(e []float64, logQ []float64, u []float64, scale float64) {
 }
 
 // Accept is one Metropolis–Hastings step a row: where u is below the acceptance ratio, the
-// new e, value and logQ replace the old. It returns the number of rows that moved.
-func Accept(e []float64, value []float64, logQ []float64, newE []float64, newValue []float64, newLogQ []float64, u []float64) float64 {
-	return acceptGo(e, value, logQ, newE, newValue, newLogQ, u)
+// new e, value and logQ replace the old.
+func Accept(e []float64, value []float64, logQ []float64, newE []float64, newValue []float64, newLogQ []float64, u []float64) {
+	acceptGo(e, value, logQ, newE, newValue, newLogQ, u)
 }
 
 // Spacing sets the trapezoid step for an integrand of scale sigma. A Gaussian needs 0.8 sigma;

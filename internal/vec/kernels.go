@@ -1411,8 +1411,7 @@ func logitGo(e []float64, logQ []float64, u []float64, scale float64) {
 	}
 }
 
-func acceptGo(e []float64, value []float64, logQ []float64, newE []float64, newValue []float64, newLogQ []float64, u []float64) float64 {
-	total := 0.0
+func acceptGo(e []float64, value []float64, logQ []float64, newE []float64, newValue []float64, newLogQ []float64, u []float64) {
 	for i := range e {
 		t0 := newValue[i] - value[i]
 		t1 := newLogQ[i] - logQ[i]
@@ -1440,13 +1439,10 @@ func acceptGo(e []float64, value []float64, logQ []float64, newE []float64, newV
 		t23 := ifLess(u[i], t22, newE[i], e[i])
 		t24 := ifLess(u[i], t22, newValue[i], value[i])
 		t25 := ifLess(u[i], t22, newLogQ[i], logQ[i])
-		t26 := ifLess(u[i], t22, (1), (0))
 		e[i] = t23
 		value[i] = t24
 		logQ[i] = t25
-		total += t26
 	}
-	return total
 }
 
 func spacingGo(step []float64, sigma []float64) {

@@ -185,10 +185,10 @@ func logitAVX2(e *float64, logQ *float64, u *float64, scale float64, n int)
 func logitAVX512(e *float64, logQ *float64, u *float64, scale float64, n int)
 
 //go:noescape
-func acceptAVX2(e *float64, value *float64, logQ *float64, newE *float64, newValue *float64, newLogQ *float64, u *float64, n int) float64
+func acceptAVX2(e *float64, value *float64, logQ *float64, newE *float64, newValue *float64, newLogQ *float64, u *float64, n int)
 
 //go:noescape
-func acceptAVX512(e *float64, value *float64, logQ *float64, newE *float64, newValue *float64, newLogQ *float64, u *float64, n int) float64
+func acceptAVX512(e *float64, value *float64, logQ *float64, newE *float64, newValue *float64, newLogQ *float64, u *float64, n int)
 
 //go:noescape
 func spacingAVX2(step *float64, sigma *float64, n int)

@@ -645,36 +645,125 @@ TEXT ·expAVX2(SB), NOSPLIT, $0-24
 	MOVQ out+0(FP), DX
 	MOVQ x+8(FP), BX
 	XORQ AX, AX
+	SUBQ $0x0c, CX
+	JMP  test12
 
-loop:
-	VMOVUPD      constants<>+0(SB), Y0
-	VMAXPD       (BX)(AX*8), Y0, Y0
-	VMOVUPD      constants<>+64(SB), Y1
-	VMINPD       Y0, Y1, Y0
-	VMOVUPD      constants<>+192(SB), Y1
-	VFMADD231PD  constants<>+128(SB), Y0, Y1
-	VSUBPD       constants<>+192(SB), Y1, Y2
-	VFNMADD231PD constants<>+256(SB), Y2, Y0
-	VFNMADD132PD constants<>+320(SB), Y0, Y2
+loop12:
+	VMOVUPD      constants<>+0(SB), Y1
+	VMAXPD       (BX)(AX*8), Y1, Y0
+	VMOVUPD      constants<>+0(SB), Y2
+	VMAXPD       32(BX)(AX*8), Y2, Y1
+	VMOVUPD      constants<>+0(SB), Y3
+	VMAXPD       64(BX)(AX*8), Y3, Y2
+	VMOVUPD      constants<>+64(SB), Y4
+	VMINPD       Y0, Y4, Y3
+	VMOVUPD      constants<>+64(SB), Y4
+	VMINPD       Y1, Y4, Y0
+	VMOVUPD      constants<>+64(SB), Y4
+	VMINPD       Y2, Y4, Y1
+	VMOVUPD      constants<>+192(SB), Y2
+	VFMADD231PD  constants<>+128(SB), Y3, Y2
+	VMOVUPD      constants<>+192(SB), Y4
+	VFMADD231PD  constants<>+128(SB), Y0, Y4
+	VMOVUPD      constants<>+192(SB), Y5
+	VFMADD231PD  constants<>+128(SB), Y1, Y5
+	VSUBPD       constants<>+192(SB), Y2, Y6
+	VSUBPD       constants<>+192(SB), Y4, Y7
+	VSUBPD       constants<>+192(SB), Y5, Y8
+	VFNMADD231PD constants<>+256(SB), Y6, Y3
+	VFNMADD231PD constants<>+256(SB), Y7, Y0
+	VFNMADD231PD constants<>+256(SB), Y8, Y1
+	VFNMADD132PD constants<>+320(SB), Y3, Y6
+	VFNMADD132PD constants<>+320(SB), Y0, Y7
+	VFNMADD132PD constants<>+320(SB), Y1, Y8
 	VMOVUPD      constants<>+448(SB), Y0
-	VFMADD231PD  constants<>+384(SB), Y2, Y0
-	VFMADD213PD  constants<>+512(SB), Y2, Y0
-	VFMADD213PD  constants<>+576(SB), Y2, Y0
-	VFMADD213PD  constants<>+640(SB), Y2, Y0
-	VFMADD213PD  constants<>+704(SB), Y2, Y0
-	VFMADD213PD  constants<>+768(SB), Y2, Y0
-	VFMADD213PD  constants<>+832(SB), Y2, Y0
-	VFMADD213PD  constants<>+896(SB), Y2, Y0
-	VFMADD213PD  constants<>+960(SB), Y2, Y0
-	VMULPD       Y2, Y2, Y3
-	VMULPD       Y3, Y0, Y0
-	VADDPD       Y2, Y0, Y0
-	VPSLLQ       $0x34, Y1, Y1
-	VFMADD213PD  Y1, Y0, Y1
+	VFMADD231PD  constants<>+384(SB), Y6, Y0
+	VMOVUPD      constants<>+448(SB), Y1
+	VFMADD231PD  constants<>+384(SB), Y7, Y1
+	VMOVUPD      constants<>+448(SB), Y3
+	VFMADD231PD  constants<>+384(SB), Y8, Y3
+	VFMADD213PD  constants<>+512(SB), Y6, Y0
+	VFMADD213PD  constants<>+512(SB), Y7, Y1
+	VFMADD213PD  constants<>+512(SB), Y8, Y3
+	VFMADD213PD  constants<>+576(SB), Y6, Y0
+	VFMADD213PD  constants<>+576(SB), Y7, Y1
+	VFMADD213PD  constants<>+576(SB), Y8, Y3
+	VFMADD213PD  constants<>+640(SB), Y6, Y0
+	VFMADD213PD  constants<>+640(SB), Y7, Y1
+	VFMADD213PD  constants<>+640(SB), Y8, Y3
+	VFMADD213PD  constants<>+704(SB), Y6, Y0
+	VFMADD213PD  constants<>+704(SB), Y7, Y1
+	VFMADD213PD  constants<>+704(SB), Y8, Y3
+	VFMADD213PD  constants<>+768(SB), Y6, Y0
+	VFMADD213PD  constants<>+768(SB), Y7, Y1
+	VFMADD213PD  constants<>+768(SB), Y8, Y3
+	VFMADD213PD  constants<>+832(SB), Y6, Y0
+	VFMADD213PD  constants<>+832(SB), Y7, Y1
+	VFMADD213PD  constants<>+832(SB), Y8, Y3
+	VFMADD213PD  constants<>+896(SB), Y6, Y0
+	VFMADD213PD  constants<>+896(SB), Y7, Y1
+	VFMADD213PD  constants<>+896(SB), Y8, Y3
+	VFMADD213PD  constants<>+960(SB), Y6, Y0
+	VFMADD213PD  constants<>+960(SB), Y7, Y1
+	VFMADD213PD  constants<>+960(SB), Y8, Y3
+	VMULPD       Y6, Y6, Y9
+	VMULPD       Y7, Y7, Y10
+	VMULPD       Y8, Y8, Y11
+	VMULPD       Y9, Y0, Y12
+	VMULPD       Y10, Y1, Y0
+	VMULPD       Y11, Y3, Y1
+	VADDPD       Y6, Y12, Y3
+	VADDPD       Y7, Y0, Y6
+	VADDPD       Y8, Y1, Y0
+	VPSLLQ       $0x34, Y2, Y1
+	VPSLLQ       $0x34, Y4, Y2
+	VPSLLQ       $0x34, Y5, Y4
+	VFMADD213PD  Y1, Y3, Y1
+	VFMADD213PD  Y2, Y6, Y2
+	VFMADD213PD  Y4, Y0, Y4
 	VMOVUPD      Y1, (DX)(AX*8)
+	VMOVUPD      Y2, 32(DX)(AX*8)
+	VMOVUPD      Y4, 64(DX)(AX*8)
+	ADDQ         $0x0c, AX
+
+test12:
+	CMPQ AX, CX
+	JLE  loop12
+	ADDQ $0x0c, CX
+	SUBQ $0x04, CX
+	JMP  test4
+
+loop4:
+	VMOVUPD      constants<>+0(SB), Y1
+	VMAXPD       (BX)(AX*8), Y1, Y0
+	VMOVUPD      constants<>+64(SB), Y2
+	VMINPD       Y0, Y2, Y1
+	VMOVUPD      constants<>+192(SB), Y0
+	VFMADD231PD  constants<>+128(SB), Y1, Y0
+	VSUBPD       constants<>+192(SB), Y0, Y2
+	VFNMADD231PD constants<>+256(SB), Y2, Y1
+	VFNMADD132PD constants<>+320(SB), Y1, Y2
+	VMOVUPD      constants<>+448(SB), Y1
+	VFMADD231PD  constants<>+384(SB), Y2, Y1
+	VFMADD213PD  constants<>+512(SB), Y2, Y1
+	VFMADD213PD  constants<>+576(SB), Y2, Y1
+	VFMADD213PD  constants<>+640(SB), Y2, Y1
+	VFMADD213PD  constants<>+704(SB), Y2, Y1
+	VFMADD213PD  constants<>+768(SB), Y2, Y1
+	VFMADD213PD  constants<>+832(SB), Y2, Y1
+	VFMADD213PD  constants<>+896(SB), Y2, Y1
+	VFMADD213PD  constants<>+960(SB), Y2, Y1
+	VMULPD       Y2, Y2, Y3
+	VMULPD       Y3, Y1, Y4
+	VADDPD       Y2, Y4, Y1
+	VPSLLQ       $0x34, Y0, Y2
+	VFMADD213PD  Y2, Y1, Y2
+	VMOVUPD      Y2, (DX)(AX*8)
 	ADDQ         $0x04, AX
-	CMPQ         AX, CX
-	JL           loop
+
+test4:
+	CMPQ AX, CX
+	JLE  loop4
 	VZEROUPPER
 	RET
 
@@ -685,61 +774,175 @@ TEXT ·expAVX512(SB), NOSPLIT, $0-24
 	MOVQ out+0(FP), DX
 	MOVQ x+8(FP), BX
 	XORQ AX, AX
+	SUBQ $0x20, CX
+	JMP  test32
 
-loop:
-	VMOVUPD      constants<>+0(SB), Z0
-	VMAXPD       (BX)(AX*8), Z0, Z0
+loop32:
 	VMOVUPD      constants<>+0(SB), Z1
-	VMAXPD       64(BX)(AX*8), Z1, Z1
-	VMOVUPD      constants<>+64(SB), Z2
-	VMINPD       Z0, Z2, Z0
-	VMOVUPD      constants<>+64(SB), Z2
-	VMINPD       Z1, Z2, Z1
-	VMOVUPD      constants<>+192(SB), Z2
-	VFMADD231PD  constants<>+128(SB), Z0, Z2
+	VMAXPD       (BX)(AX*8), Z1, Z0
+	VMOVUPD      constants<>+0(SB), Z2
+	VMAXPD       64(BX)(AX*8), Z2, Z1
+	VMOVUPD      constants<>+0(SB), Z3
+	VMAXPD       128(BX)(AX*8), Z3, Z2
+	VMOVUPD      constants<>+0(SB), Z4
+	VMAXPD       192(BX)(AX*8), Z4, Z3
+	VMOVUPD      constants<>+64(SB), Z5
+	VMINPD       Z0, Z5, Z4
+	VMOVUPD      constants<>+64(SB), Z5
+	VMINPD       Z1, Z5, Z0
+	VMOVUPD      constants<>+64(SB), Z5
+	VMINPD       Z2, Z5, Z1
+	VMOVUPD      constants<>+64(SB), Z5
+	VMINPD       Z3, Z5, Z2
 	VMOVUPD      constants<>+192(SB), Z3
-	VFMADD231PD  constants<>+128(SB), Z1, Z3
-	VSUBPD       constants<>+192(SB), Z2, Z4
-	VSUBPD       constants<>+192(SB), Z3, Z5
-	VFNMADD231PD constants<>+256(SB), Z4, Z0
-	VFNMADD231PD constants<>+256(SB), Z5, Z1
-	VFNMADD132PD constants<>+320(SB), Z0, Z4
-	VFNMADD132PD constants<>+320(SB), Z1, Z5
+	VFMADD231PD  constants<>+128(SB), Z4, Z3
+	VMOVUPD      constants<>+192(SB), Z5
+	VFMADD231PD  constants<>+128(SB), Z0, Z5
+	VMOVUPD      constants<>+192(SB), Z6
+	VFMADD231PD  constants<>+128(SB), Z1, Z6
+	VMOVUPD      constants<>+192(SB), Z7
+	VFMADD231PD  constants<>+128(SB), Z2, Z7
+	VSUBPD       constants<>+192(SB), Z3, Z8
+	VSUBPD       constants<>+192(SB), Z5, Z9
+	VSUBPD       constants<>+192(SB), Z6, Z10
+	VSUBPD       constants<>+192(SB), Z7, Z11
+	VFNMADD231PD constants<>+256(SB), Z8, Z4
+	VFNMADD231PD constants<>+256(SB), Z9, Z0
+	VFNMADD231PD constants<>+256(SB), Z10, Z1
+	VFNMADD231PD constants<>+256(SB), Z11, Z2
+	VFNMADD132PD constants<>+320(SB), Z4, Z8
+	VFNMADD132PD constants<>+320(SB), Z0, Z9
+	VFNMADD132PD constants<>+320(SB), Z1, Z10
+	VFNMADD132PD constants<>+320(SB), Z2, Z11
 	VMOVUPD      constants<>+448(SB), Z0
-	VFMADD231PD  constants<>+384(SB), Z4, Z0
+	VFMADD231PD  constants<>+384(SB), Z8, Z0
 	VMOVUPD      constants<>+448(SB), Z1
-	VFMADD231PD  constants<>+384(SB), Z5, Z1
-	VFMADD213PD  constants<>+512(SB), Z4, Z0
-	VFMADD213PD  constants<>+512(SB), Z5, Z1
-	VFMADD213PD  constants<>+576(SB), Z4, Z0
-	VFMADD213PD  constants<>+576(SB), Z5, Z1
-	VFMADD213PD  constants<>+640(SB), Z4, Z0
-	VFMADD213PD  constants<>+640(SB), Z5, Z1
-	VFMADD213PD  constants<>+704(SB), Z4, Z0
-	VFMADD213PD  constants<>+704(SB), Z5, Z1
-	VFMADD213PD  constants<>+768(SB), Z4, Z0
-	VFMADD213PD  constants<>+768(SB), Z5, Z1
-	VFMADD213PD  constants<>+832(SB), Z4, Z0
-	VFMADD213PD  constants<>+832(SB), Z5, Z1
-	VFMADD213PD  constants<>+896(SB), Z4, Z0
-	VFMADD213PD  constants<>+896(SB), Z5, Z1
-	VFMADD213PD  constants<>+960(SB), Z4, Z0
-	VFMADD213PD  constants<>+960(SB), Z5, Z1
-	VMULPD       Z4, Z4, Z6
-	VMULPD       Z5, Z5, Z7
-	VMULPD       Z6, Z0, Z0
-	VMULPD       Z7, Z1, Z1
-	VADDPD       Z4, Z0, Z0
-	VADDPD       Z5, Z1, Z1
-	VPSLLQ       $0x34, Z2, Z2
-	VPSLLQ       $0x34, Z3, Z3
-	VFMADD213PD  Z2, Z0, Z2
-	VFMADD213PD  Z3, Z1, Z3
+	VFMADD231PD  constants<>+384(SB), Z9, Z1
+	VMOVUPD      constants<>+448(SB), Z2
+	VFMADD231PD  constants<>+384(SB), Z10, Z2
+	VMOVUPD      constants<>+448(SB), Z4
+	VFMADD231PD  constants<>+384(SB), Z11, Z4
+	VFMADD213PD  constants<>+512(SB), Z8, Z0
+	VFMADD213PD  constants<>+512(SB), Z9, Z1
+	VFMADD213PD  constants<>+512(SB), Z10, Z2
+	VFMADD213PD  constants<>+512(SB), Z11, Z4
+	VFMADD213PD  constants<>+576(SB), Z8, Z0
+	VFMADD213PD  constants<>+576(SB), Z9, Z1
+	VFMADD213PD  constants<>+576(SB), Z10, Z2
+	VFMADD213PD  constants<>+576(SB), Z11, Z4
+	VFMADD213PD  constants<>+640(SB), Z8, Z0
+	VFMADD213PD  constants<>+640(SB), Z9, Z1
+	VFMADD213PD  constants<>+640(SB), Z10, Z2
+	VFMADD213PD  constants<>+640(SB), Z11, Z4
+	VFMADD213PD  constants<>+704(SB), Z8, Z0
+	VFMADD213PD  constants<>+704(SB), Z9, Z1
+	VFMADD213PD  constants<>+704(SB), Z10, Z2
+	VFMADD213PD  constants<>+704(SB), Z11, Z4
+	VFMADD213PD  constants<>+768(SB), Z8, Z0
+	VFMADD213PD  constants<>+768(SB), Z9, Z1
+	VFMADD213PD  constants<>+768(SB), Z10, Z2
+	VFMADD213PD  constants<>+768(SB), Z11, Z4
+	VFMADD213PD  constants<>+832(SB), Z8, Z0
+	VFMADD213PD  constants<>+832(SB), Z9, Z1
+	VFMADD213PD  constants<>+832(SB), Z10, Z2
+	VFMADD213PD  constants<>+832(SB), Z11, Z4
+	VFMADD213PD  constants<>+896(SB), Z8, Z0
+	VFMADD213PD  constants<>+896(SB), Z9, Z1
+	VFMADD213PD  constants<>+896(SB), Z10, Z2
+	VFMADD213PD  constants<>+896(SB), Z11, Z4
+	VFMADD213PD  constants<>+960(SB), Z8, Z0
+	VFMADD213PD  constants<>+960(SB), Z9, Z1
+	VFMADD213PD  constants<>+960(SB), Z10, Z2
+	VFMADD213PD  constants<>+960(SB), Z11, Z4
+	VMULPD       Z8, Z8, Z12
+	VMULPD       Z9, Z9, Z13
+	VMULPD       Z10, Z10, Z14
+	VMULPD       Z11, Z11, Z15
+	VMULPD       Z12, Z0, Z16
+	VMULPD       Z13, Z1, Z0
+	VMULPD       Z14, Z2, Z1
+	VMULPD       Z15, Z4, Z2
+	VADDPD       Z8, Z16, Z4
+	VADDPD       Z9, Z0, Z8
+	VADDPD       Z10, Z1, Z0
+	VADDPD       Z11, Z2, Z1
+	VPSLLQ       $0x34, Z3, Z2
+	VPSLLQ       $0x34, Z5, Z3
+	VPSLLQ       $0x34, Z6, Z5
+	VPSLLQ       $0x34, Z7, Z6
+	VFMADD213PD  Z2, Z4, Z2
+	VFMADD213PD  Z3, Z8, Z3
+	VFMADD213PD  Z5, Z0, Z5
+	VFMADD213PD  Z6, Z1, Z6
 	VMOVUPD      Z2, (DX)(AX*8)
 	VMOVUPD      Z3, 64(DX)(AX*8)
+	VMOVUPD      Z5, 128(DX)(AX*8)
+	VMOVUPD      Z6, 192(DX)(AX*8)
+	ADDQ         $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD      constants<>+0(SB), Z1
+	VMAXPD       (BX)(AX*8), Z1, Z0
+	VMOVUPD      constants<>+0(SB), Z2
+	VMAXPD       64(BX)(AX*8), Z2, Z1
+	VMOVUPD      constants<>+64(SB), Z3
+	VMINPD       Z0, Z3, Z2
+	VMOVUPD      constants<>+64(SB), Z3
+	VMINPD       Z1, Z3, Z0
+	VMOVUPD      constants<>+192(SB), Z1
+	VFMADD231PD  constants<>+128(SB), Z2, Z1
+	VMOVUPD      constants<>+192(SB), Z3
+	VFMADD231PD  constants<>+128(SB), Z0, Z3
+	VSUBPD       constants<>+192(SB), Z1, Z4
+	VSUBPD       constants<>+192(SB), Z3, Z5
+	VFNMADD231PD constants<>+256(SB), Z4, Z2
+	VFNMADD231PD constants<>+256(SB), Z5, Z0
+	VFNMADD132PD constants<>+320(SB), Z2, Z4
+	VFNMADD132PD constants<>+320(SB), Z0, Z5
+	VMOVUPD      constants<>+448(SB), Z0
+	VFMADD231PD  constants<>+384(SB), Z4, Z0
+	VMOVUPD      constants<>+448(SB), Z2
+	VFMADD231PD  constants<>+384(SB), Z5, Z2
+	VFMADD213PD  constants<>+512(SB), Z4, Z0
+	VFMADD213PD  constants<>+512(SB), Z5, Z2
+	VFMADD213PD  constants<>+576(SB), Z4, Z0
+	VFMADD213PD  constants<>+576(SB), Z5, Z2
+	VFMADD213PD  constants<>+640(SB), Z4, Z0
+	VFMADD213PD  constants<>+640(SB), Z5, Z2
+	VFMADD213PD  constants<>+704(SB), Z4, Z0
+	VFMADD213PD  constants<>+704(SB), Z5, Z2
+	VFMADD213PD  constants<>+768(SB), Z4, Z0
+	VFMADD213PD  constants<>+768(SB), Z5, Z2
+	VFMADD213PD  constants<>+832(SB), Z4, Z0
+	VFMADD213PD  constants<>+832(SB), Z5, Z2
+	VFMADD213PD  constants<>+896(SB), Z4, Z0
+	VFMADD213PD  constants<>+896(SB), Z5, Z2
+	VFMADD213PD  constants<>+960(SB), Z4, Z0
+	VFMADD213PD  constants<>+960(SB), Z5, Z2
+	VMULPD       Z4, Z4, Z6
+	VMULPD       Z5, Z5, Z7
+	VMULPD       Z6, Z0, Z8
+	VMULPD       Z7, Z2, Z0
+	VADDPD       Z4, Z8, Z2
+	VADDPD       Z5, Z0, Z4
+	VPSLLQ       $0x34, Z1, Z0
+	VPSLLQ       $0x34, Z3, Z1
+	VFMADD213PD  Z0, Z2, Z0
+	VFMADD213PD  Z1, Z4, Z1
+	VMOVUPD      Z0, (DX)(AX*8)
+	VMOVUPD      Z1, 64(DX)(AX*8)
 	ADDQ         $0x10, AX
-	CMPQ         AX, CX
-	JL           loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -750,37 +953,129 @@ TEXT ·expm1AVX2(SB), NOSPLIT, $0-24
 	MOVQ out+0(FP), DX
 	MOVQ x+8(FP), BX
 	XORQ AX, AX
+	SUBQ $0x0c, CX
+	JMP  test12
 
-loop:
-	VMOVUPD      constants<>+0(SB), Y0
-	VMAXPD       (BX)(AX*8), Y0, Y0
-	VMOVUPD      constants<>+64(SB), Y1
-	VMINPD       Y0, Y1, Y0
-	VMOVUPD      constants<>+192(SB), Y1
-	VFMADD231PD  constants<>+128(SB), Y0, Y1
-	VSUBPD       constants<>+192(SB), Y1, Y2
-	VFNMADD231PD constants<>+256(SB), Y2, Y0
-	VFNMADD132PD constants<>+320(SB), Y0, Y2
+loop12:
+	VMOVUPD      constants<>+0(SB), Y1
+	VMAXPD       (BX)(AX*8), Y1, Y0
+	VMOVUPD      constants<>+0(SB), Y2
+	VMAXPD       32(BX)(AX*8), Y2, Y1
+	VMOVUPD      constants<>+0(SB), Y3
+	VMAXPD       64(BX)(AX*8), Y3, Y2
+	VMOVUPD      constants<>+64(SB), Y4
+	VMINPD       Y0, Y4, Y3
+	VMOVUPD      constants<>+64(SB), Y4
+	VMINPD       Y1, Y4, Y0
+	VMOVUPD      constants<>+64(SB), Y4
+	VMINPD       Y2, Y4, Y1
+	VMOVUPD      constants<>+192(SB), Y2
+	VFMADD231PD  constants<>+128(SB), Y3, Y2
+	VMOVUPD      constants<>+192(SB), Y4
+	VFMADD231PD  constants<>+128(SB), Y0, Y4
+	VMOVUPD      constants<>+192(SB), Y5
+	VFMADD231PD  constants<>+128(SB), Y1, Y5
+	VSUBPD       constants<>+192(SB), Y2, Y6
+	VSUBPD       constants<>+192(SB), Y4, Y7
+	VSUBPD       constants<>+192(SB), Y5, Y8
+	VFNMADD231PD constants<>+256(SB), Y6, Y3
+	VFNMADD231PD constants<>+256(SB), Y7, Y0
+	VFNMADD231PD constants<>+256(SB), Y8, Y1
+	VFNMADD132PD constants<>+320(SB), Y3, Y6
+	VFNMADD132PD constants<>+320(SB), Y0, Y7
+	VFNMADD132PD constants<>+320(SB), Y1, Y8
 	VMOVUPD      constants<>+448(SB), Y0
-	VFMADD231PD  constants<>+384(SB), Y2, Y0
-	VFMADD213PD  constants<>+512(SB), Y2, Y0
-	VFMADD213PD  constants<>+576(SB), Y2, Y0
-	VFMADD213PD  constants<>+640(SB), Y2, Y0
-	VFMADD213PD  constants<>+704(SB), Y2, Y0
-	VFMADD213PD  constants<>+768(SB), Y2, Y0
-	VFMADD213PD  constants<>+832(SB), Y2, Y0
-	VFMADD213PD  constants<>+896(SB), Y2, Y0
-	VFMADD213PD  constants<>+960(SB), Y2, Y0
-	VMULPD       Y2, Y2, Y3
-	VMULPD       Y3, Y0, Y0
-	VADDPD       Y2, Y0, Y0
-	VPSLLQ       $0x34, Y1, Y1
-	VSUBPD       constants<>+1024(SB), Y1, Y2
-	VFMADD213PD  Y2, Y0, Y1
+	VFMADD231PD  constants<>+384(SB), Y6, Y0
+	VMOVUPD      constants<>+448(SB), Y1
+	VFMADD231PD  constants<>+384(SB), Y7, Y1
+	VMOVUPD      constants<>+448(SB), Y3
+	VFMADD231PD  constants<>+384(SB), Y8, Y3
+	VFMADD213PD  constants<>+512(SB), Y6, Y0
+	VFMADD213PD  constants<>+512(SB), Y7, Y1
+	VFMADD213PD  constants<>+512(SB), Y8, Y3
+	VFMADD213PD  constants<>+576(SB), Y6, Y0
+	VFMADD213PD  constants<>+576(SB), Y7, Y1
+	VFMADD213PD  constants<>+576(SB), Y8, Y3
+	VFMADD213PD  constants<>+640(SB), Y6, Y0
+	VFMADD213PD  constants<>+640(SB), Y7, Y1
+	VFMADD213PD  constants<>+640(SB), Y8, Y3
+	VFMADD213PD  constants<>+704(SB), Y6, Y0
+	VFMADD213PD  constants<>+704(SB), Y7, Y1
+	VFMADD213PD  constants<>+704(SB), Y8, Y3
+	VFMADD213PD  constants<>+768(SB), Y6, Y0
+	VFMADD213PD  constants<>+768(SB), Y7, Y1
+	VFMADD213PD  constants<>+768(SB), Y8, Y3
+	VFMADD213PD  constants<>+832(SB), Y6, Y0
+	VFMADD213PD  constants<>+832(SB), Y7, Y1
+	VFMADD213PD  constants<>+832(SB), Y8, Y3
+	VFMADD213PD  constants<>+896(SB), Y6, Y0
+	VFMADD213PD  constants<>+896(SB), Y7, Y1
+	VFMADD213PD  constants<>+896(SB), Y8, Y3
+	VFMADD213PD  constants<>+960(SB), Y6, Y0
+	VFMADD213PD  constants<>+960(SB), Y7, Y1
+	VFMADD213PD  constants<>+960(SB), Y8, Y3
+	VMULPD       Y6, Y6, Y9
+	VMULPD       Y7, Y7, Y10
+	VMULPD       Y8, Y8, Y11
+	VMULPD       Y9, Y0, Y12
+	VMULPD       Y10, Y1, Y0
+	VMULPD       Y11, Y3, Y1
+	VADDPD       Y6, Y12, Y3
+	VADDPD       Y7, Y0, Y6
+	VADDPD       Y8, Y1, Y0
+	VPSLLQ       $0x34, Y2, Y1
+	VPSLLQ       $0x34, Y4, Y2
+	VPSLLQ       $0x34, Y5, Y4
+	VSUBPD       constants<>+1024(SB), Y1, Y5
+	VSUBPD       constants<>+1024(SB), Y2, Y7
+	VSUBPD       constants<>+1024(SB), Y4, Y8
+	VFMADD213PD  Y5, Y3, Y1
+	VFMADD213PD  Y7, Y6, Y2
+	VFMADD213PD  Y8, Y0, Y4
 	VMOVUPD      Y1, (DX)(AX*8)
+	VMOVUPD      Y2, 32(DX)(AX*8)
+	VMOVUPD      Y4, 64(DX)(AX*8)
+	ADDQ         $0x0c, AX
+
+test12:
+	CMPQ AX, CX
+	JLE  loop12
+	ADDQ $0x0c, CX
+	SUBQ $0x04, CX
+	JMP  test4
+
+loop4:
+	VMOVUPD      constants<>+0(SB), Y1
+	VMAXPD       (BX)(AX*8), Y1, Y0
+	VMOVUPD      constants<>+64(SB), Y2
+	VMINPD       Y0, Y2, Y1
+	VMOVUPD      constants<>+192(SB), Y0
+	VFMADD231PD  constants<>+128(SB), Y1, Y0
+	VSUBPD       constants<>+192(SB), Y0, Y2
+	VFNMADD231PD constants<>+256(SB), Y2, Y1
+	VFNMADD132PD constants<>+320(SB), Y1, Y2
+	VMOVUPD      constants<>+448(SB), Y1
+	VFMADD231PD  constants<>+384(SB), Y2, Y1
+	VFMADD213PD  constants<>+512(SB), Y2, Y1
+	VFMADD213PD  constants<>+576(SB), Y2, Y1
+	VFMADD213PD  constants<>+640(SB), Y2, Y1
+	VFMADD213PD  constants<>+704(SB), Y2, Y1
+	VFMADD213PD  constants<>+768(SB), Y2, Y1
+	VFMADD213PD  constants<>+832(SB), Y2, Y1
+	VFMADD213PD  constants<>+896(SB), Y2, Y1
+	VFMADD213PD  constants<>+960(SB), Y2, Y1
+	VMULPD       Y2, Y2, Y3
+	VMULPD       Y3, Y1, Y4
+	VADDPD       Y2, Y4, Y1
+	VPSLLQ       $0x34, Y0, Y2
+	VSUBPD       constants<>+1024(SB), Y2, Y0
+	VFMADD213PD  Y0, Y1, Y2
+	VMOVUPD      Y2, (DX)(AX*8)
 	ADDQ         $0x04, AX
-	CMPQ         AX, CX
-	JL           loop
+
+test4:
+	CMPQ AX, CX
+	JLE  loop4
 	VZEROUPPER
 	RET
 
@@ -791,63 +1086,181 @@ TEXT ·expm1AVX512(SB), NOSPLIT, $0-24
 	MOVQ out+0(FP), DX
 	MOVQ x+8(FP), BX
 	XORQ AX, AX
+	SUBQ $0x20, CX
+	JMP  test32
 
-loop:
-	VMOVUPD      constants<>+0(SB), Z0
-	VMAXPD       (BX)(AX*8), Z0, Z0
+loop32:
 	VMOVUPD      constants<>+0(SB), Z1
-	VMAXPD       64(BX)(AX*8), Z1, Z1
-	VMOVUPD      constants<>+64(SB), Z2
-	VMINPD       Z0, Z2, Z0
-	VMOVUPD      constants<>+64(SB), Z2
-	VMINPD       Z1, Z2, Z1
-	VMOVUPD      constants<>+192(SB), Z2
-	VFMADD231PD  constants<>+128(SB), Z0, Z2
+	VMAXPD       (BX)(AX*8), Z1, Z0
+	VMOVUPD      constants<>+0(SB), Z2
+	VMAXPD       64(BX)(AX*8), Z2, Z1
+	VMOVUPD      constants<>+0(SB), Z3
+	VMAXPD       128(BX)(AX*8), Z3, Z2
+	VMOVUPD      constants<>+0(SB), Z4
+	VMAXPD       192(BX)(AX*8), Z4, Z3
+	VMOVUPD      constants<>+64(SB), Z5
+	VMINPD       Z0, Z5, Z4
+	VMOVUPD      constants<>+64(SB), Z5
+	VMINPD       Z1, Z5, Z0
+	VMOVUPD      constants<>+64(SB), Z5
+	VMINPD       Z2, Z5, Z1
+	VMOVUPD      constants<>+64(SB), Z5
+	VMINPD       Z3, Z5, Z2
 	VMOVUPD      constants<>+192(SB), Z3
-	VFMADD231PD  constants<>+128(SB), Z1, Z3
-	VSUBPD       constants<>+192(SB), Z2, Z4
-	VSUBPD       constants<>+192(SB), Z3, Z5
-	VFNMADD231PD constants<>+256(SB), Z4, Z0
-	VFNMADD231PD constants<>+256(SB), Z5, Z1
-	VFNMADD132PD constants<>+320(SB), Z0, Z4
-	VFNMADD132PD constants<>+320(SB), Z1, Z5
+	VFMADD231PD  constants<>+128(SB), Z4, Z3
+	VMOVUPD      constants<>+192(SB), Z5
+	VFMADD231PD  constants<>+128(SB), Z0, Z5
+	VMOVUPD      constants<>+192(SB), Z6
+	VFMADD231PD  constants<>+128(SB), Z1, Z6
+	VMOVUPD      constants<>+192(SB), Z7
+	VFMADD231PD  constants<>+128(SB), Z2, Z7
+	VSUBPD       constants<>+192(SB), Z3, Z8
+	VSUBPD       constants<>+192(SB), Z5, Z9
+	VSUBPD       constants<>+192(SB), Z6, Z10
+	VSUBPD       constants<>+192(SB), Z7, Z11
+	VFNMADD231PD constants<>+256(SB), Z8, Z4
+	VFNMADD231PD constants<>+256(SB), Z9, Z0
+	VFNMADD231PD constants<>+256(SB), Z10, Z1
+	VFNMADD231PD constants<>+256(SB), Z11, Z2
+	VFNMADD132PD constants<>+320(SB), Z4, Z8
+	VFNMADD132PD constants<>+320(SB), Z0, Z9
+	VFNMADD132PD constants<>+320(SB), Z1, Z10
+	VFNMADD132PD constants<>+320(SB), Z2, Z11
 	VMOVUPD      constants<>+448(SB), Z0
-	VFMADD231PD  constants<>+384(SB), Z4, Z0
+	VFMADD231PD  constants<>+384(SB), Z8, Z0
 	VMOVUPD      constants<>+448(SB), Z1
-	VFMADD231PD  constants<>+384(SB), Z5, Z1
-	VFMADD213PD  constants<>+512(SB), Z4, Z0
-	VFMADD213PD  constants<>+512(SB), Z5, Z1
-	VFMADD213PD  constants<>+576(SB), Z4, Z0
-	VFMADD213PD  constants<>+576(SB), Z5, Z1
-	VFMADD213PD  constants<>+640(SB), Z4, Z0
-	VFMADD213PD  constants<>+640(SB), Z5, Z1
-	VFMADD213PD  constants<>+704(SB), Z4, Z0
-	VFMADD213PD  constants<>+704(SB), Z5, Z1
-	VFMADD213PD  constants<>+768(SB), Z4, Z0
-	VFMADD213PD  constants<>+768(SB), Z5, Z1
-	VFMADD213PD  constants<>+832(SB), Z4, Z0
-	VFMADD213PD  constants<>+832(SB), Z5, Z1
-	VFMADD213PD  constants<>+896(SB), Z4, Z0
-	VFMADD213PD  constants<>+896(SB), Z5, Z1
-	VFMADD213PD  constants<>+960(SB), Z4, Z0
-	VFMADD213PD  constants<>+960(SB), Z5, Z1
-	VMULPD       Z4, Z4, Z6
-	VMULPD       Z5, Z5, Z7
-	VMULPD       Z6, Z0, Z0
-	VMULPD       Z7, Z1, Z1
-	VADDPD       Z4, Z0, Z0
-	VADDPD       Z5, Z1, Z1
-	VPSLLQ       $0x34, Z2, Z2
-	VPSLLQ       $0x34, Z3, Z3
-	VSUBPD       constants<>+1024(SB), Z2, Z4
-	VSUBPD       constants<>+1024(SB), Z3, Z5
-	VFMADD213PD  Z4, Z0, Z2
-	VFMADD213PD  Z5, Z1, Z3
+	VFMADD231PD  constants<>+384(SB), Z9, Z1
+	VMOVUPD      constants<>+448(SB), Z2
+	VFMADD231PD  constants<>+384(SB), Z10, Z2
+	VMOVUPD      constants<>+448(SB), Z4
+	VFMADD231PD  constants<>+384(SB), Z11, Z4
+	VFMADD213PD  constants<>+512(SB), Z8, Z0
+	VFMADD213PD  constants<>+512(SB), Z9, Z1
+	VFMADD213PD  constants<>+512(SB), Z10, Z2
+	VFMADD213PD  constants<>+512(SB), Z11, Z4
+	VFMADD213PD  constants<>+576(SB), Z8, Z0
+	VFMADD213PD  constants<>+576(SB), Z9, Z1
+	VFMADD213PD  constants<>+576(SB), Z10, Z2
+	VFMADD213PD  constants<>+576(SB), Z11, Z4
+	VFMADD213PD  constants<>+640(SB), Z8, Z0
+	VFMADD213PD  constants<>+640(SB), Z9, Z1
+	VFMADD213PD  constants<>+640(SB), Z10, Z2
+	VFMADD213PD  constants<>+640(SB), Z11, Z4
+	VFMADD213PD  constants<>+704(SB), Z8, Z0
+	VFMADD213PD  constants<>+704(SB), Z9, Z1
+	VFMADD213PD  constants<>+704(SB), Z10, Z2
+	VFMADD213PD  constants<>+704(SB), Z11, Z4
+	VFMADD213PD  constants<>+768(SB), Z8, Z0
+	VFMADD213PD  constants<>+768(SB), Z9, Z1
+	VFMADD213PD  constants<>+768(SB), Z10, Z2
+	VFMADD213PD  constants<>+768(SB), Z11, Z4
+	VFMADD213PD  constants<>+832(SB), Z8, Z0
+	VFMADD213PD  constants<>+832(SB), Z9, Z1
+	VFMADD213PD  constants<>+832(SB), Z10, Z2
+	VFMADD213PD  constants<>+832(SB), Z11, Z4
+	VFMADD213PD  constants<>+896(SB), Z8, Z0
+	VFMADD213PD  constants<>+896(SB), Z9, Z1
+	VFMADD213PD  constants<>+896(SB), Z10, Z2
+	VFMADD213PD  constants<>+896(SB), Z11, Z4
+	VFMADD213PD  constants<>+960(SB), Z8, Z0
+	VFMADD213PD  constants<>+960(SB), Z9, Z1
+	VFMADD213PD  constants<>+960(SB), Z10, Z2
+	VFMADD213PD  constants<>+960(SB), Z11, Z4
+	VMULPD       Z8, Z8, Z12
+	VMULPD       Z9, Z9, Z13
+	VMULPD       Z10, Z10, Z14
+	VMULPD       Z11, Z11, Z15
+	VMULPD       Z12, Z0, Z16
+	VMULPD       Z13, Z1, Z0
+	VMULPD       Z14, Z2, Z1
+	VMULPD       Z15, Z4, Z2
+	VADDPD       Z8, Z16, Z4
+	VADDPD       Z9, Z0, Z8
+	VADDPD       Z10, Z1, Z0
+	VADDPD       Z11, Z2, Z1
+	VPSLLQ       $0x34, Z3, Z2
+	VPSLLQ       $0x34, Z5, Z3
+	VPSLLQ       $0x34, Z6, Z5
+	VPSLLQ       $0x34, Z7, Z6
+	VSUBPD       constants<>+1024(SB), Z2, Z7
+	VSUBPD       constants<>+1024(SB), Z3, Z9
+	VSUBPD       constants<>+1024(SB), Z5, Z10
+	VSUBPD       constants<>+1024(SB), Z6, Z11
+	VFMADD213PD  Z7, Z4, Z2
+	VFMADD213PD  Z9, Z8, Z3
+	VFMADD213PD  Z10, Z0, Z5
+	VFMADD213PD  Z11, Z1, Z6
 	VMOVUPD      Z2, (DX)(AX*8)
 	VMOVUPD      Z3, 64(DX)(AX*8)
+	VMOVUPD      Z5, 128(DX)(AX*8)
+	VMOVUPD      Z6, 192(DX)(AX*8)
+	ADDQ         $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD      constants<>+0(SB), Z1
+	VMAXPD       (BX)(AX*8), Z1, Z0
+	VMOVUPD      constants<>+0(SB), Z2
+	VMAXPD       64(BX)(AX*8), Z2, Z1
+	VMOVUPD      constants<>+64(SB), Z3
+	VMINPD       Z0, Z3, Z2
+	VMOVUPD      constants<>+64(SB), Z3
+	VMINPD       Z1, Z3, Z0
+	VMOVUPD      constants<>+192(SB), Z1
+	VFMADD231PD  constants<>+128(SB), Z2, Z1
+	VMOVUPD      constants<>+192(SB), Z3
+	VFMADD231PD  constants<>+128(SB), Z0, Z3
+	VSUBPD       constants<>+192(SB), Z1, Z4
+	VSUBPD       constants<>+192(SB), Z3, Z5
+	VFNMADD231PD constants<>+256(SB), Z4, Z2
+	VFNMADD231PD constants<>+256(SB), Z5, Z0
+	VFNMADD132PD constants<>+320(SB), Z2, Z4
+	VFNMADD132PD constants<>+320(SB), Z0, Z5
+	VMOVUPD      constants<>+448(SB), Z0
+	VFMADD231PD  constants<>+384(SB), Z4, Z0
+	VMOVUPD      constants<>+448(SB), Z2
+	VFMADD231PD  constants<>+384(SB), Z5, Z2
+	VFMADD213PD  constants<>+512(SB), Z4, Z0
+	VFMADD213PD  constants<>+512(SB), Z5, Z2
+	VFMADD213PD  constants<>+576(SB), Z4, Z0
+	VFMADD213PD  constants<>+576(SB), Z5, Z2
+	VFMADD213PD  constants<>+640(SB), Z4, Z0
+	VFMADD213PD  constants<>+640(SB), Z5, Z2
+	VFMADD213PD  constants<>+704(SB), Z4, Z0
+	VFMADD213PD  constants<>+704(SB), Z5, Z2
+	VFMADD213PD  constants<>+768(SB), Z4, Z0
+	VFMADD213PD  constants<>+768(SB), Z5, Z2
+	VFMADD213PD  constants<>+832(SB), Z4, Z0
+	VFMADD213PD  constants<>+832(SB), Z5, Z2
+	VFMADD213PD  constants<>+896(SB), Z4, Z0
+	VFMADD213PD  constants<>+896(SB), Z5, Z2
+	VFMADD213PD  constants<>+960(SB), Z4, Z0
+	VFMADD213PD  constants<>+960(SB), Z5, Z2
+	VMULPD       Z4, Z4, Z6
+	VMULPD       Z5, Z5, Z7
+	VMULPD       Z6, Z0, Z8
+	VMULPD       Z7, Z2, Z0
+	VADDPD       Z4, Z8, Z2
+	VADDPD       Z5, Z0, Z4
+	VPSLLQ       $0x34, Z1, Z0
+	VPSLLQ       $0x34, Z3, Z1
+	VSUBPD       constants<>+1024(SB), Z0, Z3
+	VSUBPD       constants<>+1024(SB), Z1, Z5
+	VFMADD213PD  Z3, Z2, Z0
+	VFMADD213PD  Z5, Z4, Z1
+	VMOVUPD      Z0, (DX)(AX*8)
+	VMOVUPD      Z1, 64(DX)(AX*8)
 	ADDQ         $0x10, AX
-	CMPQ         AX, CX
-	JL           loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -859,80 +1272,84 @@ TEXT ·stirlingAVX2(SB), NOSPLIT, $0-32
 	MOVQ rho+8(FP), BX
 	MOVQ x+16(FP), SI
 	XORQ AX, AX
+	SUBQ $0x04, CX
+	JMP  test4
 
-loop:
-	VMOVUPD      constants<>+1024(SB), Y0
-	VADDPD       (SI)(AX*8), Y0, Y0
+loop4:
+	VMOVUPD      constants<>+1024(SB), Y1
+	VADDPD       (SI)(AX*8), Y1, Y0
 	VPSUBQ       (SI)(AX*8), Y0, Y1
-	VPADDQ       constants<>+1088(SB), Y1, Y1
-	VANDPD       constants<>+1152(SB), Y1, Y1
-	VMOVUPD      (SI)(AX*8), Y2
-	VPADDQ       Y1, Y2, Y2
+	VPADDQ       constants<>+1088(SB), Y1, Y2
+	VANDPD       constants<>+1152(SB), Y2, Y1
+	VMOVUPD      (SI)(AX*8), Y3
+	VPADDQ       Y1, Y3, Y2
 	VADDPD       Y2, Y0, Y3
 	VMULPD       Y0, Y3, Y4
-	VMOVUPD      constants<>+1024(SB), Y5
-	VDIVPD       Y4, Y5, Y4
-	VMULPD       Y3, Y4, Y3
-	VMULPD       Y3, Y3, Y5
+	VMOVUPD      constants<>+1024(SB), Y6
+	VDIVPD       Y4, Y6, Y5
+	VMULPD       Y3, Y5, Y4
+	VMULPD       Y4, Y4, Y3
 	VMOVUPD      constants<>+1280(SB), Y6
-	VFMADD231PD  constants<>+1216(SB), Y5, Y6
-	VFMADD213PD  constants<>+1344(SB), Y5, Y6
-	VFMADD213PD  constants<>+1408(SB), Y5, Y6
-	VFMADD213PD  constants<>+1472(SB), Y5, Y6
-	VFMADD213PD  constants<>+1536(SB), Y5, Y6
+	VFMADD231PD  constants<>+1216(SB), Y3, Y6
+	VFMADD213PD  constants<>+1344(SB), Y3, Y6
+	VFMADD213PD  constants<>+1408(SB), Y3, Y6
+	VFMADD213PD  constants<>+1472(SB), Y3, Y6
+	VFMADD213PD  constants<>+1536(SB), Y3, Y6
 	VMOVUPD      constants<>+1664(SB), Y7
-	VFMADD231PD  constants<>+1600(SB), Y5, Y7
-	VFMADD213PD  constants<>+1728(SB), Y5, Y7
-	VFMADD213PD  constants<>+1792(SB), Y5, Y7
-	VFMADD213PD  constants<>+1856(SB), Y5, Y7
-	VFMADD213PD  constants<>+1024(SB), Y5, Y7
-	VDIVPD       Y7, Y6, Y6
+	VFMADD231PD  constants<>+1600(SB), Y3, Y7
+	VFMADD213PD  constants<>+1728(SB), Y3, Y7
+	VFMADD213PD  constants<>+1792(SB), Y3, Y7
+	VFMADD213PD  constants<>+1856(SB), Y3, Y7
+	VFMADD213PD  constants<>+1024(SB), Y3, Y7
+	VDIVPD       Y7, Y6, Y8
 	VMOVUPD      constants<>+1920(SB), Y7
-	VADDPD       (SI)(AX*8), Y7, Y7
-	VMOVUPD      (SI)(AX*8), Y8
-	VSUBPD       Y2, Y8, Y2
-	VADDPD       constants<>+1024(SB), Y2, Y2
-	VMULPD       Y0, Y4, Y0
-	VMULPD       Y0, Y2, Y0
+	VADDPD       (SI)(AX*8), Y7, Y6
+	VMOVUPD      (SI)(AX*8), Y9
+	VSUBPD       Y2, Y9, Y7
+	VADDPD       constants<>+1024(SB), Y7, Y2
+	VMULPD       Y0, Y5, Y7
+	VMULPD       Y7, Y2, Y0
 	VMULPD       Y0, Y0, Y2
-	VMOVUPD      constants<>+2048(SB), Y4
-	VFMADD231PD  constants<>+1984(SB), Y2, Y4
-	VFMADD213PD  constants<>+2112(SB), Y2, Y4
-	VFMADD213PD  constants<>+2176(SB), Y2, Y4
-	VFMADD213PD  constants<>+2240(SB), Y2, Y4
-	VFMADD213PD  constants<>+2304(SB), Y2, Y4
-	VFMADD213PD  constants<>+2368(SB), Y2, Y4
-	VFMADD213PD  constants<>+2432(SB), Y4, Y2
-	VPADDQ       constants<>+2496(SB), Y1, Y1
-	VPSRLQ       $0x34, Y1, Y1
-	VORPD        constants<>+2560(SB), Y1, Y1
-	VSUBPD       constants<>+2624(SB), Y1, Y1
-	VMULPD       constants<>+2688(SB), Y1, Y1
-	VFMADD213PD  Y1, Y2, Y0
+	VMOVUPD      constants<>+2048(SB), Y5
+	VFMADD231PD  constants<>+1984(SB), Y2, Y5
+	VFMADD213PD  constants<>+2112(SB), Y2, Y5
+	VFMADD213PD  constants<>+2176(SB), Y2, Y5
+	VFMADD213PD  constants<>+2240(SB), Y2, Y5
+	VFMADD213PD  constants<>+2304(SB), Y2, Y5
+	VFMADD213PD  constants<>+2368(SB), Y2, Y5
+	VFMADD213PD  constants<>+2432(SB), Y5, Y2
+	VPADDQ       constants<>+2496(SB), Y1, Y5
+	VPSRLQ       $0x34, Y5, Y1
+	VORPD        constants<>+2560(SB), Y1, Y5
+	VSUBPD       constants<>+2624(SB), Y5, Y1
+	VMULPD       constants<>+2688(SB), Y1, Y5
+	VFMADD213PD  Y5, Y2, Y0
 	VMOVUPD      constants<>+2752(SB), Y1
-	VFMADD231PD  Y0, Y7, Y1
-	VFMADD213PD  Y1, Y3, Y6
+	VFMADD231PD  Y0, Y6, Y1
+	VFMADD213PD  Y1, Y4, Y8
 	VMOVUPD      constants<>+2880(SB), Y1
-	VFMADD231PD  constants<>+2816(SB), Y5, Y1
-	VFMADD213PD  constants<>+2944(SB), Y5, Y1
-	VFMADD213PD  constants<>+3008(SB), Y5, Y1
-	VFMADD213PD  constants<>+3072(SB), Y5, Y1
-	VFMADD213PD  constants<>+3136(SB), Y5, Y1
+	VFMADD231PD  constants<>+2816(SB), Y3, Y1
+	VFMADD213PD  constants<>+2944(SB), Y3, Y1
+	VFMADD213PD  constants<>+3008(SB), Y3, Y1
+	VFMADD213PD  constants<>+3072(SB), Y3, Y1
+	VFMADD213PD  constants<>+3136(SB), Y3, Y1
 	VMOVUPD      constants<>+3264(SB), Y2
-	VFMADD231PD  constants<>+3200(SB), Y5, Y2
-	VFMADD213PD  constants<>+3328(SB), Y5, Y2
-	VFMADD213PD  constants<>+3392(SB), Y5, Y2
-	VFMADD213PD  constants<>+3456(SB), Y5, Y2
-	VFMADD213PD  constants<>+1024(SB), Y5, Y2
-	VDIVPD       Y2, Y1, Y1
-	VFMADD213PD  Y0, Y5, Y1
-	VMULPD       (SI)(AX*8), Y1, Y0
-	VFNMADD213PD Y0, Y7, Y3
-	VMOVUPD      Y6, (DX)(AX*8)
-	VMOVUPD      Y3, (BX)(AX*8)
+	VFMADD231PD  constants<>+3200(SB), Y3, Y2
+	VFMADD213PD  constants<>+3328(SB), Y3, Y2
+	VFMADD213PD  constants<>+3392(SB), Y3, Y2
+	VFMADD213PD  constants<>+3456(SB), Y3, Y2
+	VFMADD213PD  constants<>+1024(SB), Y3, Y2
+	VDIVPD       Y2, Y1, Y5
+	VFMADD213PD  Y0, Y3, Y5
+	VMULPD       (SI)(AX*8), Y5, Y0
+	VFNMADD213PD Y0, Y6, Y4
+	VMOVUPD      Y8, (DX)(AX*8)
+	VMOVUPD      Y4, (BX)(AX*8)
 	ADDQ         $0x04, AX
-	CMPQ         AX, CX
-	JL           loop
+
+test4:
+	CMPQ AX, CX
+	JLE  loop4
 	VZEROUPPER
 	RET
 
@@ -944,149 +1361,301 @@ TEXT ·stirlingAVX512(SB), NOSPLIT, $0-32
 	MOVQ rho+8(FP), BX
 	MOVQ x+16(FP), SI
 	XORQ AX, AX
+	SUBQ $0x18, CX
+	JMP  test24
 
-loop:
-	VMOVUPD      constants<>+1024(SB), Z0
-	VADDPD       (SI)(AX*8), Z0, Z0
+loop24:
 	VMOVUPD      constants<>+1024(SB), Z1
-	VADDPD       64(SI)(AX*8), Z1, Z1
-	VPSUBQ       (SI)(AX*8), Z0, Z2
-	VPSUBQ       64(SI)(AX*8), Z1, Z3
-	VPADDQ       constants<>+1088(SB), Z2, Z2
-	VPADDQ       constants<>+1088(SB), Z3, Z3
-	VANDPD       constants<>+1152(SB), Z2, Z2
-	VANDPD       constants<>+1152(SB), Z3, Z3
-	VMOVUPD      (SI)(AX*8), Z4
-	VPADDQ       Z2, Z4, Z4
-	VMOVUPD      64(SI)(AX*8), Z5
-	VPADDQ       Z3, Z5, Z5
-	VADDPD       Z4, Z0, Z6
-	VADDPD       Z5, Z1, Z7
-	VMULPD       Z0, Z6, Z8
-	VMULPD       Z1, Z7, Z9
-	VMOVUPD      constants<>+1024(SB), Z10
-	VDIVPD       Z8, Z10, Z8
-	VMOVUPD      constants<>+1024(SB), Z10
-	VDIVPD       Z9, Z10, Z9
-	VMULPD       Z6, Z8, Z6
-	VMULPD       Z7, Z9, Z7
-	VMULPD       Z6, Z6, Z10
-	VMULPD       Z7, Z7, Z11
-	VMOVUPD      constants<>+1280(SB), Z12
-	VFMADD231PD  constants<>+1216(SB), Z10, Z12
-	VMOVUPD      constants<>+1280(SB), Z13
-	VFMADD231PD  constants<>+1216(SB), Z11, Z13
-	VFMADD213PD  constants<>+1344(SB), Z10, Z12
-	VFMADD213PD  constants<>+1344(SB), Z11, Z13
-	VFMADD213PD  constants<>+1408(SB), Z10, Z12
-	VFMADD213PD  constants<>+1408(SB), Z11, Z13
-	VFMADD213PD  constants<>+1472(SB), Z10, Z12
-	VFMADD213PD  constants<>+1472(SB), Z11, Z13
-	VFMADD213PD  constants<>+1536(SB), Z10, Z12
-	VFMADD213PD  constants<>+1536(SB), Z11, Z13
-	VMOVUPD      constants<>+1664(SB), Z14
-	VFMADD231PD  constants<>+1600(SB), Z10, Z14
-	VMOVUPD      constants<>+1664(SB), Z15
-	VFMADD231PD  constants<>+1600(SB), Z11, Z15
-	VFMADD213PD  constants<>+1728(SB), Z10, Z14
-	VFMADD213PD  constants<>+1728(SB), Z11, Z15
-	VFMADD213PD  constants<>+1792(SB), Z10, Z14
-	VFMADD213PD  constants<>+1792(SB), Z11, Z15
-	VFMADD213PD  constants<>+1856(SB), Z10, Z14
-	VFMADD213PD  constants<>+1856(SB), Z11, Z15
-	VFMADD213PD  constants<>+1024(SB), Z10, Z14
-	VFMADD213PD  constants<>+1024(SB), Z11, Z15
-	VDIVPD       Z14, Z12, Z12
-	VDIVPD       Z15, Z13, Z13
-	VMOVUPD      constants<>+1920(SB), Z14
-	VADDPD       (SI)(AX*8), Z14, Z14
-	VMOVUPD      constants<>+1920(SB), Z15
-	VADDPD       64(SI)(AX*8), Z15, Z15
-	VMOVUPD      (SI)(AX*8), Z16
-	VSUBPD       Z4, Z16, Z4
-	VMOVUPD      64(SI)(AX*8), Z16
-	VSUBPD       Z5, Z16, Z5
-	VADDPD       constants<>+1024(SB), Z4, Z4
-	VADDPD       constants<>+1024(SB), Z5, Z5
-	VMULPD       Z0, Z8, Z0
-	VMULPD       Z1, Z9, Z1
-	VMULPD       Z0, Z4, Z0
-	VMULPD       Z1, Z5, Z1
-	VMULPD       Z0, Z0, Z4
-	VMULPD       Z1, Z1, Z5
-	VMOVUPD      constants<>+2048(SB), Z8
-	VFMADD231PD  constants<>+1984(SB), Z4, Z8
-	VMOVUPD      constants<>+2048(SB), Z9
-	VFMADD231PD  constants<>+1984(SB), Z5, Z9
-	VFMADD213PD  constants<>+2112(SB), Z4, Z8
-	VFMADD213PD  constants<>+2112(SB), Z5, Z9
-	VFMADD213PD  constants<>+2176(SB), Z4, Z8
-	VFMADD213PD  constants<>+2176(SB), Z5, Z9
-	VFMADD213PD  constants<>+2240(SB), Z4, Z8
-	VFMADD213PD  constants<>+2240(SB), Z5, Z9
-	VFMADD213PD  constants<>+2304(SB), Z4, Z8
-	VFMADD213PD  constants<>+2304(SB), Z5, Z9
-	VFMADD213PD  constants<>+2368(SB), Z4, Z8
-	VFMADD213PD  constants<>+2368(SB), Z5, Z9
-	VFMADD213PD  constants<>+2432(SB), Z8, Z4
-	VFMADD213PD  constants<>+2432(SB), Z9, Z5
-	VPADDQ       constants<>+2496(SB), Z2, Z2
-	VPADDQ       constants<>+2496(SB), Z3, Z3
-	VPSRLQ       $0x34, Z2, Z2
-	VPSRLQ       $0x34, Z3, Z3
-	VORPD        constants<>+2560(SB), Z2, Z2
-	VORPD        constants<>+2560(SB), Z3, Z3
-	VSUBPD       constants<>+2624(SB), Z2, Z2
-	VSUBPD       constants<>+2624(SB), Z3, Z3
-	VMULPD       constants<>+2688(SB), Z2, Z2
-	VMULPD       constants<>+2688(SB), Z3, Z3
-	VFMADD213PD  Z2, Z4, Z0
-	VFMADD213PD  Z3, Z5, Z1
-	VMOVUPD      constants<>+2752(SB), Z2
-	VFMADD231PD  Z0, Z14, Z2
+	VADDPD       (SI)(AX*8), Z1, Z0
+	VMOVUPD      constants<>+1024(SB), Z2
+	VADDPD       64(SI)(AX*8), Z2, Z1
+	VMOVUPD      constants<>+1024(SB), Z3
+	VADDPD       128(SI)(AX*8), Z3, Z2
+	VPSUBQ       (SI)(AX*8), Z0, Z3
+	VPSUBQ       64(SI)(AX*8), Z1, Z4
+	VPSUBQ       128(SI)(AX*8), Z2, Z5
+	VPADDQ       constants<>+1088(SB), Z3, Z6
+	VPADDQ       constants<>+1088(SB), Z4, Z3
+	VPADDQ       constants<>+1088(SB), Z5, Z4
+	VANDPD       constants<>+1152(SB), Z6, Z5
+	VANDPD       constants<>+1152(SB), Z3, Z6
+	VANDPD       constants<>+1152(SB), Z4, Z3
+	VMOVUPD      (SI)(AX*8), Z7
+	VPADDQ       Z5, Z7, Z4
+	VMOVUPD      64(SI)(AX*8), Z8
+	VPADDQ       Z6, Z8, Z7
+	VMOVUPD      128(SI)(AX*8), Z9
+	VPADDQ       Z3, Z9, Z8
+	VADDPD       Z4, Z0, Z9
+	VADDPD       Z7, Z1, Z10
+	VADDPD       Z8, Z2, Z11
+	VMULPD       Z0, Z9, Z12
+	VMULPD       Z1, Z10, Z13
+	VMULPD       Z2, Z11, Z14
+	VMOVUPD      constants<>+1024(SB), Z16
+	VDIVPD       Z12, Z16, Z15
+	VMOVUPD      constants<>+1024(SB), Z16
+	VDIVPD       Z13, Z16, Z12
+	VMOVUPD      constants<>+1024(SB), Z16
+	VDIVPD       Z14, Z16, Z13
+	VMULPD       Z9, Z15, Z14
+	VMULPD       Z10, Z12, Z9
+	VMULPD       Z11, Z13, Z10
+	VMULPD       Z14, Z14, Z11
+	VMULPD       Z9, Z9, Z16
+	VMULPD       Z10, Z10, Z17
+	VMOVUPD      constants<>+1280(SB), Z18
+	VFMADD231PD  constants<>+1216(SB), Z11, Z18
+	VMOVUPD      constants<>+1280(SB), Z19
+	VFMADD231PD  constants<>+1216(SB), Z16, Z19
+	VMOVUPD      constants<>+1280(SB), Z20
+	VFMADD231PD  constants<>+1216(SB), Z17, Z20
+	VFMADD213PD  constants<>+1344(SB), Z11, Z18
+	VFMADD213PD  constants<>+1344(SB), Z16, Z19
+	VFMADD213PD  constants<>+1344(SB), Z17, Z20
+	VFMADD213PD  constants<>+1408(SB), Z11, Z18
+	VFMADD213PD  constants<>+1408(SB), Z16, Z19
+	VFMADD213PD  constants<>+1408(SB), Z17, Z20
+	VFMADD213PD  constants<>+1472(SB), Z11, Z18
+	VFMADD213PD  constants<>+1472(SB), Z16, Z19
+	VFMADD213PD  constants<>+1472(SB), Z17, Z20
+	VFMADD213PD  constants<>+1536(SB), Z11, Z18
+	VFMADD213PD  constants<>+1536(SB), Z16, Z19
+	VFMADD213PD  constants<>+1536(SB), Z17, Z20
+	VMOVUPD      constants<>+1664(SB), Z21
+	VFMADD231PD  constants<>+1600(SB), Z11, Z21
+	VMOVUPD      constants<>+1664(SB), Z22
+	VFMADD231PD  constants<>+1600(SB), Z16, Z22
+	VMOVUPD      constants<>+1664(SB), Z23
+	VFMADD231PD  constants<>+1600(SB), Z17, Z23
+	VFMADD213PD  constants<>+1728(SB), Z11, Z21
+	VFMADD213PD  constants<>+1728(SB), Z16, Z22
+	VFMADD213PD  constants<>+1728(SB), Z17, Z23
+	VFMADD213PD  constants<>+1792(SB), Z11, Z21
+	VFMADD213PD  constants<>+1792(SB), Z16, Z22
+	VFMADD213PD  constants<>+1792(SB), Z17, Z23
+	VFMADD213PD  constants<>+1856(SB), Z11, Z21
+	VFMADD213PD  constants<>+1856(SB), Z16, Z22
+	VFMADD213PD  constants<>+1856(SB), Z17, Z23
+	VFMADD213PD  constants<>+1024(SB), Z11, Z21
+	VFMADD213PD  constants<>+1024(SB), Z16, Z22
+	VFMADD213PD  constants<>+1024(SB), Z17, Z23
+	VDIVPD       Z21, Z18, Z24
+	VDIVPD       Z22, Z19, Z18
+	VDIVPD       Z23, Z20, Z19
+	VMOVUPD      constants<>+1920(SB), Z21
+	VADDPD       (SI)(AX*8), Z21, Z20
+	VMOVUPD      constants<>+1920(SB), Z22
+	VADDPD       64(SI)(AX*8), Z22, Z21
+	VMOVUPD      constants<>+1920(SB), Z23
+	VADDPD       128(SI)(AX*8), Z23, Z22
+	VMOVUPD      (SI)(AX*8), Z25
+	VSUBPD       Z4, Z25, Z23
+	VMOVUPD      64(SI)(AX*8), Z25
+	VSUBPD       Z7, Z25, Z4
+	VMOVUPD      128(SI)(AX*8), Z25
+	VSUBPD       Z8, Z25, Z7
+	VADDPD       constants<>+1024(SB), Z23, Z8
+	VADDPD       constants<>+1024(SB), Z4, Z23
+	VADDPD       constants<>+1024(SB), Z7, Z4
+	VMULPD       Z0, Z15, Z7
+	VMULPD       Z1, Z12, Z0
+	VMULPD       Z2, Z13, Z1
+	VMULPD       Z7, Z8, Z2
+	VMULPD       Z0, Z23, Z7
+	VMULPD       Z1, Z4, Z0
+	VMULPD       Z2, Z2, Z1
+	VMULPD       Z7, Z7, Z4
+	VMULPD       Z0, Z0, Z8
+	VMOVUPD      constants<>+2048(SB), Z12
+	VFMADD231PD  constants<>+1984(SB), Z1, Z12
+	VMOVUPD      constants<>+2048(SB), Z13
+	VFMADD231PD  constants<>+1984(SB), Z4, Z13
+	VMOVUPD      constants<>+2048(SB), Z15
+	VFMADD231PD  constants<>+1984(SB), Z8, Z15
+	VFMADD213PD  constants<>+2112(SB), Z1, Z12
+	VFMADD213PD  constants<>+2112(SB), Z4, Z13
+	VFMADD213PD  constants<>+2112(SB), Z8, Z15
+	VFMADD213PD  constants<>+2176(SB), Z1, Z12
+	VFMADD213PD  constants<>+2176(SB), Z4, Z13
+	VFMADD213PD  constants<>+2176(SB), Z8, Z15
+	VFMADD213PD  constants<>+2240(SB), Z1, Z12
+	VFMADD213PD  constants<>+2240(SB), Z4, Z13
+	VFMADD213PD  constants<>+2240(SB), Z8, Z15
+	VFMADD213PD  constants<>+2304(SB), Z1, Z12
+	VFMADD213PD  constants<>+2304(SB), Z4, Z13
+	VFMADD213PD  constants<>+2304(SB), Z8, Z15
+	VFMADD213PD  constants<>+2368(SB), Z1, Z12
+	VFMADD213PD  constants<>+2368(SB), Z4, Z13
+	VFMADD213PD  constants<>+2368(SB), Z8, Z15
+	VFMADD213PD  constants<>+2432(SB), Z12, Z1
+	VFMADD213PD  constants<>+2432(SB), Z13, Z4
+	VFMADD213PD  constants<>+2432(SB), Z15, Z8
+	VPADDQ       constants<>+2496(SB), Z5, Z12
+	VPADDQ       constants<>+2496(SB), Z6, Z5
+	VPADDQ       constants<>+2496(SB), Z3, Z6
+	VPSRLQ       $0x34, Z12, Z3
+	VPSRLQ       $0x34, Z5, Z12
+	VPSRLQ       $0x34, Z6, Z5
+	VORPD        constants<>+2560(SB), Z3, Z6
+	VORPD        constants<>+2560(SB), Z12, Z3
+	VORPD        constants<>+2560(SB), Z5, Z12
+	VSUBPD       constants<>+2624(SB), Z6, Z5
+	VSUBPD       constants<>+2624(SB), Z3, Z6
+	VSUBPD       constants<>+2624(SB), Z12, Z3
+	VMULPD       constants<>+2688(SB), Z5, Z12
+	VMULPD       constants<>+2688(SB), Z6, Z5
+	VMULPD       constants<>+2688(SB), Z3, Z6
+	VFMADD213PD  Z12, Z1, Z2
+	VFMADD213PD  Z5, Z4, Z7
+	VFMADD213PD  Z6, Z8, Z0
+	VMOVUPD      constants<>+2752(SB), Z1
+	VFMADD231PD  Z2, Z20, Z1
 	VMOVUPD      constants<>+2752(SB), Z3
-	VFMADD231PD  Z1, Z15, Z3
-	VFMADD213PD  Z2, Z6, Z12
-	VFMADD213PD  Z3, Z7, Z13
-	VMOVUPD      constants<>+2880(SB), Z2
-	VFMADD231PD  constants<>+2816(SB), Z10, Z2
+	VFMADD231PD  Z7, Z21, Z3
+	VMOVUPD      constants<>+2752(SB), Z4
+	VFMADD231PD  Z0, Z22, Z4
+	VFMADD213PD  Z1, Z14, Z24
+	VFMADD213PD  Z3, Z9, Z18
+	VFMADD213PD  Z4, Z10, Z19
+	VMOVUPD      constants<>+2880(SB), Z1
+	VFMADD231PD  constants<>+2816(SB), Z11, Z1
 	VMOVUPD      constants<>+2880(SB), Z3
-	VFMADD231PD  constants<>+2816(SB), Z11, Z3
-	VFMADD213PD  constants<>+2944(SB), Z10, Z2
-	VFMADD213PD  constants<>+2944(SB), Z11, Z3
-	VFMADD213PD  constants<>+3008(SB), Z10, Z2
-	VFMADD213PD  constants<>+3008(SB), Z11, Z3
-	VFMADD213PD  constants<>+3072(SB), Z10, Z2
-	VFMADD213PD  constants<>+3072(SB), Z11, Z3
-	VFMADD213PD  constants<>+3136(SB), Z10, Z2
-	VFMADD213PD  constants<>+3136(SB), Z11, Z3
-	VMOVUPD      constants<>+3264(SB), Z4
-	VFMADD231PD  constants<>+3200(SB), Z10, Z4
+	VFMADD231PD  constants<>+2816(SB), Z16, Z3
+	VMOVUPD      constants<>+2880(SB), Z4
+	VFMADD231PD  constants<>+2816(SB), Z17, Z4
+	VFMADD213PD  constants<>+2944(SB), Z11, Z1
+	VFMADD213PD  constants<>+2944(SB), Z16, Z3
+	VFMADD213PD  constants<>+2944(SB), Z17, Z4
+	VFMADD213PD  constants<>+3008(SB), Z11, Z1
+	VFMADD213PD  constants<>+3008(SB), Z16, Z3
+	VFMADD213PD  constants<>+3008(SB), Z17, Z4
+	VFMADD213PD  constants<>+3072(SB), Z11, Z1
+	VFMADD213PD  constants<>+3072(SB), Z16, Z3
+	VFMADD213PD  constants<>+3072(SB), Z17, Z4
+	VFMADD213PD  constants<>+3136(SB), Z11, Z1
+	VFMADD213PD  constants<>+3136(SB), Z16, Z3
+	VFMADD213PD  constants<>+3136(SB), Z17, Z4
 	VMOVUPD      constants<>+3264(SB), Z5
 	VFMADD231PD  constants<>+3200(SB), Z11, Z5
-	VFMADD213PD  constants<>+3328(SB), Z10, Z4
+	VMOVUPD      constants<>+3264(SB), Z6
+	VFMADD231PD  constants<>+3200(SB), Z16, Z6
+	VMOVUPD      constants<>+3264(SB), Z8
+	VFMADD231PD  constants<>+3200(SB), Z17, Z8
 	VFMADD213PD  constants<>+3328(SB), Z11, Z5
-	VFMADD213PD  constants<>+3392(SB), Z10, Z4
+	VFMADD213PD  constants<>+3328(SB), Z16, Z6
+	VFMADD213PD  constants<>+3328(SB), Z17, Z8
 	VFMADD213PD  constants<>+3392(SB), Z11, Z5
-	VFMADD213PD  constants<>+3456(SB), Z10, Z4
+	VFMADD213PD  constants<>+3392(SB), Z16, Z6
+	VFMADD213PD  constants<>+3392(SB), Z17, Z8
 	VFMADD213PD  constants<>+3456(SB), Z11, Z5
-	VFMADD213PD  constants<>+1024(SB), Z10, Z4
+	VFMADD213PD  constants<>+3456(SB), Z16, Z6
+	VFMADD213PD  constants<>+3456(SB), Z17, Z8
 	VFMADD213PD  constants<>+1024(SB), Z11, Z5
-	VDIVPD       Z4, Z2, Z2
-	VDIVPD       Z5, Z3, Z3
-	VFMADD213PD  Z0, Z10, Z2
-	VFMADD213PD  Z1, Z11, Z3
-	VMULPD       (SI)(AX*8), Z2, Z0
-	VMULPD       64(SI)(AX*8), Z3, Z1
-	VFNMADD213PD Z0, Z14, Z6
-	VFNMADD213PD Z1, Z15, Z7
-	VMOVUPD      Z12, (DX)(AX*8)
-	VMOVUPD      Z6, (BX)(AX*8)
-	VMOVUPD      Z13, 64(DX)(AX*8)
-	VMOVUPD      Z7, 64(BX)(AX*8)
-	ADDQ         $0x10, AX
-	CMPQ         AX, CX
-	JL           loop
+	VFMADD213PD  constants<>+1024(SB), Z16, Z6
+	VFMADD213PD  constants<>+1024(SB), Z17, Z8
+	VDIVPD       Z5, Z1, Z12
+	VDIVPD       Z6, Z3, Z1
+	VDIVPD       Z8, Z4, Z3
+	VFMADD213PD  Z2, Z11, Z12
+	VFMADD213PD  Z7, Z16, Z1
+	VFMADD213PD  Z0, Z17, Z3
+	VMULPD       (SI)(AX*8), Z12, Z0
+	VMULPD       64(SI)(AX*8), Z1, Z2
+	VMULPD       128(SI)(AX*8), Z3, Z1
+	VFNMADD213PD Z0, Z20, Z14
+	VFNMADD213PD Z2, Z21, Z9
+	VFNMADD213PD Z1, Z22, Z10
+	VMOVUPD      Z24, (DX)(AX*8)
+	VMOVUPD      Z14, (BX)(AX*8)
+	VMOVUPD      Z18, 64(DX)(AX*8)
+	VMOVUPD      Z9, 64(BX)(AX*8)
+	VMOVUPD      Z19, 128(DX)(AX*8)
+	VMOVUPD      Z10, 128(BX)(AX*8)
+	ADDQ         $0x18, AX
+
+test24:
+	CMPQ AX, CX
+	JLE  loop24
+	ADDQ $0x18, CX
+	SUBQ $0x08, CX
+	JMP  test8
+
+loop8:
+	VMOVUPD      constants<>+1024(SB), Z1
+	VADDPD       (SI)(AX*8), Z1, Z0
+	VPSUBQ       (SI)(AX*8), Z0, Z1
+	VPADDQ       constants<>+1088(SB), Z1, Z2
+	VANDPD       constants<>+1152(SB), Z2, Z1
+	VMOVUPD      (SI)(AX*8), Z3
+	VPADDQ       Z1, Z3, Z2
+	VADDPD       Z2, Z0, Z3
+	VMULPD       Z0, Z3, Z4
+	VMOVUPD      constants<>+1024(SB), Z6
+	VDIVPD       Z4, Z6, Z5
+	VMULPD       Z3, Z5, Z4
+	VMULPD       Z4, Z4, Z3
+	VMOVUPD      constants<>+1280(SB), Z6
+	VFMADD231PD  constants<>+1216(SB), Z3, Z6
+	VFMADD213PD  constants<>+1344(SB), Z3, Z6
+	VFMADD213PD  constants<>+1408(SB), Z3, Z6
+	VFMADD213PD  constants<>+1472(SB), Z3, Z6
+	VFMADD213PD  constants<>+1536(SB), Z3, Z6
+	VMOVUPD      constants<>+1664(SB), Z7
+	VFMADD231PD  constants<>+1600(SB), Z3, Z7
+	VFMADD213PD  constants<>+1728(SB), Z3, Z7
+	VFMADD213PD  constants<>+1792(SB), Z3, Z7
+	VFMADD213PD  constants<>+1856(SB), Z3, Z7
+	VFMADD213PD  constants<>+1024(SB), Z3, Z7
+	VDIVPD       Z7, Z6, Z8
+	VMOVUPD      constants<>+1920(SB), Z7
+	VADDPD       (SI)(AX*8), Z7, Z6
+	VMOVUPD      (SI)(AX*8), Z9
+	VSUBPD       Z2, Z9, Z7
+	VADDPD       constants<>+1024(SB), Z7, Z2
+	VMULPD       Z0, Z5, Z7
+	VMULPD       Z7, Z2, Z0
+	VMULPD       Z0, Z0, Z2
+	VMOVUPD      constants<>+2048(SB), Z5
+	VFMADD231PD  constants<>+1984(SB), Z2, Z5
+	VFMADD213PD  constants<>+2112(SB), Z2, Z5
+	VFMADD213PD  constants<>+2176(SB), Z2, Z5
+	VFMADD213PD  constants<>+2240(SB), Z2, Z5
+	VFMADD213PD  constants<>+2304(SB), Z2, Z5
+	VFMADD213PD  constants<>+2368(SB), Z2, Z5
+	VFMADD213PD  constants<>+2432(SB), Z5, Z2
+	VPADDQ       constants<>+2496(SB), Z1, Z5
+	VPSRLQ       $0x34, Z5, Z1
+	VORPD        constants<>+2560(SB), Z1, Z5
+	VSUBPD       constants<>+2624(SB), Z5, Z1
+	VMULPD       constants<>+2688(SB), Z1, Z5
+	VFMADD213PD  Z5, Z2, Z0
+	VMOVUPD      constants<>+2752(SB), Z1
+	VFMADD231PD  Z0, Z6, Z1
+	VFMADD213PD  Z1, Z4, Z8
+	VMOVUPD      constants<>+2880(SB), Z1
+	VFMADD231PD  constants<>+2816(SB), Z3, Z1
+	VFMADD213PD  constants<>+2944(SB), Z3, Z1
+	VFMADD213PD  constants<>+3008(SB), Z3, Z1
+	VFMADD213PD  constants<>+3072(SB), Z3, Z1
+	VFMADD213PD  constants<>+3136(SB), Z3, Z1
+	VMOVUPD      constants<>+3264(SB), Z2
+	VFMADD231PD  constants<>+3200(SB), Z3, Z2
+	VFMADD213PD  constants<>+3328(SB), Z3, Z2
+	VFMADD213PD  constants<>+3392(SB), Z3, Z2
+	VFMADD213PD  constants<>+3456(SB), Z3, Z2
+	VFMADD213PD  constants<>+1024(SB), Z3, Z2
+	VDIVPD       Z2, Z1, Z5
+	VFMADD213PD  Z0, Z3, Z5
+	VMULPD       (SI)(AX*8), Z5, Z0
+	VFNMADD213PD Z0, Z6, Z4
+	VMOVUPD      Z8, (DX)(AX*8)
+	VMOVUPD      Z4, (BX)(AX*8)
+	ADDQ         $0x08, AX
+
+test8:
+	CMPQ AX, CX
+	JLE  loop8
 	VZEROUPPER
 	RET
 
@@ -1098,14 +1667,27 @@ TEXT ·addAVX2(SB), NOSPLIT, $0-32
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
 	XORQ AX, AX
+	SUBQ $0x10, CX
+	JMP  test16
 
-loop:
-	VMOVUPD (SI)(AX*8), Y0
-	VADDPD  (BX)(AX*8), Y0, Y0
+loop16:
+	VMOVUPD (SI)(AX*8), Y1
+	VADDPD  (BX)(AX*8), Y1, Y0
+	VMOVUPD 32(SI)(AX*8), Y2
+	VADDPD  32(BX)(AX*8), Y2, Y1
+	VMOVUPD 64(SI)(AX*8), Y3
+	VADDPD  64(BX)(AX*8), Y3, Y2
+	VMOVUPD 96(SI)(AX*8), Y4
+	VADDPD  96(BX)(AX*8), Y4, Y3
 	VMOVUPD Y0, (DX)(AX*8)
-	ADDQ    $0x04, AX
-	CMPQ    AX, CX
-	JL      loop
+	VMOVUPD Y1, 32(DX)(AX*8)
+	VMOVUPD Y2, 64(DX)(AX*8)
+	VMOVUPD Y3, 96(DX)(AX*8)
+	ADDQ    $0x10, AX
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -1117,17 +1699,43 @@ TEXT ·addAVX512(SB), NOSPLIT, $0-32
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
 	XORQ AX, AX
+	SUBQ $0x20, CX
+	JMP  test32
 
-loop:
-	VMOVUPD (SI)(AX*8), Z0
-	VADDPD  (BX)(AX*8), Z0, Z0
-	VMOVUPD 64(SI)(AX*8), Z1
-	VADDPD  64(BX)(AX*8), Z1, Z1
+loop32:
+	VMOVUPD (SI)(AX*8), Z1
+	VADDPD  (BX)(AX*8), Z1, Z0
+	VMOVUPD 64(SI)(AX*8), Z2
+	VADDPD  64(BX)(AX*8), Z2, Z1
+	VMOVUPD 128(SI)(AX*8), Z3
+	VADDPD  128(BX)(AX*8), Z3, Z2
+	VMOVUPD 192(SI)(AX*8), Z4
+	VADDPD  192(BX)(AX*8), Z4, Z3
+	VMOVUPD Z0, (DX)(AX*8)
+	VMOVUPD Z1, 64(DX)(AX*8)
+	VMOVUPD Z2, 128(DX)(AX*8)
+	VMOVUPD Z3, 192(DX)(AX*8)
+	ADDQ    $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD (SI)(AX*8), Z1
+	VADDPD  (BX)(AX*8), Z1, Z0
+	VMOVUPD 64(SI)(AX*8), Z2
+	VADDPD  64(BX)(AX*8), Z2, Z1
 	VMOVUPD Z0, (DX)(AX*8)
 	VMOVUPD Z1, 64(DX)(AX*8)
 	ADDQ    $0x10, AX
-	CMPQ    AX, CX
-	JL      loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -1139,14 +1747,27 @@ TEXT ·subAVX2(SB), NOSPLIT, $0-32
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
 	XORQ AX, AX
+	SUBQ $0x10, CX
+	JMP  test16
 
-loop:
-	VMOVUPD (BX)(AX*8), Y0
-	VSUBPD  (SI)(AX*8), Y0, Y0
+loop16:
+	VMOVUPD (BX)(AX*8), Y1
+	VSUBPD  (SI)(AX*8), Y1, Y0
+	VMOVUPD 32(BX)(AX*8), Y2
+	VSUBPD  32(SI)(AX*8), Y2, Y1
+	VMOVUPD 64(BX)(AX*8), Y3
+	VSUBPD  64(SI)(AX*8), Y3, Y2
+	VMOVUPD 96(BX)(AX*8), Y4
+	VSUBPD  96(SI)(AX*8), Y4, Y3
 	VMOVUPD Y0, (DX)(AX*8)
-	ADDQ    $0x04, AX
-	CMPQ    AX, CX
-	JL      loop
+	VMOVUPD Y1, 32(DX)(AX*8)
+	VMOVUPD Y2, 64(DX)(AX*8)
+	VMOVUPD Y3, 96(DX)(AX*8)
+	ADDQ    $0x10, AX
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -1158,17 +1779,43 @@ TEXT ·subAVX512(SB), NOSPLIT, $0-32
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
 	XORQ AX, AX
+	SUBQ $0x20, CX
+	JMP  test32
 
-loop:
-	VMOVUPD (BX)(AX*8), Z0
-	VSUBPD  (SI)(AX*8), Z0, Z0
-	VMOVUPD 64(BX)(AX*8), Z1
-	VSUBPD  64(SI)(AX*8), Z1, Z1
+loop32:
+	VMOVUPD (BX)(AX*8), Z1
+	VSUBPD  (SI)(AX*8), Z1, Z0
+	VMOVUPD 64(BX)(AX*8), Z2
+	VSUBPD  64(SI)(AX*8), Z2, Z1
+	VMOVUPD 128(BX)(AX*8), Z3
+	VSUBPD  128(SI)(AX*8), Z3, Z2
+	VMOVUPD 192(BX)(AX*8), Z4
+	VSUBPD  192(SI)(AX*8), Z4, Z3
+	VMOVUPD Z0, (DX)(AX*8)
+	VMOVUPD Z1, 64(DX)(AX*8)
+	VMOVUPD Z2, 128(DX)(AX*8)
+	VMOVUPD Z3, 192(DX)(AX*8)
+	ADDQ    $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD (BX)(AX*8), Z1
+	VSUBPD  (SI)(AX*8), Z1, Z0
+	VMOVUPD 64(BX)(AX*8), Z2
+	VSUBPD  64(SI)(AX*8), Z2, Z1
 	VMOVUPD Z0, (DX)(AX*8)
 	VMOVUPD Z1, 64(DX)(AX*8)
 	ADDQ    $0x10, AX
-	CMPQ    AX, CX
-	JL      loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -1180,14 +1827,27 @@ TEXT ·mulAVX2(SB), NOSPLIT, $0-32
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
 	XORQ AX, AX
+	SUBQ $0x10, CX
+	JMP  test16
 
-loop:
-	VMOVUPD (SI)(AX*8), Y0
-	VMULPD  (BX)(AX*8), Y0, Y0
+loop16:
+	VMOVUPD (SI)(AX*8), Y1
+	VMULPD  (BX)(AX*8), Y1, Y0
+	VMOVUPD 32(SI)(AX*8), Y2
+	VMULPD  32(BX)(AX*8), Y2, Y1
+	VMOVUPD 64(SI)(AX*8), Y3
+	VMULPD  64(BX)(AX*8), Y3, Y2
+	VMOVUPD 96(SI)(AX*8), Y4
+	VMULPD  96(BX)(AX*8), Y4, Y3
 	VMOVUPD Y0, (DX)(AX*8)
-	ADDQ    $0x04, AX
-	CMPQ    AX, CX
-	JL      loop
+	VMOVUPD Y1, 32(DX)(AX*8)
+	VMOVUPD Y2, 64(DX)(AX*8)
+	VMOVUPD Y3, 96(DX)(AX*8)
+	ADDQ    $0x10, AX
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -1199,17 +1859,43 @@ TEXT ·mulAVX512(SB), NOSPLIT, $0-32
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
 	XORQ AX, AX
+	SUBQ $0x20, CX
+	JMP  test32
 
-loop:
-	VMOVUPD (SI)(AX*8), Z0
-	VMULPD  (BX)(AX*8), Z0, Z0
-	VMOVUPD 64(SI)(AX*8), Z1
-	VMULPD  64(BX)(AX*8), Z1, Z1
+loop32:
+	VMOVUPD (SI)(AX*8), Z1
+	VMULPD  (BX)(AX*8), Z1, Z0
+	VMOVUPD 64(SI)(AX*8), Z2
+	VMULPD  64(BX)(AX*8), Z2, Z1
+	VMOVUPD 128(SI)(AX*8), Z3
+	VMULPD  128(BX)(AX*8), Z3, Z2
+	VMOVUPD 192(SI)(AX*8), Z4
+	VMULPD  192(BX)(AX*8), Z4, Z3
+	VMOVUPD Z0, (DX)(AX*8)
+	VMOVUPD Z1, 64(DX)(AX*8)
+	VMOVUPD Z2, 128(DX)(AX*8)
+	VMOVUPD Z3, 192(DX)(AX*8)
+	ADDQ    $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD (SI)(AX*8), Z1
+	VMULPD  (BX)(AX*8), Z1, Z0
+	VMOVUPD 64(SI)(AX*8), Z2
+	VMULPD  64(BX)(AX*8), Z2, Z1
 	VMOVUPD Z0, (DX)(AX*8)
 	VMOVUPD Z1, 64(DX)(AX*8)
 	ADDQ    $0x10, AX
-	CMPQ    AX, CX
-	JL      loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -1221,13 +1907,23 @@ TEXT ·shiftAVX2(SB), NOSPLIT, $0-32
 	MOVQ         x+8(FP), BX
 	VBROADCASTSD by+16(FP), Y0
 	XORQ         AX, AX
+	SUBQ         $0x10, CX
+	JMP          test16
 
-loop:
+loop16:
 	VADDPD  (BX)(AX*8), Y0, Y1
+	VADDPD  32(BX)(AX*8), Y0, Y2
+	VADDPD  64(BX)(AX*8), Y0, Y3
+	VADDPD  96(BX)(AX*8), Y0, Y4
 	VMOVUPD Y1, (DX)(AX*8)
-	ADDQ    $0x04, AX
-	CMPQ    AX, CX
-	JL      loop
+	VMOVUPD Y2, 32(DX)(AX*8)
+	VMOVUPD Y3, 64(DX)(AX*8)
+	VMOVUPD Y4, 96(DX)(AX*8)
+	ADDQ    $0x10, AX
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -1239,15 +1935,37 @@ TEXT ·shiftAVX512(SB), NOSPLIT, $0-32
 	MOVQ         x+8(FP), BX
 	VBROADCASTSD by+16(FP), Z0
 	XORQ         AX, AX
+	SUBQ         $0x20, CX
+	JMP          test32
 
-loop:
+loop32:
+	VADDPD  (BX)(AX*8), Z0, Z1
+	VADDPD  64(BX)(AX*8), Z0, Z2
+	VADDPD  128(BX)(AX*8), Z0, Z3
+	VADDPD  192(BX)(AX*8), Z0, Z4
+	VMOVUPD Z1, (DX)(AX*8)
+	VMOVUPD Z2, 64(DX)(AX*8)
+	VMOVUPD Z3, 128(DX)(AX*8)
+	VMOVUPD Z4, 192(DX)(AX*8)
+	ADDQ    $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
 	VADDPD  (BX)(AX*8), Z0, Z1
 	VADDPD  64(BX)(AX*8), Z0, Z2
 	VMOVUPD Z1, (DX)(AX*8)
 	VMOVUPD Z2, 64(DX)(AX*8)
 	ADDQ    $0x10, AX
-	CMPQ    AX, CX
-	JL      loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -1259,13 +1977,23 @@ TEXT ·scaleAVX2(SB), NOSPLIT, $0-32
 	MOVQ         x+8(FP), BX
 	VBROADCASTSD by+16(FP), Y0
 	XORQ         AX, AX
+	SUBQ         $0x10, CX
+	JMP          test16
 
-loop:
+loop16:
 	VMULPD  (BX)(AX*8), Y0, Y1
+	VMULPD  32(BX)(AX*8), Y0, Y2
+	VMULPD  64(BX)(AX*8), Y0, Y3
+	VMULPD  96(BX)(AX*8), Y0, Y4
 	VMOVUPD Y1, (DX)(AX*8)
-	ADDQ    $0x04, AX
-	CMPQ    AX, CX
-	JL      loop
+	VMOVUPD Y2, 32(DX)(AX*8)
+	VMOVUPD Y3, 64(DX)(AX*8)
+	VMOVUPD Y4, 96(DX)(AX*8)
+	ADDQ    $0x10, AX
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -1277,15 +2005,37 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-32
 	MOVQ         x+8(FP), BX
 	VBROADCASTSD by+16(FP), Z0
 	XORQ         AX, AX
+	SUBQ         $0x20, CX
+	JMP          test32
 
-loop:
+loop32:
+	VMULPD  (BX)(AX*8), Z0, Z1
+	VMULPD  64(BX)(AX*8), Z0, Z2
+	VMULPD  128(BX)(AX*8), Z0, Z3
+	VMULPD  192(BX)(AX*8), Z0, Z4
+	VMOVUPD Z1, (DX)(AX*8)
+	VMOVUPD Z2, 64(DX)(AX*8)
+	VMOVUPD Z3, 128(DX)(AX*8)
+	VMOVUPD Z4, 192(DX)(AX*8)
+	ADDQ    $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
 	VMULPD  (BX)(AX*8), Z0, Z1
 	VMULPD  64(BX)(AX*8), Z0, Z2
 	VMOVUPD Z1, (DX)(AX*8)
 	VMOVUPD Z2, 64(DX)(AX*8)
 	ADDQ    $0x10, AX
-	CMPQ    AX, CX
-	JL      loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -1299,16 +2049,35 @@ TEXT ·ifLessAVX2(SB), NOSPLIT, $0-48
 	MOVQ then+24(FP), DI
 	MOVQ otherwise+32(FP), R8
 	XORQ AX, AX
+	SUBQ $0x10, CX
+	JMP  test16
 
-loop:
-	VMOVUPD   (BX)(AX*8), Y0
-	VCMPPD    $0x11, (SI)(AX*8), Y0, Y0
-	VMOVUPD   (R8)(AX*8), Y1
-	VBLENDVPD Y0, (DI)(AX*8), Y1, Y0
+loop16:
+	VMOVUPD   (BX)(AX*8), Y1
+	VCMPPD    $0x11, (SI)(AX*8), Y1, Y0
+	VMOVUPD   (R8)(AX*8), Y2
+	VBLENDVPD Y0, (DI)(AX*8), Y2, Y0
+	VMOVUPD   32(BX)(AX*8), Y2
+	VCMPPD    $0x11, 32(SI)(AX*8), Y2, Y1
+	VMOVUPD   32(R8)(AX*8), Y3
+	VBLENDVPD Y1, 32(DI)(AX*8), Y3, Y1
+	VMOVUPD   64(BX)(AX*8), Y3
+	VCMPPD    $0x11, 64(SI)(AX*8), Y3, Y2
+	VMOVUPD   64(R8)(AX*8), Y4
+	VBLENDVPD Y2, 64(DI)(AX*8), Y4, Y2
+	VMOVUPD   96(BX)(AX*8), Y4
+	VCMPPD    $0x11, 96(SI)(AX*8), Y4, Y3
+	VMOVUPD   96(R8)(AX*8), Y5
+	VBLENDVPD Y3, 96(DI)(AX*8), Y5, Y3
 	VMOVUPD   Y0, (DX)(AX*8)
-	ADDQ      $0x04, AX
-	CMPQ      AX, CX
-	JL        loop
+	VMOVUPD   Y1, 32(DX)(AX*8)
+	VMOVUPD   Y2, 64(DX)(AX*8)
+	VMOVUPD   Y3, 96(DX)(AX*8)
+	ADDQ      $0x10, AX
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -1322,21 +2091,55 @@ TEXT ·ifLessAVX512(SB), NOSPLIT, $0-48
 	MOVQ then+24(FP), DI
 	MOVQ otherwise+32(FP), R8
 	XORQ AX, AX
+	SUBQ $0x20, CX
+	JMP  test32
 
-loop:
+loop32:
 	VMOVUPD   (BX)(AX*8), Z1
 	VCMPPD    $0x11, (SI)(AX*8), Z1, K1
-	VMOVUPD   (R8)(AX*8), Z1
-	VBLENDMPD (DI)(AX*8), Z1, K1, Z0
-	VMOVUPD   64(BX)(AX*8), Z1
-	VCMPPD    $0x11, 64(SI)(AX*8), Z1, K1
-	VMOVUPD   64(R8)(AX*8), Z1
-	VBLENDMPD 64(DI)(AX*8), Z1, K1, Z2
+	VMOVUPD   (R8)(AX*8), Z2
+	VBLENDMPD (DI)(AX*8), Z2, K1, Z0
+	VMOVUPD   64(BX)(AX*8), Z2
+	VCMPPD    $0x11, 64(SI)(AX*8), Z2, K1
+	VMOVUPD   64(R8)(AX*8), Z3
+	VBLENDMPD 64(DI)(AX*8), Z3, K1, Z1
+	VMOVUPD   128(BX)(AX*8), Z3
+	VCMPPD    $0x11, 128(SI)(AX*8), Z3, K1
+	VMOVUPD   128(R8)(AX*8), Z4
+	VBLENDMPD 128(DI)(AX*8), Z4, K1, Z2
+	VMOVUPD   192(BX)(AX*8), Z4
+	VCMPPD    $0x11, 192(SI)(AX*8), Z4, K1
+	VMOVUPD   192(R8)(AX*8), Z5
+	VBLENDMPD 192(DI)(AX*8), Z5, K1, Z3
 	VMOVUPD   Z0, (DX)(AX*8)
-	VMOVUPD   Z2, 64(DX)(AX*8)
+	VMOVUPD   Z1, 64(DX)(AX*8)
+	VMOVUPD   Z2, 128(DX)(AX*8)
+	VMOVUPD   Z3, 192(DX)(AX*8)
+	ADDQ      $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD   (BX)(AX*8), Z1
+	VCMPPD    $0x11, (SI)(AX*8), Z1, K1
+	VMOVUPD   (R8)(AX*8), Z2
+	VBLENDMPD (DI)(AX*8), Z2, K1, Z0
+	VMOVUPD   64(BX)(AX*8), Z2
+	VCMPPD    $0x11, 64(SI)(AX*8), Z2, K1
+	VMOVUPD   64(R8)(AX*8), Z3
+	VBLENDMPD 64(DI)(AX*8), Z3, K1, Z1
+	VMOVUPD   Z0, (DX)(AX*8)
+	VMOVUPD   Z1, 64(DX)(AX*8)
 	ADDQ      $0x10, AX
-	CMPQ      AX, CX
-	JL        loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -1347,12 +2150,19 @@ TEXT ·fillAVX2(SB), NOSPLIT, $0-24
 	MOVQ         out+0(FP), DX
 	VBROADCASTSD value+8(FP), Y0
 	XORQ         AX, AX
+	SUBQ         $0x10, CX
+	JMP          test16
 
-loop:
+loop16:
 	VMOVUPD Y0, (DX)(AX*8)
-	ADDQ    $0x04, AX
-	CMPQ    AX, CX
-	JL      loop
+	VMOVUPD Y0, 32(DX)(AX*8)
+	VMOVUPD Y0, 64(DX)(AX*8)
+	VMOVUPD Y0, 96(DX)(AX*8)
+	ADDQ    $0x10, AX
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -1363,13 +2173,31 @@ TEXT ·fillAVX512(SB), NOSPLIT, $0-24
 	MOVQ         out+0(FP), DX
 	VBROADCASTSD value+8(FP), Z0
 	XORQ         AX, AX
+	SUBQ         $0x20, CX
+	JMP          test32
 
-loop:
+loop32:
+	VMOVUPD Z0, (DX)(AX*8)
+	VMOVUPD Z0, 64(DX)(AX*8)
+	VMOVUPD Z0, 128(DX)(AX*8)
+	VMOVUPD Z0, 192(DX)(AX*8)
+	ADDQ    $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
 	VMOVUPD Z0, (DX)(AX*8)
 	VMOVUPD Z0, 64(DX)(AX*8)
 	ADDQ    $0x10, AX
-	CMPQ    AX, CX
-	JL      loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -1381,14 +2209,27 @@ TEXT ·addScaledAVX2(SB), NOSPLIT, $0-32
 	VBROADCASTSD a+8(FP), Y0
 	MOVQ         x+16(FP), BX
 	XORQ         AX, AX
+	SUBQ         $0x10, CX
+	JMP          test16
 
-loop:
+loop16:
 	VMOVUPD     (DX)(AX*8), Y1
 	VFMADD231PD (BX)(AX*8), Y0, Y1
+	VMOVUPD     32(DX)(AX*8), Y2
+	VFMADD231PD 32(BX)(AX*8), Y0, Y2
+	VMOVUPD     64(DX)(AX*8), Y3
+	VFMADD231PD 64(BX)(AX*8), Y0, Y3
+	VMOVUPD     96(DX)(AX*8), Y4
+	VFMADD231PD 96(BX)(AX*8), Y0, Y4
 	VMOVUPD     Y1, (DX)(AX*8)
-	ADDQ        $0x04, AX
-	CMPQ        AX, CX
-	JL          loop
+	VMOVUPD     Y2, 32(DX)(AX*8)
+	VMOVUPD     Y3, 64(DX)(AX*8)
+	VMOVUPD     Y4, 96(DX)(AX*8)
+	ADDQ        $0x10, AX
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -1400,8 +2241,32 @@ TEXT ·addScaledAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSD a+8(FP), Z0
 	MOVQ         x+16(FP), BX
 	XORQ         AX, AX
+	SUBQ         $0x20, CX
+	JMP          test32
 
-loop:
+loop32:
+	VMOVUPD     (DX)(AX*8), Z1
+	VFMADD231PD (BX)(AX*8), Z0, Z1
+	VMOVUPD     64(DX)(AX*8), Z2
+	VFMADD231PD 64(BX)(AX*8), Z0, Z2
+	VMOVUPD     128(DX)(AX*8), Z3
+	VFMADD231PD 128(BX)(AX*8), Z0, Z3
+	VMOVUPD     192(DX)(AX*8), Z4
+	VFMADD231PD 192(BX)(AX*8), Z0, Z4
+	VMOVUPD     Z1, (DX)(AX*8)
+	VMOVUPD     Z2, 64(DX)(AX*8)
+	VMOVUPD     Z3, 128(DX)(AX*8)
+	VMOVUPD     Z4, 192(DX)(AX*8)
+	ADDQ        $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
 	VMOVUPD     (DX)(AX*8), Z1
 	VFMADD231PD (BX)(AX*8), Z0, Z1
 	VMOVUPD     64(DX)(AX*8), Z2
@@ -1409,8 +2274,10 @@ loop:
 	VMOVUPD     Z1, (DX)(AX*8)
 	VMOVUPD     Z2, 64(DX)(AX*8)
 	ADDQ        $0x10, AX
-	CMPQ        AX, CX
-	JL          loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -1428,17 +2295,39 @@ TEXT ·addScaled4AVX2(SB), NOSPLIT, $0-80
 	VBROADCASTSD a3+56(FP), Y3
 	MOVQ         x3+64(FP), R8
 	XORQ         AX, AX
+	SUBQ         $0x10, CX
+	JMP          test16
 
-loop:
+loop16:
 	VMOVUPD     (DX)(AX*8), Y4
 	VFMADD231PD (BX)(AX*8), Y0, Y4
+	VMOVUPD     32(DX)(AX*8), Y5
+	VFMADD231PD 32(BX)(AX*8), Y0, Y5
+	VMOVUPD     64(DX)(AX*8), Y6
+	VFMADD231PD 64(BX)(AX*8), Y0, Y6
+	VMOVUPD     96(DX)(AX*8), Y7
+	VFMADD231PD 96(BX)(AX*8), Y0, Y7
 	VFMADD231PD (SI)(AX*8), Y1, Y4
+	VFMADD231PD 32(SI)(AX*8), Y1, Y5
+	VFMADD231PD 64(SI)(AX*8), Y1, Y6
+	VFMADD231PD 96(SI)(AX*8), Y1, Y7
 	VFMADD231PD (DI)(AX*8), Y2, Y4
+	VFMADD231PD 32(DI)(AX*8), Y2, Y5
+	VFMADD231PD 64(DI)(AX*8), Y2, Y6
+	VFMADD231PD 96(DI)(AX*8), Y2, Y7
 	VFMADD231PD (R8)(AX*8), Y3, Y4
+	VFMADD231PD 32(R8)(AX*8), Y3, Y5
+	VFMADD231PD 64(R8)(AX*8), Y3, Y6
+	VFMADD231PD 96(R8)(AX*8), Y3, Y7
 	VMOVUPD     Y4, (DX)(AX*8)
-	ADDQ        $0x04, AX
-	CMPQ        AX, CX
-	JL          loop
+	VMOVUPD     Y5, 32(DX)(AX*8)
+	VMOVUPD     Y6, 64(DX)(AX*8)
+	VMOVUPD     Y7, 96(DX)(AX*8)
+	ADDQ        $0x10, AX
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -1456,8 +2345,44 @@ TEXT ·addScaled4AVX512(SB), NOSPLIT, $0-80
 	VBROADCASTSD a3+56(FP), Z3
 	MOVQ         x3+64(FP), R8
 	XORQ         AX, AX
+	SUBQ         $0x20, CX
+	JMP          test32
 
-loop:
+loop32:
+	VMOVUPD     (DX)(AX*8), Z4
+	VFMADD231PD (BX)(AX*8), Z0, Z4
+	VMOVUPD     64(DX)(AX*8), Z5
+	VFMADD231PD 64(BX)(AX*8), Z0, Z5
+	VMOVUPD     128(DX)(AX*8), Z6
+	VFMADD231PD 128(BX)(AX*8), Z0, Z6
+	VMOVUPD     192(DX)(AX*8), Z7
+	VFMADD231PD 192(BX)(AX*8), Z0, Z7
+	VFMADD231PD (SI)(AX*8), Z1, Z4
+	VFMADD231PD 64(SI)(AX*8), Z1, Z5
+	VFMADD231PD 128(SI)(AX*8), Z1, Z6
+	VFMADD231PD 192(SI)(AX*8), Z1, Z7
+	VFMADD231PD (DI)(AX*8), Z2, Z4
+	VFMADD231PD 64(DI)(AX*8), Z2, Z5
+	VFMADD231PD 128(DI)(AX*8), Z2, Z6
+	VFMADD231PD 192(DI)(AX*8), Z2, Z7
+	VFMADD231PD (R8)(AX*8), Z3, Z4
+	VFMADD231PD 64(R8)(AX*8), Z3, Z5
+	VFMADD231PD 128(R8)(AX*8), Z3, Z6
+	VFMADD231PD 192(R8)(AX*8), Z3, Z7
+	VMOVUPD     Z4, (DX)(AX*8)
+	VMOVUPD     Z5, 64(DX)(AX*8)
+	VMOVUPD     Z6, 128(DX)(AX*8)
+	VMOVUPD     Z7, 192(DX)(AX*8)
+	ADDQ        $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
 	VMOVUPD     (DX)(AX*8), Z4
 	VFMADD231PD (BX)(AX*8), Z0, Z4
 	VMOVUPD     64(DX)(AX*8), Z5
@@ -1471,8 +2396,10 @@ loop:
 	VMOVUPD     Z4, (DX)(AX*8)
 	VMOVUPD     Z5, 64(DX)(AX*8)
 	ADDQ        $0x10, AX
-	CMPQ        AX, CX
-	JL          loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -1483,17 +2410,36 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-32
 	MOVQ   a+0(FP), DX
 	MOVQ   b+8(FP), BX
 	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
 	XORQ   AX, AX
+	SUBQ   $0x10, CX
+	JMP    test16
 
-loop:
-	VMOVUPD      (BX)(AX*8), Y1
-	VMULPD       (DX)(AX*8), Y1, Y1
-	VADDPD       Y1, Y0, Y0
-	ADDQ         $0x04, AX
+loop16:
+	VMOVUPD (BX)(AX*8), Y5
+	VMULPD  (DX)(AX*8), Y5, Y4
+	VMOVUPD 32(BX)(AX*8), Y6
+	VMULPD  32(DX)(AX*8), Y6, Y5
+	VMOVUPD 64(BX)(AX*8), Y7
+	VMULPD  64(DX)(AX*8), Y7, Y6
+	VMOVUPD 96(BX)(AX*8), Y8
+	VMULPD  96(DX)(AX*8), Y8, Y7
+	VADDPD  Y4, Y0, Y0
+	VADDPD  Y5, Y1, Y1
+	VADDPD  Y6, Y2, Y2
+	VADDPD  Y7, Y3, Y3
+	ADDQ    $0x10, AX
+
+test16:
 	CMPQ         AX, CX
-	JL           loop
-	VEXTRACTF128 $0x01, Y0, X1
-	VADDPD       X1, X0, X0
+	JLE          loop16
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
 	VHADDPD      X0, X0, X0
 	VMOVSD       X0, ret+24(FP)
 	VZEROUPPER
@@ -1507,23 +2453,53 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	MOVQ   b+8(FP), BX
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
 	XORQ   AX, AX
+	SUBQ   $0x20, CX
+	JMP    test32
 
-loop:
-	VMOVUPD       (BX)(AX*8), Z2
-	VMULPD        (DX)(AX*8), Z2, Z2
-	VMOVUPD       64(BX)(AX*8), Z3
-	VMULPD        64(DX)(AX*8), Z3, Z3
-	VADDPD        Z2, Z0, Z0
-	VADDPD        Z3, Z1, Z1
-	ADDQ          $0x10, AX
+loop32:
+	VMOVUPD (BX)(AX*8), Z5
+	VMULPD  (DX)(AX*8), Z5, Z4
+	VMOVUPD 64(BX)(AX*8), Z6
+	VMULPD  64(DX)(AX*8), Z6, Z5
+	VMOVUPD 128(BX)(AX*8), Z7
+	VMULPD  128(DX)(AX*8), Z7, Z6
+	VMOVUPD 192(BX)(AX*8), Z8
+	VMULPD  192(DX)(AX*8), Z8, Z7
+	VADDPD  Z4, Z0, Z0
+	VADDPD  Z5, Z1, Z1
+	VADDPD  Z6, Z2, Z2
+	VADDPD  Z7, Z3, Z3
+	ADDQ    $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD (BX)(AX*8), Z5
+	VMULPD  (DX)(AX*8), Z5, Z4
+	VMOVUPD 64(BX)(AX*8), Z6
+	VMULPD  64(DX)(AX*8), Z6, Z5
+	VADDPD  Z4, Z0, Z0
+	VADDPD  Z5, Z1, Z1
+	ADDQ    $0x10, AX
+
+test16:
 	CMPQ          AX, CX
-	JL            loop
+	JLE           loop16
 	VADDPD        Z1, Z0, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y1
-	VADDPD        Y1, Y0, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
+	VADDPD        Z2, Z0, Z0
+	VADDPD        Z3, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDPD        X4, X0, X0
 	VHADDPD       X0, X0, X0
 	VMOVSD        X0, ret+24(FP)
 	VZEROUPPER
@@ -1538,53 +2514,193 @@ TEXT ·logisticAVX2(SB), NOSPLIT, $0-40
 	MOVQ deficit+16(FP), SI
 	MOVQ eta+24(FP), DI
 	XORQ AX, AX
+	SUBQ $0x0c, CX
+	JMP  test12
 
-loop:
-	VMOVUPD      (DI)(AX*8), Y0
-	VORPD        constants<>+2496(SB), Y0, Y0
-	VMOVUPD      constants<>+3520(SB), Y1
-	VMAXPD       Y0, Y1, Y0
-	VMOVUPD      constants<>+192(SB), Y1
-	VFMADD231PD  constants<>+128(SB), Y0, Y1
-	VSUBPD       constants<>+192(SB), Y1, Y2
-	VFNMADD231PD constants<>+256(SB), Y2, Y0
-	VFNMADD132PD constants<>+320(SB), Y0, Y2
+loop12:
+	VMOVUPD      (DI)(AX*8), Y1
+	VORPD        constants<>+2496(SB), Y1, Y0
+	VMOVUPD      32(DI)(AX*8), Y2
+	VORPD        constants<>+2496(SB), Y2, Y1
+	VMOVUPD      64(DI)(AX*8), Y3
+	VORPD        constants<>+2496(SB), Y3, Y2
+	VMOVUPD      constants<>+3520(SB), Y4
+	VMAXPD       Y0, Y4, Y3
+	VMOVUPD      constants<>+3520(SB), Y4
+	VMAXPD       Y1, Y4, Y0
+	VMOVUPD      constants<>+3520(SB), Y4
+	VMAXPD       Y2, Y4, Y1
+	VMOVUPD      constants<>+192(SB), Y2
+	VFMADD231PD  constants<>+128(SB), Y3, Y2
+	VMOVUPD      constants<>+192(SB), Y4
+	VFMADD231PD  constants<>+128(SB), Y0, Y4
+	VMOVUPD      constants<>+192(SB), Y5
+	VFMADD231PD  constants<>+128(SB), Y1, Y5
+	VSUBPD       constants<>+192(SB), Y2, Y6
+	VSUBPD       constants<>+192(SB), Y4, Y7
+	VSUBPD       constants<>+192(SB), Y5, Y8
+	VFNMADD231PD constants<>+256(SB), Y6, Y3
+	VFNMADD231PD constants<>+256(SB), Y7, Y0
+	VFNMADD231PD constants<>+256(SB), Y8, Y1
+	VFNMADD132PD constants<>+320(SB), Y3, Y6
+	VFNMADD132PD constants<>+320(SB), Y0, Y7
+	VFNMADD132PD constants<>+320(SB), Y1, Y8
 	VMOVUPD      constants<>+448(SB), Y0
-	VFMADD231PD  constants<>+384(SB), Y2, Y0
-	VFMADD213PD  constants<>+512(SB), Y2, Y0
-	VFMADD213PD  constants<>+576(SB), Y2, Y0
-	VFMADD213PD  constants<>+640(SB), Y2, Y0
-	VFMADD213PD  constants<>+704(SB), Y2, Y0
-	VFMADD213PD  constants<>+768(SB), Y2, Y0
-	VFMADD213PD  constants<>+832(SB), Y2, Y0
-	VFMADD213PD  constants<>+896(SB), Y2, Y0
-	VFMADD213PD  constants<>+960(SB), Y2, Y0
-	VMULPD       Y2, Y2, Y3
-	VMULPD       Y3, Y0, Y0
-	VADDPD       Y2, Y0, Y0
-	VPSLLQ       $0x34, Y1, Y1
-	VFMADD213PD  Y1, Y0, Y1
+	VFMADD231PD  constants<>+384(SB), Y6, Y0
+	VMOVUPD      constants<>+448(SB), Y1
+	VFMADD231PD  constants<>+384(SB), Y7, Y1
+	VMOVUPD      constants<>+448(SB), Y3
+	VFMADD231PD  constants<>+384(SB), Y8, Y3
+	VFMADD213PD  constants<>+512(SB), Y6, Y0
+	VFMADD213PD  constants<>+512(SB), Y7, Y1
+	VFMADD213PD  constants<>+512(SB), Y8, Y3
+	VFMADD213PD  constants<>+576(SB), Y6, Y0
+	VFMADD213PD  constants<>+576(SB), Y7, Y1
+	VFMADD213PD  constants<>+576(SB), Y8, Y3
+	VFMADD213PD  constants<>+640(SB), Y6, Y0
+	VFMADD213PD  constants<>+640(SB), Y7, Y1
+	VFMADD213PD  constants<>+640(SB), Y8, Y3
+	VFMADD213PD  constants<>+704(SB), Y6, Y0
+	VFMADD213PD  constants<>+704(SB), Y7, Y1
+	VFMADD213PD  constants<>+704(SB), Y8, Y3
+	VFMADD213PD  constants<>+768(SB), Y6, Y0
+	VFMADD213PD  constants<>+768(SB), Y7, Y1
+	VFMADD213PD  constants<>+768(SB), Y8, Y3
+	VFMADD213PD  constants<>+832(SB), Y6, Y0
+	VFMADD213PD  constants<>+832(SB), Y7, Y1
+	VFMADD213PD  constants<>+832(SB), Y8, Y3
+	VFMADD213PD  constants<>+896(SB), Y6, Y0
+	VFMADD213PD  constants<>+896(SB), Y7, Y1
+	VFMADD213PD  constants<>+896(SB), Y8, Y3
+	VFMADD213PD  constants<>+960(SB), Y6, Y0
+	VFMADD213PD  constants<>+960(SB), Y7, Y1
+	VFMADD213PD  constants<>+960(SB), Y8, Y3
+	VMULPD       Y6, Y6, Y9
+	VMULPD       Y7, Y7, Y10
+	VMULPD       Y8, Y8, Y11
+	VMULPD       Y9, Y0, Y12
+	VMULPD       Y10, Y1, Y0
+	VMULPD       Y11, Y3, Y1
+	VADDPD       Y6, Y12, Y3
+	VADDPD       Y7, Y0, Y6
+	VADDPD       Y8, Y1, Y0
+	VPSLLQ       $0x34, Y2, Y1
+	VPSLLQ       $0x34, Y4, Y2
+	VPSLLQ       $0x34, Y5, Y4
+	VFMADD213PD  Y1, Y3, Y1
+	VFMADD213PD  Y2, Y6, Y2
+	VFMADD213PD  Y4, Y0, Y4
 	VADDPD       constants<>+1024(SB), Y1, Y0
-	VMOVUPD      constants<>+1024(SB), Y2
-	VDIVPD       Y0, Y2, Y0
-	VMULPD       Y0, Y1, Y1
+	VADDPD       constants<>+1024(SB), Y2, Y3
+	VADDPD       constants<>+1024(SB), Y4, Y5
+	VMOVUPD      constants<>+1024(SB), Y7
+	VDIVPD       Y0, Y7, Y6
+	VMOVUPD      constants<>+1024(SB), Y7
+	VDIVPD       Y3, Y7, Y0
+	VMOVUPD      constants<>+1024(SB), Y7
+	VDIVPD       Y5, Y7, Y3
+	VMULPD       Y6, Y1, Y5
+	VMULPD       Y0, Y2, Y1
+	VMULPD       Y3, Y4, Y2
+	VMOVUPD      (DI)(AX*8), Y7
+	VCMPPD       $0x11, constants<>+3584(SB), Y7, Y4
+	VBLENDVPD    Y4, Y5, Y6, Y4
+	VMOVUPD      32(DI)(AX*8), Y8
+	VCMPPD       $0x11, constants<>+3584(SB), Y8, Y7
+	VBLENDVPD    Y7, Y1, Y0, Y7
+	VMOVUPD      64(DI)(AX*8), Y9
+	VCMPPD       $0x11, constants<>+3584(SB), Y9, Y8
+	VBLENDVPD    Y8, Y2, Y3, Y8
+	VMOVUPD      (DI)(AX*8), Y10
+	VCMPPD       $0x11, constants<>+3584(SB), Y10, Y9
+	VBLENDVPD    Y9, Y6, Y5, Y9
+	VMOVUPD      32(DI)(AX*8), Y6
+	VCMPPD       $0x11, constants<>+3584(SB), Y6, Y5
+	VBLENDVPD    Y5, Y0, Y1, Y5
+	VMOVUPD      64(DI)(AX*8), Y1
+	VCMPPD       $0x11, constants<>+3584(SB), Y1, Y0
+	VBLENDVPD    Y0, Y3, Y2, Y0
 	VMOVUPD      (DI)(AX*8), Y2
-	VCMPPD       $0x11, constants<>+3584(SB), Y2, Y2
-	VBLENDVPD    Y2, Y1, Y0, Y2
+	VORPD        constants<>+2496(SB), Y2, Y1
+	VMOVUPD      32(DI)(AX*8), Y3
+	VORPD        constants<>+2496(SB), Y3, Y2
+	VMOVUPD      64(DI)(AX*8), Y6
+	VORPD        constants<>+2496(SB), Y6, Y3
+	VADDPD       constants<>+3648(SB), Y1, Y6
+	VADDPD       constants<>+3648(SB), Y2, Y1
+	VADDPD       constants<>+3648(SB), Y3, Y2
+	VMOVUPD      constants<>+3584(SB), Y10
+	VMINPD       Y6, Y10, Y3
+	VMOVUPD      constants<>+3584(SB), Y10
+	VMINPD       Y1, Y10, Y6
+	VMOVUPD      constants<>+3584(SB), Y10
+	VMINPD       Y2, Y10, Y1
+	VMOVUPD      Y4, (DX)(AX*8)
+	VMOVUPD      Y9, (BX)(AX*8)
+	VMOVUPD      Y3, (SI)(AX*8)
+	VMOVUPD      Y7, 32(DX)(AX*8)
+	VMOVUPD      Y5, 32(BX)(AX*8)
+	VMOVUPD      Y6, 32(SI)(AX*8)
+	VMOVUPD      Y8, 64(DX)(AX*8)
+	VMOVUPD      Y0, 64(BX)(AX*8)
+	VMOVUPD      Y1, 64(SI)(AX*8)
+	ADDQ         $0x0c, AX
+
+test12:
+	CMPQ AX, CX
+	JLE  loop12
+	ADDQ $0x0c, CX
+	SUBQ $0x04, CX
+	JMP  test4
+
+loop4:
+	VMOVUPD      (DI)(AX*8), Y1
+	VORPD        constants<>+2496(SB), Y1, Y0
+	VMOVUPD      constants<>+3520(SB), Y2
+	VMAXPD       Y0, Y2, Y1
+	VMOVUPD      constants<>+192(SB), Y0
+	VFMADD231PD  constants<>+128(SB), Y1, Y0
+	VSUBPD       constants<>+192(SB), Y0, Y2
+	VFNMADD231PD constants<>+256(SB), Y2, Y1
+	VFNMADD132PD constants<>+320(SB), Y1, Y2
+	VMOVUPD      constants<>+448(SB), Y1
+	VFMADD231PD  constants<>+384(SB), Y2, Y1
+	VFMADD213PD  constants<>+512(SB), Y2, Y1
+	VFMADD213PD  constants<>+576(SB), Y2, Y1
+	VFMADD213PD  constants<>+640(SB), Y2, Y1
+	VFMADD213PD  constants<>+704(SB), Y2, Y1
+	VFMADD213PD  constants<>+768(SB), Y2, Y1
+	VFMADD213PD  constants<>+832(SB), Y2, Y1
+	VFMADD213PD  constants<>+896(SB), Y2, Y1
+	VFMADD213PD  constants<>+960(SB), Y2, Y1
+	VMULPD       Y2, Y2, Y3
+	VMULPD       Y3, Y1, Y4
+	VADDPD       Y2, Y4, Y1
+	VPSLLQ       $0x34, Y0, Y2
+	VFMADD213PD  Y2, Y1, Y2
+	VADDPD       constants<>+1024(SB), Y2, Y0
+	VMOVUPD      constants<>+1024(SB), Y3
+	VDIVPD       Y0, Y3, Y1
+	VMULPD       Y1, Y2, Y0
 	VMOVUPD      (DI)(AX*8), Y3
-	VCMPPD       $0x11, constants<>+3584(SB), Y3, Y3
-	VBLENDVPD    Y3, Y0, Y1, Y3
-	VMOVUPD      (DI)(AX*8), Y0
-	VORPD        constants<>+2496(SB), Y0, Y0
-	VADDPD       constants<>+3648(SB), Y0, Y0
-	VMOVUPD      constants<>+3584(SB), Y1
-	VMINPD       Y0, Y1, Y0
+	VCMPPD       $0x11, constants<>+3584(SB), Y3, Y2
+	VBLENDVPD    Y2, Y0, Y1, Y2
+	VMOVUPD      (DI)(AX*8), Y4
+	VCMPPD       $0x11, constants<>+3584(SB), Y4, Y3
+	VBLENDVPD    Y3, Y1, Y0, Y3
+	VMOVUPD      (DI)(AX*8), Y1
+	VORPD        constants<>+2496(SB), Y1, Y0
+	VADDPD       constants<>+3648(SB), Y0, Y1
+	VMOVUPD      constants<>+3584(SB), Y4
+	VMINPD       Y1, Y4, Y0
 	VMOVUPD      Y2, (DX)(AX*8)
 	VMOVUPD      Y3, (BX)(AX*8)
 	VMOVUPD      Y0, (SI)(AX*8)
 	ADDQ         $0x04, AX
-	CMPQ         AX, CX
-	JL           loop
+
+test4:
+	CMPQ AX, CX
+	JLE  loop4
 	VZEROUPPER
 	RET
 
@@ -1597,95 +2713,277 @@ TEXT ·logisticAVX512(SB), NOSPLIT, $0-40
 	MOVQ deficit+16(FP), SI
 	MOVQ eta+24(FP), DI
 	XORQ AX, AX
+	SUBQ $0x20, CX
+	JMP  test32
 
-loop:
-	VMOVUPD      (DI)(AX*8), Z0
-	VORPD        constants<>+2496(SB), Z0, Z0
-	VMOVUPD      64(DI)(AX*8), Z1
-	VORPD        constants<>+2496(SB), Z1, Z1
-	VMOVUPD      constants<>+3520(SB), Z2
-	VMAXPD       Z0, Z2, Z0
-	VMOVUPD      constants<>+3520(SB), Z2
-	VMAXPD       Z1, Z2, Z1
-	VMOVUPD      constants<>+192(SB), Z2
-	VFMADD231PD  constants<>+128(SB), Z0, Z2
+loop32:
+	VMOVUPD      (DI)(AX*8), Z1
+	VORPD        constants<>+2496(SB), Z1, Z0
+	VMOVUPD      64(DI)(AX*8), Z2
+	VORPD        constants<>+2496(SB), Z2, Z1
+	VMOVUPD      128(DI)(AX*8), Z3
+	VORPD        constants<>+2496(SB), Z3, Z2
+	VMOVUPD      192(DI)(AX*8), Z4
+	VORPD        constants<>+2496(SB), Z4, Z3
+	VMOVUPD      constants<>+3520(SB), Z5
+	VMAXPD       Z0, Z5, Z4
+	VMOVUPD      constants<>+3520(SB), Z5
+	VMAXPD       Z1, Z5, Z0
+	VMOVUPD      constants<>+3520(SB), Z5
+	VMAXPD       Z2, Z5, Z1
+	VMOVUPD      constants<>+3520(SB), Z5
+	VMAXPD       Z3, Z5, Z2
+	VMOVUPD      constants<>+192(SB), Z3
+	VFMADD231PD  constants<>+128(SB), Z4, Z3
+	VMOVUPD      constants<>+192(SB), Z5
+	VFMADD231PD  constants<>+128(SB), Z0, Z5
+	VMOVUPD      constants<>+192(SB), Z6
+	VFMADD231PD  constants<>+128(SB), Z1, Z6
 	VMOVUPD      constants<>+192(SB), Z7
-	VFMADD231PD  constants<>+128(SB), Z1, Z7
-	VSUBPD       constants<>+192(SB), Z2, Z8
-	VSUBPD       constants<>+192(SB), Z7, Z9
-	VFNMADD231PD constants<>+256(SB), Z8, Z0
-	VFNMADD231PD constants<>+256(SB), Z9, Z1
-	VFNMADD132PD constants<>+320(SB), Z0, Z8
-	VFNMADD132PD constants<>+320(SB), Z1, Z9
+	VFMADD231PD  constants<>+128(SB), Z2, Z7
+	VSUBPD       constants<>+192(SB), Z3, Z8
+	VSUBPD       constants<>+192(SB), Z5, Z9
+	VSUBPD       constants<>+192(SB), Z6, Z10
+	VSUBPD       constants<>+192(SB), Z7, Z11
+	VFNMADD231PD constants<>+256(SB), Z8, Z4
+	VFNMADD231PD constants<>+256(SB), Z9, Z0
+	VFNMADD231PD constants<>+256(SB), Z10, Z1
+	VFNMADD231PD constants<>+256(SB), Z11, Z2
+	VFNMADD132PD constants<>+320(SB), Z4, Z8
+	VFNMADD132PD constants<>+320(SB), Z0, Z9
+	VFNMADD132PD constants<>+320(SB), Z1, Z10
+	VFNMADD132PD constants<>+320(SB), Z2, Z11
 	VMOVUPD      constants<>+448(SB), Z0
 	VFMADD231PD  constants<>+384(SB), Z8, Z0
 	VMOVUPD      constants<>+448(SB), Z1
 	VFMADD231PD  constants<>+384(SB), Z9, Z1
+	VMOVUPD      constants<>+448(SB), Z2
+	VFMADD231PD  constants<>+384(SB), Z10, Z2
+	VMOVUPD      constants<>+448(SB), Z4
+	VFMADD231PD  constants<>+384(SB), Z11, Z4
 	VFMADD213PD  constants<>+512(SB), Z8, Z0
 	VFMADD213PD  constants<>+512(SB), Z9, Z1
+	VFMADD213PD  constants<>+512(SB), Z10, Z2
+	VFMADD213PD  constants<>+512(SB), Z11, Z4
 	VFMADD213PD  constants<>+576(SB), Z8, Z0
 	VFMADD213PD  constants<>+576(SB), Z9, Z1
+	VFMADD213PD  constants<>+576(SB), Z10, Z2
+	VFMADD213PD  constants<>+576(SB), Z11, Z4
 	VFMADD213PD  constants<>+640(SB), Z8, Z0
 	VFMADD213PD  constants<>+640(SB), Z9, Z1
+	VFMADD213PD  constants<>+640(SB), Z10, Z2
+	VFMADD213PD  constants<>+640(SB), Z11, Z4
 	VFMADD213PD  constants<>+704(SB), Z8, Z0
 	VFMADD213PD  constants<>+704(SB), Z9, Z1
+	VFMADD213PD  constants<>+704(SB), Z10, Z2
+	VFMADD213PD  constants<>+704(SB), Z11, Z4
 	VFMADD213PD  constants<>+768(SB), Z8, Z0
 	VFMADD213PD  constants<>+768(SB), Z9, Z1
+	VFMADD213PD  constants<>+768(SB), Z10, Z2
+	VFMADD213PD  constants<>+768(SB), Z11, Z4
 	VFMADD213PD  constants<>+832(SB), Z8, Z0
 	VFMADD213PD  constants<>+832(SB), Z9, Z1
+	VFMADD213PD  constants<>+832(SB), Z10, Z2
+	VFMADD213PD  constants<>+832(SB), Z11, Z4
 	VFMADD213PD  constants<>+896(SB), Z8, Z0
 	VFMADD213PD  constants<>+896(SB), Z9, Z1
+	VFMADD213PD  constants<>+896(SB), Z10, Z2
+	VFMADD213PD  constants<>+896(SB), Z11, Z4
 	VFMADD213PD  constants<>+960(SB), Z8, Z0
 	VFMADD213PD  constants<>+960(SB), Z9, Z1
-	VMULPD       Z8, Z8, Z10
-	VMULPD       Z9, Z9, Z11
-	VMULPD       Z10, Z0, Z0
-	VMULPD       Z11, Z1, Z1
-	VADDPD       Z8, Z0, Z0
-	VADDPD       Z9, Z1, Z1
-	VPSLLQ       $0x34, Z2, Z2
-	VPSLLQ       $0x34, Z7, Z7
-	VFMADD213PD  Z2, Z0, Z2
-	VFMADD213PD  Z7, Z1, Z7
+	VFMADD213PD  constants<>+960(SB), Z10, Z2
+	VFMADD213PD  constants<>+960(SB), Z11, Z4
+	VMULPD       Z8, Z8, Z12
+	VMULPD       Z9, Z9, Z13
+	VMULPD       Z10, Z10, Z14
+	VMULPD       Z11, Z11, Z15
+	VMULPD       Z12, Z0, Z16
+	VMULPD       Z13, Z1, Z0
+	VMULPD       Z14, Z2, Z1
+	VMULPD       Z15, Z4, Z2
+	VADDPD       Z8, Z16, Z4
+	VADDPD       Z9, Z0, Z8
+	VADDPD       Z10, Z1, Z0
+	VADDPD       Z11, Z2, Z1
+	VPSLLQ       $0x34, Z3, Z2
+	VPSLLQ       $0x34, Z5, Z3
+	VPSLLQ       $0x34, Z6, Z5
+	VPSLLQ       $0x34, Z7, Z6
+	VFMADD213PD  Z2, Z4, Z2
+	VFMADD213PD  Z3, Z8, Z3
+	VFMADD213PD  Z5, Z0, Z5
+	VFMADD213PD  Z6, Z1, Z6
 	VADDPD       constants<>+1024(SB), Z2, Z0
-	VADDPD       constants<>+1024(SB), Z7, Z1
-	VMOVUPD      constants<>+1024(SB), Z8
-	VDIVPD       Z0, Z8, Z0
-	VMOVUPD      constants<>+1024(SB), Z8
-	VDIVPD       Z1, Z8, Z1
-	VMULPD       Z0, Z2, Z2
-	VMULPD       Z1, Z7, Z7
-	VMOVUPD      (DI)(AX*8), Z8
-	VCMPPD       $0x11, constants<>+3584(SB), Z8, K1
-	VBLENDMPD    Z2, Z0, K1, Z3
+	VADDPD       constants<>+1024(SB), Z3, Z1
+	VADDPD       constants<>+1024(SB), Z5, Z4
+	VADDPD       constants<>+1024(SB), Z6, Z7
+	VMOVUPD      constants<>+1024(SB), Z9
+	VDIVPD       Z0, Z9, Z8
+	VMOVUPD      constants<>+1024(SB), Z9
+	VDIVPD       Z1, Z9, Z0
+	VMOVUPD      constants<>+1024(SB), Z9
+	VDIVPD       Z4, Z9, Z1
+	VMOVUPD      constants<>+1024(SB), Z9
+	VDIVPD       Z7, Z9, Z4
+	VMULPD       Z8, Z2, Z7
+	VMULPD       Z0, Z3, Z2
+	VMULPD       Z1, Z5, Z3
+	VMULPD       Z4, Z6, Z5
+	VMOVUPD      (DI)(AX*8), Z9
+	VCMPPD       $0x11, constants<>+3584(SB), Z9, K1
+	VBLENDMPD    Z7, Z8, K1, Z6
+	VMOVUPD      64(DI)(AX*8), Z10
+	VCMPPD       $0x11, constants<>+3584(SB), Z10, K1
+	VBLENDMPD    Z2, Z0, K1, Z9
+	VMOVUPD      128(DI)(AX*8), Z11
+	VCMPPD       $0x11, constants<>+3584(SB), Z11, K1
+	VBLENDMPD    Z3, Z1, K1, Z10
+	VMOVUPD      192(DI)(AX*8), Z12
+	VCMPPD       $0x11, constants<>+3584(SB), Z12, K1
+	VBLENDMPD    Z5, Z4, K1, Z11
+	VMOVUPD      (DI)(AX*8), Z13
+	VCMPPD       $0x11, constants<>+3584(SB), Z13, K1
+	VBLENDMPD    Z8, Z7, K1, Z12
 	VMOVUPD      64(DI)(AX*8), Z8
 	VCMPPD       $0x11, constants<>+3584(SB), Z8, K1
-	VBLENDMPD    Z7, Z1, K1, Z4
-	VMOVUPD      (DI)(AX*8), Z8
-	VCMPPD       $0x11, constants<>+3584(SB), Z8, K1
+	VBLENDMPD    Z0, Z2, K1, Z7
+	VMOVUPD      128(DI)(AX*8), Z2
+	VCMPPD       $0x11, constants<>+3584(SB), Z2, K1
+	VBLENDMPD    Z1, Z3, K1, Z0
+	VMOVUPD      192(DI)(AX*8), Z2
+	VCMPPD       $0x11, constants<>+3584(SB), Z2, K1
+	VBLENDMPD    Z4, Z5, K1, Z1
+	VMOVUPD      (DI)(AX*8), Z3
+	VORPD        constants<>+2496(SB), Z3, Z2
+	VMOVUPD      64(DI)(AX*8), Z4
+	VORPD        constants<>+2496(SB), Z4, Z3
+	VMOVUPD      128(DI)(AX*8), Z5
+	VORPD        constants<>+2496(SB), Z5, Z4
+	VMOVUPD      192(DI)(AX*8), Z8
+	VORPD        constants<>+2496(SB), Z8, Z5
+	VADDPD       constants<>+3648(SB), Z2, Z8
+	VADDPD       constants<>+3648(SB), Z3, Z2
+	VADDPD       constants<>+3648(SB), Z4, Z3
+	VADDPD       constants<>+3648(SB), Z5, Z4
+	VMOVUPD      constants<>+3584(SB), Z13
+	VMINPD       Z8, Z13, Z5
+	VMOVUPD      constants<>+3584(SB), Z13
+	VMINPD       Z2, Z13, Z8
+	VMOVUPD      constants<>+3584(SB), Z13
+	VMINPD       Z3, Z13, Z2
+	VMOVUPD      constants<>+3584(SB), Z13
+	VMINPD       Z4, Z13, Z3
+	VMOVUPD      Z6, (DX)(AX*8)
+	VMOVUPD      Z12, (BX)(AX*8)
+	VMOVUPD      Z5, (SI)(AX*8)
+	VMOVUPD      Z9, 64(DX)(AX*8)
+	VMOVUPD      Z7, 64(BX)(AX*8)
+	VMOVUPD      Z8, 64(SI)(AX*8)
+	VMOVUPD      Z10, 128(DX)(AX*8)
+	VMOVUPD      Z0, 128(BX)(AX*8)
+	VMOVUPD      Z2, 128(SI)(AX*8)
+	VMOVUPD      Z11, 192(DX)(AX*8)
+	VMOVUPD      Z1, 192(BX)(AX*8)
+	VMOVUPD      Z3, 192(SI)(AX*8)
+	ADDQ         $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD      (DI)(AX*8), Z1
+	VORPD        constants<>+2496(SB), Z1, Z0
+	VMOVUPD      64(DI)(AX*8), Z2
+	VORPD        constants<>+2496(SB), Z2, Z1
+	VMOVUPD      constants<>+3520(SB), Z3
+	VMAXPD       Z0, Z3, Z2
+	VMOVUPD      constants<>+3520(SB), Z3
+	VMAXPD       Z1, Z3, Z0
+	VMOVUPD      constants<>+192(SB), Z1
+	VFMADD231PD  constants<>+128(SB), Z2, Z1
+	VMOVUPD      constants<>+192(SB), Z3
+	VFMADD231PD  constants<>+128(SB), Z0, Z3
+	VSUBPD       constants<>+192(SB), Z1, Z4
+	VSUBPD       constants<>+192(SB), Z3, Z5
+	VFNMADD231PD constants<>+256(SB), Z4, Z2
+	VFNMADD231PD constants<>+256(SB), Z5, Z0
+	VFNMADD132PD constants<>+320(SB), Z2, Z4
+	VFNMADD132PD constants<>+320(SB), Z0, Z5
+	VMOVUPD      constants<>+448(SB), Z0
+	VFMADD231PD  constants<>+384(SB), Z4, Z0
+	VMOVUPD      constants<>+448(SB), Z2
+	VFMADD231PD  constants<>+384(SB), Z5, Z2
+	VFMADD213PD  constants<>+512(SB), Z4, Z0
+	VFMADD213PD  constants<>+512(SB), Z5, Z2
+	VFMADD213PD  constants<>+576(SB), Z4, Z0
+	VFMADD213PD  constants<>+576(SB), Z5, Z2
+	VFMADD213PD  constants<>+640(SB), Z4, Z0
+	VFMADD213PD  constants<>+640(SB), Z5, Z2
+	VFMADD213PD  constants<>+704(SB), Z4, Z0
+	VFMADD213PD  constants<>+704(SB), Z5, Z2
+	VFMADD213PD  constants<>+768(SB), Z4, Z0
+	VFMADD213PD  constants<>+768(SB), Z5, Z2
+	VFMADD213PD  constants<>+832(SB), Z4, Z0
+	VFMADD213PD  constants<>+832(SB), Z5, Z2
+	VFMADD213PD  constants<>+896(SB), Z4, Z0
+	VFMADD213PD  constants<>+896(SB), Z5, Z2
+	VFMADD213PD  constants<>+960(SB), Z4, Z0
+	VFMADD213PD  constants<>+960(SB), Z5, Z2
+	VMULPD       Z4, Z4, Z6
+	VMULPD       Z5, Z5, Z7
+	VMULPD       Z6, Z0, Z8
+	VMULPD       Z7, Z2, Z0
+	VADDPD       Z4, Z8, Z2
+	VADDPD       Z5, Z0, Z4
+	VPSLLQ       $0x34, Z1, Z0
+	VPSLLQ       $0x34, Z3, Z1
+	VFMADD213PD  Z0, Z2, Z0
+	VFMADD213PD  Z1, Z4, Z1
+	VADDPD       constants<>+1024(SB), Z0, Z2
+	VADDPD       constants<>+1024(SB), Z1, Z3
+	VMOVUPD      constants<>+1024(SB), Z5
+	VDIVPD       Z2, Z5, Z4
+	VMOVUPD      constants<>+1024(SB), Z5
+	VDIVPD       Z3, Z5, Z2
+	VMULPD       Z4, Z0, Z3
+	VMULPD       Z2, Z1, Z0
+	VMOVUPD      (DI)(AX*8), Z5
+	VCMPPD       $0x11, constants<>+3584(SB), Z5, K1
+	VBLENDMPD    Z3, Z4, K1, Z1
+	VMOVUPD      64(DI)(AX*8), Z6
+	VCMPPD       $0x11, constants<>+3584(SB), Z6, K1
 	VBLENDMPD    Z0, Z2, K1, Z5
-	VMOVUPD      64(DI)(AX*8), Z0
-	VCMPPD       $0x11, constants<>+3584(SB), Z0, K1
-	VBLENDMPD    Z1, Z7, K1, Z6
-	VMOVUPD      (DI)(AX*8), Z0
-	VORPD        constants<>+2496(SB), Z0, Z0
-	VMOVUPD      64(DI)(AX*8), Z1
-	VORPD        constants<>+2496(SB), Z1, Z1
-	VADDPD       constants<>+3648(SB), Z0, Z0
-	VADDPD       constants<>+3648(SB), Z1, Z1
-	VMOVUPD      constants<>+3584(SB), Z2
-	VMINPD       Z0, Z2, Z0
-	VMOVUPD      constants<>+3584(SB), Z2
-	VMINPD       Z1, Z2, Z1
-	VMOVUPD      Z3, (DX)(AX*8)
-	VMOVUPD      Z5, (BX)(AX*8)
-	VMOVUPD      Z0, (SI)(AX*8)
-	VMOVUPD      Z4, 64(DX)(AX*8)
-	VMOVUPD      Z6, 64(BX)(AX*8)
-	VMOVUPD      Z1, 64(SI)(AX*8)
+	VMOVUPD      (DI)(AX*8), Z7
+	VCMPPD       $0x11, constants<>+3584(SB), Z7, K1
+	VBLENDMPD    Z4, Z3, K1, Z6
+	VMOVUPD      64(DI)(AX*8), Z4
+	VCMPPD       $0x11, constants<>+3584(SB), Z4, K1
+	VBLENDMPD    Z2, Z0, K1, Z3
+	VMOVUPD      (DI)(AX*8), Z2
+	VORPD        constants<>+2496(SB), Z2, Z0
+	VMOVUPD      64(DI)(AX*8), Z4
+	VORPD        constants<>+2496(SB), Z4, Z2
+	VADDPD       constants<>+3648(SB), Z0, Z4
+	VADDPD       constants<>+3648(SB), Z2, Z0
+	VMOVUPD      constants<>+3584(SB), Z7
+	VMINPD       Z4, Z7, Z2
+	VMOVUPD      constants<>+3584(SB), Z7
+	VMINPD       Z0, Z7, Z4
+	VMOVUPD      Z1, (DX)(AX*8)
+	VMOVUPD      Z6, (BX)(AX*8)
+	VMOVUPD      Z2, (SI)(AX*8)
+	VMOVUPD      Z5, 64(DX)(AX*8)
+	VMOVUPD      Z3, 64(BX)(AX*8)
+	VMOVUPD      Z4, 64(SI)(AX*8)
 	ADDQ         $0x10, AX
-	CMPQ         AX, CX
-	JL           loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -1703,79 +3001,151 @@ TEXT ·divergenceAVX2(SB), NOSPLIT, $0-80
 	MOVQ deficit+56(FP), R11
 	MOVQ constant+64(FP), R12
 	XORQ AX, AX
+	SUBQ $0x08, CX
+	JMP  test8
 
-loop:
-	VMOVUPD     constants<>+3712(SB), Y0
-	VMULPD      (DI)(AX*8), Y0, Y0
+loop8:
 	VMOVUPD     constants<>+3712(SB), Y1
-	VMULPD      (R9)(AX*8), Y1, Y1
-	VPSUBQ      Y1, Y0, Y2
-	VPADDQ      constants<>+1088(SB), Y2, Y2
-	VANDPD      constants<>+1152(SB), Y2, Y2
-	VPADDQ      Y2, Y1, Y1
-	VSUBPD      Y1, Y0, Y3
-	VADDPD      Y1, Y0, Y0
-	VDIVPD      Y0, Y3, Y0
-	VMULPD      Y0, Y0, Y1
-	VMOVUPD     constants<>+2048(SB), Y3
-	VFMADD231PD constants<>+1984(SB), Y1, Y3
-	VFMADD213PD constants<>+2112(SB), Y1, Y3
-	VFMADD213PD constants<>+2176(SB), Y1, Y3
-	VFMADD213PD constants<>+2240(SB), Y1, Y3
-	VFMADD213PD constants<>+2304(SB), Y1, Y3
-	VFMADD213PD constants<>+2368(SB), Y1, Y3
-	VFMADD213PD constants<>+2432(SB), Y3, Y1
-	VPADDQ      constants<>+2496(SB), Y2, Y2
-	VPSRLQ      $0x34, Y2, Y2
-	VORPD       constants<>+2560(SB), Y2, Y2
-	VSUBPD      constants<>+2624(SB), Y2, Y2
-	VMULPD      constants<>+2688(SB), Y2, Y2
-	VFMADD213PD Y2, Y1, Y0
-	VMOVUPD     (R9)(AX*8), Y1
-	VSUBPD      (DI)(AX*8), Y1, Y1
-	VFMADD231PD (DI)(AX*8), Y0, Y1
-	VMOVUPD     (R8)(AX*8), Y2
-	VPSUBQ      (R10)(AX*8), Y2, Y2
-	VPADDQ      constants<>+1088(SB), Y2, Y2
-	VANDPD      constants<>+1152(SB), Y2, Y2
-	VMOVUPD     (R10)(AX*8), Y3
-	VPADDQ      Y2, Y3, Y3
-	VMOVUPD     (R8)(AX*8), Y4
-	VSUBPD      Y3, Y4, Y4
-	VADDPD      (R8)(AX*8), Y3, Y3
-	VDIVPD      Y3, Y4, Y3
-	VMULPD      Y3, Y3, Y4
-	VMOVUPD     constants<>+2048(SB), Y5
-	VFMADD231PD constants<>+1984(SB), Y4, Y5
-	VFMADD213PD constants<>+2112(SB), Y4, Y5
-	VFMADD213PD constants<>+2176(SB), Y4, Y5
-	VFMADD213PD constants<>+2240(SB), Y4, Y5
-	VFMADD213PD constants<>+2304(SB), Y4, Y5
-	VFMADD213PD constants<>+2368(SB), Y4, Y5
-	VFMADD213PD constants<>+2432(SB), Y5, Y4
-	VPADDQ      constants<>+2496(SB), Y2, Y2
-	VPSRLQ      $0x34, Y2, Y2
-	VORPD       constants<>+2560(SB), Y2, Y2
-	VSUBPD      constants<>+2624(SB), Y2, Y2
-	VMULPD      constants<>+2688(SB), Y2, Y2
-	VFMADD213PD Y2, Y4, Y3
-	VMOVUPD     (R10)(AX*8), Y2
-	VSUBPD      (R8)(AX*8), Y2, Y2
-	VFMADD231PD (R8)(AX*8), Y3, Y2
-	VADDPD      Y2, Y1, Y1
-	VMOVUPD     constants<>+3584(SB), Y2
-	VMAXPD      Y1, Y2, Y1
-	VADDPD      Y3, Y0, Y2
-	VMOVUPD     (R12)(AX*8), Y4
-	VADDPD      (R11)(AX*8), Y4, Y4
-	VFMADD132PD constants<>+1920(SB), Y4, Y2
-	VSUBPD      Y3, Y0, Y0
-	VMOVUPD     Y1, (DX)(AX*8)
-	VMOVUPD     Y2, (BX)(AX*8)
-	VMOVUPD     Y0, (SI)(AX*8)
-	ADDQ        $0x04, AX
-	CMPQ        AX, CX
-	JL          loop
+	VMULPD      (DI)(AX*8), Y1, Y0
+	VMOVUPD     constants<>+3712(SB), Y2
+	VMULPD      32(DI)(AX*8), Y2, Y1
+	VMOVUPD     constants<>+3712(SB), Y3
+	VMULPD      (R9)(AX*8), Y3, Y2
+	VMOVUPD     constants<>+3712(SB), Y4
+	VMULPD      32(R9)(AX*8), Y4, Y3
+	VPSUBQ      Y2, Y0, Y4
+	VPSUBQ      Y3, Y1, Y5
+	VPADDQ      constants<>+1088(SB), Y4, Y6
+	VPADDQ      constants<>+1088(SB), Y5, Y4
+	VANDPD      constants<>+1152(SB), Y6, Y5
+	VANDPD      constants<>+1152(SB), Y4, Y6
+	VPADDQ      Y5, Y2, Y4
+	VPADDQ      Y6, Y3, Y2
+	VSUBPD      Y4, Y0, Y3
+	VSUBPD      Y2, Y1, Y7
+	VADDPD      Y4, Y0, Y8
+	VADDPD      Y2, Y1, Y0
+	VDIVPD      Y8, Y3, Y1
+	VDIVPD      Y0, Y7, Y2
+	VMULPD      Y1, Y1, Y0
+	VMULPD      Y2, Y2, Y3
+	VMOVUPD     constants<>+2048(SB), Y4
+	VFMADD231PD constants<>+1984(SB), Y0, Y4
+	VMOVUPD     constants<>+2048(SB), Y7
+	VFMADD231PD constants<>+1984(SB), Y3, Y7
+	VFMADD213PD constants<>+2112(SB), Y0, Y4
+	VFMADD213PD constants<>+2112(SB), Y3, Y7
+	VFMADD213PD constants<>+2176(SB), Y0, Y4
+	VFMADD213PD constants<>+2176(SB), Y3, Y7
+	VFMADD213PD constants<>+2240(SB), Y0, Y4
+	VFMADD213PD constants<>+2240(SB), Y3, Y7
+	VFMADD213PD constants<>+2304(SB), Y0, Y4
+	VFMADD213PD constants<>+2304(SB), Y3, Y7
+	VFMADD213PD constants<>+2368(SB), Y0, Y4
+	VFMADD213PD constants<>+2368(SB), Y3, Y7
+	VFMADD213PD constants<>+2432(SB), Y4, Y0
+	VFMADD213PD constants<>+2432(SB), Y7, Y3
+	VPADDQ      constants<>+2496(SB), Y5, Y4
+	VPADDQ      constants<>+2496(SB), Y6, Y5
+	VPSRLQ      $0x34, Y4, Y6
+	VPSRLQ      $0x34, Y5, Y4
+	VORPD       constants<>+2560(SB), Y6, Y5
+	VORPD       constants<>+2560(SB), Y4, Y6
+	VSUBPD      constants<>+2624(SB), Y5, Y4
+	VSUBPD      constants<>+2624(SB), Y6, Y5
+	VMULPD      constants<>+2688(SB), Y4, Y6
+	VMULPD      constants<>+2688(SB), Y5, Y4
+	VFMADD213PD Y6, Y0, Y1
+	VFMADD213PD Y4, Y3, Y2
+	VMOVUPD     (R9)(AX*8), Y3
+	VSUBPD      (DI)(AX*8), Y3, Y0
+	VMOVUPD     32(R9)(AX*8), Y4
+	VSUBPD      32(DI)(AX*8), Y4, Y3
+	VFMADD231PD (DI)(AX*8), Y1, Y0
+	VFMADD231PD 32(DI)(AX*8), Y2, Y3
+	VMOVUPD     (R8)(AX*8), Y5
+	VPSUBQ      (R10)(AX*8), Y5, Y4
+	VMOVUPD     32(R8)(AX*8), Y6
+	VPSUBQ      32(R10)(AX*8), Y6, Y5
+	VPADDQ      constants<>+1088(SB), Y4, Y6
+	VPADDQ      constants<>+1088(SB), Y5, Y4
+	VANDPD      constants<>+1152(SB), Y6, Y5
+	VANDPD      constants<>+1152(SB), Y4, Y6
+	VMOVUPD     (R10)(AX*8), Y7
+	VPADDQ      Y5, Y7, Y4
+	VMOVUPD     32(R10)(AX*8), Y8
+	VPADDQ      Y6, Y8, Y7
+	VMOVUPD     (R8)(AX*8), Y9
+	VSUBPD      Y4, Y9, Y8
+	VMOVUPD     32(R8)(AX*8), Y10
+	VSUBPD      Y7, Y10, Y9
+	VADDPD      (R8)(AX*8), Y4, Y10
+	VADDPD      32(R8)(AX*8), Y7, Y4
+	VDIVPD      Y10, Y8, Y7
+	VDIVPD      Y4, Y9, Y8
+	VMULPD      Y7, Y7, Y4
+	VMULPD      Y8, Y8, Y9
+	VMOVUPD     constants<>+2048(SB), Y10
+	VFMADD231PD constants<>+1984(SB), Y4, Y10
+	VMOVUPD     constants<>+2048(SB), Y11
+	VFMADD231PD constants<>+1984(SB), Y9, Y11
+	VFMADD213PD constants<>+2112(SB), Y4, Y10
+	VFMADD213PD constants<>+2112(SB), Y9, Y11
+	VFMADD213PD constants<>+2176(SB), Y4, Y10
+	VFMADD213PD constants<>+2176(SB), Y9, Y11
+	VFMADD213PD constants<>+2240(SB), Y4, Y10
+	VFMADD213PD constants<>+2240(SB), Y9, Y11
+	VFMADD213PD constants<>+2304(SB), Y4, Y10
+	VFMADD213PD constants<>+2304(SB), Y9, Y11
+	VFMADD213PD constants<>+2368(SB), Y4, Y10
+	VFMADD213PD constants<>+2368(SB), Y9, Y11
+	VFMADD213PD constants<>+2432(SB), Y10, Y4
+	VFMADD213PD constants<>+2432(SB), Y11, Y9
+	VPADDQ      constants<>+2496(SB), Y5, Y10
+	VPADDQ      constants<>+2496(SB), Y6, Y5
+	VPSRLQ      $0x34, Y10, Y6
+	VPSRLQ      $0x34, Y5, Y10
+	VORPD       constants<>+2560(SB), Y6, Y5
+	VORPD       constants<>+2560(SB), Y10, Y6
+	VSUBPD      constants<>+2624(SB), Y5, Y10
+	VSUBPD      constants<>+2624(SB), Y6, Y5
+	VMULPD      constants<>+2688(SB), Y10, Y6
+	VMULPD      constants<>+2688(SB), Y5, Y10
+	VFMADD213PD Y6, Y4, Y7
+	VFMADD213PD Y10, Y9, Y8
+	VMOVUPD     (R10)(AX*8), Y5
+	VSUBPD      (R8)(AX*8), Y5, Y4
+	VMOVUPD     32(R10)(AX*8), Y6
+	VSUBPD      32(R8)(AX*8), Y6, Y5
+	VFMADD231PD (R8)(AX*8), Y7, Y4
+	VFMADD231PD 32(R8)(AX*8), Y8, Y5
+	VADDPD      Y4, Y0, Y6
+	VADDPD      Y5, Y3, Y0
+	VMOVUPD     constants<>+3584(SB), Y4
+	VMAXPD      Y6, Y4, Y3
+	VMOVUPD     constants<>+3584(SB), Y5
+	VMAXPD      Y0, Y5, Y4
+	VADDPD      Y7, Y1, Y0
+	VADDPD      Y8, Y2, Y5
+	VMOVUPD     (R12)(AX*8), Y9
+	VADDPD      (R11)(AX*8), Y9, Y6
+	VMOVUPD     32(R12)(AX*8), Y10
+	VADDPD      32(R11)(AX*8), Y10, Y9
+	VFMADD132PD constants<>+1920(SB), Y6, Y0
+	VFMADD132PD constants<>+1920(SB), Y9, Y5
+	VSUBPD      Y7, Y1, Y6
+	VSUBPD      Y8, Y2, Y1
+	VMOVUPD     Y3, (DX)(AX*8)
+	VMOVUPD     Y0, (BX)(AX*8)
+	VMOVUPD     Y6, (SI)(AX*8)
+	VMOVUPD     Y4, 32(DX)(AX*8)
+	VMOVUPD     Y5, 32(BX)(AX*8)
+	VMOVUPD     Y1, 32(SI)(AX*8)
+	ADDQ        $0x08, AX
+
+test8:
+	CMPQ AX, CX
+	JLE  loop8
 	VZEROUPPER
 	RET
 
@@ -1793,147 +3163,433 @@ TEXT ·divergenceAVX512(SB), NOSPLIT, $0-80
 	MOVQ deficit+56(FP), R11
 	MOVQ constant+64(FP), R12
 	XORQ AX, AX
+	SUBQ $0x20, CX
+	JMP  test32
 
-loop:
-	VMOVUPD     constants<>+3712(SB), Z0
-	VMULPD      (DI)(AX*8), Z0, Z0
+loop32:
 	VMOVUPD     constants<>+3712(SB), Z1
-	VMULPD      64(DI)(AX*8), Z1, Z1
+	VMULPD      (DI)(AX*8), Z1, Z0
 	VMOVUPD     constants<>+3712(SB), Z2
-	VMULPD      (R9)(AX*8), Z2, Z2
+	VMULPD      64(DI)(AX*8), Z2, Z1
 	VMOVUPD     constants<>+3712(SB), Z3
-	VMULPD      64(R9)(AX*8), Z3, Z3
+	VMULPD      128(DI)(AX*8), Z3, Z2
+	VMOVUPD     constants<>+3712(SB), Z4
+	VMULPD      192(DI)(AX*8), Z4, Z3
+	VMOVUPD     constants<>+3712(SB), Z5
+	VMULPD      (R9)(AX*8), Z5, Z4
+	VMOVUPD     constants<>+3712(SB), Z6
+	VMULPD      64(R9)(AX*8), Z6, Z5
+	VMOVUPD     constants<>+3712(SB), Z7
+	VMULPD      128(R9)(AX*8), Z7, Z6
+	VMOVUPD     constants<>+3712(SB), Z8
+	VMULPD      192(R9)(AX*8), Z8, Z7
+	VPSUBQ      Z4, Z0, Z8
+	VPSUBQ      Z5, Z1, Z9
+	VPSUBQ      Z6, Z2, Z10
+	VPSUBQ      Z7, Z3, Z11
+	VPADDQ      constants<>+1088(SB), Z8, Z12
+	VPADDQ      constants<>+1088(SB), Z9, Z8
+	VPADDQ      constants<>+1088(SB), Z10, Z9
+	VPADDQ      constants<>+1088(SB), Z11, Z10
+	VANDPD      constants<>+1152(SB), Z12, Z11
+	VANDPD      constants<>+1152(SB), Z8, Z12
+	VANDPD      constants<>+1152(SB), Z9, Z8
+	VANDPD      constants<>+1152(SB), Z10, Z9
+	VPADDQ      Z11, Z4, Z10
+	VPADDQ      Z12, Z5, Z4
+	VPADDQ      Z8, Z6, Z5
+	VPADDQ      Z9, Z7, Z6
+	VSUBPD      Z10, Z0, Z7
+	VSUBPD      Z4, Z1, Z13
+	VSUBPD      Z5, Z2, Z14
+	VSUBPD      Z6, Z3, Z15
+	VADDPD      Z10, Z0, Z16
+	VADDPD      Z4, Z1, Z0
+	VADDPD      Z5, Z2, Z1
+	VADDPD      Z6, Z3, Z2
+	VDIVPD      Z16, Z7, Z3
+	VDIVPD      Z0, Z13, Z4
+	VDIVPD      Z1, Z14, Z0
+	VDIVPD      Z2, Z15, Z1
+	VMULPD      Z3, Z3, Z2
+	VMULPD      Z4, Z4, Z5
+	VMULPD      Z0, Z0, Z6
+	VMULPD      Z1, Z1, Z7
+	VMOVUPD     constants<>+2048(SB), Z10
+	VFMADD231PD constants<>+1984(SB), Z2, Z10
+	VMOVUPD     constants<>+2048(SB), Z13
+	VFMADD231PD constants<>+1984(SB), Z5, Z13
+	VMOVUPD     constants<>+2048(SB), Z14
+	VFMADD231PD constants<>+1984(SB), Z6, Z14
+	VMOVUPD     constants<>+2048(SB), Z15
+	VFMADD231PD constants<>+1984(SB), Z7, Z15
+	VFMADD213PD constants<>+2112(SB), Z2, Z10
+	VFMADD213PD constants<>+2112(SB), Z5, Z13
+	VFMADD213PD constants<>+2112(SB), Z6, Z14
+	VFMADD213PD constants<>+2112(SB), Z7, Z15
+	VFMADD213PD constants<>+2176(SB), Z2, Z10
+	VFMADD213PD constants<>+2176(SB), Z5, Z13
+	VFMADD213PD constants<>+2176(SB), Z6, Z14
+	VFMADD213PD constants<>+2176(SB), Z7, Z15
+	VFMADD213PD constants<>+2240(SB), Z2, Z10
+	VFMADD213PD constants<>+2240(SB), Z5, Z13
+	VFMADD213PD constants<>+2240(SB), Z6, Z14
+	VFMADD213PD constants<>+2240(SB), Z7, Z15
+	VFMADD213PD constants<>+2304(SB), Z2, Z10
+	VFMADD213PD constants<>+2304(SB), Z5, Z13
+	VFMADD213PD constants<>+2304(SB), Z6, Z14
+	VFMADD213PD constants<>+2304(SB), Z7, Z15
+	VFMADD213PD constants<>+2368(SB), Z2, Z10
+	VFMADD213PD constants<>+2368(SB), Z5, Z13
+	VFMADD213PD constants<>+2368(SB), Z6, Z14
+	VFMADD213PD constants<>+2368(SB), Z7, Z15
+	VFMADD213PD constants<>+2432(SB), Z10, Z2
+	VFMADD213PD constants<>+2432(SB), Z13, Z5
+	VFMADD213PD constants<>+2432(SB), Z14, Z6
+	VFMADD213PD constants<>+2432(SB), Z15, Z7
+	VPADDQ      constants<>+2496(SB), Z11, Z10
+	VPADDQ      constants<>+2496(SB), Z12, Z11
+	VPADDQ      constants<>+2496(SB), Z8, Z12
+	VPADDQ      constants<>+2496(SB), Z9, Z8
+	VPSRLQ      $0x34, Z10, Z9
+	VPSRLQ      $0x34, Z11, Z10
+	VPSRLQ      $0x34, Z12, Z11
+	VPSRLQ      $0x34, Z8, Z12
+	VORPD       constants<>+2560(SB), Z9, Z8
+	VORPD       constants<>+2560(SB), Z10, Z9
+	VORPD       constants<>+2560(SB), Z11, Z10
+	VORPD       constants<>+2560(SB), Z12, Z11
+	VSUBPD      constants<>+2624(SB), Z8, Z12
+	VSUBPD      constants<>+2624(SB), Z9, Z8
+	VSUBPD      constants<>+2624(SB), Z10, Z9
+	VSUBPD      constants<>+2624(SB), Z11, Z10
+	VMULPD      constants<>+2688(SB), Z12, Z11
+	VMULPD      constants<>+2688(SB), Z8, Z12
+	VMULPD      constants<>+2688(SB), Z9, Z8
+	VMULPD      constants<>+2688(SB), Z10, Z9
+	VFMADD213PD Z11, Z2, Z3
+	VFMADD213PD Z12, Z5, Z4
+	VFMADD213PD Z8, Z6, Z0
+	VFMADD213PD Z9, Z7, Z1
+	VMOVUPD     (R9)(AX*8), Z5
+	VSUBPD      (DI)(AX*8), Z5, Z2
+	VMOVUPD     64(R9)(AX*8), Z6
+	VSUBPD      64(DI)(AX*8), Z6, Z5
+	VMOVUPD     128(R9)(AX*8), Z7
+	VSUBPD      128(DI)(AX*8), Z7, Z6
+	VMOVUPD     192(R9)(AX*8), Z8
+	VSUBPD      192(DI)(AX*8), Z8, Z7
+	VFMADD231PD (DI)(AX*8), Z3, Z2
+	VFMADD231PD 64(DI)(AX*8), Z4, Z5
+	VFMADD231PD 128(DI)(AX*8), Z0, Z6
+	VFMADD231PD 192(DI)(AX*8), Z1, Z7
+	VMOVUPD     (R8)(AX*8), Z9
+	VPSUBQ      (R10)(AX*8), Z9, Z8
+	VMOVUPD     64(R8)(AX*8), Z10
+	VPSUBQ      64(R10)(AX*8), Z10, Z9
+	VMOVUPD     128(R8)(AX*8), Z11
+	VPSUBQ      128(R10)(AX*8), Z11, Z10
+	VMOVUPD     192(R8)(AX*8), Z12
+	VPSUBQ      192(R10)(AX*8), Z12, Z11
+	VPADDQ      constants<>+1088(SB), Z8, Z12
+	VPADDQ      constants<>+1088(SB), Z9, Z8
+	VPADDQ      constants<>+1088(SB), Z10, Z9
+	VPADDQ      constants<>+1088(SB), Z11, Z10
+	VANDPD      constants<>+1152(SB), Z12, Z11
+	VANDPD      constants<>+1152(SB), Z8, Z12
+	VANDPD      constants<>+1152(SB), Z9, Z8
+	VANDPD      constants<>+1152(SB), Z10, Z9
+	VMOVUPD     (R10)(AX*8), Z13
+	VPADDQ      Z11, Z13, Z10
+	VMOVUPD     64(R10)(AX*8), Z14
+	VPADDQ      Z12, Z14, Z13
+	VMOVUPD     128(R10)(AX*8), Z15
+	VPADDQ      Z8, Z15, Z14
+	VMOVUPD     192(R10)(AX*8), Z16
+	VPADDQ      Z9, Z16, Z15
+	VMOVUPD     (R8)(AX*8), Z17
+	VSUBPD      Z10, Z17, Z16
+	VMOVUPD     64(R8)(AX*8), Z18
+	VSUBPD      Z13, Z18, Z17
+	VMOVUPD     128(R8)(AX*8), Z19
+	VSUBPD      Z14, Z19, Z18
+	VMOVUPD     192(R8)(AX*8), Z20
+	VSUBPD      Z15, Z20, Z19
+	VADDPD      (R8)(AX*8), Z10, Z20
+	VADDPD      64(R8)(AX*8), Z13, Z10
+	VADDPD      128(R8)(AX*8), Z14, Z13
+	VADDPD      192(R8)(AX*8), Z15, Z14
+	VDIVPD      Z20, Z16, Z15
+	VDIVPD      Z10, Z17, Z16
+	VDIVPD      Z13, Z18, Z10
+	VDIVPD      Z14, Z19, Z13
+	VMULPD      Z15, Z15, Z14
+	VMULPD      Z16, Z16, Z17
+	VMULPD      Z10, Z10, Z18
+	VMULPD      Z13, Z13, Z19
+	VMOVUPD     constants<>+2048(SB), Z20
+	VFMADD231PD constants<>+1984(SB), Z14, Z20
+	VMOVUPD     constants<>+2048(SB), Z21
+	VFMADD231PD constants<>+1984(SB), Z17, Z21
+	VMOVUPD     constants<>+2048(SB), Z22
+	VFMADD231PD constants<>+1984(SB), Z18, Z22
+	VMOVUPD     constants<>+2048(SB), Z23
+	VFMADD231PD constants<>+1984(SB), Z19, Z23
+	VFMADD213PD constants<>+2112(SB), Z14, Z20
+	VFMADD213PD constants<>+2112(SB), Z17, Z21
+	VFMADD213PD constants<>+2112(SB), Z18, Z22
+	VFMADD213PD constants<>+2112(SB), Z19, Z23
+	VFMADD213PD constants<>+2176(SB), Z14, Z20
+	VFMADD213PD constants<>+2176(SB), Z17, Z21
+	VFMADD213PD constants<>+2176(SB), Z18, Z22
+	VFMADD213PD constants<>+2176(SB), Z19, Z23
+	VFMADD213PD constants<>+2240(SB), Z14, Z20
+	VFMADD213PD constants<>+2240(SB), Z17, Z21
+	VFMADD213PD constants<>+2240(SB), Z18, Z22
+	VFMADD213PD constants<>+2240(SB), Z19, Z23
+	VFMADD213PD constants<>+2304(SB), Z14, Z20
+	VFMADD213PD constants<>+2304(SB), Z17, Z21
+	VFMADD213PD constants<>+2304(SB), Z18, Z22
+	VFMADD213PD constants<>+2304(SB), Z19, Z23
+	VFMADD213PD constants<>+2368(SB), Z14, Z20
+	VFMADD213PD constants<>+2368(SB), Z17, Z21
+	VFMADD213PD constants<>+2368(SB), Z18, Z22
+	VFMADD213PD constants<>+2368(SB), Z19, Z23
+	VFMADD213PD constants<>+2432(SB), Z20, Z14
+	VFMADD213PD constants<>+2432(SB), Z21, Z17
+	VFMADD213PD constants<>+2432(SB), Z22, Z18
+	VFMADD213PD constants<>+2432(SB), Z23, Z19
+	VPADDQ      constants<>+2496(SB), Z11, Z20
+	VPADDQ      constants<>+2496(SB), Z12, Z11
+	VPADDQ      constants<>+2496(SB), Z8, Z12
+	VPADDQ      constants<>+2496(SB), Z9, Z8
+	VPSRLQ      $0x34, Z20, Z9
+	VPSRLQ      $0x34, Z11, Z20
+	VPSRLQ      $0x34, Z12, Z11
+	VPSRLQ      $0x34, Z8, Z12
+	VORPD       constants<>+2560(SB), Z9, Z8
+	VORPD       constants<>+2560(SB), Z20, Z9
+	VORPD       constants<>+2560(SB), Z11, Z20
+	VORPD       constants<>+2560(SB), Z12, Z11
+	VSUBPD      constants<>+2624(SB), Z8, Z12
+	VSUBPD      constants<>+2624(SB), Z9, Z8
+	VSUBPD      constants<>+2624(SB), Z20, Z9
+	VSUBPD      constants<>+2624(SB), Z11, Z20
+	VMULPD      constants<>+2688(SB), Z12, Z11
+	VMULPD      constants<>+2688(SB), Z8, Z12
+	VMULPD      constants<>+2688(SB), Z9, Z8
+	VMULPD      constants<>+2688(SB), Z20, Z9
+	VFMADD213PD Z11, Z14, Z15
+	VFMADD213PD Z12, Z17, Z16
+	VFMADD213PD Z8, Z18, Z10
+	VFMADD213PD Z9, Z19, Z13
+	VMOVUPD     (R10)(AX*8), Z9
+	VSUBPD      (R8)(AX*8), Z9, Z8
+	VMOVUPD     64(R10)(AX*8), Z11
+	VSUBPD      64(R8)(AX*8), Z11, Z9
+	VMOVUPD     128(R10)(AX*8), Z12
+	VSUBPD      128(R8)(AX*8), Z12, Z11
+	VMOVUPD     192(R10)(AX*8), Z14
+	VSUBPD      192(R8)(AX*8), Z14, Z12
+	VFMADD231PD (R8)(AX*8), Z15, Z8
+	VFMADD231PD 64(R8)(AX*8), Z16, Z9
+	VFMADD231PD 128(R8)(AX*8), Z10, Z11
+	VFMADD231PD 192(R8)(AX*8), Z13, Z12
+	VADDPD      Z8, Z2, Z14
+	VADDPD      Z9, Z5, Z2
+	VADDPD      Z11, Z6, Z5
+	VADDPD      Z12, Z7, Z6
+	VMOVUPD     constants<>+3584(SB), Z8
+	VMAXPD      Z14, Z8, Z7
+	VMOVUPD     constants<>+3584(SB), Z9
+	VMAXPD      Z2, Z9, Z8
+	VMOVUPD     constants<>+3584(SB), Z9
+	VMAXPD      Z5, Z9, Z2
+	VMOVUPD     constants<>+3584(SB), Z9
+	VMAXPD      Z6, Z9, Z5
+	VADDPD      Z15, Z3, Z6
+	VADDPD      Z16, Z4, Z9
+	VADDPD      Z10, Z0, Z11
+	VADDPD      Z13, Z1, Z12
+	VMOVUPD     (R12)(AX*8), Z17
+	VADDPD      (R11)(AX*8), Z17, Z14
+	VMOVUPD     64(R12)(AX*8), Z18
+	VADDPD      64(R11)(AX*8), Z18, Z17
+	VMOVUPD     128(R12)(AX*8), Z19
+	VADDPD      128(R11)(AX*8), Z19, Z18
+	VMOVUPD     192(R12)(AX*8), Z20
+	VADDPD      192(R11)(AX*8), Z20, Z19
+	VFMADD132PD constants<>+1920(SB), Z14, Z6
+	VFMADD132PD constants<>+1920(SB), Z17, Z9
+	VFMADD132PD constants<>+1920(SB), Z18, Z11
+	VFMADD132PD constants<>+1920(SB), Z19, Z12
+	VSUBPD      Z15, Z3, Z14
+	VSUBPD      Z16, Z4, Z3
+	VSUBPD      Z10, Z0, Z4
+	VSUBPD      Z13, Z1, Z0
+	VMOVUPD     Z7, (DX)(AX*8)
+	VMOVUPD     Z6, (BX)(AX*8)
+	VMOVUPD     Z14, (SI)(AX*8)
+	VMOVUPD     Z8, 64(DX)(AX*8)
+	VMOVUPD     Z9, 64(BX)(AX*8)
+	VMOVUPD     Z3, 64(SI)(AX*8)
+	VMOVUPD     Z2, 128(DX)(AX*8)
+	VMOVUPD     Z11, 128(BX)(AX*8)
+	VMOVUPD     Z4, 128(SI)(AX*8)
+	VMOVUPD     Z5, 192(DX)(AX*8)
+	VMOVUPD     Z12, 192(BX)(AX*8)
+	VMOVUPD     Z0, 192(SI)(AX*8)
+	ADDQ        $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD     constants<>+3712(SB), Z1
+	VMULPD      (DI)(AX*8), Z1, Z0
+	VMOVUPD     constants<>+3712(SB), Z2
+	VMULPD      64(DI)(AX*8), Z2, Z1
+	VMOVUPD     constants<>+3712(SB), Z3
+	VMULPD      (R9)(AX*8), Z3, Z2
+	VMOVUPD     constants<>+3712(SB), Z4
+	VMULPD      64(R9)(AX*8), Z4, Z3
 	VPSUBQ      Z2, Z0, Z4
 	VPSUBQ      Z3, Z1, Z5
-	VPADDQ      constants<>+1088(SB), Z4, Z4
-	VPADDQ      constants<>+1088(SB), Z5, Z5
-	VANDPD      constants<>+1152(SB), Z4, Z4
-	VANDPD      constants<>+1152(SB), Z5, Z5
-	VPADDQ      Z4, Z2, Z2
-	VPADDQ      Z5, Z3, Z3
-	VSUBPD      Z2, Z0, Z6
-	VSUBPD      Z3, Z1, Z7
-	VADDPD      Z2, Z0, Z0
-	VADDPD      Z3, Z1, Z1
-	VDIVPD      Z0, Z6, Z0
-	VDIVPD      Z1, Z7, Z1
-	VMULPD      Z0, Z0, Z2
-	VMULPD      Z1, Z1, Z3
-	VMOVUPD     constants<>+2048(SB), Z6
-	VFMADD231PD constants<>+1984(SB), Z2, Z6
+	VPADDQ      constants<>+1088(SB), Z4, Z6
+	VPADDQ      constants<>+1088(SB), Z5, Z4
+	VANDPD      constants<>+1152(SB), Z6, Z5
+	VANDPD      constants<>+1152(SB), Z4, Z6
+	VPADDQ      Z5, Z2, Z4
+	VPADDQ      Z6, Z3, Z2
+	VSUBPD      Z4, Z0, Z3
+	VSUBPD      Z2, Z1, Z7
+	VADDPD      Z4, Z0, Z8
+	VADDPD      Z2, Z1, Z0
+	VDIVPD      Z8, Z3, Z1
+	VDIVPD      Z0, Z7, Z2
+	VMULPD      Z1, Z1, Z0
+	VMULPD      Z2, Z2, Z3
+	VMOVUPD     constants<>+2048(SB), Z4
+	VFMADD231PD constants<>+1984(SB), Z0, Z4
 	VMOVUPD     constants<>+2048(SB), Z7
 	VFMADD231PD constants<>+1984(SB), Z3, Z7
-	VFMADD213PD constants<>+2112(SB), Z2, Z6
+	VFMADD213PD constants<>+2112(SB), Z0, Z4
 	VFMADD213PD constants<>+2112(SB), Z3, Z7
-	VFMADD213PD constants<>+2176(SB), Z2, Z6
+	VFMADD213PD constants<>+2176(SB), Z0, Z4
 	VFMADD213PD constants<>+2176(SB), Z3, Z7
-	VFMADD213PD constants<>+2240(SB), Z2, Z6
+	VFMADD213PD constants<>+2240(SB), Z0, Z4
 	VFMADD213PD constants<>+2240(SB), Z3, Z7
-	VFMADD213PD constants<>+2304(SB), Z2, Z6
+	VFMADD213PD constants<>+2304(SB), Z0, Z4
 	VFMADD213PD constants<>+2304(SB), Z3, Z7
-	VFMADD213PD constants<>+2368(SB), Z2, Z6
+	VFMADD213PD constants<>+2368(SB), Z0, Z4
 	VFMADD213PD constants<>+2368(SB), Z3, Z7
-	VFMADD213PD constants<>+2432(SB), Z6, Z2
+	VFMADD213PD constants<>+2432(SB), Z4, Z0
 	VFMADD213PD constants<>+2432(SB), Z7, Z3
-	VPADDQ      constants<>+2496(SB), Z4, Z4
-	VPADDQ      constants<>+2496(SB), Z5, Z5
-	VPSRLQ      $0x34, Z4, Z4
-	VPSRLQ      $0x34, Z5, Z5
-	VORPD       constants<>+2560(SB), Z4, Z4
-	VORPD       constants<>+2560(SB), Z5, Z5
-	VSUBPD      constants<>+2624(SB), Z4, Z4
-	VSUBPD      constants<>+2624(SB), Z5, Z5
-	VMULPD      constants<>+2688(SB), Z4, Z4
-	VMULPD      constants<>+2688(SB), Z5, Z5
-	VFMADD213PD Z4, Z2, Z0
-	VFMADD213PD Z5, Z3, Z1
-	VMOVUPD     (R9)(AX*8), Z2
-	VSUBPD      (DI)(AX*8), Z2, Z2
-	VMOVUPD     64(R9)(AX*8), Z3
-	VSUBPD      64(DI)(AX*8), Z3, Z3
-	VFMADD231PD (DI)(AX*8), Z0, Z2
-	VFMADD231PD 64(DI)(AX*8), Z1, Z3
-	VMOVUPD     (R8)(AX*8), Z4
-	VPSUBQ      (R10)(AX*8), Z4, Z4
-	VMOVUPD     64(R8)(AX*8), Z5
-	VPSUBQ      64(R10)(AX*8), Z5, Z5
-	VPADDQ      constants<>+1088(SB), Z4, Z4
-	VPADDQ      constants<>+1088(SB), Z5, Z5
-	VANDPD      constants<>+1152(SB), Z4, Z4
-	VANDPD      constants<>+1152(SB), Z5, Z5
-	VMOVUPD     (R10)(AX*8), Z6
-	VPADDQ      Z4, Z6, Z6
-	VMOVUPD     64(R10)(AX*8), Z7
-	VPADDQ      Z5, Z7, Z7
-	VMOVUPD     (R8)(AX*8), Z8
-	VSUBPD      Z6, Z8, Z8
-	VMOVUPD     64(R8)(AX*8), Z9
-	VSUBPD      Z7, Z9, Z9
-	VADDPD      (R8)(AX*8), Z6, Z6
-	VADDPD      64(R8)(AX*8), Z7, Z7
-	VDIVPD      Z6, Z8, Z6
-	VDIVPD      Z7, Z9, Z7
-	VMULPD      Z6, Z6, Z8
-	VMULPD      Z7, Z7, Z9
+	VPADDQ      constants<>+2496(SB), Z5, Z4
+	VPADDQ      constants<>+2496(SB), Z6, Z5
+	VPSRLQ      $0x34, Z4, Z6
+	VPSRLQ      $0x34, Z5, Z4
+	VORPD       constants<>+2560(SB), Z6, Z5
+	VORPD       constants<>+2560(SB), Z4, Z6
+	VSUBPD      constants<>+2624(SB), Z5, Z4
+	VSUBPD      constants<>+2624(SB), Z6, Z5
+	VMULPD      constants<>+2688(SB), Z4, Z6
+	VMULPD      constants<>+2688(SB), Z5, Z4
+	VFMADD213PD Z6, Z0, Z1
+	VFMADD213PD Z4, Z3, Z2
+	VMOVUPD     (R9)(AX*8), Z3
+	VSUBPD      (DI)(AX*8), Z3, Z0
+	VMOVUPD     64(R9)(AX*8), Z4
+	VSUBPD      64(DI)(AX*8), Z4, Z3
+	VFMADD231PD (DI)(AX*8), Z1, Z0
+	VFMADD231PD 64(DI)(AX*8), Z2, Z3
+	VMOVUPD     (R8)(AX*8), Z5
+	VPSUBQ      (R10)(AX*8), Z5, Z4
+	VMOVUPD     64(R8)(AX*8), Z6
+	VPSUBQ      64(R10)(AX*8), Z6, Z5
+	VPADDQ      constants<>+1088(SB), Z4, Z6
+	VPADDQ      constants<>+1088(SB), Z5, Z4
+	VANDPD      constants<>+1152(SB), Z6, Z5
+	VANDPD      constants<>+1152(SB), Z4, Z6
+	VMOVUPD     (R10)(AX*8), Z7
+	VPADDQ      Z5, Z7, Z4
+	VMOVUPD     64(R10)(AX*8), Z8
+	VPADDQ      Z6, Z8, Z7
+	VMOVUPD     (R8)(AX*8), Z9
+	VSUBPD      Z4, Z9, Z8
+	VMOVUPD     64(R8)(AX*8), Z10
+	VSUBPD      Z7, Z10, Z9
+	VADDPD      (R8)(AX*8), Z4, Z10
+	VADDPD      64(R8)(AX*8), Z7, Z4
+	VDIVPD      Z10, Z8, Z7
+	VDIVPD      Z4, Z9, Z8
+	VMULPD      Z7, Z7, Z4
+	VMULPD      Z8, Z8, Z9
 	VMOVUPD     constants<>+2048(SB), Z10
-	VFMADD231PD constants<>+1984(SB), Z8, Z10
+	VFMADD231PD constants<>+1984(SB), Z4, Z10
 	VMOVUPD     constants<>+2048(SB), Z11
 	VFMADD231PD constants<>+1984(SB), Z9, Z11
-	VFMADD213PD constants<>+2112(SB), Z8, Z10
+	VFMADD213PD constants<>+2112(SB), Z4, Z10
 	VFMADD213PD constants<>+2112(SB), Z9, Z11
-	VFMADD213PD constants<>+2176(SB), Z8, Z10
+	VFMADD213PD constants<>+2176(SB), Z4, Z10
 	VFMADD213PD constants<>+2176(SB), Z9, Z11
-	VFMADD213PD constants<>+2240(SB), Z8, Z10
+	VFMADD213PD constants<>+2240(SB), Z4, Z10
 	VFMADD213PD constants<>+2240(SB), Z9, Z11
-	VFMADD213PD constants<>+2304(SB), Z8, Z10
+	VFMADD213PD constants<>+2304(SB), Z4, Z10
 	VFMADD213PD constants<>+2304(SB), Z9, Z11
-	VFMADD213PD constants<>+2368(SB), Z8, Z10
+	VFMADD213PD constants<>+2368(SB), Z4, Z10
 	VFMADD213PD constants<>+2368(SB), Z9, Z11
-	VFMADD213PD constants<>+2432(SB), Z10, Z8
+	VFMADD213PD constants<>+2432(SB), Z10, Z4
 	VFMADD213PD constants<>+2432(SB), Z11, Z9
-	VPADDQ      constants<>+2496(SB), Z4, Z4
-	VPADDQ      constants<>+2496(SB), Z5, Z5
-	VPSRLQ      $0x34, Z4, Z4
-	VPSRLQ      $0x34, Z5, Z5
-	VORPD       constants<>+2560(SB), Z4, Z4
-	VORPD       constants<>+2560(SB), Z5, Z5
-	VSUBPD      constants<>+2624(SB), Z4, Z4
-	VSUBPD      constants<>+2624(SB), Z5, Z5
-	VMULPD      constants<>+2688(SB), Z4, Z4
-	VMULPD      constants<>+2688(SB), Z5, Z5
-	VFMADD213PD Z4, Z8, Z6
-	VFMADD213PD Z5, Z9, Z7
-	VMOVUPD     (R10)(AX*8), Z4
-	VSUBPD      (R8)(AX*8), Z4, Z4
-	VMOVUPD     64(R10)(AX*8), Z5
-	VSUBPD      64(R8)(AX*8), Z5, Z5
-	VFMADD231PD (R8)(AX*8), Z6, Z4
-	VFMADD231PD 64(R8)(AX*8), Z7, Z5
-	VADDPD      Z4, Z2, Z2
-	VADDPD      Z5, Z3, Z3
+	VPADDQ      constants<>+2496(SB), Z5, Z10
+	VPADDQ      constants<>+2496(SB), Z6, Z5
+	VPSRLQ      $0x34, Z10, Z6
+	VPSRLQ      $0x34, Z5, Z10
+	VORPD       constants<>+2560(SB), Z6, Z5
+	VORPD       constants<>+2560(SB), Z10, Z6
+	VSUBPD      constants<>+2624(SB), Z5, Z10
+	VSUBPD      constants<>+2624(SB), Z6, Z5
+	VMULPD      constants<>+2688(SB), Z10, Z6
+	VMULPD      constants<>+2688(SB), Z5, Z10
+	VFMADD213PD Z6, Z4, Z7
+	VFMADD213PD Z10, Z9, Z8
+	VMOVUPD     (R10)(AX*8), Z5
+	VSUBPD      (R8)(AX*8), Z5, Z4
+	VMOVUPD     64(R10)(AX*8), Z6
+	VSUBPD      64(R8)(AX*8), Z6, Z5
+	VFMADD231PD (R8)(AX*8), Z7, Z4
+	VFMADD231PD 64(R8)(AX*8), Z8, Z5
+	VADDPD      Z4, Z0, Z6
+	VADDPD      Z5, Z3, Z0
 	VMOVUPD     constants<>+3584(SB), Z4
-	VMAXPD      Z2, Z4, Z2
-	VMOVUPD     constants<>+3584(SB), Z4
-	VMAXPD      Z3, Z4, Z3
-	VADDPD      Z6, Z0, Z4
-	VADDPD      Z7, Z1, Z5
-	VMOVUPD     (R12)(AX*8), Z8
-	VADDPD      (R11)(AX*8), Z8, Z8
-	VMOVUPD     64(R12)(AX*8), Z9
-	VADDPD      64(R11)(AX*8), Z9, Z9
-	VFMADD132PD constants<>+1920(SB), Z8, Z4
+	VMAXPD      Z6, Z4, Z3
+	VMOVUPD     constants<>+3584(SB), Z5
+	VMAXPD      Z0, Z5, Z4
+	VADDPD      Z7, Z1, Z0
+	VADDPD      Z8, Z2, Z5
+	VMOVUPD     (R12)(AX*8), Z9
+	VADDPD      (R11)(AX*8), Z9, Z6
+	VMOVUPD     64(R12)(AX*8), Z10
+	VADDPD      64(R11)(AX*8), Z10, Z9
+	VFMADD132PD constants<>+1920(SB), Z6, Z0
 	VFMADD132PD constants<>+1920(SB), Z9, Z5
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z7, Z1, Z1
-	VMOVUPD     Z2, (DX)(AX*8)
-	VMOVUPD     Z4, (BX)(AX*8)
-	VMOVUPD     Z0, (SI)(AX*8)
-	VMOVUPD     Z3, 64(DX)(AX*8)
+	VSUBPD      Z7, Z1, Z6
+	VSUBPD      Z8, Z2, Z1
+	VMOVUPD     Z3, (DX)(AX*8)
+	VMOVUPD     Z0, (BX)(AX*8)
+	VMOVUPD     Z6, (SI)(AX*8)
+	VMOVUPD     Z4, 64(DX)(AX*8)
 	VMOVUPD     Z5, 64(BX)(AX*8)
 	VMOVUPD     Z1, 64(SI)(AX*8)
 	ADDQ        $0x10, AX
-	CMPQ        AX, CX
-	JL          loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -1945,89 +3601,93 @@ TEXT ·precisionAVX2(SB), NOSPLIT, $0-32
 	MOVQ lead+8(FP), BX
 	MOVQ logS+16(FP), SI
 	XORQ AX, AX
+	SUBQ $0x04, CX
+	JMP  test4
 
-loop:
-	VMOVUPD      constants<>+3776(SB), Y0
-	VMAXPD       (SI)(AX*8), Y0, Y0
-	VMOVUPD      constants<>+3840(SB), Y1
-	VMINPD       Y0, Y1, Y0
-	VMOVUPD      constants<>+192(SB), Y1
-	VFMADD231PD  constants<>+128(SB), Y0, Y1
-	VSUBPD       constants<>+192(SB), Y1, Y2
-	VFNMADD231PD constants<>+256(SB), Y2, Y0
-	VFNMADD132PD constants<>+320(SB), Y0, Y2
-	VMOVUPD      constants<>+448(SB), Y0
-	VFMADD231PD  constants<>+384(SB), Y2, Y0
-	VFMADD213PD  constants<>+512(SB), Y2, Y0
-	VFMADD213PD  constants<>+576(SB), Y2, Y0
-	VFMADD213PD  constants<>+640(SB), Y2, Y0
-	VFMADD213PD  constants<>+704(SB), Y2, Y0
-	VFMADD213PD  constants<>+768(SB), Y2, Y0
-	VFMADD213PD  constants<>+832(SB), Y2, Y0
-	VFMADD213PD  constants<>+896(SB), Y2, Y0
-	VFMADD213PD  constants<>+960(SB), Y2, Y0
+loop4:
+	VMOVUPD      constants<>+3776(SB), Y1
+	VMAXPD       (SI)(AX*8), Y1, Y0
+	VMOVUPD      constants<>+3840(SB), Y2
+	VMINPD       Y0, Y2, Y1
+	VMOVUPD      constants<>+192(SB), Y0
+	VFMADD231PD  constants<>+128(SB), Y1, Y0
+	VSUBPD       constants<>+192(SB), Y0, Y2
+	VFNMADD231PD constants<>+256(SB), Y2, Y1
+	VFNMADD132PD constants<>+320(SB), Y1, Y2
+	VMOVUPD      constants<>+448(SB), Y1
+	VFMADD231PD  constants<>+384(SB), Y2, Y1
+	VFMADD213PD  constants<>+512(SB), Y2, Y1
+	VFMADD213PD  constants<>+576(SB), Y2, Y1
+	VFMADD213PD  constants<>+640(SB), Y2, Y1
+	VFMADD213PD  constants<>+704(SB), Y2, Y1
+	VFMADD213PD  constants<>+768(SB), Y2, Y1
+	VFMADD213PD  constants<>+832(SB), Y2, Y1
+	VFMADD213PD  constants<>+896(SB), Y2, Y1
+	VFMADD213PD  constants<>+960(SB), Y2, Y1
 	VMULPD       Y2, Y2, Y3
-	VMULPD       Y3, Y0, Y0
-	VADDPD       Y2, Y0, Y0
-	VPSLLQ       $0x34, Y1, Y1
-	VFMADD213PD  Y1, Y0, Y1
-	VMOVUPD      constants<>+3904(SB), Y0
-	VADDPD       (SI)(AX*8), Y0, Y0
-	VMOVUPD      constants<>+3584(SB), Y2
-	VMINPD       Y0, Y2, Y0
-	VADDPD       (SI)(AX*8), Y0, Y0
-	VADDPD       constants<>+1024(SB), Y1, Y2
-	VPSUBQ       Y1, Y2, Y3
-	VPADDQ       constants<>+1088(SB), Y3, Y3
-	VANDPD       constants<>+1152(SB), Y3, Y3
-	VPADDQ       Y3, Y1, Y4
-	VADDPD       Y4, Y2, Y5
-	VMULPD       Y2, Y5, Y6
-	VMOVUPD      constants<>+1024(SB), Y7
-	VDIVPD       Y6, Y7, Y6
-	VMULPD       Y5, Y6, Y5
-	VMULPD       Y5, Y5, Y7
+	VMULPD       Y3, Y1, Y4
+	VADDPD       Y2, Y4, Y1
+	VPSLLQ       $0x34, Y0, Y2
+	VFMADD213PD  Y2, Y1, Y2
+	VMOVUPD      constants<>+3904(SB), Y1
+	VADDPD       (SI)(AX*8), Y1, Y0
+	VMOVUPD      constants<>+3584(SB), Y3
+	VMINPD       Y0, Y3, Y1
+	VADDPD       (SI)(AX*8), Y1, Y0
+	VADDPD       constants<>+1024(SB), Y2, Y1
+	VPSUBQ       Y2, Y1, Y3
+	VPADDQ       constants<>+1088(SB), Y3, Y4
+	VANDPD       constants<>+1152(SB), Y4, Y3
+	VPADDQ       Y3, Y2, Y4
+	VADDPD       Y4, Y1, Y5
+	VMULPD       Y1, Y5, Y6
+	VMOVUPD      constants<>+1024(SB), Y8
+	VDIVPD       Y6, Y8, Y7
+	VMULPD       Y5, Y7, Y6
+	VMULPD       Y6, Y6, Y5
 	VMOVUPD      constants<>+1280(SB), Y8
-	VFMADD231PD  constants<>+1216(SB), Y7, Y8
-	VFMADD213PD  constants<>+1344(SB), Y7, Y8
-	VFMADD213PD  constants<>+1408(SB), Y7, Y8
-	VFMADD213PD  constants<>+1472(SB), Y7, Y8
-	VFMADD213PD  constants<>+1536(SB), Y7, Y8
+	VFMADD231PD  constants<>+1216(SB), Y5, Y8
+	VFMADD213PD  constants<>+1344(SB), Y5, Y8
+	VFMADD213PD  constants<>+1408(SB), Y5, Y8
+	VFMADD213PD  constants<>+1472(SB), Y5, Y8
+	VFMADD213PD  constants<>+1536(SB), Y5, Y8
 	VMOVUPD      constants<>+1664(SB), Y9
-	VFMADD231PD  constants<>+1600(SB), Y7, Y9
-	VFMADD213PD  constants<>+1728(SB), Y7, Y9
-	VFMADD213PD  constants<>+1792(SB), Y7, Y9
-	VFMADD213PD  constants<>+1856(SB), Y7, Y9
-	VFMADD213PD  constants<>+1024(SB), Y9, Y7
-	VDIVPD       Y7, Y8, Y7
-	VADDPD       constants<>+1920(SB), Y1, Y8
-	VSUBPD       Y4, Y1, Y4
-	VADDPD       constants<>+1024(SB), Y4, Y4
-	VMULPD       Y2, Y6, Y2
-	VMULPD       Y2, Y4, Y2
-	VMULPD       Y2, Y2, Y4
-	VMOVUPD      constants<>+2048(SB), Y6
-	VFMADD231PD  constants<>+1984(SB), Y4, Y6
-	VFMADD213PD  constants<>+2112(SB), Y4, Y6
-	VFMADD213PD  constants<>+2176(SB), Y4, Y6
-	VFMADD213PD  constants<>+2240(SB), Y4, Y6
-	VFMADD213PD  constants<>+2304(SB), Y4, Y6
-	VFMADD213PD  constants<>+2368(SB), Y4, Y6
-	VFMADD213PD  constants<>+2432(SB), Y6, Y4
-	VPADDQ       constants<>+2496(SB), Y3, Y3
-	VPSRLQ       $0x34, Y3, Y3
-	VORPD        constants<>+2560(SB), Y3, Y3
-	VSUBPD       constants<>+2624(SB), Y3, Y3
-	VMULPD       constants<>+2688(SB), Y3, Y3
-	VFMADD213PD  Y3, Y4, Y2
-	VFMADD213PD  constants<>+2752(SB), Y8, Y2
-	VFMADD213PD  Y2, Y5, Y7
-	VFMADD132PD  constants<>+1920(SB), Y7, Y0
-	VMOVUPD      Y1, (DX)(AX*8)
+	VFMADD231PD  constants<>+1600(SB), Y5, Y9
+	VFMADD213PD  constants<>+1728(SB), Y5, Y9
+	VFMADD213PD  constants<>+1792(SB), Y5, Y9
+	VFMADD213PD  constants<>+1856(SB), Y5, Y9
+	VFMADD213PD  constants<>+1024(SB), Y9, Y5
+	VDIVPD       Y5, Y8, Y9
+	VADDPD       constants<>+1920(SB), Y2, Y5
+	VSUBPD       Y4, Y2, Y8
+	VADDPD       constants<>+1024(SB), Y8, Y4
+	VMULPD       Y1, Y7, Y8
+	VMULPD       Y8, Y4, Y1
+	VMULPD       Y1, Y1, Y4
+	VMOVUPD      constants<>+2048(SB), Y7
+	VFMADD231PD  constants<>+1984(SB), Y4, Y7
+	VFMADD213PD  constants<>+2112(SB), Y4, Y7
+	VFMADD213PD  constants<>+2176(SB), Y4, Y7
+	VFMADD213PD  constants<>+2240(SB), Y4, Y7
+	VFMADD213PD  constants<>+2304(SB), Y4, Y7
+	VFMADD213PD  constants<>+2368(SB), Y4, Y7
+	VFMADD213PD  constants<>+2432(SB), Y7, Y4
+	VPADDQ       constants<>+2496(SB), Y3, Y7
+	VPSRLQ       $0x34, Y7, Y3
+	VORPD        constants<>+2560(SB), Y3, Y7
+	VSUBPD       constants<>+2624(SB), Y7, Y3
+	VMULPD       constants<>+2688(SB), Y3, Y7
+	VFMADD213PD  Y7, Y4, Y1
+	VFMADD213PD  constants<>+2752(SB), Y5, Y1
+	VFMADD213PD  Y1, Y6, Y9
+	VFMADD132PD  constants<>+1920(SB), Y9, Y0
+	VMOVUPD      Y2, (DX)(AX*8)
 	VMOVUPD      Y0, (BX)(AX*8)
 	ADDQ         $0x04, AX
-	CMPQ         AX, CX
-	JL           loop
+
+test4:
+	CMPQ AX, CX
+	JLE  loop4
 	VZEROUPPER
 	RET
 
@@ -2039,167 +3699,337 @@ TEXT ·precisionAVX512(SB), NOSPLIT, $0-32
 	MOVQ lead+8(FP), BX
 	MOVQ logS+16(FP), SI
 	XORQ AX, AX
+	SUBQ $0x18, CX
+	JMP  test24
 
-loop:
-	VMOVUPD      constants<>+3776(SB), Z0
-	VMAXPD       (SI)(AX*8), Z0, Z0
+loop24:
 	VMOVUPD      constants<>+3776(SB), Z1
-	VMAXPD       64(SI)(AX*8), Z1, Z1
-	VMOVUPD      constants<>+3840(SB), Z2
-	VMINPD       Z0, Z2, Z0
-	VMOVUPD      constants<>+3840(SB), Z2
-	VMINPD       Z1, Z2, Z1
+	VMAXPD       (SI)(AX*8), Z1, Z0
+	VMOVUPD      constants<>+3776(SB), Z2
+	VMAXPD       64(SI)(AX*8), Z2, Z1
+	VMOVUPD      constants<>+3776(SB), Z3
+	VMAXPD       128(SI)(AX*8), Z3, Z2
+	VMOVUPD      constants<>+3840(SB), Z4
+	VMINPD       Z0, Z4, Z3
+	VMOVUPD      constants<>+3840(SB), Z4
+	VMINPD       Z1, Z4, Z0
+	VMOVUPD      constants<>+3840(SB), Z4
+	VMINPD       Z2, Z4, Z1
 	VMOVUPD      constants<>+192(SB), Z2
-	VFMADD231PD  constants<>+128(SB), Z0, Z2
-	VMOVUPD      constants<>+192(SB), Z3
-	VFMADD231PD  constants<>+128(SB), Z1, Z3
-	VSUBPD       constants<>+192(SB), Z2, Z4
-	VSUBPD       constants<>+192(SB), Z3, Z5
-	VFNMADD231PD constants<>+256(SB), Z4, Z0
-	VFNMADD231PD constants<>+256(SB), Z5, Z1
-	VFNMADD132PD constants<>+320(SB), Z0, Z4
-	VFNMADD132PD constants<>+320(SB), Z1, Z5
+	VFMADD231PD  constants<>+128(SB), Z3, Z2
+	VMOVUPD      constants<>+192(SB), Z4
+	VFMADD231PD  constants<>+128(SB), Z0, Z4
+	VMOVUPD      constants<>+192(SB), Z5
+	VFMADD231PD  constants<>+128(SB), Z1, Z5
+	VSUBPD       constants<>+192(SB), Z2, Z6
+	VSUBPD       constants<>+192(SB), Z4, Z7
+	VSUBPD       constants<>+192(SB), Z5, Z8
+	VFNMADD231PD constants<>+256(SB), Z6, Z3
+	VFNMADD231PD constants<>+256(SB), Z7, Z0
+	VFNMADD231PD constants<>+256(SB), Z8, Z1
+	VFNMADD132PD constants<>+320(SB), Z3, Z6
+	VFNMADD132PD constants<>+320(SB), Z0, Z7
+	VFNMADD132PD constants<>+320(SB), Z1, Z8
 	VMOVUPD      constants<>+448(SB), Z0
-	VFMADD231PD  constants<>+384(SB), Z4, Z0
+	VFMADD231PD  constants<>+384(SB), Z6, Z0
 	VMOVUPD      constants<>+448(SB), Z1
-	VFMADD231PD  constants<>+384(SB), Z5, Z1
-	VFMADD213PD  constants<>+512(SB), Z4, Z0
-	VFMADD213PD  constants<>+512(SB), Z5, Z1
-	VFMADD213PD  constants<>+576(SB), Z4, Z0
-	VFMADD213PD  constants<>+576(SB), Z5, Z1
-	VFMADD213PD  constants<>+640(SB), Z4, Z0
-	VFMADD213PD  constants<>+640(SB), Z5, Z1
-	VFMADD213PD  constants<>+704(SB), Z4, Z0
-	VFMADD213PD  constants<>+704(SB), Z5, Z1
-	VFMADD213PD  constants<>+768(SB), Z4, Z0
-	VFMADD213PD  constants<>+768(SB), Z5, Z1
-	VFMADD213PD  constants<>+832(SB), Z4, Z0
-	VFMADD213PD  constants<>+832(SB), Z5, Z1
-	VFMADD213PD  constants<>+896(SB), Z4, Z0
-	VFMADD213PD  constants<>+896(SB), Z5, Z1
-	VFMADD213PD  constants<>+960(SB), Z4, Z0
-	VFMADD213PD  constants<>+960(SB), Z5, Z1
-	VMULPD       Z4, Z4, Z6
-	VMULPD       Z5, Z5, Z7
-	VMULPD       Z6, Z0, Z0
-	VMULPD       Z7, Z1, Z1
-	VADDPD       Z4, Z0, Z0
-	VADDPD       Z5, Z1, Z1
-	VPSLLQ       $0x34, Z2, Z2
-	VPSLLQ       $0x34, Z3, Z3
-	VFMADD213PD  Z2, Z0, Z2
-	VFMADD213PD  Z3, Z1, Z3
-	VMOVUPD      constants<>+3904(SB), Z0
-	VADDPD       (SI)(AX*8), Z0, Z0
+	VFMADD231PD  constants<>+384(SB), Z7, Z1
+	VMOVUPD      constants<>+448(SB), Z3
+	VFMADD231PD  constants<>+384(SB), Z8, Z3
+	VFMADD213PD  constants<>+512(SB), Z6, Z0
+	VFMADD213PD  constants<>+512(SB), Z7, Z1
+	VFMADD213PD  constants<>+512(SB), Z8, Z3
+	VFMADD213PD  constants<>+576(SB), Z6, Z0
+	VFMADD213PD  constants<>+576(SB), Z7, Z1
+	VFMADD213PD  constants<>+576(SB), Z8, Z3
+	VFMADD213PD  constants<>+640(SB), Z6, Z0
+	VFMADD213PD  constants<>+640(SB), Z7, Z1
+	VFMADD213PD  constants<>+640(SB), Z8, Z3
+	VFMADD213PD  constants<>+704(SB), Z6, Z0
+	VFMADD213PD  constants<>+704(SB), Z7, Z1
+	VFMADD213PD  constants<>+704(SB), Z8, Z3
+	VFMADD213PD  constants<>+768(SB), Z6, Z0
+	VFMADD213PD  constants<>+768(SB), Z7, Z1
+	VFMADD213PD  constants<>+768(SB), Z8, Z3
+	VFMADD213PD  constants<>+832(SB), Z6, Z0
+	VFMADD213PD  constants<>+832(SB), Z7, Z1
+	VFMADD213PD  constants<>+832(SB), Z8, Z3
+	VFMADD213PD  constants<>+896(SB), Z6, Z0
+	VFMADD213PD  constants<>+896(SB), Z7, Z1
+	VFMADD213PD  constants<>+896(SB), Z8, Z3
+	VFMADD213PD  constants<>+960(SB), Z6, Z0
+	VFMADD213PD  constants<>+960(SB), Z7, Z1
+	VFMADD213PD  constants<>+960(SB), Z8, Z3
+	VMULPD       Z6, Z6, Z9
+	VMULPD       Z7, Z7, Z10
+	VMULPD       Z8, Z8, Z11
+	VMULPD       Z9, Z0, Z12
+	VMULPD       Z10, Z1, Z0
+	VMULPD       Z11, Z3, Z1
+	VADDPD       Z6, Z12, Z3
+	VADDPD       Z7, Z0, Z6
+	VADDPD       Z8, Z1, Z0
+	VPSLLQ       $0x34, Z2, Z1
+	VPSLLQ       $0x34, Z4, Z2
+	VPSLLQ       $0x34, Z5, Z4
+	VFMADD213PD  Z1, Z3, Z1
+	VFMADD213PD  Z2, Z6, Z2
+	VFMADD213PD  Z4, Z0, Z4
+	VMOVUPD      constants<>+3904(SB), Z3
+	VADDPD       (SI)(AX*8), Z3, Z0
+	VMOVUPD      constants<>+3904(SB), Z5
+	VADDPD       64(SI)(AX*8), Z5, Z3
+	VMOVUPD      constants<>+3904(SB), Z6
+	VADDPD       128(SI)(AX*8), Z6, Z5
+	VMOVUPD      constants<>+3584(SB), Z7
+	VMINPD       Z0, Z7, Z6
+	VMOVUPD      constants<>+3584(SB), Z7
+	VMINPD       Z3, Z7, Z0
+	VMOVUPD      constants<>+3584(SB), Z7
+	VMINPD       Z5, Z7, Z3
+	VADDPD       (SI)(AX*8), Z6, Z5
+	VADDPD       64(SI)(AX*8), Z0, Z6
+	VADDPD       128(SI)(AX*8), Z3, Z0
+	VADDPD       constants<>+1024(SB), Z1, Z3
+	VADDPD       constants<>+1024(SB), Z2, Z7
+	VADDPD       constants<>+1024(SB), Z4, Z8
+	VPSUBQ       Z1, Z3, Z9
+	VPSUBQ       Z2, Z7, Z10
+	VPSUBQ       Z4, Z8, Z11
+	VPADDQ       constants<>+1088(SB), Z9, Z12
+	VPADDQ       constants<>+1088(SB), Z10, Z9
+	VPADDQ       constants<>+1088(SB), Z11, Z10
+	VANDPD       constants<>+1152(SB), Z12, Z11
+	VANDPD       constants<>+1152(SB), Z9, Z12
+	VANDPD       constants<>+1152(SB), Z10, Z9
+	VPADDQ       Z11, Z1, Z10
+	VPADDQ       Z12, Z2, Z13
+	VPADDQ       Z9, Z4, Z14
+	VADDPD       Z10, Z3, Z15
+	VADDPD       Z13, Z7, Z16
+	VADDPD       Z14, Z8, Z17
+	VMULPD       Z3, Z15, Z18
+	VMULPD       Z7, Z16, Z19
+	VMULPD       Z8, Z17, Z20
+	VMOVUPD      constants<>+1024(SB), Z22
+	VDIVPD       Z18, Z22, Z21
+	VMOVUPD      constants<>+1024(SB), Z22
+	VDIVPD       Z19, Z22, Z18
+	VMOVUPD      constants<>+1024(SB), Z22
+	VDIVPD       Z20, Z22, Z19
+	VMULPD       Z15, Z21, Z20
+	VMULPD       Z16, Z18, Z15
+	VMULPD       Z17, Z19, Z16
+	VMULPD       Z20, Z20, Z17
+	VMULPD       Z15, Z15, Z22
+	VMULPD       Z16, Z16, Z23
+	VMOVUPD      constants<>+1280(SB), Z24
+	VFMADD231PD  constants<>+1216(SB), Z17, Z24
+	VMOVUPD      constants<>+1280(SB), Z25
+	VFMADD231PD  constants<>+1216(SB), Z22, Z25
+	VMOVUPD      constants<>+1280(SB), Z26
+	VFMADD231PD  constants<>+1216(SB), Z23, Z26
+	VFMADD213PD  constants<>+1344(SB), Z17, Z24
+	VFMADD213PD  constants<>+1344(SB), Z22, Z25
+	VFMADD213PD  constants<>+1344(SB), Z23, Z26
+	VFMADD213PD  constants<>+1408(SB), Z17, Z24
+	VFMADD213PD  constants<>+1408(SB), Z22, Z25
+	VFMADD213PD  constants<>+1408(SB), Z23, Z26
+	VFMADD213PD  constants<>+1472(SB), Z17, Z24
+	VFMADD213PD  constants<>+1472(SB), Z22, Z25
+	VFMADD213PD  constants<>+1472(SB), Z23, Z26
+	VFMADD213PD  constants<>+1536(SB), Z17, Z24
+	VFMADD213PD  constants<>+1536(SB), Z22, Z25
+	VFMADD213PD  constants<>+1536(SB), Z23, Z26
+	VMOVUPD      constants<>+1664(SB), Z27
+	VFMADD231PD  constants<>+1600(SB), Z17, Z27
+	VMOVUPD      constants<>+1664(SB), Z28
+	VFMADD231PD  constants<>+1600(SB), Z22, Z28
+	VMOVUPD      constants<>+1664(SB), Z29
+	VFMADD231PD  constants<>+1600(SB), Z23, Z29
+	VFMADD213PD  constants<>+1728(SB), Z17, Z27
+	VFMADD213PD  constants<>+1728(SB), Z22, Z28
+	VFMADD213PD  constants<>+1728(SB), Z23, Z29
+	VFMADD213PD  constants<>+1792(SB), Z17, Z27
+	VFMADD213PD  constants<>+1792(SB), Z22, Z28
+	VFMADD213PD  constants<>+1792(SB), Z23, Z29
+	VFMADD213PD  constants<>+1856(SB), Z17, Z27
+	VFMADD213PD  constants<>+1856(SB), Z22, Z28
+	VFMADD213PD  constants<>+1856(SB), Z23, Z29
+	VFMADD213PD  constants<>+1024(SB), Z27, Z17
+	VFMADD213PD  constants<>+1024(SB), Z28, Z22
+	VFMADD213PD  constants<>+1024(SB), Z29, Z23
+	VDIVPD       Z17, Z24, Z27
+	VDIVPD       Z22, Z25, Z17
+	VDIVPD       Z23, Z26, Z22
+	VADDPD       constants<>+1920(SB), Z1, Z23
+	VADDPD       constants<>+1920(SB), Z2, Z24
+	VADDPD       constants<>+1920(SB), Z4, Z25
+	VSUBPD       Z10, Z1, Z26
+	VSUBPD       Z13, Z2, Z10
+	VSUBPD       Z14, Z4, Z13
+	VADDPD       constants<>+1024(SB), Z26, Z14
+	VADDPD       constants<>+1024(SB), Z10, Z26
+	VADDPD       constants<>+1024(SB), Z13, Z10
+	VMULPD       Z3, Z21, Z13
+	VMULPD       Z7, Z18, Z3
+	VMULPD       Z8, Z19, Z7
+	VMULPD       Z13, Z14, Z8
+	VMULPD       Z3, Z26, Z13
+	VMULPD       Z7, Z10, Z3
+	VMULPD       Z8, Z8, Z7
+	VMULPD       Z13, Z13, Z10
+	VMULPD       Z3, Z3, Z14
+	VMOVUPD      constants<>+2048(SB), Z18
+	VFMADD231PD  constants<>+1984(SB), Z7, Z18
+	VMOVUPD      constants<>+2048(SB), Z19
+	VFMADD231PD  constants<>+1984(SB), Z10, Z19
+	VMOVUPD      constants<>+2048(SB), Z21
+	VFMADD231PD  constants<>+1984(SB), Z14, Z21
+	VFMADD213PD  constants<>+2112(SB), Z7, Z18
+	VFMADD213PD  constants<>+2112(SB), Z10, Z19
+	VFMADD213PD  constants<>+2112(SB), Z14, Z21
+	VFMADD213PD  constants<>+2176(SB), Z7, Z18
+	VFMADD213PD  constants<>+2176(SB), Z10, Z19
+	VFMADD213PD  constants<>+2176(SB), Z14, Z21
+	VFMADD213PD  constants<>+2240(SB), Z7, Z18
+	VFMADD213PD  constants<>+2240(SB), Z10, Z19
+	VFMADD213PD  constants<>+2240(SB), Z14, Z21
+	VFMADD213PD  constants<>+2304(SB), Z7, Z18
+	VFMADD213PD  constants<>+2304(SB), Z10, Z19
+	VFMADD213PD  constants<>+2304(SB), Z14, Z21
+	VFMADD213PD  constants<>+2368(SB), Z7, Z18
+	VFMADD213PD  constants<>+2368(SB), Z10, Z19
+	VFMADD213PD  constants<>+2368(SB), Z14, Z21
+	VFMADD213PD  constants<>+2432(SB), Z18, Z7
+	VFMADD213PD  constants<>+2432(SB), Z19, Z10
+	VFMADD213PD  constants<>+2432(SB), Z21, Z14
+	VPADDQ       constants<>+2496(SB), Z11, Z18
+	VPADDQ       constants<>+2496(SB), Z12, Z11
+	VPADDQ       constants<>+2496(SB), Z9, Z12
+	VPSRLQ       $0x34, Z18, Z9
+	VPSRLQ       $0x34, Z11, Z18
+	VPSRLQ       $0x34, Z12, Z11
+	VORPD        constants<>+2560(SB), Z9, Z12
+	VORPD        constants<>+2560(SB), Z18, Z9
+	VORPD        constants<>+2560(SB), Z11, Z18
+	VSUBPD       constants<>+2624(SB), Z12, Z11
+	VSUBPD       constants<>+2624(SB), Z9, Z12
+	VSUBPD       constants<>+2624(SB), Z18, Z9
+	VMULPD       constants<>+2688(SB), Z11, Z18
+	VMULPD       constants<>+2688(SB), Z12, Z11
+	VMULPD       constants<>+2688(SB), Z9, Z12
+	VFMADD213PD  Z18, Z7, Z8
+	VFMADD213PD  Z11, Z10, Z13
+	VFMADD213PD  Z12, Z14, Z3
+	VFMADD213PD  constants<>+2752(SB), Z23, Z8
+	VFMADD213PD  constants<>+2752(SB), Z24, Z13
+	VFMADD213PD  constants<>+2752(SB), Z25, Z3
+	VFMADD213PD  Z8, Z20, Z27
+	VFMADD213PD  Z13, Z15, Z17
+	VFMADD213PD  Z3, Z16, Z22
+	VFMADD132PD  constants<>+1920(SB), Z27, Z5
+	VFMADD132PD  constants<>+1920(SB), Z17, Z6
+	VFMADD132PD  constants<>+1920(SB), Z22, Z0
+	VMOVUPD      Z1, (DX)(AX*8)
+	VMOVUPD      Z5, (BX)(AX*8)
+	VMOVUPD      Z2, 64(DX)(AX*8)
+	VMOVUPD      Z6, 64(BX)(AX*8)
+	VMOVUPD      Z4, 128(DX)(AX*8)
+	VMOVUPD      Z0, 128(BX)(AX*8)
+	ADDQ         $0x18, AX
+
+test24:
+	CMPQ AX, CX
+	JLE  loop24
+	ADDQ $0x18, CX
+	SUBQ $0x08, CX
+	JMP  test8
+
+loop8:
+	VMOVUPD      constants<>+3776(SB), Z1
+	VMAXPD       (SI)(AX*8), Z1, Z0
+	VMOVUPD      constants<>+3840(SB), Z2
+	VMINPD       Z0, Z2, Z1
+	VMOVUPD      constants<>+192(SB), Z0
+	VFMADD231PD  constants<>+128(SB), Z1, Z0
+	VSUBPD       constants<>+192(SB), Z0, Z2
+	VFNMADD231PD constants<>+256(SB), Z2, Z1
+	VFNMADD132PD constants<>+320(SB), Z1, Z2
+	VMOVUPD      constants<>+448(SB), Z1
+	VFMADD231PD  constants<>+384(SB), Z2, Z1
+	VFMADD213PD  constants<>+512(SB), Z2, Z1
+	VFMADD213PD  constants<>+576(SB), Z2, Z1
+	VFMADD213PD  constants<>+640(SB), Z2, Z1
+	VFMADD213PD  constants<>+704(SB), Z2, Z1
+	VFMADD213PD  constants<>+768(SB), Z2, Z1
+	VFMADD213PD  constants<>+832(SB), Z2, Z1
+	VFMADD213PD  constants<>+896(SB), Z2, Z1
+	VFMADD213PD  constants<>+960(SB), Z2, Z1
+	VMULPD       Z2, Z2, Z3
+	VMULPD       Z3, Z1, Z4
+	VADDPD       Z2, Z4, Z1
+	VPSLLQ       $0x34, Z0, Z2
+	VFMADD213PD  Z2, Z1, Z2
 	VMOVUPD      constants<>+3904(SB), Z1
-	VADDPD       64(SI)(AX*8), Z1, Z1
-	VMOVUPD      constants<>+3584(SB), Z4
-	VMINPD       Z0, Z4, Z0
-	VMOVUPD      constants<>+3584(SB), Z4
-	VMINPD       Z1, Z4, Z1
-	VADDPD       (SI)(AX*8), Z0, Z0
-	VADDPD       64(SI)(AX*8), Z1, Z1
-	VADDPD       constants<>+1024(SB), Z2, Z4
-	VADDPD       constants<>+1024(SB), Z3, Z5
-	VPSUBQ       Z2, Z4, Z6
-	VPSUBQ       Z3, Z5, Z7
-	VPADDQ       constants<>+1088(SB), Z6, Z6
-	VPADDQ       constants<>+1088(SB), Z7, Z7
-	VANDPD       constants<>+1152(SB), Z6, Z6
-	VANDPD       constants<>+1152(SB), Z7, Z7
-	VPADDQ       Z6, Z2, Z8
-	VPADDQ       Z7, Z3, Z9
-	VADDPD       Z8, Z4, Z10
-	VADDPD       Z9, Z5, Z11
-	VMULPD       Z4, Z10, Z12
-	VMULPD       Z5, Z11, Z13
-	VMOVUPD      constants<>+1024(SB), Z14
-	VDIVPD       Z12, Z14, Z12
-	VMOVUPD      constants<>+1024(SB), Z14
-	VDIVPD       Z13, Z14, Z13
-	VMULPD       Z10, Z12, Z10
-	VMULPD       Z11, Z13, Z11
-	VMULPD       Z10, Z10, Z14
-	VMULPD       Z11, Z11, Z15
-	VMOVUPD      constants<>+1280(SB), Z16
-	VFMADD231PD  constants<>+1216(SB), Z14, Z16
-	VMOVUPD      constants<>+1280(SB), Z17
-	VFMADD231PD  constants<>+1216(SB), Z15, Z17
-	VFMADD213PD  constants<>+1344(SB), Z14, Z16
-	VFMADD213PD  constants<>+1344(SB), Z15, Z17
-	VFMADD213PD  constants<>+1408(SB), Z14, Z16
-	VFMADD213PD  constants<>+1408(SB), Z15, Z17
-	VFMADD213PD  constants<>+1472(SB), Z14, Z16
-	VFMADD213PD  constants<>+1472(SB), Z15, Z17
-	VFMADD213PD  constants<>+1536(SB), Z14, Z16
-	VFMADD213PD  constants<>+1536(SB), Z15, Z17
-	VMOVUPD      constants<>+1664(SB), Z18
-	VFMADD231PD  constants<>+1600(SB), Z14, Z18
-	VMOVUPD      constants<>+1664(SB), Z19
-	VFMADD231PD  constants<>+1600(SB), Z15, Z19
-	VFMADD213PD  constants<>+1728(SB), Z14, Z18
-	VFMADD213PD  constants<>+1728(SB), Z15, Z19
-	VFMADD213PD  constants<>+1792(SB), Z14, Z18
-	VFMADD213PD  constants<>+1792(SB), Z15, Z19
-	VFMADD213PD  constants<>+1856(SB), Z14, Z18
-	VFMADD213PD  constants<>+1856(SB), Z15, Z19
-	VFMADD213PD  constants<>+1024(SB), Z18, Z14
-	VFMADD213PD  constants<>+1024(SB), Z19, Z15
-	VDIVPD       Z14, Z16, Z14
-	VDIVPD       Z15, Z17, Z15
-	VADDPD       constants<>+1920(SB), Z2, Z16
-	VADDPD       constants<>+1920(SB), Z3, Z17
-	VSUBPD       Z8, Z2, Z8
-	VSUBPD       Z9, Z3, Z9
-	VADDPD       constants<>+1024(SB), Z8, Z8
-	VADDPD       constants<>+1024(SB), Z9, Z9
-	VMULPD       Z4, Z12, Z4
-	VMULPD       Z5, Z13, Z5
-	VMULPD       Z4, Z8, Z4
-	VMULPD       Z5, Z9, Z5
-	VMULPD       Z4, Z4, Z8
-	VMULPD       Z5, Z5, Z9
-	VMOVUPD      constants<>+2048(SB), Z12
-	VFMADD231PD  constants<>+1984(SB), Z8, Z12
-	VMOVUPD      constants<>+2048(SB), Z13
-	VFMADD231PD  constants<>+1984(SB), Z9, Z13
-	VFMADD213PD  constants<>+2112(SB), Z8, Z12
-	VFMADD213PD  constants<>+2112(SB), Z9, Z13
-	VFMADD213PD  constants<>+2176(SB), Z8, Z12
-	VFMADD213PD  constants<>+2176(SB), Z9, Z13
-	VFMADD213PD  constants<>+2240(SB), Z8, Z12
-	VFMADD213PD  constants<>+2240(SB), Z9, Z13
-	VFMADD213PD  constants<>+2304(SB), Z8, Z12
-	VFMADD213PD  constants<>+2304(SB), Z9, Z13
-	VFMADD213PD  constants<>+2368(SB), Z8, Z12
-	VFMADD213PD  constants<>+2368(SB), Z9, Z13
-	VFMADD213PD  constants<>+2432(SB), Z12, Z8
-	VFMADD213PD  constants<>+2432(SB), Z13, Z9
-	VPADDQ       constants<>+2496(SB), Z6, Z6
-	VPADDQ       constants<>+2496(SB), Z7, Z7
-	VPSRLQ       $0x34, Z6, Z6
-	VPSRLQ       $0x34, Z7, Z7
-	VORPD        constants<>+2560(SB), Z6, Z6
-	VORPD        constants<>+2560(SB), Z7, Z7
-	VSUBPD       constants<>+2624(SB), Z6, Z6
-	VSUBPD       constants<>+2624(SB), Z7, Z7
-	VMULPD       constants<>+2688(SB), Z6, Z6
-	VMULPD       constants<>+2688(SB), Z7, Z7
-	VFMADD213PD  Z6, Z8, Z4
-	VFMADD213PD  Z7, Z9, Z5
-	VFMADD213PD  constants<>+2752(SB), Z16, Z4
-	VFMADD213PD  constants<>+2752(SB), Z17, Z5
-	VFMADD213PD  Z4, Z10, Z14
-	VFMADD213PD  Z5, Z11, Z15
-	VFMADD132PD  constants<>+1920(SB), Z14, Z0
-	VFMADD132PD  constants<>+1920(SB), Z15, Z1
+	VADDPD       (SI)(AX*8), Z1, Z0
+	VMOVUPD      constants<>+3584(SB), Z3
+	VMINPD       Z0, Z3, Z1
+	VADDPD       (SI)(AX*8), Z1, Z0
+	VADDPD       constants<>+1024(SB), Z2, Z1
+	VPSUBQ       Z2, Z1, Z3
+	VPADDQ       constants<>+1088(SB), Z3, Z4
+	VANDPD       constants<>+1152(SB), Z4, Z3
+	VPADDQ       Z3, Z2, Z4
+	VADDPD       Z4, Z1, Z5
+	VMULPD       Z1, Z5, Z6
+	VMOVUPD      constants<>+1024(SB), Z8
+	VDIVPD       Z6, Z8, Z7
+	VMULPD       Z5, Z7, Z6
+	VMULPD       Z6, Z6, Z5
+	VMOVUPD      constants<>+1280(SB), Z8
+	VFMADD231PD  constants<>+1216(SB), Z5, Z8
+	VFMADD213PD  constants<>+1344(SB), Z5, Z8
+	VFMADD213PD  constants<>+1408(SB), Z5, Z8
+	VFMADD213PD  constants<>+1472(SB), Z5, Z8
+	VFMADD213PD  constants<>+1536(SB), Z5, Z8
+	VMOVUPD      constants<>+1664(SB), Z9
+	VFMADD231PD  constants<>+1600(SB), Z5, Z9
+	VFMADD213PD  constants<>+1728(SB), Z5, Z9
+	VFMADD213PD  constants<>+1792(SB), Z5, Z9
+	VFMADD213PD  constants<>+1856(SB), Z5, Z9
+	VFMADD213PD  constants<>+1024(SB), Z9, Z5
+	VDIVPD       Z5, Z8, Z9
+	VADDPD       constants<>+1920(SB), Z2, Z5
+	VSUBPD       Z4, Z2, Z8
+	VADDPD       constants<>+1024(SB), Z8, Z4
+	VMULPD       Z1, Z7, Z8
+	VMULPD       Z8, Z4, Z1
+	VMULPD       Z1, Z1, Z4
+	VMOVUPD      constants<>+2048(SB), Z7
+	VFMADD231PD  constants<>+1984(SB), Z4, Z7
+	VFMADD213PD  constants<>+2112(SB), Z4, Z7
+	VFMADD213PD  constants<>+2176(SB), Z4, Z7
+	VFMADD213PD  constants<>+2240(SB), Z4, Z7
+	VFMADD213PD  constants<>+2304(SB), Z4, Z7
+	VFMADD213PD  constants<>+2368(SB), Z4, Z7
+	VFMADD213PD  constants<>+2432(SB), Z7, Z4
+	VPADDQ       constants<>+2496(SB), Z3, Z7
+	VPSRLQ       $0x34, Z7, Z3
+	VORPD        constants<>+2560(SB), Z3, Z7
+	VSUBPD       constants<>+2624(SB), Z7, Z3
+	VMULPD       constants<>+2688(SB), Z3, Z7
+	VFMADD213PD  Z7, Z4, Z1
+	VFMADD213PD  constants<>+2752(SB), Z5, Z1
+	VFMADD213PD  Z1, Z6, Z9
+	VFMADD132PD  constants<>+1920(SB), Z9, Z0
 	VMOVUPD      Z2, (DX)(AX*8)
 	VMOVUPD      Z0, (BX)(AX*8)
-	VMOVUPD      Z3, 64(DX)(AX*8)
-	VMOVUPD      Z1, 64(BX)(AX*8)
-	ADDQ         $0x10, AX
-	CMPQ         AX, CX
-	JL           loop
+	ADDQ         $0x08, AX
+
+test8:
+	CMPQ AX, CX
+	JLE  loop8
 	VZEROUPPER
 	RET
 
@@ -2212,108 +4042,112 @@ TEXT ·precisionScoreAVX2(SB), NOSPLIT, $0-40
 	MOVQ leadScore+16(FP), SI
 	MOVQ logS+24(FP), DI
 	XORQ AX, AX
+	SUBQ $0x04, CX
+	JMP  test4
 
-loop:
-	VMOVUPD      constants<>+3776(SB), Y0
-	VMAXPD       (DI)(AX*8), Y0, Y0
-	VMOVUPD      constants<>+3840(SB), Y1
-	VMINPD       Y0, Y1, Y0
-	VMOVUPD      constants<>+192(SB), Y1
-	VFMADD231PD  constants<>+128(SB), Y0, Y1
-	VSUBPD       constants<>+192(SB), Y1, Y2
-	VFNMADD231PD constants<>+256(SB), Y2, Y0
-	VFNMADD132PD constants<>+320(SB), Y0, Y2
-	VMOVUPD      constants<>+448(SB), Y0
-	VFMADD231PD  constants<>+384(SB), Y2, Y0
-	VFMADD213PD  constants<>+512(SB), Y2, Y0
-	VFMADD213PD  constants<>+576(SB), Y2, Y0
-	VFMADD213PD  constants<>+640(SB), Y2, Y0
-	VFMADD213PD  constants<>+704(SB), Y2, Y0
-	VFMADD213PD  constants<>+768(SB), Y2, Y0
-	VFMADD213PD  constants<>+832(SB), Y2, Y0
-	VFMADD213PD  constants<>+896(SB), Y2, Y0
-	VFMADD213PD  constants<>+960(SB), Y2, Y0
+loop4:
+	VMOVUPD      constants<>+3776(SB), Y1
+	VMAXPD       (DI)(AX*8), Y1, Y0
+	VMOVUPD      constants<>+3840(SB), Y2
+	VMINPD       Y0, Y2, Y1
+	VMOVUPD      constants<>+192(SB), Y0
+	VFMADD231PD  constants<>+128(SB), Y1, Y0
+	VSUBPD       constants<>+192(SB), Y0, Y2
+	VFNMADD231PD constants<>+256(SB), Y2, Y1
+	VFNMADD132PD constants<>+320(SB), Y1, Y2
+	VMOVUPD      constants<>+448(SB), Y1
+	VFMADD231PD  constants<>+384(SB), Y2, Y1
+	VFMADD213PD  constants<>+512(SB), Y2, Y1
+	VFMADD213PD  constants<>+576(SB), Y2, Y1
+	VFMADD213PD  constants<>+640(SB), Y2, Y1
+	VFMADD213PD  constants<>+704(SB), Y2, Y1
+	VFMADD213PD  constants<>+768(SB), Y2, Y1
+	VFMADD213PD  constants<>+832(SB), Y2, Y1
+	VFMADD213PD  constants<>+896(SB), Y2, Y1
+	VFMADD213PD  constants<>+960(SB), Y2, Y1
 	VMULPD       Y2, Y2, Y3
-	VMULPD       Y3, Y0, Y0
-	VADDPD       Y2, Y0, Y0
-	VPSLLQ       $0x34, Y1, Y1
-	VFMADD213PD  Y1, Y0, Y1
-	VMOVUPD      constants<>+3904(SB), Y0
-	VADDPD       (DI)(AX*8), Y0, Y0
-	VMOVUPD      constants<>+3584(SB), Y2
-	VMINPD       Y0, Y2, Y0
-	VADDPD       (DI)(AX*8), Y0, Y0
-	VADDPD       constants<>+1024(SB), Y1, Y2
-	VPSUBQ       Y1, Y2, Y3
-	VPADDQ       constants<>+1088(SB), Y3, Y3
-	VANDPD       constants<>+1152(SB), Y3, Y3
-	VPADDQ       Y3, Y1, Y4
-	VADDPD       Y4, Y2, Y5
-	VMULPD       Y2, Y5, Y6
-	VMOVUPD      constants<>+1024(SB), Y7
-	VDIVPD       Y6, Y7, Y6
-	VMULPD       Y5, Y6, Y5
-	VMULPD       Y5, Y5, Y7
+	VMULPD       Y3, Y1, Y4
+	VADDPD       Y2, Y4, Y1
+	VPSLLQ       $0x34, Y0, Y2
+	VFMADD213PD  Y2, Y1, Y2
+	VMOVUPD      constants<>+3904(SB), Y1
+	VADDPD       (DI)(AX*8), Y1, Y0
+	VMOVUPD      constants<>+3584(SB), Y3
+	VMINPD       Y0, Y3, Y1
+	VADDPD       (DI)(AX*8), Y1, Y0
+	VADDPD       constants<>+1024(SB), Y2, Y1
+	VPSUBQ       Y2, Y1, Y3
+	VPADDQ       constants<>+1088(SB), Y3, Y4
+	VANDPD       constants<>+1152(SB), Y4, Y3
+	VPADDQ       Y3, Y2, Y4
+	VADDPD       Y4, Y1, Y5
+	VMULPD       Y1, Y5, Y6
+	VMOVUPD      constants<>+1024(SB), Y8
+	VDIVPD       Y6, Y8, Y7
+	VMULPD       Y5, Y7, Y6
+	VMULPD       Y6, Y6, Y5
 	VMOVUPD      constants<>+1280(SB), Y8
-	VFMADD231PD  constants<>+1216(SB), Y7, Y8
-	VFMADD213PD  constants<>+1344(SB), Y7, Y8
-	VFMADD213PD  constants<>+1408(SB), Y7, Y8
-	VFMADD213PD  constants<>+1472(SB), Y7, Y8
-	VFMADD213PD  constants<>+1536(SB), Y7, Y8
+	VFMADD231PD  constants<>+1216(SB), Y5, Y8
+	VFMADD213PD  constants<>+1344(SB), Y5, Y8
+	VFMADD213PD  constants<>+1408(SB), Y5, Y8
+	VFMADD213PD  constants<>+1472(SB), Y5, Y8
+	VFMADD213PD  constants<>+1536(SB), Y5, Y8
 	VMOVUPD      constants<>+1664(SB), Y9
-	VFMADD231PD  constants<>+1600(SB), Y7, Y9
-	VFMADD213PD  constants<>+1728(SB), Y7, Y9
-	VFMADD213PD  constants<>+1792(SB), Y7, Y9
-	VFMADD213PD  constants<>+1856(SB), Y7, Y9
-	VFMADD213PD  constants<>+1024(SB), Y7, Y9
-	VDIVPD       Y9, Y8, Y8
-	VADDPD       constants<>+1920(SB), Y1, Y9
-	VSUBPD       Y4, Y1, Y4
-	VADDPD       constants<>+1024(SB), Y4, Y4
-	VMULPD       Y2, Y6, Y2
-	VMULPD       Y2, Y4, Y2
-	VMULPD       Y2, Y2, Y4
-	VMOVUPD      constants<>+2048(SB), Y6
-	VFMADD231PD  constants<>+1984(SB), Y4, Y6
-	VFMADD213PD  constants<>+2112(SB), Y4, Y6
-	VFMADD213PD  constants<>+2176(SB), Y4, Y6
-	VFMADD213PD  constants<>+2240(SB), Y4, Y6
-	VFMADD213PD  constants<>+2304(SB), Y4, Y6
-	VFMADD213PD  constants<>+2368(SB), Y4, Y6
-	VFMADD213PD  constants<>+2432(SB), Y6, Y4
-	VPADDQ       constants<>+2496(SB), Y3, Y3
-	VPSRLQ       $0x34, Y3, Y3
-	VORPD        constants<>+2560(SB), Y3, Y3
-	VSUBPD       constants<>+2624(SB), Y3, Y3
-	VMULPD       constants<>+2688(SB), Y3, Y3
-	VFMADD213PD  Y3, Y4, Y2
+	VFMADD231PD  constants<>+1600(SB), Y5, Y9
+	VFMADD213PD  constants<>+1728(SB), Y5, Y9
+	VFMADD213PD  constants<>+1792(SB), Y5, Y9
+	VFMADD213PD  constants<>+1856(SB), Y5, Y9
+	VFMADD213PD  constants<>+1024(SB), Y5, Y9
+	VDIVPD       Y9, Y8, Y10
+	VADDPD       constants<>+1920(SB), Y2, Y8
+	VSUBPD       Y4, Y2, Y9
+	VADDPD       constants<>+1024(SB), Y9, Y4
+	VMULPD       Y1, Y7, Y9
+	VMULPD       Y9, Y4, Y1
+	VMULPD       Y1, Y1, Y4
+	VMOVUPD      constants<>+2048(SB), Y7
+	VFMADD231PD  constants<>+1984(SB), Y4, Y7
+	VFMADD213PD  constants<>+2112(SB), Y4, Y7
+	VFMADD213PD  constants<>+2176(SB), Y4, Y7
+	VFMADD213PD  constants<>+2240(SB), Y4, Y7
+	VFMADD213PD  constants<>+2304(SB), Y4, Y7
+	VFMADD213PD  constants<>+2368(SB), Y4, Y7
+	VFMADD213PD  constants<>+2432(SB), Y7, Y4
+	VPADDQ       constants<>+2496(SB), Y3, Y7
+	VPSRLQ       $0x34, Y7, Y3
+	VORPD        constants<>+2560(SB), Y3, Y7
+	VSUBPD       constants<>+2624(SB), Y7, Y3
+	VMULPD       constants<>+2688(SB), Y3, Y7
+	VFMADD213PD  Y7, Y4, Y1
 	VMOVUPD      constants<>+2752(SB), Y3
-	VFMADD231PD  Y2, Y9, Y3
-	VFMADD213PD  Y3, Y5, Y8
-	VFMADD132PD  constants<>+1920(SB), Y8, Y0
+	VFMADD231PD  Y1, Y8, Y3
+	VFMADD213PD  Y3, Y6, Y10
+	VFMADD132PD  constants<>+1920(SB), Y10, Y0
 	VMOVUPD      constants<>+2880(SB), Y3
-	VFMADD231PD  constants<>+2816(SB), Y7, Y3
-	VFMADD213PD  constants<>+2944(SB), Y7, Y3
-	VFMADD213PD  constants<>+3008(SB), Y7, Y3
-	VFMADD213PD  constants<>+3072(SB), Y7, Y3
-	VFMADD213PD  constants<>+3136(SB), Y7, Y3
+	VFMADD231PD  constants<>+2816(SB), Y5, Y3
+	VFMADD213PD  constants<>+2944(SB), Y5, Y3
+	VFMADD213PD  constants<>+3008(SB), Y5, Y3
+	VFMADD213PD  constants<>+3072(SB), Y5, Y3
+	VFMADD213PD  constants<>+3136(SB), Y5, Y3
 	VMOVUPD      constants<>+3264(SB), Y4
-	VFMADD231PD  constants<>+3200(SB), Y7, Y4
-	VFMADD213PD  constants<>+3328(SB), Y7, Y4
-	VFMADD213PD  constants<>+3392(SB), Y7, Y4
-	VFMADD213PD  constants<>+3456(SB), Y7, Y4
-	VFMADD213PD  constants<>+1024(SB), Y7, Y4
-	VDIVPD       Y4, Y3, Y3
-	VFMADD213PD  Y2, Y7, Y3
-	VMULPD       Y3, Y1, Y2
-	VFNMADD213PD Y2, Y9, Y5
-	VADDPD       constants<>+1920(SB), Y5, Y2
-	VMOVUPD      Y1, (DX)(AX*8)
+	VFMADD231PD  constants<>+3200(SB), Y5, Y4
+	VFMADD213PD  constants<>+3328(SB), Y5, Y4
+	VFMADD213PD  constants<>+3392(SB), Y5, Y4
+	VFMADD213PD  constants<>+3456(SB), Y5, Y4
+	VFMADD213PD  constants<>+1024(SB), Y5, Y4
+	VDIVPD       Y4, Y3, Y7
+	VFMADD213PD  Y1, Y5, Y7
+	VMULPD       Y7, Y2, Y1
+	VFNMADD213PD Y1, Y8, Y6
+	VADDPD       constants<>+1920(SB), Y6, Y1
+	VMOVUPD      Y2, (DX)(AX*8)
 	VMOVUPD      Y0, (BX)(AX*8)
-	VMOVUPD      Y2, (SI)(AX*8)
+	VMOVUPD      Y1, (SI)(AX*8)
 	ADDQ         $0x04, AX
-	CMPQ         AX, CX
-	JL           loop
+
+test4:
+	CMPQ AX, CX
+	JLE  loop4
 	VZEROUPPER
 	RET
 
@@ -2326,205 +4160,413 @@ TEXT ·precisionScoreAVX512(SB), NOSPLIT, $0-40
 	MOVQ leadScore+16(FP), SI
 	MOVQ logS+24(FP), DI
 	XORQ AX, AX
+	SUBQ $0x18, CX
+	JMP  test24
 
-loop:
-	VMOVUPD      constants<>+3776(SB), Z0
-	VMAXPD       (DI)(AX*8), Z0, Z0
+loop24:
 	VMOVUPD      constants<>+3776(SB), Z1
-	VMAXPD       64(DI)(AX*8), Z1, Z1
-	VMOVUPD      constants<>+3840(SB), Z2
-	VMINPD       Z0, Z2, Z0
-	VMOVUPD      constants<>+3840(SB), Z2
-	VMINPD       Z1, Z2, Z1
+	VMAXPD       (DI)(AX*8), Z1, Z0
+	VMOVUPD      constants<>+3776(SB), Z2
+	VMAXPD       64(DI)(AX*8), Z2, Z1
+	VMOVUPD      constants<>+3776(SB), Z3
+	VMAXPD       128(DI)(AX*8), Z3, Z2
+	VMOVUPD      constants<>+3840(SB), Z4
+	VMINPD       Z0, Z4, Z3
+	VMOVUPD      constants<>+3840(SB), Z4
+	VMINPD       Z1, Z4, Z0
+	VMOVUPD      constants<>+3840(SB), Z4
+	VMINPD       Z2, Z4, Z1
 	VMOVUPD      constants<>+192(SB), Z2
-	VFMADD231PD  constants<>+128(SB), Z0, Z2
-	VMOVUPD      constants<>+192(SB), Z3
-	VFMADD231PD  constants<>+128(SB), Z1, Z3
-	VSUBPD       constants<>+192(SB), Z2, Z4
-	VSUBPD       constants<>+192(SB), Z3, Z5
-	VFNMADD231PD constants<>+256(SB), Z4, Z0
-	VFNMADD231PD constants<>+256(SB), Z5, Z1
-	VFNMADD132PD constants<>+320(SB), Z0, Z4
-	VFNMADD132PD constants<>+320(SB), Z1, Z5
+	VFMADD231PD  constants<>+128(SB), Z3, Z2
+	VMOVUPD      constants<>+192(SB), Z4
+	VFMADD231PD  constants<>+128(SB), Z0, Z4
+	VMOVUPD      constants<>+192(SB), Z5
+	VFMADD231PD  constants<>+128(SB), Z1, Z5
+	VSUBPD       constants<>+192(SB), Z2, Z6
+	VSUBPD       constants<>+192(SB), Z4, Z7
+	VSUBPD       constants<>+192(SB), Z5, Z8
+	VFNMADD231PD constants<>+256(SB), Z6, Z3
+	VFNMADD231PD constants<>+256(SB), Z7, Z0
+	VFNMADD231PD constants<>+256(SB), Z8, Z1
+	VFNMADD132PD constants<>+320(SB), Z3, Z6
+	VFNMADD132PD constants<>+320(SB), Z0, Z7
+	VFNMADD132PD constants<>+320(SB), Z1, Z8
 	VMOVUPD      constants<>+448(SB), Z0
-	VFMADD231PD  constants<>+384(SB), Z4, Z0
+	VFMADD231PD  constants<>+384(SB), Z6, Z0
 	VMOVUPD      constants<>+448(SB), Z1
-	VFMADD231PD  constants<>+384(SB), Z5, Z1
-	VFMADD213PD  constants<>+512(SB), Z4, Z0
-	VFMADD213PD  constants<>+512(SB), Z5, Z1
-	VFMADD213PD  constants<>+576(SB), Z4, Z0
-	VFMADD213PD  constants<>+576(SB), Z5, Z1
-	VFMADD213PD  constants<>+640(SB), Z4, Z0
-	VFMADD213PD  constants<>+640(SB), Z5, Z1
-	VFMADD213PD  constants<>+704(SB), Z4, Z0
-	VFMADD213PD  constants<>+704(SB), Z5, Z1
-	VFMADD213PD  constants<>+768(SB), Z4, Z0
-	VFMADD213PD  constants<>+768(SB), Z5, Z1
-	VFMADD213PD  constants<>+832(SB), Z4, Z0
-	VFMADD213PD  constants<>+832(SB), Z5, Z1
-	VFMADD213PD  constants<>+896(SB), Z4, Z0
-	VFMADD213PD  constants<>+896(SB), Z5, Z1
-	VFMADD213PD  constants<>+960(SB), Z4, Z0
-	VFMADD213PD  constants<>+960(SB), Z5, Z1
-	VMULPD       Z4, Z4, Z6
-	VMULPD       Z5, Z5, Z7
-	VMULPD       Z6, Z0, Z0
-	VMULPD       Z7, Z1, Z1
-	VADDPD       Z4, Z0, Z0
-	VADDPD       Z5, Z1, Z1
-	VPSLLQ       $0x34, Z2, Z2
-	VPSLLQ       $0x34, Z3, Z3
-	VFMADD213PD  Z2, Z0, Z2
-	VFMADD213PD  Z3, Z1, Z3
-	VMOVUPD      constants<>+3904(SB), Z0
-	VADDPD       (DI)(AX*8), Z0, Z0
-	VMOVUPD      constants<>+3904(SB), Z1
-	VADDPD       64(DI)(AX*8), Z1, Z1
-	VMOVUPD      constants<>+3584(SB), Z4
-	VMINPD       Z0, Z4, Z0
-	VMOVUPD      constants<>+3584(SB), Z4
-	VMINPD       Z1, Z4, Z1
-	VADDPD       (DI)(AX*8), Z0, Z0
-	VADDPD       64(DI)(AX*8), Z1, Z1
-	VADDPD       constants<>+1024(SB), Z2, Z4
-	VADDPD       constants<>+1024(SB), Z3, Z5
-	VPSUBQ       Z2, Z4, Z6
-	VPSUBQ       Z3, Z5, Z7
-	VPADDQ       constants<>+1088(SB), Z6, Z6
-	VPADDQ       constants<>+1088(SB), Z7, Z7
-	VANDPD       constants<>+1152(SB), Z6, Z6
-	VANDPD       constants<>+1152(SB), Z7, Z7
-	VPADDQ       Z6, Z2, Z8
-	VPADDQ       Z7, Z3, Z9
-	VADDPD       Z8, Z4, Z10
-	VADDPD       Z9, Z5, Z11
-	VMULPD       Z4, Z10, Z12
-	VMULPD       Z5, Z11, Z13
-	VMOVUPD      constants<>+1024(SB), Z14
-	VDIVPD       Z12, Z14, Z12
-	VMOVUPD      constants<>+1024(SB), Z14
-	VDIVPD       Z13, Z14, Z13
-	VMULPD       Z10, Z12, Z10
-	VMULPD       Z11, Z13, Z11
-	VMULPD       Z10, Z10, Z14
-	VMULPD       Z11, Z11, Z15
-	VMOVUPD      constants<>+1280(SB), Z16
-	VFMADD231PD  constants<>+1216(SB), Z14, Z16
-	VMOVUPD      constants<>+1280(SB), Z17
-	VFMADD231PD  constants<>+1216(SB), Z15, Z17
-	VFMADD213PD  constants<>+1344(SB), Z14, Z16
-	VFMADD213PD  constants<>+1344(SB), Z15, Z17
-	VFMADD213PD  constants<>+1408(SB), Z14, Z16
-	VFMADD213PD  constants<>+1408(SB), Z15, Z17
-	VFMADD213PD  constants<>+1472(SB), Z14, Z16
-	VFMADD213PD  constants<>+1472(SB), Z15, Z17
-	VFMADD213PD  constants<>+1536(SB), Z14, Z16
-	VFMADD213PD  constants<>+1536(SB), Z15, Z17
-	VMOVUPD      constants<>+1664(SB), Z18
-	VFMADD231PD  constants<>+1600(SB), Z14, Z18
-	VMOVUPD      constants<>+1664(SB), Z19
-	VFMADD231PD  constants<>+1600(SB), Z15, Z19
-	VFMADD213PD  constants<>+1728(SB), Z14, Z18
-	VFMADD213PD  constants<>+1728(SB), Z15, Z19
-	VFMADD213PD  constants<>+1792(SB), Z14, Z18
-	VFMADD213PD  constants<>+1792(SB), Z15, Z19
-	VFMADD213PD  constants<>+1856(SB), Z14, Z18
-	VFMADD213PD  constants<>+1856(SB), Z15, Z19
-	VFMADD213PD  constants<>+1024(SB), Z14, Z18
-	VFMADD213PD  constants<>+1024(SB), Z15, Z19
-	VDIVPD       Z18, Z16, Z16
-	VDIVPD       Z19, Z17, Z17
-	VADDPD       constants<>+1920(SB), Z2, Z18
-	VADDPD       constants<>+1920(SB), Z3, Z19
-	VSUBPD       Z8, Z2, Z8
-	VSUBPD       Z9, Z3, Z9
-	VADDPD       constants<>+1024(SB), Z8, Z8
-	VADDPD       constants<>+1024(SB), Z9, Z9
-	VMULPD       Z4, Z12, Z4
-	VMULPD       Z5, Z13, Z5
-	VMULPD       Z4, Z8, Z4
-	VMULPD       Z5, Z9, Z5
-	VMULPD       Z4, Z4, Z8
-	VMULPD       Z5, Z5, Z9
-	VMOVUPD      constants<>+2048(SB), Z12
-	VFMADD231PD  constants<>+1984(SB), Z8, Z12
-	VMOVUPD      constants<>+2048(SB), Z13
-	VFMADD231PD  constants<>+1984(SB), Z9, Z13
-	VFMADD213PD  constants<>+2112(SB), Z8, Z12
-	VFMADD213PD  constants<>+2112(SB), Z9, Z13
-	VFMADD213PD  constants<>+2176(SB), Z8, Z12
-	VFMADD213PD  constants<>+2176(SB), Z9, Z13
-	VFMADD213PD  constants<>+2240(SB), Z8, Z12
-	VFMADD213PD  constants<>+2240(SB), Z9, Z13
-	VFMADD213PD  constants<>+2304(SB), Z8, Z12
-	VFMADD213PD  constants<>+2304(SB), Z9, Z13
-	VFMADD213PD  constants<>+2368(SB), Z8, Z12
-	VFMADD213PD  constants<>+2368(SB), Z9, Z13
-	VFMADD213PD  constants<>+2432(SB), Z12, Z8
-	VFMADD213PD  constants<>+2432(SB), Z13, Z9
-	VPADDQ       constants<>+2496(SB), Z6, Z6
-	VPADDQ       constants<>+2496(SB), Z7, Z7
-	VPSRLQ       $0x34, Z6, Z6
-	VPSRLQ       $0x34, Z7, Z7
-	VORPD        constants<>+2560(SB), Z6, Z6
-	VORPD        constants<>+2560(SB), Z7, Z7
-	VSUBPD       constants<>+2624(SB), Z6, Z6
-	VSUBPD       constants<>+2624(SB), Z7, Z7
-	VMULPD       constants<>+2688(SB), Z6, Z6
-	VMULPD       constants<>+2688(SB), Z7, Z7
-	VFMADD213PD  Z6, Z8, Z4
-	VFMADD213PD  Z7, Z9, Z5
-	VMOVUPD      constants<>+2752(SB), Z6
-	VFMADD231PD  Z4, Z18, Z6
+	VFMADD231PD  constants<>+384(SB), Z7, Z1
+	VMOVUPD      constants<>+448(SB), Z3
+	VFMADD231PD  constants<>+384(SB), Z8, Z3
+	VFMADD213PD  constants<>+512(SB), Z6, Z0
+	VFMADD213PD  constants<>+512(SB), Z7, Z1
+	VFMADD213PD  constants<>+512(SB), Z8, Z3
+	VFMADD213PD  constants<>+576(SB), Z6, Z0
+	VFMADD213PD  constants<>+576(SB), Z7, Z1
+	VFMADD213PD  constants<>+576(SB), Z8, Z3
+	VFMADD213PD  constants<>+640(SB), Z6, Z0
+	VFMADD213PD  constants<>+640(SB), Z7, Z1
+	VFMADD213PD  constants<>+640(SB), Z8, Z3
+	VFMADD213PD  constants<>+704(SB), Z6, Z0
+	VFMADD213PD  constants<>+704(SB), Z7, Z1
+	VFMADD213PD  constants<>+704(SB), Z8, Z3
+	VFMADD213PD  constants<>+768(SB), Z6, Z0
+	VFMADD213PD  constants<>+768(SB), Z7, Z1
+	VFMADD213PD  constants<>+768(SB), Z8, Z3
+	VFMADD213PD  constants<>+832(SB), Z6, Z0
+	VFMADD213PD  constants<>+832(SB), Z7, Z1
+	VFMADD213PD  constants<>+832(SB), Z8, Z3
+	VFMADD213PD  constants<>+896(SB), Z6, Z0
+	VFMADD213PD  constants<>+896(SB), Z7, Z1
+	VFMADD213PD  constants<>+896(SB), Z8, Z3
+	VFMADD213PD  constants<>+960(SB), Z6, Z0
+	VFMADD213PD  constants<>+960(SB), Z7, Z1
+	VFMADD213PD  constants<>+960(SB), Z8, Z3
+	VMULPD       Z6, Z6, Z9
+	VMULPD       Z7, Z7, Z10
+	VMULPD       Z8, Z8, Z11
+	VMULPD       Z9, Z0, Z12
+	VMULPD       Z10, Z1, Z0
+	VMULPD       Z11, Z3, Z1
+	VADDPD       Z6, Z12, Z3
+	VADDPD       Z7, Z0, Z6
+	VADDPD       Z8, Z1, Z0
+	VPSLLQ       $0x34, Z2, Z1
+	VPSLLQ       $0x34, Z4, Z2
+	VPSLLQ       $0x34, Z5, Z4
+	VFMADD213PD  Z1, Z3, Z1
+	VFMADD213PD  Z2, Z6, Z2
+	VFMADD213PD  Z4, Z0, Z4
+	VMOVUPD      constants<>+3904(SB), Z3
+	VADDPD       (DI)(AX*8), Z3, Z0
+	VMOVUPD      constants<>+3904(SB), Z5
+	VADDPD       64(DI)(AX*8), Z5, Z3
+	VMOVUPD      constants<>+3904(SB), Z6
+	VADDPD       128(DI)(AX*8), Z6, Z5
+	VMOVUPD      constants<>+3584(SB), Z7
+	VMINPD       Z0, Z7, Z6
+	VMOVUPD      constants<>+3584(SB), Z7
+	VMINPD       Z3, Z7, Z0
+	VMOVUPD      constants<>+3584(SB), Z7
+	VMINPD       Z5, Z7, Z3
+	VADDPD       (DI)(AX*8), Z6, Z5
+	VADDPD       64(DI)(AX*8), Z0, Z6
+	VADDPD       128(DI)(AX*8), Z3, Z0
+	VADDPD       constants<>+1024(SB), Z1, Z3
+	VADDPD       constants<>+1024(SB), Z2, Z7
+	VADDPD       constants<>+1024(SB), Z4, Z8
+	VPSUBQ       Z1, Z3, Z9
+	VPSUBQ       Z2, Z7, Z10
+	VPSUBQ       Z4, Z8, Z11
+	VPADDQ       constants<>+1088(SB), Z9, Z12
+	VPADDQ       constants<>+1088(SB), Z10, Z9
+	VPADDQ       constants<>+1088(SB), Z11, Z10
+	VANDPD       constants<>+1152(SB), Z12, Z11
+	VANDPD       constants<>+1152(SB), Z9, Z12
+	VANDPD       constants<>+1152(SB), Z10, Z9
+	VPADDQ       Z11, Z1, Z10
+	VPADDQ       Z12, Z2, Z13
+	VPADDQ       Z9, Z4, Z14
+	VADDPD       Z10, Z3, Z15
+	VADDPD       Z13, Z7, Z16
+	VADDPD       Z14, Z8, Z17
+	VMULPD       Z3, Z15, Z18
+	VMULPD       Z7, Z16, Z19
+	VMULPD       Z8, Z17, Z20
+	VMOVUPD      constants<>+1024(SB), Z22
+	VDIVPD       Z18, Z22, Z21
+	VMOVUPD      constants<>+1024(SB), Z22
+	VDIVPD       Z19, Z22, Z18
+	VMOVUPD      constants<>+1024(SB), Z22
+	VDIVPD       Z20, Z22, Z19
+	VMULPD       Z15, Z21, Z20
+	VMULPD       Z16, Z18, Z15
+	VMULPD       Z17, Z19, Z16
+	VMULPD       Z20, Z20, Z17
+	VMULPD       Z15, Z15, Z22
+	VMULPD       Z16, Z16, Z23
+	VMOVUPD      constants<>+1280(SB), Z24
+	VFMADD231PD  constants<>+1216(SB), Z17, Z24
+	VMOVUPD      constants<>+1280(SB), Z25
+	VFMADD231PD  constants<>+1216(SB), Z22, Z25
+	VMOVUPD      constants<>+1280(SB), Z26
+	VFMADD231PD  constants<>+1216(SB), Z23, Z26
+	VFMADD213PD  constants<>+1344(SB), Z17, Z24
+	VFMADD213PD  constants<>+1344(SB), Z22, Z25
+	VFMADD213PD  constants<>+1344(SB), Z23, Z26
+	VFMADD213PD  constants<>+1408(SB), Z17, Z24
+	VFMADD213PD  constants<>+1408(SB), Z22, Z25
+	VFMADD213PD  constants<>+1408(SB), Z23, Z26
+	VFMADD213PD  constants<>+1472(SB), Z17, Z24
+	VFMADD213PD  constants<>+1472(SB), Z22, Z25
+	VFMADD213PD  constants<>+1472(SB), Z23, Z26
+	VFMADD213PD  constants<>+1536(SB), Z17, Z24
+	VFMADD213PD  constants<>+1536(SB), Z22, Z25
+	VFMADD213PD  constants<>+1536(SB), Z23, Z26
+	VMOVUPD      constants<>+1664(SB), Z27
+	VFMADD231PD  constants<>+1600(SB), Z17, Z27
+	VMOVUPD      constants<>+1664(SB), Z28
+	VFMADD231PD  constants<>+1600(SB), Z22, Z28
+	VMOVUPD      constants<>+1664(SB), Z29
+	VFMADD231PD  constants<>+1600(SB), Z23, Z29
+	VFMADD213PD  constants<>+1728(SB), Z17, Z27
+	VFMADD213PD  constants<>+1728(SB), Z22, Z28
+	VFMADD213PD  constants<>+1728(SB), Z23, Z29
+	VFMADD213PD  constants<>+1792(SB), Z17, Z27
+	VFMADD213PD  constants<>+1792(SB), Z22, Z28
+	VFMADD213PD  constants<>+1792(SB), Z23, Z29
+	VFMADD213PD  constants<>+1856(SB), Z17, Z27
+	VFMADD213PD  constants<>+1856(SB), Z22, Z28
+	VFMADD213PD  constants<>+1856(SB), Z23, Z29
+	VFMADD213PD  constants<>+1024(SB), Z17, Z27
+	VFMADD213PD  constants<>+1024(SB), Z22, Z28
+	VFMADD213PD  constants<>+1024(SB), Z23, Z29
+	VDIVPD       Z27, Z24, Z30
+	VDIVPD       Z28, Z25, Z24
+	VDIVPD       Z29, Z26, Z25
+	VADDPD       constants<>+1920(SB), Z1, Z26
+	VADDPD       constants<>+1920(SB), Z2, Z27
+	VADDPD       constants<>+1920(SB), Z4, Z28
+	VSUBPD       Z10, Z1, Z29
+	VSUBPD       Z13, Z2, Z10
+	VSUBPD       Z14, Z4, Z13
+	VADDPD       constants<>+1024(SB), Z29, Z14
+	VADDPD       constants<>+1024(SB), Z10, Z29
+	VADDPD       constants<>+1024(SB), Z13, Z10
+	VMULPD       Z3, Z21, Z13
+	VMULPD       Z7, Z18, Z3
+	VMULPD       Z8, Z19, Z7
+	VMULPD       Z13, Z14, Z8
+	VMULPD       Z3, Z29, Z13
+	VMULPD       Z7, Z10, Z3
+	VMULPD       Z8, Z8, Z7
+	VMULPD       Z13, Z13, Z10
+	VMULPD       Z3, Z3, Z14
+	VMOVUPD      constants<>+2048(SB), Z18
+	VFMADD231PD  constants<>+1984(SB), Z7, Z18
+	VMOVUPD      constants<>+2048(SB), Z19
+	VFMADD231PD  constants<>+1984(SB), Z10, Z19
+	VMOVUPD      constants<>+2048(SB), Z21
+	VFMADD231PD  constants<>+1984(SB), Z14, Z21
+	VFMADD213PD  constants<>+2112(SB), Z7, Z18
+	VFMADD213PD  constants<>+2112(SB), Z10, Z19
+	VFMADD213PD  constants<>+2112(SB), Z14, Z21
+	VFMADD213PD  constants<>+2176(SB), Z7, Z18
+	VFMADD213PD  constants<>+2176(SB), Z10, Z19
+	VFMADD213PD  constants<>+2176(SB), Z14, Z21
+	VFMADD213PD  constants<>+2240(SB), Z7, Z18
+	VFMADD213PD  constants<>+2240(SB), Z10, Z19
+	VFMADD213PD  constants<>+2240(SB), Z14, Z21
+	VFMADD213PD  constants<>+2304(SB), Z7, Z18
+	VFMADD213PD  constants<>+2304(SB), Z10, Z19
+	VFMADD213PD  constants<>+2304(SB), Z14, Z21
+	VFMADD213PD  constants<>+2368(SB), Z7, Z18
+	VFMADD213PD  constants<>+2368(SB), Z10, Z19
+	VFMADD213PD  constants<>+2368(SB), Z14, Z21
+	VFMADD213PD  constants<>+2432(SB), Z18, Z7
+	VFMADD213PD  constants<>+2432(SB), Z19, Z10
+	VFMADD213PD  constants<>+2432(SB), Z21, Z14
+	VPADDQ       constants<>+2496(SB), Z11, Z18
+	VPADDQ       constants<>+2496(SB), Z12, Z11
+	VPADDQ       constants<>+2496(SB), Z9, Z12
+	VPSRLQ       $0x34, Z18, Z9
+	VPSRLQ       $0x34, Z11, Z18
+	VPSRLQ       $0x34, Z12, Z11
+	VORPD        constants<>+2560(SB), Z9, Z12
+	VORPD        constants<>+2560(SB), Z18, Z9
+	VORPD        constants<>+2560(SB), Z11, Z18
+	VSUBPD       constants<>+2624(SB), Z12, Z11
+	VSUBPD       constants<>+2624(SB), Z9, Z12
+	VSUBPD       constants<>+2624(SB), Z18, Z9
+	VMULPD       constants<>+2688(SB), Z11, Z18
+	VMULPD       constants<>+2688(SB), Z12, Z11
+	VMULPD       constants<>+2688(SB), Z9, Z12
+	VFMADD213PD  Z18, Z7, Z8
+	VFMADD213PD  Z11, Z10, Z13
+	VFMADD213PD  Z12, Z14, Z3
 	VMOVUPD      constants<>+2752(SB), Z7
-	VFMADD231PD  Z5, Z19, Z7
-	VFMADD213PD  Z6, Z10, Z16
-	VFMADD213PD  Z7, Z11, Z17
-	VFMADD132PD  constants<>+1920(SB), Z16, Z0
-	VFMADD132PD  constants<>+1920(SB), Z17, Z1
-	VMOVUPD      constants<>+2880(SB), Z6
-	VFMADD231PD  constants<>+2816(SB), Z14, Z6
+	VFMADD231PD  Z8, Z26, Z7
+	VMOVUPD      constants<>+2752(SB), Z9
+	VFMADD231PD  Z13, Z27, Z9
+	VMOVUPD      constants<>+2752(SB), Z10
+	VFMADD231PD  Z3, Z28, Z10
+	VFMADD213PD  Z7, Z20, Z30
+	VFMADD213PD  Z9, Z15, Z24
+	VFMADD213PD  Z10, Z16, Z25
+	VFMADD132PD  constants<>+1920(SB), Z30, Z5
+	VFMADD132PD  constants<>+1920(SB), Z24, Z6
+	VFMADD132PD  constants<>+1920(SB), Z25, Z0
 	VMOVUPD      constants<>+2880(SB), Z7
-	VFMADD231PD  constants<>+2816(SB), Z15, Z7
-	VFMADD213PD  constants<>+2944(SB), Z14, Z6
-	VFMADD213PD  constants<>+2944(SB), Z15, Z7
-	VFMADD213PD  constants<>+3008(SB), Z14, Z6
-	VFMADD213PD  constants<>+3008(SB), Z15, Z7
-	VFMADD213PD  constants<>+3072(SB), Z14, Z6
-	VFMADD213PD  constants<>+3072(SB), Z15, Z7
-	VFMADD213PD  constants<>+3136(SB), Z14, Z6
-	VFMADD213PD  constants<>+3136(SB), Z15, Z7
-	VMOVUPD      constants<>+3264(SB), Z8
-	VFMADD231PD  constants<>+3200(SB), Z14, Z8
-	VMOVUPD      constants<>+3264(SB), Z9
-	VFMADD231PD  constants<>+3200(SB), Z15, Z9
-	VFMADD213PD  constants<>+3328(SB), Z14, Z8
-	VFMADD213PD  constants<>+3328(SB), Z15, Z9
-	VFMADD213PD  constants<>+3392(SB), Z14, Z8
-	VFMADD213PD  constants<>+3392(SB), Z15, Z9
-	VFMADD213PD  constants<>+3456(SB), Z14, Z8
-	VFMADD213PD  constants<>+3456(SB), Z15, Z9
-	VFMADD213PD  constants<>+1024(SB), Z14, Z8
-	VFMADD213PD  constants<>+1024(SB), Z15, Z9
-	VDIVPD       Z8, Z6, Z6
-	VDIVPD       Z9, Z7, Z7
-	VFMADD213PD  Z4, Z14, Z6
-	VFMADD213PD  Z5, Z15, Z7
-	VMULPD       Z6, Z2, Z4
-	VMULPD       Z7, Z3, Z5
-	VFNMADD213PD Z4, Z18, Z10
-	VFNMADD213PD Z5, Z19, Z11
-	VADDPD       constants<>+1920(SB), Z10, Z4
-	VADDPD       constants<>+1920(SB), Z11, Z5
+	VFMADD231PD  constants<>+2816(SB), Z17, Z7
+	VMOVUPD      constants<>+2880(SB), Z9
+	VFMADD231PD  constants<>+2816(SB), Z22, Z9
+	VMOVUPD      constants<>+2880(SB), Z10
+	VFMADD231PD  constants<>+2816(SB), Z23, Z10
+	VFMADD213PD  constants<>+2944(SB), Z17, Z7
+	VFMADD213PD  constants<>+2944(SB), Z22, Z9
+	VFMADD213PD  constants<>+2944(SB), Z23, Z10
+	VFMADD213PD  constants<>+3008(SB), Z17, Z7
+	VFMADD213PD  constants<>+3008(SB), Z22, Z9
+	VFMADD213PD  constants<>+3008(SB), Z23, Z10
+	VFMADD213PD  constants<>+3072(SB), Z17, Z7
+	VFMADD213PD  constants<>+3072(SB), Z22, Z9
+	VFMADD213PD  constants<>+3072(SB), Z23, Z10
+	VFMADD213PD  constants<>+3136(SB), Z17, Z7
+	VFMADD213PD  constants<>+3136(SB), Z22, Z9
+	VFMADD213PD  constants<>+3136(SB), Z23, Z10
+	VMOVUPD      constants<>+3264(SB), Z11
+	VFMADD231PD  constants<>+3200(SB), Z17, Z11
+	VMOVUPD      constants<>+3264(SB), Z12
+	VFMADD231PD  constants<>+3200(SB), Z22, Z12
+	VMOVUPD      constants<>+3264(SB), Z14
+	VFMADD231PD  constants<>+3200(SB), Z23, Z14
+	VFMADD213PD  constants<>+3328(SB), Z17, Z11
+	VFMADD213PD  constants<>+3328(SB), Z22, Z12
+	VFMADD213PD  constants<>+3328(SB), Z23, Z14
+	VFMADD213PD  constants<>+3392(SB), Z17, Z11
+	VFMADD213PD  constants<>+3392(SB), Z22, Z12
+	VFMADD213PD  constants<>+3392(SB), Z23, Z14
+	VFMADD213PD  constants<>+3456(SB), Z17, Z11
+	VFMADD213PD  constants<>+3456(SB), Z22, Z12
+	VFMADD213PD  constants<>+3456(SB), Z23, Z14
+	VFMADD213PD  constants<>+1024(SB), Z17, Z11
+	VFMADD213PD  constants<>+1024(SB), Z22, Z12
+	VFMADD213PD  constants<>+1024(SB), Z23, Z14
+	VDIVPD       Z11, Z7, Z18
+	VDIVPD       Z12, Z9, Z7
+	VDIVPD       Z14, Z10, Z9
+	VFMADD213PD  Z8, Z17, Z18
+	VFMADD213PD  Z13, Z22, Z7
+	VFMADD213PD  Z3, Z23, Z9
+	VMULPD       Z18, Z1, Z3
+	VMULPD       Z7, Z2, Z8
+	VMULPD       Z9, Z4, Z7
+	VFNMADD213PD Z3, Z26, Z20
+	VFNMADD213PD Z8, Z27, Z15
+	VFNMADD213PD Z7, Z28, Z16
+	VADDPD       constants<>+1920(SB), Z20, Z3
+	VADDPD       constants<>+1920(SB), Z15, Z7
+	VADDPD       constants<>+1920(SB), Z16, Z8
+	VMOVUPD      Z1, (DX)(AX*8)
+	VMOVUPD      Z5, (BX)(AX*8)
+	VMOVUPD      Z3, (SI)(AX*8)
+	VMOVUPD      Z2, 64(DX)(AX*8)
+	VMOVUPD      Z6, 64(BX)(AX*8)
+	VMOVUPD      Z7, 64(SI)(AX*8)
+	VMOVUPD      Z4, 128(DX)(AX*8)
+	VMOVUPD      Z0, 128(BX)(AX*8)
+	VMOVUPD      Z8, 128(SI)(AX*8)
+	ADDQ         $0x18, AX
+
+test24:
+	CMPQ AX, CX
+	JLE  loop24
+	ADDQ $0x18, CX
+	SUBQ $0x08, CX
+	JMP  test8
+
+loop8:
+	VMOVUPD      constants<>+3776(SB), Z1
+	VMAXPD       (DI)(AX*8), Z1, Z0
+	VMOVUPD      constants<>+3840(SB), Z2
+	VMINPD       Z0, Z2, Z1
+	VMOVUPD      constants<>+192(SB), Z0
+	VFMADD231PD  constants<>+128(SB), Z1, Z0
+	VSUBPD       constants<>+192(SB), Z0, Z2
+	VFNMADD231PD constants<>+256(SB), Z2, Z1
+	VFNMADD132PD constants<>+320(SB), Z1, Z2
+	VMOVUPD      constants<>+448(SB), Z1
+	VFMADD231PD  constants<>+384(SB), Z2, Z1
+	VFMADD213PD  constants<>+512(SB), Z2, Z1
+	VFMADD213PD  constants<>+576(SB), Z2, Z1
+	VFMADD213PD  constants<>+640(SB), Z2, Z1
+	VFMADD213PD  constants<>+704(SB), Z2, Z1
+	VFMADD213PD  constants<>+768(SB), Z2, Z1
+	VFMADD213PD  constants<>+832(SB), Z2, Z1
+	VFMADD213PD  constants<>+896(SB), Z2, Z1
+	VFMADD213PD  constants<>+960(SB), Z2, Z1
+	VMULPD       Z2, Z2, Z3
+	VMULPD       Z3, Z1, Z4
+	VADDPD       Z2, Z4, Z1
+	VPSLLQ       $0x34, Z0, Z2
+	VFMADD213PD  Z2, Z1, Z2
+	VMOVUPD      constants<>+3904(SB), Z1
+	VADDPD       (DI)(AX*8), Z1, Z0
+	VMOVUPD      constants<>+3584(SB), Z3
+	VMINPD       Z0, Z3, Z1
+	VADDPD       (DI)(AX*8), Z1, Z0
+	VADDPD       constants<>+1024(SB), Z2, Z1
+	VPSUBQ       Z2, Z1, Z3
+	VPADDQ       constants<>+1088(SB), Z3, Z4
+	VANDPD       constants<>+1152(SB), Z4, Z3
+	VPADDQ       Z3, Z2, Z4
+	VADDPD       Z4, Z1, Z5
+	VMULPD       Z1, Z5, Z6
+	VMOVUPD      constants<>+1024(SB), Z8
+	VDIVPD       Z6, Z8, Z7
+	VMULPD       Z5, Z7, Z6
+	VMULPD       Z6, Z6, Z5
+	VMOVUPD      constants<>+1280(SB), Z8
+	VFMADD231PD  constants<>+1216(SB), Z5, Z8
+	VFMADD213PD  constants<>+1344(SB), Z5, Z8
+	VFMADD213PD  constants<>+1408(SB), Z5, Z8
+	VFMADD213PD  constants<>+1472(SB), Z5, Z8
+	VFMADD213PD  constants<>+1536(SB), Z5, Z8
+	VMOVUPD      constants<>+1664(SB), Z9
+	VFMADD231PD  constants<>+1600(SB), Z5, Z9
+	VFMADD213PD  constants<>+1728(SB), Z5, Z9
+	VFMADD213PD  constants<>+1792(SB), Z5, Z9
+	VFMADD213PD  constants<>+1856(SB), Z5, Z9
+	VFMADD213PD  constants<>+1024(SB), Z5, Z9
+	VDIVPD       Z9, Z8, Z10
+	VADDPD       constants<>+1920(SB), Z2, Z8
+	VSUBPD       Z4, Z2, Z9
+	VADDPD       constants<>+1024(SB), Z9, Z4
+	VMULPD       Z1, Z7, Z9
+	VMULPD       Z9, Z4, Z1
+	VMULPD       Z1, Z1, Z4
+	VMOVUPD      constants<>+2048(SB), Z7
+	VFMADD231PD  constants<>+1984(SB), Z4, Z7
+	VFMADD213PD  constants<>+2112(SB), Z4, Z7
+	VFMADD213PD  constants<>+2176(SB), Z4, Z7
+	VFMADD213PD  constants<>+2240(SB), Z4, Z7
+	VFMADD213PD  constants<>+2304(SB), Z4, Z7
+	VFMADD213PD  constants<>+2368(SB), Z4, Z7
+	VFMADD213PD  constants<>+2432(SB), Z7, Z4
+	VPADDQ       constants<>+2496(SB), Z3, Z7
+	VPSRLQ       $0x34, Z7, Z3
+	VORPD        constants<>+2560(SB), Z3, Z7
+	VSUBPD       constants<>+2624(SB), Z7, Z3
+	VMULPD       constants<>+2688(SB), Z3, Z7
+	VFMADD213PD  Z7, Z4, Z1
+	VMOVUPD      constants<>+2752(SB), Z3
+	VFMADD231PD  Z1, Z8, Z3
+	VFMADD213PD  Z3, Z6, Z10
+	VFMADD132PD  constants<>+1920(SB), Z10, Z0
+	VMOVUPD      constants<>+2880(SB), Z3
+	VFMADD231PD  constants<>+2816(SB), Z5, Z3
+	VFMADD213PD  constants<>+2944(SB), Z5, Z3
+	VFMADD213PD  constants<>+3008(SB), Z5, Z3
+	VFMADD213PD  constants<>+3072(SB), Z5, Z3
+	VFMADD213PD  constants<>+3136(SB), Z5, Z3
+	VMOVUPD      constants<>+3264(SB), Z4
+	VFMADD231PD  constants<>+3200(SB), Z5, Z4
+	VFMADD213PD  constants<>+3328(SB), Z5, Z4
+	VFMADD213PD  constants<>+3392(SB), Z5, Z4
+	VFMADD213PD  constants<>+3456(SB), Z5, Z4
+	VFMADD213PD  constants<>+1024(SB), Z5, Z4
+	VDIVPD       Z4, Z3, Z7
+	VFMADD213PD  Z1, Z5, Z7
+	VMULPD       Z7, Z2, Z1
+	VFNMADD213PD Z1, Z8, Z6
+	VADDPD       constants<>+1920(SB), Z6, Z1
 	VMOVUPD      Z2, (DX)(AX*8)
 	VMOVUPD      Z0, (BX)(AX*8)
-	VMOVUPD      Z4, (SI)(AX*8)
-	VMOVUPD      Z3, 64(DX)(AX*8)
-	VMOVUPD      Z1, 64(BX)(AX*8)
-	VMOVUPD      Z5, 64(SI)(AX*8)
-	ADDQ         $0x10, AX
-	CMPQ         AX, CX
-	JL           loop
+	VMOVUPD      Z1, (SI)(AX*8)
+	ADDQ         $0x08, AX
+
+test8:
+	CMPQ AX, CX
+	JLE  loop8
 	VZEROUPPER
 	RET
 
@@ -2540,114 +4582,118 @@ TEXT ·betaAVX2(SB), NOSPLIT, $0-64
 	MOVQ d+40(FP), R9
 	MOVQ base+48(FP), R10
 	XORQ AX, AX
+	SUBQ $0x04, CX
+	JMP  test4
 
-loop:
-	VMOVUPD      (BX)(AX*8), Y0
-	VMULPD       (DI)(AX*8), Y0, Y0
+loop4:
+	VMOVUPD      (BX)(AX*8), Y1
+	VMULPD       (DI)(AX*8), Y1, Y0
 	VADDPD       constants<>+1024(SB), Y0, Y1
 	VPSUBQ       Y0, Y1, Y2
-	VPADDQ       constants<>+1088(SB), Y2, Y2
-	VANDPD       constants<>+1152(SB), Y2, Y2
+	VPADDQ       constants<>+1088(SB), Y2, Y3
+	VANDPD       constants<>+1152(SB), Y3, Y2
 	VPADDQ       Y2, Y0, Y3
 	VADDPD       Y3, Y1, Y4
 	VMULPD       Y1, Y4, Y5
-	VMOVUPD      constants<>+1024(SB), Y6
-	VDIVPD       Y5, Y6, Y5
-	VMULPD       Y4, Y5, Y4
-	VMULPD       Y4, Y4, Y6
+	VMOVUPD      constants<>+1024(SB), Y7
+	VDIVPD       Y5, Y7, Y6
+	VMULPD       Y4, Y6, Y5
+	VMULPD       Y5, Y5, Y4
 	VMOVUPD      constants<>+1280(SB), Y7
-	VFMADD231PD  constants<>+1216(SB), Y6, Y7
-	VFMADD213PD  constants<>+1344(SB), Y6, Y7
-	VFMADD213PD  constants<>+1408(SB), Y6, Y7
-	VFMADD213PD  constants<>+1472(SB), Y6, Y7
-	VFMADD213PD  constants<>+1536(SB), Y6, Y7
+	VFMADD231PD  constants<>+1216(SB), Y4, Y7
+	VFMADD213PD  constants<>+1344(SB), Y4, Y7
+	VFMADD213PD  constants<>+1408(SB), Y4, Y7
+	VFMADD213PD  constants<>+1472(SB), Y4, Y7
+	VFMADD213PD  constants<>+1536(SB), Y4, Y7
 	VMOVUPD      constants<>+1664(SB), Y8
-	VFMADD231PD  constants<>+1600(SB), Y6, Y8
-	VFMADD213PD  constants<>+1728(SB), Y6, Y8
-	VFMADD213PD  constants<>+1792(SB), Y6, Y8
-	VFMADD213PD  constants<>+1856(SB), Y6, Y8
-	VFMADD213PD  constants<>+1024(SB), Y8, Y6
-	VDIVPD       Y6, Y7, Y6
-	VADDPD       constants<>+1920(SB), Y0, Y7
-	VSUBPD       Y3, Y0, Y0
-	VADDPD       constants<>+1024(SB), Y0, Y0
-	VMULPD       Y1, Y5, Y1
-	VMULPD       Y1, Y0, Y0
-	VMULPD       Y0, Y0, Y1
+	VFMADD231PD  constants<>+1600(SB), Y4, Y8
+	VFMADD213PD  constants<>+1728(SB), Y4, Y8
+	VFMADD213PD  constants<>+1792(SB), Y4, Y8
+	VFMADD213PD  constants<>+1856(SB), Y4, Y8
+	VFMADD213PD  constants<>+1024(SB), Y8, Y4
+	VDIVPD       Y4, Y7, Y8
+	VADDPD       constants<>+1920(SB), Y0, Y4
+	VSUBPD       Y3, Y0, Y7
+	VADDPD       constants<>+1024(SB), Y7, Y0
+	VMULPD       Y1, Y6, Y3
+	VMULPD       Y3, Y0, Y1
+	VMULPD       Y1, Y1, Y0
 	VMOVUPD      constants<>+2048(SB), Y3
-	VFMADD231PD  constants<>+1984(SB), Y1, Y3
-	VFMADD213PD  constants<>+2112(SB), Y1, Y3
-	VFMADD213PD  constants<>+2176(SB), Y1, Y3
-	VFMADD213PD  constants<>+2240(SB), Y1, Y3
-	VFMADD213PD  constants<>+2304(SB), Y1, Y3
-	VFMADD213PD  constants<>+2368(SB), Y1, Y3
-	VFMADD213PD  constants<>+2432(SB), Y3, Y1
-	VPADDQ       constants<>+2496(SB), Y2, Y2
-	VPSRLQ       $0x34, Y2, Y2
-	VORPD        constants<>+2560(SB), Y2, Y2
-	VSUBPD       constants<>+2624(SB), Y2, Y2
-	VMULPD       constants<>+2688(SB), Y2, Y2
-	VFMADD213PD  Y2, Y1, Y0
-	VFMADD213PD  constants<>+2752(SB), Y7, Y0
-	VFMADD213PD  Y0, Y4, Y6
-	VMOVUPD      (SI)(AX*8), Y0
-	VSUBPD       Y6, Y0, Y0
-	VMOVUPD      (BX)(AX*8), Y1
-	VMULPD       (R8)(AX*8), Y1, Y1
+	VFMADD231PD  constants<>+1984(SB), Y0, Y3
+	VFMADD213PD  constants<>+2112(SB), Y0, Y3
+	VFMADD213PD  constants<>+2176(SB), Y0, Y3
+	VFMADD213PD  constants<>+2240(SB), Y0, Y3
+	VFMADD213PD  constants<>+2304(SB), Y0, Y3
+	VFMADD213PD  constants<>+2368(SB), Y0, Y3
+	VFMADD213PD  constants<>+2432(SB), Y3, Y0
+	VPADDQ       constants<>+2496(SB), Y2, Y3
+	VPSRLQ       $0x34, Y3, Y2
+	VORPD        constants<>+2560(SB), Y2, Y3
+	VSUBPD       constants<>+2624(SB), Y3, Y2
+	VMULPD       constants<>+2688(SB), Y2, Y3
+	VFMADD213PD  Y3, Y0, Y1
+	VFMADD213PD  constants<>+2752(SB), Y4, Y1
+	VFMADD213PD  Y1, Y5, Y8
+	VMOVUPD      (SI)(AX*8), Y1
+	VSUBPD       Y8, Y1, Y0
+	VMOVUPD      (BX)(AX*8), Y2
+	VMULPD       (R8)(AX*8), Y2, Y1
 	VADDPD       constants<>+1024(SB), Y1, Y2
 	VPSUBQ       Y1, Y2, Y3
-	VPADDQ       constants<>+1088(SB), Y3, Y3
-	VANDPD       constants<>+1152(SB), Y3, Y3
+	VPADDQ       constants<>+1088(SB), Y3, Y4
+	VANDPD       constants<>+1152(SB), Y4, Y3
 	VPADDQ       Y3, Y1, Y4
 	VADDPD       Y4, Y2, Y5
 	VMULPD       Y2, Y5, Y6
-	VMOVUPD      constants<>+1024(SB), Y7
-	VDIVPD       Y6, Y7, Y6
-	VMULPD       Y5, Y6, Y5
-	VMULPD       Y5, Y5, Y7
+	VMOVUPD      constants<>+1024(SB), Y8
+	VDIVPD       Y6, Y8, Y7
+	VMULPD       Y5, Y7, Y6
+	VMULPD       Y6, Y6, Y5
 	VMOVUPD      constants<>+1280(SB), Y8
-	VFMADD231PD  constants<>+1216(SB), Y7, Y8
-	VFMADD213PD  constants<>+1344(SB), Y7, Y8
-	VFMADD213PD  constants<>+1408(SB), Y7, Y8
-	VFMADD213PD  constants<>+1472(SB), Y7, Y8
-	VFMADD213PD  constants<>+1536(SB), Y7, Y8
+	VFMADD231PD  constants<>+1216(SB), Y5, Y8
+	VFMADD213PD  constants<>+1344(SB), Y5, Y8
+	VFMADD213PD  constants<>+1408(SB), Y5, Y8
+	VFMADD213PD  constants<>+1472(SB), Y5, Y8
+	VFMADD213PD  constants<>+1536(SB), Y5, Y8
 	VMOVUPD      constants<>+1664(SB), Y9
-	VFMADD231PD  constants<>+1600(SB), Y7, Y9
-	VFMADD213PD  constants<>+1728(SB), Y7, Y9
-	VFMADD213PD  constants<>+1792(SB), Y7, Y9
-	VFMADD213PD  constants<>+1856(SB), Y7, Y9
-	VFMADD213PD  constants<>+1024(SB), Y9, Y7
-	VDIVPD       Y7, Y8, Y7
-	VADDPD       constants<>+1920(SB), Y1, Y8
-	VSUBPD       Y4, Y1, Y1
-	VADDPD       constants<>+1024(SB), Y1, Y1
-	VMULPD       Y2, Y6, Y2
-	VMULPD       Y2, Y1, Y1
-	VMULPD       Y1, Y1, Y2
+	VFMADD231PD  constants<>+1600(SB), Y5, Y9
+	VFMADD213PD  constants<>+1728(SB), Y5, Y9
+	VFMADD213PD  constants<>+1792(SB), Y5, Y9
+	VFMADD213PD  constants<>+1856(SB), Y5, Y9
+	VFMADD213PD  constants<>+1024(SB), Y9, Y5
+	VDIVPD       Y5, Y8, Y9
+	VADDPD       constants<>+1920(SB), Y1, Y5
+	VSUBPD       Y4, Y1, Y8
+	VADDPD       constants<>+1024(SB), Y8, Y1
+	VMULPD       Y2, Y7, Y4
+	VMULPD       Y4, Y1, Y2
+	VMULPD       Y2, Y2, Y1
 	VMOVUPD      constants<>+2048(SB), Y4
-	VFMADD231PD  constants<>+1984(SB), Y2, Y4
-	VFMADD213PD  constants<>+2112(SB), Y2, Y4
-	VFMADD213PD  constants<>+2176(SB), Y2, Y4
-	VFMADD213PD  constants<>+2240(SB), Y2, Y4
-	VFMADD213PD  constants<>+2304(SB), Y2, Y4
-	VFMADD213PD  constants<>+2368(SB), Y2, Y4
-	VFMADD213PD  constants<>+2432(SB), Y4, Y2
-	VPADDQ       constants<>+2496(SB), Y3, Y3
-	VPSRLQ       $0x34, Y3, Y3
-	VORPD        constants<>+2560(SB), Y3, Y3
-	VSUBPD       constants<>+2624(SB), Y3, Y3
-	VMULPD       constants<>+2688(SB), Y3, Y3
-	VFMADD213PD  Y3, Y2, Y1
-	VFMADD213PD  constants<>+2752(SB), Y8, Y1
-	VFMADD213PD  Y1, Y5, Y7
-	VSUBPD       Y7, Y0, Y0
-	VADDPD       (R10)(AX*8), Y0, Y0
+	VFMADD231PD  constants<>+1984(SB), Y1, Y4
+	VFMADD213PD  constants<>+2112(SB), Y1, Y4
+	VFMADD213PD  constants<>+2176(SB), Y1, Y4
+	VFMADD213PD  constants<>+2240(SB), Y1, Y4
+	VFMADD213PD  constants<>+2304(SB), Y1, Y4
+	VFMADD213PD  constants<>+2368(SB), Y1, Y4
+	VFMADD213PD  constants<>+2432(SB), Y4, Y1
+	VPADDQ       constants<>+2496(SB), Y3, Y4
+	VPSRLQ       $0x34, Y4, Y3
+	VORPD        constants<>+2560(SB), Y3, Y4
+	VSUBPD       constants<>+2624(SB), Y4, Y3
+	VMULPD       constants<>+2688(SB), Y3, Y4
+	VFMADD213PD  Y4, Y1, Y2
+	VFMADD213PD  constants<>+2752(SB), Y5, Y2
+	VFMADD213PD  Y2, Y6, Y9
+	VSUBPD       Y9, Y0, Y1
+	VADDPD       (R10)(AX*8), Y1, Y0
 	VMOVUPD      (BX)(AX*8), Y1
 	VFNMADD231PD (R9)(AX*8), Y1, Y0
 	VMOVUPD      Y0, (DX)(AX*8)
 	ADDQ         $0x04, AX
-	CMPQ         AX, CX
-	JL           loop
+
+test4:
+	CMPQ AX, CX
+	JLE  loop4
 	VZEROUPPER
 	RET
 
@@ -2663,217 +4709,437 @@ TEXT ·betaAVX512(SB), NOSPLIT, $0-64
 	MOVQ d+40(FP), R9
 	MOVQ base+48(FP), R10
 	XORQ AX, AX
+	SUBQ $0x18, CX
+	JMP  test24
 
-loop:
-	VMOVUPD      (BX)(AX*8), Z0
-	VMULPD       (DI)(AX*8), Z0, Z0
-	VMOVUPD      64(BX)(AX*8), Z1
-	VMULPD       64(DI)(AX*8), Z1, Z1
-	VADDPD       constants<>+1024(SB), Z0, Z2
-	VADDPD       constants<>+1024(SB), Z1, Z3
-	VPSUBQ       Z0, Z2, Z4
-	VPSUBQ       Z1, Z3, Z5
-	VPADDQ       constants<>+1088(SB), Z4, Z4
-	VPADDQ       constants<>+1088(SB), Z5, Z5
-	VANDPD       constants<>+1152(SB), Z4, Z4
-	VANDPD       constants<>+1152(SB), Z5, Z5
-	VPADDQ       Z4, Z0, Z6
-	VPADDQ       Z5, Z1, Z7
-	VADDPD       Z6, Z2, Z8
-	VADDPD       Z7, Z3, Z9
-	VMULPD       Z2, Z8, Z10
-	VMULPD       Z3, Z9, Z11
-	VMOVUPD      constants<>+1024(SB), Z12
-	VDIVPD       Z10, Z12, Z10
-	VMOVUPD      constants<>+1024(SB), Z12
-	VDIVPD       Z11, Z12, Z11
-	VMULPD       Z8, Z10, Z8
-	VMULPD       Z9, Z11, Z9
-	VMULPD       Z8, Z8, Z12
-	VMULPD       Z9, Z9, Z13
-	VMOVUPD      constants<>+1280(SB), Z14
-	VFMADD231PD  constants<>+1216(SB), Z12, Z14
-	VMOVUPD      constants<>+1280(SB), Z15
-	VFMADD231PD  constants<>+1216(SB), Z13, Z15
-	VFMADD213PD  constants<>+1344(SB), Z12, Z14
-	VFMADD213PD  constants<>+1344(SB), Z13, Z15
-	VFMADD213PD  constants<>+1408(SB), Z12, Z14
-	VFMADD213PD  constants<>+1408(SB), Z13, Z15
-	VFMADD213PD  constants<>+1472(SB), Z12, Z14
-	VFMADD213PD  constants<>+1472(SB), Z13, Z15
-	VFMADD213PD  constants<>+1536(SB), Z12, Z14
-	VFMADD213PD  constants<>+1536(SB), Z13, Z15
-	VMOVUPD      constants<>+1664(SB), Z16
-	VFMADD231PD  constants<>+1600(SB), Z12, Z16
-	VMOVUPD      constants<>+1664(SB), Z17
-	VFMADD231PD  constants<>+1600(SB), Z13, Z17
-	VFMADD213PD  constants<>+1728(SB), Z12, Z16
-	VFMADD213PD  constants<>+1728(SB), Z13, Z17
-	VFMADD213PD  constants<>+1792(SB), Z12, Z16
-	VFMADD213PD  constants<>+1792(SB), Z13, Z17
-	VFMADD213PD  constants<>+1856(SB), Z12, Z16
-	VFMADD213PD  constants<>+1856(SB), Z13, Z17
-	VFMADD213PD  constants<>+1024(SB), Z16, Z12
-	VFMADD213PD  constants<>+1024(SB), Z17, Z13
-	VDIVPD       Z12, Z14, Z12
-	VDIVPD       Z13, Z15, Z13
-	VADDPD       constants<>+1920(SB), Z0, Z14
-	VADDPD       constants<>+1920(SB), Z1, Z15
-	VSUBPD       Z6, Z0, Z0
-	VSUBPD       Z7, Z1, Z1
-	VADDPD       constants<>+1024(SB), Z0, Z0
-	VADDPD       constants<>+1024(SB), Z1, Z1
-	VMULPD       Z2, Z10, Z2
-	VMULPD       Z3, Z11, Z3
-	VMULPD       Z2, Z0, Z0
-	VMULPD       Z3, Z1, Z1
-	VMULPD       Z0, Z0, Z2
-	VMULPD       Z1, Z1, Z3
-	VMOVUPD      constants<>+2048(SB), Z6
-	VFMADD231PD  constants<>+1984(SB), Z2, Z6
-	VMOVUPD      constants<>+2048(SB), Z7
-	VFMADD231PD  constants<>+1984(SB), Z3, Z7
-	VFMADD213PD  constants<>+2112(SB), Z2, Z6
-	VFMADD213PD  constants<>+2112(SB), Z3, Z7
-	VFMADD213PD  constants<>+2176(SB), Z2, Z6
-	VFMADD213PD  constants<>+2176(SB), Z3, Z7
-	VFMADD213PD  constants<>+2240(SB), Z2, Z6
-	VFMADD213PD  constants<>+2240(SB), Z3, Z7
-	VFMADD213PD  constants<>+2304(SB), Z2, Z6
-	VFMADD213PD  constants<>+2304(SB), Z3, Z7
-	VFMADD213PD  constants<>+2368(SB), Z2, Z6
-	VFMADD213PD  constants<>+2368(SB), Z3, Z7
-	VFMADD213PD  constants<>+2432(SB), Z6, Z2
-	VFMADD213PD  constants<>+2432(SB), Z7, Z3
-	VPADDQ       constants<>+2496(SB), Z4, Z4
-	VPADDQ       constants<>+2496(SB), Z5, Z5
-	VPSRLQ       $0x34, Z4, Z4
-	VPSRLQ       $0x34, Z5, Z5
-	VORPD        constants<>+2560(SB), Z4, Z4
-	VORPD        constants<>+2560(SB), Z5, Z5
-	VSUBPD       constants<>+2624(SB), Z4, Z4
-	VSUBPD       constants<>+2624(SB), Z5, Z5
-	VMULPD       constants<>+2688(SB), Z4, Z4
-	VMULPD       constants<>+2688(SB), Z5, Z5
-	VFMADD213PD  Z4, Z2, Z0
-	VFMADD213PD  Z5, Z3, Z1
-	VFMADD213PD  constants<>+2752(SB), Z14, Z0
-	VFMADD213PD  constants<>+2752(SB), Z15, Z1
-	VFMADD213PD  Z0, Z8, Z12
-	VFMADD213PD  Z1, Z9, Z13
-	VMOVUPD      (SI)(AX*8), Z0
-	VSUBPD       Z12, Z0, Z0
-	VMOVUPD      64(SI)(AX*8), Z1
-	VSUBPD       Z13, Z1, Z1
-	VMOVUPD      (BX)(AX*8), Z2
-	VMULPD       (R8)(AX*8), Z2, Z2
-	VMOVUPD      64(BX)(AX*8), Z3
-	VMULPD       64(R8)(AX*8), Z3, Z3
-	VADDPD       constants<>+1024(SB), Z2, Z4
-	VADDPD       constants<>+1024(SB), Z3, Z5
-	VPSUBQ       Z2, Z4, Z6
-	VPSUBQ       Z3, Z5, Z7
-	VPADDQ       constants<>+1088(SB), Z6, Z6
-	VPADDQ       constants<>+1088(SB), Z7, Z7
-	VANDPD       constants<>+1152(SB), Z6, Z6
-	VANDPD       constants<>+1152(SB), Z7, Z7
-	VPADDQ       Z6, Z2, Z8
-	VPADDQ       Z7, Z3, Z9
-	VADDPD       Z8, Z4, Z10
-	VADDPD       Z9, Z5, Z11
-	VMULPD       Z4, Z10, Z12
-	VMULPD       Z5, Z11, Z13
-	VMOVUPD      constants<>+1024(SB), Z14
-	VDIVPD       Z12, Z14, Z12
-	VMOVUPD      constants<>+1024(SB), Z14
-	VDIVPD       Z13, Z14, Z13
-	VMULPD       Z10, Z12, Z10
-	VMULPD       Z11, Z13, Z11
-	VMULPD       Z10, Z10, Z14
-	VMULPD       Z11, Z11, Z15
-	VMOVUPD      constants<>+1280(SB), Z16
-	VFMADD231PD  constants<>+1216(SB), Z14, Z16
-	VMOVUPD      constants<>+1280(SB), Z17
-	VFMADD231PD  constants<>+1216(SB), Z15, Z17
-	VFMADD213PD  constants<>+1344(SB), Z14, Z16
-	VFMADD213PD  constants<>+1344(SB), Z15, Z17
-	VFMADD213PD  constants<>+1408(SB), Z14, Z16
-	VFMADD213PD  constants<>+1408(SB), Z15, Z17
-	VFMADD213PD  constants<>+1472(SB), Z14, Z16
-	VFMADD213PD  constants<>+1472(SB), Z15, Z17
-	VFMADD213PD  constants<>+1536(SB), Z14, Z16
-	VFMADD213PD  constants<>+1536(SB), Z15, Z17
-	VMOVUPD      constants<>+1664(SB), Z18
-	VFMADD231PD  constants<>+1600(SB), Z14, Z18
-	VMOVUPD      constants<>+1664(SB), Z19
-	VFMADD231PD  constants<>+1600(SB), Z15, Z19
-	VFMADD213PD  constants<>+1728(SB), Z14, Z18
-	VFMADD213PD  constants<>+1728(SB), Z15, Z19
-	VFMADD213PD  constants<>+1792(SB), Z14, Z18
-	VFMADD213PD  constants<>+1792(SB), Z15, Z19
-	VFMADD213PD  constants<>+1856(SB), Z14, Z18
-	VFMADD213PD  constants<>+1856(SB), Z15, Z19
-	VFMADD213PD  constants<>+1024(SB), Z18, Z14
-	VFMADD213PD  constants<>+1024(SB), Z19, Z15
-	VDIVPD       Z14, Z16, Z14
-	VDIVPD       Z15, Z17, Z15
-	VADDPD       constants<>+1920(SB), Z2, Z16
-	VADDPD       constants<>+1920(SB), Z3, Z17
-	VSUBPD       Z8, Z2, Z2
-	VSUBPD       Z9, Z3, Z3
-	VADDPD       constants<>+1024(SB), Z2, Z2
-	VADDPD       constants<>+1024(SB), Z3, Z3
-	VMULPD       Z4, Z12, Z4
-	VMULPD       Z5, Z13, Z5
-	VMULPD       Z4, Z2, Z2
-	VMULPD       Z5, Z3, Z3
-	VMULPD       Z2, Z2, Z4
-	VMULPD       Z3, Z3, Z5
-	VMOVUPD      constants<>+2048(SB), Z8
-	VFMADD231PD  constants<>+1984(SB), Z4, Z8
-	VMOVUPD      constants<>+2048(SB), Z9
-	VFMADD231PD  constants<>+1984(SB), Z5, Z9
-	VFMADD213PD  constants<>+2112(SB), Z4, Z8
-	VFMADD213PD  constants<>+2112(SB), Z5, Z9
-	VFMADD213PD  constants<>+2176(SB), Z4, Z8
-	VFMADD213PD  constants<>+2176(SB), Z5, Z9
-	VFMADD213PD  constants<>+2240(SB), Z4, Z8
-	VFMADD213PD  constants<>+2240(SB), Z5, Z9
-	VFMADD213PD  constants<>+2304(SB), Z4, Z8
-	VFMADD213PD  constants<>+2304(SB), Z5, Z9
-	VFMADD213PD  constants<>+2368(SB), Z4, Z8
-	VFMADD213PD  constants<>+2368(SB), Z5, Z9
-	VFMADD213PD  constants<>+2432(SB), Z8, Z4
-	VFMADD213PD  constants<>+2432(SB), Z9, Z5
-	VPADDQ       constants<>+2496(SB), Z6, Z6
-	VPADDQ       constants<>+2496(SB), Z7, Z7
-	VPSRLQ       $0x34, Z6, Z6
-	VPSRLQ       $0x34, Z7, Z7
-	VORPD        constants<>+2560(SB), Z6, Z6
-	VORPD        constants<>+2560(SB), Z7, Z7
-	VSUBPD       constants<>+2624(SB), Z6, Z6
-	VSUBPD       constants<>+2624(SB), Z7, Z7
-	VMULPD       constants<>+2688(SB), Z6, Z6
-	VMULPD       constants<>+2688(SB), Z7, Z7
-	VFMADD213PD  Z6, Z4, Z2
-	VFMADD213PD  Z7, Z5, Z3
-	VFMADD213PD  constants<>+2752(SB), Z16, Z2
-	VFMADD213PD  constants<>+2752(SB), Z17, Z3
-	VFMADD213PD  Z2, Z10, Z14
-	VFMADD213PD  Z3, Z11, Z15
-	VSUBPD       Z14, Z0, Z0
-	VSUBPD       Z15, Z1, Z1
-	VADDPD       (R10)(AX*8), Z0, Z0
-	VADDPD       64(R10)(AX*8), Z1, Z1
-	VMOVUPD      (BX)(AX*8), Z2
-	VFNMADD231PD (R9)(AX*8), Z2, Z0
+loop24:
+	VMOVUPD      (BX)(AX*8), Z1
+	VMULPD       (DI)(AX*8), Z1, Z0
 	VMOVUPD      64(BX)(AX*8), Z2
-	VFNMADD231PD 64(R9)(AX*8), Z2, Z1
+	VMULPD       64(DI)(AX*8), Z2, Z1
+	VMOVUPD      128(BX)(AX*8), Z3
+	VMULPD       128(DI)(AX*8), Z3, Z2
+	VADDPD       constants<>+1024(SB), Z0, Z3
+	VADDPD       constants<>+1024(SB), Z1, Z4
+	VADDPD       constants<>+1024(SB), Z2, Z5
+	VPSUBQ       Z0, Z3, Z6
+	VPSUBQ       Z1, Z4, Z7
+	VPSUBQ       Z2, Z5, Z8
+	VPADDQ       constants<>+1088(SB), Z6, Z9
+	VPADDQ       constants<>+1088(SB), Z7, Z6
+	VPADDQ       constants<>+1088(SB), Z8, Z7
+	VANDPD       constants<>+1152(SB), Z9, Z8
+	VANDPD       constants<>+1152(SB), Z6, Z9
+	VANDPD       constants<>+1152(SB), Z7, Z6
+	VPADDQ       Z8, Z0, Z7
+	VPADDQ       Z9, Z1, Z10
+	VPADDQ       Z6, Z2, Z11
+	VADDPD       Z7, Z3, Z12
+	VADDPD       Z10, Z4, Z13
+	VADDPD       Z11, Z5, Z14
+	VMULPD       Z3, Z12, Z15
+	VMULPD       Z4, Z13, Z16
+	VMULPD       Z5, Z14, Z17
+	VMOVUPD      constants<>+1024(SB), Z19
+	VDIVPD       Z15, Z19, Z18
+	VMOVUPD      constants<>+1024(SB), Z19
+	VDIVPD       Z16, Z19, Z15
+	VMOVUPD      constants<>+1024(SB), Z19
+	VDIVPD       Z17, Z19, Z16
+	VMULPD       Z12, Z18, Z17
+	VMULPD       Z13, Z15, Z12
+	VMULPD       Z14, Z16, Z13
+	VMULPD       Z17, Z17, Z14
+	VMULPD       Z12, Z12, Z19
+	VMULPD       Z13, Z13, Z20
+	VMOVUPD      constants<>+1280(SB), Z21
+	VFMADD231PD  constants<>+1216(SB), Z14, Z21
+	VMOVUPD      constants<>+1280(SB), Z22
+	VFMADD231PD  constants<>+1216(SB), Z19, Z22
+	VMOVUPD      constants<>+1280(SB), Z23
+	VFMADD231PD  constants<>+1216(SB), Z20, Z23
+	VFMADD213PD  constants<>+1344(SB), Z14, Z21
+	VFMADD213PD  constants<>+1344(SB), Z19, Z22
+	VFMADD213PD  constants<>+1344(SB), Z20, Z23
+	VFMADD213PD  constants<>+1408(SB), Z14, Z21
+	VFMADD213PD  constants<>+1408(SB), Z19, Z22
+	VFMADD213PD  constants<>+1408(SB), Z20, Z23
+	VFMADD213PD  constants<>+1472(SB), Z14, Z21
+	VFMADD213PD  constants<>+1472(SB), Z19, Z22
+	VFMADD213PD  constants<>+1472(SB), Z20, Z23
+	VFMADD213PD  constants<>+1536(SB), Z14, Z21
+	VFMADD213PD  constants<>+1536(SB), Z19, Z22
+	VFMADD213PD  constants<>+1536(SB), Z20, Z23
+	VMOVUPD      constants<>+1664(SB), Z24
+	VFMADD231PD  constants<>+1600(SB), Z14, Z24
+	VMOVUPD      constants<>+1664(SB), Z25
+	VFMADD231PD  constants<>+1600(SB), Z19, Z25
+	VMOVUPD      constants<>+1664(SB), Z26
+	VFMADD231PD  constants<>+1600(SB), Z20, Z26
+	VFMADD213PD  constants<>+1728(SB), Z14, Z24
+	VFMADD213PD  constants<>+1728(SB), Z19, Z25
+	VFMADD213PD  constants<>+1728(SB), Z20, Z26
+	VFMADD213PD  constants<>+1792(SB), Z14, Z24
+	VFMADD213PD  constants<>+1792(SB), Z19, Z25
+	VFMADD213PD  constants<>+1792(SB), Z20, Z26
+	VFMADD213PD  constants<>+1856(SB), Z14, Z24
+	VFMADD213PD  constants<>+1856(SB), Z19, Z25
+	VFMADD213PD  constants<>+1856(SB), Z20, Z26
+	VFMADD213PD  constants<>+1024(SB), Z24, Z14
+	VFMADD213PD  constants<>+1024(SB), Z25, Z19
+	VFMADD213PD  constants<>+1024(SB), Z26, Z20
+	VDIVPD       Z14, Z21, Z24
+	VDIVPD       Z19, Z22, Z14
+	VDIVPD       Z20, Z23, Z19
+	VADDPD       constants<>+1920(SB), Z0, Z20
+	VADDPD       constants<>+1920(SB), Z1, Z21
+	VADDPD       constants<>+1920(SB), Z2, Z22
+	VSUBPD       Z7, Z0, Z23
+	VSUBPD       Z10, Z1, Z0
+	VSUBPD       Z11, Z2, Z1
+	VADDPD       constants<>+1024(SB), Z23, Z2
+	VADDPD       constants<>+1024(SB), Z0, Z7
+	VADDPD       constants<>+1024(SB), Z1, Z0
+	VMULPD       Z3, Z18, Z1
+	VMULPD       Z4, Z15, Z3
+	VMULPD       Z5, Z16, Z4
+	VMULPD       Z1, Z2, Z5
+	VMULPD       Z3, Z7, Z1
+	VMULPD       Z4, Z0, Z2
+	VMULPD       Z5, Z5, Z0
+	VMULPD       Z1, Z1, Z3
+	VMULPD       Z2, Z2, Z4
+	VMOVUPD      constants<>+2048(SB), Z7
+	VFMADD231PD  constants<>+1984(SB), Z0, Z7
+	VMOVUPD      constants<>+2048(SB), Z10
+	VFMADD231PD  constants<>+1984(SB), Z3, Z10
+	VMOVUPD      constants<>+2048(SB), Z11
+	VFMADD231PD  constants<>+1984(SB), Z4, Z11
+	VFMADD213PD  constants<>+2112(SB), Z0, Z7
+	VFMADD213PD  constants<>+2112(SB), Z3, Z10
+	VFMADD213PD  constants<>+2112(SB), Z4, Z11
+	VFMADD213PD  constants<>+2176(SB), Z0, Z7
+	VFMADD213PD  constants<>+2176(SB), Z3, Z10
+	VFMADD213PD  constants<>+2176(SB), Z4, Z11
+	VFMADD213PD  constants<>+2240(SB), Z0, Z7
+	VFMADD213PD  constants<>+2240(SB), Z3, Z10
+	VFMADD213PD  constants<>+2240(SB), Z4, Z11
+	VFMADD213PD  constants<>+2304(SB), Z0, Z7
+	VFMADD213PD  constants<>+2304(SB), Z3, Z10
+	VFMADD213PD  constants<>+2304(SB), Z4, Z11
+	VFMADD213PD  constants<>+2368(SB), Z0, Z7
+	VFMADD213PD  constants<>+2368(SB), Z3, Z10
+	VFMADD213PD  constants<>+2368(SB), Z4, Z11
+	VFMADD213PD  constants<>+2432(SB), Z7, Z0
+	VFMADD213PD  constants<>+2432(SB), Z10, Z3
+	VFMADD213PD  constants<>+2432(SB), Z11, Z4
+	VPADDQ       constants<>+2496(SB), Z8, Z7
+	VPADDQ       constants<>+2496(SB), Z9, Z8
+	VPADDQ       constants<>+2496(SB), Z6, Z9
+	VPSRLQ       $0x34, Z7, Z6
+	VPSRLQ       $0x34, Z8, Z7
+	VPSRLQ       $0x34, Z9, Z8
+	VORPD        constants<>+2560(SB), Z6, Z9
+	VORPD        constants<>+2560(SB), Z7, Z6
+	VORPD        constants<>+2560(SB), Z8, Z7
+	VSUBPD       constants<>+2624(SB), Z9, Z8
+	VSUBPD       constants<>+2624(SB), Z6, Z9
+	VSUBPD       constants<>+2624(SB), Z7, Z6
+	VMULPD       constants<>+2688(SB), Z8, Z7
+	VMULPD       constants<>+2688(SB), Z9, Z8
+	VMULPD       constants<>+2688(SB), Z6, Z9
+	VFMADD213PD  Z7, Z0, Z5
+	VFMADD213PD  Z8, Z3, Z1
+	VFMADD213PD  Z9, Z4, Z2
+	VFMADD213PD  constants<>+2752(SB), Z20, Z5
+	VFMADD213PD  constants<>+2752(SB), Z21, Z1
+	VFMADD213PD  constants<>+2752(SB), Z22, Z2
+	VFMADD213PD  Z5, Z17, Z24
+	VFMADD213PD  Z1, Z12, Z14
+	VFMADD213PD  Z2, Z13, Z19
+	VMOVUPD      (SI)(AX*8), Z1
+	VSUBPD       Z24, Z1, Z0
+	VMOVUPD      64(SI)(AX*8), Z2
+	VSUBPD       Z14, Z2, Z1
+	VMOVUPD      128(SI)(AX*8), Z3
+	VSUBPD       Z19, Z3, Z2
+	VMOVUPD      (BX)(AX*8), Z4
+	VMULPD       (R8)(AX*8), Z4, Z3
+	VMOVUPD      64(BX)(AX*8), Z5
+	VMULPD       64(R8)(AX*8), Z5, Z4
+	VMOVUPD      128(BX)(AX*8), Z6
+	VMULPD       128(R8)(AX*8), Z6, Z5
+	VADDPD       constants<>+1024(SB), Z3, Z6
+	VADDPD       constants<>+1024(SB), Z4, Z7
+	VADDPD       constants<>+1024(SB), Z5, Z8
+	VPSUBQ       Z3, Z6, Z9
+	VPSUBQ       Z4, Z7, Z10
+	VPSUBQ       Z5, Z8, Z11
+	VPADDQ       constants<>+1088(SB), Z9, Z12
+	VPADDQ       constants<>+1088(SB), Z10, Z9
+	VPADDQ       constants<>+1088(SB), Z11, Z10
+	VANDPD       constants<>+1152(SB), Z12, Z11
+	VANDPD       constants<>+1152(SB), Z9, Z12
+	VANDPD       constants<>+1152(SB), Z10, Z9
+	VPADDQ       Z11, Z3, Z10
+	VPADDQ       Z12, Z4, Z13
+	VPADDQ       Z9, Z5, Z14
+	VADDPD       Z10, Z6, Z15
+	VADDPD       Z13, Z7, Z16
+	VADDPD       Z14, Z8, Z17
+	VMULPD       Z6, Z15, Z18
+	VMULPD       Z7, Z16, Z19
+	VMULPD       Z8, Z17, Z20
+	VMOVUPD      constants<>+1024(SB), Z22
+	VDIVPD       Z18, Z22, Z21
+	VMOVUPD      constants<>+1024(SB), Z22
+	VDIVPD       Z19, Z22, Z18
+	VMOVUPD      constants<>+1024(SB), Z22
+	VDIVPD       Z20, Z22, Z19
+	VMULPD       Z15, Z21, Z20
+	VMULPD       Z16, Z18, Z15
+	VMULPD       Z17, Z19, Z16
+	VMULPD       Z20, Z20, Z17
+	VMULPD       Z15, Z15, Z22
+	VMULPD       Z16, Z16, Z23
+	VMOVUPD      constants<>+1280(SB), Z24
+	VFMADD231PD  constants<>+1216(SB), Z17, Z24
+	VMOVUPD      constants<>+1280(SB), Z25
+	VFMADD231PD  constants<>+1216(SB), Z22, Z25
+	VMOVUPD      constants<>+1280(SB), Z26
+	VFMADD231PD  constants<>+1216(SB), Z23, Z26
+	VFMADD213PD  constants<>+1344(SB), Z17, Z24
+	VFMADD213PD  constants<>+1344(SB), Z22, Z25
+	VFMADD213PD  constants<>+1344(SB), Z23, Z26
+	VFMADD213PD  constants<>+1408(SB), Z17, Z24
+	VFMADD213PD  constants<>+1408(SB), Z22, Z25
+	VFMADD213PD  constants<>+1408(SB), Z23, Z26
+	VFMADD213PD  constants<>+1472(SB), Z17, Z24
+	VFMADD213PD  constants<>+1472(SB), Z22, Z25
+	VFMADD213PD  constants<>+1472(SB), Z23, Z26
+	VFMADD213PD  constants<>+1536(SB), Z17, Z24
+	VFMADD213PD  constants<>+1536(SB), Z22, Z25
+	VFMADD213PD  constants<>+1536(SB), Z23, Z26
+	VMOVUPD      constants<>+1664(SB), Z27
+	VFMADD231PD  constants<>+1600(SB), Z17, Z27
+	VMOVUPD      constants<>+1664(SB), Z28
+	VFMADD231PD  constants<>+1600(SB), Z22, Z28
+	VMOVUPD      constants<>+1664(SB), Z29
+	VFMADD231PD  constants<>+1600(SB), Z23, Z29
+	VFMADD213PD  constants<>+1728(SB), Z17, Z27
+	VFMADD213PD  constants<>+1728(SB), Z22, Z28
+	VFMADD213PD  constants<>+1728(SB), Z23, Z29
+	VFMADD213PD  constants<>+1792(SB), Z17, Z27
+	VFMADD213PD  constants<>+1792(SB), Z22, Z28
+	VFMADD213PD  constants<>+1792(SB), Z23, Z29
+	VFMADD213PD  constants<>+1856(SB), Z17, Z27
+	VFMADD213PD  constants<>+1856(SB), Z22, Z28
+	VFMADD213PD  constants<>+1856(SB), Z23, Z29
+	VFMADD213PD  constants<>+1024(SB), Z27, Z17
+	VFMADD213PD  constants<>+1024(SB), Z28, Z22
+	VFMADD213PD  constants<>+1024(SB), Z29, Z23
+	VDIVPD       Z17, Z24, Z27
+	VDIVPD       Z22, Z25, Z17
+	VDIVPD       Z23, Z26, Z22
+	VADDPD       constants<>+1920(SB), Z3, Z23
+	VADDPD       constants<>+1920(SB), Z4, Z24
+	VADDPD       constants<>+1920(SB), Z5, Z25
+	VSUBPD       Z10, Z3, Z26
+	VSUBPD       Z13, Z4, Z3
+	VSUBPD       Z14, Z5, Z4
+	VADDPD       constants<>+1024(SB), Z26, Z5
+	VADDPD       constants<>+1024(SB), Z3, Z10
+	VADDPD       constants<>+1024(SB), Z4, Z3
+	VMULPD       Z6, Z21, Z4
+	VMULPD       Z7, Z18, Z6
+	VMULPD       Z8, Z19, Z7
+	VMULPD       Z4, Z5, Z8
+	VMULPD       Z6, Z10, Z4
+	VMULPD       Z7, Z3, Z5
+	VMULPD       Z8, Z8, Z3
+	VMULPD       Z4, Z4, Z6
+	VMULPD       Z5, Z5, Z7
+	VMOVUPD      constants<>+2048(SB), Z10
+	VFMADD231PD  constants<>+1984(SB), Z3, Z10
+	VMOVUPD      constants<>+2048(SB), Z13
+	VFMADD231PD  constants<>+1984(SB), Z6, Z13
+	VMOVUPD      constants<>+2048(SB), Z14
+	VFMADD231PD  constants<>+1984(SB), Z7, Z14
+	VFMADD213PD  constants<>+2112(SB), Z3, Z10
+	VFMADD213PD  constants<>+2112(SB), Z6, Z13
+	VFMADD213PD  constants<>+2112(SB), Z7, Z14
+	VFMADD213PD  constants<>+2176(SB), Z3, Z10
+	VFMADD213PD  constants<>+2176(SB), Z6, Z13
+	VFMADD213PD  constants<>+2176(SB), Z7, Z14
+	VFMADD213PD  constants<>+2240(SB), Z3, Z10
+	VFMADD213PD  constants<>+2240(SB), Z6, Z13
+	VFMADD213PD  constants<>+2240(SB), Z7, Z14
+	VFMADD213PD  constants<>+2304(SB), Z3, Z10
+	VFMADD213PD  constants<>+2304(SB), Z6, Z13
+	VFMADD213PD  constants<>+2304(SB), Z7, Z14
+	VFMADD213PD  constants<>+2368(SB), Z3, Z10
+	VFMADD213PD  constants<>+2368(SB), Z6, Z13
+	VFMADD213PD  constants<>+2368(SB), Z7, Z14
+	VFMADD213PD  constants<>+2432(SB), Z10, Z3
+	VFMADD213PD  constants<>+2432(SB), Z13, Z6
+	VFMADD213PD  constants<>+2432(SB), Z14, Z7
+	VPADDQ       constants<>+2496(SB), Z11, Z10
+	VPADDQ       constants<>+2496(SB), Z12, Z11
+	VPADDQ       constants<>+2496(SB), Z9, Z12
+	VPSRLQ       $0x34, Z10, Z9
+	VPSRLQ       $0x34, Z11, Z10
+	VPSRLQ       $0x34, Z12, Z11
+	VORPD        constants<>+2560(SB), Z9, Z12
+	VORPD        constants<>+2560(SB), Z10, Z9
+	VORPD        constants<>+2560(SB), Z11, Z10
+	VSUBPD       constants<>+2624(SB), Z12, Z11
+	VSUBPD       constants<>+2624(SB), Z9, Z12
+	VSUBPD       constants<>+2624(SB), Z10, Z9
+	VMULPD       constants<>+2688(SB), Z11, Z10
+	VMULPD       constants<>+2688(SB), Z12, Z11
+	VMULPD       constants<>+2688(SB), Z9, Z12
+	VFMADD213PD  Z10, Z3, Z8
+	VFMADD213PD  Z11, Z6, Z4
+	VFMADD213PD  Z12, Z7, Z5
+	VFMADD213PD  constants<>+2752(SB), Z23, Z8
+	VFMADD213PD  constants<>+2752(SB), Z24, Z4
+	VFMADD213PD  constants<>+2752(SB), Z25, Z5
+	VFMADD213PD  Z8, Z20, Z27
+	VFMADD213PD  Z4, Z15, Z17
+	VFMADD213PD  Z5, Z16, Z22
+	VSUBPD       Z27, Z0, Z3
+	VSUBPD       Z17, Z1, Z0
+	VSUBPD       Z22, Z2, Z1
+	VADDPD       (R10)(AX*8), Z3, Z2
+	VADDPD       64(R10)(AX*8), Z0, Z3
+	VADDPD       128(R10)(AX*8), Z1, Z0
+	VMOVUPD      (BX)(AX*8), Z1
+	VFNMADD231PD (R9)(AX*8), Z1, Z2
+	VMOVUPD      64(BX)(AX*8), Z1
+	VFNMADD231PD 64(R9)(AX*8), Z1, Z3
+	VMOVUPD      128(BX)(AX*8), Z1
+	VFNMADD231PD 128(R9)(AX*8), Z1, Z0
+	VMOVUPD      Z2, (DX)(AX*8)
+	VMOVUPD      Z3, 64(DX)(AX*8)
+	VMOVUPD      Z0, 128(DX)(AX*8)
+	ADDQ         $0x18, AX
+
+test24:
+	CMPQ AX, CX
+	JLE  loop24
+	ADDQ $0x18, CX
+	SUBQ $0x08, CX
+	JMP  test8
+
+loop8:
+	VMOVUPD      (BX)(AX*8), Z1
+	VMULPD       (DI)(AX*8), Z1, Z0
+	VADDPD       constants<>+1024(SB), Z0, Z1
+	VPSUBQ       Z0, Z1, Z2
+	VPADDQ       constants<>+1088(SB), Z2, Z3
+	VANDPD       constants<>+1152(SB), Z3, Z2
+	VPADDQ       Z2, Z0, Z3
+	VADDPD       Z3, Z1, Z4
+	VMULPD       Z1, Z4, Z5
+	VMOVUPD      constants<>+1024(SB), Z7
+	VDIVPD       Z5, Z7, Z6
+	VMULPD       Z4, Z6, Z5
+	VMULPD       Z5, Z5, Z4
+	VMOVUPD      constants<>+1280(SB), Z7
+	VFMADD231PD  constants<>+1216(SB), Z4, Z7
+	VFMADD213PD  constants<>+1344(SB), Z4, Z7
+	VFMADD213PD  constants<>+1408(SB), Z4, Z7
+	VFMADD213PD  constants<>+1472(SB), Z4, Z7
+	VFMADD213PD  constants<>+1536(SB), Z4, Z7
+	VMOVUPD      constants<>+1664(SB), Z8
+	VFMADD231PD  constants<>+1600(SB), Z4, Z8
+	VFMADD213PD  constants<>+1728(SB), Z4, Z8
+	VFMADD213PD  constants<>+1792(SB), Z4, Z8
+	VFMADD213PD  constants<>+1856(SB), Z4, Z8
+	VFMADD213PD  constants<>+1024(SB), Z8, Z4
+	VDIVPD       Z4, Z7, Z8
+	VADDPD       constants<>+1920(SB), Z0, Z4
+	VSUBPD       Z3, Z0, Z7
+	VADDPD       constants<>+1024(SB), Z7, Z0
+	VMULPD       Z1, Z6, Z3
+	VMULPD       Z3, Z0, Z1
+	VMULPD       Z1, Z1, Z0
+	VMOVUPD      constants<>+2048(SB), Z3
+	VFMADD231PD  constants<>+1984(SB), Z0, Z3
+	VFMADD213PD  constants<>+2112(SB), Z0, Z3
+	VFMADD213PD  constants<>+2176(SB), Z0, Z3
+	VFMADD213PD  constants<>+2240(SB), Z0, Z3
+	VFMADD213PD  constants<>+2304(SB), Z0, Z3
+	VFMADD213PD  constants<>+2368(SB), Z0, Z3
+	VFMADD213PD  constants<>+2432(SB), Z3, Z0
+	VPADDQ       constants<>+2496(SB), Z2, Z3
+	VPSRLQ       $0x34, Z3, Z2
+	VORPD        constants<>+2560(SB), Z2, Z3
+	VSUBPD       constants<>+2624(SB), Z3, Z2
+	VMULPD       constants<>+2688(SB), Z2, Z3
+	VFMADD213PD  Z3, Z0, Z1
+	VFMADD213PD  constants<>+2752(SB), Z4, Z1
+	VFMADD213PD  Z1, Z5, Z8
+	VMOVUPD      (SI)(AX*8), Z1
+	VSUBPD       Z8, Z1, Z0
+	VMOVUPD      (BX)(AX*8), Z2
+	VMULPD       (R8)(AX*8), Z2, Z1
+	VADDPD       constants<>+1024(SB), Z1, Z2
+	VPSUBQ       Z1, Z2, Z3
+	VPADDQ       constants<>+1088(SB), Z3, Z4
+	VANDPD       constants<>+1152(SB), Z4, Z3
+	VPADDQ       Z3, Z1, Z4
+	VADDPD       Z4, Z2, Z5
+	VMULPD       Z2, Z5, Z6
+	VMOVUPD      constants<>+1024(SB), Z8
+	VDIVPD       Z6, Z8, Z7
+	VMULPD       Z5, Z7, Z6
+	VMULPD       Z6, Z6, Z5
+	VMOVUPD      constants<>+1280(SB), Z8
+	VFMADD231PD  constants<>+1216(SB), Z5, Z8
+	VFMADD213PD  constants<>+1344(SB), Z5, Z8
+	VFMADD213PD  constants<>+1408(SB), Z5, Z8
+	VFMADD213PD  constants<>+1472(SB), Z5, Z8
+	VFMADD213PD  constants<>+1536(SB), Z5, Z8
+	VMOVUPD      constants<>+1664(SB), Z9
+	VFMADD231PD  constants<>+1600(SB), Z5, Z9
+	VFMADD213PD  constants<>+1728(SB), Z5, Z9
+	VFMADD213PD  constants<>+1792(SB), Z5, Z9
+	VFMADD213PD  constants<>+1856(SB), Z5, Z9
+	VFMADD213PD  constants<>+1024(SB), Z9, Z5
+	VDIVPD       Z5, Z8, Z9
+	VADDPD       constants<>+1920(SB), Z1, Z5
+	VSUBPD       Z4, Z1, Z8
+	VADDPD       constants<>+1024(SB), Z8, Z1
+	VMULPD       Z2, Z7, Z4
+	VMULPD       Z4, Z1, Z2
+	VMULPD       Z2, Z2, Z1
+	VMOVUPD      constants<>+2048(SB), Z4
+	VFMADD231PD  constants<>+1984(SB), Z1, Z4
+	VFMADD213PD  constants<>+2112(SB), Z1, Z4
+	VFMADD213PD  constants<>+2176(SB), Z1, Z4
+	VFMADD213PD  constants<>+2240(SB), Z1, Z4
+	VFMADD213PD  constants<>+2304(SB), Z1, Z4
+	VFMADD213PD  constants<>+2368(SB), Z1, Z4
+	VFMADD213PD  constants<>+2432(SB), Z4, Z1
+	VPADDQ       constants<>+2496(SB), Z3, Z4
+	VPSRLQ       $0x34, Z4, Z3
+	VORPD        constants<>+2560(SB), Z3, Z4
+	VSUBPD       constants<>+2624(SB), Z4, Z3
+	VMULPD       constants<>+2688(SB), Z3, Z4
+	VFMADD213PD  Z4, Z1, Z2
+	VFMADD213PD  constants<>+2752(SB), Z5, Z2
+	VFMADD213PD  Z2, Z6, Z9
+	VSUBPD       Z9, Z0, Z1
+	VADDPD       (R10)(AX*8), Z1, Z0
+	VMOVUPD      (BX)(AX*8), Z1
+	VFNMADD231PD (R9)(AX*8), Z1, Z0
 	VMOVUPD      Z0, (DX)(AX*8)
-	VMOVUPD      Z1, 64(DX)(AX*8)
-	ADDQ         $0x10, AX
-	CMPQ         AX, CX
-	JL           loop
+	ADDQ         $0x08, AX
+
+test8:
+	CMPQ AX, CX
+	JLE  loop8
 	VZEROUPPER
 	RET
 
@@ -2893,161 +5159,165 @@ TEXT ·betaScoreAVX2(SB), NOSPLIT, $0-96
 	MOVQ leadScore+72(FP), R13
 	MOVQ gap+80(FP), R14
 	XORQ AX, AX
+	SUBQ $0x04, CX
+	JMP  test4
 
-loop:
-	VMOVUPD      (DI)(AX*8), Y0
-	VMULPD       (R9)(AX*8), Y0, Y0
+loop4:
+	VMOVUPD      (DI)(AX*8), Y1
+	VMULPD       (R9)(AX*8), Y1, Y0
 	VADDPD       constants<>+1024(SB), Y0, Y1
 	VPSUBQ       Y0, Y1, Y2
-	VPADDQ       constants<>+1088(SB), Y2, Y2
-	VANDPD       constants<>+1152(SB), Y2, Y2
+	VPADDQ       constants<>+1088(SB), Y2, Y3
+	VANDPD       constants<>+1152(SB), Y3, Y2
 	VPADDQ       Y2, Y0, Y3
 	VADDPD       Y3, Y1, Y4
 	VMULPD       Y1, Y4, Y5
-	VMOVUPD      constants<>+1024(SB), Y6
-	VDIVPD       Y5, Y6, Y5
-	VMULPD       Y4, Y5, Y4
-	VMULPD       Y4, Y4, Y6
+	VMOVUPD      constants<>+1024(SB), Y7
+	VDIVPD       Y5, Y7, Y6
+	VMULPD       Y4, Y6, Y5
+	VMULPD       Y5, Y5, Y4
 	VMOVUPD      constants<>+1280(SB), Y7
-	VFMADD231PD  constants<>+1216(SB), Y6, Y7
-	VFMADD213PD  constants<>+1344(SB), Y6, Y7
-	VFMADD213PD  constants<>+1408(SB), Y6, Y7
-	VFMADD213PD  constants<>+1472(SB), Y6, Y7
-	VFMADD213PD  constants<>+1536(SB), Y6, Y7
+	VFMADD231PD  constants<>+1216(SB), Y4, Y7
+	VFMADD213PD  constants<>+1344(SB), Y4, Y7
+	VFMADD213PD  constants<>+1408(SB), Y4, Y7
+	VFMADD213PD  constants<>+1472(SB), Y4, Y7
+	VFMADD213PD  constants<>+1536(SB), Y4, Y7
 	VMOVUPD      constants<>+1664(SB), Y8
-	VFMADD231PD  constants<>+1600(SB), Y6, Y8
-	VFMADD213PD  constants<>+1728(SB), Y6, Y8
-	VFMADD213PD  constants<>+1792(SB), Y6, Y8
-	VFMADD213PD  constants<>+1856(SB), Y6, Y8
-	VFMADD213PD  constants<>+1024(SB), Y6, Y8
-	VDIVPD       Y8, Y7, Y7
-	VADDPD       constants<>+1920(SB), Y0, Y8
-	VSUBPD       Y3, Y0, Y3
-	VADDPD       constants<>+1024(SB), Y3, Y3
-	VMULPD       Y1, Y5, Y1
-	VMULPD       Y1, Y3, Y1
+	VFMADD231PD  constants<>+1600(SB), Y4, Y8
+	VFMADD213PD  constants<>+1728(SB), Y4, Y8
+	VFMADD213PD  constants<>+1792(SB), Y4, Y8
+	VFMADD213PD  constants<>+1856(SB), Y4, Y8
+	VFMADD213PD  constants<>+1024(SB), Y4, Y8
+	VDIVPD       Y8, Y7, Y9
+	VADDPD       constants<>+1920(SB), Y0, Y7
+	VSUBPD       Y3, Y0, Y8
+	VADDPD       constants<>+1024(SB), Y8, Y3
+	VMULPD       Y1, Y6, Y8
+	VMULPD       Y8, Y3, Y1
 	VMULPD       Y1, Y1, Y3
-	VMOVUPD      constants<>+2048(SB), Y5
-	VFMADD231PD  constants<>+1984(SB), Y3, Y5
-	VFMADD213PD  constants<>+2112(SB), Y3, Y5
-	VFMADD213PD  constants<>+2176(SB), Y3, Y5
-	VFMADD213PD  constants<>+2240(SB), Y3, Y5
-	VFMADD213PD  constants<>+2304(SB), Y3, Y5
-	VFMADD213PD  constants<>+2368(SB), Y3, Y5
-	VFMADD213PD  constants<>+2432(SB), Y5, Y3
-	VPADDQ       constants<>+2496(SB), Y2, Y2
-	VPSRLQ       $0x34, Y2, Y2
-	VORPD        constants<>+2560(SB), Y2, Y2
-	VSUBPD       constants<>+2624(SB), Y2, Y2
-	VMULPD       constants<>+2688(SB), Y2, Y2
-	VFMADD213PD  Y2, Y3, Y1
+	VMOVUPD      constants<>+2048(SB), Y6
+	VFMADD231PD  constants<>+1984(SB), Y3, Y6
+	VFMADD213PD  constants<>+2112(SB), Y3, Y6
+	VFMADD213PD  constants<>+2176(SB), Y3, Y6
+	VFMADD213PD  constants<>+2240(SB), Y3, Y6
+	VFMADD213PD  constants<>+2304(SB), Y3, Y6
+	VFMADD213PD  constants<>+2368(SB), Y3, Y6
+	VFMADD213PD  constants<>+2432(SB), Y6, Y3
+	VPADDQ       constants<>+2496(SB), Y2, Y6
+	VPSRLQ       $0x34, Y6, Y2
+	VORPD        constants<>+2560(SB), Y2, Y6
+	VSUBPD       constants<>+2624(SB), Y6, Y2
+	VMULPD       constants<>+2688(SB), Y2, Y6
+	VFMADD213PD  Y6, Y3, Y1
 	VMOVUPD      constants<>+2752(SB), Y2
-	VFMADD231PD  Y1, Y8, Y2
-	VFMADD213PD  Y2, Y4, Y7
-	VMOVUPD      (R8)(AX*8), Y2
-	VSUBPD       Y7, Y2, Y2
-	VMOVUPD      (DI)(AX*8), Y3
-	VMULPD       (R10)(AX*8), Y3, Y3
-	VADDPD       constants<>+1024(SB), Y3, Y5
-	VPSUBQ       Y3, Y5, Y7
-	VPADDQ       constants<>+1088(SB), Y7, Y7
-	VANDPD       constants<>+1152(SB), Y7, Y7
-	VPADDQ       Y7, Y3, Y9
-	VADDPD       Y9, Y5, Y10
-	VMULPD       Y5, Y10, Y11
-	VMOVUPD      constants<>+1024(SB), Y12
-	VDIVPD       Y11, Y12, Y11
-	VMULPD       Y10, Y11, Y10
-	VMULPD       Y10, Y10, Y12
+	VFMADD231PD  Y1, Y7, Y2
+	VFMADD213PD  Y2, Y5, Y9
+	VMOVUPD      (R8)(AX*8), Y3
+	VSUBPD       Y9, Y3, Y2
+	VMOVUPD      (DI)(AX*8), Y6
+	VMULPD       (R10)(AX*8), Y6, Y3
+	VADDPD       constants<>+1024(SB), Y3, Y6
+	VPSUBQ       Y3, Y6, Y8
+	VPADDQ       constants<>+1088(SB), Y8, Y9
+	VANDPD       constants<>+1152(SB), Y9, Y8
+	VPADDQ       Y8, Y3, Y9
+	VADDPD       Y9, Y6, Y10
+	VMULPD       Y6, Y10, Y11
+	VMOVUPD      constants<>+1024(SB), Y13
+	VDIVPD       Y11, Y13, Y12
+	VMULPD       Y10, Y12, Y11
+	VMULPD       Y11, Y11, Y10
 	VMOVUPD      constants<>+1280(SB), Y13
-	VFMADD231PD  constants<>+1216(SB), Y12, Y13
-	VFMADD213PD  constants<>+1344(SB), Y12, Y13
-	VFMADD213PD  constants<>+1408(SB), Y12, Y13
-	VFMADD213PD  constants<>+1472(SB), Y12, Y13
-	VFMADD213PD  constants<>+1536(SB), Y12, Y13
+	VFMADD231PD  constants<>+1216(SB), Y10, Y13
+	VFMADD213PD  constants<>+1344(SB), Y10, Y13
+	VFMADD213PD  constants<>+1408(SB), Y10, Y13
+	VFMADD213PD  constants<>+1472(SB), Y10, Y13
+	VFMADD213PD  constants<>+1536(SB), Y10, Y13
 	VMOVUPD      constants<>+1664(SB), Y14
-	VFMADD231PD  constants<>+1600(SB), Y12, Y14
-	VFMADD213PD  constants<>+1728(SB), Y12, Y14
-	VFMADD213PD  constants<>+1792(SB), Y12, Y14
-	VFMADD213PD  constants<>+1856(SB), Y12, Y14
-	VFMADD213PD  constants<>+1024(SB), Y12, Y14
-	VDIVPD       Y14, Y13, Y13
-	VADDPD       constants<>+1920(SB), Y3, Y14
-	VSUBPD       Y9, Y3, Y9
-	VADDPD       constants<>+1024(SB), Y9, Y9
-	VMULPD       Y5, Y11, Y5
-	VMULPD       Y5, Y9, Y5
-	VMULPD       Y5, Y5, Y9
-	VMOVUPD      constants<>+2048(SB), Y11
-	VFMADD231PD  constants<>+1984(SB), Y9, Y11
-	VFMADD213PD  constants<>+2112(SB), Y9, Y11
-	VFMADD213PD  constants<>+2176(SB), Y9, Y11
-	VFMADD213PD  constants<>+2240(SB), Y9, Y11
-	VFMADD213PD  constants<>+2304(SB), Y9, Y11
-	VFMADD213PD  constants<>+2368(SB), Y9, Y11
-	VFMADD213PD  constants<>+2432(SB), Y11, Y9
-	VPADDQ       constants<>+2496(SB), Y7, Y7
-	VPSRLQ       $0x34, Y7, Y7
-	VORPD        constants<>+2560(SB), Y7, Y7
-	VSUBPD       constants<>+2624(SB), Y7, Y7
-	VMULPD       constants<>+2688(SB), Y7, Y7
-	VFMADD213PD  Y7, Y9, Y5
-	VMOVUPD      constants<>+2752(SB), Y7
-	VFMADD231PD  Y5, Y14, Y7
-	VFMADD213PD  Y7, Y10, Y13
-	VSUBPD       Y13, Y2, Y2
-	VADDPD       (R12)(AX*8), Y2, Y2
-	VMOVUPD      (DI)(AX*8), Y7
-	VFNMADD231PD (R11)(AX*8), Y7, Y2
-	VMOVUPD      constants<>+2880(SB), Y7
-	VFMADD231PD  constants<>+2816(SB), Y12, Y7
-	VFMADD213PD  constants<>+2944(SB), Y12, Y7
-	VFMADD213PD  constants<>+3008(SB), Y12, Y7
-	VFMADD213PD  constants<>+3072(SB), Y12, Y7
-	VFMADD213PD  constants<>+3136(SB), Y12, Y7
+	VFMADD231PD  constants<>+1600(SB), Y10, Y14
+	VFMADD213PD  constants<>+1728(SB), Y10, Y14
+	VFMADD213PD  constants<>+1792(SB), Y10, Y14
+	VFMADD213PD  constants<>+1856(SB), Y10, Y14
+	VFMADD213PD  constants<>+1024(SB), Y10, Y14
+	VDIVPD       Y14, Y13, Y15
+	VADDPD       constants<>+1920(SB), Y3, Y13
+	VSUBPD       Y9, Y3, Y14
+	VADDPD       constants<>+1024(SB), Y14, Y9
+	VMULPD       Y6, Y12, Y14
+	VMULPD       Y14, Y9, Y6
+	VMULPD       Y6, Y6, Y9
+	VMOVUPD      constants<>+2048(SB), Y12
+	VFMADD231PD  constants<>+1984(SB), Y9, Y12
+	VFMADD213PD  constants<>+2112(SB), Y9, Y12
+	VFMADD213PD  constants<>+2176(SB), Y9, Y12
+	VFMADD213PD  constants<>+2240(SB), Y9, Y12
+	VFMADD213PD  constants<>+2304(SB), Y9, Y12
+	VFMADD213PD  constants<>+2368(SB), Y9, Y12
+	VFMADD213PD  constants<>+2432(SB), Y12, Y9
+	VPADDQ       constants<>+2496(SB), Y8, Y12
+	VPSRLQ       $0x34, Y12, Y8
+	VORPD        constants<>+2560(SB), Y8, Y12
+	VSUBPD       constants<>+2624(SB), Y12, Y8
+	VMULPD       constants<>+2688(SB), Y8, Y12
+	VFMADD213PD  Y12, Y9, Y6
+	VMOVUPD      constants<>+2752(SB), Y8
+	VFMADD231PD  Y6, Y13, Y8
+	VFMADD213PD  Y8, Y11, Y15
+	VSUBPD       Y15, Y2, Y8
+	VADDPD       (R12)(AX*8), Y8, Y2
+	VMOVUPD      (DI)(AX*8), Y8
+	VFNMADD231PD (R11)(AX*8), Y8, Y2
+	VMOVUPD      constants<>+2880(SB), Y8
+	VFMADD231PD  constants<>+2816(SB), Y10, Y8
+	VFMADD213PD  constants<>+2944(SB), Y10, Y8
+	VFMADD213PD  constants<>+3008(SB), Y10, Y8
+	VFMADD213PD  constants<>+3072(SB), Y10, Y8
+	VFMADD213PD  constants<>+3136(SB), Y10, Y8
 	VMOVUPD      constants<>+3264(SB), Y9
-	VFMADD231PD  constants<>+3200(SB), Y12, Y9
-	VFMADD213PD  constants<>+3328(SB), Y12, Y9
-	VFMADD213PD  constants<>+3392(SB), Y12, Y9
-	VFMADD213PD  constants<>+3456(SB), Y12, Y9
-	VFMADD213PD  constants<>+1024(SB), Y12, Y9
-	VDIVPD       Y9, Y7, Y7
-	VFMADD213PD  Y5, Y12, Y7
-	VMULPD       Y7, Y3, Y3
-	VFNMADD213PD Y3, Y14, Y10
-	VSUBPD       constants<>+1920(SB), Y10, Y3
-	VMOVUPD      constants<>+2880(SB), Y5
-	VFMADD231PD  constants<>+2816(SB), Y6, Y5
-	VFMADD213PD  constants<>+2944(SB), Y6, Y5
-	VFMADD213PD  constants<>+3008(SB), Y6, Y5
-	VFMADD213PD  constants<>+3072(SB), Y6, Y5
-	VFMADD213PD  constants<>+3136(SB), Y6, Y5
-	VMOVUPD      constants<>+3264(SB), Y7
-	VFMADD231PD  constants<>+3200(SB), Y6, Y7
-	VFMADD213PD  constants<>+3328(SB), Y6, Y7
-	VFMADD213PD  constants<>+3392(SB), Y6, Y7
-	VFMADD213PD  constants<>+3456(SB), Y6, Y7
-	VFMADD213PD  constants<>+1024(SB), Y6, Y7
-	VDIVPD       Y7, Y5, Y5
-	VFMADD213PD  Y1, Y6, Y5
-	VMULPD       Y5, Y0, Y1
-	VFNMADD213PD Y1, Y8, Y4
-	VMOVUPD      constants<>+1920(SB), Y1
-	VSUBPD       Y4, Y1, Y1
+	VFMADD231PD  constants<>+3200(SB), Y10, Y9
+	VFMADD213PD  constants<>+3328(SB), Y10, Y9
+	VFMADD213PD  constants<>+3392(SB), Y10, Y9
+	VFMADD213PD  constants<>+3456(SB), Y10, Y9
+	VFMADD213PD  constants<>+1024(SB), Y10, Y9
+	VDIVPD       Y9, Y8, Y12
+	VFMADD213PD  Y6, Y10, Y12
+	VMULPD       Y12, Y3, Y6
+	VFNMADD213PD Y6, Y13, Y11
+	VSUBPD       constants<>+1920(SB), Y11, Y3
+	VMOVUPD      constants<>+2880(SB), Y6
+	VFMADD231PD  constants<>+2816(SB), Y4, Y6
+	VFMADD213PD  constants<>+2944(SB), Y4, Y6
+	VFMADD213PD  constants<>+3008(SB), Y4, Y6
+	VFMADD213PD  constants<>+3072(SB), Y4, Y6
+	VFMADD213PD  constants<>+3136(SB), Y4, Y6
+	VMOVUPD      constants<>+3264(SB), Y8
+	VFMADD231PD  constants<>+3200(SB), Y4, Y8
+	VFMADD213PD  constants<>+3328(SB), Y4, Y8
+	VFMADD213PD  constants<>+3392(SB), Y4, Y8
+	VFMADD213PD  constants<>+3456(SB), Y4, Y8
+	VFMADD213PD  constants<>+1024(SB), Y4, Y8
+	VDIVPD       Y8, Y6, Y9
+	VFMADD213PD  Y1, Y4, Y9
+	VMULPD       Y9, Y0, Y1
+	VFNMADD213PD Y1, Y7, Y5
+	VMOVUPD      constants<>+1920(SB), Y4
+	VSUBPD       Y5, Y4, Y1
 	VFNMADD132PD (R14)(AX*8), Y1, Y0
-	VMULPD       (R10)(AX*8), Y0, Y0
-	VFMADD132PD  (R9)(AX*8), Y0, Y3
-	VMOVUPD      (R13)(AX*8), Y0
-	VSUBPD       Y4, Y0, Y0
-	VSUBPD       Y10, Y0, Y0
-	VMOVUPD      (DI)(AX*8), Y1
-	VFNMADD231PD (R11)(AX*8), Y1, Y0
+	VMULPD       (R10)(AX*8), Y0, Y1
+	VFMADD132PD  (R9)(AX*8), Y1, Y3
+	VMOVUPD      (R13)(AX*8), Y1
+	VSUBPD       Y5, Y1, Y0
+	VSUBPD       Y11, Y0, Y1
+	VMOVUPD      (DI)(AX*8), Y0
+	VFNMADD231PD (R11)(AX*8), Y0, Y1
 	VMOVUPD      Y2, (DX)(AX*8)
 	VMOVUPD      Y3, (BX)(AX*8)
-	VMOVUPD      Y0, (SI)(AX*8)
+	VMOVUPD      Y1, (SI)(AX*8)
 	ADDQ         $0x04, AX
-	CMPQ         AX, CX
-	JL           loop
+
+test4:
+	CMPQ AX, CX
+	JLE  loop4
 	VZEROUPPER
 	RET
 
@@ -3067,311 +5337,315 @@ TEXT ·betaScoreAVX512(SB), NOSPLIT, $0-96
 	MOVQ leadScore+72(FP), R13
 	MOVQ gap+80(FP), R14
 	XORQ AX, AX
+	SUBQ $0x10, CX
+	JMP  test16
 
-loop:
-	VMOVUPD      (DI)(AX*8), Z0
-	VMULPD       (R9)(AX*8), Z0, Z0
-	VMOVUPD      64(DI)(AX*8), Z1
-	VMULPD       64(R9)(AX*8), Z1, Z1
+loop16:
+	VMOVUPD      (DI)(AX*8), Z1
+	VMULPD       (R9)(AX*8), Z1, Z0
+	VMOVUPD      64(DI)(AX*8), Z2
+	VMULPD       64(R9)(AX*8), Z2, Z1
 	VADDPD       constants<>+1024(SB), Z0, Z2
 	VADDPD       constants<>+1024(SB), Z1, Z3
 	VPSUBQ       Z0, Z2, Z4
 	VPSUBQ       Z1, Z3, Z5
-	VPADDQ       constants<>+1088(SB), Z4, Z4
-	VPADDQ       constants<>+1088(SB), Z5, Z5
-	VANDPD       constants<>+1152(SB), Z4, Z4
-	VANDPD       constants<>+1152(SB), Z5, Z5
-	VPADDQ       Z4, Z0, Z6
-	VPADDQ       Z5, Z1, Z7
-	VADDPD       Z6, Z2, Z8
+	VPADDQ       constants<>+1088(SB), Z4, Z6
+	VPADDQ       constants<>+1088(SB), Z5, Z4
+	VANDPD       constants<>+1152(SB), Z6, Z5
+	VANDPD       constants<>+1152(SB), Z4, Z6
+	VPADDQ       Z5, Z0, Z4
+	VPADDQ       Z6, Z1, Z7
+	VADDPD       Z4, Z2, Z8
 	VADDPD       Z7, Z3, Z9
 	VMULPD       Z2, Z8, Z10
 	VMULPD       Z3, Z9, Z11
-	VMOVUPD      constants<>+1024(SB), Z12
-	VDIVPD       Z10, Z12, Z10
-	VMOVUPD      constants<>+1024(SB), Z12
-	VDIVPD       Z11, Z12, Z11
-	VMULPD       Z8, Z10, Z8
-	VMULPD       Z9, Z11, Z9
-	VMULPD       Z8, Z8, Z12
-	VMULPD       Z9, Z9, Z13
+	VMOVUPD      constants<>+1024(SB), Z13
+	VDIVPD       Z10, Z13, Z12
+	VMOVUPD      constants<>+1024(SB), Z13
+	VDIVPD       Z11, Z13, Z10
+	VMULPD       Z8, Z12, Z11
+	VMULPD       Z9, Z10, Z8
+	VMULPD       Z11, Z11, Z9
+	VMULPD       Z8, Z8, Z13
 	VMOVUPD      constants<>+1280(SB), Z14
-	VFMADD231PD  constants<>+1216(SB), Z12, Z14
+	VFMADD231PD  constants<>+1216(SB), Z9, Z14
 	VMOVUPD      constants<>+1280(SB), Z15
 	VFMADD231PD  constants<>+1216(SB), Z13, Z15
-	VFMADD213PD  constants<>+1344(SB), Z12, Z14
+	VFMADD213PD  constants<>+1344(SB), Z9, Z14
 	VFMADD213PD  constants<>+1344(SB), Z13, Z15
-	VFMADD213PD  constants<>+1408(SB), Z12, Z14
+	VFMADD213PD  constants<>+1408(SB), Z9, Z14
 	VFMADD213PD  constants<>+1408(SB), Z13, Z15
-	VFMADD213PD  constants<>+1472(SB), Z12, Z14
+	VFMADD213PD  constants<>+1472(SB), Z9, Z14
 	VFMADD213PD  constants<>+1472(SB), Z13, Z15
-	VFMADD213PD  constants<>+1536(SB), Z12, Z14
+	VFMADD213PD  constants<>+1536(SB), Z9, Z14
 	VFMADD213PD  constants<>+1536(SB), Z13, Z15
 	VMOVUPD      constants<>+1664(SB), Z16
-	VFMADD231PD  constants<>+1600(SB), Z12, Z16
+	VFMADD231PD  constants<>+1600(SB), Z9, Z16
 	VMOVUPD      constants<>+1664(SB), Z17
 	VFMADD231PD  constants<>+1600(SB), Z13, Z17
-	VFMADD213PD  constants<>+1728(SB), Z12, Z16
+	VFMADD213PD  constants<>+1728(SB), Z9, Z16
 	VFMADD213PD  constants<>+1728(SB), Z13, Z17
-	VFMADD213PD  constants<>+1792(SB), Z12, Z16
+	VFMADD213PD  constants<>+1792(SB), Z9, Z16
 	VFMADD213PD  constants<>+1792(SB), Z13, Z17
-	VFMADD213PD  constants<>+1856(SB), Z12, Z16
+	VFMADD213PD  constants<>+1856(SB), Z9, Z16
 	VFMADD213PD  constants<>+1856(SB), Z13, Z17
-	VFMADD213PD  constants<>+1024(SB), Z12, Z16
+	VFMADD213PD  constants<>+1024(SB), Z9, Z16
 	VFMADD213PD  constants<>+1024(SB), Z13, Z17
-	VDIVPD       Z16, Z14, Z14
-	VDIVPD       Z17, Z15, Z15
-	VADDPD       constants<>+1920(SB), Z0, Z16
-	VADDPD       constants<>+1920(SB), Z1, Z17
-	VSUBPD       Z6, Z0, Z6
-	VSUBPD       Z7, Z1, Z7
-	VADDPD       constants<>+1024(SB), Z6, Z6
-	VADDPD       constants<>+1024(SB), Z7, Z7
-	VMULPD       Z2, Z10, Z2
-	VMULPD       Z3, Z11, Z3
-	VMULPD       Z2, Z6, Z2
-	VMULPD       Z3, Z7, Z3
-	VMULPD       Z2, Z2, Z6
-	VMULPD       Z3, Z3, Z7
+	VDIVPD       Z16, Z14, Z18
+	VDIVPD       Z17, Z15, Z14
+	VADDPD       constants<>+1920(SB), Z0, Z15
+	VADDPD       constants<>+1920(SB), Z1, Z16
+	VSUBPD       Z4, Z0, Z17
+	VSUBPD       Z7, Z1, Z4
+	VADDPD       constants<>+1024(SB), Z17, Z7
+	VADDPD       constants<>+1024(SB), Z4, Z17
+	VMULPD       Z2, Z12, Z4
+	VMULPD       Z3, Z10, Z2
+	VMULPD       Z4, Z7, Z3
+	VMULPD       Z2, Z17, Z4
+	VMULPD       Z3, Z3, Z2
+	VMULPD       Z4, Z4, Z7
 	VMOVUPD      constants<>+2048(SB), Z10
-	VFMADD231PD  constants<>+1984(SB), Z6, Z10
-	VMOVUPD      constants<>+2048(SB), Z11
-	VFMADD231PD  constants<>+1984(SB), Z7, Z11
-	VFMADD213PD  constants<>+2112(SB), Z6, Z10
-	VFMADD213PD  constants<>+2112(SB), Z7, Z11
-	VFMADD213PD  constants<>+2176(SB), Z6, Z10
-	VFMADD213PD  constants<>+2176(SB), Z7, Z11
-	VFMADD213PD  constants<>+2240(SB), Z6, Z10
-	VFMADD213PD  constants<>+2240(SB), Z7, Z11
-	VFMADD213PD  constants<>+2304(SB), Z6, Z10
-	VFMADD213PD  constants<>+2304(SB), Z7, Z11
-	VFMADD213PD  constants<>+2368(SB), Z6, Z10
-	VFMADD213PD  constants<>+2368(SB), Z7, Z11
-	VFMADD213PD  constants<>+2432(SB), Z10, Z6
-	VFMADD213PD  constants<>+2432(SB), Z11, Z7
-	VPADDQ       constants<>+2496(SB), Z4, Z4
-	VPADDQ       constants<>+2496(SB), Z5, Z5
-	VPSRLQ       $0x34, Z4, Z4
-	VPSRLQ       $0x34, Z5, Z5
-	VORPD        constants<>+2560(SB), Z4, Z4
-	VORPD        constants<>+2560(SB), Z5, Z5
-	VSUBPD       constants<>+2624(SB), Z4, Z4
-	VSUBPD       constants<>+2624(SB), Z5, Z5
-	VMULPD       constants<>+2688(SB), Z4, Z4
-	VMULPD       constants<>+2688(SB), Z5, Z5
-	VFMADD213PD  Z4, Z6, Z2
-	VFMADD213PD  Z5, Z7, Z3
-	VMOVUPD      constants<>+2752(SB), Z4
-	VFMADD231PD  Z2, Z16, Z4
+	VFMADD231PD  constants<>+1984(SB), Z2, Z10
+	VMOVUPD      constants<>+2048(SB), Z12
+	VFMADD231PD  constants<>+1984(SB), Z7, Z12
+	VFMADD213PD  constants<>+2112(SB), Z2, Z10
+	VFMADD213PD  constants<>+2112(SB), Z7, Z12
+	VFMADD213PD  constants<>+2176(SB), Z2, Z10
+	VFMADD213PD  constants<>+2176(SB), Z7, Z12
+	VFMADD213PD  constants<>+2240(SB), Z2, Z10
+	VFMADD213PD  constants<>+2240(SB), Z7, Z12
+	VFMADD213PD  constants<>+2304(SB), Z2, Z10
+	VFMADD213PD  constants<>+2304(SB), Z7, Z12
+	VFMADD213PD  constants<>+2368(SB), Z2, Z10
+	VFMADD213PD  constants<>+2368(SB), Z7, Z12
+	VFMADD213PD  constants<>+2432(SB), Z10, Z2
+	VFMADD213PD  constants<>+2432(SB), Z12, Z7
+	VPADDQ       constants<>+2496(SB), Z5, Z10
+	VPADDQ       constants<>+2496(SB), Z6, Z5
+	VPSRLQ       $0x34, Z10, Z6
+	VPSRLQ       $0x34, Z5, Z10
+	VORPD        constants<>+2560(SB), Z6, Z5
+	VORPD        constants<>+2560(SB), Z10, Z6
+	VSUBPD       constants<>+2624(SB), Z5, Z10
+	VSUBPD       constants<>+2624(SB), Z6, Z5
+	VMULPD       constants<>+2688(SB), Z10, Z6
+	VMULPD       constants<>+2688(SB), Z5, Z10
+	VFMADD213PD  Z6, Z2, Z3
+	VFMADD213PD  Z10, Z7, Z4
+	VMOVUPD      constants<>+2752(SB), Z2
+	VFMADD231PD  Z3, Z15, Z2
 	VMOVUPD      constants<>+2752(SB), Z5
-	VFMADD231PD  Z3, Z17, Z5
-	VFMADD213PD  Z4, Z8, Z14
-	VFMADD213PD  Z5, Z9, Z15
-	VMOVUPD      (R8)(AX*8), Z4
-	VSUBPD       Z14, Z4, Z4
-	VMOVUPD      64(R8)(AX*8), Z5
-	VSUBPD       Z15, Z5, Z5
-	VMOVUPD      (DI)(AX*8), Z6
-	VMULPD       (R10)(AX*8), Z6, Z6
-	VMOVUPD      64(DI)(AX*8), Z7
-	VMULPD       64(R10)(AX*8), Z7, Z7
+	VFMADD231PD  Z4, Z16, Z5
+	VFMADD213PD  Z2, Z11, Z18
+	VFMADD213PD  Z5, Z8, Z14
+	VMOVUPD      (R8)(AX*8), Z5
+	VSUBPD       Z18, Z5, Z2
+	VMOVUPD      64(R8)(AX*8), Z6
+	VSUBPD       Z14, Z6, Z5
+	VMOVUPD      (DI)(AX*8), Z7
+	VMULPD       (R10)(AX*8), Z7, Z6
+	VMOVUPD      64(DI)(AX*8), Z10
+	VMULPD       64(R10)(AX*8), Z10, Z7
 	VADDPD       constants<>+1024(SB), Z6, Z10
-	VADDPD       constants<>+1024(SB), Z7, Z11
+	VADDPD       constants<>+1024(SB), Z7, Z12
 	VPSUBQ       Z6, Z10, Z14
-	VPSUBQ       Z7, Z11, Z15
-	VPADDQ       constants<>+1088(SB), Z14, Z14
-	VPADDQ       constants<>+1088(SB), Z15, Z15
-	VANDPD       constants<>+1152(SB), Z14, Z14
-	VANDPD       constants<>+1152(SB), Z15, Z15
-	VPADDQ       Z14, Z6, Z18
-	VPADDQ       Z15, Z7, Z19
-	VADDPD       Z18, Z10, Z20
-	VADDPD       Z19, Z11, Z21
+	VPSUBQ       Z7, Z12, Z17
+	VPADDQ       constants<>+1088(SB), Z14, Z18
+	VPADDQ       constants<>+1088(SB), Z17, Z14
+	VANDPD       constants<>+1152(SB), Z18, Z17
+	VANDPD       constants<>+1152(SB), Z14, Z18
+	VPADDQ       Z17, Z6, Z14
+	VPADDQ       Z18, Z7, Z19
+	VADDPD       Z14, Z10, Z20
+	VADDPD       Z19, Z12, Z21
 	VMULPD       Z10, Z20, Z22
-	VMULPD       Z11, Z21, Z23
-	VMOVUPD      constants<>+1024(SB), Z24
-	VDIVPD       Z22, Z24, Z22
-	VMOVUPD      constants<>+1024(SB), Z24
-	VDIVPD       Z23, Z24, Z23
-	VMULPD       Z20, Z22, Z20
-	VMULPD       Z21, Z23, Z21
-	VMULPD       Z20, Z20, Z24
-	VMULPD       Z21, Z21, Z25
+	VMULPD       Z12, Z21, Z23
+	VMOVUPD      constants<>+1024(SB), Z25
+	VDIVPD       Z22, Z25, Z24
+	VMOVUPD      constants<>+1024(SB), Z25
+	VDIVPD       Z23, Z25, Z22
+	VMULPD       Z20, Z24, Z23
+	VMULPD       Z21, Z22, Z20
+	VMULPD       Z23, Z23, Z21
+	VMULPD       Z20, Z20, Z25
 	VMOVUPD      constants<>+1280(SB), Z26
-	VFMADD231PD  constants<>+1216(SB), Z24, Z26
+	VFMADD231PD  constants<>+1216(SB), Z21, Z26
 	VMOVUPD      constants<>+1280(SB), Z27
 	VFMADD231PD  constants<>+1216(SB), Z25, Z27
-	VFMADD213PD  constants<>+1344(SB), Z24, Z26
+	VFMADD213PD  constants<>+1344(SB), Z21, Z26
 	VFMADD213PD  constants<>+1344(SB), Z25, Z27
-	VFMADD213PD  constants<>+1408(SB), Z24, Z26
+	VFMADD213PD  constants<>+1408(SB), Z21, Z26
 	VFMADD213PD  constants<>+1408(SB), Z25, Z27
-	VFMADD213PD  constants<>+1472(SB), Z24, Z26
+	VFMADD213PD  constants<>+1472(SB), Z21, Z26
 	VFMADD213PD  constants<>+1472(SB), Z25, Z27
-	VFMADD213PD  constants<>+1536(SB), Z24, Z26
+	VFMADD213PD  constants<>+1536(SB), Z21, Z26
 	VFMADD213PD  constants<>+1536(SB), Z25, Z27
 	VMOVUPD      constants<>+1664(SB), Z28
-	VFMADD231PD  constants<>+1600(SB), Z24, Z28
+	VFMADD231PD  constants<>+1600(SB), Z21, Z28
 	VMOVUPD      constants<>+1664(SB), Z29
 	VFMADD231PD  constants<>+1600(SB), Z25, Z29
-	VFMADD213PD  constants<>+1728(SB), Z24, Z28
+	VFMADD213PD  constants<>+1728(SB), Z21, Z28
 	VFMADD213PD  constants<>+1728(SB), Z25, Z29
-	VFMADD213PD  constants<>+1792(SB), Z24, Z28
+	VFMADD213PD  constants<>+1792(SB), Z21, Z28
 	VFMADD213PD  constants<>+1792(SB), Z25, Z29
-	VFMADD213PD  constants<>+1856(SB), Z24, Z28
+	VFMADD213PD  constants<>+1856(SB), Z21, Z28
 	VFMADD213PD  constants<>+1856(SB), Z25, Z29
-	VFMADD213PD  constants<>+1024(SB), Z24, Z28
+	VFMADD213PD  constants<>+1024(SB), Z21, Z28
 	VFMADD213PD  constants<>+1024(SB), Z25, Z29
-	VDIVPD       Z28, Z26, Z26
-	VDIVPD       Z29, Z27, Z27
-	VADDPD       constants<>+1920(SB), Z6, Z28
-	VADDPD       constants<>+1920(SB), Z7, Z29
-	VSUBPD       Z18, Z6, Z18
-	VSUBPD       Z19, Z7, Z19
-	VADDPD       constants<>+1024(SB), Z18, Z18
-	VADDPD       constants<>+1024(SB), Z19, Z19
-	VMULPD       Z10, Z22, Z10
-	VMULPD       Z11, Z23, Z11
-	VMULPD       Z10, Z18, Z10
-	VMULPD       Z11, Z19, Z11
-	VMULPD       Z10, Z10, Z18
-	VMULPD       Z11, Z11, Z19
+	VDIVPD       Z28, Z26, Z30
+	VDIVPD       Z29, Z27, Z26
+	VADDPD       constants<>+1920(SB), Z6, Z27
+	VADDPD       constants<>+1920(SB), Z7, Z28
+	VSUBPD       Z14, Z6, Z29
+	VSUBPD       Z19, Z7, Z14
+	VADDPD       constants<>+1024(SB), Z29, Z19
+	VADDPD       constants<>+1024(SB), Z14, Z29
+	VMULPD       Z10, Z24, Z14
+	VMULPD       Z12, Z22, Z10
+	VMULPD       Z14, Z19, Z12
+	VMULPD       Z10, Z29, Z14
+	VMULPD       Z12, Z12, Z10
+	VMULPD       Z14, Z14, Z19
 	VMOVUPD      constants<>+2048(SB), Z22
-	VFMADD231PD  constants<>+1984(SB), Z18, Z22
-	VMOVUPD      constants<>+2048(SB), Z23
-	VFMADD231PD  constants<>+1984(SB), Z19, Z23
-	VFMADD213PD  constants<>+2112(SB), Z18, Z22
-	VFMADD213PD  constants<>+2112(SB), Z19, Z23
-	VFMADD213PD  constants<>+2176(SB), Z18, Z22
-	VFMADD213PD  constants<>+2176(SB), Z19, Z23
-	VFMADD213PD  constants<>+2240(SB), Z18, Z22
-	VFMADD213PD  constants<>+2240(SB), Z19, Z23
-	VFMADD213PD  constants<>+2304(SB), Z18, Z22
-	VFMADD213PD  constants<>+2304(SB), Z19, Z23
-	VFMADD213PD  constants<>+2368(SB), Z18, Z22
-	VFMADD213PD  constants<>+2368(SB), Z19, Z23
-	VFMADD213PD  constants<>+2432(SB), Z22, Z18
-	VFMADD213PD  constants<>+2432(SB), Z23, Z19
-	VPADDQ       constants<>+2496(SB), Z14, Z14
-	VPADDQ       constants<>+2496(SB), Z15, Z15
-	VPSRLQ       $0x34, Z14, Z14
-	VPSRLQ       $0x34, Z15, Z15
-	VORPD        constants<>+2560(SB), Z14, Z14
-	VORPD        constants<>+2560(SB), Z15, Z15
-	VSUBPD       constants<>+2624(SB), Z14, Z14
-	VSUBPD       constants<>+2624(SB), Z15, Z15
-	VMULPD       constants<>+2688(SB), Z14, Z14
-	VMULPD       constants<>+2688(SB), Z15, Z15
-	VFMADD213PD  Z14, Z18, Z10
-	VFMADD213PD  Z15, Z19, Z11
-	VMOVUPD      constants<>+2752(SB), Z14
-	VFMADD231PD  Z10, Z28, Z14
-	VMOVUPD      constants<>+2752(SB), Z15
-	VFMADD231PD  Z11, Z29, Z15
-	VFMADD213PD  Z14, Z20, Z26
-	VFMADD213PD  Z15, Z21, Z27
-	VSUBPD       Z26, Z4, Z4
-	VSUBPD       Z27, Z5, Z5
-	VADDPD       (R12)(AX*8), Z4, Z4
-	VADDPD       64(R12)(AX*8), Z5, Z5
-	VMOVUPD      (DI)(AX*8), Z14
-	VFNMADD231PD (R11)(AX*8), Z14, Z4
-	VMOVUPD      64(DI)(AX*8), Z14
-	VFNMADD231PD 64(R11)(AX*8), Z14, Z5
-	VMOVUPD      constants<>+2880(SB), Z14
-	VFMADD231PD  constants<>+2816(SB), Z24, Z14
-	VMOVUPD      constants<>+2880(SB), Z15
-	VFMADD231PD  constants<>+2816(SB), Z25, Z15
-	VFMADD213PD  constants<>+2944(SB), Z24, Z14
-	VFMADD213PD  constants<>+2944(SB), Z25, Z15
-	VFMADD213PD  constants<>+3008(SB), Z24, Z14
-	VFMADD213PD  constants<>+3008(SB), Z25, Z15
-	VFMADD213PD  constants<>+3072(SB), Z24, Z14
-	VFMADD213PD  constants<>+3072(SB), Z25, Z15
-	VFMADD213PD  constants<>+3136(SB), Z24, Z14
-	VFMADD213PD  constants<>+3136(SB), Z25, Z15
+	VFMADD231PD  constants<>+1984(SB), Z10, Z22
+	VMOVUPD      constants<>+2048(SB), Z24
+	VFMADD231PD  constants<>+1984(SB), Z19, Z24
+	VFMADD213PD  constants<>+2112(SB), Z10, Z22
+	VFMADD213PD  constants<>+2112(SB), Z19, Z24
+	VFMADD213PD  constants<>+2176(SB), Z10, Z22
+	VFMADD213PD  constants<>+2176(SB), Z19, Z24
+	VFMADD213PD  constants<>+2240(SB), Z10, Z22
+	VFMADD213PD  constants<>+2240(SB), Z19, Z24
+	VFMADD213PD  constants<>+2304(SB), Z10, Z22
+	VFMADD213PD  constants<>+2304(SB), Z19, Z24
+	VFMADD213PD  constants<>+2368(SB), Z10, Z22
+	VFMADD213PD  constants<>+2368(SB), Z19, Z24
+	VFMADD213PD  constants<>+2432(SB), Z22, Z10
+	VFMADD213PD  constants<>+2432(SB), Z24, Z19
+	VPADDQ       constants<>+2496(SB), Z17, Z22
+	VPADDQ       constants<>+2496(SB), Z18, Z17
+	VPSRLQ       $0x34, Z22, Z18
+	VPSRLQ       $0x34, Z17, Z22
+	VORPD        constants<>+2560(SB), Z18, Z17
+	VORPD        constants<>+2560(SB), Z22, Z18
+	VSUBPD       constants<>+2624(SB), Z17, Z22
+	VSUBPD       constants<>+2624(SB), Z18, Z17
+	VMULPD       constants<>+2688(SB), Z22, Z18
+	VMULPD       constants<>+2688(SB), Z17, Z22
+	VFMADD213PD  Z18, Z10, Z12
+	VFMADD213PD  Z22, Z19, Z14
+	VMOVUPD      constants<>+2752(SB), Z10
+	VFMADD231PD  Z12, Z27, Z10
+	VMOVUPD      constants<>+2752(SB), Z17
+	VFMADD231PD  Z14, Z28, Z17
+	VFMADD213PD  Z10, Z23, Z30
+	VFMADD213PD  Z17, Z20, Z26
+	VSUBPD       Z30, Z2, Z10
+	VSUBPD       Z26, Z5, Z2
+	VADDPD       (R12)(AX*8), Z10, Z5
+	VADDPD       64(R12)(AX*8), Z2, Z10
+	VMOVUPD      (DI)(AX*8), Z2
+	VFNMADD231PD (R11)(AX*8), Z2, Z5
+	VMOVUPD      64(DI)(AX*8), Z2
+	VFNMADD231PD 64(R11)(AX*8), Z2, Z10
+	VMOVUPD      constants<>+2880(SB), Z2
+	VFMADD231PD  constants<>+2816(SB), Z21, Z2
+	VMOVUPD      constants<>+2880(SB), Z17
+	VFMADD231PD  constants<>+2816(SB), Z25, Z17
+	VFMADD213PD  constants<>+2944(SB), Z21, Z2
+	VFMADD213PD  constants<>+2944(SB), Z25, Z17
+	VFMADD213PD  constants<>+3008(SB), Z21, Z2
+	VFMADD213PD  constants<>+3008(SB), Z25, Z17
+	VFMADD213PD  constants<>+3072(SB), Z21, Z2
+	VFMADD213PD  constants<>+3072(SB), Z25, Z17
+	VFMADD213PD  constants<>+3136(SB), Z21, Z2
+	VFMADD213PD  constants<>+3136(SB), Z25, Z17
 	VMOVUPD      constants<>+3264(SB), Z18
-	VFMADD231PD  constants<>+3200(SB), Z24, Z18
+	VFMADD231PD  constants<>+3200(SB), Z21, Z18
 	VMOVUPD      constants<>+3264(SB), Z19
 	VFMADD231PD  constants<>+3200(SB), Z25, Z19
-	VFMADD213PD  constants<>+3328(SB), Z24, Z18
+	VFMADD213PD  constants<>+3328(SB), Z21, Z18
 	VFMADD213PD  constants<>+3328(SB), Z25, Z19
-	VFMADD213PD  constants<>+3392(SB), Z24, Z18
+	VFMADD213PD  constants<>+3392(SB), Z21, Z18
 	VFMADD213PD  constants<>+3392(SB), Z25, Z19
-	VFMADD213PD  constants<>+3456(SB), Z24, Z18
+	VFMADD213PD  constants<>+3456(SB), Z21, Z18
 	VFMADD213PD  constants<>+3456(SB), Z25, Z19
-	VFMADD213PD  constants<>+1024(SB), Z24, Z18
+	VFMADD213PD  constants<>+1024(SB), Z21, Z18
 	VFMADD213PD  constants<>+1024(SB), Z25, Z19
-	VDIVPD       Z18, Z14, Z14
-	VDIVPD       Z19, Z15, Z15
-	VFMADD213PD  Z10, Z24, Z14
-	VFMADD213PD  Z11, Z25, Z15
-	VMULPD       Z14, Z6, Z6
-	VMULPD       Z15, Z7, Z7
+	VDIVPD       Z18, Z2, Z22
+	VDIVPD       Z19, Z17, Z2
+	VFMADD213PD  Z12, Z21, Z22
+	VFMADD213PD  Z14, Z25, Z2
+	VMULPD       Z22, Z6, Z12
+	VMULPD       Z2, Z7, Z6
+	VFNMADD213PD Z12, Z27, Z23
 	VFNMADD213PD Z6, Z28, Z20
-	VFNMADD213PD Z7, Z29, Z21
+	VSUBPD       constants<>+1920(SB), Z23, Z2
 	VSUBPD       constants<>+1920(SB), Z20, Z6
-	VSUBPD       constants<>+1920(SB), Z21, Z7
-	VMOVUPD      constants<>+2880(SB), Z10
-	VFMADD231PD  constants<>+2816(SB), Z12, Z10
-	VMOVUPD      constants<>+2880(SB), Z11
-	VFMADD231PD  constants<>+2816(SB), Z13, Z11
-	VFMADD213PD  constants<>+2944(SB), Z12, Z10
-	VFMADD213PD  constants<>+2944(SB), Z13, Z11
-	VFMADD213PD  constants<>+3008(SB), Z12, Z10
-	VFMADD213PD  constants<>+3008(SB), Z13, Z11
-	VFMADD213PD  constants<>+3072(SB), Z12, Z10
-	VFMADD213PD  constants<>+3072(SB), Z13, Z11
-	VFMADD213PD  constants<>+3136(SB), Z12, Z10
-	VFMADD213PD  constants<>+3136(SB), Z13, Z11
+	VMOVUPD      constants<>+2880(SB), Z7
+	VFMADD231PD  constants<>+2816(SB), Z9, Z7
+	VMOVUPD      constants<>+2880(SB), Z12
+	VFMADD231PD  constants<>+2816(SB), Z13, Z12
+	VFMADD213PD  constants<>+2944(SB), Z9, Z7
+	VFMADD213PD  constants<>+2944(SB), Z13, Z12
+	VFMADD213PD  constants<>+3008(SB), Z9, Z7
+	VFMADD213PD  constants<>+3008(SB), Z13, Z12
+	VFMADD213PD  constants<>+3072(SB), Z9, Z7
+	VFMADD213PD  constants<>+3072(SB), Z13, Z12
+	VFMADD213PD  constants<>+3136(SB), Z9, Z7
+	VFMADD213PD  constants<>+3136(SB), Z13, Z12
 	VMOVUPD      constants<>+3264(SB), Z14
-	VFMADD231PD  constants<>+3200(SB), Z12, Z14
-	VMOVUPD      constants<>+3264(SB), Z15
-	VFMADD231PD  constants<>+3200(SB), Z13, Z15
-	VFMADD213PD  constants<>+3328(SB), Z12, Z14
-	VFMADD213PD  constants<>+3328(SB), Z13, Z15
-	VFMADD213PD  constants<>+3392(SB), Z12, Z14
-	VFMADD213PD  constants<>+3392(SB), Z13, Z15
-	VFMADD213PD  constants<>+3456(SB), Z12, Z14
-	VFMADD213PD  constants<>+3456(SB), Z13, Z15
-	VFMADD213PD  constants<>+1024(SB), Z12, Z14
-	VFMADD213PD  constants<>+1024(SB), Z13, Z15
-	VDIVPD       Z14, Z10, Z10
-	VDIVPD       Z15, Z11, Z11
-	VFMADD213PD  Z2, Z12, Z10
-	VFMADD213PD  Z3, Z13, Z11
-	VMULPD       Z10, Z0, Z2
-	VMULPD       Z11, Z1, Z3
-	VFNMADD213PD Z2, Z16, Z8
-	VFNMADD213PD Z3, Z17, Z9
-	VMOVUPD      constants<>+1920(SB), Z2
-	VSUBPD       Z8, Z2, Z2
-	VMOVUPD      constants<>+1920(SB), Z3
-	VSUBPD       Z9, Z3, Z3
-	VFNMADD132PD (R14)(AX*8), Z2, Z0
-	VFNMADD132PD 64(R14)(AX*8), Z3, Z1
-	VMULPD       (R10)(AX*8), Z0, Z0
-	VMULPD       64(R10)(AX*8), Z1, Z1
-	VFMADD132PD  (R9)(AX*8), Z0, Z6
-	VFMADD132PD  64(R9)(AX*8), Z1, Z7
-	VMOVUPD      (R13)(AX*8), Z0
-	VSUBPD       Z8, Z0, Z0
-	VMOVUPD      64(R13)(AX*8), Z1
-	VSUBPD       Z9, Z1, Z1
-	VSUBPD       Z20, Z0, Z0
-	VSUBPD       Z21, Z1, Z1
-	VMOVUPD      (DI)(AX*8), Z2
-	VFNMADD231PD (R11)(AX*8), Z2, Z0
-	VMOVUPD      64(DI)(AX*8), Z2
-	VFNMADD231PD 64(R11)(AX*8), Z2, Z1
-	VMOVUPD      Z4, (DX)(AX*8)
-	VMOVUPD      Z6, (BX)(AX*8)
-	VMOVUPD      Z0, (SI)(AX*8)
-	VMOVUPD      Z5, 64(DX)(AX*8)
-	VMOVUPD      Z7, 64(BX)(AX*8)
-	VMOVUPD      Z1, 64(SI)(AX*8)
+	VFMADD231PD  constants<>+3200(SB), Z9, Z14
+	VMOVUPD      constants<>+3264(SB), Z17
+	VFMADD231PD  constants<>+3200(SB), Z13, Z17
+	VFMADD213PD  constants<>+3328(SB), Z9, Z14
+	VFMADD213PD  constants<>+3328(SB), Z13, Z17
+	VFMADD213PD  constants<>+3392(SB), Z9, Z14
+	VFMADD213PD  constants<>+3392(SB), Z13, Z17
+	VFMADD213PD  constants<>+3456(SB), Z9, Z14
+	VFMADD213PD  constants<>+3456(SB), Z13, Z17
+	VFMADD213PD  constants<>+1024(SB), Z9, Z14
+	VFMADD213PD  constants<>+1024(SB), Z13, Z17
+	VDIVPD       Z14, Z7, Z18
+	VDIVPD       Z17, Z12, Z7
+	VFMADD213PD  Z3, Z9, Z18
+	VFMADD213PD  Z4, Z13, Z7
+	VMULPD       Z18, Z0, Z3
+	VMULPD       Z7, Z1, Z4
+	VFNMADD213PD Z3, Z15, Z11
+	VFNMADD213PD Z4, Z16, Z8
+	VMOVUPD      constants<>+1920(SB), Z4
+	VSUBPD       Z11, Z4, Z3
+	VMOVUPD      constants<>+1920(SB), Z7
+	VSUBPD       Z8, Z7, Z4
+	VFNMADD132PD (R14)(AX*8), Z3, Z0
+	VFNMADD132PD 64(R14)(AX*8), Z4, Z1
+	VMULPD       (R10)(AX*8), Z0, Z3
+	VMULPD       64(R10)(AX*8), Z1, Z0
+	VFMADD132PD  (R9)(AX*8), Z3, Z2
+	VFMADD132PD  64(R9)(AX*8), Z0, Z6
+	VMOVUPD      (R13)(AX*8), Z1
+	VSUBPD       Z11, Z1, Z0
+	VMOVUPD      64(R13)(AX*8), Z3
+	VSUBPD       Z8, Z3, Z1
+	VSUBPD       Z23, Z0, Z3
+	VSUBPD       Z20, Z1, Z0
+	VMOVUPD      (DI)(AX*8), Z1
+	VFNMADD231PD (R11)(AX*8), Z1, Z3
+	VMOVUPD      64(DI)(AX*8), Z1
+	VFNMADD231PD 64(R11)(AX*8), Z1, Z0
+	VMOVUPD      Z5, (DX)(AX*8)
+	VMOVUPD      Z2, (BX)(AX*8)
+	VMOVUPD      Z3, (SI)(AX*8)
+	VMOVUPD      Z10, 64(DX)(AX*8)
+	VMOVUPD      Z6, 64(BX)(AX*8)
+	VMOVUPD      Z0, 64(SI)(AX*8)
 	ADDQ         $0x10, AX
-	CMPQ         AX, CX
-	JL           loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -3385,73 +5659,139 @@ TEXT ·logSumAVX2(SB), NOSPLIT, $0-48
 	MOVQ a+24(FP), DI
 	MOVQ b+32(FP), R8
 	XORQ AX, AX
+	SUBQ $0x08, CX
+	JMP  test8
 
-loop:
-	VMOVUPD      (DI)(AX*8), Y0
-	VSUBPD       (R8)(AX*8), Y0, Y0
-	VORPD        constants<>+2496(SB), Y0, Y1
-	VMOVUPD      constants<>+3520(SB), Y2
-	VMAXPD       Y1, Y2, Y1
-	VMOVUPD      constants<>+192(SB), Y2
-	VFMADD231PD  constants<>+128(SB), Y1, Y2
-	VSUBPD       constants<>+192(SB), Y2, Y3
-	VFNMADD231PD constants<>+256(SB), Y3, Y1
-	VFNMADD132PD constants<>+320(SB), Y1, Y3
-	VMOVUPD      constants<>+448(SB), Y1
-	VFMADD231PD  constants<>+384(SB), Y3, Y1
-	VFMADD213PD  constants<>+512(SB), Y3, Y1
-	VFMADD213PD  constants<>+576(SB), Y3, Y1
-	VFMADD213PD  constants<>+640(SB), Y3, Y1
-	VFMADD213PD  constants<>+704(SB), Y3, Y1
-	VFMADD213PD  constants<>+768(SB), Y3, Y1
-	VFMADD213PD  constants<>+832(SB), Y3, Y1
-	VFMADD213PD  constants<>+896(SB), Y3, Y1
-	VFMADD213PD  constants<>+960(SB), Y3, Y1
-	VMULPD       Y3, Y3, Y4
-	VMULPD       Y4, Y1, Y1
-	VADDPD       Y3, Y1, Y1
-	VPSLLQ       $0x34, Y2, Y2
-	VFMADD213PD  Y2, Y1, Y2
-	VADDPD       constants<>+1024(SB), Y2, Y1
-	VPSUBQ       constants<>+1024(SB), Y1, Y3
-	VPADDQ       constants<>+1088(SB), Y3, Y3
-	VANDPD       constants<>+1152(SB), Y3, Y3
-	VMOVUPD      constants<>+1024(SB), Y4
-	VPADDQ       Y3, Y4, Y4
-	VSUBPD       Y4, Y1, Y5
-	VADDPD       Y4, Y1, Y4
-	VDIVPD       Y4, Y5, Y4
-	VMULPD       Y4, Y4, Y5
-	VMOVUPD      constants<>+2048(SB), Y6
-	VFMADD231PD  constants<>+1984(SB), Y5, Y6
-	VFMADD213PD  constants<>+2112(SB), Y5, Y6
-	VFMADD213PD  constants<>+2176(SB), Y5, Y6
-	VFMADD213PD  constants<>+2240(SB), Y5, Y6
-	VFMADD213PD  constants<>+2304(SB), Y5, Y6
-	VFMADD213PD  constants<>+2368(SB), Y5, Y6
-	VFMADD213PD  constants<>+2432(SB), Y6, Y5
-	VPADDQ       constants<>+2496(SB), Y3, Y3
-	VPSRLQ       $0x34, Y3, Y3
-	VORPD        constants<>+2560(SB), Y3, Y3
-	VSUBPD       constants<>+2624(SB), Y3, Y3
-	VMULPD       constants<>+2688(SB), Y3, Y3
-	VFMADD213PD  Y3, Y5, Y4
-	VMOVUPD      (DI)(AX*8), Y3
-	VMAXPD       (R8)(AX*8), Y3, Y3
-	VADDPD       Y3, Y4, Y3
-	VMOVUPD      constants<>+1024(SB), Y4
-	VDIVPD       Y1, Y4, Y1
-	VMULPD       Y1, Y2, Y2
-	VCMPPD       $0x11, constants<>+3584(SB), Y0, Y4
-	VBLENDVPD    Y4, Y2, Y1, Y4
-	VCMPPD       $0x11, constants<>+3584(SB), Y0, Y0
-	VBLENDVPD    Y0, Y1, Y2, Y0
-	VMOVUPD      Y3, (DX)(AX*8)
-	VMOVUPD      Y4, (BX)(AX*8)
-	VMOVUPD      Y0, (SI)(AX*8)
-	ADDQ         $0x04, AX
-	CMPQ         AX, CX
-	JL           loop
+loop8:
+	VMOVUPD      (DI)(AX*8), Y1
+	VSUBPD       (R8)(AX*8), Y1, Y0
+	VMOVUPD      32(DI)(AX*8), Y2
+	VSUBPD       32(R8)(AX*8), Y2, Y1
+	VORPD        constants<>+2496(SB), Y0, Y2
+	VORPD        constants<>+2496(SB), Y1, Y3
+	VMOVUPD      constants<>+3520(SB), Y5
+	VMAXPD       Y2, Y5, Y4
+	VMOVUPD      constants<>+3520(SB), Y5
+	VMAXPD       Y3, Y5, Y2
+	VMOVUPD      constants<>+192(SB), Y3
+	VFMADD231PD  constants<>+128(SB), Y4, Y3
+	VMOVUPD      constants<>+192(SB), Y5
+	VFMADD231PD  constants<>+128(SB), Y2, Y5
+	VSUBPD       constants<>+192(SB), Y3, Y6
+	VSUBPD       constants<>+192(SB), Y5, Y7
+	VFNMADD231PD constants<>+256(SB), Y6, Y4
+	VFNMADD231PD constants<>+256(SB), Y7, Y2
+	VFNMADD132PD constants<>+320(SB), Y4, Y6
+	VFNMADD132PD constants<>+320(SB), Y2, Y7
+	VMOVUPD      constants<>+448(SB), Y2
+	VFMADD231PD  constants<>+384(SB), Y6, Y2
+	VMOVUPD      constants<>+448(SB), Y4
+	VFMADD231PD  constants<>+384(SB), Y7, Y4
+	VFMADD213PD  constants<>+512(SB), Y6, Y2
+	VFMADD213PD  constants<>+512(SB), Y7, Y4
+	VFMADD213PD  constants<>+576(SB), Y6, Y2
+	VFMADD213PD  constants<>+576(SB), Y7, Y4
+	VFMADD213PD  constants<>+640(SB), Y6, Y2
+	VFMADD213PD  constants<>+640(SB), Y7, Y4
+	VFMADD213PD  constants<>+704(SB), Y6, Y2
+	VFMADD213PD  constants<>+704(SB), Y7, Y4
+	VFMADD213PD  constants<>+768(SB), Y6, Y2
+	VFMADD213PD  constants<>+768(SB), Y7, Y4
+	VFMADD213PD  constants<>+832(SB), Y6, Y2
+	VFMADD213PD  constants<>+832(SB), Y7, Y4
+	VFMADD213PD  constants<>+896(SB), Y6, Y2
+	VFMADD213PD  constants<>+896(SB), Y7, Y4
+	VFMADD213PD  constants<>+960(SB), Y6, Y2
+	VFMADD213PD  constants<>+960(SB), Y7, Y4
+	VMULPD       Y6, Y6, Y8
+	VMULPD       Y7, Y7, Y9
+	VMULPD       Y8, Y2, Y10
+	VMULPD       Y9, Y4, Y2
+	VADDPD       Y6, Y10, Y4
+	VADDPD       Y7, Y2, Y6
+	VPSLLQ       $0x34, Y3, Y2
+	VPSLLQ       $0x34, Y5, Y3
+	VFMADD213PD  Y2, Y4, Y2
+	VFMADD213PD  Y3, Y6, Y3
+	VADDPD       constants<>+1024(SB), Y2, Y4
+	VADDPD       constants<>+1024(SB), Y3, Y5
+	VPSUBQ       constants<>+1024(SB), Y4, Y6
+	VPSUBQ       constants<>+1024(SB), Y5, Y7
+	VPADDQ       constants<>+1088(SB), Y6, Y8
+	VPADDQ       constants<>+1088(SB), Y7, Y6
+	VANDPD       constants<>+1152(SB), Y8, Y7
+	VANDPD       constants<>+1152(SB), Y6, Y8
+	VMOVUPD      constants<>+1024(SB), Y9
+	VPADDQ       Y7, Y9, Y6
+	VMOVUPD      constants<>+1024(SB), Y10
+	VPADDQ       Y8, Y10, Y9
+	VSUBPD       Y6, Y4, Y10
+	VSUBPD       Y9, Y5, Y11
+	VADDPD       Y6, Y4, Y12
+	VADDPD       Y9, Y5, Y6
+	VDIVPD       Y12, Y10, Y9
+	VDIVPD       Y6, Y11, Y10
+	VMULPD       Y9, Y9, Y6
+	VMULPD       Y10, Y10, Y11
+	VMOVUPD      constants<>+2048(SB), Y12
+	VFMADD231PD  constants<>+1984(SB), Y6, Y12
+	VMOVUPD      constants<>+2048(SB), Y13
+	VFMADD231PD  constants<>+1984(SB), Y11, Y13
+	VFMADD213PD  constants<>+2112(SB), Y6, Y12
+	VFMADD213PD  constants<>+2112(SB), Y11, Y13
+	VFMADD213PD  constants<>+2176(SB), Y6, Y12
+	VFMADD213PD  constants<>+2176(SB), Y11, Y13
+	VFMADD213PD  constants<>+2240(SB), Y6, Y12
+	VFMADD213PD  constants<>+2240(SB), Y11, Y13
+	VFMADD213PD  constants<>+2304(SB), Y6, Y12
+	VFMADD213PD  constants<>+2304(SB), Y11, Y13
+	VFMADD213PD  constants<>+2368(SB), Y6, Y12
+	VFMADD213PD  constants<>+2368(SB), Y11, Y13
+	VFMADD213PD  constants<>+2432(SB), Y12, Y6
+	VFMADD213PD  constants<>+2432(SB), Y13, Y11
+	VPADDQ       constants<>+2496(SB), Y7, Y12
+	VPADDQ       constants<>+2496(SB), Y8, Y7
+	VPSRLQ       $0x34, Y12, Y8
+	VPSRLQ       $0x34, Y7, Y12
+	VORPD        constants<>+2560(SB), Y8, Y7
+	VORPD        constants<>+2560(SB), Y12, Y8
+	VSUBPD       constants<>+2624(SB), Y7, Y12
+	VSUBPD       constants<>+2624(SB), Y8, Y7
+	VMULPD       constants<>+2688(SB), Y12, Y8
+	VMULPD       constants<>+2688(SB), Y7, Y12
+	VFMADD213PD  Y8, Y6, Y9
+	VFMADD213PD  Y12, Y11, Y10
+	VMOVUPD      (DI)(AX*8), Y7
+	VMAXPD       (R8)(AX*8), Y7, Y6
+	VMOVUPD      32(DI)(AX*8), Y8
+	VMAXPD       32(R8)(AX*8), Y8, Y7
+	VADDPD       Y6, Y9, Y8
+	VADDPD       Y7, Y10, Y6
+	VMOVUPD      constants<>+1024(SB), Y9
+	VDIVPD       Y4, Y9, Y7
+	VMOVUPD      constants<>+1024(SB), Y9
+	VDIVPD       Y5, Y9, Y4
+	VMULPD       Y7, Y2, Y5
+	VMULPD       Y4, Y3, Y2
+	VCMPPD       $0x11, constants<>+3584(SB), Y0, Y3
+	VBLENDVPD    Y3, Y5, Y7, Y3
+	VCMPPD       $0x11, constants<>+3584(SB), Y1, Y9
+	VBLENDVPD    Y9, Y2, Y4, Y9
+	VCMPPD       $0x11, constants<>+3584(SB), Y0, Y10
+	VBLENDVPD    Y10, Y7, Y5, Y10
+	VCMPPD       $0x11, constants<>+3584(SB), Y1, Y0
+	VBLENDVPD    Y0, Y4, Y2, Y0
+	VMOVUPD      Y8, (DX)(AX*8)
+	VMOVUPD      Y3, (BX)(AX*8)
+	VMOVUPD      Y10, (SI)(AX*8)
+	VMOVUPD      Y6, 32(DX)(AX*8)
+	VMOVUPD      Y9, 32(BX)(AX*8)
+	VMOVUPD      Y0, 32(SI)(AX*8)
+	ADDQ         $0x08, AX
+
+test8:
+	CMPQ AX, CX
+	JLE  loop8
 	VZEROUPPER
 	RET
 
@@ -3465,135 +5805,397 @@ TEXT ·logSumAVX512(SB), NOSPLIT, $0-48
 	MOVQ a+24(FP), DI
 	MOVQ b+32(FP), R8
 	XORQ AX, AX
+	SUBQ $0x20, CX
+	JMP  test32
 
-loop:
-	VMOVUPD      (DI)(AX*8), Z0
-	VSUBPD       (R8)(AX*8), Z0, Z0
-	VMOVUPD      64(DI)(AX*8), Z1
-	VSUBPD       64(R8)(AX*8), Z1, Z1
+loop32:
+	VMOVUPD      (DI)(AX*8), Z1
+	VSUBPD       (R8)(AX*8), Z1, Z0
+	VMOVUPD      64(DI)(AX*8), Z2
+	VSUBPD       64(R8)(AX*8), Z2, Z1
+	VMOVUPD      128(DI)(AX*8), Z3
+	VSUBPD       128(R8)(AX*8), Z3, Z2
+	VMOVUPD      192(DI)(AX*8), Z4
+	VSUBPD       192(R8)(AX*8), Z4, Z3
+	VORPD        constants<>+2496(SB), Z0, Z4
+	VORPD        constants<>+2496(SB), Z1, Z5
+	VORPD        constants<>+2496(SB), Z2, Z6
+	VORPD        constants<>+2496(SB), Z3, Z7
+	VMOVUPD      constants<>+3520(SB), Z9
+	VMAXPD       Z4, Z9, Z8
+	VMOVUPD      constants<>+3520(SB), Z9
+	VMAXPD       Z5, Z9, Z4
+	VMOVUPD      constants<>+3520(SB), Z9
+	VMAXPD       Z6, Z9, Z5
+	VMOVUPD      constants<>+3520(SB), Z9
+	VMAXPD       Z7, Z9, Z6
+	VMOVUPD      constants<>+192(SB), Z7
+	VFMADD231PD  constants<>+128(SB), Z8, Z7
+	VMOVUPD      constants<>+192(SB), Z9
+	VFMADD231PD  constants<>+128(SB), Z4, Z9
+	VMOVUPD      constants<>+192(SB), Z10
+	VFMADD231PD  constants<>+128(SB), Z5, Z10
+	VMOVUPD      constants<>+192(SB), Z11
+	VFMADD231PD  constants<>+128(SB), Z6, Z11
+	VSUBPD       constants<>+192(SB), Z7, Z12
+	VSUBPD       constants<>+192(SB), Z9, Z13
+	VSUBPD       constants<>+192(SB), Z10, Z14
+	VSUBPD       constants<>+192(SB), Z11, Z15
+	VFNMADD231PD constants<>+256(SB), Z12, Z8
+	VFNMADD231PD constants<>+256(SB), Z13, Z4
+	VFNMADD231PD constants<>+256(SB), Z14, Z5
+	VFNMADD231PD constants<>+256(SB), Z15, Z6
+	VFNMADD132PD constants<>+320(SB), Z8, Z12
+	VFNMADD132PD constants<>+320(SB), Z4, Z13
+	VFNMADD132PD constants<>+320(SB), Z5, Z14
+	VFNMADD132PD constants<>+320(SB), Z6, Z15
+	VMOVUPD      constants<>+448(SB), Z4
+	VFMADD231PD  constants<>+384(SB), Z12, Z4
+	VMOVUPD      constants<>+448(SB), Z5
+	VFMADD231PD  constants<>+384(SB), Z13, Z5
+	VMOVUPD      constants<>+448(SB), Z6
+	VFMADD231PD  constants<>+384(SB), Z14, Z6
+	VMOVUPD      constants<>+448(SB), Z8
+	VFMADD231PD  constants<>+384(SB), Z15, Z8
+	VFMADD213PD  constants<>+512(SB), Z12, Z4
+	VFMADD213PD  constants<>+512(SB), Z13, Z5
+	VFMADD213PD  constants<>+512(SB), Z14, Z6
+	VFMADD213PD  constants<>+512(SB), Z15, Z8
+	VFMADD213PD  constants<>+576(SB), Z12, Z4
+	VFMADD213PD  constants<>+576(SB), Z13, Z5
+	VFMADD213PD  constants<>+576(SB), Z14, Z6
+	VFMADD213PD  constants<>+576(SB), Z15, Z8
+	VFMADD213PD  constants<>+640(SB), Z12, Z4
+	VFMADD213PD  constants<>+640(SB), Z13, Z5
+	VFMADD213PD  constants<>+640(SB), Z14, Z6
+	VFMADD213PD  constants<>+640(SB), Z15, Z8
+	VFMADD213PD  constants<>+704(SB), Z12, Z4
+	VFMADD213PD  constants<>+704(SB), Z13, Z5
+	VFMADD213PD  constants<>+704(SB), Z14, Z6
+	VFMADD213PD  constants<>+704(SB), Z15, Z8
+	VFMADD213PD  constants<>+768(SB), Z12, Z4
+	VFMADD213PD  constants<>+768(SB), Z13, Z5
+	VFMADD213PD  constants<>+768(SB), Z14, Z6
+	VFMADD213PD  constants<>+768(SB), Z15, Z8
+	VFMADD213PD  constants<>+832(SB), Z12, Z4
+	VFMADD213PD  constants<>+832(SB), Z13, Z5
+	VFMADD213PD  constants<>+832(SB), Z14, Z6
+	VFMADD213PD  constants<>+832(SB), Z15, Z8
+	VFMADD213PD  constants<>+896(SB), Z12, Z4
+	VFMADD213PD  constants<>+896(SB), Z13, Z5
+	VFMADD213PD  constants<>+896(SB), Z14, Z6
+	VFMADD213PD  constants<>+896(SB), Z15, Z8
+	VFMADD213PD  constants<>+960(SB), Z12, Z4
+	VFMADD213PD  constants<>+960(SB), Z13, Z5
+	VFMADD213PD  constants<>+960(SB), Z14, Z6
+	VFMADD213PD  constants<>+960(SB), Z15, Z8
+	VMULPD       Z12, Z12, Z16
+	VMULPD       Z13, Z13, Z17
+	VMULPD       Z14, Z14, Z18
+	VMULPD       Z15, Z15, Z19
+	VMULPD       Z16, Z4, Z20
+	VMULPD       Z17, Z5, Z4
+	VMULPD       Z18, Z6, Z5
+	VMULPD       Z19, Z8, Z6
+	VADDPD       Z12, Z20, Z8
+	VADDPD       Z13, Z4, Z12
+	VADDPD       Z14, Z5, Z4
+	VADDPD       Z15, Z6, Z5
+	VPSLLQ       $0x34, Z7, Z6
+	VPSLLQ       $0x34, Z9, Z7
+	VPSLLQ       $0x34, Z10, Z9
+	VPSLLQ       $0x34, Z11, Z10
+	VFMADD213PD  Z6, Z8, Z6
+	VFMADD213PD  Z7, Z12, Z7
+	VFMADD213PD  Z9, Z4, Z9
+	VFMADD213PD  Z10, Z5, Z10
+	VADDPD       constants<>+1024(SB), Z6, Z4
+	VADDPD       constants<>+1024(SB), Z7, Z5
+	VADDPD       constants<>+1024(SB), Z9, Z8
+	VADDPD       constants<>+1024(SB), Z10, Z11
+	VPSUBQ       constants<>+1024(SB), Z4, Z12
+	VPSUBQ       constants<>+1024(SB), Z5, Z13
+	VPSUBQ       constants<>+1024(SB), Z8, Z14
+	VPSUBQ       constants<>+1024(SB), Z11, Z15
+	VPADDQ       constants<>+1088(SB), Z12, Z16
+	VPADDQ       constants<>+1088(SB), Z13, Z12
+	VPADDQ       constants<>+1088(SB), Z14, Z13
+	VPADDQ       constants<>+1088(SB), Z15, Z14
+	VANDPD       constants<>+1152(SB), Z16, Z15
+	VANDPD       constants<>+1152(SB), Z12, Z16
+	VANDPD       constants<>+1152(SB), Z13, Z12
+	VANDPD       constants<>+1152(SB), Z14, Z13
+	VMOVUPD      constants<>+1024(SB), Z17
+	VPADDQ       Z15, Z17, Z14
+	VMOVUPD      constants<>+1024(SB), Z18
+	VPADDQ       Z16, Z18, Z17
+	VMOVUPD      constants<>+1024(SB), Z19
+	VPADDQ       Z12, Z19, Z18
+	VMOVUPD      constants<>+1024(SB), Z20
+	VPADDQ       Z13, Z20, Z19
+	VSUBPD       Z14, Z4, Z20
+	VSUBPD       Z17, Z5, Z21
+	VSUBPD       Z18, Z8, Z22
+	VSUBPD       Z19, Z11, Z23
+	VADDPD       Z14, Z4, Z24
+	VADDPD       Z17, Z5, Z14
+	VADDPD       Z18, Z8, Z17
+	VADDPD       Z19, Z11, Z18
+	VDIVPD       Z24, Z20, Z19
+	VDIVPD       Z14, Z21, Z20
+	VDIVPD       Z17, Z22, Z14
+	VDIVPD       Z18, Z23, Z17
+	VMULPD       Z19, Z19, Z18
+	VMULPD       Z20, Z20, Z21
+	VMULPD       Z14, Z14, Z22
+	VMULPD       Z17, Z17, Z23
+	VMOVUPD      constants<>+2048(SB), Z24
+	VFMADD231PD  constants<>+1984(SB), Z18, Z24
+	VMOVUPD      constants<>+2048(SB), Z25
+	VFMADD231PD  constants<>+1984(SB), Z21, Z25
+	VMOVUPD      constants<>+2048(SB), Z26
+	VFMADD231PD  constants<>+1984(SB), Z22, Z26
+	VMOVUPD      constants<>+2048(SB), Z27
+	VFMADD231PD  constants<>+1984(SB), Z23, Z27
+	VFMADD213PD  constants<>+2112(SB), Z18, Z24
+	VFMADD213PD  constants<>+2112(SB), Z21, Z25
+	VFMADD213PD  constants<>+2112(SB), Z22, Z26
+	VFMADD213PD  constants<>+2112(SB), Z23, Z27
+	VFMADD213PD  constants<>+2176(SB), Z18, Z24
+	VFMADD213PD  constants<>+2176(SB), Z21, Z25
+	VFMADD213PD  constants<>+2176(SB), Z22, Z26
+	VFMADD213PD  constants<>+2176(SB), Z23, Z27
+	VFMADD213PD  constants<>+2240(SB), Z18, Z24
+	VFMADD213PD  constants<>+2240(SB), Z21, Z25
+	VFMADD213PD  constants<>+2240(SB), Z22, Z26
+	VFMADD213PD  constants<>+2240(SB), Z23, Z27
+	VFMADD213PD  constants<>+2304(SB), Z18, Z24
+	VFMADD213PD  constants<>+2304(SB), Z21, Z25
+	VFMADD213PD  constants<>+2304(SB), Z22, Z26
+	VFMADD213PD  constants<>+2304(SB), Z23, Z27
+	VFMADD213PD  constants<>+2368(SB), Z18, Z24
+	VFMADD213PD  constants<>+2368(SB), Z21, Z25
+	VFMADD213PD  constants<>+2368(SB), Z22, Z26
+	VFMADD213PD  constants<>+2368(SB), Z23, Z27
+	VFMADD213PD  constants<>+2432(SB), Z24, Z18
+	VFMADD213PD  constants<>+2432(SB), Z25, Z21
+	VFMADD213PD  constants<>+2432(SB), Z26, Z22
+	VFMADD213PD  constants<>+2432(SB), Z27, Z23
+	VPADDQ       constants<>+2496(SB), Z15, Z24
+	VPADDQ       constants<>+2496(SB), Z16, Z15
+	VPADDQ       constants<>+2496(SB), Z12, Z16
+	VPADDQ       constants<>+2496(SB), Z13, Z12
+	VPSRLQ       $0x34, Z24, Z13
+	VPSRLQ       $0x34, Z15, Z24
+	VPSRLQ       $0x34, Z16, Z15
+	VPSRLQ       $0x34, Z12, Z16
+	VORPD        constants<>+2560(SB), Z13, Z12
+	VORPD        constants<>+2560(SB), Z24, Z13
+	VORPD        constants<>+2560(SB), Z15, Z24
+	VORPD        constants<>+2560(SB), Z16, Z15
+	VSUBPD       constants<>+2624(SB), Z12, Z16
+	VSUBPD       constants<>+2624(SB), Z13, Z12
+	VSUBPD       constants<>+2624(SB), Z24, Z13
+	VSUBPD       constants<>+2624(SB), Z15, Z24
+	VMULPD       constants<>+2688(SB), Z16, Z15
+	VMULPD       constants<>+2688(SB), Z12, Z16
+	VMULPD       constants<>+2688(SB), Z13, Z12
+	VMULPD       constants<>+2688(SB), Z24, Z13
+	VFMADD213PD  Z15, Z18, Z19
+	VFMADD213PD  Z16, Z21, Z20
+	VFMADD213PD  Z12, Z22, Z14
+	VFMADD213PD  Z13, Z23, Z17
+	VMOVUPD      (DI)(AX*8), Z13
+	VMAXPD       (R8)(AX*8), Z13, Z12
+	VMOVUPD      64(DI)(AX*8), Z15
+	VMAXPD       64(R8)(AX*8), Z15, Z13
+	VMOVUPD      128(DI)(AX*8), Z16
+	VMAXPD       128(R8)(AX*8), Z16, Z15
+	VMOVUPD      192(DI)(AX*8), Z18
+	VMAXPD       192(R8)(AX*8), Z18, Z16
+	VADDPD       Z12, Z19, Z18
+	VADDPD       Z13, Z20, Z12
+	VADDPD       Z15, Z14, Z13
+	VADDPD       Z16, Z17, Z14
+	VMOVUPD      constants<>+1024(SB), Z16
+	VDIVPD       Z4, Z16, Z15
+	VMOVUPD      constants<>+1024(SB), Z16
+	VDIVPD       Z5, Z16, Z4
+	VMOVUPD      constants<>+1024(SB), Z16
+	VDIVPD       Z8, Z16, Z5
+	VMOVUPD      constants<>+1024(SB), Z16
+	VDIVPD       Z11, Z16, Z8
+	VMULPD       Z15, Z6, Z11
+	VMULPD       Z4, Z7, Z6
+	VMULPD       Z5, Z9, Z7
+	VMULPD       Z8, Z10, Z9
+	VCMPPD       $0x11, constants<>+3584(SB), Z0, K1
+	VBLENDMPD    Z11, Z15, K1, Z10
+	VCMPPD       $0x11, constants<>+3584(SB), Z1, K1
+	VBLENDMPD    Z6, Z4, K1, Z16
+	VCMPPD       $0x11, constants<>+3584(SB), Z2, K1
+	VBLENDMPD    Z7, Z5, K1, Z17
+	VCMPPD       $0x11, constants<>+3584(SB), Z3, K1
+	VBLENDMPD    Z9, Z8, K1, Z19
+	VCMPPD       $0x11, constants<>+3584(SB), Z0, K1
+	VBLENDMPD    Z15, Z11, K1, Z20
+	VCMPPD       $0x11, constants<>+3584(SB), Z1, K1
+	VBLENDMPD    Z4, Z6, K1, Z0
+	VCMPPD       $0x11, constants<>+3584(SB), Z2, K1
+	VBLENDMPD    Z5, Z7, K1, Z1
+	VCMPPD       $0x11, constants<>+3584(SB), Z3, K1
+	VBLENDMPD    Z8, Z9, K1, Z2
+	VMOVUPD      Z18, (DX)(AX*8)
+	VMOVUPD      Z10, (BX)(AX*8)
+	VMOVUPD      Z20, (SI)(AX*8)
+	VMOVUPD      Z12, 64(DX)(AX*8)
+	VMOVUPD      Z16, 64(BX)(AX*8)
+	VMOVUPD      Z0, 64(SI)(AX*8)
+	VMOVUPD      Z13, 128(DX)(AX*8)
+	VMOVUPD      Z17, 128(BX)(AX*8)
+	VMOVUPD      Z1, 128(SI)(AX*8)
+	VMOVUPD      Z14, 192(DX)(AX*8)
+	VMOVUPD      Z19, 192(BX)(AX*8)
+	VMOVUPD      Z2, 192(SI)(AX*8)
+	ADDQ         $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD      (DI)(AX*8), Z1
+	VSUBPD       (R8)(AX*8), Z1, Z0
+	VMOVUPD      64(DI)(AX*8), Z2
+	VSUBPD       64(R8)(AX*8), Z2, Z1
 	VORPD        constants<>+2496(SB), Z0, Z2
 	VORPD        constants<>+2496(SB), Z1, Z3
-	VMOVUPD      constants<>+3520(SB), Z4
-	VMAXPD       Z2, Z4, Z2
-	VMOVUPD      constants<>+3520(SB), Z4
-	VMAXPD       Z3, Z4, Z3
-	VMOVUPD      constants<>+192(SB), Z4
-	VFMADD231PD  constants<>+128(SB), Z2, Z4
-	VMOVUPD      constants<>+192(SB), Z9
-	VFMADD231PD  constants<>+128(SB), Z3, Z9
-	VSUBPD       constants<>+192(SB), Z4, Z10
-	VSUBPD       constants<>+192(SB), Z9, Z11
-	VFNMADD231PD constants<>+256(SB), Z10, Z2
-	VFNMADD231PD constants<>+256(SB), Z11, Z3
-	VFNMADD132PD constants<>+320(SB), Z2, Z10
-	VFNMADD132PD constants<>+320(SB), Z3, Z11
+	VMOVUPD      constants<>+3520(SB), Z5
+	VMAXPD       Z2, Z5, Z4
+	VMOVUPD      constants<>+3520(SB), Z5
+	VMAXPD       Z3, Z5, Z2
+	VMOVUPD      constants<>+192(SB), Z3
+	VFMADD231PD  constants<>+128(SB), Z4, Z3
+	VMOVUPD      constants<>+192(SB), Z5
+	VFMADD231PD  constants<>+128(SB), Z2, Z5
+	VSUBPD       constants<>+192(SB), Z3, Z6
+	VSUBPD       constants<>+192(SB), Z5, Z7
+	VFNMADD231PD constants<>+256(SB), Z6, Z4
+	VFNMADD231PD constants<>+256(SB), Z7, Z2
+	VFNMADD132PD constants<>+320(SB), Z4, Z6
+	VFNMADD132PD constants<>+320(SB), Z2, Z7
 	VMOVUPD      constants<>+448(SB), Z2
-	VFMADD231PD  constants<>+384(SB), Z10, Z2
-	VMOVUPD      constants<>+448(SB), Z3
-	VFMADD231PD  constants<>+384(SB), Z11, Z3
-	VFMADD213PD  constants<>+512(SB), Z10, Z2
-	VFMADD213PD  constants<>+512(SB), Z11, Z3
-	VFMADD213PD  constants<>+576(SB), Z10, Z2
-	VFMADD213PD  constants<>+576(SB), Z11, Z3
-	VFMADD213PD  constants<>+640(SB), Z10, Z2
-	VFMADD213PD  constants<>+640(SB), Z11, Z3
-	VFMADD213PD  constants<>+704(SB), Z10, Z2
-	VFMADD213PD  constants<>+704(SB), Z11, Z3
-	VFMADD213PD  constants<>+768(SB), Z10, Z2
-	VFMADD213PD  constants<>+768(SB), Z11, Z3
-	VFMADD213PD  constants<>+832(SB), Z10, Z2
-	VFMADD213PD  constants<>+832(SB), Z11, Z3
-	VFMADD213PD  constants<>+896(SB), Z10, Z2
-	VFMADD213PD  constants<>+896(SB), Z11, Z3
-	VFMADD213PD  constants<>+960(SB), Z10, Z2
-	VFMADD213PD  constants<>+960(SB), Z11, Z3
-	VMULPD       Z10, Z10, Z12
-	VMULPD       Z11, Z11, Z13
-	VMULPD       Z12, Z2, Z2
-	VMULPD       Z13, Z3, Z3
-	VADDPD       Z10, Z2, Z2
-	VADDPD       Z11, Z3, Z3
-	VPSLLQ       $0x34, Z4, Z4
-	VPSLLQ       $0x34, Z9, Z9
-	VFMADD213PD  Z4, Z2, Z4
-	VFMADD213PD  Z9, Z3, Z9
-	VADDPD       constants<>+1024(SB), Z4, Z2
-	VADDPD       constants<>+1024(SB), Z9, Z3
-	VPSUBQ       constants<>+1024(SB), Z2, Z10
-	VPSUBQ       constants<>+1024(SB), Z3, Z11
-	VPADDQ       constants<>+1088(SB), Z10, Z10
-	VPADDQ       constants<>+1088(SB), Z11, Z11
-	VANDPD       constants<>+1152(SB), Z10, Z10
-	VANDPD       constants<>+1152(SB), Z11, Z11
-	VMOVUPD      constants<>+1024(SB), Z12
-	VPADDQ       Z10, Z12, Z12
-	VMOVUPD      constants<>+1024(SB), Z13
-	VPADDQ       Z11, Z13, Z13
-	VSUBPD       Z12, Z2, Z14
-	VSUBPD       Z13, Z3, Z15
-	VADDPD       Z12, Z2, Z12
-	VADDPD       Z13, Z3, Z13
-	VDIVPD       Z12, Z14, Z12
-	VDIVPD       Z13, Z15, Z13
-	VMULPD       Z12, Z12, Z14
-	VMULPD       Z13, Z13, Z15
-	VMOVUPD      constants<>+2048(SB), Z16
-	VFMADD231PD  constants<>+1984(SB), Z14, Z16
-	VMOVUPD      constants<>+2048(SB), Z17
-	VFMADD231PD  constants<>+1984(SB), Z15, Z17
-	VFMADD213PD  constants<>+2112(SB), Z14, Z16
-	VFMADD213PD  constants<>+2112(SB), Z15, Z17
-	VFMADD213PD  constants<>+2176(SB), Z14, Z16
-	VFMADD213PD  constants<>+2176(SB), Z15, Z17
-	VFMADD213PD  constants<>+2240(SB), Z14, Z16
-	VFMADD213PD  constants<>+2240(SB), Z15, Z17
-	VFMADD213PD  constants<>+2304(SB), Z14, Z16
-	VFMADD213PD  constants<>+2304(SB), Z15, Z17
-	VFMADD213PD  constants<>+2368(SB), Z14, Z16
-	VFMADD213PD  constants<>+2368(SB), Z15, Z17
-	VFMADD213PD  constants<>+2432(SB), Z16, Z14
-	VFMADD213PD  constants<>+2432(SB), Z17, Z15
-	VPADDQ       constants<>+2496(SB), Z10, Z10
-	VPADDQ       constants<>+2496(SB), Z11, Z11
-	VPSRLQ       $0x34, Z10, Z10
-	VPSRLQ       $0x34, Z11, Z11
-	VORPD        constants<>+2560(SB), Z10, Z10
-	VORPD        constants<>+2560(SB), Z11, Z11
-	VSUBPD       constants<>+2624(SB), Z10, Z10
-	VSUBPD       constants<>+2624(SB), Z11, Z11
-	VMULPD       constants<>+2688(SB), Z10, Z10
-	VMULPD       constants<>+2688(SB), Z11, Z11
-	VFMADD213PD  Z10, Z14, Z12
-	VFMADD213PD  Z11, Z15, Z13
-	VMOVUPD      (DI)(AX*8), Z10
-	VMAXPD       (R8)(AX*8), Z10, Z10
-	VMOVUPD      64(DI)(AX*8), Z11
-	VMAXPD       64(R8)(AX*8), Z11, Z11
-	VADDPD       Z10, Z12, Z10
-	VADDPD       Z11, Z13, Z11
-	VMOVUPD      constants<>+1024(SB), Z12
-	VDIVPD       Z2, Z12, Z2
-	VMOVUPD      constants<>+1024(SB), Z12
-	VDIVPD       Z3, Z12, Z3
-	VMULPD       Z2, Z4, Z4
-	VMULPD       Z3, Z9, Z9
+	VFMADD231PD  constants<>+384(SB), Z6, Z2
+	VMOVUPD      constants<>+448(SB), Z4
+	VFMADD231PD  constants<>+384(SB), Z7, Z4
+	VFMADD213PD  constants<>+512(SB), Z6, Z2
+	VFMADD213PD  constants<>+512(SB), Z7, Z4
+	VFMADD213PD  constants<>+576(SB), Z6, Z2
+	VFMADD213PD  constants<>+576(SB), Z7, Z4
+	VFMADD213PD  constants<>+640(SB), Z6, Z2
+	VFMADD213PD  constants<>+640(SB), Z7, Z4
+	VFMADD213PD  constants<>+704(SB), Z6, Z2
+	VFMADD213PD  constants<>+704(SB), Z7, Z4
+	VFMADD213PD  constants<>+768(SB), Z6, Z2
+	VFMADD213PD  constants<>+768(SB), Z7, Z4
+	VFMADD213PD  constants<>+832(SB), Z6, Z2
+	VFMADD213PD  constants<>+832(SB), Z7, Z4
+	VFMADD213PD  constants<>+896(SB), Z6, Z2
+	VFMADD213PD  constants<>+896(SB), Z7, Z4
+	VFMADD213PD  constants<>+960(SB), Z6, Z2
+	VFMADD213PD  constants<>+960(SB), Z7, Z4
+	VMULPD       Z6, Z6, Z8
+	VMULPD       Z7, Z7, Z9
+	VMULPD       Z8, Z2, Z10
+	VMULPD       Z9, Z4, Z2
+	VADDPD       Z6, Z10, Z4
+	VADDPD       Z7, Z2, Z6
+	VPSLLQ       $0x34, Z3, Z2
+	VPSLLQ       $0x34, Z5, Z3
+	VFMADD213PD  Z2, Z4, Z2
+	VFMADD213PD  Z3, Z6, Z3
+	VADDPD       constants<>+1024(SB), Z2, Z4
+	VADDPD       constants<>+1024(SB), Z3, Z5
+	VPSUBQ       constants<>+1024(SB), Z4, Z6
+	VPSUBQ       constants<>+1024(SB), Z5, Z7
+	VPADDQ       constants<>+1088(SB), Z6, Z8
+	VPADDQ       constants<>+1088(SB), Z7, Z6
+	VANDPD       constants<>+1152(SB), Z8, Z7
+	VANDPD       constants<>+1152(SB), Z6, Z8
+	VMOVUPD      constants<>+1024(SB), Z9
+	VPADDQ       Z7, Z9, Z6
+	VMOVUPD      constants<>+1024(SB), Z10
+	VPADDQ       Z8, Z10, Z9
+	VSUBPD       Z6, Z4, Z10
+	VSUBPD       Z9, Z5, Z11
+	VADDPD       Z6, Z4, Z12
+	VADDPD       Z9, Z5, Z6
+	VDIVPD       Z12, Z10, Z9
+	VDIVPD       Z6, Z11, Z10
+	VMULPD       Z9, Z9, Z6
+	VMULPD       Z10, Z10, Z11
+	VMOVUPD      constants<>+2048(SB), Z12
+	VFMADD231PD  constants<>+1984(SB), Z6, Z12
+	VMOVUPD      constants<>+2048(SB), Z13
+	VFMADD231PD  constants<>+1984(SB), Z11, Z13
+	VFMADD213PD  constants<>+2112(SB), Z6, Z12
+	VFMADD213PD  constants<>+2112(SB), Z11, Z13
+	VFMADD213PD  constants<>+2176(SB), Z6, Z12
+	VFMADD213PD  constants<>+2176(SB), Z11, Z13
+	VFMADD213PD  constants<>+2240(SB), Z6, Z12
+	VFMADD213PD  constants<>+2240(SB), Z11, Z13
+	VFMADD213PD  constants<>+2304(SB), Z6, Z12
+	VFMADD213PD  constants<>+2304(SB), Z11, Z13
+	VFMADD213PD  constants<>+2368(SB), Z6, Z12
+	VFMADD213PD  constants<>+2368(SB), Z11, Z13
+	VFMADD213PD  constants<>+2432(SB), Z12, Z6
+	VFMADD213PD  constants<>+2432(SB), Z13, Z11
+	VPADDQ       constants<>+2496(SB), Z7, Z12
+	VPADDQ       constants<>+2496(SB), Z8, Z7
+	VPSRLQ       $0x34, Z12, Z8
+	VPSRLQ       $0x34, Z7, Z12
+	VORPD        constants<>+2560(SB), Z8, Z7
+	VORPD        constants<>+2560(SB), Z12, Z8
+	VSUBPD       constants<>+2624(SB), Z7, Z12
+	VSUBPD       constants<>+2624(SB), Z8, Z7
+	VMULPD       constants<>+2688(SB), Z12, Z8
+	VMULPD       constants<>+2688(SB), Z7, Z12
+	VFMADD213PD  Z8, Z6, Z9
+	VFMADD213PD  Z12, Z11, Z10
+	VMOVUPD      (DI)(AX*8), Z7
+	VMAXPD       (R8)(AX*8), Z7, Z6
+	VMOVUPD      64(DI)(AX*8), Z8
+	VMAXPD       64(R8)(AX*8), Z8, Z7
+	VADDPD       Z6, Z9, Z8
+	VADDPD       Z7, Z10, Z6
+	VMOVUPD      constants<>+1024(SB), Z9
+	VDIVPD       Z4, Z9, Z7
+	VMOVUPD      constants<>+1024(SB), Z9
+	VDIVPD       Z5, Z9, Z4
+	VMULPD       Z7, Z2, Z5
+	VMULPD       Z4, Z3, Z2
 	VCMPPD       $0x11, constants<>+3584(SB), Z0, K1
-	VBLENDMPD    Z4, Z2, K1, Z5
+	VBLENDMPD    Z5, Z7, K1, Z3
 	VCMPPD       $0x11, constants<>+3584(SB), Z1, K1
-	VBLENDMPD    Z9, Z3, K1, Z6
+	VBLENDMPD    Z2, Z4, K1, Z9
 	VCMPPD       $0x11, constants<>+3584(SB), Z0, K1
-	VBLENDMPD    Z2, Z4, K1, Z7
+	VBLENDMPD    Z7, Z5, K1, Z10
 	VCMPPD       $0x11, constants<>+3584(SB), Z1, K1
-	VBLENDMPD    Z3, Z9, K1, Z8
-	VMOVUPD      Z10, (DX)(AX*8)
-	VMOVUPD      Z5, (BX)(AX*8)
-	VMOVUPD      Z7, (SI)(AX*8)
-	VMOVUPD      Z11, 64(DX)(AX*8)
-	VMOVUPD      Z6, 64(BX)(AX*8)
-	VMOVUPD      Z8, 64(SI)(AX*8)
+	VBLENDMPD    Z4, Z2, K1, Z0
+	VMOVUPD      Z8, (DX)(AX*8)
+	VMOVUPD      Z3, (BX)(AX*8)
+	VMOVUPD      Z10, (SI)(AX*8)
+	VMOVUPD      Z6, 64(DX)(AX*8)
+	VMOVUPD      Z9, 64(BX)(AX*8)
+	VMOVUPD      Z0, 64(SI)(AX*8)
 	ADDQ         $0x10, AX
-	CMPQ         AX, CX
-	JL           loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -3609,35 +6211,63 @@ TEXT ·tiltAVX2(SB), NOSPLIT, $0-64
 	MOVQ d+40(FP), R9
 	MOVQ kappa+48(FP), R10
 	XORQ AX, AX
+	SUBQ $0x08, CX
+	JMP  test8
 
-loop:
-	VMOVUPD     constants<>+3968(SB), Y0
-	VADDPD      (R10)(AX*8), Y0, Y0
-	VMOVUPD     (R9)(AX*8), Y1
-	VMULPD      (SI)(AX*8), Y1, Y1
-	VADDPD      (R10)(AX*8), Y1, Y2
-	VDIVPD      Y2, Y0, Y0
-	VMULPD      (SI)(AX*8), Y0, Y0
-	VMOVUPD     constants<>+4032(SB), Y2
-	VMINPD      Y0, Y2, Y0
-	VMULPD      constants<>+4096(SB), Y0, Y0
-	VMOVUPD     constants<>+2432(SB), Y2
-	VFMADD231PD (DI)(AX*8), Y0, Y2
-	VMOVUPD     constants<>+2432(SB), Y3
-	VFMADD231PD (R8)(AX*8), Y0, Y3
-	VADDPD      Y3, Y2, Y4
-	VADDPD      constants<>+2432(SB), Y0, Y0
-	VMULPD      Y3, Y2, Y2
-	VXORPD      constants<>+2496(SB), Y2, Y3
-	VFMADD213PD Y3, Y0, Y4
-	VMULPD      Y0, Y2, Y0
-	VDIVPD      Y0, Y4, Y0
-	VADDPD      constants<>+1920(SB), Y0, Y0
+loop8:
+	VMOVUPD     constants<>+3968(SB), Y1
+	VADDPD      (R10)(AX*8), Y1, Y0
+	VMOVUPD     constants<>+3968(SB), Y2
+	VADDPD      32(R10)(AX*8), Y2, Y1
+	VMOVUPD     (R9)(AX*8), Y3
+	VMULPD      (SI)(AX*8), Y3, Y2
+	VMOVUPD     32(R9)(AX*8), Y4
+	VMULPD      32(SI)(AX*8), Y4, Y3
+	VADDPD      (R10)(AX*8), Y2, Y4
+	VADDPD      32(R10)(AX*8), Y3, Y5
+	VDIVPD      Y4, Y0, Y6
+	VDIVPD      Y5, Y1, Y0
+	VMULPD      (SI)(AX*8), Y6, Y1
+	VMULPD      32(SI)(AX*8), Y0, Y4
+	VMOVUPD     constants<>+4032(SB), Y5
+	VMINPD      Y1, Y5, Y0
+	VMOVUPD     constants<>+4032(SB), Y5
+	VMINPD      Y4, Y5, Y1
+	VMULPD      constants<>+4096(SB), Y0, Y4
+	VMULPD      constants<>+4096(SB), Y1, Y0
+	VMOVUPD     constants<>+2432(SB), Y1
+	VFMADD231PD (DI)(AX*8), Y4, Y1
+	VMOVUPD     constants<>+2432(SB), Y5
+	VFMADD231PD 32(DI)(AX*8), Y0, Y5
+	VMOVUPD     constants<>+2432(SB), Y6
+	VFMADD231PD (R8)(AX*8), Y4, Y6
+	VMOVUPD     constants<>+2432(SB), Y7
+	VFMADD231PD 32(R8)(AX*8), Y0, Y7
+	VADDPD      Y6, Y1, Y8
+	VADDPD      Y7, Y5, Y9
+	VADDPD      constants<>+2432(SB), Y4, Y10
+	VADDPD      constants<>+2432(SB), Y0, Y4
+	VMULPD      Y6, Y1, Y0
+	VMULPD      Y7, Y5, Y1
+	VXORPD      constants<>+2496(SB), Y0, Y5
+	VXORPD      constants<>+2496(SB), Y1, Y6
+	VFMADD213PD Y5, Y10, Y8
+	VFMADD213PD Y6, Y4, Y9
+	VMULPD      Y10, Y0, Y5
+	VMULPD      Y4, Y1, Y0
+	VDIVPD      Y5, Y8, Y1
+	VDIVPD      Y0, Y9, Y4
+	VADDPD      constants<>+1920(SB), Y1, Y0
+	VADDPD      constants<>+1920(SB), Y4, Y1
 	VMOVUPD     Y0, (DX)(AX*8)
-	VMOVUPD     Y1, (BX)(AX*8)
-	ADDQ        $0x04, AX
-	CMPQ        AX, CX
-	JL          loop
+	VMOVUPD     Y2, (BX)(AX*8)
+	VMOVUPD     Y1, 32(DX)(AX*8)
+	VMOVUPD     Y3, 32(BX)(AX*8)
+	ADDQ        $0x08, AX
+
+test8:
+	CMPQ AX, CX
+	JLE  loop8
 	VZEROUPPER
 	RET
 
@@ -3653,59 +6283,169 @@ TEXT ·tiltAVX512(SB), NOSPLIT, $0-64
 	MOVQ d+40(FP), R9
 	MOVQ kappa+48(FP), R10
 	XORQ AX, AX
+	SUBQ $0x20, CX
+	JMP  test32
 
-loop:
-	VMOVUPD     constants<>+3968(SB), Z0
-	VADDPD      (R10)(AX*8), Z0, Z0
+loop32:
 	VMOVUPD     constants<>+3968(SB), Z1
-	VADDPD      64(R10)(AX*8), Z1, Z1
-	VMOVUPD     (R9)(AX*8), Z2
-	VMULPD      (SI)(AX*8), Z2, Z2
-	VMOVUPD     64(R9)(AX*8), Z3
-	VMULPD      64(SI)(AX*8), Z3, Z3
+	VADDPD      (R10)(AX*8), Z1, Z0
+	VMOVUPD     constants<>+3968(SB), Z2
+	VADDPD      64(R10)(AX*8), Z2, Z1
+	VMOVUPD     constants<>+3968(SB), Z3
+	VADDPD      128(R10)(AX*8), Z3, Z2
+	VMOVUPD     constants<>+3968(SB), Z4
+	VADDPD      192(R10)(AX*8), Z4, Z3
+	VMOVUPD     (R9)(AX*8), Z5
+	VMULPD      (SI)(AX*8), Z5, Z4
+	VMOVUPD     64(R9)(AX*8), Z6
+	VMULPD      64(SI)(AX*8), Z6, Z5
+	VMOVUPD     128(R9)(AX*8), Z7
+	VMULPD      128(SI)(AX*8), Z7, Z6
+	VMOVUPD     192(R9)(AX*8), Z8
+	VMULPD      192(SI)(AX*8), Z8, Z7
+	VADDPD      (R10)(AX*8), Z4, Z8
+	VADDPD      64(R10)(AX*8), Z5, Z9
+	VADDPD      128(R10)(AX*8), Z6, Z10
+	VADDPD      192(R10)(AX*8), Z7, Z11
+	VDIVPD      Z8, Z0, Z12
+	VDIVPD      Z9, Z1, Z0
+	VDIVPD      Z10, Z2, Z1
+	VDIVPD      Z11, Z3, Z2
+	VMULPD      (SI)(AX*8), Z12, Z3
+	VMULPD      64(SI)(AX*8), Z0, Z8
+	VMULPD      128(SI)(AX*8), Z1, Z0
+	VMULPD      192(SI)(AX*8), Z2, Z1
+	VMOVUPD     constants<>+4032(SB), Z9
+	VMINPD      Z3, Z9, Z2
+	VMOVUPD     constants<>+4032(SB), Z9
+	VMINPD      Z8, Z9, Z3
+	VMOVUPD     constants<>+4032(SB), Z9
+	VMINPD      Z0, Z9, Z8
+	VMOVUPD     constants<>+4032(SB), Z9
+	VMINPD      Z1, Z9, Z0
+	VMULPD      constants<>+4096(SB), Z2, Z1
+	VMULPD      constants<>+4096(SB), Z3, Z2
+	VMULPD      constants<>+4096(SB), Z8, Z3
+	VMULPD      constants<>+4096(SB), Z0, Z8
+	VMOVUPD     constants<>+2432(SB), Z0
+	VFMADD231PD (DI)(AX*8), Z1, Z0
+	VMOVUPD     constants<>+2432(SB), Z9
+	VFMADD231PD 64(DI)(AX*8), Z2, Z9
+	VMOVUPD     constants<>+2432(SB), Z10
+	VFMADD231PD 128(DI)(AX*8), Z3, Z10
+	VMOVUPD     constants<>+2432(SB), Z11
+	VFMADD231PD 192(DI)(AX*8), Z8, Z11
+	VMOVUPD     constants<>+2432(SB), Z12
+	VFMADD231PD (R8)(AX*8), Z1, Z12
+	VMOVUPD     constants<>+2432(SB), Z13
+	VFMADD231PD 64(R8)(AX*8), Z2, Z13
+	VMOVUPD     constants<>+2432(SB), Z14
+	VFMADD231PD 128(R8)(AX*8), Z3, Z14
+	VMOVUPD     constants<>+2432(SB), Z15
+	VFMADD231PD 192(R8)(AX*8), Z8, Z15
+	VADDPD      Z12, Z0, Z16
+	VADDPD      Z13, Z9, Z17
+	VADDPD      Z14, Z10, Z18
+	VADDPD      Z15, Z11, Z19
+	VADDPD      constants<>+2432(SB), Z1, Z20
+	VADDPD      constants<>+2432(SB), Z2, Z1
+	VADDPD      constants<>+2432(SB), Z3, Z2
+	VADDPD      constants<>+2432(SB), Z8, Z3
+	VMULPD      Z12, Z0, Z8
+	VMULPD      Z13, Z9, Z0
+	VMULPD      Z14, Z10, Z9
+	VMULPD      Z15, Z11, Z10
+	VXORPD      constants<>+2496(SB), Z8, Z11
+	VXORPD      constants<>+2496(SB), Z0, Z12
+	VXORPD      constants<>+2496(SB), Z9, Z13
+	VXORPD      constants<>+2496(SB), Z10, Z14
+	VFMADD213PD Z11, Z20, Z16
+	VFMADD213PD Z12, Z1, Z17
+	VFMADD213PD Z13, Z2, Z18
+	VFMADD213PD Z14, Z3, Z19
+	VMULPD      Z20, Z8, Z11
+	VMULPD      Z1, Z0, Z8
+	VMULPD      Z2, Z9, Z0
+	VMULPD      Z3, Z10, Z1
+	VDIVPD      Z11, Z16, Z2
+	VDIVPD      Z8, Z17, Z3
+	VDIVPD      Z0, Z18, Z8
+	VDIVPD      Z1, Z19, Z0
+	VADDPD      constants<>+1920(SB), Z2, Z1
+	VADDPD      constants<>+1920(SB), Z3, Z2
+	VADDPD      constants<>+1920(SB), Z8, Z3
+	VADDPD      constants<>+1920(SB), Z0, Z8
+	VMOVUPD     Z1, (DX)(AX*8)
+	VMOVUPD     Z4, (BX)(AX*8)
+	VMOVUPD     Z2, 64(DX)(AX*8)
+	VMOVUPD     Z5, 64(BX)(AX*8)
+	VMOVUPD     Z3, 128(DX)(AX*8)
+	VMOVUPD     Z6, 128(BX)(AX*8)
+	VMOVUPD     Z8, 192(DX)(AX*8)
+	VMOVUPD     Z7, 192(BX)(AX*8)
+	ADDQ        $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD     constants<>+3968(SB), Z1
+	VADDPD      (R10)(AX*8), Z1, Z0
+	VMOVUPD     constants<>+3968(SB), Z2
+	VADDPD      64(R10)(AX*8), Z2, Z1
+	VMOVUPD     (R9)(AX*8), Z3
+	VMULPD      (SI)(AX*8), Z3, Z2
+	VMOVUPD     64(R9)(AX*8), Z4
+	VMULPD      64(SI)(AX*8), Z4, Z3
 	VADDPD      (R10)(AX*8), Z2, Z4
 	VADDPD      64(R10)(AX*8), Z3, Z5
-	VDIVPD      Z4, Z0, Z0
-	VDIVPD      Z5, Z1, Z1
-	VMULPD      (SI)(AX*8), Z0, Z0
-	VMULPD      64(SI)(AX*8), Z1, Z1
-	VMOVUPD     constants<>+4032(SB), Z4
-	VMINPD      Z0, Z4, Z0
-	VMOVUPD     constants<>+4032(SB), Z4
-	VMINPD      Z1, Z4, Z1
-	VMULPD      constants<>+4096(SB), Z0, Z0
-	VMULPD      constants<>+4096(SB), Z1, Z1
-	VMOVUPD     constants<>+2432(SB), Z4
-	VFMADD231PD (DI)(AX*8), Z0, Z4
+	VDIVPD      Z4, Z0, Z6
+	VDIVPD      Z5, Z1, Z0
+	VMULPD      (SI)(AX*8), Z6, Z1
+	VMULPD      64(SI)(AX*8), Z0, Z4
+	VMOVUPD     constants<>+4032(SB), Z5
+	VMINPD      Z1, Z5, Z0
+	VMOVUPD     constants<>+4032(SB), Z5
+	VMINPD      Z4, Z5, Z1
+	VMULPD      constants<>+4096(SB), Z0, Z4
+	VMULPD      constants<>+4096(SB), Z1, Z0
+	VMOVUPD     constants<>+2432(SB), Z1
+	VFMADD231PD (DI)(AX*8), Z4, Z1
 	VMOVUPD     constants<>+2432(SB), Z5
-	VFMADD231PD 64(DI)(AX*8), Z1, Z5
+	VFMADD231PD 64(DI)(AX*8), Z0, Z5
 	VMOVUPD     constants<>+2432(SB), Z6
-	VFMADD231PD (R8)(AX*8), Z0, Z6
+	VFMADD231PD (R8)(AX*8), Z4, Z6
 	VMOVUPD     constants<>+2432(SB), Z7
-	VFMADD231PD 64(R8)(AX*8), Z1, Z7
-	VADDPD      Z6, Z4, Z8
+	VFMADD231PD 64(R8)(AX*8), Z0, Z7
+	VADDPD      Z6, Z1, Z8
 	VADDPD      Z7, Z5, Z9
-	VADDPD      constants<>+2432(SB), Z0, Z0
-	VADDPD      constants<>+2432(SB), Z1, Z1
-	VMULPD      Z6, Z4, Z4
-	VMULPD      Z7, Z5, Z5
-	VXORPD      constants<>+2496(SB), Z4, Z6
-	VXORPD      constants<>+2496(SB), Z5, Z7
-	VFMADD213PD Z6, Z0, Z8
-	VFMADD213PD Z7, Z1, Z9
-	VMULPD      Z0, Z4, Z0
-	VMULPD      Z1, Z5, Z1
-	VDIVPD      Z0, Z8, Z0
-	VDIVPD      Z1, Z9, Z1
-	VADDPD      constants<>+1920(SB), Z0, Z0
-	VADDPD      constants<>+1920(SB), Z1, Z1
+	VADDPD      constants<>+2432(SB), Z4, Z10
+	VADDPD      constants<>+2432(SB), Z0, Z4
+	VMULPD      Z6, Z1, Z0
+	VMULPD      Z7, Z5, Z1
+	VXORPD      constants<>+2496(SB), Z0, Z5
+	VXORPD      constants<>+2496(SB), Z1, Z6
+	VFMADD213PD Z5, Z10, Z8
+	VFMADD213PD Z6, Z4, Z9
+	VMULPD      Z10, Z0, Z5
+	VMULPD      Z4, Z1, Z0
+	VDIVPD      Z5, Z8, Z1
+	VDIVPD      Z0, Z9, Z4
+	VADDPD      constants<>+1920(SB), Z1, Z0
+	VADDPD      constants<>+1920(SB), Z4, Z1
 	VMOVUPD     Z0, (DX)(AX*8)
 	VMOVUPD     Z2, (BX)(AX*8)
 	VMOVUPD     Z1, 64(DX)(AX*8)
 	VMOVUPD     Z3, 64(BX)(AX*8)
 	ADDQ        $0x10, AX
-	CMPQ        AX, CX
-	JL          loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -3716,39 +6456,137 @@ TEXT ·gammaPenaltyAVX2(SB), NOSPLIT, $0-24
 	MOVQ penalty+0(FP), DX
 	MOVQ v+8(FP), BX
 	XORQ AX, AX
+	SUBQ $0x0c, CX
+	JMP  test12
 
-loop:
-	VMOVUPD      constants<>+4160(SB), Y0
-	VMAXPD       (BX)(AX*8), Y0, Y0
-	VMOVUPD      constants<>+3840(SB), Y1
-	VMINPD       Y0, Y1, Y0
-	VMOVUPD      constants<>+192(SB), Y1
-	VFMADD231PD  constants<>+128(SB), Y0, Y1
-	VPSLLQ       $0x34, Y1, Y2
-	VSUBPD       constants<>+192(SB), Y1, Y1
-	VFNMADD231PD constants<>+256(SB), Y1, Y0
-	VFNMADD132PD constants<>+320(SB), Y0, Y1
+loop12:
+	VMOVUPD      constants<>+4160(SB), Y1
+	VMAXPD       (BX)(AX*8), Y1, Y0
+	VMOVUPD      constants<>+4160(SB), Y2
+	VMAXPD       32(BX)(AX*8), Y2, Y1
+	VMOVUPD      constants<>+4160(SB), Y3
+	VMAXPD       64(BX)(AX*8), Y3, Y2
+	VMOVUPD      constants<>+3840(SB), Y4
+	VMINPD       Y0, Y4, Y3
+	VMOVUPD      constants<>+3840(SB), Y4
+	VMINPD       Y1, Y4, Y0
+	VMOVUPD      constants<>+3840(SB), Y4
+	VMINPD       Y2, Y4, Y1
+	VMOVUPD      constants<>+192(SB), Y2
+	VFMADD231PD  constants<>+128(SB), Y3, Y2
+	VMOVUPD      constants<>+192(SB), Y4
+	VFMADD231PD  constants<>+128(SB), Y0, Y4
+	VMOVUPD      constants<>+192(SB), Y5
+	VFMADD231PD  constants<>+128(SB), Y1, Y5
+	VPSLLQ       $0x34, Y2, Y6
+	VPSLLQ       $0x34, Y4, Y7
+	VPSLLQ       $0x34, Y5, Y8
+	VSUBPD       constants<>+192(SB), Y2, Y9
+	VSUBPD       constants<>+192(SB), Y4, Y2
+	VSUBPD       constants<>+192(SB), Y5, Y4
+	VFNMADD231PD constants<>+256(SB), Y9, Y3
+	VFNMADD231PD constants<>+256(SB), Y2, Y0
+	VFNMADD231PD constants<>+256(SB), Y4, Y1
+	VFNMADD132PD constants<>+320(SB), Y3, Y9
+	VFNMADD132PD constants<>+320(SB), Y0, Y2
+	VFNMADD132PD constants<>+320(SB), Y1, Y4
 	VMOVUPD      constants<>+448(SB), Y0
-	VFMADD231PD  constants<>+384(SB), Y1, Y0
-	VFMADD213PD  constants<>+512(SB), Y1, Y0
-	VFMADD213PD  constants<>+576(SB), Y1, Y0
-	VFMADD213PD  constants<>+640(SB), Y1, Y0
-	VFMADD213PD  constants<>+704(SB), Y1, Y0
-	VFMADD213PD  constants<>+768(SB), Y1, Y0
-	VFMADD213PD  constants<>+832(SB), Y1, Y0
-	VFMADD213PD  constants<>+896(SB), Y1, Y0
-	VFMADD213PD  constants<>+960(SB), Y1, Y0
-	VMULPD       Y1, Y1, Y3
-	VMULPD       Y3, Y0, Y0
-	VFNMADD213PD (BX)(AX*8), Y2, Y1
-	VMOVUPD      constants<>+1024(SB), Y3
-	VSUBPD       Y2, Y3, Y3
-	VADDPD       Y3, Y1, Y1
-	VFNMADD213PD Y1, Y2, Y0
-	VMOVUPD      Y0, (DX)(AX*8)
+	VFMADD231PD  constants<>+384(SB), Y9, Y0
+	VMOVUPD      constants<>+448(SB), Y1
+	VFMADD231PD  constants<>+384(SB), Y2, Y1
+	VMOVUPD      constants<>+448(SB), Y3
+	VFMADD231PD  constants<>+384(SB), Y4, Y3
+	VFMADD213PD  constants<>+512(SB), Y9, Y0
+	VFMADD213PD  constants<>+512(SB), Y2, Y1
+	VFMADD213PD  constants<>+512(SB), Y4, Y3
+	VFMADD213PD  constants<>+576(SB), Y9, Y0
+	VFMADD213PD  constants<>+576(SB), Y2, Y1
+	VFMADD213PD  constants<>+576(SB), Y4, Y3
+	VFMADD213PD  constants<>+640(SB), Y9, Y0
+	VFMADD213PD  constants<>+640(SB), Y2, Y1
+	VFMADD213PD  constants<>+640(SB), Y4, Y3
+	VFMADD213PD  constants<>+704(SB), Y9, Y0
+	VFMADD213PD  constants<>+704(SB), Y2, Y1
+	VFMADD213PD  constants<>+704(SB), Y4, Y3
+	VFMADD213PD  constants<>+768(SB), Y9, Y0
+	VFMADD213PD  constants<>+768(SB), Y2, Y1
+	VFMADD213PD  constants<>+768(SB), Y4, Y3
+	VFMADD213PD  constants<>+832(SB), Y9, Y0
+	VFMADD213PD  constants<>+832(SB), Y2, Y1
+	VFMADD213PD  constants<>+832(SB), Y4, Y3
+	VFMADD213PD  constants<>+896(SB), Y9, Y0
+	VFMADD213PD  constants<>+896(SB), Y2, Y1
+	VFMADD213PD  constants<>+896(SB), Y4, Y3
+	VFMADD213PD  constants<>+960(SB), Y9, Y0
+	VFMADD213PD  constants<>+960(SB), Y2, Y1
+	VFMADD213PD  constants<>+960(SB), Y4, Y3
+	VMULPD       Y9, Y9, Y5
+	VMULPD       Y2, Y2, Y10
+	VMULPD       Y4, Y4, Y11
+	VMULPD       Y5, Y0, Y12
+	VMULPD       Y10, Y1, Y0
+	VMULPD       Y11, Y3, Y1
+	VFNMADD213PD (BX)(AX*8), Y6, Y9
+	VFNMADD213PD 32(BX)(AX*8), Y7, Y2
+	VFNMADD213PD 64(BX)(AX*8), Y8, Y4
+	VMOVUPD      constants<>+1024(SB), Y5
+	VSUBPD       Y6, Y5, Y3
+	VMOVUPD      constants<>+1024(SB), Y10
+	VSUBPD       Y7, Y10, Y5
+	VMOVUPD      constants<>+1024(SB), Y11
+	VSUBPD       Y8, Y11, Y10
+	VADDPD       Y3, Y9, Y11
+	VADDPD       Y5, Y2, Y3
+	VADDPD       Y10, Y4, Y2
+	VFNMADD213PD Y11, Y6, Y12
+	VFNMADD213PD Y3, Y7, Y0
+	VFNMADD213PD Y2, Y8, Y1
+	VMOVUPD      Y12, (DX)(AX*8)
+	VMOVUPD      Y0, 32(DX)(AX*8)
+	VMOVUPD      Y1, 64(DX)(AX*8)
+	ADDQ         $0x0c, AX
+
+test12:
+	CMPQ AX, CX
+	JLE  loop12
+	ADDQ $0x0c, CX
+	SUBQ $0x04, CX
+	JMP  test4
+
+loop4:
+	VMOVUPD      constants<>+4160(SB), Y1
+	VMAXPD       (BX)(AX*8), Y1, Y0
+	VMOVUPD      constants<>+3840(SB), Y2
+	VMINPD       Y0, Y2, Y1
+	VMOVUPD      constants<>+192(SB), Y0
+	VFMADD231PD  constants<>+128(SB), Y1, Y0
+	VPSLLQ       $0x34, Y0, Y2
+	VSUBPD       constants<>+192(SB), Y0, Y3
+	VFNMADD231PD constants<>+256(SB), Y3, Y1
+	VFNMADD132PD constants<>+320(SB), Y1, Y3
+	VMOVUPD      constants<>+448(SB), Y0
+	VFMADD231PD  constants<>+384(SB), Y3, Y0
+	VFMADD213PD  constants<>+512(SB), Y3, Y0
+	VFMADD213PD  constants<>+576(SB), Y3, Y0
+	VFMADD213PD  constants<>+640(SB), Y3, Y0
+	VFMADD213PD  constants<>+704(SB), Y3, Y0
+	VFMADD213PD  constants<>+768(SB), Y3, Y0
+	VFMADD213PD  constants<>+832(SB), Y3, Y0
+	VFMADD213PD  constants<>+896(SB), Y3, Y0
+	VFMADD213PD  constants<>+960(SB), Y3, Y0
+	VMULPD       Y3, Y3, Y1
+	VMULPD       Y1, Y0, Y4
+	VFNMADD213PD (BX)(AX*8), Y2, Y3
+	VMOVUPD      constants<>+1024(SB), Y1
+	VSUBPD       Y2, Y1, Y0
+	VADDPD       Y0, Y3, Y1
+	VFNMADD213PD Y1, Y2, Y4
+	VMOVUPD      Y4, (DX)(AX*8)
 	ADDQ         $0x04, AX
-	CMPQ         AX, CX
-	JL           loop
+
+test4:
+	CMPQ AX, CX
+	JLE  loop4
 	VZEROUPPER
 	RET
 
@@ -3759,67 +6597,193 @@ TEXT ·gammaPenaltyAVX512(SB), NOSPLIT, $0-24
 	MOVQ penalty+0(FP), DX
 	MOVQ v+8(FP), BX
 	XORQ AX, AX
+	SUBQ $0x20, CX
+	JMP  test32
 
-loop:
-	VMOVUPD      constants<>+4160(SB), Z0
-	VMAXPD       (BX)(AX*8), Z0, Z0
+loop32:
 	VMOVUPD      constants<>+4160(SB), Z1
-	VMAXPD       64(BX)(AX*8), Z1, Z1
-	VMOVUPD      constants<>+3840(SB), Z2
-	VMINPD       Z0, Z2, Z0
-	VMOVUPD      constants<>+3840(SB), Z2
-	VMINPD       Z1, Z2, Z1
-	VMOVUPD      constants<>+192(SB), Z2
-	VFMADD231PD  constants<>+128(SB), Z0, Z2
+	VMAXPD       (BX)(AX*8), Z1, Z0
+	VMOVUPD      constants<>+4160(SB), Z2
+	VMAXPD       64(BX)(AX*8), Z2, Z1
+	VMOVUPD      constants<>+4160(SB), Z3
+	VMAXPD       128(BX)(AX*8), Z3, Z2
+	VMOVUPD      constants<>+4160(SB), Z4
+	VMAXPD       192(BX)(AX*8), Z4, Z3
+	VMOVUPD      constants<>+3840(SB), Z5
+	VMINPD       Z0, Z5, Z4
+	VMOVUPD      constants<>+3840(SB), Z5
+	VMINPD       Z1, Z5, Z0
+	VMOVUPD      constants<>+3840(SB), Z5
+	VMINPD       Z2, Z5, Z1
+	VMOVUPD      constants<>+3840(SB), Z5
+	VMINPD       Z3, Z5, Z2
 	VMOVUPD      constants<>+192(SB), Z3
-	VFMADD231PD  constants<>+128(SB), Z1, Z3
-	VPSLLQ       $0x34, Z2, Z4
-	VPSLLQ       $0x34, Z3, Z5
-	VSUBPD       constants<>+192(SB), Z2, Z2
-	VSUBPD       constants<>+192(SB), Z3, Z3
-	VFNMADD231PD constants<>+256(SB), Z2, Z0
-	VFNMADD231PD constants<>+256(SB), Z3, Z1
-	VFNMADD132PD constants<>+320(SB), Z0, Z2
-	VFNMADD132PD constants<>+320(SB), Z1, Z3
+	VFMADD231PD  constants<>+128(SB), Z4, Z3
+	VMOVUPD      constants<>+192(SB), Z5
+	VFMADD231PD  constants<>+128(SB), Z0, Z5
+	VMOVUPD      constants<>+192(SB), Z6
+	VFMADD231PD  constants<>+128(SB), Z1, Z6
+	VMOVUPD      constants<>+192(SB), Z7
+	VFMADD231PD  constants<>+128(SB), Z2, Z7
+	VPSLLQ       $0x34, Z3, Z8
+	VPSLLQ       $0x34, Z5, Z9
+	VPSLLQ       $0x34, Z6, Z10
+	VPSLLQ       $0x34, Z7, Z11
+	VSUBPD       constants<>+192(SB), Z3, Z12
+	VSUBPD       constants<>+192(SB), Z5, Z3
+	VSUBPD       constants<>+192(SB), Z6, Z5
+	VSUBPD       constants<>+192(SB), Z7, Z6
+	VFNMADD231PD constants<>+256(SB), Z12, Z4
+	VFNMADD231PD constants<>+256(SB), Z3, Z0
+	VFNMADD231PD constants<>+256(SB), Z5, Z1
+	VFNMADD231PD constants<>+256(SB), Z6, Z2
+	VFNMADD132PD constants<>+320(SB), Z4, Z12
+	VFNMADD132PD constants<>+320(SB), Z0, Z3
+	VFNMADD132PD constants<>+320(SB), Z1, Z5
+	VFNMADD132PD constants<>+320(SB), Z2, Z6
 	VMOVUPD      constants<>+448(SB), Z0
-	VFMADD231PD  constants<>+384(SB), Z2, Z0
+	VFMADD231PD  constants<>+384(SB), Z12, Z0
 	VMOVUPD      constants<>+448(SB), Z1
 	VFMADD231PD  constants<>+384(SB), Z3, Z1
-	VFMADD213PD  constants<>+512(SB), Z2, Z0
+	VMOVUPD      constants<>+448(SB), Z2
+	VFMADD231PD  constants<>+384(SB), Z5, Z2
+	VMOVUPD      constants<>+448(SB), Z4
+	VFMADD231PD  constants<>+384(SB), Z6, Z4
+	VFMADD213PD  constants<>+512(SB), Z12, Z0
 	VFMADD213PD  constants<>+512(SB), Z3, Z1
-	VFMADD213PD  constants<>+576(SB), Z2, Z0
+	VFMADD213PD  constants<>+512(SB), Z5, Z2
+	VFMADD213PD  constants<>+512(SB), Z6, Z4
+	VFMADD213PD  constants<>+576(SB), Z12, Z0
 	VFMADD213PD  constants<>+576(SB), Z3, Z1
-	VFMADD213PD  constants<>+640(SB), Z2, Z0
+	VFMADD213PD  constants<>+576(SB), Z5, Z2
+	VFMADD213PD  constants<>+576(SB), Z6, Z4
+	VFMADD213PD  constants<>+640(SB), Z12, Z0
 	VFMADD213PD  constants<>+640(SB), Z3, Z1
-	VFMADD213PD  constants<>+704(SB), Z2, Z0
+	VFMADD213PD  constants<>+640(SB), Z5, Z2
+	VFMADD213PD  constants<>+640(SB), Z6, Z4
+	VFMADD213PD  constants<>+704(SB), Z12, Z0
 	VFMADD213PD  constants<>+704(SB), Z3, Z1
-	VFMADD213PD  constants<>+768(SB), Z2, Z0
+	VFMADD213PD  constants<>+704(SB), Z5, Z2
+	VFMADD213PD  constants<>+704(SB), Z6, Z4
+	VFMADD213PD  constants<>+768(SB), Z12, Z0
 	VFMADD213PD  constants<>+768(SB), Z3, Z1
-	VFMADD213PD  constants<>+832(SB), Z2, Z0
+	VFMADD213PD  constants<>+768(SB), Z5, Z2
+	VFMADD213PD  constants<>+768(SB), Z6, Z4
+	VFMADD213PD  constants<>+832(SB), Z12, Z0
 	VFMADD213PD  constants<>+832(SB), Z3, Z1
-	VFMADD213PD  constants<>+896(SB), Z2, Z0
+	VFMADD213PD  constants<>+832(SB), Z5, Z2
+	VFMADD213PD  constants<>+832(SB), Z6, Z4
+	VFMADD213PD  constants<>+896(SB), Z12, Z0
 	VFMADD213PD  constants<>+896(SB), Z3, Z1
-	VFMADD213PD  constants<>+960(SB), Z2, Z0
+	VFMADD213PD  constants<>+896(SB), Z5, Z2
+	VFMADD213PD  constants<>+896(SB), Z6, Z4
+	VFMADD213PD  constants<>+960(SB), Z12, Z0
 	VFMADD213PD  constants<>+960(SB), Z3, Z1
-	VMULPD       Z2, Z2, Z6
-	VMULPD       Z3, Z3, Z7
-	VMULPD       Z6, Z0, Z0
-	VMULPD       Z7, Z1, Z1
-	VFNMADD213PD (BX)(AX*8), Z4, Z2
-	VFNMADD213PD 64(BX)(AX*8), Z5, Z3
-	VMOVUPD      constants<>+1024(SB), Z6
-	VSUBPD       Z4, Z6, Z6
+	VFMADD213PD  constants<>+960(SB), Z5, Z2
+	VFMADD213PD  constants<>+960(SB), Z6, Z4
+	VMULPD       Z12, Z12, Z7
+	VMULPD       Z3, Z3, Z13
+	VMULPD       Z5, Z5, Z14
+	VMULPD       Z6, Z6, Z15
+	VMULPD       Z7, Z0, Z16
+	VMULPD       Z13, Z1, Z0
+	VMULPD       Z14, Z2, Z1
+	VMULPD       Z15, Z4, Z2
+	VFNMADD213PD (BX)(AX*8), Z8, Z12
+	VFNMADD213PD 64(BX)(AX*8), Z9, Z3
+	VFNMADD213PD 128(BX)(AX*8), Z10, Z5
+	VFNMADD213PD 192(BX)(AX*8), Z11, Z6
 	VMOVUPD      constants<>+1024(SB), Z7
-	VSUBPD       Z5, Z7, Z7
-	VADDPD       Z6, Z2, Z2
-	VADDPD       Z7, Z3, Z3
-	VFNMADD213PD Z2, Z4, Z0
-	VFNMADD213PD Z3, Z5, Z1
-	VMOVUPD      Z0, (DX)(AX*8)
-	VMOVUPD      Z1, 64(DX)(AX*8)
+	VSUBPD       Z8, Z7, Z4
+	VMOVUPD      constants<>+1024(SB), Z13
+	VSUBPD       Z9, Z13, Z7
+	VMOVUPD      constants<>+1024(SB), Z14
+	VSUBPD       Z10, Z14, Z13
+	VMOVUPD      constants<>+1024(SB), Z15
+	VSUBPD       Z11, Z15, Z14
+	VADDPD       Z4, Z12, Z15
+	VADDPD       Z7, Z3, Z4
+	VADDPD       Z13, Z5, Z3
+	VADDPD       Z14, Z6, Z5
+	VFNMADD213PD Z15, Z8, Z16
+	VFNMADD213PD Z4, Z9, Z0
+	VFNMADD213PD Z3, Z10, Z1
+	VFNMADD213PD Z5, Z11, Z2
+	VMOVUPD      Z16, (DX)(AX*8)
+	VMOVUPD      Z0, 64(DX)(AX*8)
+	VMOVUPD      Z1, 128(DX)(AX*8)
+	VMOVUPD      Z2, 192(DX)(AX*8)
+	ADDQ         $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD      constants<>+4160(SB), Z1
+	VMAXPD       (BX)(AX*8), Z1, Z0
+	VMOVUPD      constants<>+4160(SB), Z2
+	VMAXPD       64(BX)(AX*8), Z2, Z1
+	VMOVUPD      constants<>+3840(SB), Z3
+	VMINPD       Z0, Z3, Z2
+	VMOVUPD      constants<>+3840(SB), Z3
+	VMINPD       Z1, Z3, Z0
+	VMOVUPD      constants<>+192(SB), Z1
+	VFMADD231PD  constants<>+128(SB), Z2, Z1
+	VMOVUPD      constants<>+192(SB), Z3
+	VFMADD231PD  constants<>+128(SB), Z0, Z3
+	VPSLLQ       $0x34, Z1, Z4
+	VPSLLQ       $0x34, Z3, Z5
+	VSUBPD       constants<>+192(SB), Z1, Z6
+	VSUBPD       constants<>+192(SB), Z3, Z1
+	VFNMADD231PD constants<>+256(SB), Z6, Z2
+	VFNMADD231PD constants<>+256(SB), Z1, Z0
+	VFNMADD132PD constants<>+320(SB), Z2, Z6
+	VFNMADD132PD constants<>+320(SB), Z0, Z1
+	VMOVUPD      constants<>+448(SB), Z0
+	VFMADD231PD  constants<>+384(SB), Z6, Z0
+	VMOVUPD      constants<>+448(SB), Z2
+	VFMADD231PD  constants<>+384(SB), Z1, Z2
+	VFMADD213PD  constants<>+512(SB), Z6, Z0
+	VFMADD213PD  constants<>+512(SB), Z1, Z2
+	VFMADD213PD  constants<>+576(SB), Z6, Z0
+	VFMADD213PD  constants<>+576(SB), Z1, Z2
+	VFMADD213PD  constants<>+640(SB), Z6, Z0
+	VFMADD213PD  constants<>+640(SB), Z1, Z2
+	VFMADD213PD  constants<>+704(SB), Z6, Z0
+	VFMADD213PD  constants<>+704(SB), Z1, Z2
+	VFMADD213PD  constants<>+768(SB), Z6, Z0
+	VFMADD213PD  constants<>+768(SB), Z1, Z2
+	VFMADD213PD  constants<>+832(SB), Z6, Z0
+	VFMADD213PD  constants<>+832(SB), Z1, Z2
+	VFMADD213PD  constants<>+896(SB), Z6, Z0
+	VFMADD213PD  constants<>+896(SB), Z1, Z2
+	VFMADD213PD  constants<>+960(SB), Z6, Z0
+	VFMADD213PD  constants<>+960(SB), Z1, Z2
+	VMULPD       Z6, Z6, Z3
+	VMULPD       Z1, Z1, Z7
+	VMULPD       Z3, Z0, Z8
+	VMULPD       Z7, Z2, Z0
+	VFNMADD213PD (BX)(AX*8), Z4, Z6
+	VFNMADD213PD 64(BX)(AX*8), Z5, Z1
+	VMOVUPD      constants<>+1024(SB), Z3
+	VSUBPD       Z4, Z3, Z2
+	VMOVUPD      constants<>+1024(SB), Z7
+	VSUBPD       Z5, Z7, Z3
+	VADDPD       Z2, Z6, Z7
+	VADDPD       Z3, Z1, Z2
+	VFNMADD213PD Z7, Z4, Z8
+	VFNMADD213PD Z2, Z5, Z0
+	VMOVUPD      Z8, (DX)(AX*8)
+	VMOVUPD      Z0, 64(DX)(AX*8)
 	ADDQ         $0x10, AX
-	CMPQ         AX, CX
-	JL           loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -3834,44 +6798,81 @@ TEXT ·gammaPlaceAVX2(SB), NOSPLIT, $0-56
 	MOVQ b+32(FP), R8
 	MOVQ kappa+40(FP), R9
 	XORQ AX, AX
+	SUBQ $0x08, CX
+	JMP  test8
 
-loop:
-	VMOVUPD     (DI)(AX*8), Y0
-	VADDPD      (R9)(AX*8), Y0, Y0
-	VMOVUPD     (R8)(AX*8), Y1
-	VADDPD      (R9)(AX*8), Y1, Y1
-	VPSUBQ      Y1, Y0, Y2
-	VPADDQ      constants<>+1088(SB), Y2, Y2
-	VANDPD      constants<>+1152(SB), Y2, Y2
-	VPADDQ      Y2, Y1, Y1
-	VSUBPD      Y1, Y0, Y3
-	VADDPD      Y1, Y0, Y1
-	VDIVPD      Y1, Y3, Y1
-	VMULPD      Y1, Y1, Y3
-	VMOVUPD     constants<>+2048(SB), Y4
-	VFMADD231PD constants<>+1984(SB), Y3, Y4
-	VFMADD213PD constants<>+2112(SB), Y3, Y4
-	VFMADD213PD constants<>+2176(SB), Y3, Y4
-	VFMADD213PD constants<>+2240(SB), Y3, Y4
-	VFMADD213PD constants<>+2304(SB), Y3, Y4
-	VFMADD213PD constants<>+2368(SB), Y3, Y4
-	VFMADD213PD constants<>+2432(SB), Y4, Y3
-	VPADDQ      constants<>+2496(SB), Y2, Y2
-	VPSRLQ      $0x34, Y2, Y2
-	VORPD       constants<>+2560(SB), Y2, Y2
-	VSUBPD      constants<>+2624(SB), Y2, Y2
-	VMULPD      constants<>+2688(SB), Y2, Y2
-	VFMADD213PD Y2, Y3, Y1
-	VMOVUPD     constants<>+1024(SB), Y2
-	VDIVPD      Y0, Y2, Y0
-	VSQRTPD     Y0, Y0
-	VXORPD      constants<>+2496(SB), Y0, Y2
-	VMOVUPD     Y1, (DX)(AX*8)
-	VMOVUPD     Y0, (BX)(AX*8)
-	VMOVUPD     Y2, (SI)(AX*8)
-	ADDQ        $0x04, AX
-	CMPQ        AX, CX
-	JL          loop
+loop8:
+	VMOVUPD     (DI)(AX*8), Y1
+	VADDPD      (R9)(AX*8), Y1, Y0
+	VMOVUPD     32(DI)(AX*8), Y2
+	VADDPD      32(R9)(AX*8), Y2, Y1
+	VMOVUPD     (R8)(AX*8), Y3
+	VADDPD      (R9)(AX*8), Y3, Y2
+	VMOVUPD     32(R8)(AX*8), Y4
+	VADDPD      32(R9)(AX*8), Y4, Y3
+	VPSUBQ      Y2, Y0, Y4
+	VPSUBQ      Y3, Y1, Y5
+	VPADDQ      constants<>+1088(SB), Y4, Y6
+	VPADDQ      constants<>+1088(SB), Y5, Y4
+	VANDPD      constants<>+1152(SB), Y6, Y5
+	VANDPD      constants<>+1152(SB), Y4, Y6
+	VPADDQ      Y5, Y2, Y4
+	VPADDQ      Y6, Y3, Y2
+	VSUBPD      Y4, Y0, Y3
+	VSUBPD      Y2, Y1, Y7
+	VADDPD      Y4, Y0, Y8
+	VADDPD      Y2, Y1, Y4
+	VDIVPD      Y8, Y3, Y2
+	VDIVPD      Y4, Y7, Y3
+	VMULPD      Y2, Y2, Y4
+	VMULPD      Y3, Y3, Y7
+	VMOVUPD     constants<>+2048(SB), Y8
+	VFMADD231PD constants<>+1984(SB), Y4, Y8
+	VMOVUPD     constants<>+2048(SB), Y9
+	VFMADD231PD constants<>+1984(SB), Y7, Y9
+	VFMADD213PD constants<>+2112(SB), Y4, Y8
+	VFMADD213PD constants<>+2112(SB), Y7, Y9
+	VFMADD213PD constants<>+2176(SB), Y4, Y8
+	VFMADD213PD constants<>+2176(SB), Y7, Y9
+	VFMADD213PD constants<>+2240(SB), Y4, Y8
+	VFMADD213PD constants<>+2240(SB), Y7, Y9
+	VFMADD213PD constants<>+2304(SB), Y4, Y8
+	VFMADD213PD constants<>+2304(SB), Y7, Y9
+	VFMADD213PD constants<>+2368(SB), Y4, Y8
+	VFMADD213PD constants<>+2368(SB), Y7, Y9
+	VFMADD213PD constants<>+2432(SB), Y8, Y4
+	VFMADD213PD constants<>+2432(SB), Y9, Y7
+	VPADDQ      constants<>+2496(SB), Y5, Y8
+	VPADDQ      constants<>+2496(SB), Y6, Y5
+	VPSRLQ      $0x34, Y8, Y6
+	VPSRLQ      $0x34, Y5, Y8
+	VORPD       constants<>+2560(SB), Y6, Y5
+	VORPD       constants<>+2560(SB), Y8, Y6
+	VSUBPD      constants<>+2624(SB), Y5, Y8
+	VSUBPD      constants<>+2624(SB), Y6, Y5
+	VMULPD      constants<>+2688(SB), Y8, Y6
+	VMULPD      constants<>+2688(SB), Y5, Y8
+	VFMADD213PD Y6, Y4, Y2
+	VFMADD213PD Y8, Y7, Y3
+	VMOVUPD     constants<>+1024(SB), Y5
+	VDIVPD      Y0, Y5, Y4
+	VMOVUPD     constants<>+1024(SB), Y5
+	VDIVPD      Y1, Y5, Y0
+	VSQRTPD     Y4, Y1
+	VSQRTPD     Y0, Y4
+	VXORPD      constants<>+2496(SB), Y1, Y0
+	VXORPD      constants<>+2496(SB), Y4, Y5
+	VMOVUPD     Y2, (DX)(AX*8)
+	VMOVUPD     Y1, (BX)(AX*8)
+	VMOVUPD     Y0, (SI)(AX*8)
+	VMOVUPD     Y3, 32(DX)(AX*8)
+	VMOVUPD     Y4, 32(BX)(AX*8)
+	VMOVUPD     Y5, 32(SI)(AX*8)
+	ADDQ        $0x08, AX
+
+test8:
+	CMPQ AX, CX
+	JLE  loop8
 	VZEROUPPER
 	RET
 
@@ -3886,77 +6887,223 @@ TEXT ·gammaPlaceAVX512(SB), NOSPLIT, $0-56
 	MOVQ b+32(FP), R8
 	MOVQ kappa+40(FP), R9
 	XORQ AX, AX
+	SUBQ $0x20, CX
+	JMP  test32
 
-loop:
-	VMOVUPD     (DI)(AX*8), Z0
-	VADDPD      (R9)(AX*8), Z0, Z0
-	VMOVUPD     64(DI)(AX*8), Z1
-	VADDPD      64(R9)(AX*8), Z1, Z1
-	VMOVUPD     (R8)(AX*8), Z2
-	VADDPD      (R9)(AX*8), Z2, Z2
-	VMOVUPD     64(R8)(AX*8), Z3
-	VADDPD      64(R9)(AX*8), Z3, Z3
+loop32:
+	VMOVUPD     (DI)(AX*8), Z1
+	VADDPD      (R9)(AX*8), Z1, Z0
+	VMOVUPD     64(DI)(AX*8), Z2
+	VADDPD      64(R9)(AX*8), Z2, Z1
+	VMOVUPD     128(DI)(AX*8), Z3
+	VADDPD      128(R9)(AX*8), Z3, Z2
+	VMOVUPD     192(DI)(AX*8), Z4
+	VADDPD      192(R9)(AX*8), Z4, Z3
+	VMOVUPD     (R8)(AX*8), Z5
+	VADDPD      (R9)(AX*8), Z5, Z4
+	VMOVUPD     64(R8)(AX*8), Z6
+	VADDPD      64(R9)(AX*8), Z6, Z5
+	VMOVUPD     128(R8)(AX*8), Z7
+	VADDPD      128(R9)(AX*8), Z7, Z6
+	VMOVUPD     192(R8)(AX*8), Z8
+	VADDPD      192(R9)(AX*8), Z8, Z7
+	VPSUBQ      Z4, Z0, Z8
+	VPSUBQ      Z5, Z1, Z9
+	VPSUBQ      Z6, Z2, Z10
+	VPSUBQ      Z7, Z3, Z11
+	VPADDQ      constants<>+1088(SB), Z8, Z12
+	VPADDQ      constants<>+1088(SB), Z9, Z8
+	VPADDQ      constants<>+1088(SB), Z10, Z9
+	VPADDQ      constants<>+1088(SB), Z11, Z10
+	VANDPD      constants<>+1152(SB), Z12, Z11
+	VANDPD      constants<>+1152(SB), Z8, Z12
+	VANDPD      constants<>+1152(SB), Z9, Z8
+	VANDPD      constants<>+1152(SB), Z10, Z9
+	VPADDQ      Z11, Z4, Z10
+	VPADDQ      Z12, Z5, Z4
+	VPADDQ      Z8, Z6, Z5
+	VPADDQ      Z9, Z7, Z6
+	VSUBPD      Z10, Z0, Z7
+	VSUBPD      Z4, Z1, Z13
+	VSUBPD      Z5, Z2, Z14
+	VSUBPD      Z6, Z3, Z15
+	VADDPD      Z10, Z0, Z16
+	VADDPD      Z4, Z1, Z10
+	VADDPD      Z5, Z2, Z4
+	VADDPD      Z6, Z3, Z5
+	VDIVPD      Z16, Z7, Z6
+	VDIVPD      Z10, Z13, Z7
+	VDIVPD      Z4, Z14, Z10
+	VDIVPD      Z5, Z15, Z4
+	VMULPD      Z6, Z6, Z5
+	VMULPD      Z7, Z7, Z13
+	VMULPD      Z10, Z10, Z14
+	VMULPD      Z4, Z4, Z15
+	VMOVUPD     constants<>+2048(SB), Z16
+	VFMADD231PD constants<>+1984(SB), Z5, Z16
+	VMOVUPD     constants<>+2048(SB), Z17
+	VFMADD231PD constants<>+1984(SB), Z13, Z17
+	VMOVUPD     constants<>+2048(SB), Z18
+	VFMADD231PD constants<>+1984(SB), Z14, Z18
+	VMOVUPD     constants<>+2048(SB), Z19
+	VFMADD231PD constants<>+1984(SB), Z15, Z19
+	VFMADD213PD constants<>+2112(SB), Z5, Z16
+	VFMADD213PD constants<>+2112(SB), Z13, Z17
+	VFMADD213PD constants<>+2112(SB), Z14, Z18
+	VFMADD213PD constants<>+2112(SB), Z15, Z19
+	VFMADD213PD constants<>+2176(SB), Z5, Z16
+	VFMADD213PD constants<>+2176(SB), Z13, Z17
+	VFMADD213PD constants<>+2176(SB), Z14, Z18
+	VFMADD213PD constants<>+2176(SB), Z15, Z19
+	VFMADD213PD constants<>+2240(SB), Z5, Z16
+	VFMADD213PD constants<>+2240(SB), Z13, Z17
+	VFMADD213PD constants<>+2240(SB), Z14, Z18
+	VFMADD213PD constants<>+2240(SB), Z15, Z19
+	VFMADD213PD constants<>+2304(SB), Z5, Z16
+	VFMADD213PD constants<>+2304(SB), Z13, Z17
+	VFMADD213PD constants<>+2304(SB), Z14, Z18
+	VFMADD213PD constants<>+2304(SB), Z15, Z19
+	VFMADD213PD constants<>+2368(SB), Z5, Z16
+	VFMADD213PD constants<>+2368(SB), Z13, Z17
+	VFMADD213PD constants<>+2368(SB), Z14, Z18
+	VFMADD213PD constants<>+2368(SB), Z15, Z19
+	VFMADD213PD constants<>+2432(SB), Z16, Z5
+	VFMADD213PD constants<>+2432(SB), Z17, Z13
+	VFMADD213PD constants<>+2432(SB), Z18, Z14
+	VFMADD213PD constants<>+2432(SB), Z19, Z15
+	VPADDQ      constants<>+2496(SB), Z11, Z16
+	VPADDQ      constants<>+2496(SB), Z12, Z11
+	VPADDQ      constants<>+2496(SB), Z8, Z12
+	VPADDQ      constants<>+2496(SB), Z9, Z8
+	VPSRLQ      $0x34, Z16, Z9
+	VPSRLQ      $0x34, Z11, Z16
+	VPSRLQ      $0x34, Z12, Z11
+	VPSRLQ      $0x34, Z8, Z12
+	VORPD       constants<>+2560(SB), Z9, Z8
+	VORPD       constants<>+2560(SB), Z16, Z9
+	VORPD       constants<>+2560(SB), Z11, Z16
+	VORPD       constants<>+2560(SB), Z12, Z11
+	VSUBPD      constants<>+2624(SB), Z8, Z12
+	VSUBPD      constants<>+2624(SB), Z9, Z8
+	VSUBPD      constants<>+2624(SB), Z16, Z9
+	VSUBPD      constants<>+2624(SB), Z11, Z16
+	VMULPD      constants<>+2688(SB), Z12, Z11
+	VMULPD      constants<>+2688(SB), Z8, Z12
+	VMULPD      constants<>+2688(SB), Z9, Z8
+	VMULPD      constants<>+2688(SB), Z16, Z9
+	VFMADD213PD Z11, Z5, Z6
+	VFMADD213PD Z12, Z13, Z7
+	VFMADD213PD Z8, Z14, Z10
+	VFMADD213PD Z9, Z15, Z4
+	VMOVUPD     constants<>+1024(SB), Z8
+	VDIVPD      Z0, Z8, Z5
+	VMOVUPD     constants<>+1024(SB), Z8
+	VDIVPD      Z1, Z8, Z0
+	VMOVUPD     constants<>+1024(SB), Z8
+	VDIVPD      Z2, Z8, Z1
+	VMOVUPD     constants<>+1024(SB), Z8
+	VDIVPD      Z3, Z8, Z2
+	VSQRTPD     Z5, Z3
+	VSQRTPD     Z0, Z5
+	VSQRTPD     Z1, Z0
+	VSQRTPD     Z2, Z1
+	VXORPD      constants<>+2496(SB), Z3, Z2
+	VXORPD      constants<>+2496(SB), Z5, Z8
+	VXORPD      constants<>+2496(SB), Z0, Z9
+	VXORPD      constants<>+2496(SB), Z1, Z11
+	VMOVUPD     Z6, (DX)(AX*8)
+	VMOVUPD     Z3, (BX)(AX*8)
+	VMOVUPD     Z2, (SI)(AX*8)
+	VMOVUPD     Z7, 64(DX)(AX*8)
+	VMOVUPD     Z5, 64(BX)(AX*8)
+	VMOVUPD     Z8, 64(SI)(AX*8)
+	VMOVUPD     Z10, 128(DX)(AX*8)
+	VMOVUPD     Z0, 128(BX)(AX*8)
+	VMOVUPD     Z9, 128(SI)(AX*8)
+	VMOVUPD     Z4, 192(DX)(AX*8)
+	VMOVUPD     Z1, 192(BX)(AX*8)
+	VMOVUPD     Z11, 192(SI)(AX*8)
+	ADDQ        $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD     (DI)(AX*8), Z1
+	VADDPD      (R9)(AX*8), Z1, Z0
+	VMOVUPD     64(DI)(AX*8), Z2
+	VADDPD      64(R9)(AX*8), Z2, Z1
+	VMOVUPD     (R8)(AX*8), Z3
+	VADDPD      (R9)(AX*8), Z3, Z2
+	VMOVUPD     64(R8)(AX*8), Z4
+	VADDPD      64(R9)(AX*8), Z4, Z3
 	VPSUBQ      Z2, Z0, Z4
 	VPSUBQ      Z3, Z1, Z5
-	VPADDQ      constants<>+1088(SB), Z4, Z4
-	VPADDQ      constants<>+1088(SB), Z5, Z5
-	VANDPD      constants<>+1152(SB), Z4, Z4
-	VANDPD      constants<>+1152(SB), Z5, Z5
-	VPADDQ      Z4, Z2, Z2
-	VPADDQ      Z5, Z3, Z3
-	VSUBPD      Z2, Z0, Z6
-	VSUBPD      Z3, Z1, Z7
-	VADDPD      Z2, Z0, Z2
-	VADDPD      Z3, Z1, Z3
-	VDIVPD      Z2, Z6, Z2
-	VDIVPD      Z3, Z7, Z3
-	VMULPD      Z2, Z2, Z6
+	VPADDQ      constants<>+1088(SB), Z4, Z6
+	VPADDQ      constants<>+1088(SB), Z5, Z4
+	VANDPD      constants<>+1152(SB), Z6, Z5
+	VANDPD      constants<>+1152(SB), Z4, Z6
+	VPADDQ      Z5, Z2, Z4
+	VPADDQ      Z6, Z3, Z2
+	VSUBPD      Z4, Z0, Z3
+	VSUBPD      Z2, Z1, Z7
+	VADDPD      Z4, Z0, Z8
+	VADDPD      Z2, Z1, Z4
+	VDIVPD      Z8, Z3, Z2
+	VDIVPD      Z4, Z7, Z3
+	VMULPD      Z2, Z2, Z4
 	VMULPD      Z3, Z3, Z7
 	VMOVUPD     constants<>+2048(SB), Z8
-	VFMADD231PD constants<>+1984(SB), Z6, Z8
+	VFMADD231PD constants<>+1984(SB), Z4, Z8
 	VMOVUPD     constants<>+2048(SB), Z9
 	VFMADD231PD constants<>+1984(SB), Z7, Z9
-	VFMADD213PD constants<>+2112(SB), Z6, Z8
+	VFMADD213PD constants<>+2112(SB), Z4, Z8
 	VFMADD213PD constants<>+2112(SB), Z7, Z9
-	VFMADD213PD constants<>+2176(SB), Z6, Z8
+	VFMADD213PD constants<>+2176(SB), Z4, Z8
 	VFMADD213PD constants<>+2176(SB), Z7, Z9
-	VFMADD213PD constants<>+2240(SB), Z6, Z8
+	VFMADD213PD constants<>+2240(SB), Z4, Z8
 	VFMADD213PD constants<>+2240(SB), Z7, Z9
-	VFMADD213PD constants<>+2304(SB), Z6, Z8
+	VFMADD213PD constants<>+2304(SB), Z4, Z8
 	VFMADD213PD constants<>+2304(SB), Z7, Z9
-	VFMADD213PD constants<>+2368(SB), Z6, Z8
+	VFMADD213PD constants<>+2368(SB), Z4, Z8
 	VFMADD213PD constants<>+2368(SB), Z7, Z9
-	VFMADD213PD constants<>+2432(SB), Z8, Z6
+	VFMADD213PD constants<>+2432(SB), Z8, Z4
 	VFMADD213PD constants<>+2432(SB), Z9, Z7
-	VPADDQ      constants<>+2496(SB), Z4, Z4
-	VPADDQ      constants<>+2496(SB), Z5, Z5
-	VPSRLQ      $0x34, Z4, Z4
-	VPSRLQ      $0x34, Z5, Z5
-	VORPD       constants<>+2560(SB), Z4, Z4
-	VORPD       constants<>+2560(SB), Z5, Z5
-	VSUBPD      constants<>+2624(SB), Z4, Z4
-	VSUBPD      constants<>+2624(SB), Z5, Z5
-	VMULPD      constants<>+2688(SB), Z4, Z4
-	VMULPD      constants<>+2688(SB), Z5, Z5
-	VFMADD213PD Z4, Z6, Z2
-	VFMADD213PD Z5, Z7, Z3
-	VMOVUPD     constants<>+1024(SB), Z4
-	VDIVPD      Z0, Z4, Z0
-	VMOVUPD     constants<>+1024(SB), Z4
-	VDIVPD      Z1, Z4, Z1
-	VSQRTPD     Z0, Z0
-	VSQRTPD     Z1, Z1
-	VXORPD      constants<>+2496(SB), Z0, Z4
-	VXORPD      constants<>+2496(SB), Z1, Z5
+	VPADDQ      constants<>+2496(SB), Z5, Z8
+	VPADDQ      constants<>+2496(SB), Z6, Z5
+	VPSRLQ      $0x34, Z8, Z6
+	VPSRLQ      $0x34, Z5, Z8
+	VORPD       constants<>+2560(SB), Z6, Z5
+	VORPD       constants<>+2560(SB), Z8, Z6
+	VSUBPD      constants<>+2624(SB), Z5, Z8
+	VSUBPD      constants<>+2624(SB), Z6, Z5
+	VMULPD      constants<>+2688(SB), Z8, Z6
+	VMULPD      constants<>+2688(SB), Z5, Z8
+	VFMADD213PD Z6, Z4, Z2
+	VFMADD213PD Z8, Z7, Z3
+	VMOVUPD     constants<>+1024(SB), Z5
+	VDIVPD      Z0, Z5, Z4
+	VMOVUPD     constants<>+1024(SB), Z5
+	VDIVPD      Z1, Z5, Z0
+	VSQRTPD     Z4, Z1
+	VSQRTPD     Z0, Z4
+	VXORPD      constants<>+2496(SB), Z1, Z0
+	VXORPD      constants<>+2496(SB), Z4, Z5
 	VMOVUPD     Z2, (DX)(AX*8)
-	VMOVUPD     Z0, (BX)(AX*8)
-	VMOVUPD     Z4, (SI)(AX*8)
+	VMOVUPD     Z1, (BX)(AX*8)
+	VMOVUPD     Z0, (SI)(AX*8)
 	VMOVUPD     Z3, 64(DX)(AX*8)
-	VMOVUPD     Z1, 64(BX)(AX*8)
+	VMOVUPD     Z4, 64(BX)(AX*8)
 	VMOVUPD     Z5, 64(SI)(AX*8)
 	ADDQ        $0x10, AX
-	CMPQ        AX, CX
-	JL          loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -3967,15 +7114,31 @@ TEXT ·normalPenaltyAVX2(SB), NOSPLIT, $0-24
 	MOVQ penalty+0(FP), DX
 	MOVQ v+8(FP), BX
 	XORQ AX, AX
+	SUBQ $0x10, CX
+	JMP  test16
 
-loop:
-	VMOVUPD (BX)(AX*8), Y0
-	VMULPD  (BX)(AX*8), Y0, Y0
-	VMULPD  constants<>+4224(SB), Y0, Y0
-	VMOVUPD Y0, (DX)(AX*8)
-	ADDQ    $0x04, AX
-	CMPQ    AX, CX
-	JL      loop
+loop16:
+	VMOVUPD (BX)(AX*8), Y1
+	VMULPD  (BX)(AX*8), Y1, Y0
+	VMOVUPD 32(BX)(AX*8), Y2
+	VMULPD  32(BX)(AX*8), Y2, Y1
+	VMOVUPD 64(BX)(AX*8), Y3
+	VMULPD  64(BX)(AX*8), Y3, Y2
+	VMOVUPD 96(BX)(AX*8), Y4
+	VMULPD  96(BX)(AX*8), Y4, Y3
+	VMULPD  constants<>+4224(SB), Y0, Y4
+	VMULPD  constants<>+4224(SB), Y1, Y0
+	VMULPD  constants<>+4224(SB), Y2, Y1
+	VMULPD  constants<>+4224(SB), Y3, Y2
+	VMOVUPD Y4, (DX)(AX*8)
+	VMOVUPD Y0, 32(DX)(AX*8)
+	VMOVUPD Y1, 64(DX)(AX*8)
+	VMOVUPD Y2, 96(DX)(AX*8)
+	ADDQ    $0x10, AX
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -3986,19 +7149,49 @@ TEXT ·normalPenaltyAVX512(SB), NOSPLIT, $0-24
 	MOVQ penalty+0(FP), DX
 	MOVQ v+8(FP), BX
 	XORQ AX, AX
+	SUBQ $0x20, CX
+	JMP  test32
 
-loop:
-	VMOVUPD (BX)(AX*8), Z0
-	VMULPD  (BX)(AX*8), Z0, Z0
-	VMOVUPD 64(BX)(AX*8), Z1
-	VMULPD  64(BX)(AX*8), Z1, Z1
-	VMULPD  constants<>+4224(SB), Z0, Z0
-	VMULPD  constants<>+4224(SB), Z1, Z1
-	VMOVUPD Z0, (DX)(AX*8)
-	VMOVUPD Z1, 64(DX)(AX*8)
+loop32:
+	VMOVUPD (BX)(AX*8), Z1
+	VMULPD  (BX)(AX*8), Z1, Z0
+	VMOVUPD 64(BX)(AX*8), Z2
+	VMULPD  64(BX)(AX*8), Z2, Z1
+	VMOVUPD 128(BX)(AX*8), Z3
+	VMULPD  128(BX)(AX*8), Z3, Z2
+	VMOVUPD 192(BX)(AX*8), Z4
+	VMULPD  192(BX)(AX*8), Z4, Z3
+	VMULPD  constants<>+4224(SB), Z0, Z4
+	VMULPD  constants<>+4224(SB), Z1, Z0
+	VMULPD  constants<>+4224(SB), Z2, Z1
+	VMULPD  constants<>+4224(SB), Z3, Z2
+	VMOVUPD Z4, (DX)(AX*8)
+	VMOVUPD Z0, 64(DX)(AX*8)
+	VMOVUPD Z1, 128(DX)(AX*8)
+	VMOVUPD Z2, 192(DX)(AX*8)
+	ADDQ    $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD (BX)(AX*8), Z1
+	VMULPD  (BX)(AX*8), Z1, Z0
+	VMOVUPD 64(BX)(AX*8), Z2
+	VMULPD  64(BX)(AX*8), Z2, Z1
+	VMULPD  constants<>+4224(SB), Z0, Z2
+	VMULPD  constants<>+4224(SB), Z1, Z0
+	VMOVUPD Z2, (DX)(AX*8)
+	VMOVUPD Z0, 64(DX)(AX*8)
 	ADDQ    $0x10, AX
-	CMPQ    AX, CX
-	JL      loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -4013,14 +7206,16 @@ TEXT ·normalPlaceAVX2(SB), NOSPLIT, $0-56
 	MOVQ b+32(FP), R8
 	MOVQ kappa+40(FP), R9
 	XORQ AX, AX
+	SUBQ $0x04, CX
+	JMP  test4
 
-loop:
-	VMOVUPD      constants<>+1024(SB), Y0
-	VDIVPD       (R9)(AX*8), Y0, Y0
+loop4:
+	VMOVUPD      constants<>+1024(SB), Y1
+	VDIVPD       (R9)(AX*8), Y1, Y0
 	VMULPD       (DI)(AX*8), Y0, Y1
 	VMULPD       (R8)(AX*8), Y0, Y2
-	VMOVUPD      constants<>+3840(SB), Y3
-	VMINPD       Y1, Y3, Y3
+	VMOVUPD      constants<>+3840(SB), Y4
+	VMINPD       Y1, Y4, Y3
 	VMOVUPD      constants<>+192(SB), Y4
 	VFMADD231PD  constants<>+128(SB), Y3, Y4
 	VSUBPD       constants<>+192(SB), Y4, Y5
@@ -4037,22 +7232,22 @@ loop:
 	VFMADD213PD  constants<>+896(SB), Y5, Y3
 	VFMADD213PD  constants<>+960(SB), Y5, Y3
 	VMULPD       Y5, Y5, Y6
-	VMULPD       Y6, Y3, Y3
-	VADDPD       Y5, Y3, Y3
-	VPSLLQ       $0x34, Y4, Y4
-	VFMADD213PD  Y4, Y3, Y4
-	VMULPD       Y4, Y2, Y2
-	VMOVUPD      constants<>+4288(SB), Y3
-	VMAXPD       Y2, Y3, Y3
-	VADDPD       constants<>+1024(SB), Y3, Y4
+	VMULPD       Y6, Y3, Y7
+	VADDPD       Y5, Y7, Y3
+	VPSLLQ       $0x34, Y4, Y5
+	VFMADD213PD  Y5, Y3, Y5
+	VMULPD       Y5, Y2, Y3
+	VMOVUPD      constants<>+4288(SB), Y4
+	VMAXPD       Y3, Y4, Y2
+	VADDPD       constants<>+1024(SB), Y2, Y4
 	VPSUBQ       constants<>+1024(SB), Y4, Y5
-	VPADDQ       constants<>+1088(SB), Y5, Y5
-	VANDPD       constants<>+1152(SB), Y5, Y5
-	VMOVUPD      constants<>+1024(SB), Y6
-	VPADDQ       Y5, Y6, Y6
+	VPADDQ       constants<>+1088(SB), Y5, Y6
+	VANDPD       constants<>+1152(SB), Y6, Y5
+	VMOVUPD      constants<>+1024(SB), Y7
+	VPADDQ       Y5, Y7, Y6
 	VSUBPD       Y6, Y4, Y7
-	VADDPD       Y6, Y4, Y4
-	VDIVPD       Y4, Y7, Y4
+	VADDPD       Y6, Y4, Y8
+	VDIVPD       Y8, Y7, Y4
 	VMULPD       Y4, Y4, Y6
 	VMOVUPD      constants<>+2048(SB), Y7
 	VFMADD231PD  constants<>+1984(SB), Y6, Y7
@@ -4062,21 +7257,21 @@ loop:
 	VFMADD213PD  constants<>+2304(SB), Y6, Y7
 	VFMADD213PD  constants<>+2368(SB), Y6, Y7
 	VFMADD213PD  constants<>+2432(SB), Y7, Y6
-	VPADDQ       constants<>+2496(SB), Y5, Y5
-	VPSRLQ       $0x34, Y5, Y5
-	VORPD        constants<>+2560(SB), Y5, Y5
-	VSUBPD       constants<>+2624(SB), Y5, Y5
-	VMULPD       constants<>+2688(SB), Y5, Y5
-	VFMADD213PD  Y5, Y6, Y4
+	VPADDQ       constants<>+2496(SB), Y5, Y7
+	VPSRLQ       $0x34, Y7, Y5
+	VORPD        constants<>+2560(SB), Y5, Y7
+	VSUBPD       constants<>+2624(SB), Y7, Y5
+	VMULPD       constants<>+2688(SB), Y5, Y7
+	VFMADD213PD  Y7, Y6, Y4
 	VADDPD       constants<>+1024(SB), Y4, Y5
 	VPSUBQ       constants<>+1024(SB), Y5, Y6
-	VPADDQ       constants<>+1088(SB), Y6, Y6
-	VANDPD       constants<>+1152(SB), Y6, Y6
-	VMOVUPD      constants<>+1024(SB), Y7
-	VPADDQ       Y6, Y7, Y7
+	VPADDQ       constants<>+1088(SB), Y6, Y7
+	VANDPD       constants<>+1152(SB), Y7, Y6
+	VMOVUPD      constants<>+1024(SB), Y8
+	VPADDQ       Y6, Y8, Y7
 	VSUBPD       Y7, Y5, Y8
-	VADDPD       Y7, Y5, Y5
-	VDIVPD       Y5, Y8, Y5
+	VADDPD       Y7, Y5, Y9
+	VDIVPD       Y9, Y8, Y5
 	VMULPD       Y5, Y5, Y7
 	VMOVUPD      constants<>+2048(SB), Y8
 	VFMADD231PD  constants<>+1984(SB), Y7, Y8
@@ -4086,72 +7281,74 @@ loop:
 	VFMADD213PD  constants<>+2304(SB), Y7, Y8
 	VFMADD213PD  constants<>+2368(SB), Y7, Y8
 	VFMADD213PD  constants<>+2432(SB), Y8, Y7
-	VPADDQ       constants<>+2496(SB), Y6, Y6
-	VPSRLQ       $0x34, Y6, Y6
-	VORPD        constants<>+2560(SB), Y6, Y6
-	VSUBPD       constants<>+2624(SB), Y6, Y6
-	VMULPD       constants<>+2688(SB), Y6, Y6
-	VFMADD213PD  Y6, Y7, Y5
+	VPADDQ       constants<>+2496(SB), Y6, Y8
+	VPSRLQ       $0x34, Y8, Y6
+	VORPD        constants<>+2560(SB), Y6, Y8
+	VSUBPD       constants<>+2624(SB), Y8, Y6
+	VMULPD       constants<>+2688(SB), Y6, Y8
+	VFMADD213PD  Y8, Y7, Y5
 	VADDPD       constants<>+2432(SB), Y4, Y6
-	VDIVPD       Y6, Y5, Y5
-	VFNMADD213PD Y4, Y4, Y5
-	VPSUBQ       Y5, Y3, Y4
-	VPADDQ       constants<>+1088(SB), Y4, Y4
-	VANDPD       constants<>+1152(SB), Y4, Y4
-	VPADDQ       Y4, Y5, Y6
-	VSUBPD       Y6, Y3, Y7
-	VADDPD       Y6, Y3, Y3
-	VDIVPD       Y3, Y7, Y3
-	VMULPD       Y3, Y3, Y6
-	VMOVUPD      constants<>+2048(SB), Y7
-	VFMADD231PD  constants<>+1984(SB), Y6, Y7
-	VFMADD213PD  constants<>+2112(SB), Y6, Y7
-	VFMADD213PD  constants<>+2176(SB), Y6, Y7
-	VFMADD213PD  constants<>+2240(SB), Y6, Y7
-	VFMADD213PD  constants<>+2304(SB), Y6, Y7
-	VFMADD213PD  constants<>+2368(SB), Y6, Y7
-	VFMADD213PD  constants<>+2432(SB), Y7, Y6
-	VPADDQ       constants<>+2496(SB), Y4, Y4
-	VPSRLQ       $0x34, Y4, Y4
-	VORPD        constants<>+2560(SB), Y4, Y4
-	VSUBPD       constants<>+2624(SB), Y4, Y4
-	VMULPD       constants<>+2688(SB), Y4, Y4
-	VFMADD213PD  Y4, Y6, Y3
-	VSUBPD       Y5, Y3, Y3
-	VADDPD       constants<>+1024(SB), Y5, Y4
-	VADDPD       Y4, Y4, Y6
-	VMOVUPD      Y3, Y7
-	VFMADD132PD  constants<>+4352(SB), Y4, Y7
-	VMULPD       Y7, Y6, Y6
-	VSUBPD       Y3, Y6, Y7
-	VMULPD       Y7, Y3, Y7
-	VFNMADD132PD constants<>+2432(SB), Y6, Y3
-	VMULPD       Y3, Y4, Y3
-	VDIVPD       Y3, Y7, Y3
-	VFMADD213PD  Y5, Y5, Y3
-	VCMPPD       $0x11, constants<>+4288(SB), Y2, Y4
-	VBLENDVPD    Y4, Y2, Y3, Y4
+	VDIVPD       Y6, Y5, Y7
+	VFNMADD213PD Y4, Y4, Y7
+	VPSUBQ       Y7, Y2, Y4
+	VPADDQ       constants<>+1088(SB), Y4, Y5
+	VANDPD       constants<>+1152(SB), Y5, Y4
+	VPADDQ       Y4, Y7, Y5
+	VSUBPD       Y5, Y2, Y6
+	VADDPD       Y5, Y2, Y8
+	VDIVPD       Y8, Y6, Y2
+	VMULPD       Y2, Y2, Y5
+	VMOVUPD      constants<>+2048(SB), Y6
+	VFMADD231PD  constants<>+1984(SB), Y5, Y6
+	VFMADD213PD  constants<>+2112(SB), Y5, Y6
+	VFMADD213PD  constants<>+2176(SB), Y5, Y6
+	VFMADD213PD  constants<>+2240(SB), Y5, Y6
+	VFMADD213PD  constants<>+2304(SB), Y5, Y6
+	VFMADD213PD  constants<>+2368(SB), Y5, Y6
+	VFMADD213PD  constants<>+2432(SB), Y6, Y5
+	VPADDQ       constants<>+2496(SB), Y4, Y6
+	VPSRLQ       $0x34, Y6, Y4
+	VORPD        constants<>+2560(SB), Y4, Y6
+	VSUBPD       constants<>+2624(SB), Y6, Y4
+	VMULPD       constants<>+2688(SB), Y4, Y6
+	VFMADD213PD  Y6, Y5, Y2
+	VSUBPD       Y7, Y2, Y4
+	VADDPD       constants<>+1024(SB), Y7, Y2
+	VADDPD       Y2, Y2, Y5
+	VMOVUPD      Y4, Y6
+	VFMADD132PD  constants<>+4352(SB), Y2, Y6
+	VMULPD       Y6, Y5, Y8
+	VSUBPD       Y4, Y8, Y5
+	VMULPD       Y5, Y4, Y6
+	VFNMADD132PD constants<>+2432(SB), Y8, Y4
+	VMULPD       Y4, Y2, Y5
+	VDIVPD       Y5, Y6, Y2
+	VFMADD213PD  Y7, Y7, Y2
+	VCMPPD       $0x11, constants<>+4288(SB), Y3, Y4
+	VBLENDVPD    Y4, Y3, Y2, Y4
 	VSUBPD       constants<>+3840(SB), Y1, Y2
-	VMOVUPD      constants<>+3584(SB), Y3
-	VMAXPD       Y2, Y3, Y2
-	VADDPD       Y2, Y4, Y2
-	VSUBPD       Y2, Y1, Y1
-	VADDPD       constants<>+1024(SB), Y2, Y3
-	VMOVUPD      constants<>+1024(SB), Y4
-	VDIVPD       Y3, Y4, Y3
-	VMULPD       Y3, Y0, Y0
-	VSQRTPD      Y0, Y0
-	VMULPD       Y3, Y2, Y2
-	VMULPD       Y0, Y2, Y2
-	VXORPD       constants<>+2496(SB), Y2, Y2
-	VMOVUPD      constants<>+4416(SB), Y3
-	VMAXPD       Y2, Y3, Y2
-	VMOVUPD      Y1, (DX)(AX*8)
+	VMOVUPD      constants<>+3584(SB), Y5
+	VMAXPD       Y2, Y5, Y3
+	VADDPD       Y3, Y4, Y2
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       constants<>+1024(SB), Y2, Y1
+	VMOVUPD      constants<>+1024(SB), Y5
+	VDIVPD       Y1, Y5, Y4
+	VMULPD       Y4, Y0, Y1
+	VSQRTPD      Y1, Y0
+	VMULPD       Y4, Y2, Y1
+	VMULPD       Y0, Y1, Y2
+	VXORPD       constants<>+2496(SB), Y2, Y1
+	VMOVUPD      constants<>+4416(SB), Y4
+	VMAXPD       Y1, Y4, Y2
+	VMOVUPD      Y3, (DX)(AX*8)
 	VMOVUPD      Y0, (BX)(AX*8)
 	VMOVUPD      Y2, (SI)(AX*8)
 	ADDQ         $0x04, AX
-	CMPQ         AX, CX
-	JL           loop
+
+test4:
+	CMPQ AX, CX
+	JLE  loop4
 	VZEROUPPER
 	RET
 
@@ -4166,279 +7363,561 @@ TEXT ·normalPlaceAVX512(SB), NOSPLIT, $0-56
 	MOVQ b+32(FP), R8
 	MOVQ kappa+40(FP), R9
 	XORQ AX, AX
+	SUBQ $0x18, CX
+	JMP  test24
 
-loop:
-	VMOVUPD      constants<>+1024(SB), Z0
-	VDIVPD       (R9)(AX*8), Z0, Z0
+loop24:
 	VMOVUPD      constants<>+1024(SB), Z1
-	VDIVPD       64(R9)(AX*8), Z1, Z1
-	VMULPD       (DI)(AX*8), Z0, Z2
-	VMULPD       64(DI)(AX*8), Z1, Z3
-	VMULPD       (R8)(AX*8), Z0, Z4
-	VMULPD       64(R8)(AX*8), Z1, Z5
-	VMOVUPD      constants<>+3840(SB), Z6
-	VMINPD       Z2, Z6, Z6
-	VMOVUPD      constants<>+3840(SB), Z7
-	VMINPD       Z3, Z7, Z7
-	VMOVUPD      constants<>+192(SB), Z8
-	VFMADD231PD  constants<>+128(SB), Z6, Z8
-	VMOVUPD      constants<>+192(SB), Z9
-	VFMADD231PD  constants<>+128(SB), Z7, Z9
-	VSUBPD       constants<>+192(SB), Z8, Z10
-	VSUBPD       constants<>+192(SB), Z9, Z11
-	VFNMADD231PD constants<>+256(SB), Z10, Z6
-	VFNMADD231PD constants<>+256(SB), Z11, Z7
-	VFNMADD132PD constants<>+320(SB), Z6, Z10
-	VFNMADD132PD constants<>+320(SB), Z7, Z11
-	VMOVUPD      constants<>+448(SB), Z6
-	VFMADD231PD  constants<>+384(SB), Z10, Z6
-	VMOVUPD      constants<>+448(SB), Z7
-	VFMADD231PD  constants<>+384(SB), Z11, Z7
-	VFMADD213PD  constants<>+512(SB), Z10, Z6
-	VFMADD213PD  constants<>+512(SB), Z11, Z7
-	VFMADD213PD  constants<>+576(SB), Z10, Z6
-	VFMADD213PD  constants<>+576(SB), Z11, Z7
-	VFMADD213PD  constants<>+640(SB), Z10, Z6
-	VFMADD213PD  constants<>+640(SB), Z11, Z7
-	VFMADD213PD  constants<>+704(SB), Z10, Z6
-	VFMADD213PD  constants<>+704(SB), Z11, Z7
-	VFMADD213PD  constants<>+768(SB), Z10, Z6
-	VFMADD213PD  constants<>+768(SB), Z11, Z7
-	VFMADD213PD  constants<>+832(SB), Z10, Z6
-	VFMADD213PD  constants<>+832(SB), Z11, Z7
-	VFMADD213PD  constants<>+896(SB), Z10, Z6
-	VFMADD213PD  constants<>+896(SB), Z11, Z7
-	VFMADD213PD  constants<>+960(SB), Z10, Z6
-	VFMADD213PD  constants<>+960(SB), Z11, Z7
-	VMULPD       Z10, Z10, Z14
-	VMULPD       Z11, Z11, Z15
-	VMULPD       Z14, Z6, Z6
-	VMULPD       Z15, Z7, Z7
-	VADDPD       Z10, Z6, Z6
-	VADDPD       Z11, Z7, Z7
-	VPSLLQ       $0x34, Z8, Z8
-	VPSLLQ       $0x34, Z9, Z9
-	VFMADD213PD  Z8, Z6, Z8
-	VFMADD213PD  Z9, Z7, Z9
-	VMULPD       Z8, Z4, Z4
-	VMULPD       Z9, Z5, Z5
-	VMOVUPD      constants<>+4288(SB), Z6
-	VMAXPD       Z4, Z6, Z6
-	VMOVUPD      constants<>+4288(SB), Z7
-	VMAXPD       Z5, Z7, Z7
-	VADDPD       constants<>+1024(SB), Z6, Z8
-	VADDPD       constants<>+1024(SB), Z7, Z9
-	VPSUBQ       constants<>+1024(SB), Z8, Z10
-	VPSUBQ       constants<>+1024(SB), Z9, Z11
-	VPADDQ       constants<>+1088(SB), Z10, Z10
-	VPADDQ       constants<>+1088(SB), Z11, Z11
-	VANDPD       constants<>+1152(SB), Z10, Z10
-	VANDPD       constants<>+1152(SB), Z11, Z11
-	VMOVUPD      constants<>+1024(SB), Z14
-	VPADDQ       Z10, Z14, Z14
-	VMOVUPD      constants<>+1024(SB), Z15
-	VPADDQ       Z11, Z15, Z15
-	VSUBPD       Z14, Z8, Z16
-	VSUBPD       Z15, Z9, Z17
-	VADDPD       Z14, Z8, Z8
-	VADDPD       Z15, Z9, Z9
-	VDIVPD       Z8, Z16, Z8
-	VDIVPD       Z9, Z17, Z9
-	VMULPD       Z8, Z8, Z14
-	VMULPD       Z9, Z9, Z15
-	VMOVUPD      constants<>+2048(SB), Z16
-	VFMADD231PD  constants<>+1984(SB), Z14, Z16
-	VMOVUPD      constants<>+2048(SB), Z17
-	VFMADD231PD  constants<>+1984(SB), Z15, Z17
-	VFMADD213PD  constants<>+2112(SB), Z14, Z16
-	VFMADD213PD  constants<>+2112(SB), Z15, Z17
-	VFMADD213PD  constants<>+2176(SB), Z14, Z16
-	VFMADD213PD  constants<>+2176(SB), Z15, Z17
-	VFMADD213PD  constants<>+2240(SB), Z14, Z16
-	VFMADD213PD  constants<>+2240(SB), Z15, Z17
-	VFMADD213PD  constants<>+2304(SB), Z14, Z16
-	VFMADD213PD  constants<>+2304(SB), Z15, Z17
-	VFMADD213PD  constants<>+2368(SB), Z14, Z16
-	VFMADD213PD  constants<>+2368(SB), Z15, Z17
-	VFMADD213PD  constants<>+2432(SB), Z16, Z14
-	VFMADD213PD  constants<>+2432(SB), Z17, Z15
-	VPADDQ       constants<>+2496(SB), Z10, Z10
-	VPADDQ       constants<>+2496(SB), Z11, Z11
-	VPSRLQ       $0x34, Z10, Z10
-	VPSRLQ       $0x34, Z11, Z11
-	VORPD        constants<>+2560(SB), Z10, Z10
-	VORPD        constants<>+2560(SB), Z11, Z11
-	VSUBPD       constants<>+2624(SB), Z10, Z10
-	VSUBPD       constants<>+2624(SB), Z11, Z11
-	VMULPD       constants<>+2688(SB), Z10, Z10
-	VMULPD       constants<>+2688(SB), Z11, Z11
-	VFMADD213PD  Z10, Z14, Z8
-	VFMADD213PD  Z11, Z15, Z9
-	VADDPD       constants<>+1024(SB), Z8, Z10
-	VADDPD       constants<>+1024(SB), Z9, Z11
-	VPSUBQ       constants<>+1024(SB), Z10, Z14
-	VPSUBQ       constants<>+1024(SB), Z11, Z15
-	VPADDQ       constants<>+1088(SB), Z14, Z14
-	VPADDQ       constants<>+1088(SB), Z15, Z15
-	VANDPD       constants<>+1152(SB), Z14, Z14
-	VANDPD       constants<>+1152(SB), Z15, Z15
-	VMOVUPD      constants<>+1024(SB), Z16
-	VPADDQ       Z14, Z16, Z16
-	VMOVUPD      constants<>+1024(SB), Z17
-	VPADDQ       Z15, Z17, Z17
-	VSUBPD       Z16, Z10, Z18
-	VSUBPD       Z17, Z11, Z19
-	VADDPD       Z16, Z10, Z10
-	VADDPD       Z17, Z11, Z11
-	VDIVPD       Z10, Z18, Z10
-	VDIVPD       Z11, Z19, Z11
-	VMULPD       Z10, Z10, Z16
-	VMULPD       Z11, Z11, Z17
-	VMOVUPD      constants<>+2048(SB), Z18
-	VFMADD231PD  constants<>+1984(SB), Z16, Z18
-	VMOVUPD      constants<>+2048(SB), Z19
-	VFMADD231PD  constants<>+1984(SB), Z17, Z19
-	VFMADD213PD  constants<>+2112(SB), Z16, Z18
-	VFMADD213PD  constants<>+2112(SB), Z17, Z19
-	VFMADD213PD  constants<>+2176(SB), Z16, Z18
-	VFMADD213PD  constants<>+2176(SB), Z17, Z19
-	VFMADD213PD  constants<>+2240(SB), Z16, Z18
-	VFMADD213PD  constants<>+2240(SB), Z17, Z19
-	VFMADD213PD  constants<>+2304(SB), Z16, Z18
-	VFMADD213PD  constants<>+2304(SB), Z17, Z19
-	VFMADD213PD  constants<>+2368(SB), Z16, Z18
-	VFMADD213PD  constants<>+2368(SB), Z17, Z19
-	VFMADD213PD  constants<>+2432(SB), Z18, Z16
-	VFMADD213PD  constants<>+2432(SB), Z19, Z17
-	VPADDQ       constants<>+2496(SB), Z14, Z14
-	VPADDQ       constants<>+2496(SB), Z15, Z15
-	VPSRLQ       $0x34, Z14, Z14
-	VPSRLQ       $0x34, Z15, Z15
-	VORPD        constants<>+2560(SB), Z14, Z14
-	VORPD        constants<>+2560(SB), Z15, Z15
-	VSUBPD       constants<>+2624(SB), Z14, Z14
-	VSUBPD       constants<>+2624(SB), Z15, Z15
-	VMULPD       constants<>+2688(SB), Z14, Z14
-	VMULPD       constants<>+2688(SB), Z15, Z15
-	VFMADD213PD  Z14, Z16, Z10
-	VFMADD213PD  Z15, Z17, Z11
-	VADDPD       constants<>+2432(SB), Z8, Z14
-	VADDPD       constants<>+2432(SB), Z9, Z15
-	VDIVPD       Z14, Z10, Z10
-	VDIVPD       Z15, Z11, Z11
-	VFNMADD213PD Z8, Z8, Z10
-	VFNMADD213PD Z9, Z9, Z11
-	VPSUBQ       Z10, Z6, Z8
-	VPSUBQ       Z11, Z7, Z9
-	VPADDQ       constants<>+1088(SB), Z8, Z8
-	VPADDQ       constants<>+1088(SB), Z9, Z9
-	VANDPD       constants<>+1152(SB), Z8, Z8
-	VANDPD       constants<>+1152(SB), Z9, Z9
-	VPADDQ       Z8, Z10, Z14
-	VPADDQ       Z9, Z11, Z15
-	VSUBPD       Z14, Z6, Z16
-	VSUBPD       Z15, Z7, Z17
-	VADDPD       Z14, Z6, Z6
-	VADDPD       Z15, Z7, Z7
-	VDIVPD       Z6, Z16, Z6
-	VDIVPD       Z7, Z17, Z7
-	VMULPD       Z6, Z6, Z14
-	VMULPD       Z7, Z7, Z15
-	VMOVUPD      constants<>+2048(SB), Z16
-	VFMADD231PD  constants<>+1984(SB), Z14, Z16
-	VMOVUPD      constants<>+2048(SB), Z17
-	VFMADD231PD  constants<>+1984(SB), Z15, Z17
-	VFMADD213PD  constants<>+2112(SB), Z14, Z16
-	VFMADD213PD  constants<>+2112(SB), Z15, Z17
-	VFMADD213PD  constants<>+2176(SB), Z14, Z16
-	VFMADD213PD  constants<>+2176(SB), Z15, Z17
-	VFMADD213PD  constants<>+2240(SB), Z14, Z16
-	VFMADD213PD  constants<>+2240(SB), Z15, Z17
-	VFMADD213PD  constants<>+2304(SB), Z14, Z16
-	VFMADD213PD  constants<>+2304(SB), Z15, Z17
-	VFMADD213PD  constants<>+2368(SB), Z14, Z16
-	VFMADD213PD  constants<>+2368(SB), Z15, Z17
-	VFMADD213PD  constants<>+2432(SB), Z16, Z14
-	VFMADD213PD  constants<>+2432(SB), Z17, Z15
-	VPADDQ       constants<>+2496(SB), Z8, Z8
-	VPADDQ       constants<>+2496(SB), Z9, Z9
-	VPSRLQ       $0x34, Z8, Z8
-	VPSRLQ       $0x34, Z9, Z9
-	VORPD        constants<>+2560(SB), Z8, Z8
-	VORPD        constants<>+2560(SB), Z9, Z9
-	VSUBPD       constants<>+2624(SB), Z8, Z8
-	VSUBPD       constants<>+2624(SB), Z9, Z9
-	VMULPD       constants<>+2688(SB), Z8, Z8
-	VMULPD       constants<>+2688(SB), Z9, Z9
-	VFMADD213PD  Z8, Z14, Z6
-	VFMADD213PD  Z9, Z15, Z7
-	VSUBPD       Z10, Z6, Z6
-	VSUBPD       Z11, Z7, Z7
+	VDIVPD       (R9)(AX*8), Z1, Z0
+	VMOVUPD      constants<>+1024(SB), Z2
+	VDIVPD       64(R9)(AX*8), Z2, Z1
+	VMOVUPD      constants<>+1024(SB), Z3
+	VDIVPD       128(R9)(AX*8), Z3, Z2
+	VMULPD       (DI)(AX*8), Z0, Z3
+	VMULPD       64(DI)(AX*8), Z1, Z4
+	VMULPD       128(DI)(AX*8), Z2, Z5
+	VMULPD       (R8)(AX*8), Z0, Z6
+	VMULPD       64(R8)(AX*8), Z1, Z7
+	VMULPD       128(R8)(AX*8), Z2, Z8
+	VMOVUPD      constants<>+3840(SB), Z10
+	VMINPD       Z3, Z10, Z9
+	VMOVUPD      constants<>+3840(SB), Z11
+	VMINPD       Z4, Z11, Z10
+	VMOVUPD      constants<>+3840(SB), Z12
+	VMINPD       Z5, Z12, Z11
+	VMOVUPD      constants<>+192(SB), Z12
+	VFMADD231PD  constants<>+128(SB), Z9, Z12
+	VMOVUPD      constants<>+192(SB), Z13
+	VFMADD231PD  constants<>+128(SB), Z10, Z13
+	VMOVUPD      constants<>+192(SB), Z14
+	VFMADD231PD  constants<>+128(SB), Z11, Z14
+	VSUBPD       constants<>+192(SB), Z12, Z15
+	VSUBPD       constants<>+192(SB), Z13, Z16
+	VSUBPD       constants<>+192(SB), Z14, Z17
+	VFNMADD231PD constants<>+256(SB), Z15, Z9
+	VFNMADD231PD constants<>+256(SB), Z16, Z10
+	VFNMADD231PD constants<>+256(SB), Z17, Z11
+	VFNMADD132PD constants<>+320(SB), Z9, Z15
+	VFNMADD132PD constants<>+320(SB), Z10, Z16
+	VFNMADD132PD constants<>+320(SB), Z11, Z17
+	VMOVUPD      constants<>+448(SB), Z9
+	VFMADD231PD  constants<>+384(SB), Z15, Z9
+	VMOVUPD      constants<>+448(SB), Z10
+	VFMADD231PD  constants<>+384(SB), Z16, Z10
+	VMOVUPD      constants<>+448(SB), Z11
+	VFMADD231PD  constants<>+384(SB), Z17, Z11
+	VFMADD213PD  constants<>+512(SB), Z15, Z9
+	VFMADD213PD  constants<>+512(SB), Z16, Z10
+	VFMADD213PD  constants<>+512(SB), Z17, Z11
+	VFMADD213PD  constants<>+576(SB), Z15, Z9
+	VFMADD213PD  constants<>+576(SB), Z16, Z10
+	VFMADD213PD  constants<>+576(SB), Z17, Z11
+	VFMADD213PD  constants<>+640(SB), Z15, Z9
+	VFMADD213PD  constants<>+640(SB), Z16, Z10
+	VFMADD213PD  constants<>+640(SB), Z17, Z11
+	VFMADD213PD  constants<>+704(SB), Z15, Z9
+	VFMADD213PD  constants<>+704(SB), Z16, Z10
+	VFMADD213PD  constants<>+704(SB), Z17, Z11
+	VFMADD213PD  constants<>+768(SB), Z15, Z9
+	VFMADD213PD  constants<>+768(SB), Z16, Z10
+	VFMADD213PD  constants<>+768(SB), Z17, Z11
+	VFMADD213PD  constants<>+832(SB), Z15, Z9
+	VFMADD213PD  constants<>+832(SB), Z16, Z10
+	VFMADD213PD  constants<>+832(SB), Z17, Z11
+	VFMADD213PD  constants<>+896(SB), Z15, Z9
+	VFMADD213PD  constants<>+896(SB), Z16, Z10
+	VFMADD213PD  constants<>+896(SB), Z17, Z11
+	VFMADD213PD  constants<>+960(SB), Z15, Z9
+	VFMADD213PD  constants<>+960(SB), Z16, Z10
+	VFMADD213PD  constants<>+960(SB), Z17, Z11
+	VMULPD       Z15, Z15, Z18
+	VMULPD       Z16, Z16, Z19
+	VMULPD       Z17, Z17, Z20
+	VMULPD       Z18, Z9, Z21
+	VMULPD       Z19, Z10, Z9
+	VMULPD       Z20, Z11, Z10
+	VADDPD       Z15, Z21, Z11
+	VADDPD       Z16, Z9, Z15
+	VADDPD       Z17, Z10, Z9
+	VPSLLQ       $0x34, Z12, Z10
+	VPSLLQ       $0x34, Z13, Z12
+	VPSLLQ       $0x34, Z14, Z13
+	VFMADD213PD  Z10, Z11, Z10
+	VFMADD213PD  Z12, Z15, Z12
+	VFMADD213PD  Z13, Z9, Z13
+	VMULPD       Z10, Z6, Z9
+	VMULPD       Z12, Z7, Z6
+	VMULPD       Z13, Z8, Z7
+	VMOVUPD      constants<>+4288(SB), Z10
+	VMAXPD       Z9, Z10, Z8
+	VMOVUPD      constants<>+4288(SB), Z11
+	VMAXPD       Z6, Z11, Z10
+	VMOVUPD      constants<>+4288(SB), Z12
+	VMAXPD       Z7, Z12, Z11
+	VADDPD       constants<>+1024(SB), Z8, Z12
+	VADDPD       constants<>+1024(SB), Z10, Z13
+	VADDPD       constants<>+1024(SB), Z11, Z14
+	VPSUBQ       constants<>+1024(SB), Z12, Z15
+	VPSUBQ       constants<>+1024(SB), Z13, Z16
+	VPSUBQ       constants<>+1024(SB), Z14, Z17
+	VPADDQ       constants<>+1088(SB), Z15, Z18
+	VPADDQ       constants<>+1088(SB), Z16, Z15
+	VPADDQ       constants<>+1088(SB), Z17, Z16
+	VANDPD       constants<>+1152(SB), Z18, Z17
+	VANDPD       constants<>+1152(SB), Z15, Z18
+	VANDPD       constants<>+1152(SB), Z16, Z15
+	VMOVUPD      constants<>+1024(SB), Z19
+	VPADDQ       Z17, Z19, Z16
+	VMOVUPD      constants<>+1024(SB), Z20
+	VPADDQ       Z18, Z20, Z19
+	VMOVUPD      constants<>+1024(SB), Z21
+	VPADDQ       Z15, Z21, Z20
+	VSUBPD       Z16, Z12, Z21
+	VSUBPD       Z19, Z13, Z22
+	VSUBPD       Z20, Z14, Z23
+	VADDPD       Z16, Z12, Z24
+	VADDPD       Z19, Z13, Z12
+	VADDPD       Z20, Z14, Z13
+	VDIVPD       Z24, Z21, Z14
+	VDIVPD       Z12, Z22, Z16
+	VDIVPD       Z13, Z23, Z12
+	VMULPD       Z14, Z14, Z13
+	VMULPD       Z16, Z16, Z19
+	VMULPD       Z12, Z12, Z20
+	VMOVUPD      constants<>+2048(SB), Z21
+	VFMADD231PD  constants<>+1984(SB), Z13, Z21
+	VMOVUPD      constants<>+2048(SB), Z22
+	VFMADD231PD  constants<>+1984(SB), Z19, Z22
+	VMOVUPD      constants<>+2048(SB), Z23
+	VFMADD231PD  constants<>+1984(SB), Z20, Z23
+	VFMADD213PD  constants<>+2112(SB), Z13, Z21
+	VFMADD213PD  constants<>+2112(SB), Z19, Z22
+	VFMADD213PD  constants<>+2112(SB), Z20, Z23
+	VFMADD213PD  constants<>+2176(SB), Z13, Z21
+	VFMADD213PD  constants<>+2176(SB), Z19, Z22
+	VFMADD213PD  constants<>+2176(SB), Z20, Z23
+	VFMADD213PD  constants<>+2240(SB), Z13, Z21
+	VFMADD213PD  constants<>+2240(SB), Z19, Z22
+	VFMADD213PD  constants<>+2240(SB), Z20, Z23
+	VFMADD213PD  constants<>+2304(SB), Z13, Z21
+	VFMADD213PD  constants<>+2304(SB), Z19, Z22
+	VFMADD213PD  constants<>+2304(SB), Z20, Z23
+	VFMADD213PD  constants<>+2368(SB), Z13, Z21
+	VFMADD213PD  constants<>+2368(SB), Z19, Z22
+	VFMADD213PD  constants<>+2368(SB), Z20, Z23
+	VFMADD213PD  constants<>+2432(SB), Z21, Z13
+	VFMADD213PD  constants<>+2432(SB), Z22, Z19
+	VFMADD213PD  constants<>+2432(SB), Z23, Z20
+	VPADDQ       constants<>+2496(SB), Z17, Z21
+	VPADDQ       constants<>+2496(SB), Z18, Z17
+	VPADDQ       constants<>+2496(SB), Z15, Z18
+	VPSRLQ       $0x34, Z21, Z15
+	VPSRLQ       $0x34, Z17, Z21
+	VPSRLQ       $0x34, Z18, Z17
+	VORPD        constants<>+2560(SB), Z15, Z18
+	VORPD        constants<>+2560(SB), Z21, Z15
+	VORPD        constants<>+2560(SB), Z17, Z21
+	VSUBPD       constants<>+2624(SB), Z18, Z17
+	VSUBPD       constants<>+2624(SB), Z15, Z18
+	VSUBPD       constants<>+2624(SB), Z21, Z15
+	VMULPD       constants<>+2688(SB), Z17, Z21
+	VMULPD       constants<>+2688(SB), Z18, Z17
+	VMULPD       constants<>+2688(SB), Z15, Z18
+	VFMADD213PD  Z21, Z13, Z14
+	VFMADD213PD  Z17, Z19, Z16
+	VFMADD213PD  Z18, Z20, Z12
+	VADDPD       constants<>+1024(SB), Z14, Z13
+	VADDPD       constants<>+1024(SB), Z16, Z15
+	VADDPD       constants<>+1024(SB), Z12, Z17
+	VPSUBQ       constants<>+1024(SB), Z13, Z18
+	VPSUBQ       constants<>+1024(SB), Z15, Z19
+	VPSUBQ       constants<>+1024(SB), Z17, Z20
+	VPADDQ       constants<>+1088(SB), Z18, Z21
+	VPADDQ       constants<>+1088(SB), Z19, Z18
+	VPADDQ       constants<>+1088(SB), Z20, Z19
+	VANDPD       constants<>+1152(SB), Z21, Z20
+	VANDPD       constants<>+1152(SB), Z18, Z21
+	VANDPD       constants<>+1152(SB), Z19, Z18
+	VMOVUPD      constants<>+1024(SB), Z22
+	VPADDQ       Z20, Z22, Z19
+	VMOVUPD      constants<>+1024(SB), Z23
+	VPADDQ       Z21, Z23, Z22
+	VMOVUPD      constants<>+1024(SB), Z24
+	VPADDQ       Z18, Z24, Z23
+	VSUBPD       Z19, Z13, Z24
+	VSUBPD       Z22, Z15, Z25
+	VSUBPD       Z23, Z17, Z26
+	VADDPD       Z19, Z13, Z27
+	VADDPD       Z22, Z15, Z13
+	VADDPD       Z23, Z17, Z15
+	VDIVPD       Z27, Z24, Z17
+	VDIVPD       Z13, Z25, Z19
+	VDIVPD       Z15, Z26, Z13
+	VMULPD       Z17, Z17, Z15
+	VMULPD       Z19, Z19, Z22
+	VMULPD       Z13, Z13, Z23
+	VMOVUPD      constants<>+2048(SB), Z24
+	VFMADD231PD  constants<>+1984(SB), Z15, Z24
+	VMOVUPD      constants<>+2048(SB), Z25
+	VFMADD231PD  constants<>+1984(SB), Z22, Z25
+	VMOVUPD      constants<>+2048(SB), Z26
+	VFMADD231PD  constants<>+1984(SB), Z23, Z26
+	VFMADD213PD  constants<>+2112(SB), Z15, Z24
+	VFMADD213PD  constants<>+2112(SB), Z22, Z25
+	VFMADD213PD  constants<>+2112(SB), Z23, Z26
+	VFMADD213PD  constants<>+2176(SB), Z15, Z24
+	VFMADD213PD  constants<>+2176(SB), Z22, Z25
+	VFMADD213PD  constants<>+2176(SB), Z23, Z26
+	VFMADD213PD  constants<>+2240(SB), Z15, Z24
+	VFMADD213PD  constants<>+2240(SB), Z22, Z25
+	VFMADD213PD  constants<>+2240(SB), Z23, Z26
+	VFMADD213PD  constants<>+2304(SB), Z15, Z24
+	VFMADD213PD  constants<>+2304(SB), Z22, Z25
+	VFMADD213PD  constants<>+2304(SB), Z23, Z26
+	VFMADD213PD  constants<>+2368(SB), Z15, Z24
+	VFMADD213PD  constants<>+2368(SB), Z22, Z25
+	VFMADD213PD  constants<>+2368(SB), Z23, Z26
+	VFMADD213PD  constants<>+2432(SB), Z24, Z15
+	VFMADD213PD  constants<>+2432(SB), Z25, Z22
+	VFMADD213PD  constants<>+2432(SB), Z26, Z23
+	VPADDQ       constants<>+2496(SB), Z20, Z24
+	VPADDQ       constants<>+2496(SB), Z21, Z20
+	VPADDQ       constants<>+2496(SB), Z18, Z21
+	VPSRLQ       $0x34, Z24, Z18
+	VPSRLQ       $0x34, Z20, Z24
+	VPSRLQ       $0x34, Z21, Z20
+	VORPD        constants<>+2560(SB), Z18, Z21
+	VORPD        constants<>+2560(SB), Z24, Z18
+	VORPD        constants<>+2560(SB), Z20, Z24
+	VSUBPD       constants<>+2624(SB), Z21, Z20
+	VSUBPD       constants<>+2624(SB), Z18, Z21
+	VSUBPD       constants<>+2624(SB), Z24, Z18
+	VMULPD       constants<>+2688(SB), Z20, Z24
+	VMULPD       constants<>+2688(SB), Z21, Z20
+	VMULPD       constants<>+2688(SB), Z18, Z21
+	VFMADD213PD  Z24, Z15, Z17
+	VFMADD213PD  Z20, Z22, Z19
+	VFMADD213PD  Z21, Z23, Z13
+	VADDPD       constants<>+2432(SB), Z14, Z15
+	VADDPD       constants<>+2432(SB), Z16, Z18
+	VADDPD       constants<>+2432(SB), Z12, Z20
+	VDIVPD       Z15, Z17, Z21
+	VDIVPD       Z18, Z19, Z15
+	VDIVPD       Z20, Z13, Z17
+	VFNMADD213PD Z14, Z14, Z21
+	VFNMADD213PD Z16, Z16, Z15
+	VFNMADD213PD Z12, Z12, Z17
+	VPSUBQ       Z21, Z8, Z12
+	VPSUBQ       Z15, Z10, Z13
+	VPSUBQ       Z17, Z11, Z14
+	VPADDQ       constants<>+1088(SB), Z12, Z16
+	VPADDQ       constants<>+1088(SB), Z13, Z12
+	VPADDQ       constants<>+1088(SB), Z14, Z13
+	VANDPD       constants<>+1152(SB), Z16, Z14
+	VANDPD       constants<>+1152(SB), Z12, Z16
+	VANDPD       constants<>+1152(SB), Z13, Z12
+	VPADDQ       Z14, Z21, Z13
+	VPADDQ       Z16, Z15, Z18
+	VPADDQ       Z12, Z17, Z19
+	VSUBPD       Z13, Z8, Z20
+	VSUBPD       Z18, Z10, Z22
+	VSUBPD       Z19, Z11, Z23
+	VADDPD       Z13, Z8, Z24
+	VADDPD       Z18, Z10, Z8
+	VADDPD       Z19, Z11, Z10
+	VDIVPD       Z24, Z20, Z11
+	VDIVPD       Z8, Z22, Z13
+	VDIVPD       Z10, Z23, Z8
+	VMULPD       Z11, Z11, Z10
+	VMULPD       Z13, Z13, Z18
+	VMULPD       Z8, Z8, Z19
+	VMOVUPD      constants<>+2048(SB), Z20
+	VFMADD231PD  constants<>+1984(SB), Z10, Z20
+	VMOVUPD      constants<>+2048(SB), Z22
+	VFMADD231PD  constants<>+1984(SB), Z18, Z22
+	VMOVUPD      constants<>+2048(SB), Z23
+	VFMADD231PD  constants<>+1984(SB), Z19, Z23
+	VFMADD213PD  constants<>+2112(SB), Z10, Z20
+	VFMADD213PD  constants<>+2112(SB), Z18, Z22
+	VFMADD213PD  constants<>+2112(SB), Z19, Z23
+	VFMADD213PD  constants<>+2176(SB), Z10, Z20
+	VFMADD213PD  constants<>+2176(SB), Z18, Z22
+	VFMADD213PD  constants<>+2176(SB), Z19, Z23
+	VFMADD213PD  constants<>+2240(SB), Z10, Z20
+	VFMADD213PD  constants<>+2240(SB), Z18, Z22
+	VFMADD213PD  constants<>+2240(SB), Z19, Z23
+	VFMADD213PD  constants<>+2304(SB), Z10, Z20
+	VFMADD213PD  constants<>+2304(SB), Z18, Z22
+	VFMADD213PD  constants<>+2304(SB), Z19, Z23
+	VFMADD213PD  constants<>+2368(SB), Z10, Z20
+	VFMADD213PD  constants<>+2368(SB), Z18, Z22
+	VFMADD213PD  constants<>+2368(SB), Z19, Z23
+	VFMADD213PD  constants<>+2432(SB), Z20, Z10
+	VFMADD213PD  constants<>+2432(SB), Z22, Z18
+	VFMADD213PD  constants<>+2432(SB), Z23, Z19
+	VPADDQ       constants<>+2496(SB), Z14, Z20
+	VPADDQ       constants<>+2496(SB), Z16, Z14
+	VPADDQ       constants<>+2496(SB), Z12, Z16
+	VPSRLQ       $0x34, Z20, Z12
+	VPSRLQ       $0x34, Z14, Z20
+	VPSRLQ       $0x34, Z16, Z14
+	VORPD        constants<>+2560(SB), Z12, Z16
+	VORPD        constants<>+2560(SB), Z20, Z12
+	VORPD        constants<>+2560(SB), Z14, Z20
+	VSUBPD       constants<>+2624(SB), Z16, Z14
+	VSUBPD       constants<>+2624(SB), Z12, Z16
+	VSUBPD       constants<>+2624(SB), Z20, Z12
+	VMULPD       constants<>+2688(SB), Z14, Z20
+	VMULPD       constants<>+2688(SB), Z16, Z14
+	VMULPD       constants<>+2688(SB), Z12, Z16
+	VFMADD213PD  Z20, Z10, Z11
+	VFMADD213PD  Z14, Z18, Z13
+	VFMADD213PD  Z16, Z19, Z8
+	VSUBPD       Z21, Z11, Z10
+	VSUBPD       Z15, Z13, Z11
+	VSUBPD       Z17, Z8, Z12
+	VADDPD       constants<>+1024(SB), Z21, Z8
+	VADDPD       constants<>+1024(SB), Z15, Z13
+	VADDPD       constants<>+1024(SB), Z17, Z14
+	VADDPD       Z8, Z8, Z16
+	VADDPD       Z13, Z13, Z18
+	VADDPD       Z14, Z14, Z19
+	VMOVUPD      Z10, Z20
+	VFMADD132PD  constants<>+4352(SB), Z8, Z20
+	VMOVUPD      Z11, Z22
+	VFMADD132PD  constants<>+4352(SB), Z13, Z22
+	VMOVUPD      Z12, Z23
+	VFMADD132PD  constants<>+4352(SB), Z14, Z23
+	VMULPD       Z20, Z16, Z24
+	VMULPD       Z22, Z18, Z16
+	VMULPD       Z23, Z19, Z18
+	VSUBPD       Z10, Z24, Z19
+	VSUBPD       Z11, Z16, Z20
+	VSUBPD       Z12, Z18, Z22
+	VMULPD       Z19, Z10, Z23
+	VMULPD       Z20, Z11, Z19
+	VMULPD       Z22, Z12, Z20
+	VFNMADD132PD constants<>+2432(SB), Z24, Z10
+	VFNMADD132PD constants<>+2432(SB), Z16, Z11
+	VFNMADD132PD constants<>+2432(SB), Z18, Z12
+	VMULPD       Z10, Z8, Z16
+	VMULPD       Z11, Z13, Z8
+	VMULPD       Z12, Z14, Z10
+	VDIVPD       Z16, Z23, Z11
+	VDIVPD       Z8, Z19, Z12
+	VDIVPD       Z10, Z20, Z8
+	VFMADD213PD  Z21, Z21, Z11
+	VFMADD213PD  Z15, Z15, Z12
+	VFMADD213PD  Z17, Z17, Z8
+	VCMPPD       $0x11, constants<>+4288(SB), Z9, K1
+	VBLENDMPD    Z9, Z11, K1, Z10
+	VCMPPD       $0x11, constants<>+4288(SB), Z6, K1
+	VBLENDMPD    Z6, Z12, K1, Z9
+	VCMPPD       $0x11, constants<>+4288(SB), Z7, K1
+	VBLENDMPD    Z7, Z8, K1, Z6
+	VSUBPD       constants<>+3840(SB), Z3, Z7
+	VSUBPD       constants<>+3840(SB), Z4, Z8
+	VSUBPD       constants<>+3840(SB), Z5, Z11
+	VMOVUPD      constants<>+3584(SB), Z13
+	VMAXPD       Z7, Z13, Z12
+	VMOVUPD      constants<>+3584(SB), Z13
+	VMAXPD       Z8, Z13, Z7
+	VMOVUPD      constants<>+3584(SB), Z13
+	VMAXPD       Z11, Z13, Z8
+	VADDPD       Z12, Z10, Z11
+	VADDPD       Z7, Z9, Z10
+	VADDPD       Z8, Z6, Z7
+	VSUBPD       Z11, Z3, Z6
+	VSUBPD       Z10, Z4, Z3
+	VSUBPD       Z7, Z5, Z4
+	VADDPD       constants<>+1024(SB), Z11, Z5
 	VADDPD       constants<>+1024(SB), Z10, Z8
-	VADDPD       constants<>+1024(SB), Z11, Z9
-	VADDPD       Z8, Z8, Z14
-	VADDPD       Z9, Z9, Z15
-	VMOVUPD      Z6, Z16
-	VFMADD132PD  constants<>+4352(SB), Z8, Z16
-	VMOVUPD      Z7, Z17
-	VFMADD132PD  constants<>+4352(SB), Z9, Z17
-	VMULPD       Z16, Z14, Z14
-	VMULPD       Z17, Z15, Z15
-	VSUBPD       Z6, Z14, Z16
-	VSUBPD       Z7, Z15, Z17
-	VMULPD       Z16, Z6, Z16
-	VMULPD       Z17, Z7, Z17
-	VFNMADD132PD constants<>+2432(SB), Z14, Z6
-	VFNMADD132PD constants<>+2432(SB), Z15, Z7
-	VMULPD       Z6, Z8, Z6
-	VMULPD       Z7, Z9, Z7
-	VDIVPD       Z6, Z16, Z6
-	VDIVPD       Z7, Z17, Z7
-	VFMADD213PD  Z10, Z10, Z6
-	VFMADD213PD  Z11, Z11, Z7
-	VCMPPD       $0x11, constants<>+4288(SB), Z4, K1
-	VBLENDMPD    Z4, Z6, K1, Z12
-	VCMPPD       $0x11, constants<>+4288(SB), Z5, K1
-	VBLENDMPD    Z5, Z7, K1, Z13
-	VSUBPD       constants<>+3840(SB), Z2, Z4
-	VSUBPD       constants<>+3840(SB), Z3, Z5
-	VMOVUPD      constants<>+3584(SB), Z6
-	VMAXPD       Z4, Z6, Z4
-	VMOVUPD      constants<>+3584(SB), Z6
-	VMAXPD       Z5, Z6, Z5
-	VADDPD       Z4, Z12, Z4
-	VADDPD       Z5, Z13, Z5
-	VSUBPD       Z4, Z2, Z2
-	VSUBPD       Z5, Z3, Z3
-	VADDPD       constants<>+1024(SB), Z4, Z6
-	VADDPD       constants<>+1024(SB), Z5, Z7
-	VMOVUPD      constants<>+1024(SB), Z8
-	VDIVPD       Z6, Z8, Z6
-	VMOVUPD      constants<>+1024(SB), Z8
-	VDIVPD       Z7, Z8, Z7
-	VMULPD       Z6, Z0, Z0
-	VMULPD       Z7, Z1, Z1
-	VSQRTPD      Z0, Z0
-	VSQRTPD      Z1, Z1
-	VMULPD       Z6, Z4, Z4
-	VMULPD       Z7, Z5, Z5
-	VMULPD       Z0, Z4, Z4
-	VMULPD       Z1, Z5, Z5
-	VXORPD       constants<>+2496(SB), Z4, Z4
-	VXORPD       constants<>+2496(SB), Z5, Z5
-	VMOVUPD      constants<>+4416(SB), Z6
-	VMAXPD       Z4, Z6, Z4
-	VMOVUPD      constants<>+4416(SB), Z6
-	VMAXPD       Z5, Z6, Z5
-	VMOVUPD      Z2, (DX)(AX*8)
-	VMOVUPD      Z0, (BX)(AX*8)
-	VMOVUPD      Z4, (SI)(AX*8)
+	VADDPD       constants<>+1024(SB), Z7, Z9
+	VMOVUPD      constants<>+1024(SB), Z13
+	VDIVPD       Z5, Z13, Z12
+	VMOVUPD      constants<>+1024(SB), Z13
+	VDIVPD       Z8, Z13, Z5
+	VMOVUPD      constants<>+1024(SB), Z13
+	VDIVPD       Z9, Z13, Z8
+	VMULPD       Z12, Z0, Z9
+	VMULPD       Z5, Z1, Z0
+	VMULPD       Z8, Z2, Z1
+	VSQRTPD      Z9, Z2
+	VSQRTPD      Z0, Z9
+	VSQRTPD      Z1, Z0
+	VMULPD       Z12, Z11, Z1
+	VMULPD       Z5, Z10, Z11
+	VMULPD       Z8, Z7, Z5
+	VMULPD       Z2, Z1, Z7
+	VMULPD       Z9, Z11, Z1
+	VMULPD       Z0, Z5, Z8
+	VXORPD       constants<>+2496(SB), Z7, Z5
+	VXORPD       constants<>+2496(SB), Z1, Z7
+	VXORPD       constants<>+2496(SB), Z8, Z1
+	VMOVUPD      constants<>+4416(SB), Z10
+	VMAXPD       Z5, Z10, Z8
+	VMOVUPD      constants<>+4416(SB), Z10
+	VMAXPD       Z7, Z10, Z5
+	VMOVUPD      constants<>+4416(SB), Z10
+	VMAXPD       Z1, Z10, Z7
+	VMOVUPD      Z6, (DX)(AX*8)
+	VMOVUPD      Z2, (BX)(AX*8)
+	VMOVUPD      Z8, (SI)(AX*8)
 	VMOVUPD      Z3, 64(DX)(AX*8)
-	VMOVUPD      Z1, 64(BX)(AX*8)
+	VMOVUPD      Z9, 64(BX)(AX*8)
 	VMOVUPD      Z5, 64(SI)(AX*8)
-	ADDQ         $0x10, AX
-	CMPQ         AX, CX
-	JL           loop
+	VMOVUPD      Z4, 128(DX)(AX*8)
+	VMOVUPD      Z0, 128(BX)(AX*8)
+	VMOVUPD      Z7, 128(SI)(AX*8)
+	ADDQ         $0x18, AX
+
+test24:
+	CMPQ AX, CX
+	JLE  loop24
+	ADDQ $0x18, CX
+	SUBQ $0x08, CX
+	JMP  test8
+
+loop8:
+	VMOVUPD      constants<>+1024(SB), Z1
+	VDIVPD       (R9)(AX*8), Z1, Z0
+	VMULPD       (DI)(AX*8), Z0, Z1
+	VMULPD       (R8)(AX*8), Z0, Z2
+	VMOVUPD      constants<>+3840(SB), Z4
+	VMINPD       Z1, Z4, Z3
+	VMOVUPD      constants<>+192(SB), Z4
+	VFMADD231PD  constants<>+128(SB), Z3, Z4
+	VSUBPD       constants<>+192(SB), Z4, Z5
+	VFNMADD231PD constants<>+256(SB), Z5, Z3
+	VFNMADD132PD constants<>+320(SB), Z3, Z5
+	VMOVUPD      constants<>+448(SB), Z3
+	VFMADD231PD  constants<>+384(SB), Z5, Z3
+	VFMADD213PD  constants<>+512(SB), Z5, Z3
+	VFMADD213PD  constants<>+576(SB), Z5, Z3
+	VFMADD213PD  constants<>+640(SB), Z5, Z3
+	VFMADD213PD  constants<>+704(SB), Z5, Z3
+	VFMADD213PD  constants<>+768(SB), Z5, Z3
+	VFMADD213PD  constants<>+832(SB), Z5, Z3
+	VFMADD213PD  constants<>+896(SB), Z5, Z3
+	VFMADD213PD  constants<>+960(SB), Z5, Z3
+	VMULPD       Z5, Z5, Z6
+	VMULPD       Z6, Z3, Z7
+	VADDPD       Z5, Z7, Z3
+	VPSLLQ       $0x34, Z4, Z5
+	VFMADD213PD  Z5, Z3, Z5
+	VMULPD       Z5, Z2, Z3
+	VMOVUPD      constants<>+4288(SB), Z4
+	VMAXPD       Z3, Z4, Z2
+	VADDPD       constants<>+1024(SB), Z2, Z4
+	VPSUBQ       constants<>+1024(SB), Z4, Z5
+	VPADDQ       constants<>+1088(SB), Z5, Z6
+	VANDPD       constants<>+1152(SB), Z6, Z5
+	VMOVUPD      constants<>+1024(SB), Z7
+	VPADDQ       Z5, Z7, Z6
+	VSUBPD       Z6, Z4, Z7
+	VADDPD       Z6, Z4, Z8
+	VDIVPD       Z8, Z7, Z4
+	VMULPD       Z4, Z4, Z6
+	VMOVUPD      constants<>+2048(SB), Z7
+	VFMADD231PD  constants<>+1984(SB), Z6, Z7
+	VFMADD213PD  constants<>+2112(SB), Z6, Z7
+	VFMADD213PD  constants<>+2176(SB), Z6, Z7
+	VFMADD213PD  constants<>+2240(SB), Z6, Z7
+	VFMADD213PD  constants<>+2304(SB), Z6, Z7
+	VFMADD213PD  constants<>+2368(SB), Z6, Z7
+	VFMADD213PD  constants<>+2432(SB), Z7, Z6
+	VPADDQ       constants<>+2496(SB), Z5, Z7
+	VPSRLQ       $0x34, Z7, Z5
+	VORPD        constants<>+2560(SB), Z5, Z7
+	VSUBPD       constants<>+2624(SB), Z7, Z5
+	VMULPD       constants<>+2688(SB), Z5, Z7
+	VFMADD213PD  Z7, Z6, Z4
+	VADDPD       constants<>+1024(SB), Z4, Z5
+	VPSUBQ       constants<>+1024(SB), Z5, Z6
+	VPADDQ       constants<>+1088(SB), Z6, Z7
+	VANDPD       constants<>+1152(SB), Z7, Z6
+	VMOVUPD      constants<>+1024(SB), Z8
+	VPADDQ       Z6, Z8, Z7
+	VSUBPD       Z7, Z5, Z8
+	VADDPD       Z7, Z5, Z9
+	VDIVPD       Z9, Z8, Z5
+	VMULPD       Z5, Z5, Z7
+	VMOVUPD      constants<>+2048(SB), Z8
+	VFMADD231PD  constants<>+1984(SB), Z7, Z8
+	VFMADD213PD  constants<>+2112(SB), Z7, Z8
+	VFMADD213PD  constants<>+2176(SB), Z7, Z8
+	VFMADD213PD  constants<>+2240(SB), Z7, Z8
+	VFMADD213PD  constants<>+2304(SB), Z7, Z8
+	VFMADD213PD  constants<>+2368(SB), Z7, Z8
+	VFMADD213PD  constants<>+2432(SB), Z8, Z7
+	VPADDQ       constants<>+2496(SB), Z6, Z8
+	VPSRLQ       $0x34, Z8, Z6
+	VORPD        constants<>+2560(SB), Z6, Z8
+	VSUBPD       constants<>+2624(SB), Z8, Z6
+	VMULPD       constants<>+2688(SB), Z6, Z8
+	VFMADD213PD  Z8, Z7, Z5
+	VADDPD       constants<>+2432(SB), Z4, Z6
+	VDIVPD       Z6, Z5, Z7
+	VFNMADD213PD Z4, Z4, Z7
+	VPSUBQ       Z7, Z2, Z4
+	VPADDQ       constants<>+1088(SB), Z4, Z5
+	VANDPD       constants<>+1152(SB), Z5, Z4
+	VPADDQ       Z4, Z7, Z5
+	VSUBPD       Z5, Z2, Z6
+	VADDPD       Z5, Z2, Z8
+	VDIVPD       Z8, Z6, Z2
+	VMULPD       Z2, Z2, Z5
+	VMOVUPD      constants<>+2048(SB), Z6
+	VFMADD231PD  constants<>+1984(SB), Z5, Z6
+	VFMADD213PD  constants<>+2112(SB), Z5, Z6
+	VFMADD213PD  constants<>+2176(SB), Z5, Z6
+	VFMADD213PD  constants<>+2240(SB), Z5, Z6
+	VFMADD213PD  constants<>+2304(SB), Z5, Z6
+	VFMADD213PD  constants<>+2368(SB), Z5, Z6
+	VFMADD213PD  constants<>+2432(SB), Z6, Z5
+	VPADDQ       constants<>+2496(SB), Z4, Z6
+	VPSRLQ       $0x34, Z6, Z4
+	VORPD        constants<>+2560(SB), Z4, Z6
+	VSUBPD       constants<>+2624(SB), Z6, Z4
+	VMULPD       constants<>+2688(SB), Z4, Z6
+	VFMADD213PD  Z6, Z5, Z2
+	VSUBPD       Z7, Z2, Z4
+	VADDPD       constants<>+1024(SB), Z7, Z2
+	VADDPD       Z2, Z2, Z5
+	VMOVUPD      Z4, Z6
+	VFMADD132PD  constants<>+4352(SB), Z2, Z6
+	VMULPD       Z6, Z5, Z8
+	VSUBPD       Z4, Z8, Z5
+	VMULPD       Z5, Z4, Z6
+	VFNMADD132PD constants<>+2432(SB), Z8, Z4
+	VMULPD       Z4, Z2, Z5
+	VDIVPD       Z5, Z6, Z2
+	VFMADD213PD  Z7, Z7, Z2
+	VCMPPD       $0x11, constants<>+4288(SB), Z3, K1
+	VBLENDMPD    Z3, Z2, K1, Z4
+	VSUBPD       constants<>+3840(SB), Z1, Z2
+	VMOVUPD      constants<>+3584(SB), Z5
+	VMAXPD       Z2, Z5, Z3
+	VADDPD       Z3, Z4, Z2
+	VSUBPD       Z2, Z1, Z3
+	VADDPD       constants<>+1024(SB), Z2, Z1
+	VMOVUPD      constants<>+1024(SB), Z5
+	VDIVPD       Z1, Z5, Z4
+	VMULPD       Z4, Z0, Z1
+	VSQRTPD      Z1, Z0
+	VMULPD       Z4, Z2, Z1
+	VMULPD       Z0, Z1, Z2
+	VXORPD       constants<>+2496(SB), Z2, Z1
+	VMOVUPD      constants<>+4416(SB), Z4
+	VMAXPD       Z1, Z4, Z2
+	VMOVUPD      Z3, (DX)(AX*8)
+	VMOVUPD      Z0, (BX)(AX*8)
+	VMOVUPD      Z2, (SI)(AX*8)
+	ADDQ         $0x08, AX
+
+test8:
+	CMPQ AX, CX
+	JLE  loop8
 	VZEROUPPER
 	RET
 
@@ -4449,41 +7928,145 @@ TEXT ·coshPenaltyAVX2(SB), NOSPLIT, $0-24
 	MOVQ penalty+0(FP), DX
 	MOVQ v+8(FP), BX
 	XORQ AX, AX
+	SUBQ $0x0c, CX
+	JMP  test12
 
-loop:
-	VMOVUPD      constants<>+4480(SB), Y0
-	VMAXPD       (BX)(AX*8), Y0, Y0
-	VMOVUPD      constants<>+3840(SB), Y1
-	VMINPD       Y0, Y1, Y0
-	VMOVUPD      constants<>+192(SB), Y1
-	VFMADD231PD  constants<>+128(SB), Y0, Y1
-	VSUBPD       constants<>+192(SB), Y1, Y2
-	VFNMADD231PD constants<>+256(SB), Y2, Y0
-	VFNMADD132PD constants<>+320(SB), Y0, Y2
+loop12:
+	VMOVUPD      constants<>+4480(SB), Y1
+	VMAXPD       (BX)(AX*8), Y1, Y0
+	VMOVUPD      constants<>+4480(SB), Y2
+	VMAXPD       32(BX)(AX*8), Y2, Y1
+	VMOVUPD      constants<>+4480(SB), Y3
+	VMAXPD       64(BX)(AX*8), Y3, Y2
+	VMOVUPD      constants<>+3840(SB), Y4
+	VMINPD       Y0, Y4, Y3
+	VMOVUPD      constants<>+3840(SB), Y4
+	VMINPD       Y1, Y4, Y0
+	VMOVUPD      constants<>+3840(SB), Y4
+	VMINPD       Y2, Y4, Y1
+	VMOVUPD      constants<>+192(SB), Y2
+	VFMADD231PD  constants<>+128(SB), Y3, Y2
+	VMOVUPD      constants<>+192(SB), Y4
+	VFMADD231PD  constants<>+128(SB), Y0, Y4
+	VMOVUPD      constants<>+192(SB), Y5
+	VFMADD231PD  constants<>+128(SB), Y1, Y5
+	VSUBPD       constants<>+192(SB), Y2, Y6
+	VSUBPD       constants<>+192(SB), Y4, Y7
+	VSUBPD       constants<>+192(SB), Y5, Y8
+	VFNMADD231PD constants<>+256(SB), Y6, Y3
+	VFNMADD231PD constants<>+256(SB), Y7, Y0
+	VFNMADD231PD constants<>+256(SB), Y8, Y1
+	VFNMADD132PD constants<>+320(SB), Y3, Y6
+	VFNMADD132PD constants<>+320(SB), Y0, Y7
+	VFNMADD132PD constants<>+320(SB), Y1, Y8
 	VMOVUPD      constants<>+448(SB), Y0
-	VFMADD231PD  constants<>+384(SB), Y2, Y0
-	VFMADD213PD  constants<>+512(SB), Y2, Y0
-	VFMADD213PD  constants<>+576(SB), Y2, Y0
-	VFMADD213PD  constants<>+640(SB), Y2, Y0
-	VFMADD213PD  constants<>+704(SB), Y2, Y0
-	VFMADD213PD  constants<>+768(SB), Y2, Y0
-	VFMADD213PD  constants<>+832(SB), Y2, Y0
-	VFMADD213PD  constants<>+896(SB), Y2, Y0
-	VFMADD213PD  constants<>+960(SB), Y2, Y0
-	VMULPD       Y2, Y2, Y3
-	VMULPD       Y3, Y0, Y0
-	VADDPD       Y2, Y0, Y0
-	VPSLLQ       $0x34, Y1, Y1
-	VSUBPD       constants<>+1024(SB), Y1, Y2
-	VFMADD231PD  Y1, Y0, Y2
-	VMULPD       Y2, Y2, Y2
-	VMULPD       constants<>+4224(SB), Y2, Y2
-	VFMADD213PD  Y1, Y0, Y1
-	VDIVPD       Y1, Y2, Y0
+	VFMADD231PD  constants<>+384(SB), Y6, Y0
+	VMOVUPD      constants<>+448(SB), Y1
+	VFMADD231PD  constants<>+384(SB), Y7, Y1
+	VMOVUPD      constants<>+448(SB), Y3
+	VFMADD231PD  constants<>+384(SB), Y8, Y3
+	VFMADD213PD  constants<>+512(SB), Y6, Y0
+	VFMADD213PD  constants<>+512(SB), Y7, Y1
+	VFMADD213PD  constants<>+512(SB), Y8, Y3
+	VFMADD213PD  constants<>+576(SB), Y6, Y0
+	VFMADD213PD  constants<>+576(SB), Y7, Y1
+	VFMADD213PD  constants<>+576(SB), Y8, Y3
+	VFMADD213PD  constants<>+640(SB), Y6, Y0
+	VFMADD213PD  constants<>+640(SB), Y7, Y1
+	VFMADD213PD  constants<>+640(SB), Y8, Y3
+	VFMADD213PD  constants<>+704(SB), Y6, Y0
+	VFMADD213PD  constants<>+704(SB), Y7, Y1
+	VFMADD213PD  constants<>+704(SB), Y8, Y3
+	VFMADD213PD  constants<>+768(SB), Y6, Y0
+	VFMADD213PD  constants<>+768(SB), Y7, Y1
+	VFMADD213PD  constants<>+768(SB), Y8, Y3
+	VFMADD213PD  constants<>+832(SB), Y6, Y0
+	VFMADD213PD  constants<>+832(SB), Y7, Y1
+	VFMADD213PD  constants<>+832(SB), Y8, Y3
+	VFMADD213PD  constants<>+896(SB), Y6, Y0
+	VFMADD213PD  constants<>+896(SB), Y7, Y1
+	VFMADD213PD  constants<>+896(SB), Y8, Y3
+	VFMADD213PD  constants<>+960(SB), Y6, Y0
+	VFMADD213PD  constants<>+960(SB), Y7, Y1
+	VFMADD213PD  constants<>+960(SB), Y8, Y3
+	VMULPD       Y6, Y6, Y9
+	VMULPD       Y7, Y7, Y10
+	VMULPD       Y8, Y8, Y11
+	VMULPD       Y9, Y0, Y12
+	VMULPD       Y10, Y1, Y0
+	VMULPD       Y11, Y3, Y1
+	VADDPD       Y6, Y12, Y3
+	VADDPD       Y7, Y0, Y6
+	VADDPD       Y8, Y1, Y0
+	VPSLLQ       $0x34, Y2, Y1
+	VPSLLQ       $0x34, Y4, Y2
+	VPSLLQ       $0x34, Y5, Y4
+	VSUBPD       constants<>+1024(SB), Y1, Y5
+	VSUBPD       constants<>+1024(SB), Y2, Y7
+	VSUBPD       constants<>+1024(SB), Y4, Y8
+	VFMADD231PD  Y1, Y3, Y5
+	VFMADD231PD  Y2, Y6, Y7
+	VFMADD231PD  Y4, Y0, Y8
+	VMULPD       Y5, Y5, Y9
+	VMULPD       Y7, Y7, Y5
+	VMULPD       Y8, Y8, Y7
+	VMULPD       constants<>+4224(SB), Y9, Y8
+	VMULPD       constants<>+4224(SB), Y5, Y9
+	VMULPD       constants<>+4224(SB), Y7, Y5
+	VFMADD213PD  Y1, Y3, Y1
+	VFMADD213PD  Y2, Y6, Y2
+	VFMADD213PD  Y4, Y0, Y4
+	VDIVPD       Y1, Y8, Y0
+	VDIVPD       Y2, Y9, Y1
+	VDIVPD       Y4, Y5, Y2
 	VMOVUPD      Y0, (DX)(AX*8)
+	VMOVUPD      Y1, 32(DX)(AX*8)
+	VMOVUPD      Y2, 64(DX)(AX*8)
+	ADDQ         $0x0c, AX
+
+test12:
+	CMPQ AX, CX
+	JLE  loop12
+	ADDQ $0x0c, CX
+	SUBQ $0x04, CX
+	JMP  test4
+
+loop4:
+	VMOVUPD      constants<>+4480(SB), Y1
+	VMAXPD       (BX)(AX*8), Y1, Y0
+	VMOVUPD      constants<>+3840(SB), Y2
+	VMINPD       Y0, Y2, Y1
+	VMOVUPD      constants<>+192(SB), Y0
+	VFMADD231PD  constants<>+128(SB), Y1, Y0
+	VSUBPD       constants<>+192(SB), Y0, Y2
+	VFNMADD231PD constants<>+256(SB), Y2, Y1
+	VFNMADD132PD constants<>+320(SB), Y1, Y2
+	VMOVUPD      constants<>+448(SB), Y1
+	VFMADD231PD  constants<>+384(SB), Y2, Y1
+	VFMADD213PD  constants<>+512(SB), Y2, Y1
+	VFMADD213PD  constants<>+576(SB), Y2, Y1
+	VFMADD213PD  constants<>+640(SB), Y2, Y1
+	VFMADD213PD  constants<>+704(SB), Y2, Y1
+	VFMADD213PD  constants<>+768(SB), Y2, Y1
+	VFMADD213PD  constants<>+832(SB), Y2, Y1
+	VFMADD213PD  constants<>+896(SB), Y2, Y1
+	VFMADD213PD  constants<>+960(SB), Y2, Y1
+	VMULPD       Y2, Y2, Y3
+	VMULPD       Y3, Y1, Y4
+	VADDPD       Y2, Y4, Y1
+	VPSLLQ       $0x34, Y0, Y2
+	VSUBPD       constants<>+1024(SB), Y2, Y0
+	VFMADD231PD  Y2, Y1, Y0
+	VMULPD       Y0, Y0, Y3
+	VMULPD       constants<>+4224(SB), Y3, Y0
+	VFMADD213PD  Y2, Y1, Y2
+	VDIVPD       Y2, Y0, Y1
+	VMOVUPD      Y1, (DX)(AX*8)
 	ADDQ         $0x04, AX
-	CMPQ         AX, CX
-	JL           loop
+
+test4:
+	CMPQ AX, CX
+	JLE  loop4
 	VZEROUPPER
 	RET
 
@@ -4494,16 +8077,1990 @@ TEXT ·coshPenaltyAVX512(SB), NOSPLIT, $0-24
 	MOVQ penalty+0(FP), DX
 	MOVQ v+8(FP), BX
 	XORQ AX, AX
+	SUBQ $0x20, CX
+	JMP  test32
 
-loop:
-	VMOVUPD      constants<>+4480(SB), Z0
-	VMAXPD       (BX)(AX*8), Z0, Z0
+loop32:
 	VMOVUPD      constants<>+4480(SB), Z1
-	VMAXPD       64(BX)(AX*8), Z1, Z1
-	VMOVUPD      constants<>+3840(SB), Z2
-	VMINPD       Z0, Z2, Z0
-	VMOVUPD      constants<>+3840(SB), Z2
-	VMINPD       Z1, Z2, Z1
+	VMAXPD       (BX)(AX*8), Z1, Z0
+	VMOVUPD      constants<>+4480(SB), Z2
+	VMAXPD       64(BX)(AX*8), Z2, Z1
+	VMOVUPD      constants<>+4480(SB), Z3
+	VMAXPD       128(BX)(AX*8), Z3, Z2
+	VMOVUPD      constants<>+4480(SB), Z4
+	VMAXPD       192(BX)(AX*8), Z4, Z3
+	VMOVUPD      constants<>+3840(SB), Z5
+	VMINPD       Z0, Z5, Z4
+	VMOVUPD      constants<>+3840(SB), Z5
+	VMINPD       Z1, Z5, Z0
+	VMOVUPD      constants<>+3840(SB), Z5
+	VMINPD       Z2, Z5, Z1
+	VMOVUPD      constants<>+3840(SB), Z5
+	VMINPD       Z3, Z5, Z2
+	VMOVUPD      constants<>+192(SB), Z3
+	VFMADD231PD  constants<>+128(SB), Z4, Z3
+	VMOVUPD      constants<>+192(SB), Z5
+	VFMADD231PD  constants<>+128(SB), Z0, Z5
+	VMOVUPD      constants<>+192(SB), Z6
+	VFMADD231PD  constants<>+128(SB), Z1, Z6
+	VMOVUPD      constants<>+192(SB), Z7
+	VFMADD231PD  constants<>+128(SB), Z2, Z7
+	VSUBPD       constants<>+192(SB), Z3, Z8
+	VSUBPD       constants<>+192(SB), Z5, Z9
+	VSUBPD       constants<>+192(SB), Z6, Z10
+	VSUBPD       constants<>+192(SB), Z7, Z11
+	VFNMADD231PD constants<>+256(SB), Z8, Z4
+	VFNMADD231PD constants<>+256(SB), Z9, Z0
+	VFNMADD231PD constants<>+256(SB), Z10, Z1
+	VFNMADD231PD constants<>+256(SB), Z11, Z2
+	VFNMADD132PD constants<>+320(SB), Z4, Z8
+	VFNMADD132PD constants<>+320(SB), Z0, Z9
+	VFNMADD132PD constants<>+320(SB), Z1, Z10
+	VFNMADD132PD constants<>+320(SB), Z2, Z11
+	VMOVUPD      constants<>+448(SB), Z0
+	VFMADD231PD  constants<>+384(SB), Z8, Z0
+	VMOVUPD      constants<>+448(SB), Z1
+	VFMADD231PD  constants<>+384(SB), Z9, Z1
+	VMOVUPD      constants<>+448(SB), Z2
+	VFMADD231PD  constants<>+384(SB), Z10, Z2
+	VMOVUPD      constants<>+448(SB), Z4
+	VFMADD231PD  constants<>+384(SB), Z11, Z4
+	VFMADD213PD  constants<>+512(SB), Z8, Z0
+	VFMADD213PD  constants<>+512(SB), Z9, Z1
+	VFMADD213PD  constants<>+512(SB), Z10, Z2
+	VFMADD213PD  constants<>+512(SB), Z11, Z4
+	VFMADD213PD  constants<>+576(SB), Z8, Z0
+	VFMADD213PD  constants<>+576(SB), Z9, Z1
+	VFMADD213PD  constants<>+576(SB), Z10, Z2
+	VFMADD213PD  constants<>+576(SB), Z11, Z4
+	VFMADD213PD  constants<>+640(SB), Z8, Z0
+	VFMADD213PD  constants<>+640(SB), Z9, Z1
+	VFMADD213PD  constants<>+640(SB), Z10, Z2
+	VFMADD213PD  constants<>+640(SB), Z11, Z4
+	VFMADD213PD  constants<>+704(SB), Z8, Z0
+	VFMADD213PD  constants<>+704(SB), Z9, Z1
+	VFMADD213PD  constants<>+704(SB), Z10, Z2
+	VFMADD213PD  constants<>+704(SB), Z11, Z4
+	VFMADD213PD  constants<>+768(SB), Z8, Z0
+	VFMADD213PD  constants<>+768(SB), Z9, Z1
+	VFMADD213PD  constants<>+768(SB), Z10, Z2
+	VFMADD213PD  constants<>+768(SB), Z11, Z4
+	VFMADD213PD  constants<>+832(SB), Z8, Z0
+	VFMADD213PD  constants<>+832(SB), Z9, Z1
+	VFMADD213PD  constants<>+832(SB), Z10, Z2
+	VFMADD213PD  constants<>+832(SB), Z11, Z4
+	VFMADD213PD  constants<>+896(SB), Z8, Z0
+	VFMADD213PD  constants<>+896(SB), Z9, Z1
+	VFMADD213PD  constants<>+896(SB), Z10, Z2
+	VFMADD213PD  constants<>+896(SB), Z11, Z4
+	VFMADD213PD  constants<>+960(SB), Z8, Z0
+	VFMADD213PD  constants<>+960(SB), Z9, Z1
+	VFMADD213PD  constants<>+960(SB), Z10, Z2
+	VFMADD213PD  constants<>+960(SB), Z11, Z4
+	VMULPD       Z8, Z8, Z12
+	VMULPD       Z9, Z9, Z13
+	VMULPD       Z10, Z10, Z14
+	VMULPD       Z11, Z11, Z15
+	VMULPD       Z12, Z0, Z16
+	VMULPD       Z13, Z1, Z0
+	VMULPD       Z14, Z2, Z1
+	VMULPD       Z15, Z4, Z2
+	VADDPD       Z8, Z16, Z4
+	VADDPD       Z9, Z0, Z8
+	VADDPD       Z10, Z1, Z0
+	VADDPD       Z11, Z2, Z1
+	VPSLLQ       $0x34, Z3, Z2
+	VPSLLQ       $0x34, Z5, Z3
+	VPSLLQ       $0x34, Z6, Z5
+	VPSLLQ       $0x34, Z7, Z6
+	VSUBPD       constants<>+1024(SB), Z2, Z7
+	VSUBPD       constants<>+1024(SB), Z3, Z9
+	VSUBPD       constants<>+1024(SB), Z5, Z10
+	VSUBPD       constants<>+1024(SB), Z6, Z11
+	VFMADD231PD  Z2, Z4, Z7
+	VFMADD231PD  Z3, Z8, Z9
+	VFMADD231PD  Z5, Z0, Z10
+	VFMADD231PD  Z6, Z1, Z11
+	VMULPD       Z7, Z7, Z12
+	VMULPD       Z9, Z9, Z7
+	VMULPD       Z10, Z10, Z9
+	VMULPD       Z11, Z11, Z10
+	VMULPD       constants<>+4224(SB), Z12, Z11
+	VMULPD       constants<>+4224(SB), Z7, Z12
+	VMULPD       constants<>+4224(SB), Z9, Z7
+	VMULPD       constants<>+4224(SB), Z10, Z9
+	VFMADD213PD  Z2, Z4, Z2
+	VFMADD213PD  Z3, Z8, Z3
+	VFMADD213PD  Z5, Z0, Z5
+	VFMADD213PD  Z6, Z1, Z6
+	VDIVPD       Z2, Z11, Z0
+	VDIVPD       Z3, Z12, Z1
+	VDIVPD       Z5, Z7, Z2
+	VDIVPD       Z6, Z9, Z3
+	VMOVUPD      Z0, (DX)(AX*8)
+	VMOVUPD      Z1, 64(DX)(AX*8)
+	VMOVUPD      Z2, 128(DX)(AX*8)
+	VMOVUPD      Z3, 192(DX)(AX*8)
+	ADDQ         $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD      constants<>+4480(SB), Z1
+	VMAXPD       (BX)(AX*8), Z1, Z0
+	VMOVUPD      constants<>+4480(SB), Z2
+	VMAXPD       64(BX)(AX*8), Z2, Z1
+	VMOVUPD      constants<>+3840(SB), Z3
+	VMINPD       Z0, Z3, Z2
+	VMOVUPD      constants<>+3840(SB), Z3
+	VMINPD       Z1, Z3, Z0
+	VMOVUPD      constants<>+192(SB), Z1
+	VFMADD231PD  constants<>+128(SB), Z2, Z1
+	VMOVUPD      constants<>+192(SB), Z3
+	VFMADD231PD  constants<>+128(SB), Z0, Z3
+	VSUBPD       constants<>+192(SB), Z1, Z4
+	VSUBPD       constants<>+192(SB), Z3, Z5
+	VFNMADD231PD constants<>+256(SB), Z4, Z2
+	VFNMADD231PD constants<>+256(SB), Z5, Z0
+	VFNMADD132PD constants<>+320(SB), Z2, Z4
+	VFNMADD132PD constants<>+320(SB), Z0, Z5
+	VMOVUPD      constants<>+448(SB), Z0
+	VFMADD231PD  constants<>+384(SB), Z4, Z0
+	VMOVUPD      constants<>+448(SB), Z2
+	VFMADD231PD  constants<>+384(SB), Z5, Z2
+	VFMADD213PD  constants<>+512(SB), Z4, Z0
+	VFMADD213PD  constants<>+512(SB), Z5, Z2
+	VFMADD213PD  constants<>+576(SB), Z4, Z0
+	VFMADD213PD  constants<>+576(SB), Z5, Z2
+	VFMADD213PD  constants<>+640(SB), Z4, Z0
+	VFMADD213PD  constants<>+640(SB), Z5, Z2
+	VFMADD213PD  constants<>+704(SB), Z4, Z0
+	VFMADD213PD  constants<>+704(SB), Z5, Z2
+	VFMADD213PD  constants<>+768(SB), Z4, Z0
+	VFMADD213PD  constants<>+768(SB), Z5, Z2
+	VFMADD213PD  constants<>+832(SB), Z4, Z0
+	VFMADD213PD  constants<>+832(SB), Z5, Z2
+	VFMADD213PD  constants<>+896(SB), Z4, Z0
+	VFMADD213PD  constants<>+896(SB), Z5, Z2
+	VFMADD213PD  constants<>+960(SB), Z4, Z0
+	VFMADD213PD  constants<>+960(SB), Z5, Z2
+	VMULPD       Z4, Z4, Z6
+	VMULPD       Z5, Z5, Z7
+	VMULPD       Z6, Z0, Z8
+	VMULPD       Z7, Z2, Z0
+	VADDPD       Z4, Z8, Z2
+	VADDPD       Z5, Z0, Z4
+	VPSLLQ       $0x34, Z1, Z0
+	VPSLLQ       $0x34, Z3, Z1
+	VSUBPD       constants<>+1024(SB), Z0, Z3
+	VSUBPD       constants<>+1024(SB), Z1, Z5
+	VFMADD231PD  Z0, Z2, Z3
+	VFMADD231PD  Z1, Z4, Z5
+	VMULPD       Z3, Z3, Z6
+	VMULPD       Z5, Z5, Z3
+	VMULPD       constants<>+4224(SB), Z6, Z5
+	VMULPD       constants<>+4224(SB), Z3, Z6
+	VFMADD213PD  Z0, Z2, Z0
+	VFMADD213PD  Z1, Z4, Z1
+	VDIVPD       Z0, Z5, Z2
+	VDIVPD       Z1, Z6, Z0
+	VMOVUPD      Z2, (DX)(AX*8)
+	VMOVUPD      Z0, 64(DX)(AX*8)
+	ADDQ         $0x10, AX
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
+	VZEROUPPER
+	RET
+
+// func coshPlaceAVX2(c *float64, sigma *float64, skew *float64, a *float64, b *float64, kappa *float64, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·coshPlaceAVX2(SB), NOSPLIT, $0-56
+	MOVQ n+48(FP), CX
+	MOVQ c+0(FP), DX
+	MOVQ sigma+8(FP), BX
+	MOVQ skew+16(FP), SI
+	MOVQ a+24(FP), DI
+	MOVQ b+32(FP), R8
+	MOVQ kappa+40(FP), R9
+	XORQ AX, AX
+	SUBQ $0x08, CX
+	JMP  test8
+
+loop8:
+	VMOVUPD     (DI)(AX*8), Y1
+	VSUBPD      constants<>+1920(SB), Y1, Y0
+	VMOVUPD     32(DI)(AX*8), Y2
+	VSUBPD      constants<>+1920(SB), Y2, Y1
+	VMOVUPD     constants<>+3584(SB), Y3
+	VMAXPD      Y0, Y3, Y2
+	VMOVUPD     constants<>+3584(SB), Y3
+	VMAXPD      Y1, Y3, Y0
+	VMOVUPD     (R9)(AX*8), Y1
+	VMOVUPD     (R8)(AX*8), Y3
+	VFMADD231PD constants<>+2432(SB), Y3, Y1
+	VMOVUPD     32(R9)(AX*8), Y3
+	VMOVUPD     32(R8)(AX*8), Y4
+	VFMADD231PD constants<>+2432(SB), Y4, Y3
+	VMULPD      Y2, Y2, Y4
+	VMULPD      Y0, Y0, Y5
+	VFMADD231PD (R9)(AX*8), Y1, Y4
+	VFMADD231PD 32(R9)(AX*8), Y3, Y5
+	VSQRTPD     Y4, Y6
+	VSQRTPD     Y5, Y4
+	VADDPD      Y6, Y2, Y5
+	VADDPD      Y4, Y0, Y7
+	VPSUBQ      Y1, Y5, Y8
+	VPSUBQ      Y3, Y7, Y9
+	VPADDQ      constants<>+1088(SB), Y8, Y10
+	VPADDQ      constants<>+1088(SB), Y9, Y8
+	VANDPD      constants<>+1152(SB), Y10, Y9
+	VANDPD      constants<>+1152(SB), Y8, Y10
+	VPADDQ      Y9, Y1, Y8
+	VPADDQ      Y10, Y3, Y1
+	VSUBPD      Y8, Y5, Y3
+	VSUBPD      Y1, Y7, Y11
+	VADDPD      Y8, Y5, Y12
+	VADDPD      Y1, Y7, Y5
+	VDIVPD      Y12, Y3, Y1
+	VDIVPD      Y5, Y11, Y3
+	VMULPD      Y1, Y1, Y5
+	VMULPD      Y3, Y3, Y7
+	VMOVUPD     constants<>+2048(SB), Y8
+	VFMADD231PD constants<>+1984(SB), Y5, Y8
+	VMOVUPD     constants<>+2048(SB), Y11
+	VFMADD231PD constants<>+1984(SB), Y7, Y11
+	VFMADD213PD constants<>+2112(SB), Y5, Y8
+	VFMADD213PD constants<>+2112(SB), Y7, Y11
+	VFMADD213PD constants<>+2176(SB), Y5, Y8
+	VFMADD213PD constants<>+2176(SB), Y7, Y11
+	VFMADD213PD constants<>+2240(SB), Y5, Y8
+	VFMADD213PD constants<>+2240(SB), Y7, Y11
+	VFMADD213PD constants<>+2304(SB), Y5, Y8
+	VFMADD213PD constants<>+2304(SB), Y7, Y11
+	VFMADD213PD constants<>+2368(SB), Y5, Y8
+	VFMADD213PD constants<>+2368(SB), Y7, Y11
+	VFMADD213PD constants<>+2432(SB), Y8, Y5
+	VFMADD213PD constants<>+2432(SB), Y11, Y7
+	VPADDQ      constants<>+2496(SB), Y9, Y8
+	VPADDQ      constants<>+2496(SB), Y10, Y9
+	VPSRLQ      $0x34, Y8, Y10
+	VPSRLQ      $0x34, Y9, Y8
+	VORPD       constants<>+2560(SB), Y10, Y9
+	VORPD       constants<>+2560(SB), Y8, Y10
+	VSUBPD      constants<>+2624(SB), Y9, Y8
+	VSUBPD      constants<>+2624(SB), Y10, Y9
+	VMULPD      constants<>+2688(SB), Y8, Y10
+	VMULPD      constants<>+2688(SB), Y9, Y8
+	VFMADD213PD Y10, Y5, Y1
+	VFMADD213PD Y8, Y7, Y3
+	VADDPD      constants<>+4544(SB), Y6, Y5
+	VADDPD      constants<>+4544(SB), Y4, Y6
+	VMOVUPD     constants<>+1024(SB), Y7
+	VDIVPD      Y5, Y7, Y4
+	VMOVUPD     constants<>+1024(SB), Y7
+	VDIVPD      Y6, Y7, Y5
+	VSQRTPD     Y4, Y6
+	VSQRTPD     Y5, Y7
+	VMULPD      Y4, Y2, Y8
+	VMULPD      Y5, Y0, Y2
+	VMULPD      Y6, Y8, Y0
+	VMULPD      Y7, Y2, Y4
+	VXORPD      constants<>+2496(SB), Y0, Y2
+	VXORPD      constants<>+2496(SB), Y4, Y0
+	VMOVUPD     Y1, (DX)(AX*8)
+	VMOVUPD     Y6, (BX)(AX*8)
+	VMOVUPD     Y2, (SI)(AX*8)
+	VMOVUPD     Y3, 32(DX)(AX*8)
+	VMOVUPD     Y7, 32(BX)(AX*8)
+	VMOVUPD     Y0, 32(SI)(AX*8)
+	ADDQ        $0x08, AX
+
+test8:
+	CMPQ AX, CX
+	JLE  loop8
+	VZEROUPPER
+	RET
+
+// func coshPlaceAVX512(c *float64, sigma *float64, skew *float64, a *float64, b *float64, kappa *float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·coshPlaceAVX512(SB), NOSPLIT, $0-56
+	MOVQ n+48(FP), CX
+	MOVQ c+0(FP), DX
+	MOVQ sigma+8(FP), BX
+	MOVQ skew+16(FP), SI
+	MOVQ a+24(FP), DI
+	MOVQ b+32(FP), R8
+	MOVQ kappa+40(FP), R9
+	XORQ AX, AX
+	SUBQ $0x20, CX
+	JMP  test32
+
+loop32:
+	VMOVUPD     (DI)(AX*8), Z1
+	VSUBPD      constants<>+1920(SB), Z1, Z0
+	VMOVUPD     64(DI)(AX*8), Z2
+	VSUBPD      constants<>+1920(SB), Z2, Z1
+	VMOVUPD     128(DI)(AX*8), Z3
+	VSUBPD      constants<>+1920(SB), Z3, Z2
+	VMOVUPD     192(DI)(AX*8), Z4
+	VSUBPD      constants<>+1920(SB), Z4, Z3
+	VMOVUPD     constants<>+3584(SB), Z5
+	VMAXPD      Z0, Z5, Z4
+	VMOVUPD     constants<>+3584(SB), Z5
+	VMAXPD      Z1, Z5, Z0
+	VMOVUPD     constants<>+3584(SB), Z5
+	VMAXPD      Z2, Z5, Z1
+	VMOVUPD     constants<>+3584(SB), Z5
+	VMAXPD      Z3, Z5, Z2
+	VMOVUPD     (R9)(AX*8), Z3
+	VMOVUPD     (R8)(AX*8), Z5
+	VFMADD231PD constants<>+2432(SB), Z5, Z3
+	VMOVUPD     64(R9)(AX*8), Z5
+	VMOVUPD     64(R8)(AX*8), Z6
+	VFMADD231PD constants<>+2432(SB), Z6, Z5
+	VMOVUPD     128(R9)(AX*8), Z6
+	VMOVUPD     128(R8)(AX*8), Z7
+	VFMADD231PD constants<>+2432(SB), Z7, Z6
+	VMOVUPD     192(R9)(AX*8), Z7
+	VMOVUPD     192(R8)(AX*8), Z8
+	VFMADD231PD constants<>+2432(SB), Z8, Z7
+	VMULPD      Z4, Z4, Z8
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z10
+	VMULPD      Z2, Z2, Z11
+	VFMADD231PD (R9)(AX*8), Z3, Z8
+	VFMADD231PD 64(R9)(AX*8), Z5, Z9
+	VFMADD231PD 128(R9)(AX*8), Z6, Z10
+	VFMADD231PD 192(R9)(AX*8), Z7, Z11
+	VSQRTPD     Z8, Z12
+	VSQRTPD     Z9, Z8
+	VSQRTPD     Z10, Z9
+	VSQRTPD     Z11, Z10
+	VADDPD      Z12, Z4, Z11
+	VADDPD      Z8, Z0, Z13
+	VADDPD      Z9, Z1, Z14
+	VADDPD      Z10, Z2, Z15
+	VPSUBQ      Z3, Z11, Z16
+	VPSUBQ      Z5, Z13, Z17
+	VPSUBQ      Z6, Z14, Z18
+	VPSUBQ      Z7, Z15, Z19
+	VPADDQ      constants<>+1088(SB), Z16, Z20
+	VPADDQ      constants<>+1088(SB), Z17, Z16
+	VPADDQ      constants<>+1088(SB), Z18, Z17
+	VPADDQ      constants<>+1088(SB), Z19, Z18
+	VANDPD      constants<>+1152(SB), Z20, Z19
+	VANDPD      constants<>+1152(SB), Z16, Z20
+	VANDPD      constants<>+1152(SB), Z17, Z16
+	VANDPD      constants<>+1152(SB), Z18, Z17
+	VPADDQ      Z19, Z3, Z18
+	VPADDQ      Z20, Z5, Z3
+	VPADDQ      Z16, Z6, Z5
+	VPADDQ      Z17, Z7, Z6
+	VSUBPD      Z18, Z11, Z7
+	VSUBPD      Z3, Z13, Z21
+	VSUBPD      Z5, Z14, Z22
+	VSUBPD      Z6, Z15, Z23
+	VADDPD      Z18, Z11, Z24
+	VADDPD      Z3, Z13, Z11
+	VADDPD      Z5, Z14, Z3
+	VADDPD      Z6, Z15, Z5
+	VDIVPD      Z24, Z7, Z6
+	VDIVPD      Z11, Z21, Z7
+	VDIVPD      Z3, Z22, Z11
+	VDIVPD      Z5, Z23, Z3
+	VMULPD      Z6, Z6, Z5
+	VMULPD      Z7, Z7, Z13
+	VMULPD      Z11, Z11, Z14
+	VMULPD      Z3, Z3, Z15
+	VMOVUPD     constants<>+2048(SB), Z18
+	VFMADD231PD constants<>+1984(SB), Z5, Z18
+	VMOVUPD     constants<>+2048(SB), Z21
+	VFMADD231PD constants<>+1984(SB), Z13, Z21
+	VMOVUPD     constants<>+2048(SB), Z22
+	VFMADD231PD constants<>+1984(SB), Z14, Z22
+	VMOVUPD     constants<>+2048(SB), Z23
+	VFMADD231PD constants<>+1984(SB), Z15, Z23
+	VFMADD213PD constants<>+2112(SB), Z5, Z18
+	VFMADD213PD constants<>+2112(SB), Z13, Z21
+	VFMADD213PD constants<>+2112(SB), Z14, Z22
+	VFMADD213PD constants<>+2112(SB), Z15, Z23
+	VFMADD213PD constants<>+2176(SB), Z5, Z18
+	VFMADD213PD constants<>+2176(SB), Z13, Z21
+	VFMADD213PD constants<>+2176(SB), Z14, Z22
+	VFMADD213PD constants<>+2176(SB), Z15, Z23
+	VFMADD213PD constants<>+2240(SB), Z5, Z18
+	VFMADD213PD constants<>+2240(SB), Z13, Z21
+	VFMADD213PD constants<>+2240(SB), Z14, Z22
+	VFMADD213PD constants<>+2240(SB), Z15, Z23
+	VFMADD213PD constants<>+2304(SB), Z5, Z18
+	VFMADD213PD constants<>+2304(SB), Z13, Z21
+	VFMADD213PD constants<>+2304(SB), Z14, Z22
+	VFMADD213PD constants<>+2304(SB), Z15, Z23
+	VFMADD213PD constants<>+2368(SB), Z5, Z18
+	VFMADD213PD constants<>+2368(SB), Z13, Z21
+	VFMADD213PD constants<>+2368(SB), Z14, Z22
+	VFMADD213PD constants<>+2368(SB), Z15, Z23
+	VFMADD213PD constants<>+2432(SB), Z18, Z5
+	VFMADD213PD constants<>+2432(SB), Z21, Z13
+	VFMADD213PD constants<>+2432(SB), Z22, Z14
+	VFMADD213PD constants<>+2432(SB), Z23, Z15
+	VPADDQ      constants<>+2496(SB), Z19, Z18
+	VPADDQ      constants<>+2496(SB), Z20, Z19
+	VPADDQ      constants<>+2496(SB), Z16, Z20
+	VPADDQ      constants<>+2496(SB), Z17, Z16
+	VPSRLQ      $0x34, Z18, Z17
+	VPSRLQ      $0x34, Z19, Z18
+	VPSRLQ      $0x34, Z20, Z19
+	VPSRLQ      $0x34, Z16, Z20
+	VORPD       constants<>+2560(SB), Z17, Z16
+	VORPD       constants<>+2560(SB), Z18, Z17
+	VORPD       constants<>+2560(SB), Z19, Z18
+	VORPD       constants<>+2560(SB), Z20, Z19
+	VSUBPD      constants<>+2624(SB), Z16, Z20
+	VSUBPD      constants<>+2624(SB), Z17, Z16
+	VSUBPD      constants<>+2624(SB), Z18, Z17
+	VSUBPD      constants<>+2624(SB), Z19, Z18
+	VMULPD      constants<>+2688(SB), Z20, Z19
+	VMULPD      constants<>+2688(SB), Z16, Z20
+	VMULPD      constants<>+2688(SB), Z17, Z16
+	VMULPD      constants<>+2688(SB), Z18, Z17
+	VFMADD213PD Z19, Z5, Z6
+	VFMADD213PD Z20, Z13, Z7
+	VFMADD213PD Z16, Z14, Z11
+	VFMADD213PD Z17, Z15, Z3
+	VADDPD      constants<>+4544(SB), Z12, Z5
+	VADDPD      constants<>+4544(SB), Z8, Z12
+	VADDPD      constants<>+4544(SB), Z9, Z8
+	VADDPD      constants<>+4544(SB), Z10, Z9
+	VMOVUPD     constants<>+1024(SB), Z13
+	VDIVPD      Z5, Z13, Z10
+	VMOVUPD     constants<>+1024(SB), Z13
+	VDIVPD      Z12, Z13, Z5
+	VMOVUPD     constants<>+1024(SB), Z13
+	VDIVPD      Z8, Z13, Z12
+	VMOVUPD     constants<>+1024(SB), Z13
+	VDIVPD      Z9, Z13, Z8
+	VSQRTPD     Z10, Z9
+	VSQRTPD     Z5, Z13
+	VSQRTPD     Z12, Z14
+	VSQRTPD     Z8, Z15
+	VMULPD      Z10, Z4, Z16
+	VMULPD      Z5, Z0, Z4
+	VMULPD      Z12, Z1, Z0
+	VMULPD      Z8, Z2, Z1
+	VMULPD      Z9, Z16, Z2
+	VMULPD      Z13, Z4, Z5
+	VMULPD      Z14, Z0, Z4
+	VMULPD      Z15, Z1, Z0
+	VXORPD      constants<>+2496(SB), Z2, Z1
+	VXORPD      constants<>+2496(SB), Z5, Z2
+	VXORPD      constants<>+2496(SB), Z4, Z5
+	VXORPD      constants<>+2496(SB), Z0, Z4
+	VMOVUPD     Z6, (DX)(AX*8)
+	VMOVUPD     Z9, (BX)(AX*8)
+	VMOVUPD     Z1, (SI)(AX*8)
+	VMOVUPD     Z7, 64(DX)(AX*8)
+	VMOVUPD     Z13, 64(BX)(AX*8)
+	VMOVUPD     Z2, 64(SI)(AX*8)
+	VMOVUPD     Z11, 128(DX)(AX*8)
+	VMOVUPD     Z14, 128(BX)(AX*8)
+	VMOVUPD     Z5, 128(SI)(AX*8)
+	VMOVUPD     Z3, 192(DX)(AX*8)
+	VMOVUPD     Z15, 192(BX)(AX*8)
+	VMOVUPD     Z4, 192(SI)(AX*8)
+	ADDQ        $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD     (DI)(AX*8), Z1
+	VSUBPD      constants<>+1920(SB), Z1, Z0
+	VMOVUPD     64(DI)(AX*8), Z2
+	VSUBPD      constants<>+1920(SB), Z2, Z1
+	VMOVUPD     constants<>+3584(SB), Z3
+	VMAXPD      Z0, Z3, Z2
+	VMOVUPD     constants<>+3584(SB), Z3
+	VMAXPD      Z1, Z3, Z0
+	VMOVUPD     (R9)(AX*8), Z1
+	VMOVUPD     (R8)(AX*8), Z3
+	VFMADD231PD constants<>+2432(SB), Z3, Z1
+	VMOVUPD     64(R9)(AX*8), Z3
+	VMOVUPD     64(R8)(AX*8), Z4
+	VFMADD231PD constants<>+2432(SB), Z4, Z3
+	VMULPD      Z2, Z2, Z4
+	VMULPD      Z0, Z0, Z5
+	VFMADD231PD (R9)(AX*8), Z1, Z4
+	VFMADD231PD 64(R9)(AX*8), Z3, Z5
+	VSQRTPD     Z4, Z6
+	VSQRTPD     Z5, Z4
+	VADDPD      Z6, Z2, Z5
+	VADDPD      Z4, Z0, Z7
+	VPSUBQ      Z1, Z5, Z8
+	VPSUBQ      Z3, Z7, Z9
+	VPADDQ      constants<>+1088(SB), Z8, Z10
+	VPADDQ      constants<>+1088(SB), Z9, Z8
+	VANDPD      constants<>+1152(SB), Z10, Z9
+	VANDPD      constants<>+1152(SB), Z8, Z10
+	VPADDQ      Z9, Z1, Z8
+	VPADDQ      Z10, Z3, Z1
+	VSUBPD      Z8, Z5, Z3
+	VSUBPD      Z1, Z7, Z11
+	VADDPD      Z8, Z5, Z12
+	VADDPD      Z1, Z7, Z5
+	VDIVPD      Z12, Z3, Z1
+	VDIVPD      Z5, Z11, Z3
+	VMULPD      Z1, Z1, Z5
+	VMULPD      Z3, Z3, Z7
+	VMOVUPD     constants<>+2048(SB), Z8
+	VFMADD231PD constants<>+1984(SB), Z5, Z8
+	VMOVUPD     constants<>+2048(SB), Z11
+	VFMADD231PD constants<>+1984(SB), Z7, Z11
+	VFMADD213PD constants<>+2112(SB), Z5, Z8
+	VFMADD213PD constants<>+2112(SB), Z7, Z11
+	VFMADD213PD constants<>+2176(SB), Z5, Z8
+	VFMADD213PD constants<>+2176(SB), Z7, Z11
+	VFMADD213PD constants<>+2240(SB), Z5, Z8
+	VFMADD213PD constants<>+2240(SB), Z7, Z11
+	VFMADD213PD constants<>+2304(SB), Z5, Z8
+	VFMADD213PD constants<>+2304(SB), Z7, Z11
+	VFMADD213PD constants<>+2368(SB), Z5, Z8
+	VFMADD213PD constants<>+2368(SB), Z7, Z11
+	VFMADD213PD constants<>+2432(SB), Z8, Z5
+	VFMADD213PD constants<>+2432(SB), Z11, Z7
+	VPADDQ      constants<>+2496(SB), Z9, Z8
+	VPADDQ      constants<>+2496(SB), Z10, Z9
+	VPSRLQ      $0x34, Z8, Z10
+	VPSRLQ      $0x34, Z9, Z8
+	VORPD       constants<>+2560(SB), Z10, Z9
+	VORPD       constants<>+2560(SB), Z8, Z10
+	VSUBPD      constants<>+2624(SB), Z9, Z8
+	VSUBPD      constants<>+2624(SB), Z10, Z9
+	VMULPD      constants<>+2688(SB), Z8, Z10
+	VMULPD      constants<>+2688(SB), Z9, Z8
+	VFMADD213PD Z10, Z5, Z1
+	VFMADD213PD Z8, Z7, Z3
+	VADDPD      constants<>+4544(SB), Z6, Z5
+	VADDPD      constants<>+4544(SB), Z4, Z6
+	VMOVUPD     constants<>+1024(SB), Z7
+	VDIVPD      Z5, Z7, Z4
+	VMOVUPD     constants<>+1024(SB), Z7
+	VDIVPD      Z6, Z7, Z5
+	VSQRTPD     Z4, Z6
+	VSQRTPD     Z5, Z7
+	VMULPD      Z4, Z2, Z8
+	VMULPD      Z5, Z0, Z2
+	VMULPD      Z6, Z8, Z0
+	VMULPD      Z7, Z2, Z4
+	VXORPD      constants<>+2496(SB), Z0, Z2
+	VXORPD      constants<>+2496(SB), Z4, Z0
+	VMOVUPD     Z1, (DX)(AX*8)
+	VMOVUPD     Z6, (BX)(AX*8)
+	VMOVUPD     Z2, (SI)(AX*8)
+	VMOVUPD     Z3, 64(DX)(AX*8)
+	VMOVUPD     Z7, 64(BX)(AX*8)
+	VMOVUPD     Z0, 64(SI)(AX*8)
+	ADDQ        $0x10, AX
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
+	VZEROUPPER
+	RET
+
+// func transportAVX2(v *float64, logSlope *float64, e *float64, c *float64, sigma *float64, skew *float64, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·transportAVX2(SB), NOSPLIT, $0-56
+	MOVQ n+48(FP), CX
+	MOVQ v+0(FP), DX
+	MOVQ logSlope+8(FP), BX
+	MOVQ e+16(FP), SI
+	MOVQ c+24(FP), DI
+	MOVQ sigma+32(FP), R8
+	MOVQ skew+40(FP), R9
+	XORQ AX, AX
+	SUBQ $0x08, CX
+	JMP  test8
+
+loop8:
+	VMOVUPD     constants<>+4608(SB), Y0
+	VMOVUPD     (SI)(AX*8), Y1
+	VFMADD231PD (SI)(AX*8), Y1, Y0
+	VMOVUPD     constants<>+4608(SB), Y1
+	VMOVUPD     32(SI)(AX*8), Y2
+	VFMADD231PD 32(SI)(AX*8), Y2, Y1
+	VSQRTPD     Y0, Y2
+	VSQRTPD     Y1, Y0
+	VSUBPD      constants<>+4672(SB), Y2, Y1
+	VSUBPD      constants<>+4672(SB), Y0, Y3
+	VMOVUPD     (SI)(AX*8), Y4
+	VFMADD132PD (R9)(AX*8), Y4, Y1
+	VMOVUPD     32(SI)(AX*8), Y4
+	VFMADD132PD 32(R9)(AX*8), Y4, Y3
+	VMOVUPD     (DI)(AX*8), Y4
+	VFMADD132PD (R8)(AX*8), Y4, Y1
+	VMOVUPD     32(DI)(AX*8), Y4
+	VFMADD132PD 32(R8)(AX*8), Y4, Y3
+	VMOVUPD     (R9)(AX*8), Y4
+	VFMADD132PD (SI)(AX*8), Y2, Y4
+	VMOVUPD     32(R9)(AX*8), Y5
+	VFMADD132PD 32(SI)(AX*8), Y0, Y5
+	VMULPD      (R8)(AX*8), Y4, Y6
+	VMULPD      32(R8)(AX*8), Y5, Y4
+	VPSUBQ      Y2, Y6, Y5
+	VPSUBQ      Y0, Y4, Y7
+	VPADDQ      constants<>+1088(SB), Y5, Y8
+	VPADDQ      constants<>+1088(SB), Y7, Y5
+	VANDPD      constants<>+1152(SB), Y8, Y7
+	VANDPD      constants<>+1152(SB), Y5, Y8
+	VPADDQ      Y7, Y2, Y5
+	VPADDQ      Y8, Y0, Y2
+	VSUBPD      Y5, Y6, Y0
+	VSUBPD      Y2, Y4, Y9
+	VADDPD      Y5, Y6, Y10
+	VADDPD      Y2, Y4, Y5
+	VDIVPD      Y10, Y0, Y2
+	VDIVPD      Y5, Y9, Y0
+	VMULPD      Y2, Y2, Y4
+	VMULPD      Y0, Y0, Y5
+	VMOVUPD     constants<>+2048(SB), Y6
+	VFMADD231PD constants<>+1984(SB), Y4, Y6
+	VMOVUPD     constants<>+2048(SB), Y9
+	VFMADD231PD constants<>+1984(SB), Y5, Y9
+	VFMADD213PD constants<>+2112(SB), Y4, Y6
+	VFMADD213PD constants<>+2112(SB), Y5, Y9
+	VFMADD213PD constants<>+2176(SB), Y4, Y6
+	VFMADD213PD constants<>+2176(SB), Y5, Y9
+	VFMADD213PD constants<>+2240(SB), Y4, Y6
+	VFMADD213PD constants<>+2240(SB), Y5, Y9
+	VFMADD213PD constants<>+2304(SB), Y4, Y6
+	VFMADD213PD constants<>+2304(SB), Y5, Y9
+	VFMADD213PD constants<>+2368(SB), Y4, Y6
+	VFMADD213PD constants<>+2368(SB), Y5, Y9
+	VFMADD213PD constants<>+2432(SB), Y6, Y4
+	VFMADD213PD constants<>+2432(SB), Y9, Y5
+	VPADDQ      constants<>+2496(SB), Y7, Y6
+	VPADDQ      constants<>+2496(SB), Y8, Y7
+	VPSRLQ      $0x34, Y6, Y8
+	VPSRLQ      $0x34, Y7, Y6
+	VORPD       constants<>+2560(SB), Y8, Y7
+	VORPD       constants<>+2560(SB), Y6, Y8
+	VSUBPD      constants<>+2624(SB), Y7, Y6
+	VSUBPD      constants<>+2624(SB), Y8, Y7
+	VMULPD      constants<>+2688(SB), Y6, Y8
+	VMULPD      constants<>+2688(SB), Y7, Y6
+	VFMADD213PD Y8, Y4, Y2
+	VFMADD213PD Y6, Y5, Y0
+	VMOVUPD     Y1, (DX)(AX*8)
+	VMOVUPD     Y2, (BX)(AX*8)
+	VMOVUPD     Y3, 32(DX)(AX*8)
+	VMOVUPD     Y0, 32(BX)(AX*8)
+	ADDQ        $0x08, AX
+
+test8:
+	CMPQ AX, CX
+	JLE  loop8
+	VZEROUPPER
+	RET
+
+// func transportAVX512(v *float64, logSlope *float64, e *float64, c *float64, sigma *float64, skew *float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·transportAVX512(SB), NOSPLIT, $0-56
+	MOVQ n+48(FP), CX
+	MOVQ v+0(FP), DX
+	MOVQ logSlope+8(FP), BX
+	MOVQ e+16(FP), SI
+	MOVQ c+24(FP), DI
+	MOVQ sigma+32(FP), R8
+	MOVQ skew+40(FP), R9
+	XORQ AX, AX
+	SUBQ $0x20, CX
+	JMP  test32
+
+loop32:
+	VMOVUPD     constants<>+4608(SB), Z0
+	VMOVUPD     (SI)(AX*8), Z1
+	VFMADD231PD (SI)(AX*8), Z1, Z0
+	VMOVUPD     constants<>+4608(SB), Z1
+	VMOVUPD     64(SI)(AX*8), Z2
+	VFMADD231PD 64(SI)(AX*8), Z2, Z1
+	VMOVUPD     constants<>+4608(SB), Z2
+	VMOVUPD     128(SI)(AX*8), Z3
+	VFMADD231PD 128(SI)(AX*8), Z3, Z2
+	VMOVUPD     constants<>+4608(SB), Z3
+	VMOVUPD     192(SI)(AX*8), Z4
+	VFMADD231PD 192(SI)(AX*8), Z4, Z3
+	VSQRTPD     Z0, Z4
+	VSQRTPD     Z1, Z0
+	VSQRTPD     Z2, Z1
+	VSQRTPD     Z3, Z2
+	VSUBPD      constants<>+4672(SB), Z4, Z3
+	VSUBPD      constants<>+4672(SB), Z0, Z5
+	VSUBPD      constants<>+4672(SB), Z1, Z6
+	VSUBPD      constants<>+4672(SB), Z2, Z7
+	VMOVUPD     (SI)(AX*8), Z8
+	VFMADD132PD (R9)(AX*8), Z8, Z3
+	VMOVUPD     64(SI)(AX*8), Z8
+	VFMADD132PD 64(R9)(AX*8), Z8, Z5
+	VMOVUPD     128(SI)(AX*8), Z8
+	VFMADD132PD 128(R9)(AX*8), Z8, Z6
+	VMOVUPD     192(SI)(AX*8), Z8
+	VFMADD132PD 192(R9)(AX*8), Z8, Z7
+	VMOVUPD     (DI)(AX*8), Z8
+	VFMADD132PD (R8)(AX*8), Z8, Z3
+	VMOVUPD     64(DI)(AX*8), Z8
+	VFMADD132PD 64(R8)(AX*8), Z8, Z5
+	VMOVUPD     128(DI)(AX*8), Z8
+	VFMADD132PD 128(R8)(AX*8), Z8, Z6
+	VMOVUPD     192(DI)(AX*8), Z8
+	VFMADD132PD 192(R8)(AX*8), Z8, Z7
+	VMOVUPD     (R9)(AX*8), Z8
+	VFMADD132PD (SI)(AX*8), Z4, Z8
+	VMOVUPD     64(R9)(AX*8), Z9
+	VFMADD132PD 64(SI)(AX*8), Z0, Z9
+	VMOVUPD     128(R9)(AX*8), Z10
+	VFMADD132PD 128(SI)(AX*8), Z1, Z10
+	VMOVUPD     192(R9)(AX*8), Z11
+	VFMADD132PD 192(SI)(AX*8), Z2, Z11
+	VMULPD      (R8)(AX*8), Z8, Z12
+	VMULPD      64(R8)(AX*8), Z9, Z8
+	VMULPD      128(R8)(AX*8), Z10, Z9
+	VMULPD      192(R8)(AX*8), Z11, Z10
+	VPSUBQ      Z4, Z12, Z11
+	VPSUBQ      Z0, Z8, Z13
+	VPSUBQ      Z1, Z9, Z14
+	VPSUBQ      Z2, Z10, Z15
+	VPADDQ      constants<>+1088(SB), Z11, Z16
+	VPADDQ      constants<>+1088(SB), Z13, Z11
+	VPADDQ      constants<>+1088(SB), Z14, Z13
+	VPADDQ      constants<>+1088(SB), Z15, Z14
+	VANDPD      constants<>+1152(SB), Z16, Z15
+	VANDPD      constants<>+1152(SB), Z11, Z16
+	VANDPD      constants<>+1152(SB), Z13, Z11
+	VANDPD      constants<>+1152(SB), Z14, Z13
+	VPADDQ      Z15, Z4, Z14
+	VPADDQ      Z16, Z0, Z4
+	VPADDQ      Z11, Z1, Z0
+	VPADDQ      Z13, Z2, Z1
+	VSUBPD      Z14, Z12, Z2
+	VSUBPD      Z4, Z8, Z17
+	VSUBPD      Z0, Z9, Z18
+	VSUBPD      Z1, Z10, Z19
+	VADDPD      Z14, Z12, Z20
+	VADDPD      Z4, Z8, Z12
+	VADDPD      Z0, Z9, Z4
+	VADDPD      Z1, Z10, Z0
+	VDIVPD      Z20, Z2, Z1
+	VDIVPD      Z12, Z17, Z2
+	VDIVPD      Z4, Z18, Z8
+	VDIVPD      Z0, Z19, Z4
+	VMULPD      Z1, Z1, Z0
+	VMULPD      Z2, Z2, Z9
+	VMULPD      Z8, Z8, Z10
+	VMULPD      Z4, Z4, Z12
+	VMOVUPD     constants<>+2048(SB), Z14
+	VFMADD231PD constants<>+1984(SB), Z0, Z14
+	VMOVUPD     constants<>+2048(SB), Z17
+	VFMADD231PD constants<>+1984(SB), Z9, Z17
+	VMOVUPD     constants<>+2048(SB), Z18
+	VFMADD231PD constants<>+1984(SB), Z10, Z18
+	VMOVUPD     constants<>+2048(SB), Z19
+	VFMADD231PD constants<>+1984(SB), Z12, Z19
+	VFMADD213PD constants<>+2112(SB), Z0, Z14
+	VFMADD213PD constants<>+2112(SB), Z9, Z17
+	VFMADD213PD constants<>+2112(SB), Z10, Z18
+	VFMADD213PD constants<>+2112(SB), Z12, Z19
+	VFMADD213PD constants<>+2176(SB), Z0, Z14
+	VFMADD213PD constants<>+2176(SB), Z9, Z17
+	VFMADD213PD constants<>+2176(SB), Z10, Z18
+	VFMADD213PD constants<>+2176(SB), Z12, Z19
+	VFMADD213PD constants<>+2240(SB), Z0, Z14
+	VFMADD213PD constants<>+2240(SB), Z9, Z17
+	VFMADD213PD constants<>+2240(SB), Z10, Z18
+	VFMADD213PD constants<>+2240(SB), Z12, Z19
+	VFMADD213PD constants<>+2304(SB), Z0, Z14
+	VFMADD213PD constants<>+2304(SB), Z9, Z17
+	VFMADD213PD constants<>+2304(SB), Z10, Z18
+	VFMADD213PD constants<>+2304(SB), Z12, Z19
+	VFMADD213PD constants<>+2368(SB), Z0, Z14
+	VFMADD213PD constants<>+2368(SB), Z9, Z17
+	VFMADD213PD constants<>+2368(SB), Z10, Z18
+	VFMADD213PD constants<>+2368(SB), Z12, Z19
+	VFMADD213PD constants<>+2432(SB), Z14, Z0
+	VFMADD213PD constants<>+2432(SB), Z17, Z9
+	VFMADD213PD constants<>+2432(SB), Z18, Z10
+	VFMADD213PD constants<>+2432(SB), Z19, Z12
+	VPADDQ      constants<>+2496(SB), Z15, Z14
+	VPADDQ      constants<>+2496(SB), Z16, Z15
+	VPADDQ      constants<>+2496(SB), Z11, Z16
+	VPADDQ      constants<>+2496(SB), Z13, Z11
+	VPSRLQ      $0x34, Z14, Z13
+	VPSRLQ      $0x34, Z15, Z14
+	VPSRLQ      $0x34, Z16, Z15
+	VPSRLQ      $0x34, Z11, Z16
+	VORPD       constants<>+2560(SB), Z13, Z11
+	VORPD       constants<>+2560(SB), Z14, Z13
+	VORPD       constants<>+2560(SB), Z15, Z14
+	VORPD       constants<>+2560(SB), Z16, Z15
+	VSUBPD      constants<>+2624(SB), Z11, Z16
+	VSUBPD      constants<>+2624(SB), Z13, Z11
+	VSUBPD      constants<>+2624(SB), Z14, Z13
+	VSUBPD      constants<>+2624(SB), Z15, Z14
+	VMULPD      constants<>+2688(SB), Z16, Z15
+	VMULPD      constants<>+2688(SB), Z11, Z16
+	VMULPD      constants<>+2688(SB), Z13, Z11
+	VMULPD      constants<>+2688(SB), Z14, Z13
+	VFMADD213PD Z15, Z0, Z1
+	VFMADD213PD Z16, Z9, Z2
+	VFMADD213PD Z11, Z10, Z8
+	VFMADD213PD Z13, Z12, Z4
+	VMOVUPD     Z3, (DX)(AX*8)
+	VMOVUPD     Z1, (BX)(AX*8)
+	VMOVUPD     Z5, 64(DX)(AX*8)
+	VMOVUPD     Z2, 64(BX)(AX*8)
+	VMOVUPD     Z6, 128(DX)(AX*8)
+	VMOVUPD     Z8, 128(BX)(AX*8)
+	VMOVUPD     Z7, 192(DX)(AX*8)
+	VMOVUPD     Z4, 192(BX)(AX*8)
+	ADDQ        $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD     constants<>+4608(SB), Z0
+	VMOVUPD     (SI)(AX*8), Z1
+	VFMADD231PD (SI)(AX*8), Z1, Z0
+	VMOVUPD     constants<>+4608(SB), Z1
+	VMOVUPD     64(SI)(AX*8), Z2
+	VFMADD231PD 64(SI)(AX*8), Z2, Z1
+	VSQRTPD     Z0, Z2
+	VSQRTPD     Z1, Z0
+	VSUBPD      constants<>+4672(SB), Z2, Z1
+	VSUBPD      constants<>+4672(SB), Z0, Z3
+	VMOVUPD     (SI)(AX*8), Z4
+	VFMADD132PD (R9)(AX*8), Z4, Z1
+	VMOVUPD     64(SI)(AX*8), Z4
+	VFMADD132PD 64(R9)(AX*8), Z4, Z3
+	VMOVUPD     (DI)(AX*8), Z4
+	VFMADD132PD (R8)(AX*8), Z4, Z1
+	VMOVUPD     64(DI)(AX*8), Z4
+	VFMADD132PD 64(R8)(AX*8), Z4, Z3
+	VMOVUPD     (R9)(AX*8), Z4
+	VFMADD132PD (SI)(AX*8), Z2, Z4
+	VMOVUPD     64(R9)(AX*8), Z5
+	VFMADD132PD 64(SI)(AX*8), Z0, Z5
+	VMULPD      (R8)(AX*8), Z4, Z6
+	VMULPD      64(R8)(AX*8), Z5, Z4
+	VPSUBQ      Z2, Z6, Z5
+	VPSUBQ      Z0, Z4, Z7
+	VPADDQ      constants<>+1088(SB), Z5, Z8
+	VPADDQ      constants<>+1088(SB), Z7, Z5
+	VANDPD      constants<>+1152(SB), Z8, Z7
+	VANDPD      constants<>+1152(SB), Z5, Z8
+	VPADDQ      Z7, Z2, Z5
+	VPADDQ      Z8, Z0, Z2
+	VSUBPD      Z5, Z6, Z0
+	VSUBPD      Z2, Z4, Z9
+	VADDPD      Z5, Z6, Z10
+	VADDPD      Z2, Z4, Z5
+	VDIVPD      Z10, Z0, Z2
+	VDIVPD      Z5, Z9, Z0
+	VMULPD      Z2, Z2, Z4
+	VMULPD      Z0, Z0, Z5
+	VMOVUPD     constants<>+2048(SB), Z6
+	VFMADD231PD constants<>+1984(SB), Z4, Z6
+	VMOVUPD     constants<>+2048(SB), Z9
+	VFMADD231PD constants<>+1984(SB), Z5, Z9
+	VFMADD213PD constants<>+2112(SB), Z4, Z6
+	VFMADD213PD constants<>+2112(SB), Z5, Z9
+	VFMADD213PD constants<>+2176(SB), Z4, Z6
+	VFMADD213PD constants<>+2176(SB), Z5, Z9
+	VFMADD213PD constants<>+2240(SB), Z4, Z6
+	VFMADD213PD constants<>+2240(SB), Z5, Z9
+	VFMADD213PD constants<>+2304(SB), Z4, Z6
+	VFMADD213PD constants<>+2304(SB), Z5, Z9
+	VFMADD213PD constants<>+2368(SB), Z4, Z6
+	VFMADD213PD constants<>+2368(SB), Z5, Z9
+	VFMADD213PD constants<>+2432(SB), Z6, Z4
+	VFMADD213PD constants<>+2432(SB), Z9, Z5
+	VPADDQ      constants<>+2496(SB), Z7, Z6
+	VPADDQ      constants<>+2496(SB), Z8, Z7
+	VPSRLQ      $0x34, Z6, Z8
+	VPSRLQ      $0x34, Z7, Z6
+	VORPD       constants<>+2560(SB), Z8, Z7
+	VORPD       constants<>+2560(SB), Z6, Z8
+	VSUBPD      constants<>+2624(SB), Z7, Z6
+	VSUBPD      constants<>+2624(SB), Z8, Z7
+	VMULPD      constants<>+2688(SB), Z6, Z8
+	VMULPD      constants<>+2688(SB), Z7, Z6
+	VFMADD213PD Z8, Z4, Z2
+	VFMADD213PD Z6, Z5, Z0
+	VMOVUPD     Z1, (DX)(AX*8)
+	VMOVUPD     Z2, (BX)(AX*8)
+	VMOVUPD     Z3, 64(DX)(AX*8)
+	VMOVUPD     Z0, 64(BX)(AX*8)
+	ADDQ        $0x10, AX
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
+	VZEROUPPER
+	RET
+
+// func jointAVX2(value *float64, norm *float64, tilt float64, v *float64, kappa *float64, penalty *float64, n int)
+// Requires: AVX, FMA3
+TEXT ·jointAVX2(SB), NOSPLIT, $0-56
+	MOVQ         n+48(FP), CX
+	MOVQ         value+0(FP), DX
+	MOVQ         norm+8(FP), BX
+	VBROADCASTSD tilt+16(FP), Y0
+	MOVQ         v+24(FP), SI
+	MOVQ         kappa+32(FP), DI
+	MOVQ         penalty+40(FP), R8
+	XORQ         AX, AX
+	SUBQ         $0x10, CX
+	JMP          test16
+
+loop16:
+	VMOVUPD     (BX)(AX*8), Y1
+	VFMADD231PD (SI)(AX*8), Y0, Y1
+	VMOVUPD     32(BX)(AX*8), Y2
+	VFMADD231PD 32(SI)(AX*8), Y0, Y2
+	VMOVUPD     64(BX)(AX*8), Y3
+	VFMADD231PD 64(SI)(AX*8), Y0, Y3
+	VMOVUPD     96(BX)(AX*8), Y4
+	VFMADD231PD 96(SI)(AX*8), Y0, Y4
+	VMOVUPD     (DI)(AX*8), Y5
+	VFMADD231PD (R8)(AX*8), Y5, Y1
+	VMOVUPD     32(DI)(AX*8), Y5
+	VFMADD231PD 32(R8)(AX*8), Y5, Y2
+	VMOVUPD     64(DI)(AX*8), Y5
+	VFMADD231PD 64(R8)(AX*8), Y5, Y3
+	VMOVUPD     96(DI)(AX*8), Y5
+	VFMADD231PD 96(R8)(AX*8), Y5, Y4
+	VADDPD      (DX)(AX*8), Y1, Y5
+	VADDPD      32(DX)(AX*8), Y2, Y1
+	VADDPD      64(DX)(AX*8), Y3, Y2
+	VADDPD      96(DX)(AX*8), Y4, Y3
+	VMOVUPD     Y5, (DX)(AX*8)
+	VMOVUPD     Y1, 32(DX)(AX*8)
+	VMOVUPD     Y2, 64(DX)(AX*8)
+	VMOVUPD     Y3, 96(DX)(AX*8)
+	ADDQ        $0x10, AX
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
+	VZEROUPPER
+	RET
+
+// func jointAVX512(value *float64, norm *float64, tilt float64, v *float64, kappa *float64, penalty *float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·jointAVX512(SB), NOSPLIT, $0-56
+	MOVQ         n+48(FP), CX
+	MOVQ         value+0(FP), DX
+	MOVQ         norm+8(FP), BX
+	VBROADCASTSD tilt+16(FP), Z0
+	MOVQ         v+24(FP), SI
+	MOVQ         kappa+32(FP), DI
+	MOVQ         penalty+40(FP), R8
+	XORQ         AX, AX
+	SUBQ         $0x20, CX
+	JMP          test32
+
+loop32:
+	VMOVUPD     (BX)(AX*8), Z1
+	VFMADD231PD (SI)(AX*8), Z0, Z1
+	VMOVUPD     64(BX)(AX*8), Z2
+	VFMADD231PD 64(SI)(AX*8), Z0, Z2
+	VMOVUPD     128(BX)(AX*8), Z3
+	VFMADD231PD 128(SI)(AX*8), Z0, Z3
+	VMOVUPD     192(BX)(AX*8), Z4
+	VFMADD231PD 192(SI)(AX*8), Z0, Z4
+	VMOVUPD     (DI)(AX*8), Z5
+	VFMADD231PD (R8)(AX*8), Z5, Z1
+	VMOVUPD     64(DI)(AX*8), Z5
+	VFMADD231PD 64(R8)(AX*8), Z5, Z2
+	VMOVUPD     128(DI)(AX*8), Z5
+	VFMADD231PD 128(R8)(AX*8), Z5, Z3
+	VMOVUPD     192(DI)(AX*8), Z5
+	VFMADD231PD 192(R8)(AX*8), Z5, Z4
+	VADDPD      (DX)(AX*8), Z1, Z5
+	VADDPD      64(DX)(AX*8), Z2, Z1
+	VADDPD      128(DX)(AX*8), Z3, Z2
+	VADDPD      192(DX)(AX*8), Z4, Z3
+	VMOVUPD     Z5, (DX)(AX*8)
+	VMOVUPD     Z1, 64(DX)(AX*8)
+	VMOVUPD     Z2, 128(DX)(AX*8)
+	VMOVUPD     Z3, 192(DX)(AX*8)
+	ADDQ        $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD     (BX)(AX*8), Z1
+	VFMADD231PD (SI)(AX*8), Z0, Z1
+	VMOVUPD     64(BX)(AX*8), Z2
+	VFMADD231PD 64(SI)(AX*8), Z0, Z2
+	VMOVUPD     (DI)(AX*8), Z3
+	VFMADD231PD (R8)(AX*8), Z3, Z1
+	VMOVUPD     64(DI)(AX*8), Z3
+	VFMADD231PD 64(R8)(AX*8), Z3, Z2
+	VADDPD      (DX)(AX*8), Z1, Z3
+	VADDPD      64(DX)(AX*8), Z2, Z1
+	VMOVUPD     Z3, (DX)(AX*8)
+	VMOVUPD     Z1, 64(DX)(AX*8)
+	ADDQ        $0x10, AX
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
+	VZEROUPPER
+	RET
+
+// func logitAVX2(e *float64, logQ *float64, u *float64, scale float64, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·logitAVX2(SB), NOSPLIT, $0-40
+	MOVQ         n+32(FP), CX
+	MOVQ         e+0(FP), DX
+	MOVQ         logQ+8(FP), BX
+	MOVQ         u+16(FP), SI
+	VBROADCASTSD scale+24(FP), Y0
+	XORQ         AX, AX
+	SUBQ         $0x08, CX
+	JMP          test8
+
+loop8:
+	VMOVUPD     (SI)(AX*8), Y2
+	VPSUBQ      constants<>+1024(SB), Y2, Y1
+	VMOVUPD     32(SI)(AX*8), Y3
+	VPSUBQ      constants<>+1024(SB), Y3, Y2
+	VPADDQ      constants<>+1088(SB), Y1, Y3
+	VPADDQ      constants<>+1088(SB), Y2, Y1
+	VANDPD      constants<>+1152(SB), Y3, Y2
+	VANDPD      constants<>+1152(SB), Y1, Y3
+	VMOVUPD     constants<>+1024(SB), Y4
+	VPADDQ      Y2, Y4, Y1
+	VMOVUPD     constants<>+1024(SB), Y5
+	VPADDQ      Y3, Y5, Y4
+	VMOVUPD     (SI)(AX*8), Y6
+	VSUBPD      Y1, Y6, Y5
+	VMOVUPD     32(SI)(AX*8), Y7
+	VSUBPD      Y4, Y7, Y6
+	VADDPD      (SI)(AX*8), Y1, Y7
+	VADDPD      32(SI)(AX*8), Y4, Y1
+	VDIVPD      Y7, Y5, Y4
+	VDIVPD      Y1, Y6, Y5
+	VMULPD      Y4, Y4, Y1
+	VMULPD      Y5, Y5, Y6
+	VMOVUPD     constants<>+2048(SB), Y7
+	VFMADD231PD constants<>+1984(SB), Y1, Y7
+	VMOVUPD     constants<>+2048(SB), Y8
+	VFMADD231PD constants<>+1984(SB), Y6, Y8
+	VFMADD213PD constants<>+2112(SB), Y1, Y7
+	VFMADD213PD constants<>+2112(SB), Y6, Y8
+	VFMADD213PD constants<>+2176(SB), Y1, Y7
+	VFMADD213PD constants<>+2176(SB), Y6, Y8
+	VFMADD213PD constants<>+2240(SB), Y1, Y7
+	VFMADD213PD constants<>+2240(SB), Y6, Y8
+	VFMADD213PD constants<>+2304(SB), Y1, Y7
+	VFMADD213PD constants<>+2304(SB), Y6, Y8
+	VFMADD213PD constants<>+2368(SB), Y1, Y7
+	VFMADD213PD constants<>+2368(SB), Y6, Y8
+	VFMADD213PD constants<>+2432(SB), Y7, Y1
+	VFMADD213PD constants<>+2432(SB), Y8, Y6
+	VPADDQ      constants<>+2496(SB), Y2, Y7
+	VPADDQ      constants<>+2496(SB), Y3, Y2
+	VPSRLQ      $0x34, Y7, Y3
+	VPSRLQ      $0x34, Y2, Y7
+	VORPD       constants<>+2560(SB), Y3, Y2
+	VORPD       constants<>+2560(SB), Y7, Y3
+	VSUBPD      constants<>+2624(SB), Y2, Y7
+	VSUBPD      constants<>+2624(SB), Y3, Y2
+	VMULPD      constants<>+2688(SB), Y7, Y3
+	VMULPD      constants<>+2688(SB), Y2, Y7
+	VFMADD213PD Y3, Y1, Y4
+	VFMADD213PD Y7, Y6, Y5
+	VMOVUPD     constants<>+1024(SB), Y2
+	VSUBPD      (SI)(AX*8), Y2, Y1
+	VMOVUPD     constants<>+1024(SB), Y3
+	VSUBPD      32(SI)(AX*8), Y3, Y2
+	VPSUBQ      constants<>+1024(SB), Y1, Y3
+	VPSUBQ      constants<>+1024(SB), Y2, Y6
+	VPADDQ      constants<>+1088(SB), Y3, Y7
+	VPADDQ      constants<>+1088(SB), Y6, Y3
+	VANDPD      constants<>+1152(SB), Y7, Y6
+	VANDPD      constants<>+1152(SB), Y3, Y7
+	VMOVUPD     constants<>+1024(SB), Y8
+	VPADDQ      Y6, Y8, Y3
+	VMOVUPD     constants<>+1024(SB), Y9
+	VPADDQ      Y7, Y9, Y8
+	VSUBPD      Y3, Y1, Y9
+	VSUBPD      Y8, Y2, Y10
+	VADDPD      Y3, Y1, Y11
+	VADDPD      Y8, Y2, Y1
+	VDIVPD      Y11, Y9, Y2
+	VDIVPD      Y1, Y10, Y3
+	VMULPD      Y2, Y2, Y1
+	VMULPD      Y3, Y3, Y8
+	VMOVUPD     constants<>+2048(SB), Y9
+	VFMADD231PD constants<>+1984(SB), Y1, Y9
+	VMOVUPD     constants<>+2048(SB), Y10
+	VFMADD231PD constants<>+1984(SB), Y8, Y10
+	VFMADD213PD constants<>+2112(SB), Y1, Y9
+	VFMADD213PD constants<>+2112(SB), Y8, Y10
+	VFMADD213PD constants<>+2176(SB), Y1, Y9
+	VFMADD213PD constants<>+2176(SB), Y8, Y10
+	VFMADD213PD constants<>+2240(SB), Y1, Y9
+	VFMADD213PD constants<>+2240(SB), Y8, Y10
+	VFMADD213PD constants<>+2304(SB), Y1, Y9
+	VFMADD213PD constants<>+2304(SB), Y8, Y10
+	VFMADD213PD constants<>+2368(SB), Y1, Y9
+	VFMADD213PD constants<>+2368(SB), Y8, Y10
+	VFMADD213PD constants<>+2432(SB), Y9, Y1
+	VFMADD213PD constants<>+2432(SB), Y10, Y8
+	VPADDQ      constants<>+2496(SB), Y6, Y9
+	VPADDQ      constants<>+2496(SB), Y7, Y6
+	VPSRLQ      $0x34, Y9, Y7
+	VPSRLQ      $0x34, Y6, Y9
+	VORPD       constants<>+2560(SB), Y7, Y6
+	VORPD       constants<>+2560(SB), Y9, Y7
+	VSUBPD      constants<>+2624(SB), Y6, Y9
+	VSUBPD      constants<>+2624(SB), Y7, Y6
+	VMULPD      constants<>+2688(SB), Y9, Y7
+	VMULPD      constants<>+2688(SB), Y6, Y9
+	VFMADD213PD Y7, Y1, Y2
+	VFMADD213PD Y9, Y8, Y3
+	VSUBPD      Y2, Y4, Y1
+	VSUBPD      Y3, Y5, Y6
+	VMULPD      Y0, Y1, Y7
+	VMULPD      Y0, Y6, Y1
+	VADDPD      Y2, Y4, Y6
+	VADDPD      Y3, Y5, Y2
+	VMOVUPD     Y7, (DX)(AX*8)
+	VMOVUPD     Y6, (BX)(AX*8)
+	VMOVUPD     Y1, 32(DX)(AX*8)
+	VMOVUPD     Y2, 32(BX)(AX*8)
+	ADDQ        $0x08, AX
+
+test8:
+	CMPQ AX, CX
+	JLE  loop8
+	VZEROUPPER
+	RET
+
+// func logitAVX512(e *float64, logQ *float64, u *float64, scale float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·logitAVX512(SB), NOSPLIT, $0-40
+	MOVQ         n+32(FP), CX
+	MOVQ         e+0(FP), DX
+	MOVQ         logQ+8(FP), BX
+	MOVQ         u+16(FP), SI
+	VBROADCASTSD scale+24(FP), Z0
+	XORQ         AX, AX
+	SUBQ         $0x20, CX
+	JMP          test32
+
+loop32:
+	VMOVUPD     (SI)(AX*8), Z2
+	VPSUBQ      constants<>+1024(SB), Z2, Z1
+	VMOVUPD     64(SI)(AX*8), Z3
+	VPSUBQ      constants<>+1024(SB), Z3, Z2
+	VMOVUPD     128(SI)(AX*8), Z4
+	VPSUBQ      constants<>+1024(SB), Z4, Z3
+	VMOVUPD     192(SI)(AX*8), Z5
+	VPSUBQ      constants<>+1024(SB), Z5, Z4
+	VPADDQ      constants<>+1088(SB), Z1, Z5
+	VPADDQ      constants<>+1088(SB), Z2, Z1
+	VPADDQ      constants<>+1088(SB), Z3, Z2
+	VPADDQ      constants<>+1088(SB), Z4, Z3
+	VANDPD      constants<>+1152(SB), Z5, Z4
+	VANDPD      constants<>+1152(SB), Z1, Z5
+	VANDPD      constants<>+1152(SB), Z2, Z1
+	VANDPD      constants<>+1152(SB), Z3, Z2
+	VMOVUPD     constants<>+1024(SB), Z6
+	VPADDQ      Z4, Z6, Z3
+	VMOVUPD     constants<>+1024(SB), Z7
+	VPADDQ      Z5, Z7, Z6
+	VMOVUPD     constants<>+1024(SB), Z8
+	VPADDQ      Z1, Z8, Z7
+	VMOVUPD     constants<>+1024(SB), Z9
+	VPADDQ      Z2, Z9, Z8
+	VMOVUPD     (SI)(AX*8), Z10
+	VSUBPD      Z3, Z10, Z9
+	VMOVUPD     64(SI)(AX*8), Z11
+	VSUBPD      Z6, Z11, Z10
+	VMOVUPD     128(SI)(AX*8), Z12
+	VSUBPD      Z7, Z12, Z11
+	VMOVUPD     192(SI)(AX*8), Z13
+	VSUBPD      Z8, Z13, Z12
+	VADDPD      (SI)(AX*8), Z3, Z13
+	VADDPD      64(SI)(AX*8), Z6, Z3
+	VADDPD      128(SI)(AX*8), Z7, Z6
+	VADDPD      192(SI)(AX*8), Z8, Z7
+	VDIVPD      Z13, Z9, Z8
+	VDIVPD      Z3, Z10, Z9
+	VDIVPD      Z6, Z11, Z3
+	VDIVPD      Z7, Z12, Z6
+	VMULPD      Z8, Z8, Z7
+	VMULPD      Z9, Z9, Z10
+	VMULPD      Z3, Z3, Z11
+	VMULPD      Z6, Z6, Z12
+	VMOVUPD     constants<>+2048(SB), Z13
+	VFMADD231PD constants<>+1984(SB), Z7, Z13
+	VMOVUPD     constants<>+2048(SB), Z14
+	VFMADD231PD constants<>+1984(SB), Z10, Z14
+	VMOVUPD     constants<>+2048(SB), Z15
+	VFMADD231PD constants<>+1984(SB), Z11, Z15
+	VMOVUPD     constants<>+2048(SB), Z16
+	VFMADD231PD constants<>+1984(SB), Z12, Z16
+	VFMADD213PD constants<>+2112(SB), Z7, Z13
+	VFMADD213PD constants<>+2112(SB), Z10, Z14
+	VFMADD213PD constants<>+2112(SB), Z11, Z15
+	VFMADD213PD constants<>+2112(SB), Z12, Z16
+	VFMADD213PD constants<>+2176(SB), Z7, Z13
+	VFMADD213PD constants<>+2176(SB), Z10, Z14
+	VFMADD213PD constants<>+2176(SB), Z11, Z15
+	VFMADD213PD constants<>+2176(SB), Z12, Z16
+	VFMADD213PD constants<>+2240(SB), Z7, Z13
+	VFMADD213PD constants<>+2240(SB), Z10, Z14
+	VFMADD213PD constants<>+2240(SB), Z11, Z15
+	VFMADD213PD constants<>+2240(SB), Z12, Z16
+	VFMADD213PD constants<>+2304(SB), Z7, Z13
+	VFMADD213PD constants<>+2304(SB), Z10, Z14
+	VFMADD213PD constants<>+2304(SB), Z11, Z15
+	VFMADD213PD constants<>+2304(SB), Z12, Z16
+	VFMADD213PD constants<>+2368(SB), Z7, Z13
+	VFMADD213PD constants<>+2368(SB), Z10, Z14
+	VFMADD213PD constants<>+2368(SB), Z11, Z15
+	VFMADD213PD constants<>+2368(SB), Z12, Z16
+	VFMADD213PD constants<>+2432(SB), Z13, Z7
+	VFMADD213PD constants<>+2432(SB), Z14, Z10
+	VFMADD213PD constants<>+2432(SB), Z15, Z11
+	VFMADD213PD constants<>+2432(SB), Z16, Z12
+	VPADDQ      constants<>+2496(SB), Z4, Z13
+	VPADDQ      constants<>+2496(SB), Z5, Z4
+	VPADDQ      constants<>+2496(SB), Z1, Z5
+	VPADDQ      constants<>+2496(SB), Z2, Z1
+	VPSRLQ      $0x34, Z13, Z2
+	VPSRLQ      $0x34, Z4, Z13
+	VPSRLQ      $0x34, Z5, Z4
+	VPSRLQ      $0x34, Z1, Z5
+	VORPD       constants<>+2560(SB), Z2, Z1
+	VORPD       constants<>+2560(SB), Z13, Z2
+	VORPD       constants<>+2560(SB), Z4, Z13
+	VORPD       constants<>+2560(SB), Z5, Z4
+	VSUBPD      constants<>+2624(SB), Z1, Z5
+	VSUBPD      constants<>+2624(SB), Z2, Z1
+	VSUBPD      constants<>+2624(SB), Z13, Z2
+	VSUBPD      constants<>+2624(SB), Z4, Z13
+	VMULPD      constants<>+2688(SB), Z5, Z4
+	VMULPD      constants<>+2688(SB), Z1, Z5
+	VMULPD      constants<>+2688(SB), Z2, Z1
+	VMULPD      constants<>+2688(SB), Z13, Z2
+	VFMADD213PD Z4, Z7, Z8
+	VFMADD213PD Z5, Z10, Z9
+	VFMADD213PD Z1, Z11, Z3
+	VFMADD213PD Z2, Z12, Z6
+	VMOVUPD     constants<>+1024(SB), Z2
+	VSUBPD      (SI)(AX*8), Z2, Z1
+	VMOVUPD     constants<>+1024(SB), Z4
+	VSUBPD      64(SI)(AX*8), Z4, Z2
+	VMOVUPD     constants<>+1024(SB), Z5
+	VSUBPD      128(SI)(AX*8), Z5, Z4
+	VMOVUPD     constants<>+1024(SB), Z7
+	VSUBPD      192(SI)(AX*8), Z7, Z5
+	VPSUBQ      constants<>+1024(SB), Z1, Z7
+	VPSUBQ      constants<>+1024(SB), Z2, Z10
+	VPSUBQ      constants<>+1024(SB), Z4, Z11
+	VPSUBQ      constants<>+1024(SB), Z5, Z12
+	VPADDQ      constants<>+1088(SB), Z7, Z13
+	VPADDQ      constants<>+1088(SB), Z10, Z7
+	VPADDQ      constants<>+1088(SB), Z11, Z10
+	VPADDQ      constants<>+1088(SB), Z12, Z11
+	VANDPD      constants<>+1152(SB), Z13, Z12
+	VANDPD      constants<>+1152(SB), Z7, Z13
+	VANDPD      constants<>+1152(SB), Z10, Z7
+	VANDPD      constants<>+1152(SB), Z11, Z10
+	VMOVUPD     constants<>+1024(SB), Z14
+	VPADDQ      Z12, Z14, Z11
+	VMOVUPD     constants<>+1024(SB), Z15
+	VPADDQ      Z13, Z15, Z14
+	VMOVUPD     constants<>+1024(SB), Z16
+	VPADDQ      Z7, Z16, Z15
+	VMOVUPD     constants<>+1024(SB), Z17
+	VPADDQ      Z10, Z17, Z16
+	VSUBPD      Z11, Z1, Z17
+	VSUBPD      Z14, Z2, Z18
+	VSUBPD      Z15, Z4, Z19
+	VSUBPD      Z16, Z5, Z20
+	VADDPD      Z11, Z1, Z21
+	VADDPD      Z14, Z2, Z1
+	VADDPD      Z15, Z4, Z2
+	VADDPD      Z16, Z5, Z4
+	VDIVPD      Z21, Z17, Z5
+	VDIVPD      Z1, Z18, Z11
+	VDIVPD      Z2, Z19, Z1
+	VDIVPD      Z4, Z20, Z2
+	VMULPD      Z5, Z5, Z4
+	VMULPD      Z11, Z11, Z14
+	VMULPD      Z1, Z1, Z15
+	VMULPD      Z2, Z2, Z16
+	VMOVUPD     constants<>+2048(SB), Z17
+	VFMADD231PD constants<>+1984(SB), Z4, Z17
+	VMOVUPD     constants<>+2048(SB), Z18
+	VFMADD231PD constants<>+1984(SB), Z14, Z18
+	VMOVUPD     constants<>+2048(SB), Z19
+	VFMADD231PD constants<>+1984(SB), Z15, Z19
+	VMOVUPD     constants<>+2048(SB), Z20
+	VFMADD231PD constants<>+1984(SB), Z16, Z20
+	VFMADD213PD constants<>+2112(SB), Z4, Z17
+	VFMADD213PD constants<>+2112(SB), Z14, Z18
+	VFMADD213PD constants<>+2112(SB), Z15, Z19
+	VFMADD213PD constants<>+2112(SB), Z16, Z20
+	VFMADD213PD constants<>+2176(SB), Z4, Z17
+	VFMADD213PD constants<>+2176(SB), Z14, Z18
+	VFMADD213PD constants<>+2176(SB), Z15, Z19
+	VFMADD213PD constants<>+2176(SB), Z16, Z20
+	VFMADD213PD constants<>+2240(SB), Z4, Z17
+	VFMADD213PD constants<>+2240(SB), Z14, Z18
+	VFMADD213PD constants<>+2240(SB), Z15, Z19
+	VFMADD213PD constants<>+2240(SB), Z16, Z20
+	VFMADD213PD constants<>+2304(SB), Z4, Z17
+	VFMADD213PD constants<>+2304(SB), Z14, Z18
+	VFMADD213PD constants<>+2304(SB), Z15, Z19
+	VFMADD213PD constants<>+2304(SB), Z16, Z20
+	VFMADD213PD constants<>+2368(SB), Z4, Z17
+	VFMADD213PD constants<>+2368(SB), Z14, Z18
+	VFMADD213PD constants<>+2368(SB), Z15, Z19
+	VFMADD213PD constants<>+2368(SB), Z16, Z20
+	VFMADD213PD constants<>+2432(SB), Z17, Z4
+	VFMADD213PD constants<>+2432(SB), Z18, Z14
+	VFMADD213PD constants<>+2432(SB), Z19, Z15
+	VFMADD213PD constants<>+2432(SB), Z20, Z16
+	VPADDQ      constants<>+2496(SB), Z12, Z17
+	VPADDQ      constants<>+2496(SB), Z13, Z12
+	VPADDQ      constants<>+2496(SB), Z7, Z13
+	VPADDQ      constants<>+2496(SB), Z10, Z7
+	VPSRLQ      $0x34, Z17, Z10
+	VPSRLQ      $0x34, Z12, Z17
+	VPSRLQ      $0x34, Z13, Z12
+	VPSRLQ      $0x34, Z7, Z13
+	VORPD       constants<>+2560(SB), Z10, Z7
+	VORPD       constants<>+2560(SB), Z17, Z10
+	VORPD       constants<>+2560(SB), Z12, Z17
+	VORPD       constants<>+2560(SB), Z13, Z12
+	VSUBPD      constants<>+2624(SB), Z7, Z13
+	VSUBPD      constants<>+2624(SB), Z10, Z7
+	VSUBPD      constants<>+2624(SB), Z17, Z10
+	VSUBPD      constants<>+2624(SB), Z12, Z17
+	VMULPD      constants<>+2688(SB), Z13, Z12
+	VMULPD      constants<>+2688(SB), Z7, Z13
+	VMULPD      constants<>+2688(SB), Z10, Z7
+	VMULPD      constants<>+2688(SB), Z17, Z10
+	VFMADD213PD Z12, Z4, Z5
+	VFMADD213PD Z13, Z14, Z11
+	VFMADD213PD Z7, Z15, Z1
+	VFMADD213PD Z10, Z16, Z2
+	VSUBPD      Z5, Z8, Z4
+	VSUBPD      Z11, Z9, Z7
+	VSUBPD      Z1, Z3, Z10
+	VSUBPD      Z2, Z6, Z12
+	VMULPD      Z0, Z4, Z13
+	VMULPD      Z0, Z7, Z4
+	VMULPD      Z0, Z10, Z7
+	VMULPD      Z0, Z12, Z10
+	VADDPD      Z5, Z8, Z12
+	VADDPD      Z11, Z9, Z5
+	VADDPD      Z1, Z3, Z8
+	VADDPD      Z2, Z6, Z1
+	VMOVUPD     Z13, (DX)(AX*8)
+	VMOVUPD     Z12, (BX)(AX*8)
+	VMOVUPD     Z4, 64(DX)(AX*8)
+	VMOVUPD     Z5, 64(BX)(AX*8)
+	VMOVUPD     Z7, 128(DX)(AX*8)
+	VMOVUPD     Z8, 128(BX)(AX*8)
+	VMOVUPD     Z10, 192(DX)(AX*8)
+	VMOVUPD     Z1, 192(BX)(AX*8)
+	ADDQ        $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD     (SI)(AX*8), Z2
+	VPSUBQ      constants<>+1024(SB), Z2, Z1
+	VMOVUPD     64(SI)(AX*8), Z3
+	VPSUBQ      constants<>+1024(SB), Z3, Z2
+	VPADDQ      constants<>+1088(SB), Z1, Z3
+	VPADDQ      constants<>+1088(SB), Z2, Z1
+	VANDPD      constants<>+1152(SB), Z3, Z2
+	VANDPD      constants<>+1152(SB), Z1, Z3
+	VMOVUPD     constants<>+1024(SB), Z4
+	VPADDQ      Z2, Z4, Z1
+	VMOVUPD     constants<>+1024(SB), Z5
+	VPADDQ      Z3, Z5, Z4
+	VMOVUPD     (SI)(AX*8), Z6
+	VSUBPD      Z1, Z6, Z5
+	VMOVUPD     64(SI)(AX*8), Z7
+	VSUBPD      Z4, Z7, Z6
+	VADDPD      (SI)(AX*8), Z1, Z7
+	VADDPD      64(SI)(AX*8), Z4, Z1
+	VDIVPD      Z7, Z5, Z4
+	VDIVPD      Z1, Z6, Z5
+	VMULPD      Z4, Z4, Z1
+	VMULPD      Z5, Z5, Z6
+	VMOVUPD     constants<>+2048(SB), Z7
+	VFMADD231PD constants<>+1984(SB), Z1, Z7
+	VMOVUPD     constants<>+2048(SB), Z8
+	VFMADD231PD constants<>+1984(SB), Z6, Z8
+	VFMADD213PD constants<>+2112(SB), Z1, Z7
+	VFMADD213PD constants<>+2112(SB), Z6, Z8
+	VFMADD213PD constants<>+2176(SB), Z1, Z7
+	VFMADD213PD constants<>+2176(SB), Z6, Z8
+	VFMADD213PD constants<>+2240(SB), Z1, Z7
+	VFMADD213PD constants<>+2240(SB), Z6, Z8
+	VFMADD213PD constants<>+2304(SB), Z1, Z7
+	VFMADD213PD constants<>+2304(SB), Z6, Z8
+	VFMADD213PD constants<>+2368(SB), Z1, Z7
+	VFMADD213PD constants<>+2368(SB), Z6, Z8
+	VFMADD213PD constants<>+2432(SB), Z7, Z1
+	VFMADD213PD constants<>+2432(SB), Z8, Z6
+	VPADDQ      constants<>+2496(SB), Z2, Z7
+	VPADDQ      constants<>+2496(SB), Z3, Z2
+	VPSRLQ      $0x34, Z7, Z3
+	VPSRLQ      $0x34, Z2, Z7
+	VORPD       constants<>+2560(SB), Z3, Z2
+	VORPD       constants<>+2560(SB), Z7, Z3
+	VSUBPD      constants<>+2624(SB), Z2, Z7
+	VSUBPD      constants<>+2624(SB), Z3, Z2
+	VMULPD      constants<>+2688(SB), Z7, Z3
+	VMULPD      constants<>+2688(SB), Z2, Z7
+	VFMADD213PD Z3, Z1, Z4
+	VFMADD213PD Z7, Z6, Z5
+	VMOVUPD     constants<>+1024(SB), Z2
+	VSUBPD      (SI)(AX*8), Z2, Z1
+	VMOVUPD     constants<>+1024(SB), Z3
+	VSUBPD      64(SI)(AX*8), Z3, Z2
+	VPSUBQ      constants<>+1024(SB), Z1, Z3
+	VPSUBQ      constants<>+1024(SB), Z2, Z6
+	VPADDQ      constants<>+1088(SB), Z3, Z7
+	VPADDQ      constants<>+1088(SB), Z6, Z3
+	VANDPD      constants<>+1152(SB), Z7, Z6
+	VANDPD      constants<>+1152(SB), Z3, Z7
+	VMOVUPD     constants<>+1024(SB), Z8
+	VPADDQ      Z6, Z8, Z3
+	VMOVUPD     constants<>+1024(SB), Z9
+	VPADDQ      Z7, Z9, Z8
+	VSUBPD      Z3, Z1, Z9
+	VSUBPD      Z8, Z2, Z10
+	VADDPD      Z3, Z1, Z11
+	VADDPD      Z8, Z2, Z1
+	VDIVPD      Z11, Z9, Z2
+	VDIVPD      Z1, Z10, Z3
+	VMULPD      Z2, Z2, Z1
+	VMULPD      Z3, Z3, Z8
+	VMOVUPD     constants<>+2048(SB), Z9
+	VFMADD231PD constants<>+1984(SB), Z1, Z9
+	VMOVUPD     constants<>+2048(SB), Z10
+	VFMADD231PD constants<>+1984(SB), Z8, Z10
+	VFMADD213PD constants<>+2112(SB), Z1, Z9
+	VFMADD213PD constants<>+2112(SB), Z8, Z10
+	VFMADD213PD constants<>+2176(SB), Z1, Z9
+	VFMADD213PD constants<>+2176(SB), Z8, Z10
+	VFMADD213PD constants<>+2240(SB), Z1, Z9
+	VFMADD213PD constants<>+2240(SB), Z8, Z10
+	VFMADD213PD constants<>+2304(SB), Z1, Z9
+	VFMADD213PD constants<>+2304(SB), Z8, Z10
+	VFMADD213PD constants<>+2368(SB), Z1, Z9
+	VFMADD213PD constants<>+2368(SB), Z8, Z10
+	VFMADD213PD constants<>+2432(SB), Z9, Z1
+	VFMADD213PD constants<>+2432(SB), Z10, Z8
+	VPADDQ      constants<>+2496(SB), Z6, Z9
+	VPADDQ      constants<>+2496(SB), Z7, Z6
+	VPSRLQ      $0x34, Z9, Z7
+	VPSRLQ      $0x34, Z6, Z9
+	VORPD       constants<>+2560(SB), Z7, Z6
+	VORPD       constants<>+2560(SB), Z9, Z7
+	VSUBPD      constants<>+2624(SB), Z6, Z9
+	VSUBPD      constants<>+2624(SB), Z7, Z6
+	VMULPD      constants<>+2688(SB), Z9, Z7
+	VMULPD      constants<>+2688(SB), Z6, Z9
+	VFMADD213PD Z7, Z1, Z2
+	VFMADD213PD Z9, Z8, Z3
+	VSUBPD      Z2, Z4, Z1
+	VSUBPD      Z3, Z5, Z6
+	VMULPD      Z0, Z1, Z7
+	VMULPD      Z0, Z6, Z1
+	VADDPD      Z2, Z4, Z6
+	VADDPD      Z3, Z5, Z2
+	VMOVUPD     Z7, (DX)(AX*8)
+	VMOVUPD     Z6, (BX)(AX*8)
+	VMOVUPD     Z1, 64(DX)(AX*8)
+	VMOVUPD     Z2, 64(BX)(AX*8)
+	ADDQ        $0x10, AX
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
+	VZEROUPPER
+	RET
+
+// func acceptAVX2(e *float64, value *float64, logQ *float64, newE *float64, newValue *float64, newLogQ *float64, u *float64, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·acceptAVX2(SB), NOSPLIT, $0-64
+	MOVQ n+56(FP), CX
+	MOVQ e+0(FP), DX
+	MOVQ value+8(FP), BX
+	MOVQ logQ+16(FP), SI
+	MOVQ newE+24(FP), DI
+	MOVQ newValue+32(FP), R8
+	MOVQ newLogQ+40(FP), R9
+	MOVQ u+48(FP), R10
+	XORQ AX, AX
+	SUBQ $0x0c, CX
+	JMP  test12
+
+loop12:
+	VMOVUPD      (R8)(AX*8), Y1
+	VSUBPD       (BX)(AX*8), Y1, Y0
+	VMOVUPD      32(R8)(AX*8), Y2
+	VSUBPD       32(BX)(AX*8), Y2, Y1
+	VMOVUPD      64(R8)(AX*8), Y3
+	VSUBPD       64(BX)(AX*8), Y3, Y2
+	VMOVUPD      (R9)(AX*8), Y4
+	VSUBPD       (SI)(AX*8), Y4, Y3
+	VMOVUPD      32(R9)(AX*8), Y5
+	VSUBPD       32(SI)(AX*8), Y5, Y4
+	VMOVUPD      64(R9)(AX*8), Y6
+	VSUBPD       64(SI)(AX*8), Y6, Y5
+	VSUBPD       Y3, Y0, Y6
+	VSUBPD       Y4, Y1, Y0
+	VSUBPD       Y5, Y2, Y1
+	VMOVUPD      constants<>+4160(SB), Y3
+	VMAXPD       Y6, Y3, Y2
+	VMOVUPD      constants<>+4160(SB), Y4
+	VMAXPD       Y0, Y4, Y3
+	VMOVUPD      constants<>+4160(SB), Y4
+	VMAXPD       Y1, Y4, Y0
+	VMOVUPD      constants<>+1024(SB), Y4
+	VMINPD       Y2, Y4, Y1
+	VMOVUPD      constants<>+1024(SB), Y4
+	VMINPD       Y3, Y4, Y2
+	VMOVUPD      constants<>+1024(SB), Y4
+	VMINPD       Y0, Y4, Y3
+	VMOVUPD      constants<>+192(SB), Y0
+	VFMADD231PD  constants<>+128(SB), Y1, Y0
+	VMOVUPD      constants<>+192(SB), Y4
+	VFMADD231PD  constants<>+128(SB), Y2, Y4
+	VMOVUPD      constants<>+192(SB), Y5
+	VFMADD231PD  constants<>+128(SB), Y3, Y5
+	VSUBPD       constants<>+192(SB), Y0, Y6
+	VSUBPD       constants<>+192(SB), Y4, Y7
+	VSUBPD       constants<>+192(SB), Y5, Y8
+	VFNMADD231PD constants<>+256(SB), Y6, Y1
+	VFNMADD231PD constants<>+256(SB), Y7, Y2
+	VFNMADD231PD constants<>+256(SB), Y8, Y3
+	VFNMADD132PD constants<>+320(SB), Y1, Y6
+	VFNMADD132PD constants<>+320(SB), Y2, Y7
+	VFNMADD132PD constants<>+320(SB), Y3, Y8
+	VMOVUPD      constants<>+448(SB), Y1
+	VFMADD231PD  constants<>+384(SB), Y6, Y1
+	VMOVUPD      constants<>+448(SB), Y2
+	VFMADD231PD  constants<>+384(SB), Y7, Y2
+	VMOVUPD      constants<>+448(SB), Y3
+	VFMADD231PD  constants<>+384(SB), Y8, Y3
+	VFMADD213PD  constants<>+512(SB), Y6, Y1
+	VFMADD213PD  constants<>+512(SB), Y7, Y2
+	VFMADD213PD  constants<>+512(SB), Y8, Y3
+	VFMADD213PD  constants<>+576(SB), Y6, Y1
+	VFMADD213PD  constants<>+576(SB), Y7, Y2
+	VFMADD213PD  constants<>+576(SB), Y8, Y3
+	VFMADD213PD  constants<>+640(SB), Y6, Y1
+	VFMADD213PD  constants<>+640(SB), Y7, Y2
+	VFMADD213PD  constants<>+640(SB), Y8, Y3
+	VFMADD213PD  constants<>+704(SB), Y6, Y1
+	VFMADD213PD  constants<>+704(SB), Y7, Y2
+	VFMADD213PD  constants<>+704(SB), Y8, Y3
+	VFMADD213PD  constants<>+768(SB), Y6, Y1
+	VFMADD213PD  constants<>+768(SB), Y7, Y2
+	VFMADD213PD  constants<>+768(SB), Y8, Y3
+	VFMADD213PD  constants<>+832(SB), Y6, Y1
+	VFMADD213PD  constants<>+832(SB), Y7, Y2
+	VFMADD213PD  constants<>+832(SB), Y8, Y3
+	VFMADD213PD  constants<>+896(SB), Y6, Y1
+	VFMADD213PD  constants<>+896(SB), Y7, Y2
+	VFMADD213PD  constants<>+896(SB), Y8, Y3
+	VFMADD213PD  constants<>+960(SB), Y6, Y1
+	VFMADD213PD  constants<>+960(SB), Y7, Y2
+	VFMADD213PD  constants<>+960(SB), Y8, Y3
+	VMULPD       Y6, Y6, Y9
+	VMULPD       Y7, Y7, Y10
+	VMULPD       Y8, Y8, Y11
+	VMULPD       Y9, Y1, Y12
+	VMULPD       Y10, Y2, Y1
+	VMULPD       Y11, Y3, Y2
+	VADDPD       Y6, Y12, Y3
+	VADDPD       Y7, Y1, Y6
+	VADDPD       Y8, Y2, Y1
+	VPSLLQ       $0x34, Y0, Y2
+	VPSLLQ       $0x34, Y4, Y0
+	VPSLLQ       $0x34, Y5, Y4
+	VFMADD213PD  Y2, Y3, Y2
+	VFMADD213PD  Y0, Y6, Y0
+	VFMADD213PD  Y4, Y1, Y4
+	VMOVUPD      (R10)(AX*8), Y3
+	VCMPPD       $0x11, Y2, Y3, Y1
+	VMOVUPD      (DX)(AX*8), Y5
+	VBLENDVPD    Y1, (DI)(AX*8), Y5, Y1
+	VMOVUPD      32(R10)(AX*8), Y5
+	VCMPPD       $0x11, Y0, Y5, Y3
+	VMOVUPD      32(DX)(AX*8), Y6
+	VBLENDVPD    Y3, 32(DI)(AX*8), Y6, Y3
+	VMOVUPD      64(R10)(AX*8), Y6
+	VCMPPD       $0x11, Y4, Y6, Y5
+	VMOVUPD      64(DX)(AX*8), Y7
+	VBLENDVPD    Y5, 64(DI)(AX*8), Y7, Y5
+	VMOVUPD      (R10)(AX*8), Y7
+	VCMPPD       $0x11, Y2, Y7, Y6
+	VMOVUPD      (BX)(AX*8), Y8
+	VBLENDVPD    Y6, (R8)(AX*8), Y8, Y6
+	VMOVUPD      32(R10)(AX*8), Y8
+	VCMPPD       $0x11, Y0, Y8, Y7
+	VMOVUPD      32(BX)(AX*8), Y9
+	VBLENDVPD    Y7, 32(R8)(AX*8), Y9, Y7
+	VMOVUPD      64(R10)(AX*8), Y9
+	VCMPPD       $0x11, Y4, Y9, Y8
+	VMOVUPD      64(BX)(AX*8), Y10
+	VBLENDVPD    Y8, 64(R8)(AX*8), Y10, Y8
+	VMOVUPD      (R10)(AX*8), Y10
+	VCMPPD       $0x11, Y2, Y10, Y9
+	VMOVUPD      (SI)(AX*8), Y11
+	VBLENDVPD    Y9, (R9)(AX*8), Y11, Y9
+	VMOVUPD      32(R10)(AX*8), Y10
+	VCMPPD       $0x11, Y0, Y10, Y2
+	VMOVUPD      32(SI)(AX*8), Y11
+	VBLENDVPD    Y2, 32(R9)(AX*8), Y11, Y2
+	VMOVUPD      64(R10)(AX*8), Y10
+	VCMPPD       $0x11, Y4, Y10, Y0
+	VMOVUPD      64(SI)(AX*8), Y11
+	VBLENDVPD    Y0, 64(R9)(AX*8), Y11, Y0
+	VMOVUPD      Y1, (DX)(AX*8)
+	VMOVUPD      Y6, (BX)(AX*8)
+	VMOVUPD      Y9, (SI)(AX*8)
+	VMOVUPD      Y3, 32(DX)(AX*8)
+	VMOVUPD      Y7, 32(BX)(AX*8)
+	VMOVUPD      Y2, 32(SI)(AX*8)
+	VMOVUPD      Y5, 64(DX)(AX*8)
+	VMOVUPD      Y8, 64(BX)(AX*8)
+	VMOVUPD      Y0, 64(SI)(AX*8)
+	ADDQ         $0x0c, AX
+
+test12:
+	CMPQ AX, CX
+	JLE  loop12
+	ADDQ $0x0c, CX
+	SUBQ $0x04, CX
+	JMP  test4
+
+loop4:
+	VMOVUPD      (R8)(AX*8), Y1
+	VSUBPD       (BX)(AX*8), Y1, Y0
+	VMOVUPD      (R9)(AX*8), Y2
+	VSUBPD       (SI)(AX*8), Y2, Y1
+	VSUBPD       Y1, Y0, Y2
+	VMOVUPD      constants<>+4160(SB), Y1
+	VMAXPD       Y2, Y1, Y0
+	VMOVUPD      constants<>+1024(SB), Y2
+	VMINPD       Y0, Y2, Y1
+	VMOVUPD      constants<>+192(SB), Y0
+	VFMADD231PD  constants<>+128(SB), Y1, Y0
+	VSUBPD       constants<>+192(SB), Y0, Y2
+	VFNMADD231PD constants<>+256(SB), Y2, Y1
+	VFNMADD132PD constants<>+320(SB), Y1, Y2
+	VMOVUPD      constants<>+448(SB), Y1
+	VFMADD231PD  constants<>+384(SB), Y2, Y1
+	VFMADD213PD  constants<>+512(SB), Y2, Y1
+	VFMADD213PD  constants<>+576(SB), Y2, Y1
+	VFMADD213PD  constants<>+640(SB), Y2, Y1
+	VFMADD213PD  constants<>+704(SB), Y2, Y1
+	VFMADD213PD  constants<>+768(SB), Y2, Y1
+	VFMADD213PD  constants<>+832(SB), Y2, Y1
+	VFMADD213PD  constants<>+896(SB), Y2, Y1
+	VFMADD213PD  constants<>+960(SB), Y2, Y1
+	VMULPD       Y2, Y2, Y3
+	VMULPD       Y3, Y1, Y4
+	VADDPD       Y2, Y4, Y1
+	VPSLLQ       $0x34, Y0, Y2
+	VFMADD213PD  Y2, Y1, Y2
+	VMOVUPD      (R10)(AX*8), Y1
+	VCMPPD       $0x11, Y2, Y1, Y0
+	VMOVUPD      (DX)(AX*8), Y3
+	VBLENDVPD    Y0, (DI)(AX*8), Y3, Y0
+	VMOVUPD      (R10)(AX*8), Y3
+	VCMPPD       $0x11, Y2, Y3, Y1
+	VMOVUPD      (BX)(AX*8), Y4
+	VBLENDVPD    Y1, (R8)(AX*8), Y4, Y1
+	VMOVUPD      (R10)(AX*8), Y4
+	VCMPPD       $0x11, Y2, Y4, Y3
+	VMOVUPD      (SI)(AX*8), Y5
+	VBLENDVPD    Y3, (R9)(AX*8), Y5, Y3
+	VMOVUPD      Y0, (DX)(AX*8)
+	VMOVUPD      Y1, (BX)(AX*8)
+	VMOVUPD      Y3, (SI)(AX*8)
+	ADDQ         $0x04, AX
+
+test4:
+	CMPQ AX, CX
+	JLE  loop4
+	VZEROUPPER
+	RET
+
+// func acceptAVX512(e *float64, value *float64, logQ *float64, newE *float64, newValue *float64, newLogQ *float64, u *float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·acceptAVX512(SB), NOSPLIT, $0-64
+	MOVQ n+56(FP), CX
+	MOVQ e+0(FP), DX
+	MOVQ value+8(FP), BX
+	MOVQ logQ+16(FP), SI
+	MOVQ newE+24(FP), DI
+	MOVQ newValue+32(FP), R8
+	MOVQ newLogQ+40(FP), R9
+	MOVQ u+48(FP), R10
+	XORQ AX, AX
+	SUBQ $0x20, CX
+	JMP  test32
+
+loop32:
+	VMOVUPD      (R8)(AX*8), Z1
+	VSUBPD       (BX)(AX*8), Z1, Z0
+	VMOVUPD      64(R8)(AX*8), Z2
+	VSUBPD       64(BX)(AX*8), Z2, Z1
+	VMOVUPD      128(R8)(AX*8), Z3
+	VSUBPD       128(BX)(AX*8), Z3, Z2
+	VMOVUPD      192(R8)(AX*8), Z4
+	VSUBPD       192(BX)(AX*8), Z4, Z3
+	VMOVUPD      (R9)(AX*8), Z5
+	VSUBPD       (SI)(AX*8), Z5, Z4
+	VMOVUPD      64(R9)(AX*8), Z6
+	VSUBPD       64(SI)(AX*8), Z6, Z5
+	VMOVUPD      128(R9)(AX*8), Z7
+	VSUBPD       128(SI)(AX*8), Z7, Z6
+	VMOVUPD      192(R9)(AX*8), Z8
+	VSUBPD       192(SI)(AX*8), Z8, Z7
+	VSUBPD       Z4, Z0, Z8
+	VSUBPD       Z5, Z1, Z0
+	VSUBPD       Z6, Z2, Z1
+	VSUBPD       Z7, Z3, Z2
+	VMOVUPD      constants<>+4160(SB), Z4
+	VMAXPD       Z8, Z4, Z3
+	VMOVUPD      constants<>+4160(SB), Z5
+	VMAXPD       Z0, Z5, Z4
+	VMOVUPD      constants<>+4160(SB), Z5
+	VMAXPD       Z1, Z5, Z0
+	VMOVUPD      constants<>+4160(SB), Z5
+	VMAXPD       Z2, Z5, Z1
+	VMOVUPD      constants<>+1024(SB), Z5
+	VMINPD       Z3, Z5, Z2
+	VMOVUPD      constants<>+1024(SB), Z5
+	VMINPD       Z4, Z5, Z3
+	VMOVUPD      constants<>+1024(SB), Z5
+	VMINPD       Z0, Z5, Z4
+	VMOVUPD      constants<>+1024(SB), Z5
+	VMINPD       Z1, Z5, Z0
+	VMOVUPD      constants<>+192(SB), Z1
+	VFMADD231PD  constants<>+128(SB), Z2, Z1
+	VMOVUPD      constants<>+192(SB), Z5
+	VFMADD231PD  constants<>+128(SB), Z3, Z5
+	VMOVUPD      constants<>+192(SB), Z6
+	VFMADD231PD  constants<>+128(SB), Z4, Z6
+	VMOVUPD      constants<>+192(SB), Z7
+	VFMADD231PD  constants<>+128(SB), Z0, Z7
+	VSUBPD       constants<>+192(SB), Z1, Z8
+	VSUBPD       constants<>+192(SB), Z5, Z9
+	VSUBPD       constants<>+192(SB), Z6, Z10
+	VSUBPD       constants<>+192(SB), Z7, Z11
+	VFNMADD231PD constants<>+256(SB), Z8, Z2
+	VFNMADD231PD constants<>+256(SB), Z9, Z3
+	VFNMADD231PD constants<>+256(SB), Z10, Z4
+	VFNMADD231PD constants<>+256(SB), Z11, Z0
+	VFNMADD132PD constants<>+320(SB), Z2, Z8
+	VFNMADD132PD constants<>+320(SB), Z3, Z9
+	VFNMADD132PD constants<>+320(SB), Z4, Z10
+	VFNMADD132PD constants<>+320(SB), Z0, Z11
+	VMOVUPD      constants<>+448(SB), Z0
+	VFMADD231PD  constants<>+384(SB), Z8, Z0
+	VMOVUPD      constants<>+448(SB), Z2
+	VFMADD231PD  constants<>+384(SB), Z9, Z2
+	VMOVUPD      constants<>+448(SB), Z3
+	VFMADD231PD  constants<>+384(SB), Z10, Z3
+	VMOVUPD      constants<>+448(SB), Z4
+	VFMADD231PD  constants<>+384(SB), Z11, Z4
+	VFMADD213PD  constants<>+512(SB), Z8, Z0
+	VFMADD213PD  constants<>+512(SB), Z9, Z2
+	VFMADD213PD  constants<>+512(SB), Z10, Z3
+	VFMADD213PD  constants<>+512(SB), Z11, Z4
+	VFMADD213PD  constants<>+576(SB), Z8, Z0
+	VFMADD213PD  constants<>+576(SB), Z9, Z2
+	VFMADD213PD  constants<>+576(SB), Z10, Z3
+	VFMADD213PD  constants<>+576(SB), Z11, Z4
+	VFMADD213PD  constants<>+640(SB), Z8, Z0
+	VFMADD213PD  constants<>+640(SB), Z9, Z2
+	VFMADD213PD  constants<>+640(SB), Z10, Z3
+	VFMADD213PD  constants<>+640(SB), Z11, Z4
+	VFMADD213PD  constants<>+704(SB), Z8, Z0
+	VFMADD213PD  constants<>+704(SB), Z9, Z2
+	VFMADD213PD  constants<>+704(SB), Z10, Z3
+	VFMADD213PD  constants<>+704(SB), Z11, Z4
+	VFMADD213PD  constants<>+768(SB), Z8, Z0
+	VFMADD213PD  constants<>+768(SB), Z9, Z2
+	VFMADD213PD  constants<>+768(SB), Z10, Z3
+	VFMADD213PD  constants<>+768(SB), Z11, Z4
+	VFMADD213PD  constants<>+832(SB), Z8, Z0
+	VFMADD213PD  constants<>+832(SB), Z9, Z2
+	VFMADD213PD  constants<>+832(SB), Z10, Z3
+	VFMADD213PD  constants<>+832(SB), Z11, Z4
+	VFMADD213PD  constants<>+896(SB), Z8, Z0
+	VFMADD213PD  constants<>+896(SB), Z9, Z2
+	VFMADD213PD  constants<>+896(SB), Z10, Z3
+	VFMADD213PD  constants<>+896(SB), Z11, Z4
+	VFMADD213PD  constants<>+960(SB), Z8, Z0
+	VFMADD213PD  constants<>+960(SB), Z9, Z2
+	VFMADD213PD  constants<>+960(SB), Z10, Z3
+	VFMADD213PD  constants<>+960(SB), Z11, Z4
+	VMULPD       Z8, Z8, Z12
+	VMULPD       Z9, Z9, Z13
+	VMULPD       Z10, Z10, Z14
+	VMULPD       Z11, Z11, Z15
+	VMULPD       Z12, Z0, Z16
+	VMULPD       Z13, Z2, Z0
+	VMULPD       Z14, Z3, Z2
+	VMULPD       Z15, Z4, Z3
+	VADDPD       Z8, Z16, Z4
+	VADDPD       Z9, Z0, Z8
+	VADDPD       Z10, Z2, Z0
+	VADDPD       Z11, Z3, Z2
+	VPSLLQ       $0x34, Z1, Z3
+	VPSLLQ       $0x34, Z5, Z1
+	VPSLLQ       $0x34, Z6, Z5
+	VPSLLQ       $0x34, Z7, Z6
+	VFMADD213PD  Z3, Z4, Z3
+	VFMADD213PD  Z1, Z8, Z1
+	VFMADD213PD  Z5, Z0, Z5
+	VFMADD213PD  Z6, Z2, Z6
+	VMOVUPD      (R10)(AX*8), Z2
+	VCMPPD       $0x11, Z3, Z2, K1
+	VMOVUPD      (DX)(AX*8), Z4
+	VBLENDMPD    (DI)(AX*8), Z4, K1, Z0
+	VMOVUPD      64(R10)(AX*8), Z4
+	VCMPPD       $0x11, Z1, Z4, K1
+	VMOVUPD      64(DX)(AX*8), Z7
+	VBLENDMPD    64(DI)(AX*8), Z7, K1, Z2
+	VMOVUPD      128(R10)(AX*8), Z7
+	VCMPPD       $0x11, Z5, Z7, K1
+	VMOVUPD      128(DX)(AX*8), Z8
+	VBLENDMPD    128(DI)(AX*8), Z8, K1, Z4
+	VMOVUPD      192(R10)(AX*8), Z8
+	VCMPPD       $0x11, Z6, Z8, K1
+	VMOVUPD      192(DX)(AX*8), Z9
+	VBLENDMPD    192(DI)(AX*8), Z9, K1, Z7
+	VMOVUPD      (R10)(AX*8), Z9
+	VCMPPD       $0x11, Z3, Z9, K1
+	VMOVUPD      (BX)(AX*8), Z10
+	VBLENDMPD    (R8)(AX*8), Z10, K1, Z8
+	VMOVUPD      64(R10)(AX*8), Z10
+	VCMPPD       $0x11, Z1, Z10, K1
+	VMOVUPD      64(BX)(AX*8), Z11
+	VBLENDMPD    64(R8)(AX*8), Z11, K1, Z9
+	VMOVUPD      128(R10)(AX*8), Z11
+	VCMPPD       $0x11, Z5, Z11, K1
+	VMOVUPD      128(BX)(AX*8), Z12
+	VBLENDMPD    128(R8)(AX*8), Z12, K1, Z10
+	VMOVUPD      192(R10)(AX*8), Z12
+	VCMPPD       $0x11, Z6, Z12, K1
+	VMOVUPD      192(BX)(AX*8), Z13
+	VBLENDMPD    192(R8)(AX*8), Z13, K1, Z11
+	VMOVUPD      (R10)(AX*8), Z13
+	VCMPPD       $0x11, Z3, Z13, K1
+	VMOVUPD      (SI)(AX*8), Z14
+	VBLENDMPD    (R9)(AX*8), Z14, K1, Z12
+	VMOVUPD      64(R10)(AX*8), Z13
+	VCMPPD       $0x11, Z1, Z13, K1
+	VMOVUPD      64(SI)(AX*8), Z14
+	VBLENDMPD    64(R9)(AX*8), Z14, K1, Z3
+	VMOVUPD      128(R10)(AX*8), Z13
+	VCMPPD       $0x11, Z5, Z13, K1
+	VMOVUPD      128(SI)(AX*8), Z14
+	VBLENDMPD    128(R9)(AX*8), Z14, K1, Z1
+	VMOVUPD      192(R10)(AX*8), Z13
+	VCMPPD       $0x11, Z6, Z13, K1
+	VMOVUPD      192(SI)(AX*8), Z14
+	VBLENDMPD    192(R9)(AX*8), Z14, K1, Z5
+	VMOVUPD      Z0, (DX)(AX*8)
+	VMOVUPD      Z8, (BX)(AX*8)
+	VMOVUPD      Z12, (SI)(AX*8)
+	VMOVUPD      Z2, 64(DX)(AX*8)
+	VMOVUPD      Z9, 64(BX)(AX*8)
+	VMOVUPD      Z3, 64(SI)(AX*8)
+	VMOVUPD      Z4, 128(DX)(AX*8)
+	VMOVUPD      Z10, 128(BX)(AX*8)
+	VMOVUPD      Z1, 128(SI)(AX*8)
+	VMOVUPD      Z7, 192(DX)(AX*8)
+	VMOVUPD      Z11, 192(BX)(AX*8)
+	VMOVUPD      Z5, 192(SI)(AX*8)
+	ADDQ         $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD      (R8)(AX*8), Z1
+	VSUBPD       (BX)(AX*8), Z1, Z0
+	VMOVUPD      64(R8)(AX*8), Z2
+	VSUBPD       64(BX)(AX*8), Z2, Z1
+	VMOVUPD      (R9)(AX*8), Z3
+	VSUBPD       (SI)(AX*8), Z3, Z2
+	VMOVUPD      64(R9)(AX*8), Z4
+	VSUBPD       64(SI)(AX*8), Z4, Z3
+	VSUBPD       Z2, Z0, Z4
+	VSUBPD       Z3, Z1, Z0
+	VMOVUPD      constants<>+4160(SB), Z2
+	VMAXPD       Z4, Z2, Z1
+	VMOVUPD      constants<>+4160(SB), Z3
+	VMAXPD       Z0, Z3, Z2
+	VMOVUPD      constants<>+1024(SB), Z3
+	VMINPD       Z1, Z3, Z0
+	VMOVUPD      constants<>+1024(SB), Z3
+	VMINPD       Z2, Z3, Z1
 	VMOVUPD      constants<>+192(SB), Z2
 	VFMADD231PD  constants<>+128(SB), Z0, Z2
 	VMOVUPD      constants<>+192(SB), Z3
@@ -4536,798 +10093,49 @@ loop:
 	VFMADD213PD  constants<>+960(SB), Z5, Z1
 	VMULPD       Z4, Z4, Z6
 	VMULPD       Z5, Z5, Z7
-	VMULPD       Z6, Z0, Z0
-	VMULPD       Z7, Z1, Z1
-	VADDPD       Z4, Z0, Z0
-	VADDPD       Z5, Z1, Z1
-	VPSLLQ       $0x34, Z2, Z2
-	VPSLLQ       $0x34, Z3, Z3
-	VSUBPD       constants<>+1024(SB), Z2, Z4
-	VSUBPD       constants<>+1024(SB), Z3, Z5
-	VFMADD231PD  Z2, Z0, Z4
-	VFMADD231PD  Z3, Z1, Z5
-	VMULPD       Z4, Z4, Z4
-	VMULPD       Z5, Z5, Z5
-	VMULPD       constants<>+4224(SB), Z4, Z4
-	VMULPD       constants<>+4224(SB), Z5, Z5
-	VFMADD213PD  Z2, Z0, Z2
-	VFMADD213PD  Z3, Z1, Z3
-	VDIVPD       Z2, Z4, Z0
-	VDIVPD       Z3, Z5, Z1
-	VMOVUPD      Z0, (DX)(AX*8)
-	VMOVUPD      Z1, 64(DX)(AX*8)
+	VMULPD       Z6, Z0, Z8
+	VMULPD       Z7, Z1, Z0
+	VADDPD       Z4, Z8, Z1
+	VADDPD       Z5, Z0, Z4
+	VPSLLQ       $0x34, Z2, Z0
+	VPSLLQ       $0x34, Z3, Z2
+	VFMADD213PD  Z0, Z1, Z0
+	VFMADD213PD  Z2, Z4, Z2
+	VMOVUPD      (R10)(AX*8), Z3
+	VCMPPD       $0x11, Z0, Z3, K1
+	VMOVUPD      (DX)(AX*8), Z4
+	VBLENDMPD    (DI)(AX*8), Z4, K1, Z1
+	VMOVUPD      64(R10)(AX*8), Z4
+	VCMPPD       $0x11, Z2, Z4, K1
+	VMOVUPD      64(DX)(AX*8), Z5
+	VBLENDMPD    64(DI)(AX*8), Z5, K1, Z3
+	VMOVUPD      (R10)(AX*8), Z5
+	VCMPPD       $0x11, Z0, Z5, K1
+	VMOVUPD      (BX)(AX*8), Z6
+	VBLENDMPD    (R8)(AX*8), Z6, K1, Z4
+	VMOVUPD      64(R10)(AX*8), Z6
+	VCMPPD       $0x11, Z2, Z6, K1
+	VMOVUPD      64(BX)(AX*8), Z7
+	VBLENDMPD    64(R8)(AX*8), Z7, K1, Z5
+	VMOVUPD      (R10)(AX*8), Z7
+	VCMPPD       $0x11, Z0, Z7, K1
+	VMOVUPD      (SI)(AX*8), Z8
+	VBLENDMPD    (R9)(AX*8), Z8, K1, Z6
+	VMOVUPD      64(R10)(AX*8), Z7
+	VCMPPD       $0x11, Z2, Z7, K1
+	VMOVUPD      64(SI)(AX*8), Z8
+	VBLENDMPD    64(R9)(AX*8), Z8, K1, Z0
+	VMOVUPD      Z1, (DX)(AX*8)
+	VMOVUPD      Z4, (BX)(AX*8)
+	VMOVUPD      Z6, (SI)(AX*8)
+	VMOVUPD      Z3, 64(DX)(AX*8)
+	VMOVUPD      Z5, 64(BX)(AX*8)
+	VMOVUPD      Z0, 64(SI)(AX*8)
 	ADDQ         $0x10, AX
-	CMPQ         AX, CX
-	JL           loop
-	VZEROUPPER
-	RET
 
-// func coshPlaceAVX2(c *float64, sigma *float64, skew *float64, a *float64, b *float64, kappa *float64, n int)
-// Requires: AVX, AVX2, FMA3
-TEXT ·coshPlaceAVX2(SB), NOSPLIT, $0-56
-	MOVQ n+48(FP), CX
-	MOVQ c+0(FP), DX
-	MOVQ sigma+8(FP), BX
-	MOVQ skew+16(FP), SI
-	MOVQ a+24(FP), DI
-	MOVQ b+32(FP), R8
-	MOVQ kappa+40(FP), R9
-	XORQ AX, AX
-
-loop:
-	VMOVUPD     (DI)(AX*8), Y0
-	VSUBPD      constants<>+1920(SB), Y0, Y0
-	VMOVUPD     constants<>+3584(SB), Y1
-	VMAXPD      Y0, Y1, Y0
-	VMOVUPD     (R9)(AX*8), Y1
-	VMOVUPD     (R8)(AX*8), Y2
-	VFMADD231PD constants<>+2432(SB), Y2, Y1
-	VMULPD      Y0, Y0, Y2
-	VFMADD231PD (R9)(AX*8), Y1, Y2
-	VSQRTPD     Y2, Y2
-	VADDPD      Y2, Y0, Y3
-	VPSUBQ      Y1, Y3, Y4
-	VPADDQ      constants<>+1088(SB), Y4, Y4
-	VANDPD      constants<>+1152(SB), Y4, Y4
-	VPADDQ      Y4, Y1, Y1
-	VSUBPD      Y1, Y3, Y5
-	VADDPD      Y1, Y3, Y1
-	VDIVPD      Y1, Y5, Y1
-	VMULPD      Y1, Y1, Y3
-	VMOVUPD     constants<>+2048(SB), Y5
-	VFMADD231PD constants<>+1984(SB), Y3, Y5
-	VFMADD213PD constants<>+2112(SB), Y3, Y5
-	VFMADD213PD constants<>+2176(SB), Y3, Y5
-	VFMADD213PD constants<>+2240(SB), Y3, Y5
-	VFMADD213PD constants<>+2304(SB), Y3, Y5
-	VFMADD213PD constants<>+2368(SB), Y3, Y5
-	VFMADD213PD constants<>+2432(SB), Y5, Y3
-	VPADDQ      constants<>+2496(SB), Y4, Y4
-	VPSRLQ      $0x34, Y4, Y4
-	VORPD       constants<>+2560(SB), Y4, Y4
-	VSUBPD      constants<>+2624(SB), Y4, Y4
-	VMULPD      constants<>+2688(SB), Y4, Y4
-	VFMADD213PD Y4, Y3, Y1
-	VADDPD      constants<>+4544(SB), Y2, Y2
-	VMOVUPD     constants<>+1024(SB), Y3
-	VDIVPD      Y2, Y3, Y2
-	VSQRTPD     Y2, Y3
-	VMULPD      Y2, Y0, Y0
-	VMULPD      Y3, Y0, Y0
-	VXORPD      constants<>+2496(SB), Y0, Y0
-	VMOVUPD     Y1, (DX)(AX*8)
-	VMOVUPD     Y3, (BX)(AX*8)
-	VMOVUPD     Y0, (SI)(AX*8)
-	ADDQ        $0x04, AX
-	CMPQ        AX, CX
-	JL          loop
-	VZEROUPPER
-	RET
-
-// func coshPlaceAVX512(c *float64, sigma *float64, skew *float64, a *float64, b *float64, kappa *float64, n int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·coshPlaceAVX512(SB), NOSPLIT, $0-56
-	MOVQ n+48(FP), CX
-	MOVQ c+0(FP), DX
-	MOVQ sigma+8(FP), BX
-	MOVQ skew+16(FP), SI
-	MOVQ a+24(FP), DI
-	MOVQ b+32(FP), R8
-	MOVQ kappa+40(FP), R9
-	XORQ AX, AX
-
-loop:
-	VMOVUPD     (DI)(AX*8), Z0
-	VSUBPD      constants<>+1920(SB), Z0, Z0
-	VMOVUPD     64(DI)(AX*8), Z1
-	VSUBPD      constants<>+1920(SB), Z1, Z1
-	VMOVUPD     constants<>+3584(SB), Z2
-	VMAXPD      Z0, Z2, Z0
-	VMOVUPD     constants<>+3584(SB), Z2
-	VMAXPD      Z1, Z2, Z1
-	VMOVUPD     (R9)(AX*8), Z2
-	VMOVUPD     (R8)(AX*8), Z3
-	VFMADD231PD constants<>+2432(SB), Z3, Z2
-	VMOVUPD     64(R9)(AX*8), Z3
-	VMOVUPD     64(R8)(AX*8), Z4
-	VFMADD231PD constants<>+2432(SB), Z4, Z3
-	VMULPD      Z0, Z0, Z4
-	VMULPD      Z1, Z1, Z5
-	VFMADD231PD (R9)(AX*8), Z2, Z4
-	VFMADD231PD 64(R9)(AX*8), Z3, Z5
-	VSQRTPD     Z4, Z4
-	VSQRTPD     Z5, Z5
-	VADDPD      Z4, Z0, Z6
-	VADDPD      Z5, Z1, Z7
-	VPSUBQ      Z2, Z6, Z8
-	VPSUBQ      Z3, Z7, Z9
-	VPADDQ      constants<>+1088(SB), Z8, Z8
-	VPADDQ      constants<>+1088(SB), Z9, Z9
-	VANDPD      constants<>+1152(SB), Z8, Z8
-	VANDPD      constants<>+1152(SB), Z9, Z9
-	VPADDQ      Z8, Z2, Z2
-	VPADDQ      Z9, Z3, Z3
-	VSUBPD      Z2, Z6, Z10
-	VSUBPD      Z3, Z7, Z11
-	VADDPD      Z2, Z6, Z2
-	VADDPD      Z3, Z7, Z3
-	VDIVPD      Z2, Z10, Z2
-	VDIVPD      Z3, Z11, Z3
-	VMULPD      Z2, Z2, Z6
-	VMULPD      Z3, Z3, Z7
-	VMOVUPD     constants<>+2048(SB), Z10
-	VFMADD231PD constants<>+1984(SB), Z6, Z10
-	VMOVUPD     constants<>+2048(SB), Z11
-	VFMADD231PD constants<>+1984(SB), Z7, Z11
-	VFMADD213PD constants<>+2112(SB), Z6, Z10
-	VFMADD213PD constants<>+2112(SB), Z7, Z11
-	VFMADD213PD constants<>+2176(SB), Z6, Z10
-	VFMADD213PD constants<>+2176(SB), Z7, Z11
-	VFMADD213PD constants<>+2240(SB), Z6, Z10
-	VFMADD213PD constants<>+2240(SB), Z7, Z11
-	VFMADD213PD constants<>+2304(SB), Z6, Z10
-	VFMADD213PD constants<>+2304(SB), Z7, Z11
-	VFMADD213PD constants<>+2368(SB), Z6, Z10
-	VFMADD213PD constants<>+2368(SB), Z7, Z11
-	VFMADD213PD constants<>+2432(SB), Z10, Z6
-	VFMADD213PD constants<>+2432(SB), Z11, Z7
-	VPADDQ      constants<>+2496(SB), Z8, Z8
-	VPADDQ      constants<>+2496(SB), Z9, Z9
-	VPSRLQ      $0x34, Z8, Z8
-	VPSRLQ      $0x34, Z9, Z9
-	VORPD       constants<>+2560(SB), Z8, Z8
-	VORPD       constants<>+2560(SB), Z9, Z9
-	VSUBPD      constants<>+2624(SB), Z8, Z8
-	VSUBPD      constants<>+2624(SB), Z9, Z9
-	VMULPD      constants<>+2688(SB), Z8, Z8
-	VMULPD      constants<>+2688(SB), Z9, Z9
-	VFMADD213PD Z8, Z6, Z2
-	VFMADD213PD Z9, Z7, Z3
-	VADDPD      constants<>+4544(SB), Z4, Z4
-	VADDPD      constants<>+4544(SB), Z5, Z5
-	VMOVUPD     constants<>+1024(SB), Z6
-	VDIVPD      Z4, Z6, Z4
-	VMOVUPD     constants<>+1024(SB), Z6
-	VDIVPD      Z5, Z6, Z5
-	VSQRTPD     Z4, Z6
-	VSQRTPD     Z5, Z7
-	VMULPD      Z4, Z0, Z0
-	VMULPD      Z5, Z1, Z1
-	VMULPD      Z6, Z0, Z0
-	VMULPD      Z7, Z1, Z1
-	VXORPD      constants<>+2496(SB), Z0, Z0
-	VXORPD      constants<>+2496(SB), Z1, Z1
-	VMOVUPD     Z2, (DX)(AX*8)
-	VMOVUPD     Z6, (BX)(AX*8)
-	VMOVUPD     Z0, (SI)(AX*8)
-	VMOVUPD     Z3, 64(DX)(AX*8)
-	VMOVUPD     Z7, 64(BX)(AX*8)
-	VMOVUPD     Z1, 64(SI)(AX*8)
-	ADDQ        $0x10, AX
-	CMPQ        AX, CX
-	JL          loop
-	VZEROUPPER
-	RET
-
-// func transportAVX2(v *float64, logSlope *float64, e *float64, c *float64, sigma *float64, skew *float64, n int)
-// Requires: AVX, AVX2, FMA3
-TEXT ·transportAVX2(SB), NOSPLIT, $0-56
-	MOVQ n+48(FP), CX
-	MOVQ v+0(FP), DX
-	MOVQ logSlope+8(FP), BX
-	MOVQ e+16(FP), SI
-	MOVQ c+24(FP), DI
-	MOVQ sigma+32(FP), R8
-	MOVQ skew+40(FP), R9
-	XORQ AX, AX
-
-loop:
-	VMOVUPD     constants<>+4608(SB), Y0
-	VMOVUPD     (SI)(AX*8), Y1
-	VFMADD231PD (SI)(AX*8), Y1, Y0
-	VSQRTPD     Y0, Y0
-	VSUBPD      constants<>+4672(SB), Y0, Y1
-	VMOVUPD     (SI)(AX*8), Y2
-	VFMADD132PD (R9)(AX*8), Y2, Y1
-	VMOVUPD     (DI)(AX*8), Y2
-	VFMADD132PD (R8)(AX*8), Y2, Y1
-	VMOVUPD     (R9)(AX*8), Y2
-	VFMADD132PD (SI)(AX*8), Y0, Y2
-	VMULPD      (R8)(AX*8), Y2, Y2
-	VPSUBQ      Y0, Y2, Y3
-	VPADDQ      constants<>+1088(SB), Y3, Y3
-	VANDPD      constants<>+1152(SB), Y3, Y3
-	VPADDQ      Y3, Y0, Y0
-	VSUBPD      Y0, Y2, Y4
-	VADDPD      Y0, Y2, Y0
-	VDIVPD      Y0, Y4, Y0
-	VMULPD      Y0, Y0, Y2
-	VMOVUPD     constants<>+2048(SB), Y4
-	VFMADD231PD constants<>+1984(SB), Y2, Y4
-	VFMADD213PD constants<>+2112(SB), Y2, Y4
-	VFMADD213PD constants<>+2176(SB), Y2, Y4
-	VFMADD213PD constants<>+2240(SB), Y2, Y4
-	VFMADD213PD constants<>+2304(SB), Y2, Y4
-	VFMADD213PD constants<>+2368(SB), Y2, Y4
-	VFMADD213PD constants<>+2432(SB), Y4, Y2
-	VPADDQ      constants<>+2496(SB), Y3, Y3
-	VPSRLQ      $0x34, Y3, Y3
-	VORPD       constants<>+2560(SB), Y3, Y3
-	VSUBPD      constants<>+2624(SB), Y3, Y3
-	VMULPD      constants<>+2688(SB), Y3, Y3
-	VFMADD213PD Y3, Y2, Y0
-	VMOVUPD     Y1, (DX)(AX*8)
-	VMOVUPD     Y0, (BX)(AX*8)
-	ADDQ        $0x04, AX
-	CMPQ        AX, CX
-	JL          loop
-	VZEROUPPER
-	RET
-
-// func transportAVX512(v *float64, logSlope *float64, e *float64, c *float64, sigma *float64, skew *float64, n int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·transportAVX512(SB), NOSPLIT, $0-56
-	MOVQ n+48(FP), CX
-	MOVQ v+0(FP), DX
-	MOVQ logSlope+8(FP), BX
-	MOVQ e+16(FP), SI
-	MOVQ c+24(FP), DI
-	MOVQ sigma+32(FP), R8
-	MOVQ skew+40(FP), R9
-	XORQ AX, AX
-
-loop:
-	VMOVUPD     constants<>+4608(SB), Z0
-	VMOVUPD     (SI)(AX*8), Z1
-	VFMADD231PD (SI)(AX*8), Z1, Z0
-	VMOVUPD     constants<>+4608(SB), Z1
-	VMOVUPD     64(SI)(AX*8), Z2
-	VFMADD231PD 64(SI)(AX*8), Z2, Z1
-	VSQRTPD     Z0, Z0
-	VSQRTPD     Z1, Z1
-	VSUBPD      constants<>+4672(SB), Z0, Z2
-	VSUBPD      constants<>+4672(SB), Z1, Z3
-	VMOVUPD     (SI)(AX*8), Z4
-	VFMADD132PD (R9)(AX*8), Z4, Z2
-	VMOVUPD     64(SI)(AX*8), Z4
-	VFMADD132PD 64(R9)(AX*8), Z4, Z3
-	VMOVUPD     (DI)(AX*8), Z4
-	VFMADD132PD (R8)(AX*8), Z4, Z2
-	VMOVUPD     64(DI)(AX*8), Z4
-	VFMADD132PD 64(R8)(AX*8), Z4, Z3
-	VMOVUPD     (R9)(AX*8), Z4
-	VFMADD132PD (SI)(AX*8), Z0, Z4
-	VMOVUPD     64(R9)(AX*8), Z5
-	VFMADD132PD 64(SI)(AX*8), Z1, Z5
-	VMULPD      (R8)(AX*8), Z4, Z4
-	VMULPD      64(R8)(AX*8), Z5, Z5
-	VPSUBQ      Z0, Z4, Z6
-	VPSUBQ      Z1, Z5, Z7
-	VPADDQ      constants<>+1088(SB), Z6, Z6
-	VPADDQ      constants<>+1088(SB), Z7, Z7
-	VANDPD      constants<>+1152(SB), Z6, Z6
-	VANDPD      constants<>+1152(SB), Z7, Z7
-	VPADDQ      Z6, Z0, Z0
-	VPADDQ      Z7, Z1, Z1
-	VSUBPD      Z0, Z4, Z8
-	VSUBPD      Z1, Z5, Z9
-	VADDPD      Z0, Z4, Z0
-	VADDPD      Z1, Z5, Z1
-	VDIVPD      Z0, Z8, Z0
-	VDIVPD      Z1, Z9, Z1
-	VMULPD      Z0, Z0, Z4
-	VMULPD      Z1, Z1, Z5
-	VMOVUPD     constants<>+2048(SB), Z8
-	VFMADD231PD constants<>+1984(SB), Z4, Z8
-	VMOVUPD     constants<>+2048(SB), Z9
-	VFMADD231PD constants<>+1984(SB), Z5, Z9
-	VFMADD213PD constants<>+2112(SB), Z4, Z8
-	VFMADD213PD constants<>+2112(SB), Z5, Z9
-	VFMADD213PD constants<>+2176(SB), Z4, Z8
-	VFMADD213PD constants<>+2176(SB), Z5, Z9
-	VFMADD213PD constants<>+2240(SB), Z4, Z8
-	VFMADD213PD constants<>+2240(SB), Z5, Z9
-	VFMADD213PD constants<>+2304(SB), Z4, Z8
-	VFMADD213PD constants<>+2304(SB), Z5, Z9
-	VFMADD213PD constants<>+2368(SB), Z4, Z8
-	VFMADD213PD constants<>+2368(SB), Z5, Z9
-	VFMADD213PD constants<>+2432(SB), Z8, Z4
-	VFMADD213PD constants<>+2432(SB), Z9, Z5
-	VPADDQ      constants<>+2496(SB), Z6, Z6
-	VPADDQ      constants<>+2496(SB), Z7, Z7
-	VPSRLQ      $0x34, Z6, Z6
-	VPSRLQ      $0x34, Z7, Z7
-	VORPD       constants<>+2560(SB), Z6, Z6
-	VORPD       constants<>+2560(SB), Z7, Z7
-	VSUBPD      constants<>+2624(SB), Z6, Z6
-	VSUBPD      constants<>+2624(SB), Z7, Z7
-	VMULPD      constants<>+2688(SB), Z6, Z6
-	VMULPD      constants<>+2688(SB), Z7, Z7
-	VFMADD213PD Z6, Z4, Z0
-	VFMADD213PD Z7, Z5, Z1
-	VMOVUPD     Z2, (DX)(AX*8)
-	VMOVUPD     Z0, (BX)(AX*8)
-	VMOVUPD     Z3, 64(DX)(AX*8)
-	VMOVUPD     Z1, 64(BX)(AX*8)
-	ADDQ        $0x10, AX
-	CMPQ        AX, CX
-	JL          loop
-	VZEROUPPER
-	RET
-
-// func jointAVX2(value *float64, norm *float64, tilt float64, v *float64, kappa *float64, penalty *float64, n int)
-// Requires: AVX, FMA3
-TEXT ·jointAVX2(SB), NOSPLIT, $0-56
-	MOVQ         n+48(FP), CX
-	MOVQ         value+0(FP), DX
-	MOVQ         norm+8(FP), BX
-	VBROADCASTSD tilt+16(FP), Y0
-	MOVQ         v+24(FP), SI
-	MOVQ         kappa+32(FP), DI
-	MOVQ         penalty+40(FP), R8
-	XORQ         AX, AX
-
-loop:
-	VMOVUPD     (BX)(AX*8), Y1
-	VFMADD231PD (SI)(AX*8), Y0, Y1
-	VMOVUPD     (DI)(AX*8), Y2
-	VFMADD231PD (R8)(AX*8), Y2, Y1
-	VADDPD      (DX)(AX*8), Y1, Y1
-	VMOVUPD     Y1, (DX)(AX*8)
-	ADDQ        $0x04, AX
-	CMPQ        AX, CX
-	JL          loop
-	VZEROUPPER
-	RET
-
-// func jointAVX512(value *float64, norm *float64, tilt float64, v *float64, kappa *float64, penalty *float64, n int)
-// Requires: AVX, AVX512F
-TEXT ·jointAVX512(SB), NOSPLIT, $0-56
-	MOVQ         n+48(FP), CX
-	MOVQ         value+0(FP), DX
-	MOVQ         norm+8(FP), BX
-	VBROADCASTSD tilt+16(FP), Z0
-	MOVQ         v+24(FP), SI
-	MOVQ         kappa+32(FP), DI
-	MOVQ         penalty+40(FP), R8
-	XORQ         AX, AX
-
-loop:
-	VMOVUPD     (BX)(AX*8), Z1
-	VFMADD231PD (SI)(AX*8), Z0, Z1
-	VMOVUPD     64(BX)(AX*8), Z2
-	VFMADD231PD 64(SI)(AX*8), Z0, Z2
-	VMOVUPD     (DI)(AX*8), Z3
-	VFMADD231PD (R8)(AX*8), Z3, Z1
-	VMOVUPD     64(DI)(AX*8), Z3
-	VFMADD231PD 64(R8)(AX*8), Z3, Z2
-	VADDPD      (DX)(AX*8), Z1, Z1
-	VADDPD      64(DX)(AX*8), Z2, Z2
-	VMOVUPD     Z1, (DX)(AX*8)
-	VMOVUPD     Z2, 64(DX)(AX*8)
-	ADDQ        $0x10, AX
-	CMPQ        AX, CX
-	JL          loop
-	VZEROUPPER
-	RET
-
-// func logitAVX2(e *float64, logQ *float64, u *float64, scale float64, n int)
-// Requires: AVX, AVX2, FMA3
-TEXT ·logitAVX2(SB), NOSPLIT, $0-40
-	MOVQ         n+32(FP), CX
-	MOVQ         e+0(FP), DX
-	MOVQ         logQ+8(FP), BX
-	MOVQ         u+16(FP), SI
-	VBROADCASTSD scale+24(FP), Y0
-	XORQ         AX, AX
-
-loop:
-	VMOVUPD     (SI)(AX*8), Y1
-	VPSUBQ      constants<>+1024(SB), Y1, Y1
-	VPADDQ      constants<>+1088(SB), Y1, Y1
-	VANDPD      constants<>+1152(SB), Y1, Y1
-	VMOVUPD     constants<>+1024(SB), Y2
-	VPADDQ      Y1, Y2, Y2
-	VMOVUPD     (SI)(AX*8), Y3
-	VSUBPD      Y2, Y3, Y3
-	VADDPD      (SI)(AX*8), Y2, Y2
-	VDIVPD      Y2, Y3, Y2
-	VMULPD      Y2, Y2, Y3
-	VMOVUPD     constants<>+2048(SB), Y4
-	VFMADD231PD constants<>+1984(SB), Y3, Y4
-	VFMADD213PD constants<>+2112(SB), Y3, Y4
-	VFMADD213PD constants<>+2176(SB), Y3, Y4
-	VFMADD213PD constants<>+2240(SB), Y3, Y4
-	VFMADD213PD constants<>+2304(SB), Y3, Y4
-	VFMADD213PD constants<>+2368(SB), Y3, Y4
-	VFMADD213PD constants<>+2432(SB), Y4, Y3
-	VPADDQ      constants<>+2496(SB), Y1, Y1
-	VPSRLQ      $0x34, Y1, Y1
-	VORPD       constants<>+2560(SB), Y1, Y1
-	VSUBPD      constants<>+2624(SB), Y1, Y1
-	VMULPD      constants<>+2688(SB), Y1, Y1
-	VFMADD213PD Y1, Y3, Y2
-	VMOVUPD     constants<>+1024(SB), Y1
-	VSUBPD      (SI)(AX*8), Y1, Y1
-	VPSUBQ      constants<>+1024(SB), Y1, Y3
-	VPADDQ      constants<>+1088(SB), Y3, Y3
-	VANDPD      constants<>+1152(SB), Y3, Y3
-	VMOVUPD     constants<>+1024(SB), Y4
-	VPADDQ      Y3, Y4, Y4
-	VSUBPD      Y4, Y1, Y5
-	VADDPD      Y4, Y1, Y1
-	VDIVPD      Y1, Y5, Y1
-	VMULPD      Y1, Y1, Y4
-	VMOVUPD     constants<>+2048(SB), Y5
-	VFMADD231PD constants<>+1984(SB), Y4, Y5
-	VFMADD213PD constants<>+2112(SB), Y4, Y5
-	VFMADD213PD constants<>+2176(SB), Y4, Y5
-	VFMADD213PD constants<>+2240(SB), Y4, Y5
-	VFMADD213PD constants<>+2304(SB), Y4, Y5
-	VFMADD213PD constants<>+2368(SB), Y4, Y5
-	VFMADD213PD constants<>+2432(SB), Y5, Y4
-	VPADDQ      constants<>+2496(SB), Y3, Y3
-	VPSRLQ      $0x34, Y3, Y3
-	VORPD       constants<>+2560(SB), Y3, Y3
-	VSUBPD      constants<>+2624(SB), Y3, Y3
-	VMULPD      constants<>+2688(SB), Y3, Y3
-	VFMADD213PD Y3, Y4, Y1
-	VSUBPD      Y1, Y2, Y3
-	VMULPD      Y0, Y3, Y3
-	VADDPD      Y1, Y2, Y1
-	VMOVUPD     Y3, (DX)(AX*8)
-	VMOVUPD     Y1, (BX)(AX*8)
-	ADDQ        $0x04, AX
-	CMPQ        AX, CX
-	JL          loop
-	VZEROUPPER
-	RET
-
-// func logitAVX512(e *float64, logQ *float64, u *float64, scale float64, n int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·logitAVX512(SB), NOSPLIT, $0-40
-	MOVQ         n+32(FP), CX
-	MOVQ         e+0(FP), DX
-	MOVQ         logQ+8(FP), BX
-	MOVQ         u+16(FP), SI
-	VBROADCASTSD scale+24(FP), Z0
-	XORQ         AX, AX
-
-loop:
-	VMOVUPD     (SI)(AX*8), Z1
-	VPSUBQ      constants<>+1024(SB), Z1, Z1
-	VMOVUPD     64(SI)(AX*8), Z2
-	VPSUBQ      constants<>+1024(SB), Z2, Z2
-	VPADDQ      constants<>+1088(SB), Z1, Z1
-	VPADDQ      constants<>+1088(SB), Z2, Z2
-	VANDPD      constants<>+1152(SB), Z1, Z1
-	VANDPD      constants<>+1152(SB), Z2, Z2
-	VMOVUPD     constants<>+1024(SB), Z3
-	VPADDQ      Z1, Z3, Z3
-	VMOVUPD     constants<>+1024(SB), Z4
-	VPADDQ      Z2, Z4, Z4
-	VMOVUPD     (SI)(AX*8), Z5
-	VSUBPD      Z3, Z5, Z5
-	VMOVUPD     64(SI)(AX*8), Z6
-	VSUBPD      Z4, Z6, Z6
-	VADDPD      (SI)(AX*8), Z3, Z3
-	VADDPD      64(SI)(AX*8), Z4, Z4
-	VDIVPD      Z3, Z5, Z3
-	VDIVPD      Z4, Z6, Z4
-	VMULPD      Z3, Z3, Z5
-	VMULPD      Z4, Z4, Z6
-	VMOVUPD     constants<>+2048(SB), Z7
-	VFMADD231PD constants<>+1984(SB), Z5, Z7
-	VMOVUPD     constants<>+2048(SB), Z8
-	VFMADD231PD constants<>+1984(SB), Z6, Z8
-	VFMADD213PD constants<>+2112(SB), Z5, Z7
-	VFMADD213PD constants<>+2112(SB), Z6, Z8
-	VFMADD213PD constants<>+2176(SB), Z5, Z7
-	VFMADD213PD constants<>+2176(SB), Z6, Z8
-	VFMADD213PD constants<>+2240(SB), Z5, Z7
-	VFMADD213PD constants<>+2240(SB), Z6, Z8
-	VFMADD213PD constants<>+2304(SB), Z5, Z7
-	VFMADD213PD constants<>+2304(SB), Z6, Z8
-	VFMADD213PD constants<>+2368(SB), Z5, Z7
-	VFMADD213PD constants<>+2368(SB), Z6, Z8
-	VFMADD213PD constants<>+2432(SB), Z7, Z5
-	VFMADD213PD constants<>+2432(SB), Z8, Z6
-	VPADDQ      constants<>+2496(SB), Z1, Z1
-	VPADDQ      constants<>+2496(SB), Z2, Z2
-	VPSRLQ      $0x34, Z1, Z1
-	VPSRLQ      $0x34, Z2, Z2
-	VORPD       constants<>+2560(SB), Z1, Z1
-	VORPD       constants<>+2560(SB), Z2, Z2
-	VSUBPD      constants<>+2624(SB), Z1, Z1
-	VSUBPD      constants<>+2624(SB), Z2, Z2
-	VMULPD      constants<>+2688(SB), Z1, Z1
-	VMULPD      constants<>+2688(SB), Z2, Z2
-	VFMADD213PD Z1, Z5, Z3
-	VFMADD213PD Z2, Z6, Z4
-	VMOVUPD     constants<>+1024(SB), Z1
-	VSUBPD      (SI)(AX*8), Z1, Z1
-	VMOVUPD     constants<>+1024(SB), Z2
-	VSUBPD      64(SI)(AX*8), Z2, Z2
-	VPSUBQ      constants<>+1024(SB), Z1, Z5
-	VPSUBQ      constants<>+1024(SB), Z2, Z6
-	VPADDQ      constants<>+1088(SB), Z5, Z5
-	VPADDQ      constants<>+1088(SB), Z6, Z6
-	VANDPD      constants<>+1152(SB), Z5, Z5
-	VANDPD      constants<>+1152(SB), Z6, Z6
-	VMOVUPD     constants<>+1024(SB), Z7
-	VPADDQ      Z5, Z7, Z7
-	VMOVUPD     constants<>+1024(SB), Z8
-	VPADDQ      Z6, Z8, Z8
-	VSUBPD      Z7, Z1, Z9
-	VSUBPD      Z8, Z2, Z10
-	VADDPD      Z7, Z1, Z1
-	VADDPD      Z8, Z2, Z2
-	VDIVPD      Z1, Z9, Z1
-	VDIVPD      Z2, Z10, Z2
-	VMULPD      Z1, Z1, Z7
-	VMULPD      Z2, Z2, Z8
-	VMOVUPD     constants<>+2048(SB), Z9
-	VFMADD231PD constants<>+1984(SB), Z7, Z9
-	VMOVUPD     constants<>+2048(SB), Z10
-	VFMADD231PD constants<>+1984(SB), Z8, Z10
-	VFMADD213PD constants<>+2112(SB), Z7, Z9
-	VFMADD213PD constants<>+2112(SB), Z8, Z10
-	VFMADD213PD constants<>+2176(SB), Z7, Z9
-	VFMADD213PD constants<>+2176(SB), Z8, Z10
-	VFMADD213PD constants<>+2240(SB), Z7, Z9
-	VFMADD213PD constants<>+2240(SB), Z8, Z10
-	VFMADD213PD constants<>+2304(SB), Z7, Z9
-	VFMADD213PD constants<>+2304(SB), Z8, Z10
-	VFMADD213PD constants<>+2368(SB), Z7, Z9
-	VFMADD213PD constants<>+2368(SB), Z8, Z10
-	VFMADD213PD constants<>+2432(SB), Z9, Z7
-	VFMADD213PD constants<>+2432(SB), Z10, Z8
-	VPADDQ      constants<>+2496(SB), Z5, Z5
-	VPADDQ      constants<>+2496(SB), Z6, Z6
-	VPSRLQ      $0x34, Z5, Z5
-	VPSRLQ      $0x34, Z6, Z6
-	VORPD       constants<>+2560(SB), Z5, Z5
-	VORPD       constants<>+2560(SB), Z6, Z6
-	VSUBPD      constants<>+2624(SB), Z5, Z5
-	VSUBPD      constants<>+2624(SB), Z6, Z6
-	VMULPD      constants<>+2688(SB), Z5, Z5
-	VMULPD      constants<>+2688(SB), Z6, Z6
-	VFMADD213PD Z5, Z7, Z1
-	VFMADD213PD Z6, Z8, Z2
-	VSUBPD      Z1, Z3, Z5
-	VSUBPD      Z2, Z4, Z6
-	VMULPD      Z0, Z5, Z5
-	VMULPD      Z0, Z6, Z6
-	VADDPD      Z1, Z3, Z1
-	VADDPD      Z2, Z4, Z2
-	VMOVUPD     Z5, (DX)(AX*8)
-	VMOVUPD     Z1, (BX)(AX*8)
-	VMOVUPD     Z6, 64(DX)(AX*8)
-	VMOVUPD     Z2, 64(BX)(AX*8)
-	ADDQ        $0x10, AX
-	CMPQ        AX, CX
-	JL          loop
-	VZEROUPPER
-	RET
-
-// func acceptAVX2(e *float64, value *float64, logQ *float64, newE *float64, newValue *float64, newLogQ *float64, u *float64, n int) float64
-// Requires: AVX, AVX2, FMA3
-TEXT ·acceptAVX2(SB), NOSPLIT, $0-72
-	MOVQ   n+56(FP), CX
-	MOVQ   e+0(FP), DX
-	MOVQ   value+8(FP), BX
-	MOVQ   logQ+16(FP), SI
-	MOVQ   newE+24(FP), DI
-	MOVQ   newValue+32(FP), R8
-	MOVQ   newLogQ+40(FP), R9
-	MOVQ   u+48(FP), R10
-	VXORPD Y0, Y0, Y0
-	XORQ   AX, AX
-
-loop:
-	VMOVUPD      (R8)(AX*8), Y1
-	VSUBPD       (BX)(AX*8), Y1, Y1
-	VMOVUPD      (R9)(AX*8), Y2
-	VSUBPD       (SI)(AX*8), Y2, Y2
-	VSUBPD       Y2, Y1, Y1
-	VMOVUPD      constants<>+4160(SB), Y2
-	VMAXPD       Y1, Y2, Y1
-	VMOVUPD      constants<>+1024(SB), Y2
-	VMINPD       Y1, Y2, Y1
-	VMOVUPD      constants<>+192(SB), Y2
-	VFMADD231PD  constants<>+128(SB), Y1, Y2
-	VSUBPD       constants<>+192(SB), Y2, Y3
-	VFNMADD231PD constants<>+256(SB), Y3, Y1
-	VFNMADD132PD constants<>+320(SB), Y1, Y3
-	VMOVUPD      constants<>+448(SB), Y1
-	VFMADD231PD  constants<>+384(SB), Y3, Y1
-	VFMADD213PD  constants<>+512(SB), Y3, Y1
-	VFMADD213PD  constants<>+576(SB), Y3, Y1
-	VFMADD213PD  constants<>+640(SB), Y3, Y1
-	VFMADD213PD  constants<>+704(SB), Y3, Y1
-	VFMADD213PD  constants<>+768(SB), Y3, Y1
-	VFMADD213PD  constants<>+832(SB), Y3, Y1
-	VFMADD213PD  constants<>+896(SB), Y3, Y1
-	VFMADD213PD  constants<>+960(SB), Y3, Y1
-	VMULPD       Y3, Y3, Y4
-	VMULPD       Y4, Y1, Y1
-	VADDPD       Y3, Y1, Y1
-	VPSLLQ       $0x34, Y2, Y2
-	VFMADD213PD  Y2, Y1, Y2
-	VMOVUPD      (R10)(AX*8), Y1
-	VCMPPD       $0x11, Y2, Y1, Y1
-	VMOVUPD      (DX)(AX*8), Y3
-	VBLENDVPD    Y1, (DI)(AX*8), Y3, Y1
-	VMOVUPD      (R10)(AX*8), Y3
-	VCMPPD       $0x11, Y2, Y3, Y3
-	VMOVUPD      (BX)(AX*8), Y4
-	VBLENDVPD    Y3, (R8)(AX*8), Y4, Y3
-	VMOVUPD      (R10)(AX*8), Y4
-	VCMPPD       $0x11, Y2, Y4, Y4
-	VMOVUPD      (SI)(AX*8), Y5
-	VBLENDVPD    Y4, (R9)(AX*8), Y5, Y4
-	VMOVUPD      (R10)(AX*8), Y5
-	VCMPPD       $0x11, Y2, Y5, Y2
-	VMOVUPD      constants<>+3584(SB), Y5
-	VBLENDVPD    Y2, constants<>+1024(SB), Y5, Y2
-	VMOVUPD      Y1, (DX)(AX*8)
-	VMOVUPD      Y3, (BX)(AX*8)
-	VMOVUPD      Y4, (SI)(AX*8)
-	VADDPD       Y2, Y0, Y0
-	ADDQ         $0x04, AX
-	CMPQ         AX, CX
-	JL           loop
-	VEXTRACTF128 $0x01, Y0, X1
-	VADDPD       X1, X0, X0
-	VHADDPD      X0, X0, X0
-	VMOVSD       X0, ret+64(FP)
-	VZEROUPPER
-	RET
-
-// func acceptAVX512(e *float64, value *float64, logQ *float64, newE *float64, newValue *float64, newLogQ *float64, u *float64, n int) float64
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·acceptAVX512(SB), NOSPLIT, $0-72
-	MOVQ   n+56(FP), CX
-	MOVQ   e+0(FP), DX
-	MOVQ   value+8(FP), BX
-	MOVQ   logQ+16(FP), SI
-	MOVQ   newE+24(FP), DI
-	MOVQ   newValue+32(FP), R8
-	MOVQ   newLogQ+40(FP), R9
-	MOVQ   u+48(FP), R10
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	XORQ   AX, AX
-
-loop:
-	VMOVUPD       (R8)(AX*8), Z2
-	VSUBPD        (BX)(AX*8), Z2, Z2
-	VMOVUPD       64(R8)(AX*8), Z3
-	VSUBPD        64(BX)(AX*8), Z3, Z3
-	VMOVUPD       (R9)(AX*8), Z4
-	VSUBPD        (SI)(AX*8), Z4, Z4
-	VMOVUPD       64(R9)(AX*8), Z5
-	VSUBPD        64(SI)(AX*8), Z5, Z5
-	VSUBPD        Z4, Z2, Z2
-	VSUBPD        Z5, Z3, Z3
-	VMOVUPD       constants<>+4160(SB), Z4
-	VMAXPD        Z2, Z4, Z2
-	VMOVUPD       constants<>+4160(SB), Z4
-	VMAXPD        Z3, Z4, Z3
-	VMOVUPD       constants<>+1024(SB), Z4
-	VMINPD        Z2, Z4, Z2
-	VMOVUPD       constants<>+1024(SB), Z4
-	VMINPD        Z3, Z4, Z3
-	VMOVUPD       constants<>+192(SB), Z4
-	VFMADD231PD   constants<>+128(SB), Z2, Z4
-	VMOVUPD       constants<>+192(SB), Z5
-	VFMADD231PD   constants<>+128(SB), Z3, Z5
-	VSUBPD        constants<>+192(SB), Z4, Z14
-	VSUBPD        constants<>+192(SB), Z5, Z15
-	VFNMADD231PD  constants<>+256(SB), Z14, Z2
-	VFNMADD231PD  constants<>+256(SB), Z15, Z3
-	VFNMADD132PD  constants<>+320(SB), Z2, Z14
-	VFNMADD132PD  constants<>+320(SB), Z3, Z15
-	VMOVUPD       constants<>+448(SB), Z2
-	VFMADD231PD   constants<>+384(SB), Z14, Z2
-	VMOVUPD       constants<>+448(SB), Z3
-	VFMADD231PD   constants<>+384(SB), Z15, Z3
-	VFMADD213PD   constants<>+512(SB), Z14, Z2
-	VFMADD213PD   constants<>+512(SB), Z15, Z3
-	VFMADD213PD   constants<>+576(SB), Z14, Z2
-	VFMADD213PD   constants<>+576(SB), Z15, Z3
-	VFMADD213PD   constants<>+640(SB), Z14, Z2
-	VFMADD213PD   constants<>+640(SB), Z15, Z3
-	VFMADD213PD   constants<>+704(SB), Z14, Z2
-	VFMADD213PD   constants<>+704(SB), Z15, Z3
-	VFMADD213PD   constants<>+768(SB), Z14, Z2
-	VFMADD213PD   constants<>+768(SB), Z15, Z3
-	VFMADD213PD   constants<>+832(SB), Z14, Z2
-	VFMADD213PD   constants<>+832(SB), Z15, Z3
-	VFMADD213PD   constants<>+896(SB), Z14, Z2
-	VFMADD213PD   constants<>+896(SB), Z15, Z3
-	VFMADD213PD   constants<>+960(SB), Z14, Z2
-	VFMADD213PD   constants<>+960(SB), Z15, Z3
-	VMULPD        Z14, Z14, Z16
-	VMULPD        Z15, Z15, Z17
-	VMULPD        Z16, Z2, Z2
-	VMULPD        Z17, Z3, Z3
-	VADDPD        Z14, Z2, Z2
-	VADDPD        Z15, Z3, Z3
-	VPSLLQ        $0x34, Z4, Z4
-	VPSLLQ        $0x34, Z5, Z5
-	VFMADD213PD   Z4, Z2, Z4
-	VFMADD213PD   Z5, Z3, Z5
-	VMOVUPD       (R10)(AX*8), Z2
-	VCMPPD        $0x11, Z4, Z2, K1
-	VMOVUPD       (DX)(AX*8), Z2
-	VBLENDMPD     (DI)(AX*8), Z2, K1, Z6
-	VMOVUPD       64(R10)(AX*8), Z2
-	VCMPPD        $0x11, Z5, Z2, K1
-	VMOVUPD       64(DX)(AX*8), Z2
-	VBLENDMPD     64(DI)(AX*8), Z2, K1, Z7
-	VMOVUPD       (R10)(AX*8), Z2
-	VCMPPD        $0x11, Z4, Z2, K1
-	VMOVUPD       (BX)(AX*8), Z2
-	VBLENDMPD     (R8)(AX*8), Z2, K1, Z8
-	VMOVUPD       64(R10)(AX*8), Z2
-	VCMPPD        $0x11, Z5, Z2, K1
-	VMOVUPD       64(BX)(AX*8), Z2
-	VBLENDMPD     64(R8)(AX*8), Z2, K1, Z9
-	VMOVUPD       (R10)(AX*8), Z2
-	VCMPPD        $0x11, Z4, Z2, K1
-	VMOVUPD       (SI)(AX*8), Z2
-	VBLENDMPD     (R9)(AX*8), Z2, K1, Z10
-	VMOVUPD       64(R10)(AX*8), Z2
-	VCMPPD        $0x11, Z5, Z2, K1
-	VMOVUPD       64(SI)(AX*8), Z2
-	VBLENDMPD     64(R9)(AX*8), Z2, K1, Z11
-	VMOVUPD       (R10)(AX*8), Z2
-	VCMPPD        $0x11, Z4, Z2, K1
-	VMOVUPD       constants<>+3584(SB), Z2
-	VBLENDMPD     constants<>+1024(SB), Z2, K1, Z12
-	VMOVUPD       64(R10)(AX*8), Z2
-	VCMPPD        $0x11, Z5, Z2, K1
-	VMOVUPD       constants<>+3584(SB), Z2
-	VBLENDMPD     constants<>+1024(SB), Z2, K1, Z13
-	VMOVUPD       Z6, (DX)(AX*8)
-	VMOVUPD       Z8, (BX)(AX*8)
-	VMOVUPD       Z10, (SI)(AX*8)
-	VADDPD        Z12, Z0, Z0
-	VMOVUPD       Z7, 64(DX)(AX*8)
-	VMOVUPD       Z9, 64(BX)(AX*8)
-	VMOVUPD       Z11, 64(SI)(AX*8)
-	VADDPD        Z13, Z1, Z1
-	ADDQ          $0x10, AX
-	CMPQ          AX, CX
-	JL            loop
-	VADDPD        Z1, Z0, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y1
-	VADDPD        Y1, Y0, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, ret+64(FP)
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -5338,19 +10146,47 @@ TEXT ·spacingAVX2(SB), NOSPLIT, $0-24
 	MOVQ step+0(FP), DX
 	MOVQ sigma+8(FP), BX
 	XORQ AX, AX
+	SUBQ $0x10, CX
+	JMP  test16
 
-loop:
-	VMOVUPD     (BX)(AX*8), Y0
-	VMULPD      (BX)(AX*8), Y0, Y0
-	VMOVUPD     constants<>+4800(SB), Y1
-	VFMADD132PD constants<>+4736(SB), Y1, Y0
-	VSQRTPD     Y0, Y0
+loop16:
 	VMOVUPD     (BX)(AX*8), Y1
-	VDIVPD      Y0, Y1, Y0
-	VMOVUPD     Y0, (DX)(AX*8)
-	ADDQ        $0x04, AX
-	CMPQ        AX, CX
-	JL          loop
+	VMULPD      (BX)(AX*8), Y1, Y0
+	VMOVUPD     32(BX)(AX*8), Y2
+	VMULPD      32(BX)(AX*8), Y2, Y1
+	VMOVUPD     64(BX)(AX*8), Y3
+	VMULPD      64(BX)(AX*8), Y3, Y2
+	VMOVUPD     96(BX)(AX*8), Y4
+	VMULPD      96(BX)(AX*8), Y4, Y3
+	VMOVUPD     constants<>+4800(SB), Y4
+	VFMADD132PD constants<>+4736(SB), Y4, Y0
+	VMOVUPD     constants<>+4800(SB), Y4
+	VFMADD132PD constants<>+4736(SB), Y4, Y1
+	VMOVUPD     constants<>+4800(SB), Y4
+	VFMADD132PD constants<>+4736(SB), Y4, Y2
+	VMOVUPD     constants<>+4800(SB), Y4
+	VFMADD132PD constants<>+4736(SB), Y4, Y3
+	VSQRTPD     Y0, Y4
+	VSQRTPD     Y1, Y0
+	VSQRTPD     Y2, Y1
+	VSQRTPD     Y3, Y2
+	VMOVUPD     (BX)(AX*8), Y5
+	VDIVPD      Y4, Y5, Y3
+	VMOVUPD     32(BX)(AX*8), Y5
+	VDIVPD      Y0, Y5, Y4
+	VMOVUPD     64(BX)(AX*8), Y5
+	VDIVPD      Y1, Y5, Y0
+	VMOVUPD     96(BX)(AX*8), Y5
+	VDIVPD      Y2, Y5, Y1
+	VMOVUPD     Y3, (DX)(AX*8)
+	VMOVUPD     Y4, 32(DX)(AX*8)
+	VMOVUPD     Y0, 64(DX)(AX*8)
+	VMOVUPD     Y1, 96(DX)(AX*8)
+	ADDQ        $0x10, AX
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -5361,27 +10197,73 @@ TEXT ·spacingAVX512(SB), NOSPLIT, $0-24
 	MOVQ step+0(FP), DX
 	MOVQ sigma+8(FP), BX
 	XORQ AX, AX
+	SUBQ $0x20, CX
+	JMP  test32
 
-loop:
-	VMOVUPD     (BX)(AX*8), Z0
-	VMULPD      (BX)(AX*8), Z0, Z0
-	VMOVUPD     64(BX)(AX*8), Z1
-	VMULPD      64(BX)(AX*8), Z1, Z1
+loop32:
+	VMOVUPD     (BX)(AX*8), Z1
+	VMULPD      (BX)(AX*8), Z1, Z0
+	VMOVUPD     64(BX)(AX*8), Z2
+	VMULPD      64(BX)(AX*8), Z2, Z1
+	VMOVUPD     128(BX)(AX*8), Z3
+	VMULPD      128(BX)(AX*8), Z3, Z2
+	VMOVUPD     192(BX)(AX*8), Z4
+	VMULPD      192(BX)(AX*8), Z4, Z3
+	VMOVUPD     constants<>+4800(SB), Z4
+	VFMADD132PD constants<>+4736(SB), Z4, Z0
+	VMOVUPD     constants<>+4800(SB), Z4
+	VFMADD132PD constants<>+4736(SB), Z4, Z1
+	VMOVUPD     constants<>+4800(SB), Z4
+	VFMADD132PD constants<>+4736(SB), Z4, Z2
+	VMOVUPD     constants<>+4800(SB), Z4
+	VFMADD132PD constants<>+4736(SB), Z4, Z3
+	VSQRTPD     Z0, Z4
+	VSQRTPD     Z1, Z0
+	VSQRTPD     Z2, Z1
+	VSQRTPD     Z3, Z2
+	VMOVUPD     (BX)(AX*8), Z5
+	VDIVPD      Z4, Z5, Z3
+	VMOVUPD     64(BX)(AX*8), Z5
+	VDIVPD      Z0, Z5, Z4
+	VMOVUPD     128(BX)(AX*8), Z5
+	VDIVPD      Z1, Z5, Z0
+	VMOVUPD     192(BX)(AX*8), Z5
+	VDIVPD      Z2, Z5, Z1
+	VMOVUPD     Z3, (DX)(AX*8)
+	VMOVUPD     Z4, 64(DX)(AX*8)
+	VMOVUPD     Z0, 128(DX)(AX*8)
+	VMOVUPD     Z1, 192(DX)(AX*8)
+	ADDQ        $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD     (BX)(AX*8), Z1
+	VMULPD      (BX)(AX*8), Z1, Z0
+	VMOVUPD     64(BX)(AX*8), Z2
+	VMULPD      64(BX)(AX*8), Z2, Z1
 	VMOVUPD     constants<>+4800(SB), Z2
 	VFMADD132PD constants<>+4736(SB), Z2, Z0
 	VMOVUPD     constants<>+4800(SB), Z2
 	VFMADD132PD constants<>+4736(SB), Z2, Z1
-	VSQRTPD     Z0, Z0
-	VSQRTPD     Z1, Z1
-	VMOVUPD     (BX)(AX*8), Z2
-	VDIVPD      Z0, Z2, Z0
-	VMOVUPD     64(BX)(AX*8), Z2
-	VDIVPD      Z1, Z2, Z1
-	VMOVUPD     Z0, (DX)(AX*8)
-	VMOVUPD     Z1, 64(DX)(AX*8)
+	VSQRTPD     Z0, Z2
+	VSQRTPD     Z1, Z0
+	VMOVUPD     (BX)(AX*8), Z3
+	VDIVPD      Z2, Z3, Z1
+	VMOVUPD     64(BX)(AX*8), Z3
+	VDIVPD      Z0, Z3, Z2
+	VMOVUPD     Z1, (DX)(AX*8)
+	VMOVUPD     Z2, 64(DX)(AX*8)
 	ADDQ        $0x10, AX
-	CMPQ        AX, CX
-	JL          loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -5394,49 +10276,90 @@ TEXT ·gatherAVX2(SB), NOSPLIT, $0-48
 	MOVQ   value+16(FP), SI
 	MOVQ   reference+24(FP), DI
 	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
 	XORQ   AX, AX
+	SUBQ   $0x08, CX
+	JMP    test8
 
-loop:
-	VMOVUPD      (SI)(AX*8), Y1
-	VSUBPD       (DI)(AX*8), Y1, Y1
-	VMOVUPD      constants<>+4864(SB), Y2
-	VMAXPD       Y1, Y2, Y1
-	VMOVUPD      constants<>+4928(SB), Y2
-	VMINPD       Y1, Y2, Y1
+loop8:
+	VMOVUPD      (SI)(AX*8), Y3
+	VSUBPD       (DI)(AX*8), Y3, Y2
+	VMOVUPD      32(SI)(AX*8), Y4
+	VSUBPD       32(DI)(AX*8), Y4, Y3
+	VMOVUPD      constants<>+4864(SB), Y5
+	VMAXPD       Y2, Y5, Y4
+	VMOVUPD      constants<>+4864(SB), Y5
+	VMAXPD       Y3, Y5, Y2
+	VMOVUPD      constants<>+4928(SB), Y5
+	VMINPD       Y4, Y5, Y3
+	VMOVUPD      constants<>+4928(SB), Y5
+	VMINPD       Y2, Y5, Y4
 	VMOVUPD      constants<>+192(SB), Y2
-	VFMADD231PD  constants<>+128(SB), Y1, Y2
-	VSUBPD       constants<>+192(SB), Y2, Y3
-	VFNMADD231PD constants<>+256(SB), Y3, Y1
-	VFNMADD132PD constants<>+320(SB), Y1, Y3
-	VMOVUPD      constants<>+448(SB), Y1
-	VFMADD231PD  constants<>+384(SB), Y3, Y1
-	VFMADD213PD  constants<>+512(SB), Y3, Y1
-	VFMADD213PD  constants<>+576(SB), Y3, Y1
-	VFMADD213PD  constants<>+640(SB), Y3, Y1
-	VFMADD213PD  constants<>+704(SB), Y3, Y1
-	VFMADD213PD  constants<>+768(SB), Y3, Y1
-	VFMADD213PD  constants<>+832(SB), Y3, Y1
-	VFMADD213PD  constants<>+896(SB), Y3, Y1
-	VFMADD213PD  constants<>+960(SB), Y3, Y1
-	VMULPD       Y3, Y3, Y4
-	VMULPD       Y4, Y1, Y1
-	VADDPD       Y3, Y1, Y1
-	VPSLLQ       $0x34, Y2, Y2
-	VFMADD213PD  Y2, Y1, Y2
-	VADDPD       (BX)(AX*8), Y2, Y1
-	VMOVUPD      constants<>+4992(SB), Y3
-	VMULPD       (BX)(AX*8), Y3, Y3
-	VCMPPD       $0x11, Y2, Y3, Y3
-	VMOVUPD      constants<>+3584(SB), Y4
-	VBLENDVPD    Y3, constants<>+1024(SB), Y4, Y3
-	VMOVUPD      Y2, (DX)(AX*8)
-	VMOVUPD      Y1, (BX)(AX*8)
-	VADDPD       Y3, Y0, Y0
-	ADDQ         $0x04, AX
+	VFMADD231PD  constants<>+128(SB), Y3, Y2
+	VMOVUPD      constants<>+192(SB), Y5
+	VFMADD231PD  constants<>+128(SB), Y4, Y5
+	VSUBPD       constants<>+192(SB), Y2, Y6
+	VSUBPD       constants<>+192(SB), Y5, Y7
+	VFNMADD231PD constants<>+256(SB), Y6, Y3
+	VFNMADD231PD constants<>+256(SB), Y7, Y4
+	VFNMADD132PD constants<>+320(SB), Y3, Y6
+	VFNMADD132PD constants<>+320(SB), Y4, Y7
+	VMOVUPD      constants<>+448(SB), Y3
+	VFMADD231PD  constants<>+384(SB), Y6, Y3
+	VMOVUPD      constants<>+448(SB), Y4
+	VFMADD231PD  constants<>+384(SB), Y7, Y4
+	VFMADD213PD  constants<>+512(SB), Y6, Y3
+	VFMADD213PD  constants<>+512(SB), Y7, Y4
+	VFMADD213PD  constants<>+576(SB), Y6, Y3
+	VFMADD213PD  constants<>+576(SB), Y7, Y4
+	VFMADD213PD  constants<>+640(SB), Y6, Y3
+	VFMADD213PD  constants<>+640(SB), Y7, Y4
+	VFMADD213PD  constants<>+704(SB), Y6, Y3
+	VFMADD213PD  constants<>+704(SB), Y7, Y4
+	VFMADD213PD  constants<>+768(SB), Y6, Y3
+	VFMADD213PD  constants<>+768(SB), Y7, Y4
+	VFMADD213PD  constants<>+832(SB), Y6, Y3
+	VFMADD213PD  constants<>+832(SB), Y7, Y4
+	VFMADD213PD  constants<>+896(SB), Y6, Y3
+	VFMADD213PD  constants<>+896(SB), Y7, Y4
+	VFMADD213PD  constants<>+960(SB), Y6, Y3
+	VFMADD213PD  constants<>+960(SB), Y7, Y4
+	VMULPD       Y6, Y6, Y8
+	VMULPD       Y7, Y7, Y9
+	VMULPD       Y8, Y3, Y10
+	VMULPD       Y9, Y4, Y3
+	VADDPD       Y6, Y10, Y4
+	VADDPD       Y7, Y3, Y6
+	VPSLLQ       $0x34, Y2, Y3
+	VPSLLQ       $0x34, Y5, Y2
+	VFMADD213PD  Y3, Y4, Y3
+	VFMADD213PD  Y2, Y6, Y2
+	VADDPD       (BX)(AX*8), Y3, Y4
+	VADDPD       32(BX)(AX*8), Y2, Y5
+	VMOVUPD      constants<>+4992(SB), Y7
+	VMULPD       (BX)(AX*8), Y7, Y6
+	VMOVUPD      constants<>+4992(SB), Y8
+	VMULPD       32(BX)(AX*8), Y8, Y7
+	VCMPPD       $0x11, Y3, Y6, Y8
+	VMOVUPD      constants<>+3584(SB), Y9
+	VBLENDVPD    Y8, constants<>+1024(SB), Y9, Y8
+	VCMPPD       $0x11, Y2, Y7, Y6
+	VMOVUPD      constants<>+3584(SB), Y9
+	VBLENDVPD    Y6, constants<>+1024(SB), Y9, Y6
+	VMOVUPD      Y3, (DX)(AX*8)
+	VMOVUPD      Y4, (BX)(AX*8)
+	VADDPD       Y8, Y0, Y0
+	VMOVUPD      Y2, 32(DX)(AX*8)
+	VMOVUPD      Y5, 32(BX)(AX*8)
+	VADDPD       Y6, Y1, Y1
+	ADDQ         $0x08, AX
+
+test8:
 	CMPQ         AX, CX
-	JL           loop
-	VEXTRACTF128 $0x01, Y0, X1
-	VADDPD       X1, X0, X0
+	JLE          loop8
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X2
+	VADDPD       X2, X0, X0
 	VHADDPD      X0, X0, X0
 	VMOVSD       X0, ret+40(FP)
 	VZEROUPPER
@@ -5452,87 +10375,245 @@ TEXT ·gatherAVX512(SB), NOSPLIT, $0-48
 	MOVQ   reference+24(FP), DI
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
 	XORQ   AX, AX
+	SUBQ   $0x20, CX
+	JMP    test32
 
-loop:
-	VMOVUPD       (SI)(AX*8), Z2
-	VSUBPD        (DI)(AX*8), Z2, Z2
-	VMOVUPD       64(SI)(AX*8), Z3
-	VSUBPD        64(DI)(AX*8), Z3, Z3
-	VMOVUPD       constants<>+4864(SB), Z4
-	VMAXPD        Z2, Z4, Z2
-	VMOVUPD       constants<>+4864(SB), Z4
-	VMAXPD        Z3, Z4, Z3
-	VMOVUPD       constants<>+4928(SB), Z4
-	VMINPD        Z2, Z4, Z2
-	VMOVUPD       constants<>+4928(SB), Z4
-	VMINPD        Z3, Z4, Z3
-	VMOVUPD       constants<>+192(SB), Z4
-	VFMADD231PD   constants<>+128(SB), Z2, Z4
-	VMOVUPD       constants<>+192(SB), Z7
-	VFMADD231PD   constants<>+128(SB), Z3, Z7
-	VSUBPD        constants<>+192(SB), Z4, Z8
-	VSUBPD        constants<>+192(SB), Z7, Z9
-	VFNMADD231PD  constants<>+256(SB), Z8, Z2
-	VFNMADD231PD  constants<>+256(SB), Z9, Z3
-	VFNMADD132PD  constants<>+320(SB), Z2, Z8
-	VFNMADD132PD  constants<>+320(SB), Z3, Z9
-	VMOVUPD       constants<>+448(SB), Z2
-	VFMADD231PD   constants<>+384(SB), Z8, Z2
-	VMOVUPD       constants<>+448(SB), Z3
-	VFMADD231PD   constants<>+384(SB), Z9, Z3
-	VFMADD213PD   constants<>+512(SB), Z8, Z2
-	VFMADD213PD   constants<>+512(SB), Z9, Z3
-	VFMADD213PD   constants<>+576(SB), Z8, Z2
-	VFMADD213PD   constants<>+576(SB), Z9, Z3
-	VFMADD213PD   constants<>+640(SB), Z8, Z2
-	VFMADD213PD   constants<>+640(SB), Z9, Z3
-	VFMADD213PD   constants<>+704(SB), Z8, Z2
-	VFMADD213PD   constants<>+704(SB), Z9, Z3
-	VFMADD213PD   constants<>+768(SB), Z8, Z2
-	VFMADD213PD   constants<>+768(SB), Z9, Z3
-	VFMADD213PD   constants<>+832(SB), Z8, Z2
-	VFMADD213PD   constants<>+832(SB), Z9, Z3
-	VFMADD213PD   constants<>+896(SB), Z8, Z2
-	VFMADD213PD   constants<>+896(SB), Z9, Z3
-	VFMADD213PD   constants<>+960(SB), Z8, Z2
-	VFMADD213PD   constants<>+960(SB), Z9, Z3
-	VMULPD        Z8, Z8, Z10
-	VMULPD        Z9, Z9, Z11
-	VMULPD        Z10, Z2, Z2
-	VMULPD        Z11, Z3, Z3
-	VADDPD        Z8, Z2, Z2
-	VADDPD        Z9, Z3, Z3
-	VPSLLQ        $0x34, Z4, Z4
-	VPSLLQ        $0x34, Z7, Z7
-	VFMADD213PD   Z4, Z2, Z4
-	VFMADD213PD   Z7, Z3, Z7
-	VADDPD        (BX)(AX*8), Z4, Z2
-	VADDPD        64(BX)(AX*8), Z7, Z3
-	VMOVUPD       constants<>+4992(SB), Z8
-	VMULPD        (BX)(AX*8), Z8, Z8
-	VMOVUPD       constants<>+4992(SB), Z9
-	VMULPD        64(BX)(AX*8), Z9, Z9
-	VCMPPD        $0x11, Z4, Z8, K1
-	VMOVUPD       constants<>+3584(SB), Z8
-	VBLENDMPD     constants<>+1024(SB), Z8, K1, Z5
-	VCMPPD        $0x11, Z7, Z9, K1
-	VMOVUPD       constants<>+3584(SB), Z8
-	VBLENDMPD     constants<>+1024(SB), Z8, K1, Z6
-	VMOVUPD       Z4, (DX)(AX*8)
-	VMOVUPD       Z2, (BX)(AX*8)
-	VADDPD        Z5, Z0, Z0
-	VMOVUPD       Z7, 64(DX)(AX*8)
-	VMOVUPD       Z3, 64(BX)(AX*8)
-	VADDPD        Z6, Z1, Z1
-	ADDQ          $0x10, AX
+loop32:
+	VMOVUPD      (SI)(AX*8), Z5
+	VSUBPD       (DI)(AX*8), Z5, Z4
+	VMOVUPD      64(SI)(AX*8), Z6
+	VSUBPD       64(DI)(AX*8), Z6, Z5
+	VMOVUPD      128(SI)(AX*8), Z7
+	VSUBPD       128(DI)(AX*8), Z7, Z6
+	VMOVUPD      192(SI)(AX*8), Z8
+	VSUBPD       192(DI)(AX*8), Z8, Z7
+	VMOVUPD      constants<>+4864(SB), Z9
+	VMAXPD       Z4, Z9, Z8
+	VMOVUPD      constants<>+4864(SB), Z9
+	VMAXPD       Z5, Z9, Z4
+	VMOVUPD      constants<>+4864(SB), Z9
+	VMAXPD       Z6, Z9, Z5
+	VMOVUPD      constants<>+4864(SB), Z9
+	VMAXPD       Z7, Z9, Z6
+	VMOVUPD      constants<>+4928(SB), Z9
+	VMINPD       Z8, Z9, Z7
+	VMOVUPD      constants<>+4928(SB), Z9
+	VMINPD       Z4, Z9, Z8
+	VMOVUPD      constants<>+4928(SB), Z9
+	VMINPD       Z5, Z9, Z4
+	VMOVUPD      constants<>+4928(SB), Z9
+	VMINPD       Z6, Z9, Z5
+	VMOVUPD      constants<>+192(SB), Z6
+	VFMADD231PD  constants<>+128(SB), Z7, Z6
+	VMOVUPD      constants<>+192(SB), Z9
+	VFMADD231PD  constants<>+128(SB), Z8, Z9
+	VMOVUPD      constants<>+192(SB), Z10
+	VFMADD231PD  constants<>+128(SB), Z4, Z10
+	VMOVUPD      constants<>+192(SB), Z11
+	VFMADD231PD  constants<>+128(SB), Z5, Z11
+	VSUBPD       constants<>+192(SB), Z6, Z12
+	VSUBPD       constants<>+192(SB), Z9, Z13
+	VSUBPD       constants<>+192(SB), Z10, Z14
+	VSUBPD       constants<>+192(SB), Z11, Z15
+	VFNMADD231PD constants<>+256(SB), Z12, Z7
+	VFNMADD231PD constants<>+256(SB), Z13, Z8
+	VFNMADD231PD constants<>+256(SB), Z14, Z4
+	VFNMADD231PD constants<>+256(SB), Z15, Z5
+	VFNMADD132PD constants<>+320(SB), Z7, Z12
+	VFNMADD132PD constants<>+320(SB), Z8, Z13
+	VFNMADD132PD constants<>+320(SB), Z4, Z14
+	VFNMADD132PD constants<>+320(SB), Z5, Z15
+	VMOVUPD      constants<>+448(SB), Z4
+	VFMADD231PD  constants<>+384(SB), Z12, Z4
+	VMOVUPD      constants<>+448(SB), Z5
+	VFMADD231PD  constants<>+384(SB), Z13, Z5
+	VMOVUPD      constants<>+448(SB), Z7
+	VFMADD231PD  constants<>+384(SB), Z14, Z7
+	VMOVUPD      constants<>+448(SB), Z8
+	VFMADD231PD  constants<>+384(SB), Z15, Z8
+	VFMADD213PD  constants<>+512(SB), Z12, Z4
+	VFMADD213PD  constants<>+512(SB), Z13, Z5
+	VFMADD213PD  constants<>+512(SB), Z14, Z7
+	VFMADD213PD  constants<>+512(SB), Z15, Z8
+	VFMADD213PD  constants<>+576(SB), Z12, Z4
+	VFMADD213PD  constants<>+576(SB), Z13, Z5
+	VFMADD213PD  constants<>+576(SB), Z14, Z7
+	VFMADD213PD  constants<>+576(SB), Z15, Z8
+	VFMADD213PD  constants<>+640(SB), Z12, Z4
+	VFMADD213PD  constants<>+640(SB), Z13, Z5
+	VFMADD213PD  constants<>+640(SB), Z14, Z7
+	VFMADD213PD  constants<>+640(SB), Z15, Z8
+	VFMADD213PD  constants<>+704(SB), Z12, Z4
+	VFMADD213PD  constants<>+704(SB), Z13, Z5
+	VFMADD213PD  constants<>+704(SB), Z14, Z7
+	VFMADD213PD  constants<>+704(SB), Z15, Z8
+	VFMADD213PD  constants<>+768(SB), Z12, Z4
+	VFMADD213PD  constants<>+768(SB), Z13, Z5
+	VFMADD213PD  constants<>+768(SB), Z14, Z7
+	VFMADD213PD  constants<>+768(SB), Z15, Z8
+	VFMADD213PD  constants<>+832(SB), Z12, Z4
+	VFMADD213PD  constants<>+832(SB), Z13, Z5
+	VFMADD213PD  constants<>+832(SB), Z14, Z7
+	VFMADD213PD  constants<>+832(SB), Z15, Z8
+	VFMADD213PD  constants<>+896(SB), Z12, Z4
+	VFMADD213PD  constants<>+896(SB), Z13, Z5
+	VFMADD213PD  constants<>+896(SB), Z14, Z7
+	VFMADD213PD  constants<>+896(SB), Z15, Z8
+	VFMADD213PD  constants<>+960(SB), Z12, Z4
+	VFMADD213PD  constants<>+960(SB), Z13, Z5
+	VFMADD213PD  constants<>+960(SB), Z14, Z7
+	VFMADD213PD  constants<>+960(SB), Z15, Z8
+	VMULPD       Z12, Z12, Z16
+	VMULPD       Z13, Z13, Z17
+	VMULPD       Z14, Z14, Z18
+	VMULPD       Z15, Z15, Z19
+	VMULPD       Z16, Z4, Z20
+	VMULPD       Z17, Z5, Z4
+	VMULPD       Z18, Z7, Z5
+	VMULPD       Z19, Z8, Z7
+	VADDPD       Z12, Z20, Z8
+	VADDPD       Z13, Z4, Z12
+	VADDPD       Z14, Z5, Z4
+	VADDPD       Z15, Z7, Z5
+	VPSLLQ       $0x34, Z6, Z7
+	VPSLLQ       $0x34, Z9, Z6
+	VPSLLQ       $0x34, Z10, Z9
+	VPSLLQ       $0x34, Z11, Z10
+	VFMADD213PD  Z7, Z8, Z7
+	VFMADD213PD  Z6, Z12, Z6
+	VFMADD213PD  Z9, Z4, Z9
+	VFMADD213PD  Z10, Z5, Z10
+	VADDPD       (BX)(AX*8), Z7, Z4
+	VADDPD       64(BX)(AX*8), Z6, Z5
+	VADDPD       128(BX)(AX*8), Z9, Z8
+	VADDPD       192(BX)(AX*8), Z10, Z11
+	VMOVUPD      constants<>+4992(SB), Z13
+	VMULPD       (BX)(AX*8), Z13, Z12
+	VMOVUPD      constants<>+4992(SB), Z14
+	VMULPD       64(BX)(AX*8), Z14, Z13
+	VMOVUPD      constants<>+4992(SB), Z15
+	VMULPD       128(BX)(AX*8), Z15, Z14
+	VMOVUPD      constants<>+4992(SB), Z16
+	VMULPD       192(BX)(AX*8), Z16, Z15
+	VCMPPD       $0x11, Z7, Z12, K1
+	VMOVUPD      constants<>+3584(SB), Z17
+	VBLENDMPD    constants<>+1024(SB), Z17, K1, Z16
+	VCMPPD       $0x11, Z6, Z13, K1
+	VMOVUPD      constants<>+3584(SB), Z17
+	VBLENDMPD    constants<>+1024(SB), Z17, K1, Z12
+	VCMPPD       $0x11, Z9, Z14, K1
+	VMOVUPD      constants<>+3584(SB), Z17
+	VBLENDMPD    constants<>+1024(SB), Z17, K1, Z13
+	VCMPPD       $0x11, Z10, Z15, K1
+	VMOVUPD      constants<>+3584(SB), Z17
+	VBLENDMPD    constants<>+1024(SB), Z17, K1, Z14
+	VMOVUPD      Z7, (DX)(AX*8)
+	VMOVUPD      Z4, (BX)(AX*8)
+	VADDPD       Z16, Z0, Z0
+	VMOVUPD      Z6, 64(DX)(AX*8)
+	VMOVUPD      Z5, 64(BX)(AX*8)
+	VADDPD       Z12, Z1, Z1
+	VMOVUPD      Z9, 128(DX)(AX*8)
+	VMOVUPD      Z8, 128(BX)(AX*8)
+	VADDPD       Z13, Z2, Z2
+	VMOVUPD      Z10, 192(DX)(AX*8)
+	VMOVUPD      Z11, 192(BX)(AX*8)
+	VADDPD       Z14, Z3, Z3
+	ADDQ         $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD      (SI)(AX*8), Z5
+	VSUBPD       (DI)(AX*8), Z5, Z4
+	VMOVUPD      64(SI)(AX*8), Z6
+	VSUBPD       64(DI)(AX*8), Z6, Z5
+	VMOVUPD      constants<>+4864(SB), Z7
+	VMAXPD       Z4, Z7, Z6
+	VMOVUPD      constants<>+4864(SB), Z7
+	VMAXPD       Z5, Z7, Z4
+	VMOVUPD      constants<>+4928(SB), Z7
+	VMINPD       Z6, Z7, Z5
+	VMOVUPD      constants<>+4928(SB), Z7
+	VMINPD       Z4, Z7, Z6
+	VMOVUPD      constants<>+192(SB), Z4
+	VFMADD231PD  constants<>+128(SB), Z5, Z4
+	VMOVUPD      constants<>+192(SB), Z7
+	VFMADD231PD  constants<>+128(SB), Z6, Z7
+	VSUBPD       constants<>+192(SB), Z4, Z8
+	VSUBPD       constants<>+192(SB), Z7, Z9
+	VFNMADD231PD constants<>+256(SB), Z8, Z5
+	VFNMADD231PD constants<>+256(SB), Z9, Z6
+	VFNMADD132PD constants<>+320(SB), Z5, Z8
+	VFNMADD132PD constants<>+320(SB), Z6, Z9
+	VMOVUPD      constants<>+448(SB), Z5
+	VFMADD231PD  constants<>+384(SB), Z8, Z5
+	VMOVUPD      constants<>+448(SB), Z6
+	VFMADD231PD  constants<>+384(SB), Z9, Z6
+	VFMADD213PD  constants<>+512(SB), Z8, Z5
+	VFMADD213PD  constants<>+512(SB), Z9, Z6
+	VFMADD213PD  constants<>+576(SB), Z8, Z5
+	VFMADD213PD  constants<>+576(SB), Z9, Z6
+	VFMADD213PD  constants<>+640(SB), Z8, Z5
+	VFMADD213PD  constants<>+640(SB), Z9, Z6
+	VFMADD213PD  constants<>+704(SB), Z8, Z5
+	VFMADD213PD  constants<>+704(SB), Z9, Z6
+	VFMADD213PD  constants<>+768(SB), Z8, Z5
+	VFMADD213PD  constants<>+768(SB), Z9, Z6
+	VFMADD213PD  constants<>+832(SB), Z8, Z5
+	VFMADD213PD  constants<>+832(SB), Z9, Z6
+	VFMADD213PD  constants<>+896(SB), Z8, Z5
+	VFMADD213PD  constants<>+896(SB), Z9, Z6
+	VFMADD213PD  constants<>+960(SB), Z8, Z5
+	VFMADD213PD  constants<>+960(SB), Z9, Z6
+	VMULPD       Z8, Z8, Z10
+	VMULPD       Z9, Z9, Z11
+	VMULPD       Z10, Z5, Z12
+	VMULPD       Z11, Z6, Z5
+	VADDPD       Z8, Z12, Z6
+	VADDPD       Z9, Z5, Z8
+	VPSLLQ       $0x34, Z4, Z5
+	VPSLLQ       $0x34, Z7, Z4
+	VFMADD213PD  Z5, Z6, Z5
+	VFMADD213PD  Z4, Z8, Z4
+	VADDPD       (BX)(AX*8), Z5, Z6
+	VADDPD       64(BX)(AX*8), Z4, Z7
+	VMOVUPD      constants<>+4992(SB), Z9
+	VMULPD       (BX)(AX*8), Z9, Z8
+	VMOVUPD      constants<>+4992(SB), Z10
+	VMULPD       64(BX)(AX*8), Z10, Z9
+	VCMPPD       $0x11, Z5, Z8, K1
+	VMOVUPD      constants<>+3584(SB), Z11
+	VBLENDMPD    constants<>+1024(SB), Z11, K1, Z10
+	VCMPPD       $0x11, Z4, Z9, K1
+	VMOVUPD      constants<>+3584(SB), Z11
+	VBLENDMPD    constants<>+1024(SB), Z11, K1, Z8
+	VMOVUPD      Z5, (DX)(AX*8)
+	VMOVUPD      Z6, (BX)(AX*8)
+	VADDPD       Z10, Z0, Z0
+	VMOVUPD      Z4, 64(DX)(AX*8)
+	VMOVUPD      Z7, 64(BX)(AX*8)
+	VADDPD       Z8, Z1, Z1
+	ADDQ         $0x10, AX
+
+test16:
 	CMPQ          AX, CX
-	JL            loop
+	JLE           loop16
 	VADDPD        Z1, Z0, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y1
-	VADDPD        Y1, Y0, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
+	VADDPD        Z2, Z0, Z0
+	VADDPD        Z3, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDPD        X4, X0, X0
 	VHADDPD       X0, X0, X0
 	VMOVSD        X0, ret+40(FP)
 	VZEROUPPER
@@ -5546,15 +10627,31 @@ TEXT ·accumulateAVX2(SB), NOSPLIT, $0-32
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
 	XORQ AX, AX
+	SUBQ $0x10, CX
+	JMP  test16
 
-loop:
+loop16:
 	VMOVUPD     (DX)(AX*8), Y0
 	VMOVUPD     (BX)(AX*8), Y1
 	VFMADD231PD (SI)(AX*8), Y1, Y0
+	VMOVUPD     32(DX)(AX*8), Y1
+	VMOVUPD     32(BX)(AX*8), Y2
+	VFMADD231PD 32(SI)(AX*8), Y2, Y1
+	VMOVUPD     64(DX)(AX*8), Y2
+	VMOVUPD     64(BX)(AX*8), Y3
+	VFMADD231PD 64(SI)(AX*8), Y3, Y2
+	VMOVUPD     96(DX)(AX*8), Y3
+	VMOVUPD     96(BX)(AX*8), Y4
+	VFMADD231PD 96(SI)(AX*8), Y4, Y3
 	VMOVUPD     Y0, (DX)(AX*8)
-	ADDQ        $0x04, AX
-	CMPQ        AX, CX
-	JL          loop
+	VMOVUPD     Y1, 32(DX)(AX*8)
+	VMOVUPD     Y2, 64(DX)(AX*8)
+	VMOVUPD     Y3, 96(DX)(AX*8)
+	ADDQ        $0x10, AX
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -5566,8 +10663,36 @@ TEXT ·accumulateAVX512(SB), NOSPLIT, $0-32
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
 	XORQ AX, AX
+	SUBQ $0x20, CX
+	JMP  test32
 
-loop:
+loop32:
+	VMOVUPD     (DX)(AX*8), Z0
+	VMOVUPD     (BX)(AX*8), Z1
+	VFMADD231PD (SI)(AX*8), Z1, Z0
+	VMOVUPD     64(DX)(AX*8), Z1
+	VMOVUPD     64(BX)(AX*8), Z2
+	VFMADD231PD 64(SI)(AX*8), Z2, Z1
+	VMOVUPD     128(DX)(AX*8), Z2
+	VMOVUPD     128(BX)(AX*8), Z3
+	VFMADD231PD 128(SI)(AX*8), Z3, Z2
+	VMOVUPD     192(DX)(AX*8), Z3
+	VMOVUPD     192(BX)(AX*8), Z4
+	VFMADD231PD 192(SI)(AX*8), Z4, Z3
+	VMOVUPD     Z0, (DX)(AX*8)
+	VMOVUPD     Z1, 64(DX)(AX*8)
+	VMOVUPD     Z2, 128(DX)(AX*8)
+	VMOVUPD     Z3, 192(DX)(AX*8)
+	ADDQ        $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
 	VMOVUPD     (DX)(AX*8), Z0
 	VMOVUPD     (BX)(AX*8), Z1
 	VFMADD231PD (SI)(AX*8), Z1, Z0
@@ -5577,8 +10702,10 @@ loop:
 	VMOVUPD     Z0, (DX)(AX*8)
 	VMOVUPD     Z1, 64(DX)(AX*8)
 	ADDQ        $0x10, AX
-	CMPQ        AX, CX
-	JL          loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 
@@ -5592,18 +10719,120 @@ TEXT ·integralAVX2(SB), NOSPLIT, $0-48
 	MOVQ step+24(FP), DI
 	MOVQ sum+32(FP), R8
 	XORQ AX, AX
+	SUBQ $0x0c, CX
+	JMP  test12
 
-loop:
-	VMOVUPD     (R8)(AX*8), Y0
-	VMULPD      (DI)(AX*8), Y0, Y0
+loop12:
+	VMOVUPD     (R8)(AX*8), Y1
+	VMULPD      (DI)(AX*8), Y1, Y0
+	VMOVUPD     32(R8)(AX*8), Y2
+	VMULPD      32(DI)(AX*8), Y2, Y1
+	VMOVUPD     64(R8)(AX*8), Y3
+	VMULPD      64(DI)(AX*8), Y3, Y2
+	VPSUBQ      constants<>+1024(SB), Y0, Y3
+	VPSUBQ      constants<>+1024(SB), Y1, Y4
+	VPSUBQ      constants<>+1024(SB), Y2, Y5
+	VPADDQ      constants<>+1088(SB), Y3, Y6
+	VPADDQ      constants<>+1088(SB), Y4, Y3
+	VPADDQ      constants<>+1088(SB), Y5, Y4
+	VANDPD      constants<>+1152(SB), Y6, Y5
+	VANDPD      constants<>+1152(SB), Y3, Y6
+	VANDPD      constants<>+1152(SB), Y4, Y3
+	VMOVUPD     constants<>+1024(SB), Y7
+	VPADDQ      Y5, Y7, Y4
+	VMOVUPD     constants<>+1024(SB), Y8
+	VPADDQ      Y6, Y8, Y7
+	VMOVUPD     constants<>+1024(SB), Y9
+	VPADDQ      Y3, Y9, Y8
+	VSUBPD      Y4, Y0, Y9
+	VSUBPD      Y7, Y1, Y10
+	VSUBPD      Y8, Y2, Y11
+	VADDPD      Y4, Y0, Y12
+	VADDPD      Y7, Y1, Y0
+	VADDPD      Y8, Y2, Y1
+	VDIVPD      Y12, Y9, Y2
+	VDIVPD      Y0, Y10, Y4
+	VDIVPD      Y1, Y11, Y0
+	VMULPD      Y2, Y2, Y1
+	VMULPD      Y4, Y4, Y7
+	VMULPD      Y0, Y0, Y8
+	VMOVUPD     constants<>+2048(SB), Y9
+	VFMADD231PD constants<>+1984(SB), Y1, Y9
+	VMOVUPD     constants<>+2048(SB), Y10
+	VFMADD231PD constants<>+1984(SB), Y7, Y10
+	VMOVUPD     constants<>+2048(SB), Y11
+	VFMADD231PD constants<>+1984(SB), Y8, Y11
+	VFMADD213PD constants<>+2112(SB), Y1, Y9
+	VFMADD213PD constants<>+2112(SB), Y7, Y10
+	VFMADD213PD constants<>+2112(SB), Y8, Y11
+	VFMADD213PD constants<>+2176(SB), Y1, Y9
+	VFMADD213PD constants<>+2176(SB), Y7, Y10
+	VFMADD213PD constants<>+2176(SB), Y8, Y11
+	VFMADD213PD constants<>+2240(SB), Y1, Y9
+	VFMADD213PD constants<>+2240(SB), Y7, Y10
+	VFMADD213PD constants<>+2240(SB), Y8, Y11
+	VFMADD213PD constants<>+2304(SB), Y1, Y9
+	VFMADD213PD constants<>+2304(SB), Y7, Y10
+	VFMADD213PD constants<>+2304(SB), Y8, Y11
+	VFMADD213PD constants<>+2368(SB), Y1, Y9
+	VFMADD213PD constants<>+2368(SB), Y7, Y10
+	VFMADD213PD constants<>+2368(SB), Y8, Y11
+	VFMADD213PD constants<>+2432(SB), Y9, Y1
+	VFMADD213PD constants<>+2432(SB), Y10, Y7
+	VFMADD213PD constants<>+2432(SB), Y11, Y8
+	VPADDQ      constants<>+2496(SB), Y5, Y9
+	VPADDQ      constants<>+2496(SB), Y6, Y5
+	VPADDQ      constants<>+2496(SB), Y3, Y6
+	VPSRLQ      $0x34, Y9, Y3
+	VPSRLQ      $0x34, Y5, Y9
+	VPSRLQ      $0x34, Y6, Y5
+	VORPD       constants<>+2560(SB), Y3, Y6
+	VORPD       constants<>+2560(SB), Y9, Y3
+	VORPD       constants<>+2560(SB), Y5, Y9
+	VSUBPD      constants<>+2624(SB), Y6, Y5
+	VSUBPD      constants<>+2624(SB), Y3, Y6
+	VSUBPD      constants<>+2624(SB), Y9, Y3
+	VMULPD      constants<>+2688(SB), Y5, Y9
+	VMULPD      constants<>+2688(SB), Y6, Y5
+	VMULPD      constants<>+2688(SB), Y3, Y6
+	VFMADD213PD Y9, Y1, Y2
+	VFMADD213PD Y5, Y7, Y4
+	VFMADD213PD Y6, Y8, Y0
+	VADDPD      (SI)(AX*8), Y2, Y1
+	VADDPD      32(SI)(AX*8), Y4, Y2
+	VADDPD      64(SI)(AX*8), Y0, Y3
+	VMOVUPD     constants<>+1024(SB), Y4
+	VDIVPD      (R8)(AX*8), Y4, Y0
+	VMOVUPD     constants<>+1024(SB), Y5
+	VDIVPD      32(R8)(AX*8), Y5, Y4
+	VMOVUPD     constants<>+1024(SB), Y6
+	VDIVPD      64(R8)(AX*8), Y6, Y5
+	VMOVUPD     Y1, (DX)(AX*8)
+	VMOVUPD     Y0, (BX)(AX*8)
+	VMOVUPD     Y2, 32(DX)(AX*8)
+	VMOVUPD     Y4, 32(BX)(AX*8)
+	VMOVUPD     Y3, 64(DX)(AX*8)
+	VMOVUPD     Y5, 64(BX)(AX*8)
+	ADDQ        $0x0c, AX
+
+test12:
+	CMPQ AX, CX
+	JLE  loop12
+	ADDQ $0x0c, CX
+	SUBQ $0x04, CX
+	JMP  test4
+
+loop4:
+	VMOVUPD     (R8)(AX*8), Y1
+	VMULPD      (DI)(AX*8), Y1, Y0
 	VPSUBQ      constants<>+1024(SB), Y0, Y1
-	VPADDQ      constants<>+1088(SB), Y1, Y1
-	VANDPD      constants<>+1152(SB), Y1, Y1
-	VMOVUPD     constants<>+1024(SB), Y2
-	VPADDQ      Y1, Y2, Y2
+	VPADDQ      constants<>+1088(SB), Y1, Y2
+	VANDPD      constants<>+1152(SB), Y2, Y1
+	VMOVUPD     constants<>+1024(SB), Y3
+	VPADDQ      Y1, Y3, Y2
 	VSUBPD      Y2, Y0, Y3
-	VADDPD      Y2, Y0, Y0
-	VDIVPD      Y0, Y3, Y0
+	VADDPD      Y2, Y0, Y4
+	VDIVPD      Y4, Y3, Y0
 	VMULPD      Y0, Y0, Y2
 	VMOVUPD     constants<>+2048(SB), Y3
 	VFMADD231PD constants<>+1984(SB), Y2, Y3
@@ -5613,20 +10842,22 @@ loop:
 	VFMADD213PD constants<>+2304(SB), Y2, Y3
 	VFMADD213PD constants<>+2368(SB), Y2, Y3
 	VFMADD213PD constants<>+2432(SB), Y3, Y2
-	VPADDQ      constants<>+2496(SB), Y1, Y1
-	VPSRLQ      $0x34, Y1, Y1
-	VORPD       constants<>+2560(SB), Y1, Y1
-	VSUBPD      constants<>+2624(SB), Y1, Y1
-	VMULPD      constants<>+2688(SB), Y1, Y1
-	VFMADD213PD Y1, Y2, Y0
-	VADDPD      (SI)(AX*8), Y0, Y0
-	VMOVUPD     constants<>+1024(SB), Y1
-	VDIVPD      (R8)(AX*8), Y1, Y1
-	VMOVUPD     Y0, (DX)(AX*8)
-	VMOVUPD     Y1, (BX)(AX*8)
+	VPADDQ      constants<>+2496(SB), Y1, Y3
+	VPSRLQ      $0x34, Y3, Y1
+	VORPD       constants<>+2560(SB), Y1, Y3
+	VSUBPD      constants<>+2624(SB), Y3, Y1
+	VMULPD      constants<>+2688(SB), Y1, Y3
+	VFMADD213PD Y3, Y2, Y0
+	VADDPD      (SI)(AX*8), Y0, Y1
+	VMOVUPD     constants<>+1024(SB), Y2
+	VDIVPD      (R8)(AX*8), Y2, Y0
+	VMOVUPD     Y1, (DX)(AX*8)
+	VMOVUPD     Y0, (BX)(AX*8)
 	ADDQ        $0x04, AX
-	CMPQ        AX, CX
-	JL          loop
+
+test4:
+	CMPQ AX, CX
+	JLE  loop4
 	VZEROUPPER
 	RET
 
@@ -5640,71 +10871,205 @@ TEXT ·integralAVX512(SB), NOSPLIT, $0-48
 	MOVQ step+24(FP), DI
 	MOVQ sum+32(FP), R8
 	XORQ AX, AX
+	SUBQ $0x20, CX
+	JMP  test32
 
-loop:
-	VMOVUPD     (R8)(AX*8), Z0
-	VMULPD      (DI)(AX*8), Z0, Z0
-	VMOVUPD     64(R8)(AX*8), Z1
-	VMULPD      64(DI)(AX*8), Z1, Z1
+loop32:
+	VMOVUPD     (R8)(AX*8), Z1
+	VMULPD      (DI)(AX*8), Z1, Z0
+	VMOVUPD     64(R8)(AX*8), Z2
+	VMULPD      64(DI)(AX*8), Z2, Z1
+	VMOVUPD     128(R8)(AX*8), Z3
+	VMULPD      128(DI)(AX*8), Z3, Z2
+	VMOVUPD     192(R8)(AX*8), Z4
+	VMULPD      192(DI)(AX*8), Z4, Z3
+	VPSUBQ      constants<>+1024(SB), Z0, Z4
+	VPSUBQ      constants<>+1024(SB), Z1, Z5
+	VPSUBQ      constants<>+1024(SB), Z2, Z6
+	VPSUBQ      constants<>+1024(SB), Z3, Z7
+	VPADDQ      constants<>+1088(SB), Z4, Z8
+	VPADDQ      constants<>+1088(SB), Z5, Z4
+	VPADDQ      constants<>+1088(SB), Z6, Z5
+	VPADDQ      constants<>+1088(SB), Z7, Z6
+	VANDPD      constants<>+1152(SB), Z8, Z7
+	VANDPD      constants<>+1152(SB), Z4, Z8
+	VANDPD      constants<>+1152(SB), Z5, Z4
+	VANDPD      constants<>+1152(SB), Z6, Z5
+	VMOVUPD     constants<>+1024(SB), Z9
+	VPADDQ      Z7, Z9, Z6
+	VMOVUPD     constants<>+1024(SB), Z10
+	VPADDQ      Z8, Z10, Z9
+	VMOVUPD     constants<>+1024(SB), Z11
+	VPADDQ      Z4, Z11, Z10
+	VMOVUPD     constants<>+1024(SB), Z12
+	VPADDQ      Z5, Z12, Z11
+	VSUBPD      Z6, Z0, Z12
+	VSUBPD      Z9, Z1, Z13
+	VSUBPD      Z10, Z2, Z14
+	VSUBPD      Z11, Z3, Z15
+	VADDPD      Z6, Z0, Z16
+	VADDPD      Z9, Z1, Z0
+	VADDPD      Z10, Z2, Z1
+	VADDPD      Z11, Z3, Z2
+	VDIVPD      Z16, Z12, Z3
+	VDIVPD      Z0, Z13, Z6
+	VDIVPD      Z1, Z14, Z0
+	VDIVPD      Z2, Z15, Z1
+	VMULPD      Z3, Z3, Z2
+	VMULPD      Z6, Z6, Z9
+	VMULPD      Z0, Z0, Z10
+	VMULPD      Z1, Z1, Z11
+	VMOVUPD     constants<>+2048(SB), Z12
+	VFMADD231PD constants<>+1984(SB), Z2, Z12
+	VMOVUPD     constants<>+2048(SB), Z13
+	VFMADD231PD constants<>+1984(SB), Z9, Z13
+	VMOVUPD     constants<>+2048(SB), Z14
+	VFMADD231PD constants<>+1984(SB), Z10, Z14
+	VMOVUPD     constants<>+2048(SB), Z15
+	VFMADD231PD constants<>+1984(SB), Z11, Z15
+	VFMADD213PD constants<>+2112(SB), Z2, Z12
+	VFMADD213PD constants<>+2112(SB), Z9, Z13
+	VFMADD213PD constants<>+2112(SB), Z10, Z14
+	VFMADD213PD constants<>+2112(SB), Z11, Z15
+	VFMADD213PD constants<>+2176(SB), Z2, Z12
+	VFMADD213PD constants<>+2176(SB), Z9, Z13
+	VFMADD213PD constants<>+2176(SB), Z10, Z14
+	VFMADD213PD constants<>+2176(SB), Z11, Z15
+	VFMADD213PD constants<>+2240(SB), Z2, Z12
+	VFMADD213PD constants<>+2240(SB), Z9, Z13
+	VFMADD213PD constants<>+2240(SB), Z10, Z14
+	VFMADD213PD constants<>+2240(SB), Z11, Z15
+	VFMADD213PD constants<>+2304(SB), Z2, Z12
+	VFMADD213PD constants<>+2304(SB), Z9, Z13
+	VFMADD213PD constants<>+2304(SB), Z10, Z14
+	VFMADD213PD constants<>+2304(SB), Z11, Z15
+	VFMADD213PD constants<>+2368(SB), Z2, Z12
+	VFMADD213PD constants<>+2368(SB), Z9, Z13
+	VFMADD213PD constants<>+2368(SB), Z10, Z14
+	VFMADD213PD constants<>+2368(SB), Z11, Z15
+	VFMADD213PD constants<>+2432(SB), Z12, Z2
+	VFMADD213PD constants<>+2432(SB), Z13, Z9
+	VFMADD213PD constants<>+2432(SB), Z14, Z10
+	VFMADD213PD constants<>+2432(SB), Z15, Z11
+	VPADDQ      constants<>+2496(SB), Z7, Z12
+	VPADDQ      constants<>+2496(SB), Z8, Z7
+	VPADDQ      constants<>+2496(SB), Z4, Z8
+	VPADDQ      constants<>+2496(SB), Z5, Z4
+	VPSRLQ      $0x34, Z12, Z5
+	VPSRLQ      $0x34, Z7, Z12
+	VPSRLQ      $0x34, Z8, Z7
+	VPSRLQ      $0x34, Z4, Z8
+	VORPD       constants<>+2560(SB), Z5, Z4
+	VORPD       constants<>+2560(SB), Z12, Z5
+	VORPD       constants<>+2560(SB), Z7, Z12
+	VORPD       constants<>+2560(SB), Z8, Z7
+	VSUBPD      constants<>+2624(SB), Z4, Z8
+	VSUBPD      constants<>+2624(SB), Z5, Z4
+	VSUBPD      constants<>+2624(SB), Z12, Z5
+	VSUBPD      constants<>+2624(SB), Z7, Z12
+	VMULPD      constants<>+2688(SB), Z8, Z7
+	VMULPD      constants<>+2688(SB), Z4, Z8
+	VMULPD      constants<>+2688(SB), Z5, Z4
+	VMULPD      constants<>+2688(SB), Z12, Z5
+	VFMADD213PD Z7, Z2, Z3
+	VFMADD213PD Z8, Z9, Z6
+	VFMADD213PD Z4, Z10, Z0
+	VFMADD213PD Z5, Z11, Z1
+	VADDPD      (SI)(AX*8), Z3, Z2
+	VADDPD      64(SI)(AX*8), Z6, Z3
+	VADDPD      128(SI)(AX*8), Z0, Z4
+	VADDPD      192(SI)(AX*8), Z1, Z0
+	VMOVUPD     constants<>+1024(SB), Z5
+	VDIVPD      (R8)(AX*8), Z5, Z1
+	VMOVUPD     constants<>+1024(SB), Z6
+	VDIVPD      64(R8)(AX*8), Z6, Z5
+	VMOVUPD     constants<>+1024(SB), Z7
+	VDIVPD      128(R8)(AX*8), Z7, Z6
+	VMOVUPD     constants<>+1024(SB), Z8
+	VDIVPD      192(R8)(AX*8), Z8, Z7
+	VMOVUPD     Z2, (DX)(AX*8)
+	VMOVUPD     Z1, (BX)(AX*8)
+	VMOVUPD     Z3, 64(DX)(AX*8)
+	VMOVUPD     Z5, 64(BX)(AX*8)
+	VMOVUPD     Z4, 128(DX)(AX*8)
+	VMOVUPD     Z6, 128(BX)(AX*8)
+	VMOVUPD     Z0, 192(DX)(AX*8)
+	VMOVUPD     Z7, 192(BX)(AX*8)
+	ADDQ        $0x20, AX
+
+test32:
+	CMPQ AX, CX
+	JLE  loop32
+	ADDQ $0x20, CX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD     (R8)(AX*8), Z1
+	VMULPD      (DI)(AX*8), Z1, Z0
+	VMOVUPD     64(R8)(AX*8), Z2
+	VMULPD      64(DI)(AX*8), Z2, Z1
 	VPSUBQ      constants<>+1024(SB), Z0, Z2
 	VPSUBQ      constants<>+1024(SB), Z1, Z3
-	VPADDQ      constants<>+1088(SB), Z2, Z2
-	VPADDQ      constants<>+1088(SB), Z3, Z3
-	VANDPD      constants<>+1152(SB), Z2, Z2
-	VANDPD      constants<>+1152(SB), Z3, Z3
-	VMOVUPD     constants<>+1024(SB), Z4
-	VPADDQ      Z2, Z4, Z4
+	VPADDQ      constants<>+1088(SB), Z2, Z4
+	VPADDQ      constants<>+1088(SB), Z3, Z2
+	VANDPD      constants<>+1152(SB), Z4, Z3
+	VANDPD      constants<>+1152(SB), Z2, Z4
 	VMOVUPD     constants<>+1024(SB), Z5
-	VPADDQ      Z3, Z5, Z5
-	VSUBPD      Z4, Z0, Z6
+	VPADDQ      Z3, Z5, Z2
+	VMOVUPD     constants<>+1024(SB), Z6
+	VPADDQ      Z4, Z6, Z5
+	VSUBPD      Z2, Z0, Z6
 	VSUBPD      Z5, Z1, Z7
-	VADDPD      Z4, Z0, Z0
-	VADDPD      Z5, Z1, Z1
-	VDIVPD      Z0, Z6, Z0
-	VDIVPD      Z1, Z7, Z1
-	VMULPD      Z0, Z0, Z4
-	VMULPD      Z1, Z1, Z5
+	VADDPD      Z2, Z0, Z8
+	VADDPD      Z5, Z1, Z0
+	VDIVPD      Z8, Z6, Z1
+	VDIVPD      Z0, Z7, Z2
+	VMULPD      Z1, Z1, Z0
+	VMULPD      Z2, Z2, Z5
 	VMOVUPD     constants<>+2048(SB), Z6
-	VFMADD231PD constants<>+1984(SB), Z4, Z6
+	VFMADD231PD constants<>+1984(SB), Z0, Z6
 	VMOVUPD     constants<>+2048(SB), Z7
 	VFMADD231PD constants<>+1984(SB), Z5, Z7
-	VFMADD213PD constants<>+2112(SB), Z4, Z6
+	VFMADD213PD constants<>+2112(SB), Z0, Z6
 	VFMADD213PD constants<>+2112(SB), Z5, Z7
-	VFMADD213PD constants<>+2176(SB), Z4, Z6
+	VFMADD213PD constants<>+2176(SB), Z0, Z6
 	VFMADD213PD constants<>+2176(SB), Z5, Z7
-	VFMADD213PD constants<>+2240(SB), Z4, Z6
+	VFMADD213PD constants<>+2240(SB), Z0, Z6
 	VFMADD213PD constants<>+2240(SB), Z5, Z7
-	VFMADD213PD constants<>+2304(SB), Z4, Z6
+	VFMADD213PD constants<>+2304(SB), Z0, Z6
 	VFMADD213PD constants<>+2304(SB), Z5, Z7
-	VFMADD213PD constants<>+2368(SB), Z4, Z6
+	VFMADD213PD constants<>+2368(SB), Z0, Z6
 	VFMADD213PD constants<>+2368(SB), Z5, Z7
-	VFMADD213PD constants<>+2432(SB), Z6, Z4
+	VFMADD213PD constants<>+2432(SB), Z6, Z0
 	VFMADD213PD constants<>+2432(SB), Z7, Z5
-	VPADDQ      constants<>+2496(SB), Z2, Z2
-	VPADDQ      constants<>+2496(SB), Z3, Z3
-	VPSRLQ      $0x34, Z2, Z2
-	VPSRLQ      $0x34, Z3, Z3
-	VORPD       constants<>+2560(SB), Z2, Z2
-	VORPD       constants<>+2560(SB), Z3, Z3
-	VSUBPD      constants<>+2624(SB), Z2, Z2
-	VSUBPD      constants<>+2624(SB), Z3, Z3
-	VMULPD      constants<>+2688(SB), Z2, Z2
-	VMULPD      constants<>+2688(SB), Z3, Z3
-	VFMADD213PD Z2, Z4, Z0
-	VFMADD213PD Z3, Z5, Z1
-	VADDPD      (SI)(AX*8), Z0, Z0
-	VADDPD      64(SI)(AX*8), Z1, Z1
-	VMOVUPD     constants<>+1024(SB), Z2
-	VDIVPD      (R8)(AX*8), Z2, Z2
+	VPADDQ      constants<>+2496(SB), Z3, Z6
+	VPADDQ      constants<>+2496(SB), Z4, Z3
+	VPSRLQ      $0x34, Z6, Z4
+	VPSRLQ      $0x34, Z3, Z6
+	VORPD       constants<>+2560(SB), Z4, Z3
+	VORPD       constants<>+2560(SB), Z6, Z4
+	VSUBPD      constants<>+2624(SB), Z3, Z6
+	VSUBPD      constants<>+2624(SB), Z4, Z3
+	VMULPD      constants<>+2688(SB), Z6, Z4
+	VMULPD      constants<>+2688(SB), Z3, Z6
+	VFMADD213PD Z4, Z0, Z1
+	VFMADD213PD Z6, Z5, Z2
+	VADDPD      (SI)(AX*8), Z1, Z0
+	VADDPD      64(SI)(AX*8), Z2, Z1
 	VMOVUPD     constants<>+1024(SB), Z3
-	VDIVPD      64(R8)(AX*8), Z3, Z3
+	VDIVPD      (R8)(AX*8), Z3, Z2
+	VMOVUPD     constants<>+1024(SB), Z4
+	VDIVPD      64(R8)(AX*8), Z4, Z3
 	VMOVUPD     Z0, (DX)(AX*8)
 	VMOVUPD     Z2, (BX)(AX*8)
 	VMOVUPD     Z1, 64(DX)(AX*8)
 	VMOVUPD     Z3, 64(BX)(AX*8)
 	ADDQ        $0x10, AX
-	CMPQ        AX, CX
-	JL          loop
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
 	VZEROUPPER
 	RET
 

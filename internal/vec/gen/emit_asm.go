@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/mmcloughlin/avo/attr"
@@ -9,15 +10,71 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// target is an instruction set. Where registers allow, two vectors go through
-// the loop side by side, which hides the latency of the long Horner chains.
+// target is an instruction set.
 type target struct {
-	name          string
-	lanes, copies int
-	register      func() reg.VecVirtual
+	name             string
+	lanes, registers int
+	spec             reg.Spec
 }
 
-var targets = []target{{"AVX2", 4, 1, build.YMM}, {"AVX512", 8, 2, build.ZMM}}
+var targets = []target{{"AVX2", 4, 16, reg.S256}, {"AVX512", 8, 32, reg.S512}}
+
+// padding is vec.Lanes.
+const padding = 16
+
+// copies returns how many vectors go through a kernel's loop side by side. The
+// Horner chains are longer than the processor can see ahead, so they run at the
+// speed of their latency unless several are interleaved. Registers set the limit.
+func (t target) copies(p plan) int {
+	uses := countUses(p)
+	live, peak := 0, 0
+	for _, n := range schedule(p.results) {
+		for _, a := range n.args {
+			if uses[a]--; uses[a] == 0 && a.op != opConst && a.op != opLoad {
+				live--
+			}
+		}
+		live++
+		peak = max(peak, live)
+	}
+	free := t.registers - 2 // for operands on their way from memory
+	for _, name := range p.reads {
+		if isScalar(name) {
+			free--
+		}
+	}
+	if p.total {
+		peak++
+	}
+	copies := 4
+	for copies > 1 && copies*peak > free {
+		copies--
+	}
+	return copies
+}
+
+func countUses(p plan) map[*node]int {
+	uses := map[*node]int{}
+	for _, n := range append(schedule(p.results), &node{args: p.results}) {
+		for _, a := range n.args {
+			uses[a]++
+		}
+	}
+	return uses
+}
+
+// registerFile hands out vector registers. The code is a straight line, so
+// taking the first free one is optimal, which avo's own allocation is not.
+type registerFile struct {
+	target
+	taken []bool
+}
+
+func (f *registerFile) register() reg.VecPhysical {
+	i := slices.Index(f.taken, false)
+	f.taken[i] = true
+	return reg.Vector.Lookup(reg.Index(i), f.spec).(reg.VecPhysical)
+}
 
 // pool holds every constant, repeated to fill the widest vector.
 type pool struct {
@@ -45,13 +102,22 @@ func newPool(plans []plan) pool {
 
 // emitter writes one copy of a kernel's loop body.
 type emitter struct {
-	target
+	*registerFile
 	constants pool
 	columns   map[string]operand.Mem
 	scalars   map[string]operand.Op
 	shift     int // this copy's distance in bytes from the first
 	values    map[*node]operand.Op
 	uses      map[*node]int
+	borrowed  []operand.Op // registers to give back after the current instruction
+}
+
+// giveBack frees the borrowed registers, except the one that holds the result.
+func (e *emitter) giveBack(result operand.Op) {
+	for _, r := range e.borrowed {
+		e.taken[r.(reg.Physical).PhysicalIndex()] = r == result
+	}
+	e.borrowed = nil
 }
 
 // anywhere returns n's register, or its place in memory.
@@ -86,6 +152,7 @@ func (e *emitter) scratch(n *node) operand.Op {
 	}
 	r := e.register()
 	build.VMOVUPD(e.anywhere(n), r)
+	e.borrowed = append(e.borrowed, r)
 	return r
 }
 
@@ -97,8 +164,11 @@ var binaryForms = map[op]func(...operand.Op){
 
 func (e *emitter) emit(n *node) {
 	for _, a := range n.args {
-		e.uses[a]--
+		if e.uses[a]--; e.spent(a) {
+			e.borrowed = append(e.borrowed, e.values[a])
+		}
 	}
+	defer func() { e.giveBack(e.values[n]) }()
 	x := n.args
 	if n.op == opFMA || n.op == opFNMA {
 		e.values[n] = e.fused(n.op, x[0], x[1], x[2])
@@ -155,57 +225,71 @@ func (e *emitter) fused(o op, a, b, c *node) operand.Op {
 func emitAssembly(p plan, t target, constants pool) {
 	build.TEXT(p.private()+t.name, attr.NOSPLIT, "func"+p.signature("*float64", ", n int"))
 	build.Pragma("noescape")
+	file := &registerFile{t, make([]bool, t.registers)}
 	index, end := build.GP64(), build.Load(build.Param("n"), build.GP64())
 	columns, scalars := map[string]operand.Mem{}, map[string]operand.Op{}
 	for _, name := range p.arguments {
 		if isScalar(name) {
-			scalars[name] = t.register()
+			scalars[name] = file.register()
 			build.VBROADCASTSD(address(plain(name)), scalars[name])
 		} else {
 			columns[name] = operand.Mem{Base: build.Load(build.Param(name), build.GP64()), Index: index, Scale: 8}
 		}
 	}
-	order := schedule(p.results)
-	var copies []*emitter
-	var totals []reg.VecVirtual
-	for i := range t.copies {
-		e := &emitter{t, constants, columns, scalars, 8 * t.lanes * i, map[*node]operand.Op{}, map[*node]int{}}
-		for _, n := range slices.Concat(order, []*node{{args: p.results}}) {
-			for _, a := range n.args {
-				e.uses[a]++
-			}
-		}
-		copies = append(copies, e)
-		if p.total {
-			totals = append(totals, t.register())
-			build.VXORPD(totals[i], totals[i], totals[i])
-		}
+	copies := t.copies(p)
+	var totals []reg.VecPhysical
+	for i := 0; p.total && i < copies; i++ {
+		totals = append(totals, file.register())
+		build.VXORPD(totals[i], totals[i], totals[i])
 	}
-
 	build.XORQ(index, index)
-	build.Label("loop")
-	for _, n := range order {
-		for _, e := range copies {
+	for {
+		// Each loop runs while it has rows enough, and leaves the rest to a narrower one.
+		rows := t.lanes * copies
+		loop, test := fmt.Sprint("loop", rows), fmt.Sprint("test", rows)
+		build.SUBQ(operand.U8(rows), end)
+		build.JMP(operand.LabelRef(test))
+		build.Label(loop)
+		var group []*emitter
+		for i := range copies {
+			group = append(group, &emitter{file, constants, columns, scalars, 8 * t.lanes * i, map[*node]operand.Op{}, countUses(p), nil})
+		}
+		before := slices.Clone(file.taken)
+		emitBody(p, group, totals)
+		file.taken = before
+		build.ADDQ(operand.U8(rows), index)
+		build.Label(test)
+		build.CMPQ(index, end)
+		build.JLE(operand.LabelRef(loop))
+		if padding%rows == 0 {
+			break
+		}
+		build.ADDQ(operand.U8(rows), end)
+		copies = 2 - copies%2
+	}
+	if p.total {
+		emitTotal(file, totals)
+	}
+	build.VZEROUPPER()
+	build.RET()
+}
+
+func emitBody(p plan, group []*emitter, totals []reg.VecPhysical) {
+	for _, n := range schedule(p.results) {
+		for _, e := range group {
 			e.emit(n)
 		}
 	}
 	// Stores come last, so that an output may be the same column as an input.
-	for i, e := range copies {
+	for i, e := range group {
 		for j, name := range p.writes {
-			build.VMOVUPD(e.inRegister(p.results[j]), columns[name].Offset(e.shift))
+			build.VMOVUPD(e.inRegister(p.results[j]), e.columns[name].Offset(e.shift))
+			e.giveBack(nil)
 		}
 		if p.total {
 			build.VADDPD(e.anywhere(p.results[len(p.writes)]), totals[i], totals[i])
 		}
 	}
-	build.ADDQ(operand.U8(t.lanes*t.copies), index)
-	build.CMPQ(index, end)
-	build.JL(operand.LabelRef("loop"))
-	if p.total {
-		emitTotal(t, totals)
-	}
-	build.VZEROUPPER()
-	build.RET()
 }
 
 func address(parameter string) operand.Mem {
@@ -217,12 +301,12 @@ func address(parameter string) operand.Mem {
 }
 
 // emitTotal returns the sum of all lanes of the accumulators.
-func emitTotal(t target, totals []reg.VecVirtual) {
-	sum, half := totals[0], t.register()
+func emitTotal(file *registerFile, totals []reg.VecPhysical) {
+	sum, half := totals[0], file.register()
 	for _, other := range totals[1:] {
 		build.VADDPD(other, sum, sum)
 	}
-	if t.lanes == 8 {
+	if file.lanes == 8 {
 		build.VEXTRACTF64X4(operand.U8(1), sum, half.AsY())
 		build.VADDPD(half.AsY(), sum.AsY(), sum.AsY())
 	}

@@ -119,12 +119,12 @@ var mixingKernels = []kernel{
 	{
 		name: "Accept",
 		doc: "is one Metropolis–Hastings step a row: where u is below the acceptance ratio, the\n" +
-			"new e, value and logQ replace the old. It returns the number of rows that moved.",
-		inOut: "e value logQ", in: "newE newValue newLogQ u", total: true,
+			"new e, value and logQ replace the old.",
+		inOut: "e value logQ", in: "newE newValue newLogQ u",
 		body: func(x []*node) []*node {
 			ratio, _ := exp(clamp(sub(sub(x[4], x[1]), sub(x[5], x[2])), -700, 1))
 			pick := func(a, b *node) *node { return ifLess(x[6], ratio, a, b) }
-			return list(pick(x[3], x[0]), pick(x[4], x[1]), pick(x[5], x[2]), pick(num(1), num(0)))
+			return list(pick(x[3], x[0]), pick(x[4], x[1]), pick(x[5], x[2]))
 		},
 	},
 	{
