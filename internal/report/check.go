@@ -1,0 +1,139 @@
+package report
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/design"
+	"github.com/bsmmcmc/bsmmcmc/internal/order"
+	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
+	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
+)
+
+// statistic is a feature of a data set on [0,1], reported on the user's scale.
+type statistic struct {
+	name string
+	of   func(y []float64) float64
+	// whole says that it counts rows.
+	whole bool
+}
+
+func (a *analysis) statistics() []statistic {
+	unscale := a.data.Recipe.Unscale
+	quantile := func(p float64) func([]float64) float64 {
+		return func(y []float64) float64 { return unscale(order.Quantiles(y, p)[0]) }
+	}
+	at := func(bound float64) func([]float64) float64 {
+		return func(y []float64) float64 { return float64(floats.Count(func(v float64) bool { return v == bound }, y)) }
+	}
+	list := []statistic{
+		{name: "Mean", of: func(y []float64) float64 { return unscale(stat.Mean(y, nil)) }},
+		{name: "Standard deviation", of: func(y []float64) float64 { return stat.StdDev(y, nil) * (unscale(1) - unscale(0)) }},
+		{name: "Median", of: quantile(0.5)},
+	}
+	if a.data.Zeros > 0 {
+		list = append(list, statistic{"Rows on the lower bound", at(0), true})
+	} else {
+		list = append(list, statistic{name: "Smallest", of: func(y []float64) float64 { return unscale(slices.Min(y)) }})
+	}
+	if a.data.Ones > 0 {
+		return append(list, statistic{"Rows on the upper bound", at(1), true})
+	}
+	return append(list, statistic{name: "Largest", of: func(y []float64) float64 { return unscale(slices.Max(y)) }})
+}
+
+// middle returns the median of some values and their central interval.
+func middle(values []float64) interval {
+	q := order.Quantiles(values, 0.5, (1-level)/2, (1+level)/2)
+	return interval{q[0], q[1], q[2]}
+}
+
+func (a *analysis) writeCheck(b *markup.Builder) error {
+	if a.unfitted != nil {
+		return a.unfitted
+	}
+	y := a.data.Y
+	replicates, err := a.fitted.Replicates(a.ctx, min(max(4_000_000/len(y), 40), 500), a.opt)
+	if err != nil {
+		return err
+	}
+	if a.priorOnly() {
+		b.F(`<p>The data beside %d data sets simulated from the prior. Sensible priors allow data like these, and a good deal else.</p>`, len(replicates))
+	} else {
+		b.F(`<p>The data beside %d data sets simulated from the fitted model, at the same covariates. `+
+			`If the model suits the data, the dark outline stays within the band in about nine bins of ten.</p>`, len(replicates))
+	}
+	b.Add(chart.Legend(chart.Key{Style: chart.Observed, Text: "observed"}, chart.Key{Style: chart.Inner, Text: percent(level) + " of simulated data sets"}))
+	b.F(`<div class="panels">%s<div><table><thead><tr><th>Statistic</th><th>Observed</th><th>%s of simulations</th></tr></thead><tbody>`,
+		a.histogram(replicates).HTML(), percent(level))
+	values := make([]float64, len(replicates))
+	for _, s := range a.statistics() {
+		for k, replicate := range replicates {
+			values[k] = s.of(replicate)
+		}
+		simulated, observed := middle(values), s.of(y)
+		figure, cell := simulated.show(observed), simulated.cell()
+		if s.whole {
+			figure, cell = rounded(observed), markup.F("%s to %s", rounded(simulated.lo), rounded(simulated.hi))
+		}
+		b.F(`<tr><th>%s</th><td>%s</td><td>%s</td></tr>`, s.name, stressed(figure, observed < simulated.lo || observed > simulated.hi), cell)
+	}
+	b.Add(`</tbody></table><p class="aside">A figure in bold lies outside its range, as up to one in ten does by chance.</p></div></div>`)
+	if a.data.Zeros+a.data.Ones > 0 {
+		writeAsides(b, "rows on a bound are counted in the table, and are not in the histogram")
+	}
+	if a.data.Weights != nil {
+		writeAsides(b, "each row counts once here, whatever its frequency weight")
+	}
+	if a.data.Recipe.Request.Boundary == design.BoundarySqueeze {
+		writeAsides(b, "the observed values here are the squeezed ones, to which the model was fitted")
+	}
+	return nil
+}
+
+// histogram draws the responses inside the bounds, over the range of their replicates.
+func (a *analysis) histogram(replicates [][]float64) *chart.Chart {
+	y := a.data.Y
+	bins := min(max(int(2*math.Cbrt(float64(len(y)))), 10), 50)
+	lo, hi := slices.Min(y), slices.Max(y)
+	lows, highs := make([]float64, len(replicates)), make([]float64, len(replicates))
+	for k, replicate := range replicates {
+		lows[k], highs[k] = slices.Min(replicate), slices.Max(replicate)
+	}
+	lo, hi = min(lo, middle(lows).value), max(hi, middle(highs).value)
+	tally := func(y []float64) []float64 {
+		counts := make([]float64, bins)
+		for _, v := range y {
+			if v > 0 && v < 1 && v >= lo && v <= hi && lo < hi {
+				counts[min(int((v-lo)/(hi-lo)*float64(bins)), bins-1)]++
+			}
+		}
+		return counts
+	}
+	byBin := make([][]float64, bins)
+	for _, replicate := range replicates {
+		for i, n := range tally(replicate) {
+			byBin[i] = append(byBin[i], n)
+		}
+	}
+	observed, least, most := tally(y), make([]float64, bins), make([]float64, bins)
+	for i, counts := range byBin {
+		band := middle(counts)
+		least[i], most[i] = band.lo, band.hi
+	}
+	edges := floats.Span(make([]float64, bins+1), a.data.Recipe.Unscale(lo), a.data.Recipe.Unscale(hi))
+	c := &chart.Chart{
+		X:      a.responseAxis(a.response(), edges),
+		Y:      chart.Axis{Label: "rows", Hi: 1.05 * max(slices.Max(observed), slices.Max(most), 1), Whole: true},
+		Height: 220, Description: "Histogram of " + a.response() + ", observed and simulated",
+	}
+	x, lower := chart.Steps(edges, least)
+	_, upper := chart.Steps(edges, most)
+	_, outline := chart.Steps(edges, observed)
+	c.Band(chart.Inner, x, lower, upper)
+	c.Line(chart.Observed, x, outline)
+	return c
+}

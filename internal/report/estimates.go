@@ -1,0 +1,105 @@
+package report
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/converge"
+	"github.com/bsmmcmc/bsmmcmc/internal/prior"
+	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
+	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
+	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+)
+
+// strip draws an interval against 0, on a scale of its own.
+func (i interval) strip() markup.HTML {
+	if !i.bounded() || !finite(i.value) {
+		return ""
+	}
+	reach := 1.1 * cmp.Or(max(math.Abs(i.lo), math.Abs(i.hi), math.Abs(i.value)), 1)
+	c := chart.Chart{X: chart.Axis{Lo: -reach, Hi: reach}, Y: chart.Axis{Lo: -1, Hi: 1}, Height: 20, Description: "includes 0"}
+	if i.lo > 0 || i.hi < 0 {
+		c.Description = either(i.lo > 0, "above 0", "below 0")
+	}
+	c.Plumb(0)
+	c.Line(chart.Curve, []float64{i.lo, i.hi}, []float64{0, 0})
+	c.Dots(chart.Estimate, []float64{i.value}, []float64{0})
+	return c.Strip()
+}
+
+// heading says what the parameters of a linear predictor describe.
+func (a *analysis) heading(p seam.Parameter) string {
+	constant := p.Scale != prior.Identity
+	switch p.Predictor {
+	case seam.Mean:
+		return "Mean" + either(a.data.Zeros+a.data.Ones > 0, " between the bounds", "") + ", on the " + a.run.Link + " scale"
+	case seam.Phi:
+		return either(constant, "Dispersion: larger means more scatter", "Log of the dispersion: larger means more scatter")
+	case seam.Zoi:
+		return either(constant, "Chance", "Logit of the chance") + " of a response on a bound"
+	case seam.Coi:
+		return either(constant, "Chance", "Logit of the chance") + " that it is the upper bound"
+	case "theta1":
+		return either(constant, "Share", "Logit of the share") + " of rows in the reference component"
+	case "theta2":
+		return either(constant, "Dispersion of the other rows, as a multiple of phi", "log(theta2 − 1); the other rows have theta2 times the dispersion")
+	}
+	return either(constant, "Weight of the tails: near 0 is plain beta", "Log of theta, the weight of the tails")
+}
+
+func (a *analysis) writeEstimates(b *markup.Builder) error {
+	fit := a.run.Fit
+	if fit != nil && !fit.Converged {
+		return noEstimates
+	}
+	b.Add(`<p><strong>phi is a dispersion.</strong> The precision, which betareg, brms and glmmTMB call phi, is 1/phi.`)
+	if !slices.Contains(a.run.Parameters, seam.Phi) {
+		b.Add(` So the signs of the b_phi coefficients are opposite to theirs.`)
+	}
+	b.Add(`</p><table><thead><tr><th>Parameter</th>`)
+	if fit != nil {
+		b.F(`<th>Estimate</th><th>%s interval</th><th class="wide">Against 0</th><th>SE</th><th class="wide">p</th>`, percent(fit.Level))
+	} else {
+		b.Add(`<th>Median</th><th>90% interval</th><th class="wide">Against 0</th><th>R&#8209;hat</th><th class="wide">Bulk ESS</th><th class="wide">Tail ESS</th>`)
+	}
+	b.Add(`</tr></thead><tbody>`)
+	for j, p := range a.layout {
+		if j == 0 || p.Predictor != a.layout[j-1].Predictor {
+			b.F(`<tr><th colspan="%s">%s</th></tr>`, either(fit != nil, "6", "7"), a.heading(p))
+		}
+		estimate, rest := a.estimate(j)
+		var strip markup.HTML
+		if p.Column >= 0 {
+			strip = estimate.strip()
+		}
+		b.F(`<tr><th>%s</th><td>%s</td><td>%s</td><td class="strip wide">%s</td>%s</tr>`+"\n", p.Name, estimate.show(estimate.value), estimate.cell(), strip, rest)
+	}
+	b.Add(`</tbody></table>`)
+	if fit != nil {
+		b.F(`<p class="aside">Log-likelihood %s, AIC %s and BIC %s, with %s. Intervals are Wald's; a parameter on a bound has none.</p>`,
+			fixed(fit.LogLik, 2), fixed(fit.AIC, 2), fixed(fit.BIC, 2), counted(fit.NPar, "parameter"))
+	} else {
+		b.F(`<p class="aside">R-hat compares the chains, and should be below %v. ESS is the number of independent draws that they are worth.</p>`, converge.MaxRhat)
+	}
+	return nil
+}
+
+// estimate returns a parameter's interval, and the last cells of its row.
+func (a *analysis) estimate(j int) (interval, markup.HTML) {
+	if fit := a.run.Fit; fit != nil {
+		e := fit.Estimates[j]
+		return interval{e.Estimate, e.Lower, e.Upper}, markup.F(`<td>%s</td><td class="wide">%s</td>`, number(e.SE), either(e.P < 1e-4, "<0.0001", digits(e.P, 2)))
+	}
+	s := a.summaries[j]
+	return interval{s.Median, s.Q5, s.Q95}, markup.F(`<td>%s</td><td class="wide">%s</td><td class="wide">%s</td>`,
+		stressed(fixed(s.Rhat, 3), s.Rhat >= converge.MaxRhat), rounded(s.ESSBulk), rounded(s.ESSTail))
+}
+
+// stressed marks a figure that is out of line.
+func stressed(figure string, high bool) markup.HTML {
+	if high {
+		return markup.F(`<strong class="high">%s</strong>`, figure)
+	}
+	return markup.Text(figure)
+}

@@ -1,0 +1,79 @@
+package report
+
+import (
+	"math"
+	"slices"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/order"
+	"github.com/bsmmcmc/bsmmcmc/internal/postfit"
+	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
+	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
+	"github.com/bsmmcmc/bsmmcmc/internal/text"
+)
+
+// looWarnings leaves out those that come of the report's own thinning: from few
+// draws Pareto k is so noisy that some of many rows always pass the threshold.
+func (a *analysis) looWarnings() []string {
+	if a.loo.err != nil || a.wasThinned() {
+		return nil
+	}
+	return a.loo.value.Warnings
+}
+
+func (a *analysis) writeLOO(b *markup.Builder) error {
+	loo, err := a.loo.value, a.loo.err
+	if err != nil {
+		return err
+	}
+	b.Add(`<p>elpd measures how well the model predicts each row when that row is left out, with its weight W integrated out. ` +
+		`Higher is better, and only differences on the same rows mean anything. p_loo is the effective number of parameters.</p>`)
+	b.Add(`<table><thead><tr><th>Family</th><th>elpd_loo</th><th>SE</th><th>p_loo</th><th class="wide">elpd_waic</th><th>Largest k</th></tr></thead><tbody>`)
+	row := func(name string, l *postfit.LOO) {
+		b.F(`<tr><th>%s</th><td>%s</td><td>%s</td><td>%s</td><td class="wide">%s</td><td>%s</td></tr>`, name, fixed(l.ELPD, 1), fixed(l.SE, 1), fixed(l.PLoo, 1),
+			fixed(l.ELPDWAIC, 1), stressed(either(math.IsInf(l.MaxParetoK, 1), "∞", fixed(l.MaxParetoK, 2)), l.High != nil))
+	}
+	row(a.run.Family+" (this run)", loo)
+	if a.rival.err == nil {
+		row(a.rival.value.family, a.rival.value.loo)
+	}
+	b.Add(`</tbody></table>`)
+	if r := a.rival.value; a.rival.err == nil {
+		b.F(`<p class="aside">The report sampled %s itself, with the same formulas and, where they apply, the same priors. The mixture's elpd less that of beta is %s, with a standard error of %s.</p>`,
+			r.family, fixed(r.gain, 1), fixed(r.se, 1))
+	}
+	if a.wasThinned() {
+		writeAsides(b, a.thinningNote("loo")+"; Pareto k needs more draws than that, so ask that verb which rows sway the fit")
+		return nil
+	}
+	b.F(`<p>Pareto k says how much one row sways the fit. Above %s (the dashed line), that row's share of elpd is unreliable. `, digits(loo.Threshold, 2))
+	if loo.High == nil {
+		b.Add(`No row is above it.</p>`)
+	} else {
+		b.F(`That is so for %s.</p>`, text.Rows(loo.High))
+	}
+	b.Add(chart.Legend(a.rows.keys()...), panels(a.paretoPlot()))
+	a.rows.writeNote(b)
+	return nil
+}
+
+func (a *analysis) paretoPlot() *chart.Chart {
+	loo := a.loo.value
+	k := make([]float64, len(loo.Points))
+	for i, p := range loo.Points {
+		k[i] = p.ParetoK
+	}
+	c, x := a.byRow("Pareto k, by row", chart.Linear("Pareto k", k, []float64{0, loo.Threshold}))
+	c.Level(loo.Threshold)
+	highest := order.Argsort(k)
+	slices.Reverse(highest)
+	highest = highest[:min(len(loo.High), mostTypical)]
+	r := *a.rows
+	r.typical = slices.Concat(r.typical, highest)
+	a.scatter(c, &r, x, k)
+	for _, i := range highest[:min(len(highest), mostNamed)] {
+		if !slices.Contains(r.flagged, i) {
+			c.Label(x[i], k[i], a.label(i))
+		}
+	}
+	return c
+}

@@ -1,0 +1,33 @@
+// Lists what is wrong with the layout of the open page.
+(async () => {
+  const faults = [];
+  for (const details of document.querySelectorAll("details")) {
+    details.open = true;
+  }
+  // A path is parsed, and its errors logged, only when it is painted.
+  await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
+
+  const root = document.documentElement;
+  if (root.scrollWidth > root.clientWidth) {
+    faults.push(`overflow: the page is ${root.scrollWidth} pixels wide`);
+  }
+  for (const chart of document.querySelectorAll("svg.chart")) {
+    const labels = [...chart.querySelectorAll("text")].map((e) => ({ text: e.textContent, box: e.getBoundingClientRect() }));
+    labels.forEach(({ text, box }, i) => {
+      if (box.left < 0 || box.right > root.clientWidth) {
+        faults.push(`overflow: the label ${text} leaves the page`);
+      }
+      if (box.height < 11) {
+        faults.push(`small: the label ${text} is ${box.height} pixels high`);
+      }
+      for (const other of labels.slice(0, i)) {
+        const across = Math.min(box.right, other.box.right) - Math.max(box.left, other.box.left);
+        const down = Math.min(box.bottom, other.box.bottom) - Math.max(box.top, other.box.top);
+        if (across > 1 && down > 2) {
+          faults.push(`overlap: the labels ${text} and ${other.text}`);
+        }
+      }
+    });
+  }
+  return faults;
+})();

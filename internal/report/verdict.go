@@ -1,0 +1,183 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/bsmmcmc/bsmmcmc/diagnostics"
+	"github.com/bsmmcmc/bsmmcmc/internal/converge"
+)
+
+// Finding is one part of the verdict.
+type Finding struct {
+	// Topic is trust, tails, rows or effects.
+	Topic    string `json:"topic"`
+	Question string `json:"question"`
+	// Status is ok, caution or stop.
+	Status string `json:"status"`
+	// Answer is a few words, which Reason and Points back up.
+	Answer string   `json:"answer"`
+	Reason string   `json:"reason"`
+	Points []string `json:"points"`
+}
+
+const (
+	statusOK      = "ok"
+	statusCaution = "caution"
+	statusStop    = "stop"
+)
+
+func (a *analysis) verdict() []Finding {
+	start := func(topic, question string) Finding {
+		return Finding{Topic: topic, Question: question, Status: statusOK, Points: []string{}}
+	}
+	findings := []Finding{
+		start("trust", "Can the run be trusted?"), start("tails", "Were the heavy tails needed?"),
+		start("rows", "Which rows are atypical?"), start("effects", "What are the main effects?"),
+	}
+	a.judgeTrust(&findings[0])
+	for i, judge := range []func(*Finding) error{a.judgeTails, a.judgeRows, a.judgeEffects} {
+		f := &findings[i+1]
+		switch err := judge(f); {
+		case a.priorOnly():
+			f.unanswered("It never saw the responses.")
+		case err != nil:
+			f.unanswered(sentence(err.Error()))
+		case findings[0].Status == statusStop:
+			f.unanswered("Until its chains converge, the figures below may be far from the truth.")
+		}
+	}
+	return findings
+}
+
+func (f *Finding) unanswered(reason string) {
+	f.Status, f.Answer, f.Reason, f.Points = statusCaution, "This run cannot say.", reason, []string{}
+}
+
+func (a *analysis) chainWarnings() []string {
+	if a.draws == nil {
+		return nil
+	}
+	return converge.Warnings(a.run.Parameters, a.summaries, len(a.draws.Chains))
+}
+
+func (a *analysis) judgeTrust(f *Finding) {
+	for _, warning := range a.warnings() {
+		f.Points = append(f.Points, sentence(warning))
+	}
+	rhat, ess := 0.0, math.Inf(1)
+	for _, s := range a.summaries {
+		rhat, ess = max(rhat, s.Rhat), min(ess, s.ESSBulk, s.ESSTail)
+	}
+	switch {
+	case a.unfitted != nil:
+		f.Status, f.Answer, f.Reason = statusStop, "No.", sentence(a.unfitted.Error())
+	case a.priorOnly():
+		f.Status, f.Answer = statusCaution, "Only as a picture of the priors."
+		f.Reason = "It drew from the prior and ignored the responses. Use the plots to judge whether the priors allow sensible data, and then sample without --prior-only."
+	case a.run.Fit != nil:
+		f.Answer, f.Reason = "Yes.", "The search reached a maximum of the likelihood. Its intervals are large-sample approximations."
+	case rhat >= converge.MaxRhat:
+		f.Status, f.Answer, f.Reason = statusStop, "Not yet.", "The chains do not agree with one another."
+	case slices.ContainsFunc(a.summaries, func(s diagnostics.Summary) bool { return s.Reason != "" }):
+		f.Status, f.Answer, f.Reason = statusStop, "Not yet.", "There is no telling whether the chains have converged."
+	default:
+		agree := "The " + counted(len(a.draws.Chains), "chain") + " agree"
+		if len(a.draws.Chains) == 1 {
+			agree = "The two halves of its only chain agree"
+		}
+		f.Answer = "Yes."
+		f.Reason = fmt.Sprintf("%s (R-hat at most %s), and every estimate rests on %s effective draws or more.", agree, fixed(rhat, 3), rounded(math.Floor(ess)))
+	}
+	if f.Status == statusOK && len(f.Points) > 0 {
+		f.Status, f.Answer = statusCaution, "With care."
+		f.Reason += " But note:"
+	}
+}
+
+// Differences in elpd under 4, or under two standard errors, are by custom too
+// small to act on. Differences in AIC are on twice that scale.
+const (
+	clearELPD, slightELPD = 4, 1
+	clearAIC, slightAIC   = 8, 2
+)
+
+func (a *analysis) judgeTails(f *Finding) error {
+	if a.plainBeta() {
+		f.Question = "Are heavy tails needed?"
+	}
+	r, err := a.rival.value, a.rival.err
+	if err != nil {
+		return err
+	}
+	mixture := "this mixture"
+	if a.plainBeta() {
+		mixture = "the " + r.family + " mixture"
+	}
+	size := fixed(math.Abs(r.gain), 1)
+	strong, slight := r.gain > clearAIC, r.gain > slightAIC
+	switch {
+	case r.reduced:
+		f.Reason = sentence(mixture + " reduces to plain beta regression on these data: both reach the same likelihood")
+	case a.run.Fit != nil:
+		f.Reason = sentence(fmt.Sprintf("the AIC of %s is %s %s than that of plain beta regression", mixture, size, either(r.gain > 0, "lower (better)", "higher (worse)")))
+	default:
+		strong, slight = r.gain > max(clearELPD, 2*r.se), r.gain > slightELPD
+		f.Reason = sentence(fmt.Sprintf("%s predicts left-out rows %s plain beta regression: its elpd is %s %s, with a standard error of %s",
+			mixture, either(math.Abs(r.gain) <= slightELPD, "about as well as", either(r.gain > 0, "better than", "worse than")), size, either(r.gain > 0, "higher", "lower"), fixed(r.se, 1)))
+	}
+	switch {
+	case strong:
+		f.Answer = "Yes."
+	case slight:
+		f.Answer = "Perhaps."
+		f.Reason += " That favours heavy tails, but is too little to settle it."
+	default:
+		f.Answer = "There is no sign of it."
+	}
+	if slight && a.plainBeta() {
+		f.Status = statusCaution
+		f.Reason += " Run the model again with --family " + r.family + ", and see whether the effects change."
+	}
+	return nil
+}
+
+func either(first bool, a, b string) string {
+	if first {
+		return a
+	}
+	return b
+}
+
+func (a *analysis) judgeRows(f *Finding) error {
+	found, err := a.outliers.value, a.outliers.err
+	if err != nil {
+		return err
+	}
+	if found.Flagged == 0 {
+		f.Answer, f.Reason = "None.", "A row would be flagged if "+found.Rule+"."
+		return nil
+	}
+	const few = 6
+	worst := slices.Clone(a.rows.flagged[:min(found.Flagged, few)])
+	if found.Flagged <= few {
+		slices.Sort(worst)
+	}
+	var names []string
+	for _, i := range worst {
+		names = append(names, a.rowName(i))
+	}
+	f.Answer = either(found.Flagged == 1, "Row ", "Rows ") + series(names) + "."
+	if found.Flagged > few {
+		f.Answer = fmt.Sprintf("%s of the %s.", count(found.Flagged), counted(len(a.data.Y), "row"))
+		f.Reason = "The most atypical are rows " + series(names) + ". "
+	}
+	f.Reason += "A row is flagged if " + found.Rule + ". "
+	if a.plainBeta() || a.rival.err == nil && a.rival.value.reduced {
+		f.Reason += "Plain beta regression gives such rows their full weight, so check them."
+	} else {
+		f.Reason += "Such rows stay in the fit, but count for less. Check them for mistakes."
+	}
+	return nil
+}

@@ -1,0 +1,83 @@
+package report
+
+import (
+	"github.com/bsmmcmc/bsmmcmc/internal/postfit"
+	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
+	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
+)
+
+const (
+	// The table lists the flagged rows up to mostListed, and at least leastListed rows.
+	leastListed, mostListed = 5, 20
+	// Smaller tail probabilities are drawn at leastTail, or they would flatten the rest.
+	leastTail = 1e-12
+)
+
+func (a *analysis) writeWeights(b *markup.Builder) error {
+	found, err := a.outliers.value, a.outliers.err
+	if err != nil {
+		return err
+	}
+	plot := func(label string, axis func(string, ...[]float64) chart.Axis, reference []float64, of func(postfit.Outlier) float64) *chart.Chart {
+		y := make([]float64, len(found.Rows))
+		for _, o := range found.Rows {
+			y[o.Index] = of(o)
+		}
+		c, x := a.byRow(label+", by row", axis(label, a.rows.shown(y), reference))
+		c.Level(reference[0])
+		a.scatter(c, a.rows, x, y)
+		return c
+	}
+	var charts []*chart.Chart
+	if a.plainBeta() {
+		b.Add(`<p>Plain beta regression gives every row the same weight, W = 1.`)
+	} else {
+		b.Add(`<p>A row's weight W divides its dispersion. A row with a small W is allowed to lie far from its mean, and pulls less on the fit.`)
+		charts = append(charts, plot("expected weight W (log scale)", chart.Log, []float64{1}, func(o postfit.Outlier) float64 { return o.MeanW }))
+	}
+	twoPoint := a.run.Family == "tpb"
+	if twoPoint {
+		charts = append(charts, plot("chance of the reference component", chart.Linear, []float64{0.5, 0, 1}, func(o postfit.Outlier) float64 { return o.Reference }))
+	} else {
+		charts = append(charts, plot("tail probability (log scale)", chart.Log, []float64{1}, func(o postfit.Outlier) float64 { return max(o.Tail, leastTail) }))
+	}
+	b.F(` Its tail probability is the chance of a response as far out, on either side, %s. A row is flagged as atypical if %s.</p>`,
+		either(a.run.Fit != nil, "at the estimates", "when the row is left out of the fit"), found.Rule)
+	b.Add(chart.Legend(a.rows.keys()...), panels(charts...))
+	a.writeAtypical(b, twoPoint)
+	if a.data.Zeros+a.data.Ones > 0 {
+		writeAsides(b, "a row on a bound has no W, and is never flagged")
+	}
+	if a.wasThinned() {
+		writeAsides(b, a.thinningNote("outliers"))
+	}
+	a.rows.writeNote(b)
+	return nil
+}
+
+func (a *analysis) writeAtypical(b *markup.Builder, twoPoint bool) {
+	found := a.outliers.value
+	b.Add(`<h3>The least typical rows</h3><table><thead><tr><th>Row</th><th>Observed</th><th class="wide">Fitted mean</th><th>W</th>`)
+	if twoPoint {
+		b.Add(`<th class="wide">Chance of reference</th>`)
+	}
+	b.Add(`<th>Tail prob.</th></tr></thead><tbody>`)
+	for _, o := range found.Rows[:min(max(found.Flagged, leastListed), mostListed, len(found.Rows))] {
+		b.F(`<tr><th>%s %s</th><td>%s</td><td class="wide">%s</td><td>%s</td>`,
+			a.rowName(o.Index), stressed(either(o.Flagged, "atypical", ""), o.Flagged), number(o.Y), number(o.Mean), digits(o.MeanW, 2))
+		if twoPoint {
+			b.F(`<td class="wide">%s</td>`, fixed(o.Reference, 3))
+		}
+		b.F("<td>%s</td></tr>\n", either(o.Tail < leastTail, "<"+digits(leastTail, 1), digits(o.Tail, 2)))
+	}
+	b.Add(`</tbody></table><p class="aside">Rows are numbered as in the data file, from 1 and without its header.`)
+	if found.Flagged > mostListed {
+		b.F(` <code>bsmmcmc outliers</code> lists all %s that are flagged.`, count(found.Flagged))
+	}
+	b.Add(`</p>`)
+}
+
+func (a *analysis) thinningNote(verb string) string {
+	return "to save time these figures use " + count(a.thinned.Draws()) + " of the " + count(a.fitted.Draws()) +
+		" draws, so they can differ a little from those of bsmmcmc " + verb
+}
