@@ -63,8 +63,8 @@ func describeSampling(r *runs.Record, dir string) (facts [][2]string) {
 	return append(facts, [2]string{"Draws", draws}, [2]string{"Run", dir})
 }
 
-// span gives the least and the greatest of a setting that each chain chose.
-func span(chains []runs.Chain, get func(runs.Chain) int) string {
+// span gives the least and the greatest of a count that each chain has.
+func span[T any](chains []T, get func(T) int) string {
 	least, most := get(chains[0]), get(chains[0])
 	for _, c := range chains {
 		least, most = min(least, get(c)), max(most, get(c))

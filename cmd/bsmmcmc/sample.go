@@ -7,6 +7,7 @@ import (
 	"runtime/debug"
 	"slices"
 	"strconv"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -98,7 +99,11 @@ func (a *app) sample(f *sampleFlags, path, formula string) error {
 	if err != nil {
 		return err
 	}
-	return a.finish(job, w.Dir, f.sampling.Pace)
+	err = a.finish(job, w.Dir, f.sampling.Pace)
+	if err != nil && !job.Begun() && !errors.Is(err, context.Canceled) && !systemFault(err) {
+		w.Abandon() // The sampler could not start, and would not the next time.
+	}
+	return err
 }
 
 // finish completes a posterior run, and prints it.
@@ -114,11 +119,16 @@ func (a *app) finish(job *runs.Job, dir string, pace runs.Pace) error {
 	if errors.Is(err, context.Canceled) {
 		return interruption("The run is saved; go on with: " + resume)
 	}
-	if err != nil {
+	if systemFault(err) {
 		return fmt.Errorf("%w\nWhat was saved is kept. Once that is put right, go on with: %s", err, resume)
+	}
+	if err != nil {
+		return err
 	}
 	return a.printPosterior(job.Record, dir, summaries)
 }
+
+func systemFault(err error) bool { return errors.As(err, new(syscall.Errno)) }
 
 // chainBars starts a bar for each chain, and has the sampler report to them.
 func (a *app) chainBars(r *runs.Record, pace *runs.Pace) *cli.Progress {

@@ -36,8 +36,11 @@ const (
 // The names in a folder.
 const (
 	Manifest = "run.json"
-	State    = "state" // a subfolder for checkpoints
 	Staging  = ".replacement"
+	// State is a subfolder for checkpoints, whose names start with ChainPrefix.
+	State       = "state"
+	ChainPrefix = "chain-"
+
 	lockName = ".bsmmcmc.lock"
 	program  = "bsmmcmc"
 )

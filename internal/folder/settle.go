@@ -32,8 +32,7 @@ func (w *Writer) settle() error {
 		if name == Manifest && w.Durable() {
 			disk.SyncFolder(w.Dir)
 		}
-		err := os.Rename(filepath.Join(staging, name), filepath.Join(w.Dir, name))
-		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		if err := move(filepath.Join(staging, name), filepath.Join(w.Dir, name)); err != nil {
 			return disk.Explain(filepath.Join(w.Dir, name), err)
 		}
 	}
@@ -42,6 +41,24 @@ func (w *Writer) settle() error {
 	}
 	w.staged = false
 	return disk.Explain(staging, os.RemoveAll(staging))
+}
+
+// move renames from, unless it has gone already. A folder joins one that is there.
+func move(from, to string) error {
+	err := os.Rename(from, to)
+	if err == nil || errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	entries, readErr := os.ReadDir(from)
+	if readErr != nil {
+		return err
+	}
+	for _, entry := range entries {
+		if err := os.Rename(filepath.Join(from, entry.Name()), filepath.Join(to, entry.Name())); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (w *Writer) removeOld() error {
@@ -53,11 +70,11 @@ func (w *Writer) removeOld() error {
 		names = append(names, plainNames(old.Files)...)
 	}
 	disk.Sweep(w.Dir)
-	if err := os.RemoveAll(filepath.Join(w.Dir, State)); err != nil {
-		return err
-	}
-	for _, name := range append(names, Manifest) {
-		if err := os.Remove(filepath.Join(w.Dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	disk.Sweep(filepath.Join(w.Dir, State))
+	checkpoints, _ := fs.Glob(os.DirFS(w.Dir), State+"/"+ChainPrefix+"*")
+	for _, name := range slices.Concat(checkpoints, names, []string{State, Manifest}) {
+		err := os.Remove(filepath.Join(w.Dir, name))
+		if err != nil && !errors.Is(err, fs.ErrNotExist) && name != State { // which stays if the user has files in it
 			return err
 		}
 	}

@@ -48,7 +48,7 @@ func Create(dir string, force bool) (*Writer, error) {
 	}
 	w.made = made
 	// Another process may have got in before the lock.
-	if err = Available(dir, force); err == nil && !stillborn(dir) {
+	if err = Available(dir, force); err == nil {
 		err = w.settle()
 	}
 	if err == nil {
@@ -226,6 +226,14 @@ func (w *Writer) Commit(record Record) error {
 		return err
 	}
 	return w.settle()
+}
+
+// Abandon deletes an unfinished run that can never be finished. An older run that
+// it was to replace stays.
+func (w *Writer) Abandon() {
+	for _, name := range append(plainNames(w.files), State, Manifest) {
+		os.RemoveAll(w.Path(name))
+	}
 }
 
 // Close releases the folder. A run that was never committed leaves nothing.

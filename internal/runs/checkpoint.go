@@ -14,6 +14,7 @@ import (
 	"strconv"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/disk"
+	"github.com/bsmmcmc/bsmmcmc/internal/folder"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
 
@@ -54,7 +55,7 @@ type extent struct {
 var magic = [8]byte{'b', 's', 'm', 's', 't', 'a', 't', '1'}
 
 func (c chainFiles) path(suffix string) string {
-	return filepath.Join(c.dir, "chain-"+strconv.Itoa(c.number)+suffix)
+	return filepath.Join(c.dir, folder.ChainPrefix+strconv.Itoa(c.number)+suffix)
 }
 
 func (c chainFiles) damaged(suffix string) error {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
 	"github.com/bsmmcmc/bsmmcmc/internal/design"
+	"github.com/bsmmcmc/bsmmcmc/internal/disk"
 	"github.com/bsmmcmc/bsmmcmc/internal/folder"
 	"github.com/bsmmcmc/bsmmcmc/internal/table"
 	"github.com/bsmmcmc/bsmmcmc/model"
@@ -104,12 +105,21 @@ func (j *Job) Finish(ctx context.Context, pace Pace) ([]diagnostics.Summary, err
 	return result.Summaries, nil
 }
 
+// Begun reports whether any chain has a checkpoint.
+func (j *Job) Begun() bool {
+	return slices.ContainsFunc(j.Chains, j.checkpointed)
+}
+
+func (j *Job) checkpointed(c Chain) bool {
+	return disk.Exists(chainFiles{j.folder.Path(folder.State), c.Number}.path(stateSuffix))
+}
+
 // dropStreams deletes what the Parquet files of a finished run now hold.
 func dropStreams(dir string, r *Record) {
 	for _, c := range r.Chains {
 		files := chainFiles{dir, c.Number}
-		os.Remove(files.path(drawsSuffix))
 		os.Remove(files.path(latentSuffix))
+		os.Remove(files.path(drawsSuffix))
 	}
 }
 

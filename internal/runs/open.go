@@ -112,12 +112,22 @@ func (r *Run) Table(name string) (*table.Table, error) {
 }
 
 func (r *Run) unreadable(name string, err error) error {
-	if errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("%s is missing; restore it from a copy, or make the run again", text.Clean(r.Folder.Path(name)))
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return fmt.Errorf("%s is missing; restore it from a copy, or %s", text.Clean(r.Folder.Path(name)), r.remake())
+	case err != nil && !errors.Is(err, fs.ErrPermission):
+		return fmt.Errorf("%w, or %s", err, r.remake())
 	}
 	return err
 }
 
 func (r *Run) mismatch(name string) error {
-	return fmt.Errorf("%s does not match run.json; restore both from a copy, or make the run again", text.Clean(r.Folder.Path(name)))
+	return fmt.Errorf("%s does not match run.json; restore both from a copy, or %s", text.Clean(r.Folder.Path(name)), r.remake())
+}
+
+func (r *Run) remake() string {
+	if r.Seed == nil {
+		return "make the run again with the command in run.json and --force"
+	}
+	return fmt.Sprintf("make the run again with the command in run.json and --seed %d --force", *r.Seed)
 }

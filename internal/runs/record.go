@@ -42,6 +42,9 @@ type Record struct {
 	Timings  *Timings  `json:"timings,omitempty"`
 	Fit      *Fit      `json:"fit,omitempty"`
 
+	// History lists every command behind a run that was extended or merged.
+	History [][]string `json:"history,omitempty"`
+
 	// Warnings holds all the run's warnings, those of Source included.
 	Warnings []string `json:"warnings"`
 }

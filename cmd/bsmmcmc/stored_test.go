@@ -1,0 +1,160 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"flag"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/folder"
+	"github.com/bsmmcmc/bsmmcmc/internal/runs"
+	"github.com/bsmmcmc/bsmmcmc/internal/testkit"
+)
+
+var remake = flag.Bool("remake-runs", false, "remake testdata/runs/v1; never do so once that format is released")
+
+// invoke runs the command in this process, and returns all that it printed.
+func invoke(ctx context.Context, args ...string) (code int, printed string) {
+	var out bytes.Buffer
+	code = run(ctx, args, strings.NewReader(""), &out, &out)
+	return code, out.String()
+}
+
+func succeed(t *testing.T, args ...string) string {
+	t.Helper()
+	code, printed := invoke(t.Context(), args...)
+	if code != 0 {
+		t.Fatalf("%v: exit code %d\n%s", args, code, printed)
+	}
+	return printed
+}
+
+func fail(t *testing.T, want string, args ...string) {
+	t.Helper()
+	if code, printed := invoke(t.Context(), args...); code != exitError || !strings.Contains(printed, want) {
+		t.Errorf("%v: exit code %d, want an error with %q\n%s", args, code, want, printed)
+	}
+}
+
+func sampleRowers(out string, more ...string) []string {
+	return append([]string{"sample", testkit.Root("testdata", "ais_rowers.csv"), "body_fat ~ lean_mass", "--seed", "1", "--out", out}, more...)
+}
+
+func TestStoredRunsOpen(t *testing.T) {
+	stored := testkit.Root("testdata", "runs", "v1")
+	if *remake {
+		remakeStoredRuns(t, stored)
+	}
+	t.Chdir(t.TempDir())
+	if err := os.CopyFS(".", os.DirFS(stored)); err != nil {
+		t.Fatal(err)
+	}
+
+	// Each verb that reads a run, with what it must print for a posterior and for a fit.
+	reads := []struct{ command, posterior, fit string }{
+		{"summary RUN", "b_lean_mass", "b_lean_mass"},
+		{"resume RUN", "b_lean_mass", "b_lean_mass"},
+		{"loo RUN --json", "elpd_loo", ""},
+		{"outliers RUN --json", "mean_w", "mean_w"},
+		{"predict RUN --json", "mean_upper", "mean_upper"},
+		{"effects RUN", "lean_mass", "lean_mass"},
+		{"report RUN --out RUN.html", "RUN.html", "RUN.html"},
+		{"merge RUN --out RUN-merged", "b_lean_mass", ""},
+	}
+	covered := []string{"sample", "fit", "simulate", "study", "compare"}
+	for _, read := range reads {
+		args := func(run string) []string { return strings.Fields(strings.ReplaceAll(read.command, "RUN", run)) }
+		verb := args("")[0]
+		covered = append(covered, verb)
+		for run, want := range map[string]string{"posterior": read.posterior, "fit": read.fit} {
+			if want = strings.ReplaceAll(want, "RUN", run); want == "" {
+				fail(t, "fit", args(run)...)
+			} else if printed := succeed(t, args(run)...); !strings.Contains(printed, want) {
+				t.Errorf("%v prints no %q:\n%s", args(run), want, printed)
+			}
+		}
+		if verb != "summary" && verb != "resume" {
+			fail(t, "unfinished", args("interrupted")...)
+		}
+	}
+	for _, verb := range verbs {
+		if name := verb(&app{}).Name(); !slices.Contains(covered, name) {
+			t.Errorf("the verb %s is not tried on the stored runs", name)
+		}
+	}
+
+	if printed := succeed(t, "summary", "interrupted"); !strings.Contains(printed, "the run is unfinished") {
+		t.Errorf("summary does not say that the run is unfinished:\n%s", printed)
+	}
+	for _, dir := range []string{"interrupted", "posterior"} {
+		before := slopes(t, dir)
+		succeed(t, "resume", dir, "--draws", "600")
+		for i, chain := range slopes(t, dir)[:len(before)] {
+			if len(chain) != 600 || !slices.Equal(chain[:len(before[i])], before[i]) {
+				t.Errorf("%s: chain %d has %d draws, or has lost those that it had", dir, i+1, len(chain))
+			}
+			if median := slices.Sorted(slices.Values(chain))[300]; median < -0.042 || median > -0.028 {
+				t.Errorf("%s: chain %d has a median slope of %v, outside the posterior's bulk", dir, i+1, median)
+			}
+		}
+	}
+	if printed := succeed(t, "compare", "posterior", "interrupted", "--json"); !strings.Contains(printed, "elpd_diff") {
+		t.Errorf("compare does not rank the runs:\n%s", printed)
+	}
+}
+
+func slopes(t *testing.T, dir string) [][]float64 {
+	t.Helper()
+	f, err := folder.Open(dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	r, err := runs.From(f)
+	if err != nil {
+		t.Fatal(err)
+	}
+	draws, err := r.Draws()
+	if err != nil || draws.Len() == 0 {
+		t.Fatalf("%s has no draws: %v", dir, err)
+	}
+	return draws.Column("b_lean_mass")
+}
+
+func remakeStoredRuns(t *testing.T, stored string) {
+	if err := os.RemoveAll(stored); err != nil {
+		t.Fatal(err)
+	}
+	t.Chdir(testkit.Root("testdata"))
+	command := func(verb, name string, more ...string) []string {
+		return append([]string{verb, "ais_rowers.csv", "body_fat ~ lean_mass", "--out", "runs/v1/" + name}, more...)
+	}
+	succeed(t, command("sample", "posterior", "--family", "tpb", "--seed", "1", "--chains", "2", "--draws", "200")...)
+	succeed(t, command("fit", "fit", "--family", "tpb")...)
+
+	ctx, interrupt := context.WithCancel(t.Context())
+	go func() {
+		defer interrupt()
+		for ctx.Err() == nil {
+			time.Sleep(time.Millisecond)
+			if f, err := folder.Open("runs/v1/interrupted"); err == nil {
+				r, _ := runs.From(f)
+				if saved, _ := r.Saved(); len(saved) > 0 && slices.Min(saved) >= 30 {
+					return
+				}
+			}
+		}
+	}()
+	args := command("sample", "interrupted", "--seed", "1", "--chains", "2", "--draws", "400", "--thin", "100", "--checkpoint-every", "5ms")
+	if code, printed := invoke(ctx, args...); code != exitInterrupt {
+		t.Fatalf("exit code %d\n%s", code, printed)
+	}
+	locks, _ := filepath.Glob("runs/v1/*/.bsmmcmc.lock")
+	for _, lock := range locks {
+		os.Remove(lock)
+	}
+}
