@@ -5,8 +5,6 @@ import (
 	"math"
 	"strconv"
 	"strings"
-
-	"golang.org/x/text/width"
 )
 
 // marks is a set of decimal marks.
@@ -58,10 +56,13 @@ func readNumber(cell []byte) reading {
 		}
 		return r
 	}
-	if len(cell) == 0 || len(cell) > 400 {
+	if len(cell) == 0 || len(cell) > 400 || 'A' <= cell[0] && cell[0] <= 'z' {
 		return reading{}
 	}
 	s := strings.Map(func(r rune) rune {
+		if '！' <= r && r <= '～' { // the full-width forms of ASCII
+			return r - '！' + '!'
+		}
 		switch r {
 		case '−', '–', '‐', '‑', '‒':
 			return '-'
@@ -71,7 +72,7 @@ func readNumber(cell []byte) reading {
 			return '\''
 		}
 		return r
-	}, width.Fold.String(decodeText(cell)))
+	}, decodeText(cell))
 	var r reading
 	if s, r.percent = strings.CutSuffix(s, "%"); !r.percent {
 		s, r.percent = strings.CutPrefix(s, "%")
