@@ -13,7 +13,7 @@ type kind int
 const (
 	regular  kind = iota // at a maximum, which may lie on a bound or at infinity
 	reduced              // with a mixture that is no better than beta regression
-	receding             // still rising, ever more slowly, along a ridge to infinity
+	receding             // still rising, along a ridge to infinity
 	spike                // on a spike of the likelihood
 	stalled              // short of any maximum
 )
@@ -63,16 +63,26 @@ func (s *search) spiked(on seam.Support) bool {
 	if !s.model.Mixture() {
 		return false
 	}
-	// A regression can pass through as many rows as it has coefficients.
-	through := 0.0
+	switch through := s.through(); {
+	case !(on.Effective >= min(2*through, 0.75*on.Rows)), on.Tied > 0.99:
+		return true
+	case on.Narrow < 0.4*on.Rows:
+		// Among a few dozen rows, some four a coefficient lie near one plane by chance.
+		return on.Narrow < 4*(through+s.unit) || on.Tied > 0.5
+	}
+	return false
+}
+
+// through returns how many rows the regression can pass through: one for each
+// coefficient of the mean.
+func (s *search) through() (rows float64) {
 	for _, p := range s.model.Layout() {
 		if p.Predictor == seam.Mean {
-			through += s.unit
+			rows += s.unit
 		}
 	}
-	if !(on.Effective >= min(2*through, 0.75*on.Rows)) {
-		return true
-	}
-	// Among a few dozen rows, some four a coefficient lie near one plane by chance.
-	return on.Narrow < on.Rows/3 && (on.Narrow < 4*(through+s.unit) || on.Tied > on.Narrow/2)
+	return rows
 }
+
+// chance returns a gain over beta that a mixture seldom reaches on beta data.
+func (s *search) chance() float64 { return s.through() + 4*s.unit }

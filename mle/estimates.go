@@ -77,7 +77,7 @@ func (r *Result) describe(s *search) {
 		r.Warnings = slices.Concat(r.Warnings, []string{s.reducedWarning(r.Family, tails)}, flatWarnings(r.Family, plain))
 	case s.best.kind == receding:
 		list = coefficients(s.model, s.best.Z)
-		r.Warnings = append(r.Warnings, recedingWarning(r.Family))
+		r.Warnings = append(r.Warnings, s.recedingWarning(r.Family))
 	default:
 		list = s.measured()
 		r.Warnings = append(r.Warnings, flatWarnings(r.Family, list)...)

@@ -39,8 +39,8 @@ type Result struct {
 	LogLik, AIC, BIC float64
 	// Converged reports that the gradient vanishes at the estimates, which may
 	// lie on a bound. Without it there are no estimates and no log-likelihood,
-	// except where a comparison model was still rising toward a maximum at
-	// infinity: then they are those at which the search stopped.
+	// except where the likelihood was still rising along a ridge to infinity:
+	// then they are those at which the search stopped, short of any spike.
 	Converged bool
 	// Parameters are in the order of the model's.
 	Parameters []Estimate

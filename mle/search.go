@@ -18,7 +18,8 @@ import (
 type search struct {
 	model      seam.Fitting
 	likelihood seam.Objective
-	q          seam.EM // nil under BFGS
+	q          seam.EM // nil unless the family has an EM
+	byEM       bool
 	team       *team.Team
 	// unit is what one row counts for: 1, unless the weights average less.
 	unit float64
@@ -37,9 +38,7 @@ func newSearch(m seam.Fitting, method string, t *team.Team) *search {
 	s.unit = min(1, m.N()/float64(m.Rows()))
 	// A sum of N terms is not known more closely than this.
 	s.tolerance = max(1e-10*s.unit, 1e-14*m.N())
-	if method == "em" {
-		s.q = m.NewEM(t)
-	}
+	s.q, s.byEM = m.NewEM(t), method == "em"
 	return s
 }
 
@@ -59,18 +58,32 @@ func (s *search) run(ctx context.Context) {
 	if !s.model.Mixture() && len(first) > finalists {
 		first = s.screen(ctx, first)
 	}
-	for _, start := range first {
-		s.climb(ctx, start)
+	s.climbAll(ctx, first, s.byEM)
+	if !s.found() && s.sawSpike() && nested != nil {
+		s.ascend(ctx, nested)
 	}
-	if s.best == nil || s.best.kind != regular {
-		for _, start := range spare {
-			s.climb(ctx, start)
-		}
+	if s.best == nil || s.best.kind == reduced {
+		s.climbAll(ctx, spare, s.byEM)
 	}
-	if nested != nil && !s.model.Mixture() && (s.best == nil || s.best.Value < s.nested.best.Value) {
-		s.climb(ctx, s.model.Embed(nested))
+	// The two methods take different paths, and only one may pass a weak maximum.
+	if s.q != nil && !s.found() {
+		s.climbAll(ctx, slices.Concat(first, spare), !s.byEM)
+	}
+	if nested == nil {
+		return
+	}
+	if !s.model.Mixture() && (s.best == nil || s.best.Value < s.nested.best.Value) {
+		s.climb(ctx, s.model.Embed(nested), false)
+	}
+	// Beta data have chance clusters, on which every start may end.
+	slight := func(e *ending) bool { return e.Converged && e.Value < s.floor+s.chance() }
+	if s.best == nil && slices.ContainsFunc(s.endings, slight) {
+		s.record(&ending{kind: reduced})
 	}
 }
+
+// found reports whether the search has a regular maximum.
+func (s *search) found() bool { return s.best != nil && s.best.kind == regular }
 
 // level reports whether two log-likelihoods are as good as equal.
 func (s *search) level(a, b float64) bool {
@@ -106,26 +119,46 @@ func (s *search) screen(ctx context.Context, starts [][]float64) [][]float64 {
 	return kept
 }
 
+func (s *search) climbAll(ctx context.Context, starts [][]float64, byEM bool) {
+	for _, start := range starts {
+		s.climb(ctx, start, byEM)
+	}
+}
+
 // climb follows one start to its end, and records that unless it is known.
-func (s *search) climb(ctx context.Context, start []float64) {
+func (s *search) climb(ctx context.Context, start []float64, byEM bool) {
 	rough := 1e3 * s.tolerance
 	if s.nested == nil { // then few iterations are needed, and each is cheaper than a Newton step
 		rough = s.tolerance / 10
 	}
-	enough := func(z []float64, gain float64) bool { return gain < rough || s.known(z) }
+	// A spike has no top, so a climb that is seen on one twice running gives up.
+	iterations, sightings := 0, 0
+	enough := func(z []float64, gain float64) bool {
+		if iterations++; iterations%8 == 0 && s.model.Mixture() {
+			if sightings++; !s.spiked(s.model.Support(z)) {
+				sightings = 0
+			}
+		}
+		return gain < rough || sightings == 2 || s.known(z)
+	}
 	z, value := start, math.Inf(-1)
-	if s.q != nil {
+	if byEM {
 		z, value = em(ctx, s.likelihood, s.q, start, 100, enough)
 	} else if m, ok := newMetric(s.likelihood, start); ok {
 		z, value = bfgs(ctx, s.likelihood, m, start, 50+len(start), enough)
 	}
-	if s.known(z) || ctx.Err() != nil {
-		return
+	switch {
+	case s.known(z) || ctx.Err() != nil:
+	case s.level(value, s.floor):
+		s.record(&ending{kind: reduced})
+	case sightings == 2 && value > s.nested.best.Value+s.chance():
+		s.record(&ending{kind: spike, Peak: newton.Peak{Z: z, Value: value}})
+	default:
+		s.record(s.finish(ctx, z))
 	}
-	e := &ending{kind: reduced, Peak: newton.Peak{Z: z, Value: value}}
-	if !s.level(value, s.floor) {
-		e = s.finish(ctx, z)
-	}
+}
+
+func (s *search) record(e *ending) {
 	if e.kind == reduced {
 		e.Value = s.floor
 	}

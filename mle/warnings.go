@@ -34,12 +34,12 @@ func (s *search) sawSpike() bool {
 }
 
 func (s *search) reducedWarning(family string, tails []string) string {
-	aside := ""
+	aside, wayOut := "", "use family beta"
 	if s.sawSpike() {
-		aside = ", but for spikes of the likelihood that rest on a few rows"
+		aside, wayOut = ", but for spikes of the likelihood on a few rows or on tied responses", wayOut+", or `sample` a mixture"
 	}
-	return fmt.Sprintf("%s reduces to beta on these data: heavier tails gain nothing%s. The maximum is on the bound, where %s; use family beta",
-		family, aside, lackSE(tails))
+	return fmt.Sprintf("%s reduces to beta on these data: heavier tails gain nothing%s. The maximum is on the bound, where %s; %s",
+		family, aside, lackSE(tails), wayOut)
 }
 
 func (s *search) failureWarning(family string) string {
@@ -90,7 +90,12 @@ func flatWarnings(family string, list []coefficient) []string {
 	return warnings
 }
 
-func recedingWarning(family string) string {
+func (s *search) recedingWarning(family string) string {
+	if s.model.Mixture() {
+		return family + " has no regular maximum: the tails of these data are so heavy that theta runs toward infinity, where the likelihood " +
+			"has spikes. The estimates are the best with theta held short of those; the log-likelihood is a lower bound, and there are " +
+			"no standard errors. Use family tpb, which suits gross outliers, or `sample`"
+	}
 	return "the maximum of " + family + " is at infinity, and the likelihood was still creeping up when the search stopped. " +
 		"The log-likelihood is a lower bound, and there are no standard errors; prefer a family with fewer parameters"
 }

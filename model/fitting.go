@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/special"
 	"github.com/bsmmcmc/bsmmcmc/internal/team"
 	"github.com/bsmmcmc/bsmmcmc/internal/vec"
 )
@@ -101,6 +100,19 @@ func (f fitting) Seeds(nested []float64) (first, spare [][]float64) {
 	return first, spare
 }
 
+func (f fitting) Ladder(nested []float64) (rungs [][]float64, places []int) {
+	if _, smooth := f.family.law.(seam.Smooth); !smooth {
+		return nil, nil
+	}
+	for logTheta := -1.0; logTheta < 20; logTheta += max(0.5, logTheta/4) {
+		rungs = append(rungs, f.widen(nested, []float64{logTheta}))
+	}
+	for theta, j := f.parts[0].predictors[2], 0; j < theta.dim; j++ {
+		places = append(places, theta.from+j)
+	}
+	return rungs, places
+}
+
 func (f fitting) NewThinned(rows int, t *team.Team) seam.Objective {
 	thinned, main := *f.regression, f.parts[0]
 	rows = min(rows, len(main.rows))
@@ -140,7 +152,9 @@ func (f fitting) Support(z []float64) seam.Support {
 
 	s := seam.Support{Rows: main.total, Peak: math.Inf(-1), Narrow: main.total}
 	var sum, squares float64
-	var narrow []float64
+	// mass holds what each row adds to Narrow, or else to sum.
+	var mass []float64
+	two, hasTwo := c.(twoComponents)
 	for row := 0; row < len(main.y); row += chunk {
 		n := min(chunk, len(main.y)-row)
 		main.predict(columns, pt.u, row, n)
@@ -150,26 +164,44 @@ func (f fitting) Support(z []float64) seam.Support {
 			c.evaluate(value[:n], nil, main.response.from(row), columns)
 		}
 		vec.AddScaled(value[:n], -2, main.constant[row:])
-		s.Peak = max(s.Peak, floats.Max(value[:n])-special.Log(2*math.Pi))
+		s.Peak = max(s.Peak, floats.Max(value[:n])-math.Log(2*math.Pi))
 		vec.Mul(weighted[:n], meanW, main.weight[row:])
 		sum += floats.Sum(weighted[:n])
 		squares += vec.Dot(weighted[:n], meanW)
-		if two, ok := c.(twoComponents); ok {
-			narrow = append(narrow, two.shares()[:n]...)
+		if hasTwo {
+			vec.Mul(weighted[:n], two.shares(), main.weight[row:])
+		}
+		if f.Mixture() {
+			mass = append(mass, weighted[:n]...)
 		}
 	}
 	s.Effective = sum * (sum / squares)
-	if narrow != nil {
-		floats.Mul(narrow, main.weight)
-		if s.Narrow = floats.Sum(narrow); s.Narrow < s.Rows/2 {
-			tied := map[float64]float64{}
-			for i, share := range narrow {
-				tied[main.y[i]] += share
-				s.Tied = max(s.Tied, tied[main.y[i]])
-			}
-		}
+	if hasTwo {
+		s.Narrow = floats.Sum(mass)
+	}
+	if f.Mixture() {
+		s.Tied = majority(main.y, mass)
 	}
 	return s
+}
+
+// majority returns the share of the mass that one value of y has, if any has
+// over half; otherwise that of some value (Boyer and Moore's vote).
+func majority(y, mass []float64) float64 {
+	var leader, lead, own, total float64
+	for i, m := range mass {
+		if y[i] == leader {
+			lead += m
+		} else if lead -= m; lead < 0 {
+			leader, lead = y[i], -lead
+		}
+	}
+	for i, m := range mass {
+		if total += m; y[i] == leader {
+			own += m
+		}
+	}
+	return own / total
 }
 
 // search says how maximum likelihood explores a family.

@@ -32,6 +32,9 @@ type Fitting interface {
 	// Seeds returns points to search from, given the nested model's best z or
 	// nil. The spare ones are for when the first find no regular maximum.
 	Seeds(nested []float64) (first, spare [][]float64)
+	// Ladder returns seeds with θ ever higher, and θ's places in z. It has no
+	// rungs unless the law of W is Smooth.
+	Ladder(nested []float64) (rungs [][]float64, places []int)
 	// Support says what the fit at z rests on.
 	Support(z []float64) Support
 }
@@ -52,7 +55,9 @@ type Support struct {
 	// Effective is (Σ E[W | y])² / Σ E[W | y]².
 	Effective float64
 	// Narrow is the expected number of rows in the narrower of two components,
-	// or Rows if there are not two. Where it is a minority, Tied is the part of
-	// it that the rows with one and the same response hold at most.
-	Narrow, Tied float64
+	// or Rows if there are not two.
+	Narrow float64
+	// Tied is the share that rows with one and the same response have in Narrow
+	// or, without two components, in Σ E[W | y]. It is exact only above ½.
+	Tied float64
 }

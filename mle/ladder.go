@@ -1,0 +1,65 @@
+package mle
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/newton"
+	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+)
+
+// Where the tails of the data are heavier than a smooth law can make them, θ
+// grows without bound, and each row's density comes to a point at its mean.
+// Every climb then ends on some rows' spike, although nearly all of its gain
+// over beta is real. So θ is raised a rung at a time with the rest refitted, for
+// as long as the fit rests on enough rows.
+
+// holding is a likelihood in which some places of z do not move.
+type holding struct {
+	seam.Objective
+	places []int
+}
+
+func (h holding) Curvature(z, gradient []float64, information *mat.SymDense) float64 {
+	value := h.Objective.Curvature(z, gradient, information)
+	for _, i := range h.places {
+		for j := range z {
+			information.SetSym(i, j, 0)
+		}
+		information.SetSym(i, i, 1)
+		gradient[i] = 0
+	}
+	return value
+}
+
+// ascend climbs the ladder. It finds either a regular maximum that the starts
+// overshot or, if that is far better than beta, the last sound rung.
+func (s *search) ascend(ctx context.Context, nested []float64) {
+	rungs, places := s.model.Ladder(nested)
+	var top *ending
+	for _, z := range rungs {
+		if top != nil {
+			rung := z
+			z = slices.Clone(top.Z)
+			for _, i := range places {
+				z[i] = rung[i]
+			}
+		}
+		e := &ending{kind: receding, Peak: newton.Climb(ctx, holding{s.likelihood, places}, z, 1e4*s.tolerance, 30)}
+		if e.support = s.model.Support(e.Z); !e.Converged || s.spiked(e.support) || e.support.Tied > 0.5 {
+			break
+		}
+		if top != nil && e.Value < top.Value {
+			break
+		}
+		top = e
+	}
+	if top == nil {
+		return
+	}
+	if s.climb(ctx, top.Z, false); !s.found() && top.Value > s.nested.best.Value+s.chance() {
+		s.record(top)
+	}
+}
