@@ -1,0 +1,98 @@
+package sampler
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/diff/fd"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/bsmmcmc/bsmmcmc/diagnostics"
+	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+)
+
+// funnel is a skewed, curved target: z₀ is the log of a Gamma(3), and given it
+// z₁ is normal about z₀², and z₂ normal with standard deviation exp(z₀/2).
+type funnel struct{ seam.State }
+
+func (funnel) Try(_ int, z []float64) float64 {
+	return 3*z[0] - math.Exp(z[0]) - math.Pow(z[1]-z[0]*z[0], 2)/2 - z[0]/2 - z[2]*z[2]*math.Exp(-z[0])/2
+}
+
+// learnedBlock returns a block fitted to exact draws of the funnel.
+func learnedBlock(t *testing.T, rng *rand.Rand) *block {
+	b, err := newBlock(0, 2, 1, gaussian{[]int{0, 1, 2}, []float64{1, 1, 0}, mat.NewSymDense(3, []float64{5, -1, 0, -1, 1, 0, 0, 0, 0.4})})
+	if err != nil {
+		t.Fatal(err)
+	}
+	draws := make([][]float64, 3)
+	for range 2000 {
+		z := math.Log(rng.ExpFloat64() + rng.ExpFloat64() + rng.ExpFloat64())
+		for j, value := range []float64{z, z*z + rng.NormFloat64(), math.Exp(z/2) * rng.NormFloat64()} {
+			draws[j] = append(draws[j], value)
+		}
+	}
+	b.Flow.learn(draws, b.Leads, 2000)
+	if bend := b.Flow.Bends[0]; bend.Skew >= 0 || bend.Curve[0] <= 0 || bend.Widen[1] <= 0 {
+		t.Fatalf("the flow missed the funnel's skew, curve or widening: %+v", bend)
+	}
+	return b
+}
+
+func TestFlowInvertsAndReportsItsJacobian(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	f := &learnedBlock(t, rng).Flow
+	var constants []float64
+	for range 50 {
+		s := []float64{3 * rng.NormFloat64(), 3 * rng.NormFloat64(), 3 * rng.NormFloat64()}
+		x, jacobian := slices.Clone(s), mat.NewDense(3, 3, nil)
+		reported := f.forward(x)
+		if f.inverse(x); !floats.EqualApprox(x, s, 1e-10) {
+			t.Errorf("%v came back as %v", s, x)
+		}
+		fd.Jacobian(jacobian, func(y, x []float64) { copy(y, x); f.forward(y) }, s, &fd.JacobianSettings{Formula: fd.Central})
+		constants = append(constants, math.Log(mat.Det(jacobian))-reported)
+	}
+	if spread := slices.Max(constants) - slices.Min(constants); !(spread < 1e-6) {
+		t.Errorf("the log Jacobian is off by an amount that varies by %v", spread)
+	}
+}
+
+func TestEachMoveKeepsTheTarget(t *testing.T) {
+	for name, c := range map[string]struct {
+		moves []move
+		step  float64
+		calm  bool
+	}{
+		"independent leap": {[]move{leap}, 1, false},
+		"local leap":       {[]move{leap}, 0.6, false},
+		"calm leap":        {[]move{leap}, 1, true},
+		"walk":             {[]move{walk}, 1, false},
+		"reach":            {[]move{reach, reach, reach, walk}, 1, false}, // alone it would never move z₂
+	} {
+		rng := rand.New(rand.NewPCG(3, 4))
+		b := learnedBlock(t, rng)
+		b.LogStep[leap], b.Calm = math.Log(c.step), c.calm
+		at := &position{[]float64{1, 1, 0}, make([]float64, 3), []float64{0}}
+		b.locate(at.z)
+		at.logTarget[0] = funnel{}.Try(0, at.z)
+		var series [3][]float64 // each has mean 0
+		for i := range 100_000 {
+			b.step(c.moves[i%len(c.moves)], at, funnel{}, rng)
+			z := at.z
+			for k, value := range []float64{math.Exp(z[0]) - 3, math.Pow(z[1]-z[0]*z[0], 2) - 1, z[2]*z[2] - 3} {
+				series[k] = append(series[k], value)
+			}
+		}
+		for k, x := range series {
+			mean, sd := stat.MeanStdDev(x, nil)
+			if z := mean / sd * math.Sqrt(diagnostics.ESS([][]float64{x})); !(math.Abs(z) < 4) {
+				t.Errorf("%s: moment %d is off by %.1f standard errors", name, k, z)
+			}
+		}
+	}
+}
