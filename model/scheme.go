@@ -12,18 +12,21 @@ type stretch struct {
 	predictors []column
 	state      [2][]float64
 	uniforms   [2][]float64 // fresh for each update
+	// notes is what target leaves for update and weights at the same parameters.
+	notes [2][]float64
 }
 
 // scheme is one way to hold W in a chain's state.
 type scheme interface {
-	// width returns the number of columns of state.
-	width() int
+	// width returns the numbers of columns of state and of notes. A scheme
+	// without state is never updated.
+	width() (state, notes int)
 	start(n int, s *stretch)
 	// target sets each row's log target, given its state.
 	target(value []float64, s *stretch)
 	// update is one step on each row's state. It sets the new log targets.
 	update(value []float64, s *stretch)
-	// weights follows update, and sets each row's W.
+	// weights follows any update, and sets each row's W.
 	weights(w []float64, s *stretch)
 }
 
@@ -46,16 +49,13 @@ func newScheme(c core, plain bool) scheme {
 // unitScheme has no state: W is 1.
 type unitScheme struct{ core core }
 
-func (unitScheme) width() int                      { return 0 }
+func (unitScheme) width() (state, notes int)       { return 0, 0 }
+func (unitScheme) update([]float64, *stretch)      {}
 func (unitScheme) start(int, *stretch)             {}
 func (unitScheme) weights(w []float64, _ *stretch) { vec.Fill(w, 1) }
 
 func (u unitScheme) target(value []float64, s *stretch) {
 	u.core.evaluate(value, nil, s.response, s.predictors)
-}
-
-func (u unitScheme) update(value []float64, s *stretch) {
-	u.target(value, s)
 }
 
 // summedScheme sums a two-point W out of the target, and draws it exactly
@@ -65,16 +65,24 @@ type summedScheme struct {
 	c *twoPointCore
 }
 
-func (t summedScheme) weights(w []float64, s *stretch) {
+func (summedScheme) width() (state, notes int) { return 0, 2 }
+
+func (t summedScheme) target(value []float64, s *stretch) {
+	t.unitScheme.target(value, s)
+	copy(s.notes[0], t.c.share)
+	copy(s.notes[1], t.c.w)
+}
+
+func (summedScheme) weights(w []float64, s *stretch) {
 	vec.Fill(w, 1)
-	vec.IfLess(w, s.uniforms[0], t.c.share, w, t.c.w)
+	vec.IfLess(w, s.uniforms[0], s.notes[0], w, s.notes[1])
 }
 
 // labelScheme holds a two-point W fixed while the parameters move. Its state
 // is 0 where W is 1, and 1 elsewhere.
 type labelScheme struct{ c *twoPointCore }
 
-func (labelScheme) width() int { return 1 }
+func (labelScheme) width() (state, notes int) { return 1, 0 }
 
 func (l labelScheme) start(n int, s *stretch) {
 	l.c.components(n, nil, s.response, s.predictors)
@@ -124,7 +132,7 @@ type carriedScheme struct{ c *smoothCore }
 // while its tails stay heavier than those of any law's e.
 const logisticScale = 0.6
 
-func (*carriedScheme) width() int { return 2 }
+func (*carriedScheme) width() (state, notes int) { return 2, 1 }
 
 func (*carriedScheme) start(_ int, s *stretch) { vec.Fill(s.state[1], math.Log(0.25)) }
 
@@ -132,15 +140,18 @@ func (k *carriedScheme) target(value []float64, s *stretch) {
 	k.c.prepare(len(value), s.response, s.predictors, false)
 	k.c.place(len(value), s.predictors)
 	k.c.carried(value, s.state[0])
+	copy(s.notes[0], value)
 }
 
 func (k *carriedScheme) update(value []float64, s *stretch) {
 	n, c := len(value), k.c
 	e, logQ, proposed := c.step[:n], c.top, c.term[:n] // the quadrature's columns are idle
-	k.target(value, s)
+	c.prepare(n, s.response, s.predictors, false)
+	c.place(n, s.predictors)
 	vec.Logit(e, logQ, s.uniforms[0], logisticScale)
 	c.carried(proposed, e)
-	vec.Accept(s.state[0], value, s.state[1], e, proposed, logQ, s.uniforms[1])
+	vec.Accept(s.state[0], s.notes[0], s.state[1], e, proposed, logQ, s.uniforms[1])
+	copy(value, s.notes[0])
 }
 
 func (k *carriedScheme) weights(w []float64, s *stretch) {
@@ -153,7 +164,7 @@ func (k *carriedScheme) weights(w []float64, s *stretch) {
 // plainScheme holds log W itself, and moves it by a random walk.
 type plainScheme struct{ c *smoothCore }
 
-func (*plainScheme) width() int { return 1 }
+func (*plainScheme) width() (state, notes int) { return 1, 0 }
 
 func (p *plainScheme) start(n int, s *stretch) {
 	c := p.c

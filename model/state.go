@@ -17,9 +17,11 @@ type state struct {
 	team    *team.Team
 	others  []*pass // for the factors after the first
 	columns [][]float64
-	workers []*stateWorker
-	span    int
-	values  []float64 // each task's sum
+	// tried and kept are the scheme's notes at the last z tried, and at the chain's.
+	tried, kept [][]float64
+	workers     []*stateWorker
+	span        int
+	values      []float64 // each task's sum
 
 	// What the current pass is to do.
 	action action
@@ -33,6 +35,7 @@ const (
 	initialise action = iota
 	evaluate
 	refresh
+	weigh // only: there is no state to update
 )
 
 // stateWorker is one thread's scratch space.
@@ -53,8 +56,12 @@ func (a *augmented) NewState(z []float64, t *team.Team) seam.State {
 		allocate(&w.value, &w.w, &w.uniforms[0], &w.uniforms[1])
 		s.workers = append(s.workers, w)
 	}
-	for range s.workers[0].width() {
+	width, notes := s.workers[0].width()
+	for range width {
 		s.columns = append(s.columns, vec.Column(len(a.latent.y)))
+	}
+	for range notes {
+		s.tried, s.kept = append(s.tried, vec.Column(len(a.latent.y))), append(s.kept, vec.Column(len(a.latent.y)))
 	}
 	var tasks int
 	s.span, tasks = a.latent.span(64)
@@ -100,43 +107,52 @@ func (s *state) Try(factor int, z []float64) float64 {
 	return s.withPrior(p.run(s.team, s.u, 0, nil, nil), p.part)
 }
 
+func (s *state) Keep(factor int) {
+	if factor == 0 {
+		s.tried, s.kept = s.kept, s.tried
+	}
+}
+
 func (s *state) Refresh(z []float64, current float64, key uint64, w []float64) float64 {
 	if s.m.zero || s.m.one {
 		vec.Fill(w, math.NaN())
 	}
-	if _, fixed := s.workers[0].scheme.(unitScheme); fixed {
-		if w != nil {
-			for _, row := range s.a.latent.rows {
-				w[row] = 1
-			}
-		}
-		return current
-	}
-	if len(s.columns) == 0 && w == nil {
-		return current
-	}
 	s.key, s.w = key, w
-	return s.run(refresh, z)
+	if len(s.columns) > 0 {
+		return s.run(refresh, z)
+	}
+	if w != nil {
+		s.action = weigh
+		s.team.Run(len(s.values), s)
+	}
+	return current
 }
 
 // Do implements team.Job.
 func (s *state) Do(member, task int) {
-	part, w := s.a.latent, s.workers[member]
+	part, w, notes := s.a.latent, s.workers[member], s.kept
+	if s.action == evaluate {
+		notes = s.tried
+	}
 	value := 0.0
 	for row, end := task*s.span, min((task+1)*s.span, len(part.y)); row < end; row += chunk {
 		n := min(chunk, end-row)
-		part.predict(w.predictors, s.u, row, n)
-		w.response = part.response.from(row)
 		for k, c := range s.columns {
 			w.state[k] = c[row : row+n]
+		}
+		for k, c := range notes {
+			w.notes[k] = c[row : row+n]
+		}
+		if s.action != weigh {
+			part.predict(w.predictors, s.u, row, n)
+			w.response = part.response.from(row)
 		}
 		switch s.action {
 		case initialise:
 			w.start(n, &w.stretch)
-			continue
 		case evaluate:
 			w.target(w.value[:n], &w.stretch)
-		case refresh:
+		case refresh, weigh:
 			vec.Uniforms(w.uniforms[0][:n], s.key, 2*row)
 			vec.Uniforms(w.uniforms[1][:n], s.key, 2*row+n)
 			w.update(w.value[:n], &w.stretch)
@@ -154,6 +170,10 @@ func (s *state) Do(member, task int) {
 // exchangeable, the first stands for all.
 func (s *state) scatter(w []float64, row int) {
 	rows := s.a.latent.rows
+	if s.a.latent == s.m.parts[0] && len(rows) == s.m.rows { // no copies, and none on a bound
+		copy(s.w[row:len(rows)], w)
+		return
+	}
 	for i := row; i < min(row+len(w), len(rows)); i++ {
 		if i == 0 || rows[i] != rows[i-1] {
 			s.w[rows[i]] = w[i-row]

@@ -138,6 +138,7 @@ func (b *block) step(kind move, at *position, latent seam.State, rng *rand.Rand)
 		chance = math.Exp(min(logRatio, 0))
 	}
 	if rng.Float64() < chance {
+		latent.Keep(b.Factor)
 		copy(at.z, at.trial)
 		copy(b.S, b.proposal)
 		at.logTarget[b.Factor], b.LogJacobian = value, logJacobian

@@ -19,6 +19,8 @@ import (
 // z₁ is normal about z₀², and z₂ normal with standard deviation exp(z₀/2).
 type funnel struct{ seam.State }
 
+func (funnel) Keep(int) {}
+
 func (funnel) Try(_ int, z []float64) float64 {
 	return 3*z[0] - math.Exp(z[0]) - math.Pow(z[1]-z[0]*z[0], 2)/2 - z[0]/2 - z[2]*z[2]*math.Exp(-z[0])/2
 }

@@ -206,6 +206,7 @@ func (c *chain) scatter(crew *team.Team) error {
 func (c *chain) evaluate() (total float64) {
 	for i := range c.at.logTarget {
 		c.at.logTarget[i] = c.latent.Try(i, c.at.z)
+		c.latent.Keep(i)
 		total += c.at.logTarget[i]
 	}
 	return total

@@ -100,7 +100,9 @@ type Factor struct{ Tail, Dispersion, Mean []int }
 type State interface {
 	// Try returns the log target of one factor at z, with the latent state fixed.
 	Try(factor int, z []float64) float64
-	// Refresh updates the latent state given z, with random numbers that depend
+	// Keep says that the chain has moved to the z of the factor's last Try.
+	Keep(factor int)
+	// Refresh updates the latent state at the kept z, with random numbers that depend
 	// on key alone. It returns Try(0, z) in the new state, given its value in
 	// the old. Unless w is nil it gets each row's W, or NaN for a response of
 	// exactly 0 or 1.
