@@ -168,7 +168,7 @@ func (a *app) printContenders(ranked []contender, result jsonx.Object, facts [][
 		if c.run != "" {
 			models[i] = models[i].With("formula", c.record.Formula)
 		}
-		models[i] = models[i].With("npar", npar).With("warnings", c.warnings)
+		models[i] = models[i].With("npar", npar).With("draws_used", c.loo.Draws).With("warnings", c.warnings)
 		for _, w := range c.warnings {
 			warnings = append(warnings, text.Clean(c.name())+": "+w)
 		}
@@ -186,14 +186,15 @@ func (a *app) printContenders(ranked []contender, result jsonx.Object, facts [][
 		p.Facts(facts...)
 		p.Line()
 		p.Table(t.Names(), rows)
-		p.Line("", verdictOn(ranked))
+		p.Line()
+		p.Line(verdictOn(ranked)...)
 	})
 	a.Warn(warnings...)
 	return err
 }
 
 // verdictOn names the models that the data do not tell from the best.
-func verdictOn(ranked []contender) string {
+func verdictOn(ranked []contender) []string {
 	var rivals []string
 	for _, c := range ranked[1:] {
 		if -c.diff < max(2*c.se, 4) {
@@ -203,9 +204,12 @@ func verdictOn(ranked []contender) string {
 	best := ranked[0].name() + " predicts best"
 	switch {
 	case rivals != nil:
-		return best + ", but not clearly better than " + strings.Join(rivals, ", ") + ":\na difference below 4, or below two standard errors, could be chance."
+		return []string{
+			best + ", but not clearly better than " + strings.Join(rivals, " or ") + ":",
+			"a difference below 4, or below two standard errors, could be chance.",
+		}
 	case len(ranked) > 1 && !math.IsNaN(ranked[1].diff):
-		return best + ", by more than 4 and more than two standard errors."
+		return []string{best + ", by more than 4 and by more than two standard errors."}
 	}
-	return "There is only one model to rank."
+	return []string{"There is only one model to rank."}
 }

@@ -47,6 +47,7 @@ be - for standard input. Without DATA the fitted rows are predicted.`,
 	}
 	f.addLevel(cmd)
 	cmd.Flags().Float64SliceVar(&f.opt.Quantiles, "quantiles", nil, "add the predictive quantiles at a `LIST` of probabilities, such as 0.25,0.5")
+	cmd.Flags().Lookup("quantiles").DefValue = "" // rather than []
 	read.add(cmd)
 	f.add(a, cmd, "the predictions")
 	return cmd

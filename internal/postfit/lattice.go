@@ -13,9 +13,10 @@ import (
 // mean and variance. That leaves some dozens of components, so that the law's
 // tails and quantiles cost some dozens of incomplete beta functions.
 const (
-	// atomsWanted is the least number of atoms under a smooth law of W. It is
-	// less where each row needs atoms of its own.
-	atomsWanted, atomsWantedByRow = 4000, 1000
+	// atomsWanted is the least number of atoms under a smooth law of W. Draws
+	// from fewer than manyRows differ enough to need four times as many, and a
+	// quarter must do where each row has its own law.
+	atomsWanted, manyRows = 4000, 1000
 
 	// A cell spans logSWidth in log precision. Merging it loses an excess
 	// kurtosis of logSWidth²/4, which moves a probability by 0.0005 at most.
@@ -35,7 +36,7 @@ type cell struct {
 
 type lattice struct {
 	// Each atom has a draw, a value of W and a weight. Under a smooth law, W
-	// comes from a standard logistic deviate, whose density is kept as a log.
+	// comes from a deviate of fixed law, whose density is kept as a log.
 	draw                []int32
 	logW, weight        []float64
 	deviate, logDeviate []float64
@@ -59,8 +60,12 @@ func newLattice(r *row) *lattice {
 	case seam.TwoPoint:
 		n *= 2
 	case seam.Smooth:
-		if n *= (atomsWanted + n - 1) / n; !r.steadyLaw {
-			n = atomsWantedByRow
+		wanted := atomsWanted
+		if len(r.Data.Y) < manyRows {
+			wanted *= 4
+		}
+		if n *= (wanted + n - 1) / n; !r.steadyLaw {
+			n = wanted / 4
 		}
 		l.spreadDeviates(n)
 	}
@@ -74,8 +79,10 @@ func newLattice(r *row) *lattice {
 }
 
 // spreadDeviates takes the midpoints of n equal slices of the logistic law, in
-// steps of the golden ratio, so that any run of atoms covers the law evenly.
+// steps of the golden ratio, so that any run of atoms covers the law evenly. It
+// stretches the lower tail, since a rare small W makes the far tails of y.
 func (l *lattice) spreadDeviates(n int) {
+	const stretch, lean = 1.6, 0.7
 	stride := int(float64(n) / math.Phi)
 	for gcd(stride, n) != 1 {
 		stride++
@@ -83,7 +90,10 @@ func (l *lattice) spreadDeviates(n int) {
 	l.deviate, l.logDeviate = vec.Column(n), vec.Column(n)
 	for k, slice := 0, 0; k < n; k, slice = k+1, (slice+stride)%n {
 		u := (float64(slice) + 0.5) / float64(n)
-		l.deviate[k], l.logDeviate[k] = math.Log(u/(1-u)), math.Log(u*(1-u))
+		t := math.Log(u / (1 - u))
+		bend := math.Hypot(1, t)
+		l.deviate[k] = stretch*t - lean*(bend-1)
+		l.logDeviate[k] = math.Log(u * (1 - u) / (stretch - lean*t/bend))
 	}
 }
 

@@ -1,6 +1,7 @@
 package postfit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,8 @@ import (
 // those of the response on the (0,1) scale.
 type LOO struct {
 	diagnostics.LOO
+	// Draws is the number of draws that were used.
+	Draws int
 	// Points has an entry for each fitted row, which is for one copy of the row
 	// whatever its weight.
 	Points []diagnostics.Point
@@ -32,7 +35,8 @@ func (f *Fitted) LOO(ctx context.Context, opt Options) (*LOO, error) {
 	if err := f.needData("cross-validation"); err != nil {
 		return nil, err
 	}
-	out := &LOO{Points: make([]diagnostics.Point, len(f.Data.Y)), Threshold: diagnostics.ParetoThreshold(f.count)}
+	f = f.Thin(cmp.Or(opt.MaxDraws, max(1000, 100_000_000/len(f.Data.Y))))
+	out := &LOO{Draws: f.count, Points: make([]diagnostics.Point, len(f.Data.Y)), Threshold: diagnostics.ParetoThreshold(f.count)}
 	err := inChunks(ctx, opt, len(f.Data.Y), f.chunkRows(), func() func(from, to int) error {
 		l := f.newLikelihood()
 		return func(from, to int) (err error) {

@@ -44,7 +44,7 @@ func meanAndError(values []float64) (mean, relative float64) {
 }
 
 // Each rower is left out in turn, and predicted by a new run on the others. The
-// two outliers and every seventh row are tried.
+// two outliers and every fifth row are tried.
 func TestLOOMatchesExactRefits(t *testing.T) {
 	for _, family := range families {
 		whole := rowers(family)
@@ -55,7 +55,7 @@ func TestLOOMatchesExactRefits(t *testing.T) {
 			tails[o.Index] = o.Tail
 		}
 		for i, y := range f.Data.Y {
-			if i%7 != 1 && i != 29 || loo.Points[i].ParetoK > 0.5 {
+			if i%5 != 0 && i != 29 || loo.Points[i].ParetoK > 0.5 {
 				continue
 			}
 			tried++

@@ -33,7 +33,7 @@ func (m *mixture) finish() {
 	for k := range m.parts {
 		m.parts[k].weight /= m.total
 	}
-	m.parts = slices.DeleteFunc(m.parts, func(c component) bool { return c.weight < 1e-10 })
+	m.parts = slices.DeleteFunc(m.parts, func(c component) bool { return c.weight < 1e-9 })
 }
 
 func (m *mixture) tails(y float64) (below, above float64) {

@@ -13,7 +13,7 @@ import (
 func FromRun(r *runs.Run) (*Fitted, error) {
 	dir := text.Clean(r.Folder.Dir)
 	if _, err := latent.Lookup(r.Family); err != nil {
-		return nil, fmt.Errorf("%s: %w", dir, comparisonError(r.Family))
+		return nil, fmt.Errorf("cannot use the run %s: %w", dir, comparisonError(r.Family))
 	}
 	if r.Fit != nil && !r.Fit.Converged {
 		return nil, fmt.Errorf("%s holds a fit that found no regular maximum, so it has no estimates; use sample, whose priors keep the posterior regular, or fit another family", dir)

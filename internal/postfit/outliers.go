@@ -43,7 +43,7 @@ const (
 	// falseAlarm is the chance that a true model flags any row by its tail alone.
 	falseAlarm = 0.05
 	// A smooth law explains a stray row by a small W, so its tail is not tiny.
-	lightW, lightTail = 1.0 / 3, 0.05
+	lightW, lightTail = 0.5, 0.05
 	// A row with a tail above ordinaryTail is no outlier in the usual sense.
 	ordinaryTail = 0.2
 	// Below farTail, the lattice's absolute error would show in relative terms.
@@ -171,7 +171,7 @@ func (f *Fitted) flag(out *Outliers, limit float64) {
 		out.Rule = "its chance of belonging to the reference component is at most 1/2"
 	case seam.Smooth:
 		rule = func(o Outlier) bool { return rare(o) || o.RelativeW < lightW && o.Tail < lightTail }
-		out.Rule += fmt.Sprintf(", or is below %v while its W is under a third of a typical one", lightTail)
+		out.Rule += fmt.Sprintf(", or below %v with under half a typical weight W", lightTail)
 		if !f.inside[2].constant(&f.Data.Matrices) {
 			weight = func(o Outlier) float64 { return o.RelativeW }
 		}

@@ -17,6 +17,9 @@ type Options struct {
 	Level float64
 	// Quantiles lists the predictive quantiles that Predict adds.
 	Quantiles []float64
+	// MaxDraws bounds the draws that LOO uses. By default it uses all, unless
+	// there are so many rows that it would be slow, and then no fewer than 1,000.
+	MaxDraws int
 	// Seed drives Residuals and Replicates; nothing else is random.
 	Seed uint64
 	// Progress, if set, is told how many rows are done, from any goroutine.

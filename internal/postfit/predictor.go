@@ -145,6 +145,7 @@ func (f *Fitted) newMeans(n int) *means {
 // update works on the first n places of eta. With slopes it sets slope to
 // d logit(μ)/dη.
 func (m *means) update(f *Fitted, n int, slopes bool) {
+	n = vec.Pad(n)
 	var slope []float64
 	if slopes {
 		slope = m.slope[:n]

@@ -75,7 +75,8 @@ func (r *row) dist(draw int) model.Dist {
 func (f *Fitted) newDist(mu, logPhi float64, free [2]float64) model.Dist {
 	tails := f.law.Tails()
 	for k, tail := range tails {
-		free[k] = tail.Scale.Natural(clamp(free[k], freeLimit))
+		lo, hi := tail.Scale.Range()
+		free[k] = min(max(tail.Scale.Natural(clamp(free[k], 700)), math.Nextafter(lo, hi)), math.Nextafter(hi, lo))
 	}
 	d, _ := model.NewDist(f.family, special.Inside(mu), math.Exp(clamp(logPhi, 700)), free[:len(tails)]...)
 	return d
