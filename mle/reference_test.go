@@ -5,6 +5,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/vec"
 )
 
@@ -54,4 +55,35 @@ func TestExtendedFitsMatchGlmmTMBAndSciPy(t *testing.T) {
 			}
 		}
 	})
+}
+
+// These log-likelihoods are the best known, found without this program.
+func TestComparisonModelsReachTheBestKnownMaxima(t *testing.T) {
+	type best struct {
+		loglik float64
+		flat   string // the parameters on a bound or at infinity
+	}
+	for _, c := range []struct {
+		file, formula string
+		want          map[string]best
+	}{
+		{"mock_jurors.csv", "confidence ~ C(verdict, sum)", map[string]best{
+			"br": {35.7298, ""}, "kw": {28.8426, ""}, "logitn": {22.0126, ""}, "bkw": {30.4266, "b_Intercept gamma"},
+			"gkw": {31.1797, "b_Intercept delta lambda"}, "gb1": {33.5189, "nu tau"}}},
+		{"sdac.csv", "rcd ~ ageadj + chemo", map[string]best{
+			"br": {195.6521, "theta"}, "kw": {195.3970, ""}, "logitn": {182.6125, ""}, "bkw": {199.0430, "delta"},
+			"gkw": {200.7089, "delta"}, "gb1": {200.9193, ""}}},
+	} {
+		spec := load(t, c.file, design.Request{Formula: c.formula})
+		for _, path := range vec.Paths() {
+			restore := vec.Use(path)
+			for family, want := range c.want {
+				got := fit(t, spec, family, Options{})
+				if !(math.Abs(got.LogLik-want.loglik) < 2e-4) || !got.Converged || withoutSE(got) != want.flat || (want.flat != "") != warns(got, "bound") {
+					t.Errorf("%v, %s, %s: %v without SE for %q and with warnings %q, want %v", path, c.file, family, got.LogLik, withoutSE(got), got.Warnings, want)
+				}
+			}
+			restore()
+		}
+	}
 }
