@@ -72,29 +72,21 @@ func open(ctx context.Context, run *runs.Run, threads int) (a *analysis, err err
 		return nil, err
 	}
 	a.layout = a.model.(seam.Model).Layout()
-	switch fit := run.Fit; {
-	case fit == nil:
+	if run.Fit == nil {
 		if a.draws, err = run.Draws(); err != nil {
 			return nil, err
 		}
 		a.summaries = a.draws.Summarize(run.Parameters)
-		a.fitted, a.unfitted = postfit.FromDraws(a.model, run.Link, a.data, columnsOf(run.Parameters, a.draws.Column), a.priorOnly())
-	case fit.Converged:
-		a.fitted, a.unfitted = postfit.FromEstimates(a.model, run.Link, a.data, fit.Values(), fit.Covariance)
-	default:
+	}
+	if run.Fit != nil && !run.Fit.Converged {
 		a.unfitted = noEstimates
+	} else {
+		a.fitted, a.unfitted = postfit.FromRun(run)
 	}
 	if a.unfitted == nil {
 		a.thinned = a.fitted.Thin(max(leastDraws, rowDraws/len(a.data.Y)))
 	}
 	return a, nil
-}
-
-func columnsOf(names []string, column func(string) [][]float64) (columns [][][]float64) {
-	for _, name := range names {
-		columns = append(columns, column(name))
-	}
-	return columns
 }
 
 func analyse(ctx context.Context, run *runs.Run, opt Options) (*analysis, error) {
@@ -112,6 +104,9 @@ func analyse(ctx context.Context, run *runs.Run, opt Options) (*analysis, error)
 	}
 	a.effects.err, a.loo.err = a.unfitted, needsDraws
 	a.outliers.err, a.residuals.err, a.rival.err = needsData, needsData, needsData
+	if needsData == nil && a.unconverged() != "" {
+		a.rival.err = inapplicable("the chains have not converged")
+	}
 	steps := []struct {
 		name    string
 		blocked error

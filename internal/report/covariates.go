@@ -2,8 +2,12 @@ package report
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/order"
@@ -18,7 +22,7 @@ type covariate struct {
 	column *table.Column
 	// groups is set for a factor, and for a number that has only two values.
 	groups []group
-	// usual is a row that has the median value, or the commonest level.
+	// usual is a row that has the median value, or a middling level.
 	usual int
 }
 
@@ -37,6 +41,7 @@ func (a *analysis) covariates() (list []*covariate) {
 		}
 		if v.Factor() || len(slices.Compact(slices.Sorted(slices.Values(c.column.Num)))) <= 2 {
 			c.group()
+			c.usual = a.middling(c.groups).rows[0]
 		}
 		list = append(list, c)
 	}
@@ -63,10 +68,18 @@ func (c *covariate) group() {
 		}
 		return place[g.name] - place[h.name]
 	})
-	c.usual = slices.MaxFunc(c.groups, bySize).rows[0]
 }
 
-func bySize(g, h group) int { return len(g.rows) - len(h.rows) }
+// middling returns the group whose mean response is nearest that of all rows,
+// so that a curve drawn for it passes through the data.
+func (a *analysis) middling(groups []group) group {
+	overall := stat.Mean(a.data.Y, nil)
+	distances := make([]float64, len(groups))
+	for k, g := range groups {
+		distances[k] = math.Abs(stat.Mean(pick(a.data.Y, g.rows), nil) - overall)
+	}
+	return groups[floats.MinIdx(distances)]
+}
 
 // setting writes the covariate's value in a row as "name = value".
 func (c *covariate) setting(row int) string {

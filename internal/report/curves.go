@@ -2,10 +2,7 @@ package report
 
 import (
 	"cmp"
-	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
@@ -26,6 +23,8 @@ type view struct {
 	*covariate
 	within *covariate
 	facet  group
+	// reach holds values that the response's axis must cover.
+	reach []float64
 }
 
 // views lists a plot for each covariate, those with the surest effects first.
@@ -45,7 +44,7 @@ func (a *analysis) views(all []*covariate) (views []view, left int) {
 			if d != c && len(d.groups) > 1 && len(d.groups) <= mostFacets && a.interacts(c, d) {
 				more = nil
 				for _, g := range d.groups {
-					more = append(more, view{c, d, g})
+					more = append(more, view{covariate: c, within: d, facet: g})
 				}
 				break
 			}
@@ -70,11 +69,13 @@ func (a *analysis) rowsOf(v view, n int) (r *rows, fixed []*table.Column, words 
 		[]*table.Column{v.within.column.Take(slices.Repeat([]int{first}, n))}, ", where " + v.within.setting(first)
 }
 
-func (a *analysis) curveKeys() []chart.Key {
+func (a *analysis) curveKeys(charts ...*chart.Chart) []chart.Key {
 	keys := append(a.rows.keys(),
 		chart.Key{Style: chart.Curve, Text: either(a.priorOnly(), "prior mean", "fitted mean")},
-		chart.Key{Style: chart.Inner, Text: "its " + percent(level) + " interval"},
-		chart.Key{Style: chart.Outer, Text: percent(level) + " of new rows"})
+		chart.Key{Style: chart.Inner, Text: "its " + percent(level) + " interval"})
+	if slices.ContainsFunc(charts, func(c *chart.Chart) bool { return c.Uses(chart.Outer) }) {
+		keys = append(keys, chart.Key{Style: chart.Outer, Text: percent(level) + " of new rows"})
+	}
 	if a.showsRival() {
 		keys = append(keys, chart.Key{Style: chart.Rival, Text: either(a.plainBeta(), "mean with heavy tails (igb)", "plain beta regression")})
 	}
@@ -110,12 +111,10 @@ func (a *analysis) writeCurves(b *markup.Builder) error {
 	}
 	var charts []*chart.Chart
 	var remarks []string
+	reach := a.sharedReach(views, all)
 	for _, v := range views {
-		draw := a.curvePlot
-		if v.groups != nil {
-			draw = a.groupPlot
-		}
-		c, err := draw(v, all)
+		v.reach = reach[v.covariate]
+		c, err := a.plot(v, all)
 		if err != nil {
 			remarks = append(remarks, "there is no plot for "+text.Quote(v.Name)+": "+err.Error())
 			continue
@@ -135,8 +134,8 @@ func (a *analysis) writeCurves(b *markup.Builder) error {
 		for _, c := range all {
 			held = append(held, c.setting(c.usual))
 		}
-		b.Add(` Each plot varies one covariate and holds the others still. The rows keep their own values of those, so they can stray further than the bands suggest.`)
-		remarks = append(remarks, "covariates are held at their median or commonest value: "+firstFew(held, 8))
+		b.Add(` Each plot varies one covariate and holds the others still. The rows keep their own values of those, so the band for new rows is left out where they add much to the scatter.`)
+		remarks = append(remarks, "covariates are held at their median, or at a middling level: "+firstFew(held, 8))
 		if a.rows.mean != nil {
 			b.Add(` The last plot allows for all covariates at once.`)
 			charts = append(charts, a.agreementPlot())
@@ -145,106 +144,34 @@ func (a *analysis) writeCurves(b *markup.Builder) error {
 	if len(charts) == 1 && views[0].groups == nil {
 		charts[0].Height = 340
 	}
-	b.Add(`</p>`, chart.Legend(a.curveKeys()...), panels(charts...))
+	b.Add(`</p>`, chart.Legend(a.curveKeys(charts...)...), panels(charts...))
 	writeAsides(b, remarks...)
 	a.rows.writeNote(b)
 	return nil
 }
 
-// curvePlot draws the response against a numeric covariate.
-func (a *analysis) curvePlot(v view, all []*covariate) (*chart.Chart, error) {
-	r, fixed, where := a.rowsOf(v, curvePoints)
-	x := v.column.Num
-	seen := x
-	if v.within != nil {
-		seen = pick(x, v.facet.rows)
+func (a *analysis) plot(v view, all []*covariate) (*chart.Chart, error) {
+	if v.groups != nil {
+		return a.groupPlot(v, all)
 	}
-	lo, hi := slices.Min(seen), slices.Max(seen)
-	grid := floats.Span(make([]float64, curvePoints), lo, hi)
-	grid[curvePoints-1] = hi
-	name := text.Short(v.Name)
-	axis := chart.Linear(name, x)
-	// A covariate that spans orders of magnitude would crowd its rows at one edge.
-	if least := slices.Min(x); least > 0 && slices.Max(x) > 20*x[v.usual] {
-		axis = chart.Log(name+" (log scale)", x)
-		floats.LogSpan(grid, lo, hi)
-	}
-	p, rival, err := a.predictBoth(all, curvePoints, append(fixed, table.Numbers(v.Name, grid)))
-	if err != nil {
-		return nil, err
-	}
-	c := &chart.Chart{
-		X: axis, Y: a.responseAxis(a.response()+where, a.rows.shown(r.y), p.Lower, p.Upper, p.Mean),
-		Height: 250, Description: a.response() + " against " + name + where + ", with the fitted mean",
-	}
-	c.Band(chart.Outer, grid, p.Lower, p.Upper)
-	c.Band(chart.Inner, grid, p.MeanLower, p.MeanUpper)
-	a.scatter(c, r, x, r.y)
-	if rival != nil {
-		c.Line(chart.Rival, grid, rival)
-	}
-	c.Line(chart.Curve, grid, p.Mean)
-	return c, nil
+	return a.curvePlot(v, all)
 }
 
-// groupPlot draws the response in a strip for each level. The strips lie on
-// their sides, so that the levels' names have room.
-func (a *analysis) groupPlot(v view, all []*covariate) (*chart.Chart, error) {
-	groups := v.groups
-	if len(groups) > mostLevels {
-		groups = slices.SortedStableFunc(slices.Values(groups), func(g, h group) int { return bySize(h, g) })[:mostLevels]
-	}
-	n := len(groups)
-	r, given, where := a.rowsOf(v, n)
-	title := ""
-	if v.column != nil {
-		firsts := make([]int, n)
-		for k, g := range groups {
-			firsts[k] = g.rows[0]
+// sharedReach returns the responses that the plots of a covariate cover between
+// them, where it has several, so that they can share one axis.
+func (a *analysis) sharedReach(views []view, all []*covariate) map[*covariate][]float64 {
+	reach := map[*covariate][]float64{}
+	for _, v := range views {
+		if v.within == nil {
+			continue
 		}
-		given, title = append(given, v.column.Take(firsts)), text.Short(v.Name)+where
-	}
-	p, rival, err := a.predictBoth(all, n, given)
-	if err != nil {
-		return nil, err
-	}
-	c := &chart.Chart{
-		X: a.responseAxis(a.response(), a.rows.shown(r.y), p.Lower, p.Upper, p.Mean), Y: chart.Axis{Label: title, Hi: float64(n), Bare: true},
-		Height: max(min(250, 125*n), 42*n), Description: a.response() + " by " + cmp.Or(title, "itself") + ", with the fitted mean",
-	}
-	// A strip is 1 high, and its name takes the top 19 pixels.
-	pixel := float64(n) / float64(c.Height)
-	y := slices.Repeat([]float64{math.NaN()}, len(r.y))
-	extent := func(k int) []float64 { return []float64{float64(n-k-1) + 4*pixel, float64(n-k) - 19*pixel} }
-	for k, g := range groups {
-		ends := extent(k)
-		c.Heading(float64(n-k), g.name)
-		c.Box(chart.Outer, p.Lower[k], p.Upper[k], ends[0], ends[1])
-		c.Box(chart.Inner, p.MeanLower[k], p.MeanUpper[k], ends[0], ends[1])
-		for j, i := range g.rows {
-			_, spread := math.Modf(0.5 + float64(j)*math.Phi) // even, yet without a visible pattern
-			y[i] = ends[0] + 4*pixel + spread*(ends[1]-ends[0]-8*pixel)
+		if c, err := a.plot(v, all); err == nil { // an error is reported when the plot is drawn again
+			axis := c.Y
+			if v.groups != nil {
+				axis = c.X
+			}
+			reach[v.covariate] = append(reach[v.covariate], axis.Lo, axis.Hi)
 		}
 	}
-	a.scatter(c, r, r.y, y)
-	for k := range groups {
-		if rival != nil {
-			c.Line(chart.Rival, []float64{rival[k], rival[k]}, extent(k))
-		}
-		c.Line(chart.Curve, []float64{p.Mean[k], p.Mean[k]}, extent(k))
-	}
-	return c, nil
-}
-
-// agreementPlot draws each row's response against its own fitted mean.
-func (a *analysis) agreementPlot() *chart.Chart {
-	r := a.rows
-	c := &chart.Chart{
-		X: a.responseAxis("fitted mean of the row", r.shown(r.mean)), Y: a.responseAxis(a.response(), r.shown(r.y)),
-		Height: 250, Description: a.response() + " against its fitted mean",
-	}
-	a.scatter(c, r, r.mean, r.y)
-	ends := []float64{slices.Min(r.mean), slices.Max(r.mean)}
-	c.Line(chart.Curve, ends, ends)
-	return c
+	return reach
 }

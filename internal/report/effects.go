@@ -18,9 +18,9 @@ import (
 type effect struct {
 	interval
 	variable string
-	// change is "per unit" or its like, or "b against a" for levels.
-	change string
-	factor bool
+	// A factor's effect is that of level against baseline, and a number's that of a step.
+	factor                bool
+	level, baseline, step string
 }
 
 // strength is the distance from no effect, in widths of the interval.
@@ -32,6 +32,21 @@ func (e effect) strength() float64 {
 }
 
 func (e effect) clear() bool { return e.lo > 0 || e.hi < 0 }
+
+func (e effect) inWords(unit string) string {
+	size, name := e.show(math.Abs(e.value))+" "+unit, text.Short(e.variable)
+	words := fmt.Sprintf("Each extra %s of %s goes with %s %s", e.step, name, size, either(e.value < 0, "less", "more"))
+	if e.factor {
+		words = fmt.Sprintf("For %s, %s is %s %s %s", name, text.Quote(e.level), size, either(e.value < 0, "below", "above"), text.Quote(e.baseline))
+	}
+	switch lo, hi := math.Abs(e.lo), math.Abs(e.hi); {
+	case e.clear():
+		words += fmt.Sprintf(" (%s to %s)", e.show(min(lo, hi)), e.show(max(lo, hi)))
+	case e.bounded():
+		words += fmt.Sprintf(", but the data allow anything from %s to +%s", e.show(e.lo), e.show(e.hi))
+	}
+	return words + "."
+}
 
 // unit returns the unit of effects, and what takes the response's scale to it.
 func (a *analysis) unit() (name string, factor float64) {
@@ -53,11 +68,10 @@ func stepOf(x []float64) float64 {
 
 func (a *analysis) describeEffect(e postfit.Effect) effect {
 	_, scale := a.unit()
-	out := effect{variable: e.Variable, factor: e.Level != e.Baseline, change: "per unit"}
-	if out.factor {
-		out.change = text.Short(e.Level) + " against " + text.Short(e.Baseline)
-	} else if step := stepOf(a.data.Table.Column(e.Variable).Num); step != 1 {
-		out.change, scale = "per "+table.FormatNumber(step)+" units", scale*step
+	out := effect{variable: e.Variable, factor: e.Level != e.Baseline, level: text.Short(e.Level), baseline: text.Short(e.Baseline)}
+	if !out.factor {
+		step := stepOf(a.data.Table.Column(e.Variable).Num)
+		out.step, scale = either(step == 1, "unit", table.FormatNumber(step)+" units"), scale*step
 	}
 	out.interval = interval{scale * e.Estimate, scale * e.Lower, scale * e.Upper}
 	return out
@@ -104,17 +118,9 @@ func (a *analysis) judgeEffects(f *Finding) error {
 		if e.clear() {
 			sure++
 		}
-		if i >= few {
-			continue
+		if i < few {
+			f.Points = append(f.Points, e.inWords(unit))
 		}
-		point := fmt.Sprintf("%s, %s: %s %s %s", text.Short(e.variable), e.change, e.show(math.Abs(e.value)), unit, either(e.value < 0, "lower", "higher"))
-		switch {
-		case e.clear():
-			point += fmt.Sprintf(" (%s to %s)", e.show(min(math.Abs(e.lo), math.Abs(e.hi))), e.show(max(math.Abs(e.lo), math.Abs(e.hi))))
-		case e.bounded():
-			point += fmt.Sprintf(", but anything from %s lower to %s higher fits", e.show(-e.lo), e.show(e.hi))
-		}
-		f.Points = append(f.Points, point+".")
 	}
 	switch e := list[0]; {
 	case !e.bounded():
@@ -125,11 +131,16 @@ func (a *analysis) judgeEffects(f *Finding) error {
 		f.Answer = fmt.Sprintf("Mean %s differs by %s.", a.response(), text.Short(e.variable))
 	case sure == 0:
 		f.Answer = "None has a clear direction."
+	case sure == len(list):
+		f.Answer = either(sure == 2, "Both", "All "+count(sure)) + " have a clear direction."
 	default:
 		f.Answer = fmt.Sprintf("%d of %d %s a clear direction.", sure, len(list), either(sure == 1, "has", "have"))
 	}
-	f.Reason = fmt.Sprintf("%s in mean %s, averaged over the rows, with %s:", either(len(list) > few, "The five surest changes", either(len(list) > 1, "The changes", "The change")),
-		a.response(), either(len(list) > 1, percent(level)+" intervals", "its "+percent(level)+" interval"))
+	f.Reason = either(len(list) > few, "The five surest changes", either(len(list) > 1, "The changes", "The change")) + " in mean " + a.response() + ", averaged over the rows"
+	if list[0].bounded() {
+		f.Reason += ", with " + either(len(list) > 1, percent(level)+" intervals", "its "+percent(level)+" interval")
+	}
+	f.Reason += ":"
 	return nil
 }
 
@@ -143,12 +154,15 @@ func (a *analysis) writeEffects(b *markup.Builder) error {
 	}
 	b.F(`<p>The change in mean %s, in %s, averaged over the rows with their other covariates as they are. `+
 		`These are associations under the model, and need not be causes.</p>`, a.response(), a.unitInFull())
-	b.F(`<table><thead><tr><th>Covariate</th><th>Effect</th><th>%s interval</th><th>Against 0</th></tr></thead><tbody>`, percent(level))
+	b.F(`<table><thead><tr><th>Covariate</th><th>Effect</th><th>%s interval</th><th class="strip">Against 0</th></tr></thead><tbody>`, percent(level))
 	for _, e := range list {
-		b.F(`<tr><th>%s <span class="aside">%s</span></th><td>%s</td><td>%s</td><td class="strip">%s</td></tr>`+"\n",
-			e.variable, e.change, e.show(e.value), e.cell(), e.strip())
+		b.F(`<tr><th>%s <small>%s</small></th><td>%s</td><td>%s</td><td class="strip">%s</td></tr>`+"\n",
+			e.variable, either(e.factor, e.level+" against "+e.baseline, "per "+e.step), e.show(e.value), e.cell(), e.strip())
 	}
 	b.Add(`</tbody></table>`)
+	if len(list) > 1 {
+		writeAsides(b, ownScales)
+	}
 	writeAsides(b, slices.Concat(found.Notes, found.Warnings)...)
 	return nil
 }

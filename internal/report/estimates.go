@@ -12,6 +12,8 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/seam"
 )
 
+const ownScales = "each bar has a scale of its own: it shows how clear the sign is, and not how large the figure"
+
 // strip draws an interval against 0, on a scale of its own.
 func (i interval) strip() markup.HTML {
 	if !i.bounded() || !finite(i.value) {
@@ -59,9 +61,9 @@ func (a *analysis) writeEstimates(b *markup.Builder) error {
 	}
 	b.Add(`</p><table><thead><tr><th>Parameter</th>`)
 	if fit != nil {
-		b.F(`<th>Estimate</th><th>%s interval</th><th class="wide">Against 0</th><th>SE</th><th class="wide">p</th>`, percent(fit.Level))
+		b.F(`<th>Estimate</th><th>%s interval</th><th class="strip wide">Against 0</th><th>SE</th><th class="wide">p</th>`, percent(fit.Level))
 	} else {
-		b.Add(`<th>Median</th><th>90% interval</th><th class="wide">Against 0</th><th>R&#8209;hat</th><th class="wide">Bulk ESS</th><th class="wide">Tail ESS</th>`)
+		b.Add(`<th>Median</th><th>90% interval</th><th class="strip wide">Against 0</th><th>R&#8209;hat</th><th class="wide">Bulk ESS</th><th class="wide">Tail ESS</th>`)
 	}
 	b.Add(`</tr></thead><tbody>`)
 	for j, p := range a.layout {
@@ -76,6 +78,9 @@ func (a *analysis) writeEstimates(b *markup.Builder) error {
 		b.F(`<tr><th>%s</th><td>%s</td><td>%s</td><td class="strip wide">%s</td>%s</tr>`+"\n", p.Name, estimate.show(estimate.value), estimate.cell(), strip, rest)
 	}
 	b.Add(`</tbody></table>`)
+	if slices.ContainsFunc(a.layout, func(p seam.Parameter) bool { return p.Column > 0 }) {
+		b.F(`<p class="aside wide">%s</p>`, sentence(ownScales))
+	}
 	if fit != nil {
 		b.F(`<p class="aside">Log-likelihood %s, AIC %s and BIC %s, with %s. Intervals are Wald's; a parameter on a bound has none.</p>`,
 			fixed(fit.LogLik, 2), fixed(fit.AIC, 2), fixed(fit.BIC, 2), counted(fit.NPar, "parameter"))

@@ -2,10 +2,12 @@ package report
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/cli"
+	"github.com/bsmmcmc/bsmmcmc/internal/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
 )
 
@@ -46,11 +48,11 @@ func (i interval) bounded() bool { return finite(i.lo) && finite(i.hi) }
 
 // show writes v with enough digits to tell the ends of the interval apart.
 func (i interval) show(v float64) string {
-	needed := math.Floor(math.Log10(math.Abs(v))) - math.Floor(math.Log10(i.hi-i.lo)) + 2
+	needed := math.Floor(math.Log10(math.Abs(v))) - math.Floor(math.Log10(i.hi-i.lo)) + 1
 	if !finite(needed) {
 		return number(v)
 	}
-	return digits(v, int(min(max(needed, 3), 7)))
+	return digits(v, int(min(max(needed, 3), 6)))
 }
 
 // cell writes the bounds for a table, where they may break only in the middle.
@@ -87,14 +89,14 @@ func counted(n int, noun string) string {
 }
 
 func percent(share float64) string {
-	return strings.TrimSuffix(digits(100*share, 2), ".0") + "%"
+	return postfit.Percent(share) + "%"
 }
 
 // sentence turns an error or a warning into a sentence. A first word that is
 // the name of a parameter or a family keeps its case.
 func sentence(s string) string {
 	first, _, _ := strings.Cut(s, " ")
-	name := strings.Contains(" phi theta zoi coi beta tpb gb lnb igb ", " "+first+" ") ||
+	name := slices.Contains([]string{"phi", "theta", "zoi", "coi", "beta", "tpb", "gb", "lnb", "igb"}, first) ||
 		strings.ContainsFunc(first, func(r rune) bool { return r < 'a' || r > 'z' })
 	if first != "" && !name {
 		s = strings.ToUpper(s[:1]) + s[1:]

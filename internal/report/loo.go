@@ -11,10 +11,12 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
 
-// looWarnings leaves out those that come of the report's own thinning: from few
-// draws Pareto k is so noisy that some of many rows always pass the threshold.
+// knowsK reports whether Pareto k is worth showing. From the few draws to which
+// a large run is thinned, some of its many rows always pass the threshold.
+func (a *analysis) knowsK() bool { return !a.wasThinned() || a.loo.value.Threshold >= 0.7 }
+
 func (a *analysis) looWarnings() []string {
-	if a.loo.err != nil || a.wasThinned() {
+	if a.loo.err != nil || !a.knowsK() {
 		return nil
 	}
 	return a.loo.value.Warnings
@@ -29,8 +31,12 @@ func (a *analysis) writeLOO(b *markup.Builder) error {
 		`Higher is better, and only differences on the same rows mean anything. p_loo is the effective number of parameters.</p>`)
 	b.Add(`<table><thead><tr><th>Family</th><th>elpd_loo</th><th>SE</th><th>p_loo</th><th class="wide">elpd_waic</th><th>Largest k</th></tr></thead><tbody>`)
 	row := func(name string, l *postfit.LOO) {
-		b.F(`<tr><th>%s</th><td>%s</td><td>%s</td><td>%s</td><td class="wide">%s</td><td>%s</td></tr>`, name, fixed(l.ELPD, 1), fixed(l.SE, 1), fixed(l.PLoo, 1),
-			fixed(l.ELPDWAIC, 1), stressed(either(math.IsInf(l.MaxParetoK, 1), "∞", fixed(l.MaxParetoK, 2)), l.High != nil))
+		k := markup.HTML(none)
+		if a.knowsK() {
+			k = stressed(either(math.IsInf(l.MaxParetoK, 1), "∞", fixed(l.MaxParetoK, 2)), l.High != nil)
+		}
+		b.F(`<tr><th>%s</th><td>%s</td><td>%s</td><td>%s</td><td class="wide">%s</td><td>%s</td></tr>`,
+			name, fixed(l.ELPD, 1), fixed(l.SE, 1), fixed(l.PLoo, 1), fixed(l.ELPDWAIC, 1), k)
 	}
 	row(a.run.Family+" (this run)", loo)
 	if a.rival.err == nil {
@@ -42,7 +48,10 @@ func (a *analysis) writeLOO(b *markup.Builder) error {
 			r.family, fixed(r.gain, 1), fixed(r.se, 1))
 	}
 	if a.wasThinned() {
-		writeAsides(b, a.thinningNote("loo")+"; Pareto k needs more draws than that, so ask that verb which rows sway the fit")
+		writeAsides(b, a.thinningNote("loo"))
+	}
+	if !a.knowsK() {
+		writeAsides(b, "that is too few draws for Pareto k, which says how much one row sways the fit; bsmmcmc loo gives it")
 		return nil
 	}
 	b.F(`<p>Pareto k says how much one row sways the fit. Above %s (the dashed line), that row's share of elpd is unreliable. `, digits(loo.Threshold, 2))
@@ -51,7 +60,7 @@ func (a *analysis) writeLOO(b *markup.Builder) error {
 	} else {
 		b.F(`That is so for %s.</p>`, text.Rows(loo.High))
 	}
-	b.Add(chart.Legend(a.rows.keys()...), panels(a.paretoPlot()))
+	b.Add(a.rows.legend(), panels(a.paretoPlot()))
 	a.rows.writeNote(b)
 	return nil
 }

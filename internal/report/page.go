@@ -82,7 +82,11 @@ func writeAsides(b *markup.Builder, remarks ...string) {
 func (a *analysis) writeProvenance(b *markup.Builder) error {
 	run := a.run
 	if len(run.Command) > 0 {
-		b.F("<pre>%s</pre>", cli.Command(run.Command...))
+		var words []markup.HTML
+		for _, word := range run.Command {
+			words = append(words, markup.F("<span>%s</span>", cli.Command(word))) // or a line could break inside --flag
+		}
+		b.F("<pre>%s</pre>", markup.Join(words, " "))
 	}
 	facts := run.Describe()
 	if fit := run.Fit; fit != nil {

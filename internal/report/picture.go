@@ -26,5 +26,5 @@ func Picture(ctx context.Context, run *runs.Run, title, xLabel, yLabel string) (
 		return "", err
 	}
 	c.X.Label, c.Y.Label, c.Height = xLabel, yLabel, 300
-	return string(c.File(680, title, a.curveKeys()...)), nil
+	return string(c.File(680, title, a.curveKeys(c)...)), nil
 }

@@ -2,6 +2,7 @@ package report
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -12,12 +13,11 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
 	"github.com/bsmmcmc/bsmmcmc/internal/seam"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
-	"github.com/bsmmcmc/bsmmcmc/sampler"
 )
 
 const (
 	mostPriorPlots = 12
-	priorDraws     = 20_000
+	priorDraws     = 4000
 	densityPoints  = 301
 )
 
@@ -25,16 +25,17 @@ func (a *analysis) writePriors(b *markup.Builder) error {
 	if a.draws == nil {
 		return inapplicable("a maximum likelihood fit has no prior; for this section, make a run with sample")
 	}
-	priorOf := a.draws.Column
+	priorOf := func(name string) []float64 { return slices.Concat(a.draws.Column(name)...) }
 	keys := []chart.Key{{Style: chart.Neutral, Text: "prior"}}
 	if a.priorOnly() {
 		b.Add(`<p>This run drew from the prior, so there is no posterior to set against it.</p>`)
 	} else {
-		result, err := sampler.Run(a.ctx, a.model, sampler.Options{PriorOnly: true, Chains: 1, Draws: priorDraws, Seed: a.opt.Seed, Threads: a.opt.Threads})
+		draws, err := a.drawPrior()
 		if err != nil {
 			return err
 		}
-		priorOf, keys = result.Column, append(keys, chart.Key{Style: chart.Curve, Text: "posterior"})
+		priorOf = func(name string) []float64 { return draws[name] }
+		keys = append(keys, chart.Key{Style: chart.Curve, Text: "posterior"})
 		b.Add(`<p>Where a posterior looks like its prior, the data say little about that parameter, and its estimate mostly repeats the prior. ` +
 			`That is common for the tails when rows are few. Both curves are drawn to the same height.</p>`)
 	}
@@ -48,13 +49,33 @@ func (a *analysis) writePriors(b *markup.Builder) error {
 		if !a.priorOnly() {
 			posterior = slices.Concat(a.draws.Column(p.Name)...)
 		}
-		charts = append(charts, priorPlot(p, slices.Concat(priorOf(p.Name)...), posterior))
+		charts = append(charts, priorPlot(p, priorOf(p.Name), posterior))
 	}
 	b.Add(chart.Legend(keys...), panels(charts...))
 	if len(spread) > mostPriorPlots {
 		b.F(`<p class="aside">These are the first %d of the %d parameters of the dispersion and the tails.</p>`, mostPriorPlots, len(spread))
 	}
 	return nil
+}
+
+// drawPrior draws each parameter from its prior. A prior-only run of the sampler
+// would also draw a W for every row, which is nearly all of its work.
+func (a *analysis) drawPrior() (map[string][]float64, error) {
+	m, err := a.model.(seam.Model).Augment(false)
+	if err != nil {
+		return nil, err
+	}
+	rng := rand.New(rand.NewPCG(a.opt.Seed, 0))
+	z, values := make([]float64, len(a.layout)), make([]float64, len(a.layout))
+	draws := map[string][]float64{}
+	for range priorDraws {
+		m.DrawPrior(rng, z, nil)
+		m.Report(values, z)
+		for j, p := range a.layout {
+			draws[p.Name] = append(draws[p.Name], values[j])
+		}
+	}
+	return draws, nil
 }
 
 func priorPlot(p seam.Parameter, before, after []float64) *chart.Chart {
@@ -86,8 +107,8 @@ func priorPlot(p seam.Parameter, before, after []float64) *chart.Chart {
 }
 
 // density smooths draws onto evenly spaced points of an axis, and scales the
-// peak to 1. The kernel is normal, with Silverman's width, and is renormalised
-// at the ends so that a density does not sag at a bound.
+// peak to 1. The kernel is normal, half as wide again as Silverman's, and is
+// renormalised at the ends so that a density does not sag at a bound.
 func density(axis chart.Axis, draws []float64) []float64 {
 	const last = densityPoints - 1
 	counts, places := make([]float64, densityPoints), make([]float64, 0, len(draws))
@@ -105,7 +126,7 @@ func density(axis chart.Axis, draws []float64) []float64 {
 	}
 	counts[0], counts[last] = 2*counts[0], 2*counts[last] // the end points gather from one side only
 	quartiles := order.Quantiles(places, 0.25, 0.75)
-	width := max(0.9*(quartiles[1]-quartiles[0])/1.34*math.Pow(float64(len(places)), -0.2), 0.3)
+	width := max((quartiles[1]-quartiles[0])*math.Pow(float64(len(places)), -0.2), 0.3)
 	for i := range smooth {
 		total := 0.0
 		for j, n := range counts {

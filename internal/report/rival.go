@@ -94,7 +94,11 @@ func (a *analysis) comparePosteriors(r *rival) error {
 	if slices.ContainsFunc(result.Summaries, func(s diagnostics.Summary) bool { return !(s.Rhat < converge.MaxRhat+0.1) }) {
 		return errors.New("its chains did not converge; sample it for longer, and compare the runs")
 	}
-	if r.fitted, err = postfit.FromDraws(m, a.run.Link, a.data, columnsOf(m.Parameters(), result.Column), false); err != nil {
+	var columns [][][]float64
+	for _, name := range m.Parameters() {
+		columns = append(columns, result.Column(name))
+	}
+	if r.fitted, err = postfit.FromDraws(m, a.run.Link, a.data, columns, false); err != nil {
 		return err
 	}
 	if r.loo, err = r.fitted.LOO(a.ctx, a.opt); err != nil {

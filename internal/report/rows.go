@@ -60,7 +60,7 @@ func (a *analysis) chooseRows() *rows {
 		r.flagged = r.flagged[:mostFlagged]
 	}
 	if r.note != "" {
-		r.note += "Every figure uses all rows."
+		r.note += "The calculations use all rows."
 	}
 	return r
 }
@@ -106,6 +106,14 @@ func (r *rows) keys() []chart.Key {
 	return keys
 }
 
+// legend explains the marks, if there is more than one kind.
+func (r *rows) legend() markup.HTML {
+	if len(r.flagged) == 0 {
+		return ""
+	}
+	return chart.Legend(r.keys()...)
+}
+
 func (r *rows) writeNote(b *markup.Builder) {
 	if r.note != "" {
 		b.F(`<p class="aside">%s</p>`, r.note)
@@ -115,11 +123,13 @@ func (r *rows) writeNote(b *markup.Builder) {
 // scatter marks rows at their values in two columns, and names the most atypical.
 func (a *analysis) scatter(c *chart.Chart, r *rows, x, y []float64) {
 	typical, flagged := a.rows.styles()
+	if flagged == chart.FlagSpeck { // so many would hide the other rows, and a name would hide them
+		c.Dots(flagged, pick(x, r.flagged), pick(y, r.flagged))
+		c.Dots(typical, pick(x, r.typical), pick(y, r.typical))
+		return
+	}
 	c.Dots(typical, pick(x, r.typical), pick(y, r.typical))
 	c.Dots(flagged, pick(x, r.flagged), pick(y, r.flagged))
-	if flagged != chart.Flag {
-		return // a name would hide the crowd around it
-	}
 	for _, i := range r.flagged[:min(len(r.flagged), mostNamed)] {
 		c.Label(x[i], y[i], a.label(i))
 	}

@@ -42,10 +42,10 @@ func (a *analysis) verdict() []Finding {
 		switch err := judge(f); {
 		case a.priorOnly():
 			f.unanswered("It never saw the responses.")
+		case a.unconverged() != "":
+			f.unanswered("Until its chains converge, the figures below may be far from the truth.")
 		case err != nil:
 			f.unanswered(sentence(err.Error()))
-		case findings[0].Status == statusStop:
-			f.unanswered("Until its chains converge, the figures below may be far from the truth.")
 		}
 	}
 	return findings
@@ -60,6 +60,17 @@ func (a *analysis) chainWarnings() []string {
 		return nil
 	}
 	return converge.Warnings(a.run.Parameters, a.summaries, len(a.draws.Chains))
+}
+
+// unconverged says why the chains cannot be used, or returns "".
+func (a *analysis) unconverged() string {
+	switch {
+	case slices.ContainsFunc(a.summaries, func(s diagnostics.Summary) bool { return s.Rhat >= converge.MaxRhat }):
+		return "The chains have not settled on one answer."
+	case slices.ContainsFunc(a.summaries, func(s diagnostics.Summary) bool { return s.Reason != "" }):
+		return "There is no telling whether the chains have converged."
+	}
+	return ""
 }
 
 func (a *analysis) judgeTrust(f *Finding) {
@@ -78,10 +89,8 @@ func (a *analysis) judgeTrust(f *Finding) {
 		f.Reason = "It drew from the prior and ignored the responses. Use the plots to judge whether the priors allow sensible data, and then sample without --prior-only."
 	case a.run.Fit != nil:
 		f.Answer, f.Reason = "Yes.", "The search reached a maximum of the likelihood. Its intervals are large-sample approximations."
-	case rhat >= converge.MaxRhat:
-		f.Status, f.Answer, f.Reason = statusStop, "Not yet.", "The chains do not agree with one another."
-	case slices.ContainsFunc(a.summaries, func(s diagnostics.Summary) bool { return s.Reason != "" }):
-		f.Status, f.Answer, f.Reason = statusStop, "Not yet.", "There is no telling whether the chains have converged."
+	case a.unconverged() != "":
+		f.Status, f.Answer, f.Reason = statusStop, "Not yet.", a.unconverged()
 	default:
 		agree := "The " + counted(len(a.draws.Chains), "chain") + " agree"
 		if len(a.draws.Chains) == 1 {
@@ -124,8 +133,11 @@ func (a *analysis) judgeTails(f *Finding) error {
 		f.Reason = sentence(fmt.Sprintf("the AIC of %s is %s %s than that of plain beta regression", mixture, size, either(r.gain > 0, "lower (better)", "higher (worse)")))
 	default:
 		strong, slight = r.gain > max(clearELPD, 2*r.se), r.gain > slightELPD
-		f.Reason = sentence(fmt.Sprintf("%s predicts left-out rows %s plain beta regression: its elpd is %s %s, with a standard error of %s",
-			mixture, either(math.Abs(r.gain) <= slightELPD, "about as well as", either(r.gain > 0, "better than", "worse than")), size, either(r.gain > 0, "higher", "lower"), fixed(r.se, 1)))
+		how := "about as well as plain beta regression: their scores (elpd) differ by " + size
+		if math.Abs(r.gain) > slightELPD {
+			how = either(r.gain > 0, "better", "worse") + " than plain beta regression: its score (elpd) is " + size + either(r.gain > 0, " higher", " lower")
+		}
+		f.Reason = sentence(mixture + " predicts left-out rows " + how + ", with a standard error of " + fixed(r.se, 1))
 	}
 	switch {
 	case strong:
@@ -156,7 +168,7 @@ func (a *analysis) judgeRows(f *Finding) error {
 		return err
 	}
 	if found.Flagged == 0 {
-		f.Answer, f.Reason = "None.", "A row would be flagged if "+found.Rule+"."
+		f.Answer, f.Reason = "None.", "No row lies far enough from what this model expects to be flagged."
 		return nil
 	}
 	const few = 6
@@ -173,11 +185,15 @@ func (a *analysis) judgeRows(f *Finding) error {
 		f.Answer = fmt.Sprintf("%s of the %s.", count(found.Flagged), counted(len(a.data.Y), "row"))
 		f.Reason = "The most atypical are rows " + series(names) + ". "
 	}
-	f.Reason += "A row is flagged if " + found.Rule + ". "
+	it, lies := "them", "They lie"
+	if found.Flagged == 1 {
+		it, lies = "it", "It lies"
+	}
+	f.Reason += lies + " far from what the model expects. "
 	if a.plainBeta() || a.rival.err == nil && a.rival.value.reduced {
-		f.Reason += "Plain beta regression gives such rows their full weight, so check them."
+		f.Reason += "Plain beta regression gives " + it + " full weight, so check " + it + " for mistakes."
 	} else {
-		f.Reason += "Such rows stay in the fit, but count for less. Check them for mistakes."
+		f.Reason += "The fit keeps " + it + ", with less weight. Check " + it + " for mistakes."
 	}
 	return nil
 }

@@ -1,6 +1,8 @@
 package report
 
 import (
+	"math"
+
 	"github.com/bsmmcmc/bsmmcmc/internal/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
@@ -18,13 +20,13 @@ func (a *analysis) writeWeights(b *markup.Builder) error {
 	if err != nil {
 		return err
 	}
-	plot := func(label string, axis func(string, ...[]float64) chart.Axis, reference []float64, of func(postfit.Outlier) float64) *chart.Chart {
+	plot := func(label string, axis func(string, ...[]float64) chart.Axis, guide float64, reach []float64, of func(postfit.Outlier) float64) *chart.Chart {
 		y := make([]float64, len(found.Rows))
 		for _, o := range found.Rows {
 			y[o.Index] = of(o)
 		}
-		c, x := a.byRow(label+", by row", axis(label, a.rows.shown(y), reference))
-		c.Level(reference[0])
+		c, x := a.byRow(label+", by row", axis(label, a.rows.shown(y), reach))
+		c.Level(guide)
 		a.scatter(c, a.rows, x, y)
 		return c
 	}
@@ -33,17 +35,17 @@ func (a *analysis) writeWeights(b *markup.Builder) error {
 		b.Add(`<p>Plain beta regression gives every row the same weight, W = 1.`)
 	} else {
 		b.Add(`<p>A row's weight W divides its dispersion. A row with a small W is allowed to lie far from its mean, and pulls less on the fit.`)
-		charts = append(charts, plot("expected weight W (log scale)", chart.Log, []float64{1}, func(o postfit.Outlier) float64 { return o.MeanW }))
+		charts = append(charts, plot("expected weight W (log scale)", chart.Log, 1, []float64{1}, func(o postfit.Outlier) float64 { return o.MeanW }))
 	}
 	twoPoint := a.run.Family == "tpb"
 	if twoPoint {
-		charts = append(charts, plot("chance of the reference component", chart.Linear, []float64{0.5, 0, 1}, func(o postfit.Outlier) float64 { return o.Reference }))
+		charts = append(charts, plot("chance of the reference component", chart.Linear, 0.5, []float64{0, 1}, func(o postfit.Outlier) float64 { return o.Reference }))
 	} else {
-		charts = append(charts, plot("tail probability (log scale)", chart.Log, []float64{1}, func(o postfit.Outlier) float64 { return max(o.Tail, leastTail) }))
+		charts = append(charts, plot("tail probability (log scale)", chart.Log, math.NaN(), []float64{1}, func(o postfit.Outlier) float64 { return max(o.Tail, leastTail) }))
 	}
 	b.F(` Its tail probability is the chance of a response as far out, on either side, %s. A row is flagged as atypical if %s.</p>`,
 		either(a.run.Fit != nil, "at the estimates", "when the row is left out of the fit"), found.Rule)
-	b.Add(chart.Legend(a.rows.keys()...), panels(charts...))
+	b.Add(a.rows.legend(), panels(charts...))
 	a.writeAtypical(b, twoPoint)
 	if a.data.Zeros+a.data.Ones > 0 {
 		writeAsides(b, "a row on a bound has no W, and is never flagged")

@@ -86,21 +86,28 @@ func (a Axis) ticks(length float64, size func(label string) float64) []tick {
 	if a.Bare || !finite(a.At(a.Hi)) {
 		return nil
 	}
-	var last []tick
+	apart := func(ticks []tick) bool {
+		for i := 1; i < len(ticks); i++ {
+			if (ticks[i].at-ticks[i-1].at)*length < (size(ticks[i].label)+size(ticks[i-1].label))/2 {
+				return false
+			}
+		}
+		return len(ticks) <= 7
+	}
+	var fallback []tick
 	for _, ticks := range a.candidates() {
-		if len(ticks) == 0 {
-			continue
-		}
-		last = ticks
-		apart := len(ticks) <= 7
-		for i := 1; i < len(ticks) && apart; i++ {
-			apart = (ticks[i].at-ticks[i-1].at)*length >= (size(ticks[i].label)+size(ticks[i-1].label))/2
-		}
-		if apart {
+		if len(ticks) >= 2 && apart(ticks) {
 			return ticks
 		}
+		// One tick gives no scale, so failing a whole set take the ends of one.
+		if len(ticks) > 0 && fallback == nil {
+			fallback = ticks[:1]
+		}
+		if n := len(ticks); n > 2 && apart([]tick{ticks[0], ticks[n-1]}) {
+			fallback = []tick{ticks[0], ticks[n-1]}
+		}
 	}
-	return last[:min(1, len(last))]
+	return fallback
 }
 
 // candidates lists sets of ticks, from dense to sparse.

@@ -13,6 +13,7 @@ package chart
 import (
 	_ "embed" // for the style sheet
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
@@ -38,6 +39,7 @@ const (
 	Rival     Style = "rival"     // Line: what it is compared with
 	Observed  Style = "observed"  // Line: what the data say
 	Guide     Style = "guide"     // Line: a threshold or a reference
+	Divider   Style = "grid"      // Line: between strips
 	Inner     Style = "inner"     // Band: the uncertainty of a curve
 	Outer     Style = "outer"     // Band: the spread of new rows
 	Neutral   Style = "neutral"   // Band: a prior, or what chance allows
@@ -62,8 +64,10 @@ type Chart struct {
 	Description string
 
 	marks  markup.Builder
+	styles []Style
 	labels []label
-	solid  []spot // marks that a label must not cover
+	// A label never covers a solid mark, and covers as few faint ones as it can.
+	solid, faint []spot
 }
 
 // spot is a place in the plotting area, from 0 to 1, with y upward.
@@ -89,9 +93,13 @@ func appendCell(d []byte, command byte, cell [2]int) []byte {
 
 func (c *Chart) path(style Style, d []byte) {
 	if len(d) > 0 {
+		c.styles = append(c.styles, style)
 		c.marks.F(`<path class="%s" d="%s"/>`, style, markup.HTML(d))
 	}
 }
+
+// Uses reports whether anything has been drawn in a style.
+func (c *Chart) Uses(style Style) bool { return slices.Contains(c.styles, style) }
 
 // Dots marks points. Those outside the axes, or exactly beneath another, are left out.
 func (c *Chart) Dots(style Style, x, y []float64) {
@@ -104,8 +112,11 @@ func (c *Chart) Dots(style Style, x, y []float64) {
 		}
 		seen[s.cell()] = true
 		d = append(appendCell(d, 'M', s.cell()), "h.1"...) // a dot is the cap of a very short line
-		if style == Flag || style == Estimate {
+		switch style {
+		case Flag, Estimate:
 			c.solid = append(c.solid, s)
+		case Point:
+			c.faint = append(c.faint, s)
 		}
 	}
 	c.path(style, d)

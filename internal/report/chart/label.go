@@ -2,6 +2,8 @@ package chart
 
 import (
 	"slices"
+	"strings"
+	"unicode"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
@@ -20,34 +22,39 @@ type label struct {
 	heading bool
 }
 
-func textWidth(s string) float64 { return cellWidth * float64(text.Width(s)) }
-
-// shorten cleans s and cuts it to a number of cells. It cuts the middle, as
-// names often differ only at one end.
-func shorten(s string, cells int) string {
-	s = text.Clean(s)
-	if text.Width(s) <= cells {
-		return s
-	}
-	runes := []rune(s)
-	for keep := min(cells, len(runes)) - 1; ; keep-- {
-		short := string(runes[:(keep+1)/2]) + "…" + string(runes[len(runes)-keep/2:])
-		if text.Width(short) <= cells || keep == 0 {
-			return short
+func textWidth(s string) float64 {
+	width := cellWidth * float64(text.Width(s))
+	for _, r := range s {
+		if strings.ContainsRune("MWmw@%…", r) {
+			width += 0.6 * cellWidth
+		} else if unicode.IsUpper(r) {
+			width += 0.25 * cellWidth
 		}
 	}
+	return width
+}
+
+// shorten cleans s and cuts it to a width. It cuts the middle, as names often
+// differ only at one end.
+func shorten(s string, width float64) string {
+	short := text.Clean(s)
+	runes := []rune(short)
+	for keep := min(int(width/cellWidth), len(runes)-1); textWidth(short) > width && keep >= 0; keep-- {
+		short = string(runes[:(keep+1)/2]) + "…" + string(runes[len(runes)-keep/2:])
+	}
+	return short
 }
 
 // Label names a point, if there is room beside it. Earlier labels have first choice.
 func (c *Chart) Label(x, y float64, name string) {
 	if s, ok := c.spot(x, y); ok && s.inside() {
-		c.labels = append(c.labels, label{at: s, text: shorten(name, 14)})
+		c.labels = append(c.labels, label{at: s, text: shorten(name, 110)})
 	}
 }
 
 // Heading writes a name at the left edge, hanging from y. Give headings before labels.
 func (c *Chart) Heading(y float64, name string) {
-	c.labels = append(c.labels, label{at: spot{0, c.Y.At(y)}, text: shorten(name, 30), heading: true})
+	c.labels = append(c.labels, label{at: spot{0, c.Y.At(y)}, text: shorten(name, narrowest-20), heading: true})
 }
 
 // box is a rectangle in pixels, with y downward.
@@ -57,13 +64,28 @@ func (a box) meets(b box) bool {
 	return a.left < b.left+b.width && b.left < a.left+a.width && a.top < b.top+b.height && b.top < a.top+a.height
 }
 
+// sides lists where a label may stand, by its offset and the share of its width
+// that lies to the left of that.
+var sides = [...]struct {
+	anchor        string
+	dx, dy, share float64
+}{
+	{"start", markRadius + 3, 0, 0}, {"end", -markRadius - 3, 0, 1},
+	{"middle", 0, -lineHeight, 0.5}, {"middle", 0, lineHeight, 0.5},
+	{"start", -markRadius, -lineHeight, 0}, {"end", markRadius, -lineHeight, 1},
+	{"start", -markRadius, lineHeight, 0}, {"end", markRadius, lineHeight, 1},
+}
+
 // writeLabels places the labels on an area of the given width. On a wider one
 // they only move apart.
 func (c *Chart) writeLabels(b *markup.Builder, width float64) {
 	height := float64(c.Height)
+	around := func(s spot) box {
+		return box{s.x*width - markRadius, (1-s.y)*height - markRadius, 2 * markRadius, 2 * markRadius}
+	}
 	var taken []box
 	for _, s := range c.solid {
-		taken = append(taken, box{s.x*width - markRadius, (1-s.y)*height - markRadius, 2 * markRadius, 2 * markRadius})
+		taken = append(taken, around(s))
 	}
 	for _, l := range c.labels {
 		x, y, w := l.at.x*width, (1-l.at.y)*height, textWidth(l.text)
@@ -72,18 +94,26 @@ func (c *Chart) writeLabels(b *markup.Builder, width float64) {
 			b.F(`<text class="heading" x="4" y="%.0f">%s</text>`, y+14, l.text)
 			continue
 		}
-		const gap = markRadius + 3
-		for _, side := range []struct {
-			anchor       string
-			dx, dy, left float64
-		}{{"start", gap, 0, gap}, {"end", -gap, 0, -gap - w}, {"middle", 0, -lineHeight, -w / 2}, {"middle", 0, lineHeight, -w / 2}} {
-			place := box{x + side.left, y + side.dy - lineHeight/2.0, w, lineHeight}
+		best, fewest, chosen := -1, len(c.faint)+1, box{}
+		for k, side := range sides {
+			place := box{x + side.dx - side.share*w, y + side.dy - lineHeight/2.0, w, lineHeight}
 			if place.left < 0 || place.left+w > width || place.top < -4 || place.top+lineHeight > height || slices.ContainsFunc(taken, place.meets) {
 				continue
 			}
-			taken = append(taken, place)
+			covered := 0
+			for _, s := range c.faint {
+				if place.meets(around(s)) {
+					covered++
+				}
+			}
+			if covered < fewest {
+				best, fewest, chosen = k, covered, place
+			}
+		}
+		if best >= 0 {
+			side := sides[best]
+			taken = append(taken, chosen)
 			b.F(`<text class="name" x="%.2f%%" dx="%.0f" y="%.0f" text-anchor="%s">%s</text>`, 100*l.at.x, side.dx, y+side.dy+4, side.anchor, l.text)
-			break
 		}
 	}
 }

@@ -9,7 +9,8 @@
 
   const root = document.documentElement;
   if (root.scrollWidth > root.clientWidth) {
-    faults.push(`overflow: the page is ${root.scrollWidth} pixels wide`);
+    const culprit = [...document.querySelectorAll("main *")].find((e) => e.getBoundingClientRect().right > root.clientWidth);
+    faults.push(`overflow: the page is ${root.scrollWidth} pixels wide, from ${culprit?.outerHTML.slice(0, 100)}`);
   }
   for (const chart of document.querySelectorAll("svg.chart")) {
     const labels = [...chart.querySelectorAll("text")].map((e) => ({ text: e.textContent, box: e.getBoundingClientRect() }));
