@@ -89,19 +89,26 @@ type entrant struct {
 	err    error
 }
 
-func (a *app) compareFamilies(f *compareFlags, path, formula string) (err error) {
-	families := model.Families()
-	if f.model.family != "all" {
-		if families, err = splitFamilies(f.model.family, families); err != nil {
-			return err
+// load returns those of the known families that were asked for, and the data.
+func (f *compareFlags) load(a *app, known []string, path, formula string) (families []string, d *design.Data, err error) {
+	if families = known; f.model.family != "all" {
+		if families, err = splitFamilies(f.model.family, known); err != nil {
+			return nil, nil, err
 		}
 	}
-	d, err := f.model.load(a, path, formula)
-	if err != nil {
-		return err
+	if d, err = f.model.load(a, path, formula); err != nil {
+		return nil, nil, err
 	}
 	if d.Theta != nil && slices.Contains(families, "beta") {
 		a.Note("beta has no theta, so it is fitted without --theta")
+	}
+	return families, d, nil
+}
+
+func (a *app) compareFamilies(f *compareFlags, path, formula string) error {
+	families, d, err := f.load(a, model.Families(), path, formula)
+	if err != nil {
+		return err
 	}
 
 	threads := cmp.Or(f.sampling.Threads, runtime.GOMAXPROCS(0))

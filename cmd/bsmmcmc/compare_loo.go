@@ -35,19 +35,10 @@ func (c contender) name() string {
 }
 
 // compareByLOO samples each family, without saving the chains, and ranks them.
-func (a *app) compareByLOO(f *compareFlags, path, formula string) (err error) {
-	families := latent.Families()
-	if f.model.family != "all" {
-		if families, err = splitFamilies(f.model.family, families); err != nil {
-			return err
-		}
-	}
-	d, err := f.model.load(a, path, formula)
+func (a *app) compareByLOO(f *compareFlags, path, formula string) error {
+	families, d, err := f.load(a, latent.Families(), path, formula)
 	if err != nil {
 		return err
-	}
-	if d.Theta != nil && slices.Contains(families, "beta") {
-		a.Note("beta has no theta, so it is sampled without --theta")
 	}
 	var ranked, failed []contender
 	var firstErr error
