@@ -11,10 +11,8 @@ import (
 // smoothCore joins the beta density to a law with a density, in v = log W − anchor.
 type smoothCore struct {
 	*betaCore
-	law seam.Smooth
-	// logTheta and shape remember the law at the last θ seen.
-	logTheta float64
-	shape    seam.Shape
+	law    seam.Smooth
+	shapes memo[seam.Shape]
 
 	// The fields of seam.Shape, as columns.
 	anchor, norm, kappa, dAnchor, dNorm, dKappa []float64
@@ -29,17 +27,18 @@ type smoothCore struct {
 }
 
 func newSmoothCore(law seam.Smooth, l link.Link) *smoothCore {
-	c := &smoothCore{betaCore: newBetaCore(l), law: law, logTheta: math.NaN()}
+	c := &smoothCore{betaCore: newBetaCore(l), law: law}
 	allocate(&c.anchor, &c.norm, &c.kappa, &c.logS0, &c.centre, &c.sigma, &c.skew, &c.v, &c.penalty, &c.node,
 		&c.dAnchor, &c.dNorm, &c.dKappa, &c.step, &c.top, &c.term, &c.sum, &c.sumW, &c.byMean, &c.byLogS)
 	return c
 }
 
 func (c *smoothCore) shapeAt(logTheta float64) *seam.Shape {
-	if logTheta != c.logTheta {
-		c.logTheta, c.shape = logTheta, c.law.Shape(logTheta)
+	shape, known := c.shapes.find([2]float64{logTheta})
+	if !known {
+		*shape = c.law.Shape(logTheta)
 	}
-	return &c.shape
+	return shape
 }
 
 // prepare sets all that joint needs.

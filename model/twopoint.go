@@ -1,8 +1,6 @@
 package model
 
 import (
-	"math"
-
 	"github.com/bsmmcmc/bsmmcmc/internal/link"
 	"github.com/bsmmcmc/bsmmcmc/internal/seam"
 	"github.com/bsmmcmc/bsmmcmc/internal/vec"
@@ -11,10 +9,8 @@ import (
 // twoPointCore sums the beta density over the two values of W.
 type twoPointCore struct {
 	*betaCore
-	law seam.TwoPoint
-	// free and split remember the law at the last θ seen.
-	free  [2]float64
-	split seam.Split
+	law    seam.TwoPoint
+	splits memo[seam.Split]
 
 	// The fields of seam.Split, as columns.
 	one, logOne, logOther, w, logW, dLogW []float64
@@ -25,17 +21,18 @@ type twoPointCore struct {
 }
 
 func newTwoPointCore(law seam.TwoPoint, l link.Link) *twoPointCore {
-	c := &twoPointCore{betaCore: newBetaCore(l), law: law, free: [2]float64{math.NaN()}}
+	c := &twoPointCore{betaCore: newBetaCore(l), law: law}
 	allocate(&c.one, &c.logOne, &c.logOther, &c.w, &c.logW, &c.dLogW,
 		&c.narrow, &c.wide, &c.share, &c.rest, &c.wideByMean, &c.wideByLogS)
 	return c
 }
 
 func (c *twoPointCore) splitAt(free [2]float64) *seam.Split {
-	if free != c.free {
-		c.free, c.split = free, c.law.Split(free)
+	split, known := c.splits.find(free)
+	if !known {
+		*split = c.law.Split(free)
 	}
-	return &c.split
+	return split
 }
 
 func (c *twoPointCore) setLaw(n int, first, second column) (constant bool) {

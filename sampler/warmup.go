@@ -15,6 +15,8 @@ const (
 	// enoughESS ends the doubling, once a window holds that many effective draws
 	// of its slowest parameter.
 	enoughESS = 80
+	// restless is the ESS a sweep below which a posterior is not as calm as it looked.
+	restless = 0.15
 	// maxRecord bounds the positions kept from one window.
 	maxRecord = 4000
 )
@@ -114,6 +116,11 @@ func (c *chain) closeWindow(length int) {
 	w.Windows++
 	each := windowESS(w.Record)
 	least := slices.Min(each)
+	if w.Windows >= 2 && least < restless*float64(len(w.Record[0])) {
+		for _, b := range c.Blocks {
+			b.Calm = false
+		}
+	}
 	if c.Thin == 0 && len(w.Record[0]) >= 20 {
 		w.Thin = min(int(math.Ceil(c.essPerDraw()*float64(length)/least)), c.maxThin())
 	}
@@ -121,8 +128,7 @@ func (c *chain) closeWindow(length int) {
 		c.refit(each)
 	}
 	// Rare slow spells show only in a long window, so a slow chain must prove more.
-	enough := least >= enoughESS*math.Sqrt(float64(length)/(2*firstWindow)) || length >= 100*c.maxThin() ||
-		c.calm() && w.Thin == 1
+	enough := least >= enoughESS*math.Sqrt(float64(length)/(2*firstWindow)) || length >= 100*c.maxThin() || c.calm()
 	if w.Windows < 2 || c.Warmup == 0 && !enough {
 		c.openWindow(2*length, c.Warmup*11/20)
 		return
