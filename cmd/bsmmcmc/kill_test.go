@@ -101,7 +101,7 @@ func phase(t *testing.T, dir string) string {
 	case f.Finished && runs.Untidy(f):
 		return "clearing up"
 	case f.Finished:
-		return "finished, or not begun"
+		return "exit, or start of a replacement"
 	case slices.Min(saved) == r.Settings.Draws:
 		return "final write"
 	case slices.Max(saved) == 0:
@@ -120,7 +120,7 @@ func TestKilledRunsResume(t *testing.T) {
 	<-startProcess(t, "bsmmcmc", sample(whole)...).done
 	length, rng, phases := time.Since(began), rand.New(rand.NewPCG(1, 2)), map[string]int{}
 
-	for i := range *kills {
+	for i := 0; i < *kills; {
 		dir := filepath.Join(t.TempDir(), "run")
 		args, at, older := sample(dir), dir, i/3%4 >= 2 || i == 5
 		if older {
@@ -136,7 +136,13 @@ func TestKilledRunsResume(t *testing.T) {
 			window /= 8
 		}
 		time.Sleep(time.Duration(rng.Int64N(int64(window))))
-		p.stop(syscall.SIGKILL)
+		if code := p.stop(syscall.SIGKILL); code == 0 {
+			length = length * 9 / 10 // It had ended, so this kill does not count.
+			continue
+		} else if code > 0 {
+			t.Fatalf("exit code %d: %s", code, &p.stderr)
+		}
+		i++
 		phases[phase(t, dir)]++
 
 		f, err := folder.Open(dir)

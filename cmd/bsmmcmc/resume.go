@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -48,21 +49,21 @@ func (a *app) resume(dir string, draws int, pace runs.Pace) error {
 	if err != nil {
 		return err
 	}
-	settled := !f.Superseded && draws == 0
-	switch own := kinds[f.Kind].resume; {
-	case settled && f.Finished && !runs.Untidy(f):
+	kind, pending := cmp.Or(f.NextKind, f.Kind), f.Superseded || !f.Finished
+	switch own := kinds[kind].resume; {
+	case draws > 0 && kind != folder.Posterior:
+		return fmt.Errorf("%s holds a %s, which has no draws to add to; leave out --draws", text.Clean(dir), text.Short(kind))
+	case draws == 0 && !pending && !runs.Untidy(f):
 		return a.summarizeFolder(f)
-	case settled && !f.Finished && own != nil:
+	case pending && own != nil:
 		return own(a, f, pace.Threads)
-	case settled && !f.Finished && f.Kind != folder.Posterior:
-		return fmt.Errorf("%s is an unfinished %s, which cannot be resumed; make it again with --force", text.Clean(dir), text.Short(f.Kind))
 	}
 	w, f, err := folder.Edit(dir)
 	if err != nil {
 		return err
 	}
 	defer w.Close()
-	if f.Finished && f.Kind != folder.Posterior && draws == 0 {
+	if f.Finished && f.Kind != folder.Posterior {
 		return a.summarizeFolder(f)
 	}
 	hold()

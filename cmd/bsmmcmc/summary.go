@@ -122,8 +122,8 @@ func unfinishedWarning(r *runs.Run, draws *runs.Draws) (string, error) {
 		for _, count := range saved {
 			total += count
 		}
-		state = fmt.Sprintf("it has saved %d of %d draws, and these figures use the first %d of %s",
-			total, r.Settings.Draws*len(saved), draws.Len(), text.Plural(len(draws.Chains), "chain"))
+		state = fmt.Sprintf("it has saved %d of %d draws, and these figures use %s, cut to the first %d",
+			total, r.Settings.Draws*len(saved), text.Plural(len(draws.Chains), "chain"), draws.Len())
 	}
 	return fmt.Sprintf("the run is unfinished: %s. If it is not still running, finish it with \"%s\"", state, cli.Command("bsmmcmc", "resume", r.Folder.Dir)), nil
 }

@@ -76,8 +76,10 @@ func NewHeader(kind string, command []string) Header {
 type Folder struct {
 	Header
 	Dir string
-	// Superseded says that an unfinished run waits to replace this one.
+	// Superseded says that an unfinished run waits to replace this one, and
+	// NextKind is the kind of that run.
 	Superseded bool
+	NextKind   string
 
 	manifest []byte
 	staged   bool
@@ -101,7 +103,9 @@ func Open(dir string) (*Folder, error) {
 	case err != nil:
 		return nil, err
 	}
-	old.Superseded = nextErr == nil
+	if nextErr == nil {
+		old.Superseded, old.NextKind = true, next.Kind
+	}
 	return old, nil
 }
 
