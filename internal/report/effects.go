@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/order"
 	"github.com/bsmmcmc/bsmmcmc/internal/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
 	"github.com/bsmmcmc/bsmmcmc/internal/table"
@@ -57,11 +58,13 @@ func (a *analysis) unit() (name string, factor float64) {
 }
 
 // stepOf returns a round change in a covariate: 1, unless that is more than the
-// covariate ever changes, or next to nothing beside its spread.
+// covariate ever changes, or next to nothing beside its spread. Any other step
+// is a fraction of the spread, over which a slope means something.
 func stepOf(x []float64) float64 {
-	sd := stat.StdDev(x, nil)
-	if sd > 0 && finite(sd) && (slices.Max(x)-slices.Min(x) < 1 || sd >= 100) {
-		return math.Pow10(int(math.Floor(math.Log10(sd))))
+	quartiles := order.Quantiles(x, 0.25, 0.75)
+	spread := cmp.Or(quartiles[1]-quartiles[0], stat.StdDev(x, nil))
+	if spread > 0 && finite(spread) && (slices.Max(x)-slices.Min(x) < 1 || spread >= 100) {
+		return math.Pow10(int(math.Floor(math.Log10(spread / 3))))
 	}
 	return 1
 }
@@ -126,9 +129,9 @@ func (a *analysis) judgeEffects(f *Finding) error {
 	case !e.bounded():
 		f.Status, f.Answer = statusCaution, "This fit has no intervals to judge them by."
 	case len(list) == 1 && e.clear() && !e.factor:
-		f.Answer = fmt.Sprintf("Mean %s %s as %s rises.", a.response(), either(e.value < 0, "falls", "rises"), text.Short(e.variable))
+		f.Answer = fmt.Sprintf("On average, %s %s as %s rises.", a.response(), either(e.value < 0, "falls", "rises"), text.Short(e.variable))
 	case len(list) == 1 && e.clear():
-		f.Answer = fmt.Sprintf("Mean %s differs by %s.", a.response(), text.Short(e.variable))
+		f.Answer = fmt.Sprintf("On average, %s differs by %s.", a.response(), text.Short(e.variable))
 	case sure == 0:
 		f.Answer = "None has a clear direction."
 	case sure == len(list):

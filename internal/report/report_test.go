@@ -32,7 +32,7 @@ func TestEveryKindOfRun(t *testing.T) {
 		answers [4]string
 		omitted string
 	}{
-		"tpb":               {answers: [4]string{"Yes.", "Yes.", "Rows 16 and 30.", "Mean body_fat falls as lean_mass rises."}},
+		"tpb":               {answers: [4]string{"Yes.", "Yes.", "Rows 16 and 30.", "On average, body_fat falls as lean_mass rises."}},
 		"beta":              {answers: [4]string{"With care.", "Yes."}},
 		"fit":               {[4]string{"Yes.", "Yes.", "Rows 16 and 30."}, "chains priors loo"},
 		"reduced":           {[4]string{"With care.", "There is no sign of it.", "None."}, "chains priors loo"},
@@ -40,7 +40,7 @@ func TestEveryKindOfRun(t *testing.T) {
 		"unconverged":       {answers: [4]string{"Not yet.", cannot, cannot, cannot}},
 		"one draw":          {[4]string{"Not yet.", cannot, cannot, cannot}, "chains loo"},
 		"no covariate":      {omitted: "effects"},
-		"every option":      {},
+		"every option":      {answers: [4]string{1: "Yes."}},
 		"odd text":          {},
 		"many coefficients": {},
 	} {
@@ -53,6 +53,9 @@ func TestEveryKindOfRun(t *testing.T) {
 			}
 			if omitted(r) != want.omitted {
 				t.Errorf("omitted %v, want %q", r.Omitted, want.omitted)
+			}
+			if strings.Contains(r.Verdict[1].Reason, "could not be made") {
+				t.Error(r.Verdict[1].Reason)
 			}
 			if flaw := regexp.MustCompile(`.{0,60}(NaN|\bInf\b|%!|<img|<script|here is no plot).{0,60}`).FindString(r.HTML); flaw != "" {
 				t.Errorf("the page has %s", flaw)

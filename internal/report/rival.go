@@ -11,6 +11,7 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/runs"
 	"github.com/bsmmcmc/bsmmcmc/internal/seam"
 	"github.com/bsmmcmc/bsmmcmc/mle"
+	"github.com/bsmmcmc/bsmmcmc/model"
 	"github.com/bsmmcmc/bsmmcmc/sampler"
 )
 
@@ -48,8 +49,15 @@ func (a *analysis) fitRival() (*rival, error) {
 	return r, nil
 }
 
+// rivalModel is the run's model in another family, without any formula for θ.
+func (a *analysis) rivalModel(family string, priors []string) (model.Model, error) {
+	data := *a.data
+	data.Theta = nil
+	return runs.NewModel(&data, family, a.run.Link, priors)
+}
+
 func (a *analysis) compareFits(r *rival) error {
-	m, err := runs.NewModel(a.data, r.family, a.run.Link, nil)
+	m, err := a.rivalModel(r.family, nil)
 	if err != nil {
 		return err
 	}
@@ -80,7 +88,7 @@ func (a *analysis) comparePosteriors(r *rival) error {
 			priors = append(priors, line)
 		}
 	}
-	m, err := runs.NewModel(a.data, r.family, a.run.Link, priors)
+	m, err := a.rivalModel(r.family, priors)
 	if err != nil {
 		return err
 	}

@@ -185,6 +185,11 @@ func (a *analysis) judgeRows(f *Finding) error {
 		f.Answer = fmt.Sprintf("%s of the %s.", count(found.Flagged), counted(len(a.data.Y), "row"))
 		f.Reason = "The most atypical are rows " + series(names) + ". "
 	}
+	if len(found.Warnings) > 0 {
+		f.Status = statusCaution
+		f.Reason += "The list is not clear-cut: see the notes above."
+		return nil
+	}
 	it, lies := "them", "They lie"
 	if found.Flagged == 1 {
 		it, lies = "it", "It lies"
