@@ -29,6 +29,10 @@ func newMetric(f seam.Objective, z []float64) (metric, bool) {
 	if math.IsInf(f.Curvature(z, make([]float64, len(z)), information), 0) {
 		return metric{}, false
 	}
+	return metricOf(information)
+}
+
+func metricOf(information *mat.SymDense) (metric, bool) {
 	factor, ok := newton.Factorize(information)
 	if !ok {
 		return metric{}, false

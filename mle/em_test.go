@@ -25,7 +25,7 @@ func TestEMIsMonotoneAndMeetsBFGS(t *testing.T) {
 			}
 		}
 		m := build(t, spec, "tpb").(seam.Fittable).Fitting()
-		plain := newSearch(m.Nested(), "bfgs", nil)
+		plain := newSearch(m.Nested(), false, nil)
 		plain.run(t.Context())
 		starts, _ := m.Seeds(plain.best.Z)
 		f, q := m.NewLikelihood(nil), m.NewEM(nil)

@@ -47,7 +47,7 @@ func (s *search) judge(p newton.Peak) *ending {
 		e.kind = regular
 	case s.model.Mixture() && e.support.Peak > s.nested.best.support.Peak+4:
 		e.kind = spike // still climbing, at thousands of times beta's precision
-	case !s.model.Mixture() && s.nested != nil && len(e.axes.flat) > 0:
+	case s.ridged():
 		e.kind = receding
 	}
 	return e

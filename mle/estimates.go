@@ -88,7 +88,7 @@ func (r *Result) describe(s *search) {
 	for _, c := range list {
 		e := c.estimate(r.Level)
 		if s.best != nil && math.IsNaN(e.Value) {
-			r.Warnings = append(r.Warnings, overflowWarning(c))
+			r.Warnings = append(r.Warnings, overflowWarning(r.Family, c))
 		}
 		r.Parameters = append(r.Parameters, e)
 		row := make([]float64, len(list))

@@ -80,7 +80,7 @@ func Fit(ctx context.Context, m model.Model, opt Options) (*Result, error) {
 	f := fittable.Fitting()
 	t := team.New(min(opt.Threads, f.Rows()/2048))
 	defer t.Close()
-	s := newSearch(f, opt.Method, t)
+	s := newSearch(f, opt.Method == "em", t)
 	s.run(ctx)
 	if err := ctx.Err(); err != nil {
 		return nil, err

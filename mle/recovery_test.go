@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/link"
+	"github.com/bsmmcmc/bsmmcmc/internal/seam"
 	"github.com/bsmmcmc/bsmmcmc/model"
 )
 
@@ -200,5 +201,19 @@ func TestBadCallsAreErrors(t *testing.T) {
 		if _, err := Fit(ctx, build(t, spec, family), Options{}); !errors.Is(err, context.Canceled) {
 			t.Errorf("%s, cancelled: %v", family, err)
 		}
+	}
+}
+
+// Large data are searched through a pilot on some of their rows. The same rows
+// with weights are too few for that.
+func TestAPilotLeadsToTheSameFit(t *testing.T) {
+	few, _ := simulated(7, 1999, contaminated(0.05, 0.08))
+	many := model.Spec{Y: slices.Repeat(few.Y, 9), Mean: column("x", slices.Repeat(few.Mean.Columns[0], 9))}
+	few.Weights = slices.Repeat([]float64{9}, len(few.Y))
+	if !newSearch(build(t, many, "beta").(seam.Fittable).Fitting(), false, nil).followPilot(t.Context()) {
+		t.Error("there was no pilot")
+	}
+	for _, family := range []string{"beta", "tpb", "igb", "br", "kw", "logitn"} {
+		same(t, family, fit(t, many, family, Options{}), fit(t, few, family, Options{}))
 	}
 }

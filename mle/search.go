@@ -25,6 +25,8 @@ type search struct {
 	unit float64
 	// tolerance is the gain in log-likelihood that is not worth a step.
 	tolerance float64
+	// metric, unless it is empty, spares a climb from measuring its own.
+	metric metric
 
 	nested  *search
 	endings []*ending
@@ -33,19 +35,20 @@ type search struct {
 	floor float64
 }
 
-func newSearch(m seam.Fitting, method string, t *team.Team) *search {
+func newSearch(m seam.Fitting, byEM bool, t *team.Team) *search {
 	s := &search{model: m, likelihood: m.NewLikelihood(t), team: t, floor: math.Inf(-1)}
 	s.unit = min(1, m.N()/float64(m.Rows()))
 	// A sum of N terms is not known more closely than this.
 	s.tolerance = max(1e-10*s.unit, 1e-14*m.N())
-	s.q, s.byEM = m.NewEM(t), method == "em"
+	s.q, s.byEM = m.NewEM(t), byEM
 	return s
 }
 
 func (s *search) run(ctx context.Context) {
 	var nested []float64
 	if smaller := s.model.Nested(); smaller != nil {
-		s.nested = newSearch(smaller, "bfgs", s.team)
+		s.nested = newSearch(smaller, false, s.team)
+		s.nested.unit, s.nested.tolerance = s.unit, s.tolerance
 		if s.nested.run(ctx); s.nested.best != nil {
 			nested = s.nested.best.Z
 		}
@@ -54,8 +57,11 @@ func (s *search) run(ctx context.Context) {
 	if nested != nil && s.model.Mixture() && s.level(s.likelihood.Value(s.model.Embed(nested), nil), s.nested.best.Value) {
 		s.floor = s.nested.best.Value
 	}
+	if (nested != nil || !s.model.Mixture()) && s.followPilot(ctx) {
+		return
+	}
 	first, spare := s.model.Seeds(nested)
-	if !s.model.Mixture() && len(first) > finalists {
+	if s.ridged() {
 		first = s.screen(ctx, first)
 	}
 	s.climbAll(ctx, first, s.byEM)
@@ -72,7 +78,7 @@ func (s *search) run(ctx context.Context) {
 	if nested == nil {
 		return
 	}
-	if !s.model.Mixture() && (s.best == nil || s.best.Value < s.nested.best.Value) {
+	if s.ridged() && (s.best == nil || s.best.Value < s.nested.best.Value) {
 		s.climb(ctx, s.model.Embed(nested), false)
 	}
 	// Beta data have chance clusters, on which every start may end.
@@ -81,6 +87,10 @@ func (s *search) run(ctx context.Context) {
 		s.record(&ending{kind: reduced})
 	}
 }
+
+// ridged reports whether the model is one of the comparison models with many
+// shape parameters, whose maxima often lie at the end of a long ridge.
+func (s *search) ridged() bool { return s.nested != nil && !s.model.Mixture() }
 
 // found reports whether the search has a regular maximum.
 func (s *search) found() bool { return s.best != nil && s.best.kind == regular }
@@ -97,10 +107,16 @@ const (
 	trialRows = 1000
 )
 
+// budget scales an effort from most on small data down to least on large, where
+// a ridge to infinity would otherwise take minutes to follow for little gain.
+func (s *search) budget(least, most int) int {
+	return max(least, min(most, most*5000/s.model.Rows()))
+}
+
 // screen climbs part of the way from every start, and returns the best points
 // reached, passing over those that seem to be on the way to the same maximum.
 func (s *search) screen(ctx context.Context, starts [][]float64) [][]float64 {
-	f := s.model.NewThinned(max(trialRows, 20*len(starts[0])), s.team)
+	f := s.model.Thinned(max(trialRows, 20*len(starts[0]))).NewLikelihood(s.team)
 	var trials []newton.Peak
 	for _, start := range starts {
 		if m, ok := newMetric(f, start); ok {
@@ -112,7 +128,7 @@ func (s *search) screen(ctx context.Context, starts [][]float64) [][]float64 {
 	var kept [][]float64
 	for _, trial := range trials {
 		near := func(z []float64) bool { return floats.Distance(z, trial.Z, math.Inf(1)) < 0.3 }
-		if len(kept) < finalists && !slices.ContainsFunc(kept, near) {
+		if len(kept) < s.budget(1, finalists) && !slices.ContainsFunc(kept, near) {
 			kept = append(kept, trial.Z)
 		}
 	}
@@ -128,8 +144,8 @@ func (s *search) climbAll(ctx context.Context, starts [][]float64, byEM bool) {
 // climb follows one start to its end, and records that unless it is known.
 func (s *search) climb(ctx context.Context, start []float64, byEM bool) {
 	rough := 1e3 * s.tolerance
-	if s.nested == nil { // then few iterations are needed, and each is cheaper than a Newton step
-		rough = s.tolerance / 10
+	if s.nested == nil || s.metric.N > 0 { // then few iterations are needed, and each is cheaper than a Newton step
+		rough = s.tolerance / 4
 	}
 	// A spike has no top, so a climb that is seen on one twice running gives up.
 	iterations, sightings := 0, 0
@@ -142,9 +158,13 @@ func (s *search) climb(ctx context.Context, start []float64, byEM bool) {
 		return gain < rough || sightings == 2 || s.known(z)
 	}
 	z, value := start, math.Inf(-1)
+	m, ok := s.metric, s.metric.N > 0
+	if !ok && !byEM {
+		m, ok = newMetric(s.likelihood, start)
+	}
 	if byEM {
 		z, value = em(ctx, s.likelihood, s.q, start, 100, enough)
-	} else if m, ok := newMetric(s.likelihood, start); ok {
+	} else if ok {
 		z, value = bfgs(ctx, s.likelihood, m, start, 50+len(start), enough)
 	}
 	switch {
@@ -178,7 +198,11 @@ func (s *search) merit(e *ending) float64 {
 
 // finish takes Newton steps from z until the gradient vanishes or a spike is plain.
 func (s *search) finish(ctx context.Context, z []float64) *ending {
-	const rounds, steps = 20, 10
+	const steps = 10
+	rounds := 20
+	if s.ridged() {
+		rounds = s.budget(2, rounds)
+	}
 	var e *ending
 	for range rounds {
 		before := e

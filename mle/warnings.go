@@ -96,10 +96,11 @@ func (s *search) recedingWarning(family string) string {
 			"has spikes. The estimates are the best with theta held short of those; the log-likelihood is a lower bound, and there are " +
 			"no standard errors. Use family tpb, which suits gross outliers, or `sample`"
 	}
-	return "the maximum of " + family + " is at infinity, and the likelihood was still creeping up when the search stopped. " +
+	return "the maximum of " + family + " is at infinity or far along a ridge, where the likelihood was still creeping up when the search stopped. " +
 		"The log-likelihood is a lower bound, and there are no standard errors; prefer a family with fewer parameters"
 }
 
-func overflowWarning(c coefficient) string {
-	return fmt.Sprintf("%s is too large to show: its log is %.6g; prefer another family for these data", text.Short(c.Name), c.value)
+func overflowWarning(family string, c coefficient) string {
+	return fmt.Sprintf("the parameter %s of %s is too large to show: its log is %.6g; prefer another family for these data",
+		text.Short(c.Name), family, c.value)
 }

@@ -1,14 +1,12 @@
 package model
 
 import (
-	"context"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/team"
 	"github.com/bsmmcmc/bsmmcmc/internal/vec"
 )
 
@@ -86,8 +84,8 @@ func (f fitting) Seeds(nested []float64) (first, spare [][]float64) {
 	case s.guess != nil:
 		first = s.guess(f.regression)
 	case s.nested == "":
-		guesses := f.guesses()
-		return f.Starts(context.Background(), false, nil), guesses[:]
+		best, other := f.rankGuesses(f.newObjective(false, nil))
+		return [][]float64{best}, [][]float64{other}
 	}
 	if nested != nil {
 		for _, constants := range s.first {
@@ -113,7 +111,7 @@ func (f fitting) Ladder(nested []float64) (rungs [][]float64, places []int) {
 	return rungs, places
 }
 
-func (f fitting) NewThinned(rows int, t *team.Team) seam.Objective {
+func (f fitting) Thinned(rows int) seam.Fitting {
 	thinned, main := *f.regression, f.parts[0]
 	rows = min(rows, len(main.rows))
 	kept := make([]int32, rows)
@@ -131,9 +129,10 @@ func (f fitting) NewThinned(rows int, t *team.Team) seam.Objective {
 		part.predictors = append(part.predictors, &p)
 	}
 	vec.Scale(part.weight, part.weight, main.total/part.total)
-	thinned.parts = slices.Clone(f.parts)
+	part.total = main.total
+	thinned.rows, thinned.parts = rows, slices.Clone(f.parts)
 	thinned.parts[0] = part
-	return thinned.NewLikelihood(t)
+	return fitting{&thinned}
 }
 
 // twoComponents is a core whose rows each come from a narrow or a wide component.

@@ -94,14 +94,20 @@ func (m *regression) asBeta() *regression {
 	return &plain
 }
 
+// rankGuesses returns the z of the guess that f prefers, and of the other.
+func (m *regression) rankGuesses(f *objective) (best, other []float64) {
+	guesses := m.guesses()
+	best, other = f.setWhitened(guesses[0]), f.setWhitened(guesses[1])
+	if f.Value(other, nil) > f.Value(best, nil) {
+		return other, best
+	}
+	return best, other
+}
+
 func (m *regression) Starts(ctx context.Context, withPrior bool, t *team.Team) [][]float64 {
 	tails := m.family.law.(seam.Law).Tails()
 	f := m.asBeta().newObjective(withPrior, t)
-	guesses := m.guesses()
-	best, other := f.setWhitened(guesses[0]), f.setWhitened(guesses[1])
-	if f.Value(other, nil) > f.Value(best, nil) {
-		best = other
-	}
+	best, _ := m.rankGuesses(f)
 	if len(tails) == 0 {
 		return [][]float64{best}
 	}

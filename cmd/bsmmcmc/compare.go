@@ -166,7 +166,7 @@ func remarkOn(r *mle.Result) string {
 	case math.IsNaN(r.LogLik):
 		return "no regular maximum"
 	case !r.Converged:
-		return "maximum at infinity, not reached"
+		return "maximum not reached: a lower bound"
 	case slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, "reduces to beta") }):
 		return "reduces to beta"
 	case slices.ContainsFunc(r.Parameters, func(p mle.Estimate) bool { return math.IsNaN(p.SE) }):

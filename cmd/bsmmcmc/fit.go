@@ -167,6 +167,9 @@ func (a *app) printFit(r *runs.Record, dir string) error {
 			ending = "not converged"
 		}
 		facts := append(r.Describe(), [2]string{"Method", "maximum likelihood by " + strings.ToUpper(fit.Method) + ", " + ending})
+		if slices.Contains([]string{"kw", "bkw", "gkw"}, r.Family) {
+			facts[0][1] = runs.FamilyTitle(r.Family) + ", log link"
+		}
 		if dir != "" {
 			facts = append(facts, [2]string{"Run", dir})
 		}

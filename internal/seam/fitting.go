@@ -19,11 +19,12 @@ type Fitting interface {
 	Mixture() bool
 
 	NewLikelihood(t *team.Team) Objective
-	// NewThinned approximates the likelihood from about so many evenly spaced rows.
-	NewThinned(rows int, t *team.Team) Objective
 	// NewEM returns nil unless the family is tpb.
 	NewEM(t *team.Team) EM
 
+	// Thinned returns the model on at most so many evenly spaced rows, weighted
+	// to stand for all. It keeps the meaning of z.
+	Thinned(rows int) Fitting
 	// Nested returns the model that lacks the last of this one's shape
 	// parameters, or nil. That of a mixture is beta regression.
 	Nested() Fitting
