@@ -77,7 +77,10 @@ func (a *analysis) curvePlot(v view, all []*covariate) (*chart.Chart, error) {
 func (a *analysis) groupPlot(v view, all []*covariate) (*chart.Chart, error) {
 	groups := v.groups
 	if len(groups) > mostLevels {
-		groups = slices.SortedStableFunc(slices.Values(groups), func(g, h group) int { return len(h.rows) - len(g.rows) })[:mostLevels]
+		commonest := slices.SortedStableFunc(slices.Values(groups), func(g, h group) int { return len(h.rows) - len(g.rows) })[:mostLevels]
+		groups = slices.DeleteFunc(slices.Clone(groups), func(g group) bool {
+			return !slices.ContainsFunc(commonest, func(h group) bool { return h.name == g.name })
+		})
 	}
 	n := len(groups)
 	r, given, where := a.rowsOf(v, n)

@@ -139,7 +139,10 @@ func (a *analysis) judgeEffects(f *Finding) error {
 	default:
 		f.Answer = fmt.Sprintf("%d of %d %s a clear direction.", sure, len(list), either(sure == 1, "has", "have"))
 	}
-	f.Reason = either(len(list) > few, "The five surest changes", either(len(list) > 1, "The changes", "The change")) + " in mean " + a.response() + ", averaged over the rows"
+	if len(list) >= 10 && sure > 0 && 2*sure < len(list) {
+		f.Reason = "About one in ten would by chance alone. "
+	}
+	f.Reason += either(len(list) > few, "The five surest changes", either(len(list) > 1, "The changes", "The change")) + " in mean " + a.response() + ", averaged over the rows"
 	if list[0].bounded() {
 		f.Reason += ", with " + either(len(list) > 1, percent(level)+" intervals", "its "+percent(level)+" interval")
 	}

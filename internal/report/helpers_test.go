@@ -48,14 +48,14 @@ var plans = map[string]plan{
 		}
 		return table.New(table.Numbers("x", x), table.Numbers("y", y))
 	}},
-	"every option": {family: "igb", link: "probit", settings: draws(300), data: everyOption, request: design.Request{
+	"every option": {family: "igb", link: "probit", settings: draws(1000), data: everyOption, request: design.Request{
 		Formula: "score ~ poly(x1, 2) + log(size) * group + flag + offset(x2 / 10)", Phi: "~ group", Theta: "~ flag", Zoi: "~ x1",
 		Weights: "times", ID: "name", Range: []float64{1, 7}, Boundary: design.BoundaryInflate,
 	}},
 	"odd text": {family: "tpb", settings: draws(300), data: oddText, request: design.Request{
 		Formula: "`y" + odd + "` ~ `x" + odd + "` * `g" + odd + "`", ID: "id" + odd,
 	}},
-	"many coefficients": {family: "beta", settings: draws(150), request: design.Request{Formula: "y ~ ."}, data: func() *table.Table {
+	"many coefficients": {family: "beta", settings: draws(500), request: design.Request{Formula: "y ~ ."}, data: func() *table.Table {
 		t, sites := simulated(300, 22, 0), make([]string, 300)
 		for i := range sites {
 			sites[i] = fmt.Sprint("site ", i%24)

@@ -76,11 +76,9 @@ func (a *analysis) paretoPlot() *chart.Chart {
 	highest := order.Argsort(k)
 	slices.Reverse(highest)
 	highest = highest[:min(len(loo.High), mostTypical)]
-	r := *a.rows
-	r.typical = slices.Concat(r.typical, highest)
-	a.scatter(c, &r, x, k)
+	a.scatter(c, a.rows.with(highest), x, k)
 	for _, i := range highest[:min(len(highest), mostNamed)] {
-		if !slices.Contains(r.flagged, i) {
+		if !slices.Contains(a.rows.flagged, i) {
 			c.Label(x[i], k[i], a.label(i))
 		}
 	}

@@ -71,11 +71,8 @@ func (a *analysis) normalPlot(z []float64) *chart.Chart {
 	c.Band(chart.Neutral, x, lower, upper)
 	c.Line(chart.Guide, x, x)
 	// The tails are what this plot is for, so thinning must spare them.
-	r, tail := *a.rows, min(50, len(z))
-	if r.note != "" {
-		r.typical = slices.Concat(r.typical, sorted[:tail], sorted[len(z)-tail:])
-	}
-	a.scatter(c, &r, expected, z)
+	tail := min(50, len(z))
+	a.scatter(c, a.rows.with(slices.Concat(sorted[:tail], sorted[len(z)-tail:])), expected, z)
 	return c
 }
 

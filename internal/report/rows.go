@@ -73,6 +73,13 @@ func (r *rows) where(keep func(i int) bool) *rows {
 	return &some
 }
 
+// with returns the rows together with some that thinning may have left out.
+func (r *rows) with(indexes []int) *rows {
+	more := *r
+	more.typical = slices.Concat(r.typical, slices.DeleteFunc(slices.Clone(indexes), func(i int) bool { return slices.Contains(r.flagged, i) }))
+	return &more
+}
+
 // shown returns the values that a column has in the rows that are shown.
 func (r *rows) shown(column []float64) []float64 {
 	return append(pick(column, r.typical), pick(column, r.flagged)...)
