@@ -66,7 +66,7 @@ func namesFolder(path string) bool {
 	if err != nil {
 		return path != "-" && filepath.Ext(path) == ""
 	}
-	return info.IsDir()
+	return info.IsDir() || info.Name() == folder.Manifest
 }
 
 func (a *app) summarizeFolder(f *folder.Folder) error {

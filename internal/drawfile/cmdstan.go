@@ -19,24 +19,31 @@ import (
 // settings holds the comments of the form "# key = value" that open Stan's files.
 type settings map[string]string
 
-// readSettings leaves failures to the table reader, which words them. It reads a
-// pipe into opt.Stdin, since it cannot be read twice.
-func readSettings(path string, opt *table.Options) (settings, error) {
-	var in io.Reader
-	if path == "-" {
-		data, err := io.ReadAll(opt.Stdin)
+// open returns a file's content, and the path at which the table reader finds it
+// again: a pipe cannot be read twice, so it goes to opt.Stdin. A file that does not
+// open has no content, and the table reader says why.
+func open(path string, opt *table.Options) (_ io.ReadCloser, again string, _ error) {
+	pipe := opt.Stdin
+	if path != "-" {
+		f, err := os.Open(path)
 		if err != nil {
-			return nil, fmt.Errorf("cannot read standard input: %w", err)
+			return io.NopCloser(strings.NewReader("")), path, nil
 		}
-		in, opt.Stdin = bytes.NewReader(data), bytes.NewReader(data)
-	} else if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return nil, nil
-	} else if f, err := os.Open(path); err == nil {
+		if info, err := f.Stat(); err != nil || info.Mode().IsRegular() {
+			return f, path, nil
+		}
 		defer f.Close()
-		in = f
-	} else {
-		return nil, nil
+		pipe = f
 	}
+	data, err := io.ReadAll(pipe)
+	if err != nil {
+		return nil, "", fmt.Errorf("cannot read %s: %w", text.Clean(path), err)
+	}
+	opt.Stdin = bytes.NewReader(data)
+	return io.NopCloser(bytes.NewReader(data)), "-", nil
+}
+
+func readSettings(in io.Reader) settings {
 	buffered := bufio.NewReader(in)
 	lines := bufio.NewScanner(buffered)
 	if magic, _ := buffered.Peek(2); string(magic) == "\x1f\x8b" {
@@ -51,7 +58,7 @@ func readSettings(path string, opt *table.Options) (settings, error) {
 			found[strings.TrimSpace(key)] = words[0]
 		}
 	}
-	return found, nil
+	return found
 }
 
 // warmupRows returns how many of the first rows are warm-up.

@@ -101,16 +101,17 @@ func distinct(paths []string) error {
 }
 
 func (d *Draws) read(path string, opt table.Options) (*source, error) {
-	settings, err := readSettings(path, &opt)
+	in, again, err := open(path, &opt)
 	if err != nil {
 		return nil, err
 	}
+	defer in.Close()
 	s := &source{path: text.Clean(path), values: &table.Table{}}
-	if s.warmup, err = settings.warmupRows(); err != nil {
+	if s.warmup, err = readSettings(in).warmupRows(); err != nil {
 		return nil, fmt.Errorf("%s: %w", s.path, err)
 	}
 	opt.Draws = true
-	t, err := table.Read(path, opt, nil)
+	t, err := table.Read(again, opt, nil)
 	if err != nil {
 		return nil, err
 	}
