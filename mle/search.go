@@ -45,6 +45,10 @@ func newSearch(m seam.Fitting, byEM bool, t *team.Team) *search {
 }
 
 func (s *search) run(ctx context.Context) {
+	if z := make([]float64, len(s.model.Layout())); len(z) == 0 { // beta regression with offsets alone
+		s.best = &ending{Peak: newton.Peak{Z: z, Value: s.likelihood.Value(z, nil)}, support: s.model.Support(z)}
+		return
+	}
 	var nested []float64
 	if smaller := s.model.Nested(); smaller != nil {
 		s.nested = newSearch(smaller, false, s.team)
