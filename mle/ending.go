@@ -30,6 +30,10 @@ type ending struct {
 // but matched, to ten digits.
 const sharpest = 23
 
+// minority is the share of the rows below which a narrow component is no longer
+// the bulk of the data, but a cluster within it.
+const minority = 0.4
+
 func (s *search) judge(p newton.Peak) *ending {
 	e := &ending{Peak: p, kind: stalled}
 	if math.IsInf(p.Value, 0) {
@@ -66,7 +70,7 @@ func (s *search) spiked(on seam.Support) bool {
 	switch through := s.through(); {
 	case !(on.Effective >= min(2*through, 0.75*on.Rows)), on.Tied > 0.99:
 		return true
-	case on.Narrow < 0.4*on.Rows:
+	case on.Narrow < minority*on.Rows:
 		// Among a few dozen rows, some four a coefficient lie near one plane by chance.
 		return on.Narrow < 4*(through+s.unit) || on.Tied > 0.5
 	}

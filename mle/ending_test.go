@@ -135,3 +135,21 @@ func TestSeparationCostsOnlyItsOwnStandardErrors(t *testing.T) {
 		}
 	}
 }
+
+func TestAChanceClusterHasAWarning(t *testing.T) {
+	clusters := 0
+	for seed := range 30 {
+		spec, _ := simulated(seed, 200, contaminated(0.1, 0))
+		got := fit(t, spec, "tpb", Options{})
+		cluster := got.Parameters[3].Value < minority
+		if cluster {
+			clusters++
+		}
+		if cluster != warns(got, "chance cluster") {
+			t.Errorf("seed %d: theta1 is %v, with warnings %q", seed, got.Parameters[3].Value, got.Warnings)
+		}
+	}
+	if clusters == 0 {
+		t.Error("no data set had a cluster")
+	}
+}

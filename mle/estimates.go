@@ -80,7 +80,7 @@ func (r *Result) describe(s *search) {
 		r.Warnings = append(r.Warnings, s.recedingWarning(r.Family))
 	default:
 		list = s.measured()
-		r.Warnings = append(r.Warnings, flatWarnings(r.Family, list)...)
+		r.Warnings = slices.Concat(r.Warnings, flatWarnings(r.Family, list), s.clusterWarnings(r.Family))
 	}
 	if s.best != nil {
 		r.LogLik, r.Converged = s.best.Value, s.best.kind != receding

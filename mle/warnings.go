@@ -63,6 +63,16 @@ func (s *search) failureWarning(family string) string {
 		"through a few rows or tied responses and their precision grows without bound, so there are no estimates; " + wayOut
 }
 
+// clusterWarnings say when a regular maximum is one that beta data often have.
+func (s *search) clusterWarnings(family string) []string {
+	on, gain := s.best.support, s.best.Value-s.floor
+	if on.Narrow >= minority*on.Rows || gain > s.chance() {
+		return nil
+	}
+	return []string{fmt.Sprintf("the narrow component of %s holds only %.0f%% of the rows and gains just %.2g in log-likelihood over beta, "+
+		"so it may be a chance cluster and the other rows no outliers; prefer family beta, or `sample`", family, 100*on.Narrow/on.Rows, gain)}
+}
+
 // flatWarnings name the parameters that have no standard error.
 func flatWarnings(family string, list []coefficient) []string {
 	var inside, boundary, warnings []string
