@@ -62,20 +62,7 @@ func (p *part) expand() (*part, error) {
 			copies = append(copies, int32(i))
 		}
 	}
-	out := newPart(Spec{Y: p.y}, copies, p.newCore)
-	out.from, out.to = p.from, p.to
-	for _, original := range p.predictors {
-		pr := *original
-		pr.offset, pr.q = gather(pr.offset, copies), nil
-		for _, q := range original.q {
-			pr.q = append(pr.q, gather(q, copies))
-		}
-		out.predictors = append(out.predictors, &pr)
-	}
-	for i, row := range copies {
-		out.rows[i] = p.rows[row]
-	}
-	return out, nil
+	return p.subset(copies, nil), nil
 }
 
 func (a *augmented) Factors() []seam.Factor {

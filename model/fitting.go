@@ -118,16 +118,7 @@ func (f fitting) Thinned(rows int) seam.Fitting {
 	for i := range kept {
 		kept[i] = int32(int64(i) * int64(len(main.rows)) / int64(rows))
 	}
-	part := newPart(Spec{Y: main.y, Weights: main.weight}, kept, main.newCore)
-	part.from, part.to = main.from, main.to
-	for _, original := range main.predictors {
-		p := *original
-		p.offset, p.q = gather(p.offset, kept), nil
-		for _, q := range original.q {
-			p.q = append(p.q, gather(q, kept))
-		}
-		part.predictors = append(part.predictors, &p)
-	}
+	part := main.subset(kept, main.weight)
 	vec.Scale(part.weight, part.weight, main.total/part.total)
 	part.total = main.total
 	thinned.rows, thinned.parts = rows, slices.Clone(f.parts)

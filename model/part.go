@@ -68,6 +68,25 @@ func newPart(spec Spec, rows []int32, newCore func() core) *part {
 	return p
 }
 
+// subset returns the part on some of its own rows, which may repeat. They keep
+// their entries of weights, or weigh 1 if that is nil.
+func (p *part) subset(rows []int32, weights []float64) *part {
+	out := newPart(Spec{Y: p.y, Weights: weights}, rows, p.newCore)
+	out.from, out.to, out.rows = p.from, p.to, make([]int32, len(rows))
+	for i, row := range rows {
+		out.rows[i] = p.rows[row]
+	}
+	for _, original := range p.predictors {
+		pr := *original
+		pr.offset, pr.q = gather(pr.offset, rows), nil
+		for _, q := range original.q {
+			pr.q = append(pr.q, gather(q, rows))
+		}
+		out.predictors = append(out.predictors, &pr)
+	}
+	return out
+}
+
 // gather returns the given rows of x as a padded column, or nil for nil.
 func gather(x []float64, rows []int32) []float64 {
 	if x == nil {
