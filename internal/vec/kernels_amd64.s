@@ -12,700 +12,1018 @@ DATA constants<>+32(SB)/8, $0xc086200000000000
 DATA constants<>+40(SB)/8, $0xc086200000000000
 DATA constants<>+48(SB)/8, $0xc086200000000000
 DATA constants<>+56(SB)/8, $0xc086200000000000
-DATA constants<>+64(SB)/8, $0x4086200000000000
-DATA constants<>+72(SB)/8, $0x4086200000000000
-DATA constants<>+80(SB)/8, $0x4086200000000000
-DATA constants<>+88(SB)/8, $0x4086200000000000
-DATA constants<>+96(SB)/8, $0x4086200000000000
-DATA constants<>+104(SB)/8, $0x4086200000000000
-DATA constants<>+112(SB)/8, $0x4086200000000000
-DATA constants<>+120(SB)/8, $0x4086200000000000
-DATA constants<>+128(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+136(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+144(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+152(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+160(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+168(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+176(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+184(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+192(SB)/8, $0x43380000000003ff
-DATA constants<>+200(SB)/8, $0x43380000000003ff
-DATA constants<>+208(SB)/8, $0x43380000000003ff
-DATA constants<>+216(SB)/8, $0x43380000000003ff
-DATA constants<>+224(SB)/8, $0x43380000000003ff
-DATA constants<>+232(SB)/8, $0x43380000000003ff
-DATA constants<>+240(SB)/8, $0x43380000000003ff
-DATA constants<>+248(SB)/8, $0x43380000000003ff
-DATA constants<>+256(SB)/8, $0x3fe62e42fee00000
-DATA constants<>+264(SB)/8, $0x3fe62e42fee00000
-DATA constants<>+272(SB)/8, $0x3fe62e42fee00000
-DATA constants<>+280(SB)/8, $0x3fe62e42fee00000
-DATA constants<>+288(SB)/8, $0x3fe62e42fee00000
-DATA constants<>+296(SB)/8, $0x3fe62e42fee00000
-DATA constants<>+304(SB)/8, $0x3fe62e42fee00000
-DATA constants<>+312(SB)/8, $0x3fe62e42fee00000
-DATA constants<>+320(SB)/8, $0x3dea39ef35793c76
-DATA constants<>+328(SB)/8, $0x3dea39ef35793c76
-DATA constants<>+336(SB)/8, $0x3dea39ef35793c76
-DATA constants<>+344(SB)/8, $0x3dea39ef35793c76
-DATA constants<>+352(SB)/8, $0x3dea39ef35793c76
-DATA constants<>+360(SB)/8, $0x3dea39ef35793c76
-DATA constants<>+368(SB)/8, $0x3dea39ef35793c76
-DATA constants<>+376(SB)/8, $0x3dea39ef35793c76
-DATA constants<>+384(SB)/8, $0x3e5af390ba7e6f47
-DATA constants<>+392(SB)/8, $0x3e5af390ba7e6f47
-DATA constants<>+400(SB)/8, $0x3e5af390ba7e6f47
-DATA constants<>+408(SB)/8, $0x3e5af390ba7e6f47
-DATA constants<>+416(SB)/8, $0x3e5af390ba7e6f47
-DATA constants<>+424(SB)/8, $0x3e5af390ba7e6f47
-DATA constants<>+432(SB)/8, $0x3e5af390ba7e6f47
-DATA constants<>+440(SB)/8, $0x3e5af390ba7e6f47
-DATA constants<>+448(SB)/8, $0x3e92891d4ffbb0f9
-DATA constants<>+456(SB)/8, $0x3e92891d4ffbb0f9
-DATA constants<>+464(SB)/8, $0x3e92891d4ffbb0f9
-DATA constants<>+472(SB)/8, $0x3e92891d4ffbb0f9
-DATA constants<>+480(SB)/8, $0x3e92891d4ffbb0f9
-DATA constants<>+488(SB)/8, $0x3e92891d4ffbb0f9
-DATA constants<>+496(SB)/8, $0x3e92891d4ffbb0f9
-DATA constants<>+504(SB)/8, $0x3e92891d4ffbb0f9
-DATA constants<>+512(SB)/8, $0x3ec71de0d85293b8
-DATA constants<>+520(SB)/8, $0x3ec71de0d85293b8
-DATA constants<>+528(SB)/8, $0x3ec71de0d85293b8
-DATA constants<>+536(SB)/8, $0x3ec71de0d85293b8
-DATA constants<>+544(SB)/8, $0x3ec71de0d85293b8
-DATA constants<>+552(SB)/8, $0x3ec71de0d85293b8
-DATA constants<>+560(SB)/8, $0x3ec71de0d85293b8
-DATA constants<>+568(SB)/8, $0x3ec71de0d85293b8
-DATA constants<>+576(SB)/8, $0x3efa019b8ca26fcf
-DATA constants<>+584(SB)/8, $0x3efa019b8ca26fcf
-DATA constants<>+592(SB)/8, $0x3efa019b8ca26fcf
-DATA constants<>+600(SB)/8, $0x3efa019b8ca26fcf
-DATA constants<>+608(SB)/8, $0x3efa019b8ca26fcf
-DATA constants<>+616(SB)/8, $0x3efa019b8ca26fcf
-DATA constants<>+624(SB)/8, $0x3efa019b8ca26fcf
-DATA constants<>+632(SB)/8, $0x3efa019b8ca26fcf
-DATA constants<>+640(SB)/8, $0x3f2a01a01a7cebcd
-DATA constants<>+648(SB)/8, $0x3f2a01a01a7cebcd
-DATA constants<>+656(SB)/8, $0x3f2a01a01a7cebcd
-DATA constants<>+664(SB)/8, $0x3f2a01a01a7cebcd
-DATA constants<>+672(SB)/8, $0x3f2a01a01a7cebcd
-DATA constants<>+680(SB)/8, $0x3f2a01a01a7cebcd
-DATA constants<>+688(SB)/8, $0x3f2a01a01a7cebcd
-DATA constants<>+696(SB)/8, $0x3f2a01a01a7cebcd
-DATA constants<>+704(SB)/8, $0x3f56c16c1789d1d7
-DATA constants<>+712(SB)/8, $0x3f56c16c1789d1d7
-DATA constants<>+720(SB)/8, $0x3f56c16c1789d1d7
-DATA constants<>+728(SB)/8, $0x3f56c16c1789d1d7
-DATA constants<>+736(SB)/8, $0x3f56c16c1789d1d7
-DATA constants<>+744(SB)/8, $0x3f56c16c1789d1d7
-DATA constants<>+752(SB)/8, $0x3f56c16c1789d1d7
-DATA constants<>+760(SB)/8, $0x3f56c16c1789d1d7
-DATA constants<>+768(SB)/8, $0x3f811111111109a6
-DATA constants<>+776(SB)/8, $0x3f811111111109a6
-DATA constants<>+784(SB)/8, $0x3f811111111109a6
-DATA constants<>+792(SB)/8, $0x3f811111111109a6
-DATA constants<>+800(SB)/8, $0x3f811111111109a6
-DATA constants<>+808(SB)/8, $0x3f811111111109a6
-DATA constants<>+816(SB)/8, $0x3f811111111109a6
-DATA constants<>+824(SB)/8, $0x3f811111111109a6
-DATA constants<>+832(SB)/8, $0x3fa5555555553d37
-DATA constants<>+840(SB)/8, $0x3fa5555555553d37
-DATA constants<>+848(SB)/8, $0x3fa5555555553d37
-DATA constants<>+856(SB)/8, $0x3fa5555555553d37
-DATA constants<>+864(SB)/8, $0x3fa5555555553d37
-DATA constants<>+872(SB)/8, $0x3fa5555555553d37
-DATA constants<>+880(SB)/8, $0x3fa5555555553d37
-DATA constants<>+888(SB)/8, $0x3fa5555555553d37
-DATA constants<>+896(SB)/8, $0x3fc5555555555556
-DATA constants<>+904(SB)/8, $0x3fc5555555555556
-DATA constants<>+912(SB)/8, $0x3fc5555555555556
-DATA constants<>+920(SB)/8, $0x3fc5555555555556
-DATA constants<>+928(SB)/8, $0x3fc5555555555556
-DATA constants<>+936(SB)/8, $0x3fc5555555555556
-DATA constants<>+944(SB)/8, $0x3fc5555555555556
-DATA constants<>+952(SB)/8, $0x3fc5555555555556
-DATA constants<>+960(SB)/8, $0x3fe0000000000001
-DATA constants<>+968(SB)/8, $0x3fe0000000000001
-DATA constants<>+976(SB)/8, $0x3fe0000000000001
-DATA constants<>+984(SB)/8, $0x3fe0000000000001
-DATA constants<>+992(SB)/8, $0x3fe0000000000001
-DATA constants<>+1000(SB)/8, $0x3fe0000000000001
-DATA constants<>+1008(SB)/8, $0x3fe0000000000001
-DATA constants<>+1016(SB)/8, $0x3fe0000000000001
-DATA constants<>+1024(SB)/8, $0x3ff0000000000000
-DATA constants<>+1032(SB)/8, $0x3ff0000000000000
-DATA constants<>+1040(SB)/8, $0x3ff0000000000000
-DATA constants<>+1048(SB)/8, $0x3ff0000000000000
-DATA constants<>+1056(SB)/8, $0x3ff0000000000000
-DATA constants<>+1064(SB)/8, $0x3ff0000000000000
-DATA constants<>+1072(SB)/8, $0x3ff0000000000000
-DATA constants<>+1080(SB)/8, $0x3ff0000000000000
-DATA constants<>+1088(SB)/8, $0x0008000000000000
-DATA constants<>+1096(SB)/8, $0x0008000000000000
-DATA constants<>+1104(SB)/8, $0x0008000000000000
-DATA constants<>+1112(SB)/8, $0x0008000000000000
-DATA constants<>+1120(SB)/8, $0x0008000000000000
-DATA constants<>+1128(SB)/8, $0x0008000000000000
-DATA constants<>+1136(SB)/8, $0x0008000000000000
-DATA constants<>+1144(SB)/8, $0x0008000000000000
-DATA constants<>+1152(SB)/8, $0xfff0000000000000
-DATA constants<>+1160(SB)/8, $0xfff0000000000000
-DATA constants<>+1168(SB)/8, $0xfff0000000000000
-DATA constants<>+1176(SB)/8, $0xfff0000000000000
-DATA constants<>+1184(SB)/8, $0xfff0000000000000
-DATA constants<>+1192(SB)/8, $0xfff0000000000000
-DATA constants<>+1200(SB)/8, $0xfff0000000000000
-DATA constants<>+1208(SB)/8, $0xfff0000000000000
-DATA constants<>+1216(SB)/8, $0x3f675d4cd46803f8
-DATA constants<>+1224(SB)/8, $0x3f675d4cd46803f8
-DATA constants<>+1232(SB)/8, $0x3f675d4cd46803f8
-DATA constants<>+1240(SB)/8, $0x3f675d4cd46803f8
-DATA constants<>+1248(SB)/8, $0x3f675d4cd46803f8
-DATA constants<>+1256(SB)/8, $0x3f675d4cd46803f8
-DATA constants<>+1264(SB)/8, $0x3f675d4cd46803f8
-DATA constants<>+1272(SB)/8, $0x3f675d4cd46803f8
-DATA constants<>+1280(SB)/8, $0x3fbe8e599cb1e8b5
-DATA constants<>+1288(SB)/8, $0x3fbe8e599cb1e8b5
-DATA constants<>+1296(SB)/8, $0x3fbe8e599cb1e8b5
-DATA constants<>+1304(SB)/8, $0x3fbe8e599cb1e8b5
-DATA constants<>+1312(SB)/8, $0x3fbe8e599cb1e8b5
-DATA constants<>+1320(SB)/8, $0x3fbe8e599cb1e8b5
-DATA constants<>+1328(SB)/8, $0x3fbe8e599cb1e8b5
-DATA constants<>+1336(SB)/8, $0x3fbe8e599cb1e8b5
-DATA constants<>+1344(SB)/8, $0x3fe5eb646fa87c1f
-DATA constants<>+1352(SB)/8, $0x3fe5eb646fa87c1f
-DATA constants<>+1360(SB)/8, $0x3fe5eb646fa87c1f
-DATA constants<>+1368(SB)/8, $0x3fe5eb646fa87c1f
-DATA constants<>+1376(SB)/8, $0x3fe5eb646fa87c1f
-DATA constants<>+1384(SB)/8, $0x3fe5eb646fa87c1f
-DATA constants<>+1392(SB)/8, $0x3fe5eb646fa87c1f
-DATA constants<>+1400(SB)/8, $0x3fe5eb646fa87c1f
-DATA constants<>+1408(SB)/8, $0x3ff181cd23af6fcd
-DATA constants<>+1416(SB)/8, $0x3ff181cd23af6fcd
-DATA constants<>+1424(SB)/8, $0x3ff181cd23af6fcd
-DATA constants<>+1432(SB)/8, $0x3ff181cd23af6fcd
-DATA constants<>+1440(SB)/8, $0x3ff181cd23af6fcd
-DATA constants<>+1448(SB)/8, $0x3ff181cd23af6fcd
-DATA constants<>+1456(SB)/8, $0x3ff181cd23af6fcd
-DATA constants<>+1464(SB)/8, $0x3ff181cd23af6fcd
-DATA constants<>+1472(SB)/8, $0x3fe23561d810e9f4
-DATA constants<>+1480(SB)/8, $0x3fe23561d810e9f4
-DATA constants<>+1488(SB)/8, $0x3fe23561d810e9f4
-DATA constants<>+1496(SB)/8, $0x3fe23561d810e9f4
-DATA constants<>+1504(SB)/8, $0x3fe23561d810e9f4
-DATA constants<>+1512(SB)/8, $0x3fe23561d810e9f4
-DATA constants<>+1520(SB)/8, $0x3fe23561d810e9f4
-DATA constants<>+1528(SB)/8, $0x3fe23561d810e9f4
-DATA constants<>+1536(SB)/8, $0x3fb55555555496df
-DATA constants<>+1544(SB)/8, $0x3fb55555555496df
-DATA constants<>+1552(SB)/8, $0x3fb55555555496df
-DATA constants<>+1560(SB)/8, $0x3fb55555555496df
-DATA constants<>+1568(SB)/8, $0x3fb55555555496df
-DATA constants<>+1576(SB)/8, $0x3fb55555555496df
-DATA constants<>+1584(SB)/8, $0x3fb55555555496df
-DATA constants<>+1592(SB)/8, $0x3fb55555555496df
-DATA constants<>+1600(SB)/8, $0x3fac33d0ba91b118
-DATA constants<>+1608(SB)/8, $0x3fac33d0ba91b118
-DATA constants<>+1616(SB)/8, $0x3fac33d0ba91b118
-DATA constants<>+1624(SB)/8, $0x3fac33d0ba91b118
-DATA constants<>+1632(SB)/8, $0x3fac33d0ba91b118
-DATA constants<>+1640(SB)/8, $0x3fac33d0ba91b118
-DATA constants<>+1648(SB)/8, $0x3fac33d0ba91b118
-DATA constants<>+1656(SB)/8, $0x3fac33d0ba91b118
-DATA constants<>+1664(SB)/8, $0x3ffa18aa88c12206
-DATA constants<>+1672(SB)/8, $0x3ffa18aa88c12206
-DATA constants<>+1680(SB)/8, $0x3ffa18aa88c12206
-DATA constants<>+1688(SB)/8, $0x3ffa18aa88c12206
-DATA constants<>+1696(SB)/8, $0x3ffa18aa88c12206
-DATA constants<>+1704(SB)/8, $0x3ffa18aa88c12206
-DATA constants<>+1712(SB)/8, $0x3ffa18aa88c12206
-DATA constants<>+1720(SB)/8, $0x3ffa18aa88c12206
-DATA constants<>+1728(SB)/8, $0x40213692a181e55d
-DATA constants<>+1736(SB)/8, $0x40213692a181e55d
-DATA constants<>+1744(SB)/8, $0x40213692a181e55d
-DATA constants<>+1752(SB)/8, $0x40213692a181e55d
-DATA constants<>+1760(SB)/8, $0x40213692a181e55d
-DATA constants<>+1768(SB)/8, $0x40213692a181e55d
-DATA constants<>+1776(SB)/8, $0x40213692a181e55d
-DATA constants<>+1784(SB)/8, $0x40213692a181e55d
-DATA constants<>+1792(SB)/8, $0x402ab2ede63e10a6
-DATA constants<>+1800(SB)/8, $0x402ab2ede63e10a6
-DATA constants<>+1808(SB)/8, $0x402ab2ede63e10a6
-DATA constants<>+1816(SB)/8, $0x402ab2ede63e10a6
-DATA constants<>+1824(SB)/8, $0x402ab2ede63e10a6
-DATA constants<>+1832(SB)/8, $0x402ab2ede63e10a6
-DATA constants<>+1840(SB)/8, $0x402ab2ede63e10a6
-DATA constants<>+1848(SB)/8, $0x402ab2ede63e10a6
-DATA constants<>+1856(SB)/8, $0x401b7234e61dc468
-DATA constants<>+1864(SB)/8, $0x401b7234e61dc468
-DATA constants<>+1872(SB)/8, $0x401b7234e61dc468
-DATA constants<>+1880(SB)/8, $0x401b7234e61dc468
-DATA constants<>+1888(SB)/8, $0x401b7234e61dc468
-DATA constants<>+1896(SB)/8, $0x401b7234e61dc468
-DATA constants<>+1904(SB)/8, $0x401b7234e61dc468
-DATA constants<>+1912(SB)/8, $0x401b7234e61dc468
-DATA constants<>+1920(SB)/8, $0x3fe0000000000000
-DATA constants<>+1928(SB)/8, $0x3fe0000000000000
-DATA constants<>+1936(SB)/8, $0x3fe0000000000000
-DATA constants<>+1944(SB)/8, $0x3fe0000000000000
-DATA constants<>+1952(SB)/8, $0x3fe0000000000000
-DATA constants<>+1960(SB)/8, $0x3fe0000000000000
-DATA constants<>+1968(SB)/8, $0x3fe0000000000000
-DATA constants<>+1976(SB)/8, $0x3fe0000000000000
-DATA constants<>+1984(SB)/8, $0x3fc35a069e7c1f02
-DATA constants<>+1992(SB)/8, $0x3fc35a069e7c1f02
-DATA constants<>+2000(SB)/8, $0x3fc35a069e7c1f02
-DATA constants<>+2008(SB)/8, $0x3fc35a069e7c1f02
-DATA constants<>+2016(SB)/8, $0x3fc35a069e7c1f02
-DATA constants<>+2024(SB)/8, $0x3fc35a069e7c1f02
-DATA constants<>+2032(SB)/8, $0x3fc35a069e7c1f02
-DATA constants<>+2040(SB)/8, $0x3fc35a069e7c1f02
-DATA constants<>+2048(SB)/8, $0x3fc39029fee44135
-DATA constants<>+2056(SB)/8, $0x3fc39029fee44135
-DATA constants<>+2064(SB)/8, $0x3fc39029fee44135
-DATA constants<>+2072(SB)/8, $0x3fc39029fee44135
-DATA constants<>+2080(SB)/8, $0x3fc39029fee44135
-DATA constants<>+2088(SB)/8, $0x3fc39029fee44135
-DATA constants<>+2096(SB)/8, $0x3fc39029fee44135
-DATA constants<>+2104(SB)/8, $0x3fc39029fee44135
-DATA constants<>+2112(SB)/8, $0x3fc746bbab7ddfe4
-DATA constants<>+2120(SB)/8, $0x3fc746bbab7ddfe4
-DATA constants<>+2128(SB)/8, $0x3fc746bbab7ddfe4
-DATA constants<>+2136(SB)/8, $0x3fc746bbab7ddfe4
-DATA constants<>+2144(SB)/8, $0x3fc746bbab7ddfe4
-DATA constants<>+2152(SB)/8, $0x3fc746bbab7ddfe4
-DATA constants<>+2160(SB)/8, $0x3fc746bbab7ddfe4
-DATA constants<>+2168(SB)/8, $0x3fc746bbab7ddfe4
-DATA constants<>+2176(SB)/8, $0x3fcc71c3cd5b95f4
-DATA constants<>+2184(SB)/8, $0x3fcc71c3cd5b95f4
-DATA constants<>+2192(SB)/8, $0x3fcc71c3cd5b95f4
-DATA constants<>+2200(SB)/8, $0x3fcc71c3cd5b95f4
-DATA constants<>+2208(SB)/8, $0x3fcc71c3cd5b95f4
-DATA constants<>+2216(SB)/8, $0x3fcc71c3cd5b95f4
-DATA constants<>+2224(SB)/8, $0x3fcc71c3cd5b95f4
-DATA constants<>+2232(SB)/8, $0x3fcc71c3cd5b95f4
-DATA constants<>+2240(SB)/8, $0x3fd2492495208437
-DATA constants<>+2248(SB)/8, $0x3fd2492495208437
-DATA constants<>+2256(SB)/8, $0x3fd2492495208437
-DATA constants<>+2264(SB)/8, $0x3fd2492495208437
-DATA constants<>+2272(SB)/8, $0x3fd2492495208437
-DATA constants<>+2280(SB)/8, $0x3fd2492495208437
-DATA constants<>+2288(SB)/8, $0x3fd2492495208437
-DATA constants<>+2296(SB)/8, $0x3fd2492495208437
-DATA constants<>+2304(SB)/8, $0x3fd999999997c60a
-DATA constants<>+2312(SB)/8, $0x3fd999999997c60a
-DATA constants<>+2320(SB)/8, $0x3fd999999997c60a
-DATA constants<>+2328(SB)/8, $0x3fd999999997c60a
-DATA constants<>+2336(SB)/8, $0x3fd999999997c60a
-DATA constants<>+2344(SB)/8, $0x3fd999999997c60a
-DATA constants<>+2352(SB)/8, $0x3fd999999997c60a
-DATA constants<>+2360(SB)/8, $0x3fd999999997c60a
-DATA constants<>+2368(SB)/8, $0x3fe555555555556e
-DATA constants<>+2376(SB)/8, $0x3fe555555555556e
-DATA constants<>+2384(SB)/8, $0x3fe555555555556e
-DATA constants<>+2392(SB)/8, $0x3fe555555555556e
-DATA constants<>+2400(SB)/8, $0x3fe555555555556e
-DATA constants<>+2408(SB)/8, $0x3fe555555555556e
-DATA constants<>+2416(SB)/8, $0x3fe555555555556e
-DATA constants<>+2424(SB)/8, $0x3fe555555555556e
-DATA constants<>+2432(SB)/8, $0x4000000000000000
-DATA constants<>+2440(SB)/8, $0x4000000000000000
-DATA constants<>+2448(SB)/8, $0x4000000000000000
-DATA constants<>+2456(SB)/8, $0x4000000000000000
-DATA constants<>+2464(SB)/8, $0x4000000000000000
-DATA constants<>+2472(SB)/8, $0x4000000000000000
-DATA constants<>+2480(SB)/8, $0x4000000000000000
-DATA constants<>+2488(SB)/8, $0x4000000000000000
-DATA constants<>+2496(SB)/8, $0x8000000000000000
-DATA constants<>+2504(SB)/8, $0x8000000000000000
-DATA constants<>+2512(SB)/8, $0x8000000000000000
-DATA constants<>+2520(SB)/8, $0x8000000000000000
-DATA constants<>+2528(SB)/8, $0x8000000000000000
-DATA constants<>+2536(SB)/8, $0x8000000000000000
-DATA constants<>+2544(SB)/8, $0x8000000000000000
-DATA constants<>+2552(SB)/8, $0x8000000000000000
-DATA constants<>+2560(SB)/8, $0x4330000000000000
-DATA constants<>+2568(SB)/8, $0x4330000000000000
-DATA constants<>+2576(SB)/8, $0x4330000000000000
-DATA constants<>+2584(SB)/8, $0x4330000000000000
-DATA constants<>+2592(SB)/8, $0x4330000000000000
-DATA constants<>+2600(SB)/8, $0x4330000000000000
-DATA constants<>+2608(SB)/8, $0x4330000000000000
-DATA constants<>+2616(SB)/8, $0x4330000000000000
-DATA constants<>+2624(SB)/8, $0x4330000000000800
-DATA constants<>+2632(SB)/8, $0x4330000000000800
-DATA constants<>+2640(SB)/8, $0x4330000000000800
-DATA constants<>+2648(SB)/8, $0x4330000000000800
-DATA constants<>+2656(SB)/8, $0x4330000000000800
-DATA constants<>+2664(SB)/8, $0x4330000000000800
-DATA constants<>+2672(SB)/8, $0x4330000000000800
-DATA constants<>+2680(SB)/8, $0x4330000000000800
-DATA constants<>+2688(SB)/8, $0x3fe62e42fefa39ef
-DATA constants<>+2696(SB)/8, $0x3fe62e42fefa39ef
-DATA constants<>+2704(SB)/8, $0x3fe62e42fefa39ef
-DATA constants<>+2712(SB)/8, $0x3fe62e42fefa39ef
-DATA constants<>+2720(SB)/8, $0x3fe62e42fefa39ef
-DATA constants<>+2728(SB)/8, $0x3fe62e42fefa39ef
-DATA constants<>+2736(SB)/8, $0x3fe62e42fefa39ef
-DATA constants<>+2744(SB)/8, $0x3fe62e42fefa39ef
-DATA constants<>+2752(SB)/8, $0xbff0000000000000
-DATA constants<>+2760(SB)/8, $0xbff0000000000000
-DATA constants<>+2768(SB)/8, $0xbff0000000000000
-DATA constants<>+2776(SB)/8, $0xbff0000000000000
-DATA constants<>+2784(SB)/8, $0xbff0000000000000
-DATA constants<>+2792(SB)/8, $0xbff0000000000000
-DATA constants<>+2800(SB)/8, $0xbff0000000000000
-DATA constants<>+2808(SB)/8, $0xbff0000000000000
-DATA constants<>+2816(SB)/8, $0xbf778005c7678ca2
-DATA constants<>+2824(SB)/8, $0xbf778005c7678ca2
-DATA constants<>+2832(SB)/8, $0xbf778005c7678ca2
-DATA constants<>+2840(SB)/8, $0xbf778005c7678ca2
-DATA constants<>+2848(SB)/8, $0xbf778005c7678ca2
-DATA constants<>+2856(SB)/8, $0xbf778005c7678ca2
-DATA constants<>+2864(SB)/8, $0xbf778005c7678ca2
-DATA constants<>+2872(SB)/8, $0xbf778005c7678ca2
-DATA constants<>+2880(SB)/8, $0xbfcc288395a48e54
-DATA constants<>+2888(SB)/8, $0xbfcc288395a48e54
-DATA constants<>+2896(SB)/8, $0xbfcc288395a48e54
-DATA constants<>+2904(SB)/8, $0xbfcc288395a48e54
-DATA constants<>+2912(SB)/8, $0xbfcc288395a48e54
-DATA constants<>+2920(SB)/8, $0xbfcc288395a48e54
-DATA constants<>+2928(SB)/8, $0xbfcc288395a48e54
-DATA constants<>+2936(SB)/8, $0xbfcc288395a48e54
-DATA constants<>+2944(SB)/8, $0xbff14289339394ae
-DATA constants<>+2952(SB)/8, $0xbff14289339394ae
-DATA constants<>+2960(SB)/8, $0xbff14289339394ae
-DATA constants<>+2968(SB)/8, $0xbff14289339394ae
-DATA constants<>+2976(SB)/8, $0xbff14289339394ae
-DATA constants<>+2984(SB)/8, $0xbff14289339394ae
-DATA constants<>+2992(SB)/8, $0xbff14289339394ae
-DATA constants<>+3000(SB)/8, $0xbff14289339394ae
-DATA constants<>+3008(SB)/8, $0xbff7812bea250b11
-DATA constants<>+3016(SB)/8, $0xbff7812bea250b11
-DATA constants<>+3024(SB)/8, $0xbff7812bea250b11
-DATA constants<>+3032(SB)/8, $0xbff7812bea250b11
-DATA constants<>+3040(SB)/8, $0xbff7812bea250b11
-DATA constants<>+3048(SB)/8, $0xbff7812bea250b11
-DATA constants<>+3056(SB)/8, $0xbff7812bea250b11
-DATA constants<>+3064(SB)/8, $0xbff7812bea250b11
-DATA constants<>+3072(SB)/8, $0xbfe4ff3faf0a0b1e
-DATA constants<>+3080(SB)/8, $0xbfe4ff3faf0a0b1e
-DATA constants<>+3088(SB)/8, $0xbfe4ff3faf0a0b1e
-DATA constants<>+3096(SB)/8, $0xbfe4ff3faf0a0b1e
-DATA constants<>+3104(SB)/8, $0xbfe4ff3faf0a0b1e
-DATA constants<>+3112(SB)/8, $0xbfe4ff3faf0a0b1e
-DATA constants<>+3120(SB)/8, $0xbfe4ff3faf0a0b1e
-DATA constants<>+3128(SB)/8, $0xbfe4ff3faf0a0b1e
-DATA constants<>+3136(SB)/8, $0xbfb55555554f7327
-DATA constants<>+3144(SB)/8, $0xbfb55555554f7327
-DATA constants<>+3152(SB)/8, $0xbfb55555554f7327
-DATA constants<>+3160(SB)/8, $0xbfb55555554f7327
-DATA constants<>+3168(SB)/8, $0xbfb55555554f7327
-DATA constants<>+3176(SB)/8, $0xbfb55555554f7327
-DATA constants<>+3184(SB)/8, $0xbfb55555554f7327
-DATA constants<>+3192(SB)/8, $0xbfb55555554f7327
-DATA constants<>+3200(SB)/8, $0x3fc613ce5c953803
-DATA constants<>+3208(SB)/8, $0x3fc613ce5c953803
-DATA constants<>+3216(SB)/8, $0x3fc613ce5c953803
-DATA constants<>+3224(SB)/8, $0x3fc613ce5c953803
-DATA constants<>+3232(SB)/8, $0x3fc613ce5c953803
-DATA constants<>+3240(SB)/8, $0x3fc613ce5c953803
-DATA constants<>+3248(SB)/8, $0x3fc613ce5c953803
-DATA constants<>+3256(SB)/8, $0x3fc613ce5c953803
-DATA constants<>+3264(SB)/8, $0x400c25786ede1d25
-DATA constants<>+3272(SB)/8, $0x400c25786ede1d25
-DATA constants<>+3280(SB)/8, $0x400c25786ede1d25
-DATA constants<>+3288(SB)/8, $0x400c25786ede1d25
-DATA constants<>+3296(SB)/8, $0x400c25786ede1d25
-DATA constants<>+3304(SB)/8, $0x400c25786ede1d25
-DATA constants<>+3312(SB)/8, $0x400c25786ede1d25
-DATA constants<>+3320(SB)/8, $0x400c25786ede1d25
-DATA constants<>+3328(SB)/8, $0x402ce7f1324a4cad
-DATA constants<>+3336(SB)/8, $0x402ce7f1324a4cad
-DATA constants<>+3344(SB)/8, $0x402ce7f1324a4cad
-DATA constants<>+3352(SB)/8, $0x402ce7f1324a4cad
-DATA constants<>+3360(SB)/8, $0x402ce7f1324a4cad
-DATA constants<>+3368(SB)/8, $0x402ce7f1324a4cad
-DATA constants<>+3376(SB)/8, $0x402ce7f1324a4cad
-DATA constants<>+3384(SB)/8, $0x402ce7f1324a4cad
-DATA constants<>+3392(SB)/8, $0x403260d1fbd550a0
-DATA constants<>+3400(SB)/8, $0x403260d1fbd550a0
-DATA constants<>+3408(SB)/8, $0x403260d1fbd550a0
-DATA constants<>+3416(SB)/8, $0x403260d1fbd550a0
-DATA constants<>+3424(SB)/8, $0x403260d1fbd550a0
-DATA constants<>+3432(SB)/8, $0x403260d1fbd550a0
-DATA constants<>+3440(SB)/8, $0x403260d1fbd550a0
-DATA constants<>+3448(SB)/8, $0x403260d1fbd550a0
-DATA constants<>+3456(SB)/8, $0x401fe545ebf7d33a
-DATA constants<>+3464(SB)/8, $0x401fe545ebf7d33a
-DATA constants<>+3472(SB)/8, $0x401fe545ebf7d33a
-DATA constants<>+3480(SB)/8, $0x401fe545ebf7d33a
-DATA constants<>+3488(SB)/8, $0x401fe545ebf7d33a
-DATA constants<>+3496(SB)/8, $0x401fe545ebf7d33a
-DATA constants<>+3504(SB)/8, $0x401fe545ebf7d33a
-DATA constants<>+3512(SB)/8, $0x401fe545ebf7d33a
-DATA constants<>+3520(SB)/8, $0xc07f400000000000
-DATA constants<>+3528(SB)/8, $0xc07f400000000000
-DATA constants<>+3536(SB)/8, $0xc07f400000000000
-DATA constants<>+3544(SB)/8, $0xc07f400000000000
-DATA constants<>+3552(SB)/8, $0xc07f400000000000
-DATA constants<>+3560(SB)/8, $0xc07f400000000000
-DATA constants<>+3568(SB)/8, $0xc07f400000000000
-DATA constants<>+3576(SB)/8, $0xc07f400000000000
-DATA constants<>+3584(SB)/8, $0x0000000000000000
-DATA constants<>+3592(SB)/8, $0x0000000000000000
-DATA constants<>+3600(SB)/8, $0x0000000000000000
-DATA constants<>+3608(SB)/8, $0x0000000000000000
-DATA constants<>+3616(SB)/8, $0x0000000000000000
-DATA constants<>+3624(SB)/8, $0x0000000000000000
-DATA constants<>+3632(SB)/8, $0x0000000000000000
-DATA constants<>+3640(SB)/8, $0x0000000000000000
-DATA constants<>+3648(SB)/8, $0x407f400000000000
-DATA constants<>+3656(SB)/8, $0x407f400000000000
-DATA constants<>+3664(SB)/8, $0x407f400000000000
-DATA constants<>+3672(SB)/8, $0x407f400000000000
-DATA constants<>+3680(SB)/8, $0x407f400000000000
-DATA constants<>+3688(SB)/8, $0x407f400000000000
-DATA constants<>+3696(SB)/8, $0x407f400000000000
-DATA constants<>+3704(SB)/8, $0x407f400000000000
-DATA constants<>+3712(SB)/8, $0x43b0000000000000
-DATA constants<>+3720(SB)/8, $0x43b0000000000000
-DATA constants<>+3728(SB)/8, $0x43b0000000000000
-DATA constants<>+3736(SB)/8, $0x43b0000000000000
-DATA constants<>+3744(SB)/8, $0x43b0000000000000
-DATA constants<>+3752(SB)/8, $0x43b0000000000000
-DATA constants<>+3760(SB)/8, $0x43b0000000000000
-DATA constants<>+3768(SB)/8, $0x43b0000000000000
-DATA constants<>+3776(SB)/8, $0xc069000000000000
-DATA constants<>+3784(SB)/8, $0xc069000000000000
-DATA constants<>+3792(SB)/8, $0xc069000000000000
-DATA constants<>+3800(SB)/8, $0xc069000000000000
-DATA constants<>+3808(SB)/8, $0xc069000000000000
-DATA constants<>+3816(SB)/8, $0xc069000000000000
-DATA constants<>+3824(SB)/8, $0xc069000000000000
-DATA constants<>+3832(SB)/8, $0xc069000000000000
-DATA constants<>+3840(SB)/8, $0x4072c00000000000
-DATA constants<>+3848(SB)/8, $0x4072c00000000000
-DATA constants<>+3856(SB)/8, $0x4072c00000000000
-DATA constants<>+3864(SB)/8, $0x4072c00000000000
-DATA constants<>+3872(SB)/8, $0x4072c00000000000
-DATA constants<>+3880(SB)/8, $0x4072c00000000000
-DATA constants<>+3888(SB)/8, $0x4072c00000000000
-DATA constants<>+3896(SB)/8, $0x4072c00000000000
-DATA constants<>+3904(SB)/8, $0x4069000000000000
-DATA constants<>+3912(SB)/8, $0x4069000000000000
-DATA constants<>+3920(SB)/8, $0x4069000000000000
-DATA constants<>+3928(SB)/8, $0x4069000000000000
-DATA constants<>+3936(SB)/8, $0x4069000000000000
-DATA constants<>+3944(SB)/8, $0x4069000000000000
-DATA constants<>+3952(SB)/8, $0x4069000000000000
-DATA constants<>+3960(SB)/8, $0x4069000000000000
-DATA constants<>+3968(SB)/8, $0x3fe6666666666666
-DATA constants<>+3976(SB)/8, $0x3fe6666666666666
-DATA constants<>+3984(SB)/8, $0x3fe6666666666666
-DATA constants<>+3992(SB)/8, $0x3fe6666666666666
-DATA constants<>+4000(SB)/8, $0x3fe6666666666666
-DATA constants<>+4008(SB)/8, $0x3fe6666666666666
-DATA constants<>+4016(SB)/8, $0x3fe6666666666666
-DATA constants<>+4024(SB)/8, $0x3fe6666666666666
-DATA constants<>+4032(SB)/8, $0x4c63e9e4e4c2f344
-DATA constants<>+4040(SB)/8, $0x4c63e9e4e4c2f344
-DATA constants<>+4048(SB)/8, $0x4c63e9e4e4c2f344
-DATA constants<>+4056(SB)/8, $0x4c63e9e4e4c2f344
-DATA constants<>+4064(SB)/8, $0x4c63e9e4e4c2f344
-DATA constants<>+4072(SB)/8, $0x4c63e9e4e4c2f344
-DATA constants<>+4080(SB)/8, $0x4c63e9e4e4c2f344
-DATA constants<>+4088(SB)/8, $0x4c63e9e4e4c2f344
-DATA constants<>+4096(SB)/8, $0x4028000000000000
-DATA constants<>+4104(SB)/8, $0x4028000000000000
-DATA constants<>+4112(SB)/8, $0x4028000000000000
-DATA constants<>+4120(SB)/8, $0x4028000000000000
-DATA constants<>+4128(SB)/8, $0x4028000000000000
-DATA constants<>+4136(SB)/8, $0x4028000000000000
-DATA constants<>+4144(SB)/8, $0x4028000000000000
-DATA constants<>+4152(SB)/8, $0x4028000000000000
-DATA constants<>+4160(SB)/8, $0xc085e00000000000
-DATA constants<>+4168(SB)/8, $0xc085e00000000000
-DATA constants<>+4176(SB)/8, $0xc085e00000000000
-DATA constants<>+4184(SB)/8, $0xc085e00000000000
-DATA constants<>+4192(SB)/8, $0xc085e00000000000
-DATA constants<>+4200(SB)/8, $0xc085e00000000000
-DATA constants<>+4208(SB)/8, $0xc085e00000000000
-DATA constants<>+4216(SB)/8, $0xc085e00000000000
-DATA constants<>+4224(SB)/8, $0xbfe0000000000000
-DATA constants<>+4232(SB)/8, $0xbfe0000000000000
-DATA constants<>+4240(SB)/8, $0xbfe0000000000000
-DATA constants<>+4248(SB)/8, $0xbfe0000000000000
-DATA constants<>+4256(SB)/8, $0xbfe0000000000000
-DATA constants<>+4264(SB)/8, $0xbfe0000000000000
-DATA constants<>+4272(SB)/8, $0xbfe0000000000000
-DATA constants<>+4280(SB)/8, $0xbfe0000000000000
-DATA constants<>+4288(SB)/8, $0x3ddb7cdfd9d7bdbb
-DATA constants<>+4296(SB)/8, $0x3ddb7cdfd9d7bdbb
-DATA constants<>+4304(SB)/8, $0x3ddb7cdfd9d7bdbb
-DATA constants<>+4312(SB)/8, $0x3ddb7cdfd9d7bdbb
-DATA constants<>+4320(SB)/8, $0x3ddb7cdfd9d7bdbb
-DATA constants<>+4328(SB)/8, $0x3ddb7cdfd9d7bdbb
-DATA constants<>+4336(SB)/8, $0x3ddb7cdfd9d7bdbb
-DATA constants<>+4344(SB)/8, $0x3ddb7cdfd9d7bdbb
-DATA constants<>+4352(SB)/8, $0x3fe5555555555555
-DATA constants<>+4360(SB)/8, $0x3fe5555555555555
-DATA constants<>+4368(SB)/8, $0x3fe5555555555555
-DATA constants<>+4376(SB)/8, $0x3fe5555555555555
-DATA constants<>+4384(SB)/8, $0x3fe5555555555555
-DATA constants<>+4392(SB)/8, $0x3fe5555555555555
-DATA constants<>+4400(SB)/8, $0x3fe5555555555555
-DATA constants<>+4408(SB)/8, $0x3fe5555555555555
-DATA constants<>+4416(SB)/8, $0xbfeccccccccccccd
-DATA constants<>+4424(SB)/8, $0xbfeccccccccccccd
-DATA constants<>+4432(SB)/8, $0xbfeccccccccccccd
-DATA constants<>+4440(SB)/8, $0xbfeccccccccccccd
-DATA constants<>+4448(SB)/8, $0xbfeccccccccccccd
-DATA constants<>+4456(SB)/8, $0xbfeccccccccccccd
-DATA constants<>+4464(SB)/8, $0xbfeccccccccccccd
-DATA constants<>+4472(SB)/8, $0xbfeccccccccccccd
-DATA constants<>+4480(SB)/8, $0xc072c00000000000
-DATA constants<>+4488(SB)/8, $0xc072c00000000000
-DATA constants<>+4496(SB)/8, $0xc072c00000000000
-DATA constants<>+4504(SB)/8, $0xc072c00000000000
-DATA constants<>+4512(SB)/8, $0xc072c00000000000
-DATA constants<>+4520(SB)/8, $0xc072c00000000000
-DATA constants<>+4528(SB)/8, $0xc072c00000000000
-DATA constants<>+4536(SB)/8, $0xc072c00000000000
-DATA constants<>+4544(SB)/8, $0x3fd6666666666666
-DATA constants<>+4552(SB)/8, $0x3fd6666666666666
-DATA constants<>+4560(SB)/8, $0x3fd6666666666666
-DATA constants<>+4568(SB)/8, $0x3fd6666666666666
-DATA constants<>+4576(SB)/8, $0x3fd6666666666666
-DATA constants<>+4584(SB)/8, $0x3fd6666666666666
-DATA constants<>+4592(SB)/8, $0x3fd6666666666666
-DATA constants<>+4600(SB)/8, $0x3fd6666666666666
-DATA constants<>+4608(SB)/8, $0x4022000000000000
-DATA constants<>+4616(SB)/8, $0x4022000000000000
-DATA constants<>+4624(SB)/8, $0x4022000000000000
-DATA constants<>+4632(SB)/8, $0x4022000000000000
-DATA constants<>+4640(SB)/8, $0x4022000000000000
-DATA constants<>+4648(SB)/8, $0x4022000000000000
-DATA constants<>+4656(SB)/8, $0x4022000000000000
-DATA constants<>+4664(SB)/8, $0x4022000000000000
-DATA constants<>+4672(SB)/8, $0x4005555555555555
-DATA constants<>+4680(SB)/8, $0x4005555555555555
-DATA constants<>+4688(SB)/8, $0x4005555555555555
-DATA constants<>+4696(SB)/8, $0x4005555555555555
-DATA constants<>+4704(SB)/8, $0x4005555555555555
-DATA constants<>+4712(SB)/8, $0x4005555555555555
-DATA constants<>+4720(SB)/8, $0x4005555555555555
-DATA constants<>+4728(SB)/8, $0x4005555555555555
-DATA constants<>+4736(SB)/8, $0x4019000000000000
-DATA constants<>+4744(SB)/8, $0x4019000000000000
-DATA constants<>+4752(SB)/8, $0x4019000000000000
-DATA constants<>+4760(SB)/8, $0x4019000000000000
-DATA constants<>+4768(SB)/8, $0x4019000000000000
-DATA constants<>+4776(SB)/8, $0x4019000000000000
-DATA constants<>+4784(SB)/8, $0x4019000000000000
-DATA constants<>+4792(SB)/8, $0x4019000000000000
-DATA constants<>+4800(SB)/8, $0x3ff9000000000000
-DATA constants<>+4808(SB)/8, $0x3ff9000000000000
-DATA constants<>+4816(SB)/8, $0x3ff9000000000000
-DATA constants<>+4824(SB)/8, $0x3ff9000000000000
-DATA constants<>+4832(SB)/8, $0x3ff9000000000000
-DATA constants<>+4840(SB)/8, $0x3ff9000000000000
-DATA constants<>+4848(SB)/8, $0x3ff9000000000000
-DATA constants<>+4856(SB)/8, $0x3ff9000000000000
-DATA constants<>+4864(SB)/8, $0xc082c00000000000
-DATA constants<>+4872(SB)/8, $0xc082c00000000000
-DATA constants<>+4880(SB)/8, $0xc082c00000000000
-DATA constants<>+4888(SB)/8, $0xc082c00000000000
-DATA constants<>+4896(SB)/8, $0xc082c00000000000
-DATA constants<>+4904(SB)/8, $0xc082c00000000000
-DATA constants<>+4912(SB)/8, $0xc082c00000000000
-DATA constants<>+4920(SB)/8, $0xc082c00000000000
-DATA constants<>+4928(SB)/8, $0x4082c00000000000
-DATA constants<>+4936(SB)/8, $0x4082c00000000000
-DATA constants<>+4944(SB)/8, $0x4082c00000000000
-DATA constants<>+4952(SB)/8, $0x4082c00000000000
-DATA constants<>+4960(SB)/8, $0x4082c00000000000
-DATA constants<>+4968(SB)/8, $0x4082c00000000000
-DATA constants<>+4976(SB)/8, $0x4082c00000000000
-DATA constants<>+4984(SB)/8, $0x4082c00000000000
-DATA constants<>+4992(SB)/8, $0x3d819799812dea11
-DATA constants<>+5000(SB)/8, $0x3d819799812dea11
-DATA constants<>+5008(SB)/8, $0x3d819799812dea11
-DATA constants<>+5016(SB)/8, $0x3d819799812dea11
-DATA constants<>+5024(SB)/8, $0x3d819799812dea11
-DATA constants<>+5032(SB)/8, $0x3d819799812dea11
-DATA constants<>+5040(SB)/8, $0x3d819799812dea11
-DATA constants<>+5048(SB)/8, $0x3d819799812dea11
-GLOBL constants<>(SB), RODATA|NOPTR, $5056
+DATA constants<>+64(SB)/8, $0xc086200000000000
+DATA constants<>+72(SB)/8, $0xc086200000000000
+DATA constants<>+80(SB)/8, $0xc086200000000000
+DATA constants<>+88(SB)/8, $0xc086200000000000
+DATA constants<>+128(SB)/8, $0x4086200000000000
+DATA constants<>+136(SB)/8, $0x4086200000000000
+DATA constants<>+144(SB)/8, $0x4086200000000000
+DATA constants<>+152(SB)/8, $0x4086200000000000
+DATA constants<>+160(SB)/8, $0x4086200000000000
+DATA constants<>+168(SB)/8, $0x4086200000000000
+DATA constants<>+176(SB)/8, $0x4086200000000000
+DATA constants<>+184(SB)/8, $0x4086200000000000
+DATA constants<>+192(SB)/8, $0x4086200000000000
+DATA constants<>+200(SB)/8, $0x4086200000000000
+DATA constants<>+208(SB)/8, $0x4086200000000000
+DATA constants<>+216(SB)/8, $0x4086200000000000
+DATA constants<>+256(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+264(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+272(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+280(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+288(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+296(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+304(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+312(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+320(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+328(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+336(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+344(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+384(SB)/8, $0x43380000000003ff
+DATA constants<>+392(SB)/8, $0x43380000000003ff
+DATA constants<>+400(SB)/8, $0x43380000000003ff
+DATA constants<>+408(SB)/8, $0x43380000000003ff
+DATA constants<>+416(SB)/8, $0x43380000000003ff
+DATA constants<>+424(SB)/8, $0x43380000000003ff
+DATA constants<>+432(SB)/8, $0x43380000000003ff
+DATA constants<>+440(SB)/8, $0x43380000000003ff
+DATA constants<>+448(SB)/8, $0x43380000000003ff
+DATA constants<>+456(SB)/8, $0x43380000000003ff
+DATA constants<>+464(SB)/8, $0x43380000000003ff
+DATA constants<>+472(SB)/8, $0x43380000000003ff
+DATA constants<>+512(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+520(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+528(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+536(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+544(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+552(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+560(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+568(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+576(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+584(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+592(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+600(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+640(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+648(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+656(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+664(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+672(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+680(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+688(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+696(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+704(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+712(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+720(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+728(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+768(SB)/8, $0x3e5af390ba7e6f47
+DATA constants<>+776(SB)/8, $0x3e5af390ba7e6f47
+DATA constants<>+784(SB)/8, $0x3e5af390ba7e6f47
+DATA constants<>+792(SB)/8, $0x3e5af390ba7e6f47
+DATA constants<>+800(SB)/8, $0x3e5af390ba7e6f47
+DATA constants<>+808(SB)/8, $0x3e5af390ba7e6f47
+DATA constants<>+816(SB)/8, $0x3e5af390ba7e6f47
+DATA constants<>+824(SB)/8, $0x3e5af390ba7e6f47
+DATA constants<>+832(SB)/8, $0x3e5af390ba7e6f47
+DATA constants<>+840(SB)/8, $0x3e5af390ba7e6f47
+DATA constants<>+848(SB)/8, $0x3e5af390ba7e6f47
+DATA constants<>+856(SB)/8, $0x3e5af390ba7e6f47
+DATA constants<>+896(SB)/8, $0x3e92891d4ffbb0f9
+DATA constants<>+904(SB)/8, $0x3e92891d4ffbb0f9
+DATA constants<>+912(SB)/8, $0x3e92891d4ffbb0f9
+DATA constants<>+920(SB)/8, $0x3e92891d4ffbb0f9
+DATA constants<>+928(SB)/8, $0x3e92891d4ffbb0f9
+DATA constants<>+936(SB)/8, $0x3e92891d4ffbb0f9
+DATA constants<>+944(SB)/8, $0x3e92891d4ffbb0f9
+DATA constants<>+952(SB)/8, $0x3e92891d4ffbb0f9
+DATA constants<>+960(SB)/8, $0x3e92891d4ffbb0f9
+DATA constants<>+968(SB)/8, $0x3e92891d4ffbb0f9
+DATA constants<>+976(SB)/8, $0x3e92891d4ffbb0f9
+DATA constants<>+984(SB)/8, $0x3e92891d4ffbb0f9
+DATA constants<>+1024(SB)/8, $0x3ec71de0d85293b8
+DATA constants<>+1032(SB)/8, $0x3ec71de0d85293b8
+DATA constants<>+1040(SB)/8, $0x3ec71de0d85293b8
+DATA constants<>+1048(SB)/8, $0x3ec71de0d85293b8
+DATA constants<>+1056(SB)/8, $0x3ec71de0d85293b8
+DATA constants<>+1064(SB)/8, $0x3ec71de0d85293b8
+DATA constants<>+1072(SB)/8, $0x3ec71de0d85293b8
+DATA constants<>+1080(SB)/8, $0x3ec71de0d85293b8
+DATA constants<>+1088(SB)/8, $0x3ec71de0d85293b8
+DATA constants<>+1096(SB)/8, $0x3ec71de0d85293b8
+DATA constants<>+1104(SB)/8, $0x3ec71de0d85293b8
+DATA constants<>+1112(SB)/8, $0x3ec71de0d85293b8
+DATA constants<>+1152(SB)/8, $0x3efa019b8ca26fcf
+DATA constants<>+1160(SB)/8, $0x3efa019b8ca26fcf
+DATA constants<>+1168(SB)/8, $0x3efa019b8ca26fcf
+DATA constants<>+1176(SB)/8, $0x3efa019b8ca26fcf
+DATA constants<>+1184(SB)/8, $0x3efa019b8ca26fcf
+DATA constants<>+1192(SB)/8, $0x3efa019b8ca26fcf
+DATA constants<>+1200(SB)/8, $0x3efa019b8ca26fcf
+DATA constants<>+1208(SB)/8, $0x3efa019b8ca26fcf
+DATA constants<>+1216(SB)/8, $0x3efa019b8ca26fcf
+DATA constants<>+1224(SB)/8, $0x3efa019b8ca26fcf
+DATA constants<>+1232(SB)/8, $0x3efa019b8ca26fcf
+DATA constants<>+1240(SB)/8, $0x3efa019b8ca26fcf
+DATA constants<>+1280(SB)/8, $0x3f2a01a01a7cebcd
+DATA constants<>+1288(SB)/8, $0x3f2a01a01a7cebcd
+DATA constants<>+1296(SB)/8, $0x3f2a01a01a7cebcd
+DATA constants<>+1304(SB)/8, $0x3f2a01a01a7cebcd
+DATA constants<>+1312(SB)/8, $0x3f2a01a01a7cebcd
+DATA constants<>+1320(SB)/8, $0x3f2a01a01a7cebcd
+DATA constants<>+1328(SB)/8, $0x3f2a01a01a7cebcd
+DATA constants<>+1336(SB)/8, $0x3f2a01a01a7cebcd
+DATA constants<>+1344(SB)/8, $0x3f2a01a01a7cebcd
+DATA constants<>+1352(SB)/8, $0x3f2a01a01a7cebcd
+DATA constants<>+1360(SB)/8, $0x3f2a01a01a7cebcd
+DATA constants<>+1368(SB)/8, $0x3f2a01a01a7cebcd
+DATA constants<>+1408(SB)/8, $0x3f56c16c1789d1d7
+DATA constants<>+1416(SB)/8, $0x3f56c16c1789d1d7
+DATA constants<>+1424(SB)/8, $0x3f56c16c1789d1d7
+DATA constants<>+1432(SB)/8, $0x3f56c16c1789d1d7
+DATA constants<>+1440(SB)/8, $0x3f56c16c1789d1d7
+DATA constants<>+1448(SB)/8, $0x3f56c16c1789d1d7
+DATA constants<>+1456(SB)/8, $0x3f56c16c1789d1d7
+DATA constants<>+1464(SB)/8, $0x3f56c16c1789d1d7
+DATA constants<>+1472(SB)/8, $0x3f56c16c1789d1d7
+DATA constants<>+1480(SB)/8, $0x3f56c16c1789d1d7
+DATA constants<>+1488(SB)/8, $0x3f56c16c1789d1d7
+DATA constants<>+1496(SB)/8, $0x3f56c16c1789d1d7
+DATA constants<>+1536(SB)/8, $0x3f811111111109a6
+DATA constants<>+1544(SB)/8, $0x3f811111111109a6
+DATA constants<>+1552(SB)/8, $0x3f811111111109a6
+DATA constants<>+1560(SB)/8, $0x3f811111111109a6
+DATA constants<>+1568(SB)/8, $0x3f811111111109a6
+DATA constants<>+1576(SB)/8, $0x3f811111111109a6
+DATA constants<>+1584(SB)/8, $0x3f811111111109a6
+DATA constants<>+1592(SB)/8, $0x3f811111111109a6
+DATA constants<>+1600(SB)/8, $0x3f811111111109a6
+DATA constants<>+1608(SB)/8, $0x3f811111111109a6
+DATA constants<>+1616(SB)/8, $0x3f811111111109a6
+DATA constants<>+1624(SB)/8, $0x3f811111111109a6
+DATA constants<>+1664(SB)/8, $0x3fa5555555553d37
+DATA constants<>+1672(SB)/8, $0x3fa5555555553d37
+DATA constants<>+1680(SB)/8, $0x3fa5555555553d37
+DATA constants<>+1688(SB)/8, $0x3fa5555555553d37
+DATA constants<>+1696(SB)/8, $0x3fa5555555553d37
+DATA constants<>+1704(SB)/8, $0x3fa5555555553d37
+DATA constants<>+1712(SB)/8, $0x3fa5555555553d37
+DATA constants<>+1720(SB)/8, $0x3fa5555555553d37
+DATA constants<>+1728(SB)/8, $0x3fa5555555553d37
+DATA constants<>+1736(SB)/8, $0x3fa5555555553d37
+DATA constants<>+1744(SB)/8, $0x3fa5555555553d37
+DATA constants<>+1752(SB)/8, $0x3fa5555555553d37
+DATA constants<>+1792(SB)/8, $0x3fc5555555555556
+DATA constants<>+1800(SB)/8, $0x3fc5555555555556
+DATA constants<>+1808(SB)/8, $0x3fc5555555555556
+DATA constants<>+1816(SB)/8, $0x3fc5555555555556
+DATA constants<>+1824(SB)/8, $0x3fc5555555555556
+DATA constants<>+1832(SB)/8, $0x3fc5555555555556
+DATA constants<>+1840(SB)/8, $0x3fc5555555555556
+DATA constants<>+1848(SB)/8, $0x3fc5555555555556
+DATA constants<>+1856(SB)/8, $0x3fc5555555555556
+DATA constants<>+1864(SB)/8, $0x3fc5555555555556
+DATA constants<>+1872(SB)/8, $0x3fc5555555555556
+DATA constants<>+1880(SB)/8, $0x3fc5555555555556
+DATA constants<>+1920(SB)/8, $0x3fe0000000000001
+DATA constants<>+1928(SB)/8, $0x3fe0000000000001
+DATA constants<>+1936(SB)/8, $0x3fe0000000000001
+DATA constants<>+1944(SB)/8, $0x3fe0000000000001
+DATA constants<>+1952(SB)/8, $0x3fe0000000000001
+DATA constants<>+1960(SB)/8, $0x3fe0000000000001
+DATA constants<>+1968(SB)/8, $0x3fe0000000000001
+DATA constants<>+1976(SB)/8, $0x3fe0000000000001
+DATA constants<>+1984(SB)/8, $0x3fe0000000000001
+DATA constants<>+1992(SB)/8, $0x3fe0000000000001
+DATA constants<>+2000(SB)/8, $0x3fe0000000000001
+DATA constants<>+2008(SB)/8, $0x3fe0000000000001
+DATA constants<>+2048(SB)/8, $0x3ff0000000000000
+DATA constants<>+2056(SB)/8, $0x3ff0000000000000
+DATA constants<>+2064(SB)/8, $0x3ff0000000000000
+DATA constants<>+2072(SB)/8, $0x3ff0000000000000
+DATA constants<>+2080(SB)/8, $0x3ff0000000000000
+DATA constants<>+2088(SB)/8, $0x3ff0000000000000
+DATA constants<>+2096(SB)/8, $0x3ff0000000000000
+DATA constants<>+2104(SB)/8, $0x3ff0000000000000
+DATA constants<>+2112(SB)/8, $0x3ff0000000000000
+DATA constants<>+2120(SB)/8, $0x3ff0000000000000
+DATA constants<>+2128(SB)/8, $0x3ff0000000000000
+DATA constants<>+2136(SB)/8, $0x3ff0000000000000
+DATA constants<>+2176(SB)/8, $0x0008000000000000
+DATA constants<>+2184(SB)/8, $0x0008000000000000
+DATA constants<>+2192(SB)/8, $0x0008000000000000
+DATA constants<>+2200(SB)/8, $0x0008000000000000
+DATA constants<>+2208(SB)/8, $0x0008000000000000
+DATA constants<>+2216(SB)/8, $0x0008000000000000
+DATA constants<>+2224(SB)/8, $0x0008000000000000
+DATA constants<>+2232(SB)/8, $0x0008000000000000
+DATA constants<>+2240(SB)/8, $0x0008000000000000
+DATA constants<>+2248(SB)/8, $0x0008000000000000
+DATA constants<>+2256(SB)/8, $0x0008000000000000
+DATA constants<>+2264(SB)/8, $0x0008000000000000
+DATA constants<>+2304(SB)/8, $0xfff0000000000000
+DATA constants<>+2312(SB)/8, $0xfff0000000000000
+DATA constants<>+2320(SB)/8, $0xfff0000000000000
+DATA constants<>+2328(SB)/8, $0xfff0000000000000
+DATA constants<>+2336(SB)/8, $0xfff0000000000000
+DATA constants<>+2344(SB)/8, $0xfff0000000000000
+DATA constants<>+2352(SB)/8, $0xfff0000000000000
+DATA constants<>+2360(SB)/8, $0xfff0000000000000
+DATA constants<>+2368(SB)/8, $0xfff0000000000000
+DATA constants<>+2376(SB)/8, $0xfff0000000000000
+DATA constants<>+2384(SB)/8, $0xfff0000000000000
+DATA constants<>+2392(SB)/8, $0xfff0000000000000
+DATA constants<>+2432(SB)/8, $0x3f675d4cd46803f8
+DATA constants<>+2440(SB)/8, $0x3f675d4cd46803f8
+DATA constants<>+2448(SB)/8, $0x3f675d4cd46803f8
+DATA constants<>+2456(SB)/8, $0x3f675d4cd46803f8
+DATA constants<>+2464(SB)/8, $0x3f675d4cd46803f8
+DATA constants<>+2472(SB)/8, $0x3f675d4cd46803f8
+DATA constants<>+2480(SB)/8, $0x3f675d4cd46803f8
+DATA constants<>+2488(SB)/8, $0x3f675d4cd46803f8
+DATA constants<>+2496(SB)/8, $0x3f675d4cd46803f8
+DATA constants<>+2504(SB)/8, $0x3f675d4cd46803f8
+DATA constants<>+2512(SB)/8, $0x3f675d4cd46803f8
+DATA constants<>+2520(SB)/8, $0x3f675d4cd46803f8
+DATA constants<>+2560(SB)/8, $0x3fbe8e599cb1e8b5
+DATA constants<>+2568(SB)/8, $0x3fbe8e599cb1e8b5
+DATA constants<>+2576(SB)/8, $0x3fbe8e599cb1e8b5
+DATA constants<>+2584(SB)/8, $0x3fbe8e599cb1e8b5
+DATA constants<>+2592(SB)/8, $0x3fbe8e599cb1e8b5
+DATA constants<>+2600(SB)/8, $0x3fbe8e599cb1e8b5
+DATA constants<>+2608(SB)/8, $0x3fbe8e599cb1e8b5
+DATA constants<>+2616(SB)/8, $0x3fbe8e599cb1e8b5
+DATA constants<>+2624(SB)/8, $0x3fbe8e599cb1e8b5
+DATA constants<>+2632(SB)/8, $0x3fbe8e599cb1e8b5
+DATA constants<>+2640(SB)/8, $0x3fbe8e599cb1e8b5
+DATA constants<>+2648(SB)/8, $0x3fbe8e599cb1e8b5
+DATA constants<>+2688(SB)/8, $0x3fe5eb646fa87c1f
+DATA constants<>+2696(SB)/8, $0x3fe5eb646fa87c1f
+DATA constants<>+2704(SB)/8, $0x3fe5eb646fa87c1f
+DATA constants<>+2712(SB)/8, $0x3fe5eb646fa87c1f
+DATA constants<>+2720(SB)/8, $0x3fe5eb646fa87c1f
+DATA constants<>+2728(SB)/8, $0x3fe5eb646fa87c1f
+DATA constants<>+2736(SB)/8, $0x3fe5eb646fa87c1f
+DATA constants<>+2744(SB)/8, $0x3fe5eb646fa87c1f
+DATA constants<>+2752(SB)/8, $0x3fe5eb646fa87c1f
+DATA constants<>+2760(SB)/8, $0x3fe5eb646fa87c1f
+DATA constants<>+2768(SB)/8, $0x3fe5eb646fa87c1f
+DATA constants<>+2776(SB)/8, $0x3fe5eb646fa87c1f
+DATA constants<>+2816(SB)/8, $0x3ff181cd23af6fcd
+DATA constants<>+2824(SB)/8, $0x3ff181cd23af6fcd
+DATA constants<>+2832(SB)/8, $0x3ff181cd23af6fcd
+DATA constants<>+2840(SB)/8, $0x3ff181cd23af6fcd
+DATA constants<>+2848(SB)/8, $0x3ff181cd23af6fcd
+DATA constants<>+2856(SB)/8, $0x3ff181cd23af6fcd
+DATA constants<>+2864(SB)/8, $0x3ff181cd23af6fcd
+DATA constants<>+2872(SB)/8, $0x3ff181cd23af6fcd
+DATA constants<>+2880(SB)/8, $0x3ff181cd23af6fcd
+DATA constants<>+2888(SB)/8, $0x3ff181cd23af6fcd
+DATA constants<>+2896(SB)/8, $0x3ff181cd23af6fcd
+DATA constants<>+2904(SB)/8, $0x3ff181cd23af6fcd
+DATA constants<>+2944(SB)/8, $0x3fe23561d810e9f4
+DATA constants<>+2952(SB)/8, $0x3fe23561d810e9f4
+DATA constants<>+2960(SB)/8, $0x3fe23561d810e9f4
+DATA constants<>+2968(SB)/8, $0x3fe23561d810e9f4
+DATA constants<>+2976(SB)/8, $0x3fe23561d810e9f4
+DATA constants<>+2984(SB)/8, $0x3fe23561d810e9f4
+DATA constants<>+2992(SB)/8, $0x3fe23561d810e9f4
+DATA constants<>+3000(SB)/8, $0x3fe23561d810e9f4
+DATA constants<>+3008(SB)/8, $0x3fe23561d810e9f4
+DATA constants<>+3016(SB)/8, $0x3fe23561d810e9f4
+DATA constants<>+3024(SB)/8, $0x3fe23561d810e9f4
+DATA constants<>+3032(SB)/8, $0x3fe23561d810e9f4
+DATA constants<>+3072(SB)/8, $0x3fb55555555496df
+DATA constants<>+3080(SB)/8, $0x3fb55555555496df
+DATA constants<>+3088(SB)/8, $0x3fb55555555496df
+DATA constants<>+3096(SB)/8, $0x3fb55555555496df
+DATA constants<>+3104(SB)/8, $0x3fb55555555496df
+DATA constants<>+3112(SB)/8, $0x3fb55555555496df
+DATA constants<>+3120(SB)/8, $0x3fb55555555496df
+DATA constants<>+3128(SB)/8, $0x3fb55555555496df
+DATA constants<>+3136(SB)/8, $0x3fb55555555496df
+DATA constants<>+3144(SB)/8, $0x3fb55555555496df
+DATA constants<>+3152(SB)/8, $0x3fb55555555496df
+DATA constants<>+3160(SB)/8, $0x3fb55555555496df
+DATA constants<>+3200(SB)/8, $0x3fac33d0ba91b118
+DATA constants<>+3208(SB)/8, $0x3fac33d0ba91b118
+DATA constants<>+3216(SB)/8, $0x3fac33d0ba91b118
+DATA constants<>+3224(SB)/8, $0x3fac33d0ba91b118
+DATA constants<>+3232(SB)/8, $0x3fac33d0ba91b118
+DATA constants<>+3240(SB)/8, $0x3fac33d0ba91b118
+DATA constants<>+3248(SB)/8, $0x3fac33d0ba91b118
+DATA constants<>+3256(SB)/8, $0x3fac33d0ba91b118
+DATA constants<>+3264(SB)/8, $0x3fac33d0ba91b118
+DATA constants<>+3272(SB)/8, $0x3fac33d0ba91b118
+DATA constants<>+3280(SB)/8, $0x3fac33d0ba91b118
+DATA constants<>+3288(SB)/8, $0x3fac33d0ba91b118
+DATA constants<>+3328(SB)/8, $0x3ffa18aa88c12206
+DATA constants<>+3336(SB)/8, $0x3ffa18aa88c12206
+DATA constants<>+3344(SB)/8, $0x3ffa18aa88c12206
+DATA constants<>+3352(SB)/8, $0x3ffa18aa88c12206
+DATA constants<>+3360(SB)/8, $0x3ffa18aa88c12206
+DATA constants<>+3368(SB)/8, $0x3ffa18aa88c12206
+DATA constants<>+3376(SB)/8, $0x3ffa18aa88c12206
+DATA constants<>+3384(SB)/8, $0x3ffa18aa88c12206
+DATA constants<>+3392(SB)/8, $0x3ffa18aa88c12206
+DATA constants<>+3400(SB)/8, $0x3ffa18aa88c12206
+DATA constants<>+3408(SB)/8, $0x3ffa18aa88c12206
+DATA constants<>+3416(SB)/8, $0x3ffa18aa88c12206
+DATA constants<>+3456(SB)/8, $0x40213692a181e55d
+DATA constants<>+3464(SB)/8, $0x40213692a181e55d
+DATA constants<>+3472(SB)/8, $0x40213692a181e55d
+DATA constants<>+3480(SB)/8, $0x40213692a181e55d
+DATA constants<>+3488(SB)/8, $0x40213692a181e55d
+DATA constants<>+3496(SB)/8, $0x40213692a181e55d
+DATA constants<>+3504(SB)/8, $0x40213692a181e55d
+DATA constants<>+3512(SB)/8, $0x40213692a181e55d
+DATA constants<>+3520(SB)/8, $0x40213692a181e55d
+DATA constants<>+3528(SB)/8, $0x40213692a181e55d
+DATA constants<>+3536(SB)/8, $0x40213692a181e55d
+DATA constants<>+3544(SB)/8, $0x40213692a181e55d
+DATA constants<>+3584(SB)/8, $0x402ab2ede63e10a6
+DATA constants<>+3592(SB)/8, $0x402ab2ede63e10a6
+DATA constants<>+3600(SB)/8, $0x402ab2ede63e10a6
+DATA constants<>+3608(SB)/8, $0x402ab2ede63e10a6
+DATA constants<>+3616(SB)/8, $0x402ab2ede63e10a6
+DATA constants<>+3624(SB)/8, $0x402ab2ede63e10a6
+DATA constants<>+3632(SB)/8, $0x402ab2ede63e10a6
+DATA constants<>+3640(SB)/8, $0x402ab2ede63e10a6
+DATA constants<>+3648(SB)/8, $0x402ab2ede63e10a6
+DATA constants<>+3656(SB)/8, $0x402ab2ede63e10a6
+DATA constants<>+3664(SB)/8, $0x402ab2ede63e10a6
+DATA constants<>+3672(SB)/8, $0x402ab2ede63e10a6
+DATA constants<>+3712(SB)/8, $0x401b7234e61dc468
+DATA constants<>+3720(SB)/8, $0x401b7234e61dc468
+DATA constants<>+3728(SB)/8, $0x401b7234e61dc468
+DATA constants<>+3736(SB)/8, $0x401b7234e61dc468
+DATA constants<>+3744(SB)/8, $0x401b7234e61dc468
+DATA constants<>+3752(SB)/8, $0x401b7234e61dc468
+DATA constants<>+3760(SB)/8, $0x401b7234e61dc468
+DATA constants<>+3768(SB)/8, $0x401b7234e61dc468
+DATA constants<>+3776(SB)/8, $0x401b7234e61dc468
+DATA constants<>+3784(SB)/8, $0x401b7234e61dc468
+DATA constants<>+3792(SB)/8, $0x401b7234e61dc468
+DATA constants<>+3800(SB)/8, $0x401b7234e61dc468
+DATA constants<>+3840(SB)/8, $0x3fe0000000000000
+DATA constants<>+3848(SB)/8, $0x3fe0000000000000
+DATA constants<>+3856(SB)/8, $0x3fe0000000000000
+DATA constants<>+3864(SB)/8, $0x3fe0000000000000
+DATA constants<>+3872(SB)/8, $0x3fe0000000000000
+DATA constants<>+3880(SB)/8, $0x3fe0000000000000
+DATA constants<>+3888(SB)/8, $0x3fe0000000000000
+DATA constants<>+3896(SB)/8, $0x3fe0000000000000
+DATA constants<>+3904(SB)/8, $0x3fe0000000000000
+DATA constants<>+3912(SB)/8, $0x3fe0000000000000
+DATA constants<>+3920(SB)/8, $0x3fe0000000000000
+DATA constants<>+3928(SB)/8, $0x3fe0000000000000
+DATA constants<>+3968(SB)/8, $0x3fc35a069e7c1f02
+DATA constants<>+3976(SB)/8, $0x3fc35a069e7c1f02
+DATA constants<>+3984(SB)/8, $0x3fc35a069e7c1f02
+DATA constants<>+3992(SB)/8, $0x3fc35a069e7c1f02
+DATA constants<>+4000(SB)/8, $0x3fc35a069e7c1f02
+DATA constants<>+4008(SB)/8, $0x3fc35a069e7c1f02
+DATA constants<>+4016(SB)/8, $0x3fc35a069e7c1f02
+DATA constants<>+4024(SB)/8, $0x3fc35a069e7c1f02
+DATA constants<>+4032(SB)/8, $0x3fc35a069e7c1f02
+DATA constants<>+4040(SB)/8, $0x3fc35a069e7c1f02
+DATA constants<>+4048(SB)/8, $0x3fc35a069e7c1f02
+DATA constants<>+4056(SB)/8, $0x3fc35a069e7c1f02
+DATA constants<>+4096(SB)/8, $0x3fc39029fee44135
+DATA constants<>+4104(SB)/8, $0x3fc39029fee44135
+DATA constants<>+4112(SB)/8, $0x3fc39029fee44135
+DATA constants<>+4120(SB)/8, $0x3fc39029fee44135
+DATA constants<>+4128(SB)/8, $0x3fc39029fee44135
+DATA constants<>+4136(SB)/8, $0x3fc39029fee44135
+DATA constants<>+4144(SB)/8, $0x3fc39029fee44135
+DATA constants<>+4152(SB)/8, $0x3fc39029fee44135
+DATA constants<>+4160(SB)/8, $0x3fc39029fee44135
+DATA constants<>+4168(SB)/8, $0x3fc39029fee44135
+DATA constants<>+4176(SB)/8, $0x3fc39029fee44135
+DATA constants<>+4184(SB)/8, $0x3fc39029fee44135
+DATA constants<>+4224(SB)/8, $0x3fc746bbab7ddfe4
+DATA constants<>+4232(SB)/8, $0x3fc746bbab7ddfe4
+DATA constants<>+4240(SB)/8, $0x3fc746bbab7ddfe4
+DATA constants<>+4248(SB)/8, $0x3fc746bbab7ddfe4
+DATA constants<>+4256(SB)/8, $0x3fc746bbab7ddfe4
+DATA constants<>+4264(SB)/8, $0x3fc746bbab7ddfe4
+DATA constants<>+4272(SB)/8, $0x3fc746bbab7ddfe4
+DATA constants<>+4280(SB)/8, $0x3fc746bbab7ddfe4
+DATA constants<>+4288(SB)/8, $0x3fc746bbab7ddfe4
+DATA constants<>+4296(SB)/8, $0x3fc746bbab7ddfe4
+DATA constants<>+4304(SB)/8, $0x3fc746bbab7ddfe4
+DATA constants<>+4312(SB)/8, $0x3fc746bbab7ddfe4
+DATA constants<>+4352(SB)/8, $0x3fcc71c3cd5b95f4
+DATA constants<>+4360(SB)/8, $0x3fcc71c3cd5b95f4
+DATA constants<>+4368(SB)/8, $0x3fcc71c3cd5b95f4
+DATA constants<>+4376(SB)/8, $0x3fcc71c3cd5b95f4
+DATA constants<>+4384(SB)/8, $0x3fcc71c3cd5b95f4
+DATA constants<>+4392(SB)/8, $0x3fcc71c3cd5b95f4
+DATA constants<>+4400(SB)/8, $0x3fcc71c3cd5b95f4
+DATA constants<>+4408(SB)/8, $0x3fcc71c3cd5b95f4
+DATA constants<>+4416(SB)/8, $0x3fcc71c3cd5b95f4
+DATA constants<>+4424(SB)/8, $0x3fcc71c3cd5b95f4
+DATA constants<>+4432(SB)/8, $0x3fcc71c3cd5b95f4
+DATA constants<>+4440(SB)/8, $0x3fcc71c3cd5b95f4
+DATA constants<>+4480(SB)/8, $0x3fd2492495208437
+DATA constants<>+4488(SB)/8, $0x3fd2492495208437
+DATA constants<>+4496(SB)/8, $0x3fd2492495208437
+DATA constants<>+4504(SB)/8, $0x3fd2492495208437
+DATA constants<>+4512(SB)/8, $0x3fd2492495208437
+DATA constants<>+4520(SB)/8, $0x3fd2492495208437
+DATA constants<>+4528(SB)/8, $0x3fd2492495208437
+DATA constants<>+4536(SB)/8, $0x3fd2492495208437
+DATA constants<>+4544(SB)/8, $0x3fd2492495208437
+DATA constants<>+4552(SB)/8, $0x3fd2492495208437
+DATA constants<>+4560(SB)/8, $0x3fd2492495208437
+DATA constants<>+4568(SB)/8, $0x3fd2492495208437
+DATA constants<>+4608(SB)/8, $0x3fd999999997c60a
+DATA constants<>+4616(SB)/8, $0x3fd999999997c60a
+DATA constants<>+4624(SB)/8, $0x3fd999999997c60a
+DATA constants<>+4632(SB)/8, $0x3fd999999997c60a
+DATA constants<>+4640(SB)/8, $0x3fd999999997c60a
+DATA constants<>+4648(SB)/8, $0x3fd999999997c60a
+DATA constants<>+4656(SB)/8, $0x3fd999999997c60a
+DATA constants<>+4664(SB)/8, $0x3fd999999997c60a
+DATA constants<>+4672(SB)/8, $0x3fd999999997c60a
+DATA constants<>+4680(SB)/8, $0x3fd999999997c60a
+DATA constants<>+4688(SB)/8, $0x3fd999999997c60a
+DATA constants<>+4696(SB)/8, $0x3fd999999997c60a
+DATA constants<>+4736(SB)/8, $0x3fe555555555556e
+DATA constants<>+4744(SB)/8, $0x3fe555555555556e
+DATA constants<>+4752(SB)/8, $0x3fe555555555556e
+DATA constants<>+4760(SB)/8, $0x3fe555555555556e
+DATA constants<>+4768(SB)/8, $0x3fe555555555556e
+DATA constants<>+4776(SB)/8, $0x3fe555555555556e
+DATA constants<>+4784(SB)/8, $0x3fe555555555556e
+DATA constants<>+4792(SB)/8, $0x3fe555555555556e
+DATA constants<>+4800(SB)/8, $0x3fe555555555556e
+DATA constants<>+4808(SB)/8, $0x3fe555555555556e
+DATA constants<>+4816(SB)/8, $0x3fe555555555556e
+DATA constants<>+4824(SB)/8, $0x3fe555555555556e
+DATA constants<>+4864(SB)/8, $0x4000000000000000
+DATA constants<>+4872(SB)/8, $0x4000000000000000
+DATA constants<>+4880(SB)/8, $0x4000000000000000
+DATA constants<>+4888(SB)/8, $0x4000000000000000
+DATA constants<>+4896(SB)/8, $0x4000000000000000
+DATA constants<>+4904(SB)/8, $0x4000000000000000
+DATA constants<>+4912(SB)/8, $0x4000000000000000
+DATA constants<>+4920(SB)/8, $0x4000000000000000
+DATA constants<>+4928(SB)/8, $0x4000000000000000
+DATA constants<>+4936(SB)/8, $0x4000000000000000
+DATA constants<>+4944(SB)/8, $0x4000000000000000
+DATA constants<>+4952(SB)/8, $0x4000000000000000
+DATA constants<>+4992(SB)/8, $0x8000000000000000
+DATA constants<>+5000(SB)/8, $0x8000000000000000
+DATA constants<>+5008(SB)/8, $0x8000000000000000
+DATA constants<>+5016(SB)/8, $0x8000000000000000
+DATA constants<>+5024(SB)/8, $0x8000000000000000
+DATA constants<>+5032(SB)/8, $0x8000000000000000
+DATA constants<>+5040(SB)/8, $0x8000000000000000
+DATA constants<>+5048(SB)/8, $0x8000000000000000
+DATA constants<>+5056(SB)/8, $0x8000000000000000
+DATA constants<>+5064(SB)/8, $0x8000000000000000
+DATA constants<>+5072(SB)/8, $0x8000000000000000
+DATA constants<>+5080(SB)/8, $0x8000000000000000
+DATA constants<>+5120(SB)/8, $0x4330000000000000
+DATA constants<>+5128(SB)/8, $0x4330000000000000
+DATA constants<>+5136(SB)/8, $0x4330000000000000
+DATA constants<>+5144(SB)/8, $0x4330000000000000
+DATA constants<>+5152(SB)/8, $0x4330000000000000
+DATA constants<>+5160(SB)/8, $0x4330000000000000
+DATA constants<>+5168(SB)/8, $0x4330000000000000
+DATA constants<>+5176(SB)/8, $0x4330000000000000
+DATA constants<>+5184(SB)/8, $0x4330000000000000
+DATA constants<>+5192(SB)/8, $0x4330000000000000
+DATA constants<>+5200(SB)/8, $0x4330000000000000
+DATA constants<>+5208(SB)/8, $0x4330000000000000
+DATA constants<>+5248(SB)/8, $0x4330000000000800
+DATA constants<>+5256(SB)/8, $0x4330000000000800
+DATA constants<>+5264(SB)/8, $0x4330000000000800
+DATA constants<>+5272(SB)/8, $0x4330000000000800
+DATA constants<>+5280(SB)/8, $0x4330000000000800
+DATA constants<>+5288(SB)/8, $0x4330000000000800
+DATA constants<>+5296(SB)/8, $0x4330000000000800
+DATA constants<>+5304(SB)/8, $0x4330000000000800
+DATA constants<>+5312(SB)/8, $0x4330000000000800
+DATA constants<>+5320(SB)/8, $0x4330000000000800
+DATA constants<>+5328(SB)/8, $0x4330000000000800
+DATA constants<>+5336(SB)/8, $0x4330000000000800
+DATA constants<>+5376(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+5384(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+5392(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+5400(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+5408(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+5416(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+5424(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+5432(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+5440(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+5448(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+5456(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+5464(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+5504(SB)/8, $0xbff0000000000000
+DATA constants<>+5512(SB)/8, $0xbff0000000000000
+DATA constants<>+5520(SB)/8, $0xbff0000000000000
+DATA constants<>+5528(SB)/8, $0xbff0000000000000
+DATA constants<>+5536(SB)/8, $0xbff0000000000000
+DATA constants<>+5544(SB)/8, $0xbff0000000000000
+DATA constants<>+5552(SB)/8, $0xbff0000000000000
+DATA constants<>+5560(SB)/8, $0xbff0000000000000
+DATA constants<>+5568(SB)/8, $0xbff0000000000000
+DATA constants<>+5576(SB)/8, $0xbff0000000000000
+DATA constants<>+5584(SB)/8, $0xbff0000000000000
+DATA constants<>+5592(SB)/8, $0xbff0000000000000
+DATA constants<>+5632(SB)/8, $0xbf778005c7678ca2
+DATA constants<>+5640(SB)/8, $0xbf778005c7678ca2
+DATA constants<>+5648(SB)/8, $0xbf778005c7678ca2
+DATA constants<>+5656(SB)/8, $0xbf778005c7678ca2
+DATA constants<>+5664(SB)/8, $0xbf778005c7678ca2
+DATA constants<>+5672(SB)/8, $0xbf778005c7678ca2
+DATA constants<>+5680(SB)/8, $0xbf778005c7678ca2
+DATA constants<>+5688(SB)/8, $0xbf778005c7678ca2
+DATA constants<>+5696(SB)/8, $0xbf778005c7678ca2
+DATA constants<>+5704(SB)/8, $0xbf778005c7678ca2
+DATA constants<>+5712(SB)/8, $0xbf778005c7678ca2
+DATA constants<>+5720(SB)/8, $0xbf778005c7678ca2
+DATA constants<>+5760(SB)/8, $0xbfcc288395a48e54
+DATA constants<>+5768(SB)/8, $0xbfcc288395a48e54
+DATA constants<>+5776(SB)/8, $0xbfcc288395a48e54
+DATA constants<>+5784(SB)/8, $0xbfcc288395a48e54
+DATA constants<>+5792(SB)/8, $0xbfcc288395a48e54
+DATA constants<>+5800(SB)/8, $0xbfcc288395a48e54
+DATA constants<>+5808(SB)/8, $0xbfcc288395a48e54
+DATA constants<>+5816(SB)/8, $0xbfcc288395a48e54
+DATA constants<>+5824(SB)/8, $0xbfcc288395a48e54
+DATA constants<>+5832(SB)/8, $0xbfcc288395a48e54
+DATA constants<>+5840(SB)/8, $0xbfcc288395a48e54
+DATA constants<>+5848(SB)/8, $0xbfcc288395a48e54
+DATA constants<>+5888(SB)/8, $0xbff14289339394ae
+DATA constants<>+5896(SB)/8, $0xbff14289339394ae
+DATA constants<>+5904(SB)/8, $0xbff14289339394ae
+DATA constants<>+5912(SB)/8, $0xbff14289339394ae
+DATA constants<>+5920(SB)/8, $0xbff14289339394ae
+DATA constants<>+5928(SB)/8, $0xbff14289339394ae
+DATA constants<>+5936(SB)/8, $0xbff14289339394ae
+DATA constants<>+5944(SB)/8, $0xbff14289339394ae
+DATA constants<>+5952(SB)/8, $0xbff14289339394ae
+DATA constants<>+5960(SB)/8, $0xbff14289339394ae
+DATA constants<>+5968(SB)/8, $0xbff14289339394ae
+DATA constants<>+5976(SB)/8, $0xbff14289339394ae
+DATA constants<>+6016(SB)/8, $0xbff7812bea250b11
+DATA constants<>+6024(SB)/8, $0xbff7812bea250b11
+DATA constants<>+6032(SB)/8, $0xbff7812bea250b11
+DATA constants<>+6040(SB)/8, $0xbff7812bea250b11
+DATA constants<>+6048(SB)/8, $0xbff7812bea250b11
+DATA constants<>+6056(SB)/8, $0xbff7812bea250b11
+DATA constants<>+6064(SB)/8, $0xbff7812bea250b11
+DATA constants<>+6072(SB)/8, $0xbff7812bea250b11
+DATA constants<>+6080(SB)/8, $0xbff7812bea250b11
+DATA constants<>+6088(SB)/8, $0xbff7812bea250b11
+DATA constants<>+6096(SB)/8, $0xbff7812bea250b11
+DATA constants<>+6104(SB)/8, $0xbff7812bea250b11
+DATA constants<>+6144(SB)/8, $0xbfe4ff3faf0a0b1e
+DATA constants<>+6152(SB)/8, $0xbfe4ff3faf0a0b1e
+DATA constants<>+6160(SB)/8, $0xbfe4ff3faf0a0b1e
+DATA constants<>+6168(SB)/8, $0xbfe4ff3faf0a0b1e
+DATA constants<>+6176(SB)/8, $0xbfe4ff3faf0a0b1e
+DATA constants<>+6184(SB)/8, $0xbfe4ff3faf0a0b1e
+DATA constants<>+6192(SB)/8, $0xbfe4ff3faf0a0b1e
+DATA constants<>+6200(SB)/8, $0xbfe4ff3faf0a0b1e
+DATA constants<>+6208(SB)/8, $0xbfe4ff3faf0a0b1e
+DATA constants<>+6216(SB)/8, $0xbfe4ff3faf0a0b1e
+DATA constants<>+6224(SB)/8, $0xbfe4ff3faf0a0b1e
+DATA constants<>+6232(SB)/8, $0xbfe4ff3faf0a0b1e
+DATA constants<>+6272(SB)/8, $0xbfb55555554f7327
+DATA constants<>+6280(SB)/8, $0xbfb55555554f7327
+DATA constants<>+6288(SB)/8, $0xbfb55555554f7327
+DATA constants<>+6296(SB)/8, $0xbfb55555554f7327
+DATA constants<>+6304(SB)/8, $0xbfb55555554f7327
+DATA constants<>+6312(SB)/8, $0xbfb55555554f7327
+DATA constants<>+6320(SB)/8, $0xbfb55555554f7327
+DATA constants<>+6328(SB)/8, $0xbfb55555554f7327
+DATA constants<>+6336(SB)/8, $0xbfb55555554f7327
+DATA constants<>+6344(SB)/8, $0xbfb55555554f7327
+DATA constants<>+6352(SB)/8, $0xbfb55555554f7327
+DATA constants<>+6360(SB)/8, $0xbfb55555554f7327
+DATA constants<>+6400(SB)/8, $0x3fc613ce5c953803
+DATA constants<>+6408(SB)/8, $0x3fc613ce5c953803
+DATA constants<>+6416(SB)/8, $0x3fc613ce5c953803
+DATA constants<>+6424(SB)/8, $0x3fc613ce5c953803
+DATA constants<>+6432(SB)/8, $0x3fc613ce5c953803
+DATA constants<>+6440(SB)/8, $0x3fc613ce5c953803
+DATA constants<>+6448(SB)/8, $0x3fc613ce5c953803
+DATA constants<>+6456(SB)/8, $0x3fc613ce5c953803
+DATA constants<>+6464(SB)/8, $0x3fc613ce5c953803
+DATA constants<>+6472(SB)/8, $0x3fc613ce5c953803
+DATA constants<>+6480(SB)/8, $0x3fc613ce5c953803
+DATA constants<>+6488(SB)/8, $0x3fc613ce5c953803
+DATA constants<>+6528(SB)/8, $0x400c25786ede1d25
+DATA constants<>+6536(SB)/8, $0x400c25786ede1d25
+DATA constants<>+6544(SB)/8, $0x400c25786ede1d25
+DATA constants<>+6552(SB)/8, $0x400c25786ede1d25
+DATA constants<>+6560(SB)/8, $0x400c25786ede1d25
+DATA constants<>+6568(SB)/8, $0x400c25786ede1d25
+DATA constants<>+6576(SB)/8, $0x400c25786ede1d25
+DATA constants<>+6584(SB)/8, $0x400c25786ede1d25
+DATA constants<>+6592(SB)/8, $0x400c25786ede1d25
+DATA constants<>+6600(SB)/8, $0x400c25786ede1d25
+DATA constants<>+6608(SB)/8, $0x400c25786ede1d25
+DATA constants<>+6616(SB)/8, $0x400c25786ede1d25
+DATA constants<>+6656(SB)/8, $0x402ce7f1324a4cad
+DATA constants<>+6664(SB)/8, $0x402ce7f1324a4cad
+DATA constants<>+6672(SB)/8, $0x402ce7f1324a4cad
+DATA constants<>+6680(SB)/8, $0x402ce7f1324a4cad
+DATA constants<>+6688(SB)/8, $0x402ce7f1324a4cad
+DATA constants<>+6696(SB)/8, $0x402ce7f1324a4cad
+DATA constants<>+6704(SB)/8, $0x402ce7f1324a4cad
+DATA constants<>+6712(SB)/8, $0x402ce7f1324a4cad
+DATA constants<>+6720(SB)/8, $0x402ce7f1324a4cad
+DATA constants<>+6728(SB)/8, $0x402ce7f1324a4cad
+DATA constants<>+6736(SB)/8, $0x402ce7f1324a4cad
+DATA constants<>+6744(SB)/8, $0x402ce7f1324a4cad
+DATA constants<>+6784(SB)/8, $0x403260d1fbd550a0
+DATA constants<>+6792(SB)/8, $0x403260d1fbd550a0
+DATA constants<>+6800(SB)/8, $0x403260d1fbd550a0
+DATA constants<>+6808(SB)/8, $0x403260d1fbd550a0
+DATA constants<>+6816(SB)/8, $0x403260d1fbd550a0
+DATA constants<>+6824(SB)/8, $0x403260d1fbd550a0
+DATA constants<>+6832(SB)/8, $0x403260d1fbd550a0
+DATA constants<>+6840(SB)/8, $0x403260d1fbd550a0
+DATA constants<>+6848(SB)/8, $0x403260d1fbd550a0
+DATA constants<>+6856(SB)/8, $0x403260d1fbd550a0
+DATA constants<>+6864(SB)/8, $0x403260d1fbd550a0
+DATA constants<>+6872(SB)/8, $0x403260d1fbd550a0
+DATA constants<>+6912(SB)/8, $0x401fe545ebf7d33a
+DATA constants<>+6920(SB)/8, $0x401fe545ebf7d33a
+DATA constants<>+6928(SB)/8, $0x401fe545ebf7d33a
+DATA constants<>+6936(SB)/8, $0x401fe545ebf7d33a
+DATA constants<>+6944(SB)/8, $0x401fe545ebf7d33a
+DATA constants<>+6952(SB)/8, $0x401fe545ebf7d33a
+DATA constants<>+6960(SB)/8, $0x401fe545ebf7d33a
+DATA constants<>+6968(SB)/8, $0x401fe545ebf7d33a
+DATA constants<>+6976(SB)/8, $0x401fe545ebf7d33a
+DATA constants<>+6984(SB)/8, $0x401fe545ebf7d33a
+DATA constants<>+6992(SB)/8, $0x401fe545ebf7d33a
+DATA constants<>+7000(SB)/8, $0x401fe545ebf7d33a
+DATA constants<>+7040(SB)/8, $0xc07f400000000000
+DATA constants<>+7048(SB)/8, $0xc07f400000000000
+DATA constants<>+7056(SB)/8, $0xc07f400000000000
+DATA constants<>+7064(SB)/8, $0xc07f400000000000
+DATA constants<>+7072(SB)/8, $0xc07f400000000000
+DATA constants<>+7080(SB)/8, $0xc07f400000000000
+DATA constants<>+7088(SB)/8, $0xc07f400000000000
+DATA constants<>+7096(SB)/8, $0xc07f400000000000
+DATA constants<>+7104(SB)/8, $0xc07f400000000000
+DATA constants<>+7112(SB)/8, $0xc07f400000000000
+DATA constants<>+7120(SB)/8, $0xc07f400000000000
+DATA constants<>+7128(SB)/8, $0xc07f400000000000
+DATA constants<>+7168(SB)/8, $0x0000000000000000
+DATA constants<>+7176(SB)/8, $0x0000000000000000
+DATA constants<>+7184(SB)/8, $0x0000000000000000
+DATA constants<>+7192(SB)/8, $0x0000000000000000
+DATA constants<>+7200(SB)/8, $0x0000000000000000
+DATA constants<>+7208(SB)/8, $0x0000000000000000
+DATA constants<>+7216(SB)/8, $0x0000000000000000
+DATA constants<>+7224(SB)/8, $0x0000000000000000
+DATA constants<>+7232(SB)/8, $0x0000000000000000
+DATA constants<>+7240(SB)/8, $0x0000000000000000
+DATA constants<>+7248(SB)/8, $0x0000000000000000
+DATA constants<>+7256(SB)/8, $0x0000000000000000
+DATA constants<>+7296(SB)/8, $0x407f400000000000
+DATA constants<>+7304(SB)/8, $0x407f400000000000
+DATA constants<>+7312(SB)/8, $0x407f400000000000
+DATA constants<>+7320(SB)/8, $0x407f400000000000
+DATA constants<>+7328(SB)/8, $0x407f400000000000
+DATA constants<>+7336(SB)/8, $0x407f400000000000
+DATA constants<>+7344(SB)/8, $0x407f400000000000
+DATA constants<>+7352(SB)/8, $0x407f400000000000
+DATA constants<>+7360(SB)/8, $0x407f400000000000
+DATA constants<>+7368(SB)/8, $0x407f400000000000
+DATA constants<>+7376(SB)/8, $0x407f400000000000
+DATA constants<>+7384(SB)/8, $0x407f400000000000
+DATA constants<>+7424(SB)/8, $0x43b0000000000000
+DATA constants<>+7432(SB)/8, $0x43b0000000000000
+DATA constants<>+7440(SB)/8, $0x43b0000000000000
+DATA constants<>+7448(SB)/8, $0x43b0000000000000
+DATA constants<>+7456(SB)/8, $0x43b0000000000000
+DATA constants<>+7464(SB)/8, $0x43b0000000000000
+DATA constants<>+7472(SB)/8, $0x43b0000000000000
+DATA constants<>+7480(SB)/8, $0x43b0000000000000
+DATA constants<>+7488(SB)/8, $0x43b0000000000000
+DATA constants<>+7496(SB)/8, $0x43b0000000000000
+DATA constants<>+7504(SB)/8, $0x43b0000000000000
+DATA constants<>+7512(SB)/8, $0x43b0000000000000
+DATA constants<>+7552(SB)/8, $0xc069000000000000
+DATA constants<>+7560(SB)/8, $0xc069000000000000
+DATA constants<>+7568(SB)/8, $0xc069000000000000
+DATA constants<>+7576(SB)/8, $0xc069000000000000
+DATA constants<>+7584(SB)/8, $0xc069000000000000
+DATA constants<>+7592(SB)/8, $0xc069000000000000
+DATA constants<>+7600(SB)/8, $0xc069000000000000
+DATA constants<>+7608(SB)/8, $0xc069000000000000
+DATA constants<>+7616(SB)/8, $0xc069000000000000
+DATA constants<>+7624(SB)/8, $0xc069000000000000
+DATA constants<>+7632(SB)/8, $0xc069000000000000
+DATA constants<>+7640(SB)/8, $0xc069000000000000
+DATA constants<>+7680(SB)/8, $0x4072c00000000000
+DATA constants<>+7688(SB)/8, $0x4072c00000000000
+DATA constants<>+7696(SB)/8, $0x4072c00000000000
+DATA constants<>+7704(SB)/8, $0x4072c00000000000
+DATA constants<>+7712(SB)/8, $0x4072c00000000000
+DATA constants<>+7720(SB)/8, $0x4072c00000000000
+DATA constants<>+7728(SB)/8, $0x4072c00000000000
+DATA constants<>+7736(SB)/8, $0x4072c00000000000
+DATA constants<>+7744(SB)/8, $0x4072c00000000000
+DATA constants<>+7752(SB)/8, $0x4072c00000000000
+DATA constants<>+7760(SB)/8, $0x4072c00000000000
+DATA constants<>+7768(SB)/8, $0x4072c00000000000
+DATA constants<>+7808(SB)/8, $0x4069000000000000
+DATA constants<>+7816(SB)/8, $0x4069000000000000
+DATA constants<>+7824(SB)/8, $0x4069000000000000
+DATA constants<>+7832(SB)/8, $0x4069000000000000
+DATA constants<>+7840(SB)/8, $0x4069000000000000
+DATA constants<>+7848(SB)/8, $0x4069000000000000
+DATA constants<>+7856(SB)/8, $0x4069000000000000
+DATA constants<>+7864(SB)/8, $0x4069000000000000
+DATA constants<>+7872(SB)/8, $0x4069000000000000
+DATA constants<>+7880(SB)/8, $0x4069000000000000
+DATA constants<>+7888(SB)/8, $0x4069000000000000
+DATA constants<>+7896(SB)/8, $0x4069000000000000
+DATA constants<>+7936(SB)/8, $0x3fe6666666666666
+DATA constants<>+7944(SB)/8, $0x3fe6666666666666
+DATA constants<>+7952(SB)/8, $0x3fe6666666666666
+DATA constants<>+7960(SB)/8, $0x3fe6666666666666
+DATA constants<>+7968(SB)/8, $0x3fe6666666666666
+DATA constants<>+7976(SB)/8, $0x3fe6666666666666
+DATA constants<>+7984(SB)/8, $0x3fe6666666666666
+DATA constants<>+7992(SB)/8, $0x3fe6666666666666
+DATA constants<>+8000(SB)/8, $0x3fe6666666666666
+DATA constants<>+8008(SB)/8, $0x3fe6666666666666
+DATA constants<>+8016(SB)/8, $0x3fe6666666666666
+DATA constants<>+8024(SB)/8, $0x3fe6666666666666
+DATA constants<>+8064(SB)/8, $0x4c63e9e4e4c2f344
+DATA constants<>+8072(SB)/8, $0x4c63e9e4e4c2f344
+DATA constants<>+8080(SB)/8, $0x4c63e9e4e4c2f344
+DATA constants<>+8088(SB)/8, $0x4c63e9e4e4c2f344
+DATA constants<>+8096(SB)/8, $0x4c63e9e4e4c2f344
+DATA constants<>+8104(SB)/8, $0x4c63e9e4e4c2f344
+DATA constants<>+8112(SB)/8, $0x4c63e9e4e4c2f344
+DATA constants<>+8120(SB)/8, $0x4c63e9e4e4c2f344
+DATA constants<>+8128(SB)/8, $0x4c63e9e4e4c2f344
+DATA constants<>+8136(SB)/8, $0x4c63e9e4e4c2f344
+DATA constants<>+8144(SB)/8, $0x4c63e9e4e4c2f344
+DATA constants<>+8152(SB)/8, $0x4c63e9e4e4c2f344
+DATA constants<>+8192(SB)/8, $0x4028000000000000
+DATA constants<>+8200(SB)/8, $0x4028000000000000
+DATA constants<>+8208(SB)/8, $0x4028000000000000
+DATA constants<>+8216(SB)/8, $0x4028000000000000
+DATA constants<>+8224(SB)/8, $0x4028000000000000
+DATA constants<>+8232(SB)/8, $0x4028000000000000
+DATA constants<>+8240(SB)/8, $0x4028000000000000
+DATA constants<>+8248(SB)/8, $0x4028000000000000
+DATA constants<>+8256(SB)/8, $0x4028000000000000
+DATA constants<>+8264(SB)/8, $0x4028000000000000
+DATA constants<>+8272(SB)/8, $0x4028000000000000
+DATA constants<>+8280(SB)/8, $0x4028000000000000
+DATA constants<>+8320(SB)/8, $0xc085e00000000000
+DATA constants<>+8328(SB)/8, $0xc085e00000000000
+DATA constants<>+8336(SB)/8, $0xc085e00000000000
+DATA constants<>+8344(SB)/8, $0xc085e00000000000
+DATA constants<>+8352(SB)/8, $0xc085e00000000000
+DATA constants<>+8360(SB)/8, $0xc085e00000000000
+DATA constants<>+8368(SB)/8, $0xc085e00000000000
+DATA constants<>+8376(SB)/8, $0xc085e00000000000
+DATA constants<>+8384(SB)/8, $0xc085e00000000000
+DATA constants<>+8392(SB)/8, $0xc085e00000000000
+DATA constants<>+8400(SB)/8, $0xc085e00000000000
+DATA constants<>+8408(SB)/8, $0xc085e00000000000
+DATA constants<>+8448(SB)/8, $0xbfe0000000000000
+DATA constants<>+8456(SB)/8, $0xbfe0000000000000
+DATA constants<>+8464(SB)/8, $0xbfe0000000000000
+DATA constants<>+8472(SB)/8, $0xbfe0000000000000
+DATA constants<>+8480(SB)/8, $0xbfe0000000000000
+DATA constants<>+8488(SB)/8, $0xbfe0000000000000
+DATA constants<>+8496(SB)/8, $0xbfe0000000000000
+DATA constants<>+8504(SB)/8, $0xbfe0000000000000
+DATA constants<>+8512(SB)/8, $0xbfe0000000000000
+DATA constants<>+8520(SB)/8, $0xbfe0000000000000
+DATA constants<>+8528(SB)/8, $0xbfe0000000000000
+DATA constants<>+8536(SB)/8, $0xbfe0000000000000
+DATA constants<>+8576(SB)/8, $0x3ddb7cdfd9d7bdbb
+DATA constants<>+8584(SB)/8, $0x3ddb7cdfd9d7bdbb
+DATA constants<>+8592(SB)/8, $0x3ddb7cdfd9d7bdbb
+DATA constants<>+8600(SB)/8, $0x3ddb7cdfd9d7bdbb
+DATA constants<>+8608(SB)/8, $0x3ddb7cdfd9d7bdbb
+DATA constants<>+8616(SB)/8, $0x3ddb7cdfd9d7bdbb
+DATA constants<>+8624(SB)/8, $0x3ddb7cdfd9d7bdbb
+DATA constants<>+8632(SB)/8, $0x3ddb7cdfd9d7bdbb
+DATA constants<>+8640(SB)/8, $0x3ddb7cdfd9d7bdbb
+DATA constants<>+8648(SB)/8, $0x3ddb7cdfd9d7bdbb
+DATA constants<>+8656(SB)/8, $0x3ddb7cdfd9d7bdbb
+DATA constants<>+8664(SB)/8, $0x3ddb7cdfd9d7bdbb
+DATA constants<>+8704(SB)/8, $0x3fe5555555555555
+DATA constants<>+8712(SB)/8, $0x3fe5555555555555
+DATA constants<>+8720(SB)/8, $0x3fe5555555555555
+DATA constants<>+8728(SB)/8, $0x3fe5555555555555
+DATA constants<>+8736(SB)/8, $0x3fe5555555555555
+DATA constants<>+8744(SB)/8, $0x3fe5555555555555
+DATA constants<>+8752(SB)/8, $0x3fe5555555555555
+DATA constants<>+8760(SB)/8, $0x3fe5555555555555
+DATA constants<>+8768(SB)/8, $0x3fe5555555555555
+DATA constants<>+8776(SB)/8, $0x3fe5555555555555
+DATA constants<>+8784(SB)/8, $0x3fe5555555555555
+DATA constants<>+8792(SB)/8, $0x3fe5555555555555
+DATA constants<>+8832(SB)/8, $0xbfeccccccccccccd
+DATA constants<>+8840(SB)/8, $0xbfeccccccccccccd
+DATA constants<>+8848(SB)/8, $0xbfeccccccccccccd
+DATA constants<>+8856(SB)/8, $0xbfeccccccccccccd
+DATA constants<>+8864(SB)/8, $0xbfeccccccccccccd
+DATA constants<>+8872(SB)/8, $0xbfeccccccccccccd
+DATA constants<>+8880(SB)/8, $0xbfeccccccccccccd
+DATA constants<>+8888(SB)/8, $0xbfeccccccccccccd
+DATA constants<>+8896(SB)/8, $0xbfeccccccccccccd
+DATA constants<>+8904(SB)/8, $0xbfeccccccccccccd
+DATA constants<>+8912(SB)/8, $0xbfeccccccccccccd
+DATA constants<>+8920(SB)/8, $0xbfeccccccccccccd
+DATA constants<>+8960(SB)/8, $0xc072c00000000000
+DATA constants<>+8968(SB)/8, $0xc072c00000000000
+DATA constants<>+8976(SB)/8, $0xc072c00000000000
+DATA constants<>+8984(SB)/8, $0xc072c00000000000
+DATA constants<>+8992(SB)/8, $0xc072c00000000000
+DATA constants<>+9000(SB)/8, $0xc072c00000000000
+DATA constants<>+9008(SB)/8, $0xc072c00000000000
+DATA constants<>+9016(SB)/8, $0xc072c00000000000
+DATA constants<>+9024(SB)/8, $0xc072c00000000000
+DATA constants<>+9032(SB)/8, $0xc072c00000000000
+DATA constants<>+9040(SB)/8, $0xc072c00000000000
+DATA constants<>+9048(SB)/8, $0xc072c00000000000
+DATA constants<>+9088(SB)/8, $0x3fd6666666666666
+DATA constants<>+9096(SB)/8, $0x3fd6666666666666
+DATA constants<>+9104(SB)/8, $0x3fd6666666666666
+DATA constants<>+9112(SB)/8, $0x3fd6666666666666
+DATA constants<>+9120(SB)/8, $0x3fd6666666666666
+DATA constants<>+9128(SB)/8, $0x3fd6666666666666
+DATA constants<>+9136(SB)/8, $0x3fd6666666666666
+DATA constants<>+9144(SB)/8, $0x3fd6666666666666
+DATA constants<>+9152(SB)/8, $0x3fd6666666666666
+DATA constants<>+9160(SB)/8, $0x3fd6666666666666
+DATA constants<>+9168(SB)/8, $0x3fd6666666666666
+DATA constants<>+9176(SB)/8, $0x3fd6666666666666
+DATA constants<>+9216(SB)/8, $0x4022000000000000
+DATA constants<>+9224(SB)/8, $0x4022000000000000
+DATA constants<>+9232(SB)/8, $0x4022000000000000
+DATA constants<>+9240(SB)/8, $0x4022000000000000
+DATA constants<>+9248(SB)/8, $0x4022000000000000
+DATA constants<>+9256(SB)/8, $0x4022000000000000
+DATA constants<>+9264(SB)/8, $0x4022000000000000
+DATA constants<>+9272(SB)/8, $0x4022000000000000
+DATA constants<>+9280(SB)/8, $0x4022000000000000
+DATA constants<>+9288(SB)/8, $0x4022000000000000
+DATA constants<>+9296(SB)/8, $0x4022000000000000
+DATA constants<>+9304(SB)/8, $0x4022000000000000
+DATA constants<>+9344(SB)/8, $0x4005555555555555
+DATA constants<>+9352(SB)/8, $0x4005555555555555
+DATA constants<>+9360(SB)/8, $0x4005555555555555
+DATA constants<>+9368(SB)/8, $0x4005555555555555
+DATA constants<>+9376(SB)/8, $0x4005555555555555
+DATA constants<>+9384(SB)/8, $0x4005555555555555
+DATA constants<>+9392(SB)/8, $0x4005555555555555
+DATA constants<>+9400(SB)/8, $0x4005555555555555
+DATA constants<>+9408(SB)/8, $0x4005555555555555
+DATA constants<>+9416(SB)/8, $0x4005555555555555
+DATA constants<>+9424(SB)/8, $0x4005555555555555
+DATA constants<>+9432(SB)/8, $0x4005555555555555
+DATA constants<>+9472(SB)/8, $0x4019000000000000
+DATA constants<>+9480(SB)/8, $0x4019000000000000
+DATA constants<>+9488(SB)/8, $0x4019000000000000
+DATA constants<>+9496(SB)/8, $0x4019000000000000
+DATA constants<>+9504(SB)/8, $0x4019000000000000
+DATA constants<>+9512(SB)/8, $0x4019000000000000
+DATA constants<>+9520(SB)/8, $0x4019000000000000
+DATA constants<>+9528(SB)/8, $0x4019000000000000
+DATA constants<>+9536(SB)/8, $0x4019000000000000
+DATA constants<>+9544(SB)/8, $0x4019000000000000
+DATA constants<>+9552(SB)/8, $0x4019000000000000
+DATA constants<>+9560(SB)/8, $0x4019000000000000
+DATA constants<>+9600(SB)/8, $0x3ff9000000000000
+DATA constants<>+9608(SB)/8, $0x3ff9000000000000
+DATA constants<>+9616(SB)/8, $0x3ff9000000000000
+DATA constants<>+9624(SB)/8, $0x3ff9000000000000
+DATA constants<>+9632(SB)/8, $0x3ff9000000000000
+DATA constants<>+9640(SB)/8, $0x3ff9000000000000
+DATA constants<>+9648(SB)/8, $0x3ff9000000000000
+DATA constants<>+9656(SB)/8, $0x3ff9000000000000
+DATA constants<>+9664(SB)/8, $0x3ff9000000000000
+DATA constants<>+9672(SB)/8, $0x3ff9000000000000
+DATA constants<>+9680(SB)/8, $0x3ff9000000000000
+DATA constants<>+9688(SB)/8, $0x3ff9000000000000
+DATA constants<>+9728(SB)/8, $0xc082c00000000000
+DATA constants<>+9736(SB)/8, $0xc082c00000000000
+DATA constants<>+9744(SB)/8, $0xc082c00000000000
+DATA constants<>+9752(SB)/8, $0xc082c00000000000
+DATA constants<>+9760(SB)/8, $0xc082c00000000000
+DATA constants<>+9768(SB)/8, $0xc082c00000000000
+DATA constants<>+9776(SB)/8, $0xc082c00000000000
+DATA constants<>+9784(SB)/8, $0xc082c00000000000
+DATA constants<>+9792(SB)/8, $0xc082c00000000000
+DATA constants<>+9800(SB)/8, $0xc082c00000000000
+DATA constants<>+9808(SB)/8, $0xc082c00000000000
+DATA constants<>+9816(SB)/8, $0xc082c00000000000
+DATA constants<>+9856(SB)/8, $0x4082c00000000000
+DATA constants<>+9864(SB)/8, $0x4082c00000000000
+DATA constants<>+9872(SB)/8, $0x4082c00000000000
+DATA constants<>+9880(SB)/8, $0x4082c00000000000
+DATA constants<>+9888(SB)/8, $0x4082c00000000000
+DATA constants<>+9896(SB)/8, $0x4082c00000000000
+DATA constants<>+9904(SB)/8, $0x4082c00000000000
+DATA constants<>+9912(SB)/8, $0x4082c00000000000
+DATA constants<>+9920(SB)/8, $0x4082c00000000000
+DATA constants<>+9928(SB)/8, $0x4082c00000000000
+DATA constants<>+9936(SB)/8, $0x4082c00000000000
+DATA constants<>+9944(SB)/8, $0x4082c00000000000
+DATA constants<>+9984(SB)/8, $0x3d819799812dea11
+DATA constants<>+9992(SB)/8, $0x3d819799812dea11
+DATA constants<>+10000(SB)/8, $0x3d819799812dea11
+DATA constants<>+10008(SB)/8, $0x3d819799812dea11
+DATA constants<>+10016(SB)/8, $0x3d819799812dea11
+DATA constants<>+10024(SB)/8, $0x3d819799812dea11
+DATA constants<>+10032(SB)/8, $0x3d819799812dea11
+DATA constants<>+10040(SB)/8, $0x3d819799812dea11
+DATA constants<>+10048(SB)/8, $0x3d819799812dea11
+DATA constants<>+10056(SB)/8, $0x3d819799812dea11
+DATA constants<>+10064(SB)/8, $0x3d819799812dea11
+DATA constants<>+10072(SB)/8, $0x3d819799812dea11
+GLOBL constants<>(SB), RODATA|NOPTR, $10080
 
 // func expAVX2(out *float64, x *float64, n int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·expAVX2(SB), NOSPLIT, $0-24
 	MOVQ n+16(FP), CX
-	MOVQ out+0(FP), DX
-	MOVQ x+8(FP), BX
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ out+0(FP), BX
+	MOVQ x+8(FP), SI
 	XORQ AX, AX
 	SUBQ $0x0c, CX
 	JMP  test12
 
 loop12:
-	VMOVUPD      constants<>+0(SB), Y1
-	VMAXPD       (BX)(AX*8), Y1, Y0
-	VMOVUPD      constants<>+0(SB), Y2
-	VMAXPD       32(BX)(AX*8), Y2, Y1
-	VMOVUPD      constants<>+0(SB), Y3
-	VMAXPD       64(BX)(AX*8), Y3, Y2
-	VMOVUPD      constants<>+64(SB), Y4
+	VMOVUPD      (DX), Y1
+	VMAXPD       (SI)(AX*8), Y1, Y0
+	VMOVUPD      (DX), Y2
+	VMAXPD       32(SI)(AX*8), Y2, Y1
+	VMOVUPD      (DX), Y3
+	VMAXPD       64(SI)(AX*8), Y3, Y2
+	VMOVUPD      128(DX), Y4
 	VMINPD       Y0, Y4, Y3
-	VMOVUPD      constants<>+64(SB), Y4
+	VMOVUPD      128(DX), Y4
 	VMINPD       Y1, Y4, Y0
-	VMOVUPD      constants<>+64(SB), Y4
+	VMOVUPD      128(DX), Y4
 	VMINPD       Y2, Y4, Y1
-	VMOVUPD      constants<>+192(SB), Y2
-	VFMADD231PD  constants<>+128(SB), Y3, Y2
-	VMOVUPD      constants<>+192(SB), Y4
-	VFMADD231PD  constants<>+128(SB), Y0, Y4
-	VMOVUPD      constants<>+192(SB), Y5
-	VFMADD231PD  constants<>+128(SB), Y1, Y5
-	VSUBPD       constants<>+192(SB), Y2, Y6
-	VSUBPD       constants<>+192(SB), Y4, Y7
-	VSUBPD       constants<>+192(SB), Y5, Y8
-	VFNMADD231PD constants<>+256(SB), Y6, Y3
-	VFNMADD231PD constants<>+256(SB), Y7, Y0
-	VFNMADD231PD constants<>+256(SB), Y8, Y1
-	VFNMADD132PD constants<>+320(SB), Y3, Y6
-	VFNMADD132PD constants<>+320(SB), Y0, Y7
-	VFNMADD132PD constants<>+320(SB), Y1, Y8
-	VMOVUPD      constants<>+448(SB), Y0
-	VFMADD231PD  constants<>+384(SB), Y6, Y0
-	VMOVUPD      constants<>+448(SB), Y1
-	VFMADD231PD  constants<>+384(SB), Y7, Y1
-	VMOVUPD      constants<>+448(SB), Y3
-	VFMADD231PD  constants<>+384(SB), Y8, Y3
-	VFMADD213PD  constants<>+512(SB), Y6, Y0
-	VFMADD213PD  constants<>+512(SB), Y7, Y1
-	VFMADD213PD  constants<>+512(SB), Y8, Y3
-	VFMADD213PD  constants<>+576(SB), Y6, Y0
-	VFMADD213PD  constants<>+576(SB), Y7, Y1
-	VFMADD213PD  constants<>+576(SB), Y8, Y3
-	VFMADD213PD  constants<>+640(SB), Y6, Y0
-	VFMADD213PD  constants<>+640(SB), Y7, Y1
-	VFMADD213PD  constants<>+640(SB), Y8, Y3
-	VFMADD213PD  constants<>+704(SB), Y6, Y0
-	VFMADD213PD  constants<>+704(SB), Y7, Y1
-	VFMADD213PD  constants<>+704(SB), Y8, Y3
-	VFMADD213PD  constants<>+768(SB), Y6, Y0
-	VFMADD213PD  constants<>+768(SB), Y7, Y1
-	VFMADD213PD  constants<>+768(SB), Y8, Y3
-	VFMADD213PD  constants<>+832(SB), Y6, Y0
-	VFMADD213PD  constants<>+832(SB), Y7, Y1
-	VFMADD213PD  constants<>+832(SB), Y8, Y3
-	VFMADD213PD  constants<>+896(SB), Y6, Y0
-	VFMADD213PD  constants<>+896(SB), Y7, Y1
-	VFMADD213PD  constants<>+896(SB), Y8, Y3
-	VFMADD213PD  constants<>+960(SB), Y6, Y0
-	VFMADD213PD  constants<>+960(SB), Y7, Y1
-	VFMADD213PD  constants<>+960(SB), Y8, Y3
+	VMOVUPD      384(DX), Y2
+	VFMADD231PD  256(DX), Y3, Y2
+	VMOVUPD      384(DX), Y4
+	VFMADD231PD  256(DX), Y0, Y4
+	VMOVUPD      384(DX), Y5
+	VFMADD231PD  256(DX), Y1, Y5
+	VSUBPD       384(DX), Y2, Y6
+	VSUBPD       384(DX), Y4, Y7
+	VSUBPD       384(DX), Y5, Y8
+	VFNMADD231PD 512(DX), Y6, Y3
+	VFNMADD231PD 512(DX), Y7, Y0
+	VFNMADD231PD 512(DX), Y8, Y1
+	VFNMADD132PD 640(DX), Y3, Y6
+	VFNMADD132PD 640(DX), Y0, Y7
+	VFNMADD132PD 640(DX), Y1, Y8
+	VMOVUPD      896(DX), Y0
+	VFMADD231PD  768(DX), Y6, Y0
+	VMOVUPD      896(DX), Y1
+	VFMADD231PD  768(DX), Y7, Y1
+	VMOVUPD      896(DX), Y3
+	VFMADD231PD  768(DX), Y8, Y3
+	VFMADD213PD  1024(DX), Y6, Y0
+	VFMADD213PD  1024(DX), Y7, Y1
+	VFMADD213PD  1024(DX), Y8, Y3
+	VFMADD213PD  1152(DX), Y6, Y0
+	VFMADD213PD  1152(DX), Y7, Y1
+	VFMADD213PD  1152(DX), Y8, Y3
+	VFMADD213PD  1280(DX), Y6, Y0
+	VFMADD213PD  1280(DX), Y7, Y1
+	VFMADD213PD  1280(DX), Y8, Y3
+	VFMADD213PD  1408(DX), Y6, Y0
+	VFMADD213PD  1408(DX), Y7, Y1
+	VFMADD213PD  1408(DX), Y8, Y3
+	VFMADD213PD  1536(DX), Y6, Y0
+	VFMADD213PD  1536(DX), Y7, Y1
+	VFMADD213PD  1536(DX), Y8, Y3
+	VFMADD213PD  1664(DX), Y6, Y0
+	VFMADD213PD  1664(DX), Y7, Y1
+	VFMADD213PD  1664(DX), Y8, Y3
+	VFMADD213PD  1792(DX), Y6, Y0
+	VFMADD213PD  1792(DX), Y7, Y1
+	VFMADD213PD  1792(DX), Y8, Y3
+	VFMADD213PD  1920(DX), Y6, Y0
+	VFMADD213PD  1920(DX), Y7, Y1
+	VFMADD213PD  1920(DX), Y8, Y3
 	VMULPD       Y6, Y6, Y9
 	VMULPD       Y7, Y7, Y10
 	VMULPD       Y8, Y8, Y11
@@ -721,9 +1039,9 @@ loop12:
 	VFMADD213PD  Y1, Y3, Y1
 	VFMADD213PD  Y2, Y6, Y2
 	VFMADD213PD  Y4, Y0, Y4
-	VMOVUPD      Y1, (DX)(AX*8)
-	VMOVUPD      Y2, 32(DX)(AX*8)
-	VMOVUPD      Y4, 64(DX)(AX*8)
+	VMOVUPD      Y1, (BX)(AX*8)
+	VMOVUPD      Y2, 32(BX)(AX*8)
+	VMOVUPD      Y4, 64(BX)(AX*8)
 	ADDQ         $0x0c, AX
 
 test12:
@@ -734,31 +1052,31 @@ test12:
 	JMP  test4
 
 loop4:
-	VMOVUPD      constants<>+0(SB), Y1
-	VMAXPD       (BX)(AX*8), Y1, Y0
-	VMOVUPD      constants<>+64(SB), Y2
+	VMOVUPD      (DX), Y1
+	VMAXPD       (SI)(AX*8), Y1, Y0
+	VMOVUPD      128(DX), Y2
 	VMINPD       Y0, Y2, Y1
-	VMOVUPD      constants<>+192(SB), Y0
-	VFMADD231PD  constants<>+128(SB), Y1, Y0
-	VSUBPD       constants<>+192(SB), Y0, Y2
-	VFNMADD231PD constants<>+256(SB), Y2, Y1
-	VFNMADD132PD constants<>+320(SB), Y1, Y2
-	VMOVUPD      constants<>+448(SB), Y1
-	VFMADD231PD  constants<>+384(SB), Y2, Y1
-	VFMADD213PD  constants<>+512(SB), Y2, Y1
-	VFMADD213PD  constants<>+576(SB), Y2, Y1
-	VFMADD213PD  constants<>+640(SB), Y2, Y1
-	VFMADD213PD  constants<>+704(SB), Y2, Y1
-	VFMADD213PD  constants<>+768(SB), Y2, Y1
-	VFMADD213PD  constants<>+832(SB), Y2, Y1
-	VFMADD213PD  constants<>+896(SB), Y2, Y1
-	VFMADD213PD  constants<>+960(SB), Y2, Y1
+	VMOVUPD      384(DX), Y0
+	VFMADD231PD  256(DX), Y1, Y0
+	VSUBPD       384(DX), Y0, Y2
+	VFNMADD231PD 512(DX), Y2, Y1
+	VFNMADD132PD 640(DX), Y1, Y2
+	VMOVUPD      896(DX), Y1
+	VFMADD231PD  768(DX), Y2, Y1
+	VFMADD213PD  1024(DX), Y2, Y1
+	VFMADD213PD  1152(DX), Y2, Y1
+	VFMADD213PD  1280(DX), Y2, Y1
+	VFMADD213PD  1408(DX), Y2, Y1
+	VFMADD213PD  1536(DX), Y2, Y1
+	VFMADD213PD  1664(DX), Y2, Y1
+	VFMADD213PD  1792(DX), Y2, Y1
+	VFMADD213PD  1920(DX), Y2, Y1
 	VMULPD       Y2, Y2, Y3
 	VMULPD       Y3, Y1, Y4
 	VADDPD       Y2, Y4, Y1
 	VPSLLQ       $0x34, Y0, Y2
 	VFMADD213PD  Y2, Y1, Y2
-	VMOVUPD      Y2, (DX)(AX*8)
+	VMOVUPD      Y2, (BX)(AX*8)
 	ADDQ         $0x04, AX
 
 test4:
@@ -771,89 +1089,91 @@ test4:
 // Requires: AVX, AVX512F
 TEXT ·expAVX512(SB), NOSPLIT, $0-24
 	MOVQ n+16(FP), CX
-	MOVQ out+0(FP), DX
-	MOVQ x+8(FP), BX
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ out+0(FP), BX
+	MOVQ x+8(FP), SI
 	XORQ AX, AX
 	SUBQ $0x20, CX
 	JMP  test32
 
 loop32:
-	VMOVUPD      constants<>+0(SB), Z1
-	VMAXPD       (BX)(AX*8), Z1, Z0
-	VMOVUPD      constants<>+0(SB), Z2
-	VMAXPD       64(BX)(AX*8), Z2, Z1
-	VMOVUPD      constants<>+0(SB), Z3
-	VMAXPD       128(BX)(AX*8), Z3, Z2
-	VMOVUPD      constants<>+0(SB), Z4
-	VMAXPD       192(BX)(AX*8), Z4, Z3
-	VMOVUPD      constants<>+64(SB), Z5
+	VMOVUPD      (DX), Z1
+	VMAXPD       (SI)(AX*8), Z1, Z0
+	VMOVUPD      (DX), Z2
+	VMAXPD       64(SI)(AX*8), Z2, Z1
+	VMOVUPD      (DX), Z3
+	VMAXPD       128(SI)(AX*8), Z3, Z2
+	VMOVUPD      (DX), Z4
+	VMAXPD       192(SI)(AX*8), Z4, Z3
+	VMOVUPD      128(DX), Z5
 	VMINPD       Z0, Z5, Z4
-	VMOVUPD      constants<>+64(SB), Z5
+	VMOVUPD      128(DX), Z5
 	VMINPD       Z1, Z5, Z0
-	VMOVUPD      constants<>+64(SB), Z5
+	VMOVUPD      128(DX), Z5
 	VMINPD       Z2, Z5, Z1
-	VMOVUPD      constants<>+64(SB), Z5
+	VMOVUPD      128(DX), Z5
 	VMINPD       Z3, Z5, Z2
-	VMOVUPD      constants<>+192(SB), Z3
-	VFMADD231PD  constants<>+128(SB), Z4, Z3
-	VMOVUPD      constants<>+192(SB), Z5
-	VFMADD231PD  constants<>+128(SB), Z0, Z5
-	VMOVUPD      constants<>+192(SB), Z6
-	VFMADD231PD  constants<>+128(SB), Z1, Z6
-	VMOVUPD      constants<>+192(SB), Z7
-	VFMADD231PD  constants<>+128(SB), Z2, Z7
-	VSUBPD       constants<>+192(SB), Z3, Z8
-	VSUBPD       constants<>+192(SB), Z5, Z9
-	VSUBPD       constants<>+192(SB), Z6, Z10
-	VSUBPD       constants<>+192(SB), Z7, Z11
-	VFNMADD231PD constants<>+256(SB), Z8, Z4
-	VFNMADD231PD constants<>+256(SB), Z9, Z0
-	VFNMADD231PD constants<>+256(SB), Z10, Z1
-	VFNMADD231PD constants<>+256(SB), Z11, Z2
-	VFNMADD132PD constants<>+320(SB), Z4, Z8
-	VFNMADD132PD constants<>+320(SB), Z0, Z9
-	VFNMADD132PD constants<>+320(SB), Z1, Z10
-	VFNMADD132PD constants<>+320(SB), Z2, Z11
-	VMOVUPD      constants<>+448(SB), Z0
-	VFMADD231PD  constants<>+384(SB), Z8, Z0
-	VMOVUPD      constants<>+448(SB), Z1
-	VFMADD231PD  constants<>+384(SB), Z9, Z1
-	VMOVUPD      constants<>+448(SB), Z2
-	VFMADD231PD  constants<>+384(SB), Z10, Z2
-	VMOVUPD      constants<>+448(SB), Z4
-	VFMADD231PD  constants<>+384(SB), Z11, Z4
-	VFMADD213PD  constants<>+512(SB), Z8, Z0
-	VFMADD213PD  constants<>+512(SB), Z9, Z1
-	VFMADD213PD  constants<>+512(SB), Z10, Z2
-	VFMADD213PD  constants<>+512(SB), Z11, Z4
-	VFMADD213PD  constants<>+576(SB), Z8, Z0
-	VFMADD213PD  constants<>+576(SB), Z9, Z1
-	VFMADD213PD  constants<>+576(SB), Z10, Z2
-	VFMADD213PD  constants<>+576(SB), Z11, Z4
-	VFMADD213PD  constants<>+640(SB), Z8, Z0
-	VFMADD213PD  constants<>+640(SB), Z9, Z1
-	VFMADD213PD  constants<>+640(SB), Z10, Z2
-	VFMADD213PD  constants<>+640(SB), Z11, Z4
-	VFMADD213PD  constants<>+704(SB), Z8, Z0
-	VFMADD213PD  constants<>+704(SB), Z9, Z1
-	VFMADD213PD  constants<>+704(SB), Z10, Z2
-	VFMADD213PD  constants<>+704(SB), Z11, Z4
-	VFMADD213PD  constants<>+768(SB), Z8, Z0
-	VFMADD213PD  constants<>+768(SB), Z9, Z1
-	VFMADD213PD  constants<>+768(SB), Z10, Z2
-	VFMADD213PD  constants<>+768(SB), Z11, Z4
-	VFMADD213PD  constants<>+832(SB), Z8, Z0
-	VFMADD213PD  constants<>+832(SB), Z9, Z1
-	VFMADD213PD  constants<>+832(SB), Z10, Z2
-	VFMADD213PD  constants<>+832(SB), Z11, Z4
-	VFMADD213PD  constants<>+896(SB), Z8, Z0
-	VFMADD213PD  constants<>+896(SB), Z9, Z1
-	VFMADD213PD  constants<>+896(SB), Z10, Z2
-	VFMADD213PD  constants<>+896(SB), Z11, Z4
-	VFMADD213PD  constants<>+960(SB), Z8, Z0
-	VFMADD213PD  constants<>+960(SB), Z9, Z1
-	VFMADD213PD  constants<>+960(SB), Z10, Z2
-	VFMADD213PD  constants<>+960(SB), Z11, Z4
+	VMOVUPD      384(DX), Z3
+	VFMADD231PD  256(DX), Z4, Z3
+	VMOVUPD      384(DX), Z5
+	VFMADD231PD  256(DX), Z0, Z5
+	VMOVUPD      384(DX), Z6
+	VFMADD231PD  256(DX), Z1, Z6
+	VMOVUPD      384(DX), Z7
+	VFMADD231PD  256(DX), Z2, Z7
+	VSUBPD       384(DX), Z3, Z8
+	VSUBPD       384(DX), Z5, Z9
+	VSUBPD       384(DX), Z6, Z10
+	VSUBPD       384(DX), Z7, Z11
+	VFNMADD231PD 512(DX), Z8, Z4
+	VFNMADD231PD 512(DX), Z9, Z0
+	VFNMADD231PD 512(DX), Z10, Z1
+	VFNMADD231PD 512(DX), Z11, Z2
+	VFNMADD132PD 640(DX), Z4, Z8
+	VFNMADD132PD 640(DX), Z0, Z9
+	VFNMADD132PD 640(DX), Z1, Z10
+	VFNMADD132PD 640(DX), Z2, Z11
+	VMOVUPD      896(DX), Z0
+	VFMADD231PD  768(DX), Z8, Z0
+	VMOVUPD      896(DX), Z1
+	VFMADD231PD  768(DX), Z9, Z1
+	VMOVUPD      896(DX), Z2
+	VFMADD231PD  768(DX), Z10, Z2
+	VMOVUPD      896(DX), Z4
+	VFMADD231PD  768(DX), Z11, Z4
+	VFMADD213PD  1024(DX), Z8, Z0
+	VFMADD213PD  1024(DX), Z9, Z1
+	VFMADD213PD  1024(DX), Z10, Z2
+	VFMADD213PD  1024(DX), Z11, Z4
+	VFMADD213PD  1152(DX), Z8, Z0
+	VFMADD213PD  1152(DX), Z9, Z1
+	VFMADD213PD  1152(DX), Z10, Z2
+	VFMADD213PD  1152(DX), Z11, Z4
+	VFMADD213PD  1280(DX), Z8, Z0
+	VFMADD213PD  1280(DX), Z9, Z1
+	VFMADD213PD  1280(DX), Z10, Z2
+	VFMADD213PD  1280(DX), Z11, Z4
+	VFMADD213PD  1408(DX), Z8, Z0
+	VFMADD213PD  1408(DX), Z9, Z1
+	VFMADD213PD  1408(DX), Z10, Z2
+	VFMADD213PD  1408(DX), Z11, Z4
+	VFMADD213PD  1536(DX), Z8, Z0
+	VFMADD213PD  1536(DX), Z9, Z1
+	VFMADD213PD  1536(DX), Z10, Z2
+	VFMADD213PD  1536(DX), Z11, Z4
+	VFMADD213PD  1664(DX), Z8, Z0
+	VFMADD213PD  1664(DX), Z9, Z1
+	VFMADD213PD  1664(DX), Z10, Z2
+	VFMADD213PD  1664(DX), Z11, Z4
+	VFMADD213PD  1792(DX), Z8, Z0
+	VFMADD213PD  1792(DX), Z9, Z1
+	VFMADD213PD  1792(DX), Z10, Z2
+	VFMADD213PD  1792(DX), Z11, Z4
+	VFMADD213PD  1920(DX), Z8, Z0
+	VFMADD213PD  1920(DX), Z9, Z1
+	VFMADD213PD  1920(DX), Z10, Z2
+	VFMADD213PD  1920(DX), Z11, Z4
 	VMULPD       Z8, Z8, Z12
 	VMULPD       Z9, Z9, Z13
 	VMULPD       Z10, Z10, Z14
@@ -874,10 +1194,10 @@ loop32:
 	VFMADD213PD  Z3, Z8, Z3
 	VFMADD213PD  Z5, Z0, Z5
 	VFMADD213PD  Z6, Z1, Z6
-	VMOVUPD      Z2, (DX)(AX*8)
-	VMOVUPD      Z3, 64(DX)(AX*8)
-	VMOVUPD      Z5, 128(DX)(AX*8)
-	VMOVUPD      Z6, 192(DX)(AX*8)
+	VMOVUPD      Z2, (BX)(AX*8)
+	VMOVUPD      Z3, 64(BX)(AX*8)
+	VMOVUPD      Z5, 128(BX)(AX*8)
+	VMOVUPD      Z6, 192(BX)(AX*8)
 	ADDQ         $0x20, AX
 
 test32:
@@ -888,44 +1208,44 @@ test32:
 	JMP  test16
 
 loop16:
-	VMOVUPD      constants<>+0(SB), Z1
-	VMAXPD       (BX)(AX*8), Z1, Z0
-	VMOVUPD      constants<>+0(SB), Z2
-	VMAXPD       64(BX)(AX*8), Z2, Z1
-	VMOVUPD      constants<>+64(SB), Z3
+	VMOVUPD      (DX), Z1
+	VMAXPD       (SI)(AX*8), Z1, Z0
+	VMOVUPD      (DX), Z2
+	VMAXPD       64(SI)(AX*8), Z2, Z1
+	VMOVUPD      128(DX), Z3
 	VMINPD       Z0, Z3, Z2
-	VMOVUPD      constants<>+64(SB), Z3
+	VMOVUPD      128(DX), Z3
 	VMINPD       Z1, Z3, Z0
-	VMOVUPD      constants<>+192(SB), Z1
-	VFMADD231PD  constants<>+128(SB), Z2, Z1
-	VMOVUPD      constants<>+192(SB), Z3
-	VFMADD231PD  constants<>+128(SB), Z0, Z3
-	VSUBPD       constants<>+192(SB), Z1, Z4
-	VSUBPD       constants<>+192(SB), Z3, Z5
-	VFNMADD231PD constants<>+256(SB), Z4, Z2
-	VFNMADD231PD constants<>+256(SB), Z5, Z0
-	VFNMADD132PD constants<>+320(SB), Z2, Z4
-	VFNMADD132PD constants<>+320(SB), Z0, Z5
-	VMOVUPD      constants<>+448(SB), Z0
-	VFMADD231PD  constants<>+384(SB), Z4, Z0
-	VMOVUPD      constants<>+448(SB), Z2
-	VFMADD231PD  constants<>+384(SB), Z5, Z2
-	VFMADD213PD  constants<>+512(SB), Z4, Z0
-	VFMADD213PD  constants<>+512(SB), Z5, Z2
-	VFMADD213PD  constants<>+576(SB), Z4, Z0
-	VFMADD213PD  constants<>+576(SB), Z5, Z2
-	VFMADD213PD  constants<>+640(SB), Z4, Z0
-	VFMADD213PD  constants<>+640(SB), Z5, Z2
-	VFMADD213PD  constants<>+704(SB), Z4, Z0
-	VFMADD213PD  constants<>+704(SB), Z5, Z2
-	VFMADD213PD  constants<>+768(SB), Z4, Z0
-	VFMADD213PD  constants<>+768(SB), Z5, Z2
-	VFMADD213PD  constants<>+832(SB), Z4, Z0
-	VFMADD213PD  constants<>+832(SB), Z5, Z2
-	VFMADD213PD  constants<>+896(SB), Z4, Z0
-	VFMADD213PD  constants<>+896(SB), Z5, Z2
-	VFMADD213PD  constants<>+960(SB), Z4, Z0
-	VFMADD213PD  constants<>+960(SB), Z5, Z2
+	VMOVUPD      384(DX), Z1
+	VFMADD231PD  256(DX), Z2, Z1
+	VMOVUPD      384(DX), Z3
+	VFMADD231PD  256(DX), Z0, Z3
+	VSUBPD       384(DX), Z1, Z4
+	VSUBPD       384(DX), Z3, Z5
+	VFNMADD231PD 512(DX), Z4, Z2
+	VFNMADD231PD 512(DX), Z5, Z0
+	VFNMADD132PD 640(DX), Z2, Z4
+	VFNMADD132PD 640(DX), Z0, Z5
+	VMOVUPD      896(DX), Z0
+	VFMADD231PD  768(DX), Z4, Z0
+	VMOVUPD      896(DX), Z2
+	VFMADD231PD  768(DX), Z5, Z2
+	VFMADD213PD  1024(DX), Z4, Z0
+	VFMADD213PD  1024(DX), Z5, Z2
+	VFMADD213PD  1152(DX), Z4, Z0
+	VFMADD213PD  1152(DX), Z5, Z2
+	VFMADD213PD  1280(DX), Z4, Z0
+	VFMADD213PD  1280(DX), Z5, Z2
+	VFMADD213PD  1408(DX), Z4, Z0
+	VFMADD213PD  1408(DX), Z5, Z2
+	VFMADD213PD  1536(DX), Z4, Z0
+	VFMADD213PD  1536(DX), Z5, Z2
+	VFMADD213PD  1664(DX), Z4, Z0
+	VFMADD213PD  1664(DX), Z5, Z2
+	VFMADD213PD  1792(DX), Z4, Z0
+	VFMADD213PD  1792(DX), Z5, Z2
+	VFMADD213PD  1920(DX), Z4, Z0
+	VFMADD213PD  1920(DX), Z5, Z2
 	VMULPD       Z4, Z4, Z6
 	VMULPD       Z5, Z5, Z7
 	VMULPD       Z6, Z0, Z8
@@ -936,8 +1256,8 @@ loop16:
 	VPSLLQ       $0x34, Z3, Z1
 	VFMADD213PD  Z0, Z2, Z0
 	VFMADD213PD  Z1, Z4, Z1
-	VMOVUPD      Z0, (DX)(AX*8)
-	VMOVUPD      Z1, 64(DX)(AX*8)
+	VMOVUPD      Z0, (BX)(AX*8)
+	VMOVUPD      Z1, 64(BX)(AX*8)
 	ADDQ         $0x10, AX
 
 test16:
@@ -950,70 +1270,72 @@ test16:
 // Requires: AVX, AVX2, FMA3
 TEXT ·expm1AVX2(SB), NOSPLIT, $0-24
 	MOVQ n+16(FP), CX
-	MOVQ out+0(FP), DX
-	MOVQ x+8(FP), BX
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ out+0(FP), BX
+	MOVQ x+8(FP), SI
 	XORQ AX, AX
 	SUBQ $0x0c, CX
 	JMP  test12
 
 loop12:
-	VMOVUPD      constants<>+0(SB), Y1
-	VMAXPD       (BX)(AX*8), Y1, Y0
-	VMOVUPD      constants<>+0(SB), Y2
-	VMAXPD       32(BX)(AX*8), Y2, Y1
-	VMOVUPD      constants<>+0(SB), Y3
-	VMAXPD       64(BX)(AX*8), Y3, Y2
-	VMOVUPD      constants<>+64(SB), Y4
+	VMOVUPD      (DX), Y1
+	VMAXPD       (SI)(AX*8), Y1, Y0
+	VMOVUPD      (DX), Y2
+	VMAXPD       32(SI)(AX*8), Y2, Y1
+	VMOVUPD      (DX), Y3
+	VMAXPD       64(SI)(AX*8), Y3, Y2
+	VMOVUPD      128(DX), Y4
 	VMINPD       Y0, Y4, Y3
-	VMOVUPD      constants<>+64(SB), Y4
+	VMOVUPD      128(DX), Y4
 	VMINPD       Y1, Y4, Y0
-	VMOVUPD      constants<>+64(SB), Y4
+	VMOVUPD      128(DX), Y4
 	VMINPD       Y2, Y4, Y1
-	VMOVUPD      constants<>+192(SB), Y2
-	VFMADD231PD  constants<>+128(SB), Y3, Y2
-	VMOVUPD      constants<>+192(SB), Y4
-	VFMADD231PD  constants<>+128(SB), Y0, Y4
-	VMOVUPD      constants<>+192(SB), Y5
-	VFMADD231PD  constants<>+128(SB), Y1, Y5
-	VSUBPD       constants<>+192(SB), Y2, Y6
-	VSUBPD       constants<>+192(SB), Y4, Y7
-	VSUBPD       constants<>+192(SB), Y5, Y8
-	VFNMADD231PD constants<>+256(SB), Y6, Y3
-	VFNMADD231PD constants<>+256(SB), Y7, Y0
-	VFNMADD231PD constants<>+256(SB), Y8, Y1
-	VFNMADD132PD constants<>+320(SB), Y3, Y6
-	VFNMADD132PD constants<>+320(SB), Y0, Y7
-	VFNMADD132PD constants<>+320(SB), Y1, Y8
-	VMOVUPD      constants<>+448(SB), Y0
-	VFMADD231PD  constants<>+384(SB), Y6, Y0
-	VMOVUPD      constants<>+448(SB), Y1
-	VFMADD231PD  constants<>+384(SB), Y7, Y1
-	VMOVUPD      constants<>+448(SB), Y3
-	VFMADD231PD  constants<>+384(SB), Y8, Y3
-	VFMADD213PD  constants<>+512(SB), Y6, Y0
-	VFMADD213PD  constants<>+512(SB), Y7, Y1
-	VFMADD213PD  constants<>+512(SB), Y8, Y3
-	VFMADD213PD  constants<>+576(SB), Y6, Y0
-	VFMADD213PD  constants<>+576(SB), Y7, Y1
-	VFMADD213PD  constants<>+576(SB), Y8, Y3
-	VFMADD213PD  constants<>+640(SB), Y6, Y0
-	VFMADD213PD  constants<>+640(SB), Y7, Y1
-	VFMADD213PD  constants<>+640(SB), Y8, Y3
-	VFMADD213PD  constants<>+704(SB), Y6, Y0
-	VFMADD213PD  constants<>+704(SB), Y7, Y1
-	VFMADD213PD  constants<>+704(SB), Y8, Y3
-	VFMADD213PD  constants<>+768(SB), Y6, Y0
-	VFMADD213PD  constants<>+768(SB), Y7, Y1
-	VFMADD213PD  constants<>+768(SB), Y8, Y3
-	VFMADD213PD  constants<>+832(SB), Y6, Y0
-	VFMADD213PD  constants<>+832(SB), Y7, Y1
-	VFMADD213PD  constants<>+832(SB), Y8, Y3
-	VFMADD213PD  constants<>+896(SB), Y6, Y0
-	VFMADD213PD  constants<>+896(SB), Y7, Y1
-	VFMADD213PD  constants<>+896(SB), Y8, Y3
-	VFMADD213PD  constants<>+960(SB), Y6, Y0
-	VFMADD213PD  constants<>+960(SB), Y7, Y1
-	VFMADD213PD  constants<>+960(SB), Y8, Y3
+	VMOVUPD      384(DX), Y2
+	VFMADD231PD  256(DX), Y3, Y2
+	VMOVUPD      384(DX), Y4
+	VFMADD231PD  256(DX), Y0, Y4
+	VMOVUPD      384(DX), Y5
+	VFMADD231PD  256(DX), Y1, Y5
+	VSUBPD       384(DX), Y2, Y6
+	VSUBPD       384(DX), Y4, Y7
+	VSUBPD       384(DX), Y5, Y8
+	VFNMADD231PD 512(DX), Y6, Y3
+	VFNMADD231PD 512(DX), Y7, Y0
+	VFNMADD231PD 512(DX), Y8, Y1
+	VFNMADD132PD 640(DX), Y3, Y6
+	VFNMADD132PD 640(DX), Y0, Y7
+	VFNMADD132PD 640(DX), Y1, Y8
+	VMOVUPD      896(DX), Y0
+	VFMADD231PD  768(DX), Y6, Y0
+	VMOVUPD      896(DX), Y1
+	VFMADD231PD  768(DX), Y7, Y1
+	VMOVUPD      896(DX), Y3
+	VFMADD231PD  768(DX), Y8, Y3
+	VFMADD213PD  1024(DX), Y6, Y0
+	VFMADD213PD  1024(DX), Y7, Y1
+	VFMADD213PD  1024(DX), Y8, Y3
+	VFMADD213PD  1152(DX), Y6, Y0
+	VFMADD213PD  1152(DX), Y7, Y1
+	VFMADD213PD  1152(DX), Y8, Y3
+	VFMADD213PD  1280(DX), Y6, Y0
+	VFMADD213PD  1280(DX), Y7, Y1
+	VFMADD213PD  1280(DX), Y8, Y3
+	VFMADD213PD  1408(DX), Y6, Y0
+	VFMADD213PD  1408(DX), Y7, Y1
+	VFMADD213PD  1408(DX), Y8, Y3
+	VFMADD213PD  1536(DX), Y6, Y0
+	VFMADD213PD  1536(DX), Y7, Y1
+	VFMADD213PD  1536(DX), Y8, Y3
+	VFMADD213PD  1664(DX), Y6, Y0
+	VFMADD213PD  1664(DX), Y7, Y1
+	VFMADD213PD  1664(DX), Y8, Y3
+	VFMADD213PD  1792(DX), Y6, Y0
+	VFMADD213PD  1792(DX), Y7, Y1
+	VFMADD213PD  1792(DX), Y8, Y3
+	VFMADD213PD  1920(DX), Y6, Y0
+	VFMADD213PD  1920(DX), Y7, Y1
+	VFMADD213PD  1920(DX), Y8, Y3
 	VMULPD       Y6, Y6, Y9
 	VMULPD       Y7, Y7, Y10
 	VMULPD       Y8, Y8, Y11
@@ -1026,15 +1348,15 @@ loop12:
 	VPSLLQ       $0x34, Y2, Y1
 	VPSLLQ       $0x34, Y4, Y2
 	VPSLLQ       $0x34, Y5, Y4
-	VSUBPD       constants<>+1024(SB), Y1, Y5
-	VSUBPD       constants<>+1024(SB), Y2, Y7
-	VSUBPD       constants<>+1024(SB), Y4, Y8
+	VSUBPD       2048(DX), Y1, Y5
+	VSUBPD       2048(DX), Y2, Y7
+	VSUBPD       2048(DX), Y4, Y8
 	VFMADD213PD  Y5, Y3, Y1
 	VFMADD213PD  Y7, Y6, Y2
 	VFMADD213PD  Y8, Y0, Y4
-	VMOVUPD      Y1, (DX)(AX*8)
-	VMOVUPD      Y2, 32(DX)(AX*8)
-	VMOVUPD      Y4, 64(DX)(AX*8)
+	VMOVUPD      Y1, (BX)(AX*8)
+	VMOVUPD      Y2, 32(BX)(AX*8)
+	VMOVUPD      Y4, 64(BX)(AX*8)
 	ADDQ         $0x0c, AX
 
 test12:
@@ -1045,32 +1367,32 @@ test12:
 	JMP  test4
 
 loop4:
-	VMOVUPD      constants<>+0(SB), Y1
-	VMAXPD       (BX)(AX*8), Y1, Y0
-	VMOVUPD      constants<>+64(SB), Y2
+	VMOVUPD      (DX), Y1
+	VMAXPD       (SI)(AX*8), Y1, Y0
+	VMOVUPD      128(DX), Y2
 	VMINPD       Y0, Y2, Y1
-	VMOVUPD      constants<>+192(SB), Y0
-	VFMADD231PD  constants<>+128(SB), Y1, Y0
-	VSUBPD       constants<>+192(SB), Y0, Y2
-	VFNMADD231PD constants<>+256(SB), Y2, Y1
-	VFNMADD132PD constants<>+320(SB), Y1, Y2
-	VMOVUPD      constants<>+448(SB), Y1
-	VFMADD231PD  constants<>+384(SB), Y2, Y1
-	VFMADD213PD  constants<>+512(SB), Y2, Y1
-	VFMADD213PD  constants<>+576(SB), Y2, Y1
-	VFMADD213PD  constants<>+640(SB), Y2, Y1
-	VFMADD213PD  constants<>+704(SB), Y2, Y1
-	VFMADD213PD  constants<>+768(SB), Y2, Y1
-	VFMADD213PD  constants<>+832(SB), Y2, Y1
-	VFMADD213PD  constants<>+896(SB), Y2, Y1
-	VFMADD213PD  constants<>+960(SB), Y2, Y1
+	VMOVUPD      384(DX), Y0
+	VFMADD231PD  256(DX), Y1, Y0
+	VSUBPD       384(DX), Y0, Y2
+	VFNMADD231PD 512(DX), Y2, Y1
+	VFNMADD132PD 640(DX), Y1, Y2
+	VMOVUPD      896(DX), Y1
+	VFMADD231PD  768(DX), Y2, Y1
+	VFMADD213PD  1024(DX), Y2, Y1
+	VFMADD213PD  1152(DX), Y2, Y1
+	VFMADD213PD  1280(DX), Y2, Y1
+	VFMADD213PD  1408(DX), Y2, Y1
+	VFMADD213PD  1536(DX), Y2, Y1
+	VFMADD213PD  1664(DX), Y2, Y1
+	VFMADD213PD  1792(DX), Y2, Y1
+	VFMADD213PD  1920(DX), Y2, Y1
 	VMULPD       Y2, Y2, Y3
 	VMULPD       Y3, Y1, Y4
 	VADDPD       Y2, Y4, Y1
 	VPSLLQ       $0x34, Y0, Y2
-	VSUBPD       constants<>+1024(SB), Y2, Y0
+	VSUBPD       2048(DX), Y2, Y0
 	VFMADD213PD  Y0, Y1, Y2
-	VMOVUPD      Y2, (DX)(AX*8)
+	VMOVUPD      Y2, (BX)(AX*8)
 	ADDQ         $0x04, AX
 
 test4:
@@ -1083,89 +1405,91 @@ test4:
 // Requires: AVX, AVX512F
 TEXT ·expm1AVX512(SB), NOSPLIT, $0-24
 	MOVQ n+16(FP), CX
-	MOVQ out+0(FP), DX
-	MOVQ x+8(FP), BX
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ out+0(FP), BX
+	MOVQ x+8(FP), SI
 	XORQ AX, AX
 	SUBQ $0x20, CX
 	JMP  test32
 
 loop32:
-	VMOVUPD      constants<>+0(SB), Z1
-	VMAXPD       (BX)(AX*8), Z1, Z0
-	VMOVUPD      constants<>+0(SB), Z2
-	VMAXPD       64(BX)(AX*8), Z2, Z1
-	VMOVUPD      constants<>+0(SB), Z3
-	VMAXPD       128(BX)(AX*8), Z3, Z2
-	VMOVUPD      constants<>+0(SB), Z4
-	VMAXPD       192(BX)(AX*8), Z4, Z3
-	VMOVUPD      constants<>+64(SB), Z5
+	VMOVUPD      (DX), Z1
+	VMAXPD       (SI)(AX*8), Z1, Z0
+	VMOVUPD      (DX), Z2
+	VMAXPD       64(SI)(AX*8), Z2, Z1
+	VMOVUPD      (DX), Z3
+	VMAXPD       128(SI)(AX*8), Z3, Z2
+	VMOVUPD      (DX), Z4
+	VMAXPD       192(SI)(AX*8), Z4, Z3
+	VMOVUPD      128(DX), Z5
 	VMINPD       Z0, Z5, Z4
-	VMOVUPD      constants<>+64(SB), Z5
+	VMOVUPD      128(DX), Z5
 	VMINPD       Z1, Z5, Z0
-	VMOVUPD      constants<>+64(SB), Z5
+	VMOVUPD      128(DX), Z5
 	VMINPD       Z2, Z5, Z1
-	VMOVUPD      constants<>+64(SB), Z5
+	VMOVUPD      128(DX), Z5
 	VMINPD       Z3, Z5, Z2
-	VMOVUPD      constants<>+192(SB), Z3
-	VFMADD231PD  constants<>+128(SB), Z4, Z3
-	VMOVUPD      constants<>+192(SB), Z5
-	VFMADD231PD  constants<>+128(SB), Z0, Z5
-	VMOVUPD      constants<>+192(SB), Z6
-	VFMADD231PD  constants<>+128(SB), Z1, Z6
-	VMOVUPD      constants<>+192(SB), Z7
-	VFMADD231PD  constants<>+128(SB), Z2, Z7
-	VSUBPD       constants<>+192(SB), Z3, Z8
-	VSUBPD       constants<>+192(SB), Z5, Z9
-	VSUBPD       constants<>+192(SB), Z6, Z10
-	VSUBPD       constants<>+192(SB), Z7, Z11
-	VFNMADD231PD constants<>+256(SB), Z8, Z4
-	VFNMADD231PD constants<>+256(SB), Z9, Z0
-	VFNMADD231PD constants<>+256(SB), Z10, Z1
-	VFNMADD231PD constants<>+256(SB), Z11, Z2
-	VFNMADD132PD constants<>+320(SB), Z4, Z8
-	VFNMADD132PD constants<>+320(SB), Z0, Z9
-	VFNMADD132PD constants<>+320(SB), Z1, Z10
-	VFNMADD132PD constants<>+320(SB), Z2, Z11
-	VMOVUPD      constants<>+448(SB), Z0
-	VFMADD231PD  constants<>+384(SB), Z8, Z0
-	VMOVUPD      constants<>+448(SB), Z1
-	VFMADD231PD  constants<>+384(SB), Z9, Z1
-	VMOVUPD      constants<>+448(SB), Z2
-	VFMADD231PD  constants<>+384(SB), Z10, Z2
-	VMOVUPD      constants<>+448(SB), Z4
-	VFMADD231PD  constants<>+384(SB), Z11, Z4
-	VFMADD213PD  constants<>+512(SB), Z8, Z0
-	VFMADD213PD  constants<>+512(SB), Z9, Z1
-	VFMADD213PD  constants<>+512(SB), Z10, Z2
-	VFMADD213PD  constants<>+512(SB), Z11, Z4
-	VFMADD213PD  constants<>+576(SB), Z8, Z0
-	VFMADD213PD  constants<>+576(SB), Z9, Z1
-	VFMADD213PD  constants<>+576(SB), Z10, Z2
-	VFMADD213PD  constants<>+576(SB), Z11, Z4
-	VFMADD213PD  constants<>+640(SB), Z8, Z0
-	VFMADD213PD  constants<>+640(SB), Z9, Z1
-	VFMADD213PD  constants<>+640(SB), Z10, Z2
-	VFMADD213PD  constants<>+640(SB), Z11, Z4
-	VFMADD213PD  constants<>+704(SB), Z8, Z0
-	VFMADD213PD  constants<>+704(SB), Z9, Z1
-	VFMADD213PD  constants<>+704(SB), Z10, Z2
-	VFMADD213PD  constants<>+704(SB), Z11, Z4
-	VFMADD213PD  constants<>+768(SB), Z8, Z0
-	VFMADD213PD  constants<>+768(SB), Z9, Z1
-	VFMADD213PD  constants<>+768(SB), Z10, Z2
-	VFMADD213PD  constants<>+768(SB), Z11, Z4
-	VFMADD213PD  constants<>+832(SB), Z8, Z0
-	VFMADD213PD  constants<>+832(SB), Z9, Z1
-	VFMADD213PD  constants<>+832(SB), Z10, Z2
-	VFMADD213PD  constants<>+832(SB), Z11, Z4
-	VFMADD213PD  constants<>+896(SB), Z8, Z0
-	VFMADD213PD  constants<>+896(SB), Z9, Z1
-	VFMADD213PD  constants<>+896(SB), Z10, Z2
-	VFMADD213PD  constants<>+896(SB), Z11, Z4
-	VFMADD213PD  constants<>+960(SB), Z8, Z0
-	VFMADD213PD  constants<>+960(SB), Z9, Z1
-	VFMADD213PD  constants<>+960(SB), Z10, Z2
-	VFMADD213PD  constants<>+960(SB), Z11, Z4
+	VMOVUPD      384(DX), Z3
+	VFMADD231PD  256(DX), Z4, Z3
+	VMOVUPD      384(DX), Z5
+	VFMADD231PD  256(DX), Z0, Z5
+	VMOVUPD      384(DX), Z6
+	VFMADD231PD  256(DX), Z1, Z6
+	VMOVUPD      384(DX), Z7
+	VFMADD231PD  256(DX), Z2, Z7
+	VSUBPD       384(DX), Z3, Z8
+	VSUBPD       384(DX), Z5, Z9
+	VSUBPD       384(DX), Z6, Z10
+	VSUBPD       384(DX), Z7, Z11
+	VFNMADD231PD 512(DX), Z8, Z4
+	VFNMADD231PD 512(DX), Z9, Z0
+	VFNMADD231PD 512(DX), Z10, Z1
+	VFNMADD231PD 512(DX), Z11, Z2
+	VFNMADD132PD 640(DX), Z4, Z8
+	VFNMADD132PD 640(DX), Z0, Z9
+	VFNMADD132PD 640(DX), Z1, Z10
+	VFNMADD132PD 640(DX), Z2, Z11
+	VMOVUPD      896(DX), Z0
+	VFMADD231PD  768(DX), Z8, Z0
+	VMOVUPD      896(DX), Z1
+	VFMADD231PD  768(DX), Z9, Z1
+	VMOVUPD      896(DX), Z2
+	VFMADD231PD  768(DX), Z10, Z2
+	VMOVUPD      896(DX), Z4
+	VFMADD231PD  768(DX), Z11, Z4
+	VFMADD213PD  1024(DX), Z8, Z0
+	VFMADD213PD  1024(DX), Z9, Z1
+	VFMADD213PD  1024(DX), Z10, Z2
+	VFMADD213PD  1024(DX), Z11, Z4
+	VFMADD213PD  1152(DX), Z8, Z0
+	VFMADD213PD  1152(DX), Z9, Z1
+	VFMADD213PD  1152(DX), Z10, Z2
+	VFMADD213PD  1152(DX), Z11, Z4
+	VFMADD213PD  1280(DX), Z8, Z0
+	VFMADD213PD  1280(DX), Z9, Z1
+	VFMADD213PD  1280(DX), Z10, Z2
+	VFMADD213PD  1280(DX), Z11, Z4
+	VFMADD213PD  1408(DX), Z8, Z0
+	VFMADD213PD  1408(DX), Z9, Z1
+	VFMADD213PD  1408(DX), Z10, Z2
+	VFMADD213PD  1408(DX), Z11, Z4
+	VFMADD213PD  1536(DX), Z8, Z0
+	VFMADD213PD  1536(DX), Z9, Z1
+	VFMADD213PD  1536(DX), Z10, Z2
+	VFMADD213PD  1536(DX), Z11, Z4
+	VFMADD213PD  1664(DX), Z8, Z0
+	VFMADD213PD  1664(DX), Z9, Z1
+	VFMADD213PD  1664(DX), Z10, Z2
+	VFMADD213PD  1664(DX), Z11, Z4
+	VFMADD213PD  1792(DX), Z8, Z0
+	VFMADD213PD  1792(DX), Z9, Z1
+	VFMADD213PD  1792(DX), Z10, Z2
+	VFMADD213PD  1792(DX), Z11, Z4
+	VFMADD213PD  1920(DX), Z8, Z0
+	VFMADD213PD  1920(DX), Z9, Z1
+	VFMADD213PD  1920(DX), Z10, Z2
+	VFMADD213PD  1920(DX), Z11, Z4
 	VMULPD       Z8, Z8, Z12
 	VMULPD       Z9, Z9, Z13
 	VMULPD       Z10, Z10, Z14
@@ -1182,18 +1506,18 @@ loop32:
 	VPSLLQ       $0x34, Z5, Z3
 	VPSLLQ       $0x34, Z6, Z5
 	VPSLLQ       $0x34, Z7, Z6
-	VSUBPD       constants<>+1024(SB), Z2, Z7
-	VSUBPD       constants<>+1024(SB), Z3, Z9
-	VSUBPD       constants<>+1024(SB), Z5, Z10
-	VSUBPD       constants<>+1024(SB), Z6, Z11
+	VSUBPD       2048(DX), Z2, Z7
+	VSUBPD       2048(DX), Z3, Z9
+	VSUBPD       2048(DX), Z5, Z10
+	VSUBPD       2048(DX), Z6, Z11
 	VFMADD213PD  Z7, Z4, Z2
 	VFMADD213PD  Z9, Z8, Z3
 	VFMADD213PD  Z10, Z0, Z5
 	VFMADD213PD  Z11, Z1, Z6
-	VMOVUPD      Z2, (DX)(AX*8)
-	VMOVUPD      Z3, 64(DX)(AX*8)
-	VMOVUPD      Z5, 128(DX)(AX*8)
-	VMOVUPD      Z6, 192(DX)(AX*8)
+	VMOVUPD      Z2, (BX)(AX*8)
+	VMOVUPD      Z3, 64(BX)(AX*8)
+	VMOVUPD      Z5, 128(BX)(AX*8)
+	VMOVUPD      Z6, 192(BX)(AX*8)
 	ADDQ         $0x20, AX
 
 test32:
@@ -1204,44 +1528,44 @@ test32:
 	JMP  test16
 
 loop16:
-	VMOVUPD      constants<>+0(SB), Z1
-	VMAXPD       (BX)(AX*8), Z1, Z0
-	VMOVUPD      constants<>+0(SB), Z2
-	VMAXPD       64(BX)(AX*8), Z2, Z1
-	VMOVUPD      constants<>+64(SB), Z3
+	VMOVUPD      (DX), Z1
+	VMAXPD       (SI)(AX*8), Z1, Z0
+	VMOVUPD      (DX), Z2
+	VMAXPD       64(SI)(AX*8), Z2, Z1
+	VMOVUPD      128(DX), Z3
 	VMINPD       Z0, Z3, Z2
-	VMOVUPD      constants<>+64(SB), Z3
+	VMOVUPD      128(DX), Z3
 	VMINPD       Z1, Z3, Z0
-	VMOVUPD      constants<>+192(SB), Z1
-	VFMADD231PD  constants<>+128(SB), Z2, Z1
-	VMOVUPD      constants<>+192(SB), Z3
-	VFMADD231PD  constants<>+128(SB), Z0, Z3
-	VSUBPD       constants<>+192(SB), Z1, Z4
-	VSUBPD       constants<>+192(SB), Z3, Z5
-	VFNMADD231PD constants<>+256(SB), Z4, Z2
-	VFNMADD231PD constants<>+256(SB), Z5, Z0
-	VFNMADD132PD constants<>+320(SB), Z2, Z4
-	VFNMADD132PD constants<>+320(SB), Z0, Z5
-	VMOVUPD      constants<>+448(SB), Z0
-	VFMADD231PD  constants<>+384(SB), Z4, Z0
-	VMOVUPD      constants<>+448(SB), Z2
-	VFMADD231PD  constants<>+384(SB), Z5, Z2
-	VFMADD213PD  constants<>+512(SB), Z4, Z0
-	VFMADD213PD  constants<>+512(SB), Z5, Z2
-	VFMADD213PD  constants<>+576(SB), Z4, Z0
-	VFMADD213PD  constants<>+576(SB), Z5, Z2
-	VFMADD213PD  constants<>+640(SB), Z4, Z0
-	VFMADD213PD  constants<>+640(SB), Z5, Z2
-	VFMADD213PD  constants<>+704(SB), Z4, Z0
-	VFMADD213PD  constants<>+704(SB), Z5, Z2
-	VFMADD213PD  constants<>+768(SB), Z4, Z0
-	VFMADD213PD  constants<>+768(SB), Z5, Z2
-	VFMADD213PD  constants<>+832(SB), Z4, Z0
-	VFMADD213PD  constants<>+832(SB), Z5, Z2
-	VFMADD213PD  constants<>+896(SB), Z4, Z0
-	VFMADD213PD  constants<>+896(SB), Z5, Z2
-	VFMADD213PD  constants<>+960(SB), Z4, Z0
-	VFMADD213PD  constants<>+960(SB), Z5, Z2
+	VMOVUPD      384(DX), Z1
+	VFMADD231PD  256(DX), Z2, Z1
+	VMOVUPD      384(DX), Z3
+	VFMADD231PD  256(DX), Z0, Z3
+	VSUBPD       384(DX), Z1, Z4
+	VSUBPD       384(DX), Z3, Z5
+	VFNMADD231PD 512(DX), Z4, Z2
+	VFNMADD231PD 512(DX), Z5, Z0
+	VFNMADD132PD 640(DX), Z2, Z4
+	VFNMADD132PD 640(DX), Z0, Z5
+	VMOVUPD      896(DX), Z0
+	VFMADD231PD  768(DX), Z4, Z0
+	VMOVUPD      896(DX), Z2
+	VFMADD231PD  768(DX), Z5, Z2
+	VFMADD213PD  1024(DX), Z4, Z0
+	VFMADD213PD  1024(DX), Z5, Z2
+	VFMADD213PD  1152(DX), Z4, Z0
+	VFMADD213PD  1152(DX), Z5, Z2
+	VFMADD213PD  1280(DX), Z4, Z0
+	VFMADD213PD  1280(DX), Z5, Z2
+	VFMADD213PD  1408(DX), Z4, Z0
+	VFMADD213PD  1408(DX), Z5, Z2
+	VFMADD213PD  1536(DX), Z4, Z0
+	VFMADD213PD  1536(DX), Z5, Z2
+	VFMADD213PD  1664(DX), Z4, Z0
+	VFMADD213PD  1664(DX), Z5, Z2
+	VFMADD213PD  1792(DX), Z4, Z0
+	VFMADD213PD  1792(DX), Z5, Z2
+	VFMADD213PD  1920(DX), Z4, Z0
+	VFMADD213PD  1920(DX), Z5, Z2
 	VMULPD       Z4, Z4, Z6
 	VMULPD       Z5, Z5, Z7
 	VMULPD       Z6, Z0, Z8
@@ -1250,12 +1574,12 @@ loop16:
 	VADDPD       Z5, Z0, Z4
 	VPSLLQ       $0x34, Z1, Z0
 	VPSLLQ       $0x34, Z3, Z1
-	VSUBPD       constants<>+1024(SB), Z0, Z3
-	VSUBPD       constants<>+1024(SB), Z1, Z5
+	VSUBPD       2048(DX), Z0, Z3
+	VSUBPD       2048(DX), Z1, Z5
 	VFMADD213PD  Z3, Z2, Z0
 	VFMADD213PD  Z5, Z4, Z1
-	VMOVUPD      Z0, (DX)(AX*8)
-	VMOVUPD      Z1, 64(DX)(AX*8)
+	VMOVUPD      Z0, (BX)(AX*8)
+	VMOVUPD      Z1, 64(BX)(AX*8)
 	ADDQ         $0x10, AX
 
 test16:
@@ -1268,83 +1592,85 @@ test16:
 // Requires: AVX, AVX2, FMA3
 TEXT ·stirlingAVX2(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), CX
-	MOVQ r+0(FP), DX
-	MOVQ rho+8(FP), BX
-	MOVQ x+16(FP), SI
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ r+0(FP), BX
+	MOVQ rho+8(FP), SI
+	MOVQ x+16(FP), DI
 	XORQ AX, AX
 	SUBQ $0x04, CX
 	JMP  test4
 
 loop4:
-	VMOVUPD      constants<>+1024(SB), Y1
-	VADDPD       (SI)(AX*8), Y1, Y0
-	VPSUBQ       (SI)(AX*8), Y0, Y1
-	VPADDQ       constants<>+1088(SB), Y1, Y2
-	VANDPD       constants<>+1152(SB), Y2, Y1
-	VMOVUPD      (SI)(AX*8), Y3
+	VMOVUPD      2048(DX), Y1
+	VADDPD       (DI)(AX*8), Y1, Y0
+	VPSUBQ       (DI)(AX*8), Y0, Y1
+	VPADDQ       2176(DX), Y1, Y2
+	VANDPD       2304(DX), Y2, Y1
+	VMOVUPD      (DI)(AX*8), Y3
 	VPADDQ       Y1, Y3, Y2
 	VADDPD       Y2, Y0, Y3
 	VMULPD       Y0, Y3, Y4
-	VMOVUPD      constants<>+1024(SB), Y6
+	VMOVUPD      2048(DX), Y6
 	VDIVPD       Y4, Y6, Y5
 	VMULPD       Y3, Y5, Y4
 	VMULPD       Y4, Y4, Y3
-	VMOVUPD      constants<>+1280(SB), Y6
-	VFMADD231PD  constants<>+1216(SB), Y3, Y6
-	VFMADD213PD  constants<>+1344(SB), Y3, Y6
-	VFMADD213PD  constants<>+1408(SB), Y3, Y6
-	VFMADD213PD  constants<>+1472(SB), Y3, Y6
-	VFMADD213PD  constants<>+1536(SB), Y3, Y6
-	VMOVUPD      constants<>+1664(SB), Y7
-	VFMADD231PD  constants<>+1600(SB), Y3, Y7
-	VFMADD213PD  constants<>+1728(SB), Y3, Y7
-	VFMADD213PD  constants<>+1792(SB), Y3, Y7
-	VFMADD213PD  constants<>+1856(SB), Y3, Y7
-	VFMADD213PD  constants<>+1024(SB), Y3, Y7
+	VMOVUPD      2560(DX), Y6
+	VFMADD231PD  2432(DX), Y3, Y6
+	VFMADD213PD  2688(DX), Y3, Y6
+	VFMADD213PD  2816(DX), Y3, Y6
+	VFMADD213PD  2944(DX), Y3, Y6
+	VFMADD213PD  3072(DX), Y3, Y6
+	VMOVUPD      3328(DX), Y7
+	VFMADD231PD  3200(DX), Y3, Y7
+	VFMADD213PD  3456(DX), Y3, Y7
+	VFMADD213PD  3584(DX), Y3, Y7
+	VFMADD213PD  3712(DX), Y3, Y7
+	VFMADD213PD  2048(DX), Y3, Y7
 	VDIVPD       Y7, Y6, Y8
-	VMOVUPD      constants<>+1920(SB), Y7
-	VADDPD       (SI)(AX*8), Y7, Y6
-	VMOVUPD      (SI)(AX*8), Y9
+	VMOVUPD      3840(DX), Y7
+	VADDPD       (DI)(AX*8), Y7, Y6
+	VMOVUPD      (DI)(AX*8), Y9
 	VSUBPD       Y2, Y9, Y7
-	VADDPD       constants<>+1024(SB), Y7, Y2
+	VADDPD       2048(DX), Y7, Y2
 	VMULPD       Y0, Y5, Y7
 	VMULPD       Y7, Y2, Y0
 	VMULPD       Y0, Y0, Y2
-	VMOVUPD      constants<>+2048(SB), Y5
-	VFMADD231PD  constants<>+1984(SB), Y2, Y5
-	VFMADD213PD  constants<>+2112(SB), Y2, Y5
-	VFMADD213PD  constants<>+2176(SB), Y2, Y5
-	VFMADD213PD  constants<>+2240(SB), Y2, Y5
-	VFMADD213PD  constants<>+2304(SB), Y2, Y5
-	VFMADD213PD  constants<>+2368(SB), Y2, Y5
-	VFMADD213PD  constants<>+2432(SB), Y5, Y2
-	VPADDQ       constants<>+2496(SB), Y1, Y5
+	VMOVUPD      4096(DX), Y5
+	VFMADD231PD  3968(DX), Y2, Y5
+	VFMADD213PD  4224(DX), Y2, Y5
+	VFMADD213PD  4352(DX), Y2, Y5
+	VFMADD213PD  4480(DX), Y2, Y5
+	VFMADD213PD  4608(DX), Y2, Y5
+	VFMADD213PD  4736(DX), Y2, Y5
+	VFMADD213PD  4864(DX), Y5, Y2
+	VPADDQ       4992(DX), Y1, Y5
 	VPSRLQ       $0x34, Y5, Y1
-	VORPD        constants<>+2560(SB), Y1, Y5
-	VSUBPD       constants<>+2624(SB), Y5, Y1
-	VMULPD       constants<>+2688(SB), Y1, Y5
+	VORPD        5120(DX), Y1, Y5
+	VSUBPD       5248(DX), Y5, Y1
+	VMULPD       5376(DX), Y1, Y5
 	VFMADD213PD  Y5, Y2, Y0
-	VMOVUPD      constants<>+2752(SB), Y1
+	VMOVUPD      5504(DX), Y1
 	VFMADD231PD  Y0, Y6, Y1
 	VFMADD213PD  Y1, Y4, Y8
-	VMOVUPD      constants<>+2880(SB), Y1
-	VFMADD231PD  constants<>+2816(SB), Y3, Y1
-	VFMADD213PD  constants<>+2944(SB), Y3, Y1
-	VFMADD213PD  constants<>+3008(SB), Y3, Y1
-	VFMADD213PD  constants<>+3072(SB), Y3, Y1
-	VFMADD213PD  constants<>+3136(SB), Y3, Y1
-	VMOVUPD      constants<>+3264(SB), Y2
-	VFMADD231PD  constants<>+3200(SB), Y3, Y2
-	VFMADD213PD  constants<>+3328(SB), Y3, Y2
-	VFMADD213PD  constants<>+3392(SB), Y3, Y2
-	VFMADD213PD  constants<>+3456(SB), Y3, Y2
-	VFMADD213PD  constants<>+1024(SB), Y3, Y2
+	VMOVUPD      5760(DX), Y1
+	VFMADD231PD  5632(DX), Y3, Y1
+	VFMADD213PD  5888(DX), Y3, Y1
+	VFMADD213PD  6016(DX), Y3, Y1
+	VFMADD213PD  6144(DX), Y3, Y1
+	VFMADD213PD  6272(DX), Y3, Y1
+	VMOVUPD      6528(DX), Y2
+	VFMADD231PD  6400(DX), Y3, Y2
+	VFMADD213PD  6656(DX), Y3, Y2
+	VFMADD213PD  6784(DX), Y3, Y2
+	VFMADD213PD  6912(DX), Y3, Y2
+	VFMADD213PD  2048(DX), Y3, Y2
 	VDIVPD       Y2, Y1, Y5
 	VFMADD213PD  Y0, Y3, Y5
-	VMULPD       (SI)(AX*8), Y5, Y0
+	VMULPD       (DI)(AX*8), Y5, Y0
 	VFNMADD213PD Y0, Y6, Y4
-	VMOVUPD      Y8, (DX)(AX*8)
-	VMOVUPD      Y4, (BX)(AX*8)
+	VMOVUPD      Y8, (BX)(AX*8)
+	VMOVUPD      Y4, (SI)(AX*8)
 	ADDQ         $0x04, AX
 
 test4:
@@ -1357,34 +1683,36 @@ test4:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·stirlingAVX512(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), CX
-	MOVQ r+0(FP), DX
-	MOVQ rho+8(FP), BX
-	MOVQ x+16(FP), SI
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ r+0(FP), BX
+	MOVQ rho+8(FP), SI
+	MOVQ x+16(FP), DI
 	XORQ AX, AX
 	SUBQ $0x18, CX
 	JMP  test24
 
 loop24:
-	VMOVUPD      constants<>+1024(SB), Z1
-	VADDPD       (SI)(AX*8), Z1, Z0
-	VMOVUPD      constants<>+1024(SB), Z2
-	VADDPD       64(SI)(AX*8), Z2, Z1
-	VMOVUPD      constants<>+1024(SB), Z3
-	VADDPD       128(SI)(AX*8), Z3, Z2
-	VPSUBQ       (SI)(AX*8), Z0, Z3
-	VPSUBQ       64(SI)(AX*8), Z1, Z4
-	VPSUBQ       128(SI)(AX*8), Z2, Z5
-	VPADDQ       constants<>+1088(SB), Z3, Z6
-	VPADDQ       constants<>+1088(SB), Z4, Z3
-	VPADDQ       constants<>+1088(SB), Z5, Z4
-	VANDPD       constants<>+1152(SB), Z6, Z5
-	VANDPD       constants<>+1152(SB), Z3, Z6
-	VANDPD       constants<>+1152(SB), Z4, Z3
-	VMOVUPD      (SI)(AX*8), Z7
+	VMOVUPD      2048(DX), Z1
+	VADDPD       (DI)(AX*8), Z1, Z0
+	VMOVUPD      2048(DX), Z2
+	VADDPD       64(DI)(AX*8), Z2, Z1
+	VMOVUPD      2048(DX), Z3
+	VADDPD       128(DI)(AX*8), Z3, Z2
+	VPSUBQ       (DI)(AX*8), Z0, Z3
+	VPSUBQ       64(DI)(AX*8), Z1, Z4
+	VPSUBQ       128(DI)(AX*8), Z2, Z5
+	VPADDQ       2176(DX), Z3, Z6
+	VPADDQ       2176(DX), Z4, Z3
+	VPADDQ       2176(DX), Z5, Z4
+	VANDPD       2304(DX), Z6, Z5
+	VANDPD       2304(DX), Z3, Z6
+	VANDPD       2304(DX), Z4, Z3
+	VMOVUPD      (DI)(AX*8), Z7
 	VPADDQ       Z5, Z7, Z4
-	VMOVUPD      64(SI)(AX*8), Z8
+	VMOVUPD      64(DI)(AX*8), Z8
 	VPADDQ       Z6, Z8, Z7
-	VMOVUPD      128(SI)(AX*8), Z9
+	VMOVUPD      128(DI)(AX*8), Z9
 	VPADDQ       Z3, Z9, Z8
 	VADDPD       Z4, Z0, Z9
 	VADDPD       Z7, Z1, Z10
@@ -1392,11 +1720,11 @@ loop24:
 	VMULPD       Z0, Z9, Z12
 	VMULPD       Z1, Z10, Z13
 	VMULPD       Z2, Z11, Z14
-	VMOVUPD      constants<>+1024(SB), Z16
+	VMOVUPD      2048(DX), Z16
 	VDIVPD       Z12, Z16, Z15
-	VMOVUPD      constants<>+1024(SB), Z16
+	VMOVUPD      2048(DX), Z16
 	VDIVPD       Z13, Z16, Z12
-	VMOVUPD      constants<>+1024(SB), Z16
+	VMOVUPD      2048(DX), Z16
 	VDIVPD       Z14, Z16, Z13
 	VMULPD       Z9, Z15, Z14
 	VMULPD       Z10, Z12, Z9
@@ -1404,60 +1732,60 @@ loop24:
 	VMULPD       Z14, Z14, Z11
 	VMULPD       Z9, Z9, Z16
 	VMULPD       Z10, Z10, Z17
-	VMOVUPD      constants<>+1280(SB), Z18
-	VFMADD231PD  constants<>+1216(SB), Z11, Z18
-	VMOVUPD      constants<>+1280(SB), Z19
-	VFMADD231PD  constants<>+1216(SB), Z16, Z19
-	VMOVUPD      constants<>+1280(SB), Z20
-	VFMADD231PD  constants<>+1216(SB), Z17, Z20
-	VFMADD213PD  constants<>+1344(SB), Z11, Z18
-	VFMADD213PD  constants<>+1344(SB), Z16, Z19
-	VFMADD213PD  constants<>+1344(SB), Z17, Z20
-	VFMADD213PD  constants<>+1408(SB), Z11, Z18
-	VFMADD213PD  constants<>+1408(SB), Z16, Z19
-	VFMADD213PD  constants<>+1408(SB), Z17, Z20
-	VFMADD213PD  constants<>+1472(SB), Z11, Z18
-	VFMADD213PD  constants<>+1472(SB), Z16, Z19
-	VFMADD213PD  constants<>+1472(SB), Z17, Z20
-	VFMADD213PD  constants<>+1536(SB), Z11, Z18
-	VFMADD213PD  constants<>+1536(SB), Z16, Z19
-	VFMADD213PD  constants<>+1536(SB), Z17, Z20
-	VMOVUPD      constants<>+1664(SB), Z21
-	VFMADD231PD  constants<>+1600(SB), Z11, Z21
-	VMOVUPD      constants<>+1664(SB), Z22
-	VFMADD231PD  constants<>+1600(SB), Z16, Z22
-	VMOVUPD      constants<>+1664(SB), Z23
-	VFMADD231PD  constants<>+1600(SB), Z17, Z23
-	VFMADD213PD  constants<>+1728(SB), Z11, Z21
-	VFMADD213PD  constants<>+1728(SB), Z16, Z22
-	VFMADD213PD  constants<>+1728(SB), Z17, Z23
-	VFMADD213PD  constants<>+1792(SB), Z11, Z21
-	VFMADD213PD  constants<>+1792(SB), Z16, Z22
-	VFMADD213PD  constants<>+1792(SB), Z17, Z23
-	VFMADD213PD  constants<>+1856(SB), Z11, Z21
-	VFMADD213PD  constants<>+1856(SB), Z16, Z22
-	VFMADD213PD  constants<>+1856(SB), Z17, Z23
-	VFMADD213PD  constants<>+1024(SB), Z11, Z21
-	VFMADD213PD  constants<>+1024(SB), Z16, Z22
-	VFMADD213PD  constants<>+1024(SB), Z17, Z23
+	VMOVUPD      2560(DX), Z18
+	VFMADD231PD  2432(DX), Z11, Z18
+	VMOVUPD      2560(DX), Z19
+	VFMADD231PD  2432(DX), Z16, Z19
+	VMOVUPD      2560(DX), Z20
+	VFMADD231PD  2432(DX), Z17, Z20
+	VFMADD213PD  2688(DX), Z11, Z18
+	VFMADD213PD  2688(DX), Z16, Z19
+	VFMADD213PD  2688(DX), Z17, Z20
+	VFMADD213PD  2816(DX), Z11, Z18
+	VFMADD213PD  2816(DX), Z16, Z19
+	VFMADD213PD  2816(DX), Z17, Z20
+	VFMADD213PD  2944(DX), Z11, Z18
+	VFMADD213PD  2944(DX), Z16, Z19
+	VFMADD213PD  2944(DX), Z17, Z20
+	VFMADD213PD  3072(DX), Z11, Z18
+	VFMADD213PD  3072(DX), Z16, Z19
+	VFMADD213PD  3072(DX), Z17, Z20
+	VMOVUPD      3328(DX), Z21
+	VFMADD231PD  3200(DX), Z11, Z21
+	VMOVUPD      3328(DX), Z22
+	VFMADD231PD  3200(DX), Z16, Z22
+	VMOVUPD      3328(DX), Z23
+	VFMADD231PD  3200(DX), Z17, Z23
+	VFMADD213PD  3456(DX), Z11, Z21
+	VFMADD213PD  3456(DX), Z16, Z22
+	VFMADD213PD  3456(DX), Z17, Z23
+	VFMADD213PD  3584(DX), Z11, Z21
+	VFMADD213PD  3584(DX), Z16, Z22
+	VFMADD213PD  3584(DX), Z17, Z23
+	VFMADD213PD  3712(DX), Z11, Z21
+	VFMADD213PD  3712(DX), Z16, Z22
+	VFMADD213PD  3712(DX), Z17, Z23
+	VFMADD213PD  2048(DX), Z11, Z21
+	VFMADD213PD  2048(DX), Z16, Z22
+	VFMADD213PD  2048(DX), Z17, Z23
 	VDIVPD       Z21, Z18, Z24
 	VDIVPD       Z22, Z19, Z18
 	VDIVPD       Z23, Z20, Z19
-	VMOVUPD      constants<>+1920(SB), Z21
-	VADDPD       (SI)(AX*8), Z21, Z20
-	VMOVUPD      constants<>+1920(SB), Z22
-	VADDPD       64(SI)(AX*8), Z22, Z21
-	VMOVUPD      constants<>+1920(SB), Z23
-	VADDPD       128(SI)(AX*8), Z23, Z22
-	VMOVUPD      (SI)(AX*8), Z25
+	VMOVUPD      3840(DX), Z21
+	VADDPD       (DI)(AX*8), Z21, Z20
+	VMOVUPD      3840(DX), Z22
+	VADDPD       64(DI)(AX*8), Z22, Z21
+	VMOVUPD      3840(DX), Z23
+	VADDPD       128(DI)(AX*8), Z23, Z22
+	VMOVUPD      (DI)(AX*8), Z25
 	VSUBPD       Z4, Z25, Z23
-	VMOVUPD      64(SI)(AX*8), Z25
+	VMOVUPD      64(DI)(AX*8), Z25
 	VSUBPD       Z7, Z25, Z4
-	VMOVUPD      128(SI)(AX*8), Z25
+	VMOVUPD      128(DI)(AX*8), Z25
 	VSUBPD       Z8, Z25, Z7
-	VADDPD       constants<>+1024(SB), Z23, Z8
-	VADDPD       constants<>+1024(SB), Z4, Z23
-	VADDPD       constants<>+1024(SB), Z7, Z4
+	VADDPD       2048(DX), Z23, Z8
+	VADDPD       2048(DX), Z4, Z23
+	VADDPD       2048(DX), Z7, Z4
 	VMULPD       Z0, Z15, Z7
 	VMULPD       Z1, Z12, Z0
 	VMULPD       Z2, Z13, Z1
@@ -1467,111 +1795,111 @@ loop24:
 	VMULPD       Z2, Z2, Z1
 	VMULPD       Z7, Z7, Z4
 	VMULPD       Z0, Z0, Z8
-	VMOVUPD      constants<>+2048(SB), Z12
-	VFMADD231PD  constants<>+1984(SB), Z1, Z12
-	VMOVUPD      constants<>+2048(SB), Z13
-	VFMADD231PD  constants<>+1984(SB), Z4, Z13
-	VMOVUPD      constants<>+2048(SB), Z15
-	VFMADD231PD  constants<>+1984(SB), Z8, Z15
-	VFMADD213PD  constants<>+2112(SB), Z1, Z12
-	VFMADD213PD  constants<>+2112(SB), Z4, Z13
-	VFMADD213PD  constants<>+2112(SB), Z8, Z15
-	VFMADD213PD  constants<>+2176(SB), Z1, Z12
-	VFMADD213PD  constants<>+2176(SB), Z4, Z13
-	VFMADD213PD  constants<>+2176(SB), Z8, Z15
-	VFMADD213PD  constants<>+2240(SB), Z1, Z12
-	VFMADD213PD  constants<>+2240(SB), Z4, Z13
-	VFMADD213PD  constants<>+2240(SB), Z8, Z15
-	VFMADD213PD  constants<>+2304(SB), Z1, Z12
-	VFMADD213PD  constants<>+2304(SB), Z4, Z13
-	VFMADD213PD  constants<>+2304(SB), Z8, Z15
-	VFMADD213PD  constants<>+2368(SB), Z1, Z12
-	VFMADD213PD  constants<>+2368(SB), Z4, Z13
-	VFMADD213PD  constants<>+2368(SB), Z8, Z15
-	VFMADD213PD  constants<>+2432(SB), Z12, Z1
-	VFMADD213PD  constants<>+2432(SB), Z13, Z4
-	VFMADD213PD  constants<>+2432(SB), Z15, Z8
-	VPADDQ       constants<>+2496(SB), Z5, Z12
-	VPADDQ       constants<>+2496(SB), Z6, Z5
-	VPADDQ       constants<>+2496(SB), Z3, Z6
+	VMOVUPD      4096(DX), Z12
+	VFMADD231PD  3968(DX), Z1, Z12
+	VMOVUPD      4096(DX), Z13
+	VFMADD231PD  3968(DX), Z4, Z13
+	VMOVUPD      4096(DX), Z15
+	VFMADD231PD  3968(DX), Z8, Z15
+	VFMADD213PD  4224(DX), Z1, Z12
+	VFMADD213PD  4224(DX), Z4, Z13
+	VFMADD213PD  4224(DX), Z8, Z15
+	VFMADD213PD  4352(DX), Z1, Z12
+	VFMADD213PD  4352(DX), Z4, Z13
+	VFMADD213PD  4352(DX), Z8, Z15
+	VFMADD213PD  4480(DX), Z1, Z12
+	VFMADD213PD  4480(DX), Z4, Z13
+	VFMADD213PD  4480(DX), Z8, Z15
+	VFMADD213PD  4608(DX), Z1, Z12
+	VFMADD213PD  4608(DX), Z4, Z13
+	VFMADD213PD  4608(DX), Z8, Z15
+	VFMADD213PD  4736(DX), Z1, Z12
+	VFMADD213PD  4736(DX), Z4, Z13
+	VFMADD213PD  4736(DX), Z8, Z15
+	VFMADD213PD  4864(DX), Z12, Z1
+	VFMADD213PD  4864(DX), Z13, Z4
+	VFMADD213PD  4864(DX), Z15, Z8
+	VPADDQ       4992(DX), Z5, Z12
+	VPADDQ       4992(DX), Z6, Z5
+	VPADDQ       4992(DX), Z3, Z6
 	VPSRLQ       $0x34, Z12, Z3
 	VPSRLQ       $0x34, Z5, Z12
 	VPSRLQ       $0x34, Z6, Z5
-	VORPD        constants<>+2560(SB), Z3, Z6
-	VORPD        constants<>+2560(SB), Z12, Z3
-	VORPD        constants<>+2560(SB), Z5, Z12
-	VSUBPD       constants<>+2624(SB), Z6, Z5
-	VSUBPD       constants<>+2624(SB), Z3, Z6
-	VSUBPD       constants<>+2624(SB), Z12, Z3
-	VMULPD       constants<>+2688(SB), Z5, Z12
-	VMULPD       constants<>+2688(SB), Z6, Z5
-	VMULPD       constants<>+2688(SB), Z3, Z6
+	VORPD        5120(DX), Z3, Z6
+	VORPD        5120(DX), Z12, Z3
+	VORPD        5120(DX), Z5, Z12
+	VSUBPD       5248(DX), Z6, Z5
+	VSUBPD       5248(DX), Z3, Z6
+	VSUBPD       5248(DX), Z12, Z3
+	VMULPD       5376(DX), Z5, Z12
+	VMULPD       5376(DX), Z6, Z5
+	VMULPD       5376(DX), Z3, Z6
 	VFMADD213PD  Z12, Z1, Z2
 	VFMADD213PD  Z5, Z4, Z7
 	VFMADD213PD  Z6, Z8, Z0
-	VMOVUPD      constants<>+2752(SB), Z1
+	VMOVUPD      5504(DX), Z1
 	VFMADD231PD  Z2, Z20, Z1
-	VMOVUPD      constants<>+2752(SB), Z3
+	VMOVUPD      5504(DX), Z3
 	VFMADD231PD  Z7, Z21, Z3
-	VMOVUPD      constants<>+2752(SB), Z4
+	VMOVUPD      5504(DX), Z4
 	VFMADD231PD  Z0, Z22, Z4
 	VFMADD213PD  Z1, Z14, Z24
 	VFMADD213PD  Z3, Z9, Z18
 	VFMADD213PD  Z4, Z10, Z19
-	VMOVUPD      constants<>+2880(SB), Z1
-	VFMADD231PD  constants<>+2816(SB), Z11, Z1
-	VMOVUPD      constants<>+2880(SB), Z3
-	VFMADD231PD  constants<>+2816(SB), Z16, Z3
-	VMOVUPD      constants<>+2880(SB), Z4
-	VFMADD231PD  constants<>+2816(SB), Z17, Z4
-	VFMADD213PD  constants<>+2944(SB), Z11, Z1
-	VFMADD213PD  constants<>+2944(SB), Z16, Z3
-	VFMADD213PD  constants<>+2944(SB), Z17, Z4
-	VFMADD213PD  constants<>+3008(SB), Z11, Z1
-	VFMADD213PD  constants<>+3008(SB), Z16, Z3
-	VFMADD213PD  constants<>+3008(SB), Z17, Z4
-	VFMADD213PD  constants<>+3072(SB), Z11, Z1
-	VFMADD213PD  constants<>+3072(SB), Z16, Z3
-	VFMADD213PD  constants<>+3072(SB), Z17, Z4
-	VFMADD213PD  constants<>+3136(SB), Z11, Z1
-	VFMADD213PD  constants<>+3136(SB), Z16, Z3
-	VFMADD213PD  constants<>+3136(SB), Z17, Z4
-	VMOVUPD      constants<>+3264(SB), Z5
-	VFMADD231PD  constants<>+3200(SB), Z11, Z5
-	VMOVUPD      constants<>+3264(SB), Z6
-	VFMADD231PD  constants<>+3200(SB), Z16, Z6
-	VMOVUPD      constants<>+3264(SB), Z8
-	VFMADD231PD  constants<>+3200(SB), Z17, Z8
-	VFMADD213PD  constants<>+3328(SB), Z11, Z5
-	VFMADD213PD  constants<>+3328(SB), Z16, Z6
-	VFMADD213PD  constants<>+3328(SB), Z17, Z8
-	VFMADD213PD  constants<>+3392(SB), Z11, Z5
-	VFMADD213PD  constants<>+3392(SB), Z16, Z6
-	VFMADD213PD  constants<>+3392(SB), Z17, Z8
-	VFMADD213PD  constants<>+3456(SB), Z11, Z5
-	VFMADD213PD  constants<>+3456(SB), Z16, Z6
-	VFMADD213PD  constants<>+3456(SB), Z17, Z8
-	VFMADD213PD  constants<>+1024(SB), Z11, Z5
-	VFMADD213PD  constants<>+1024(SB), Z16, Z6
-	VFMADD213PD  constants<>+1024(SB), Z17, Z8
+	VMOVUPD      5760(DX), Z1
+	VFMADD231PD  5632(DX), Z11, Z1
+	VMOVUPD      5760(DX), Z3
+	VFMADD231PD  5632(DX), Z16, Z3
+	VMOVUPD      5760(DX), Z4
+	VFMADD231PD  5632(DX), Z17, Z4
+	VFMADD213PD  5888(DX), Z11, Z1
+	VFMADD213PD  5888(DX), Z16, Z3
+	VFMADD213PD  5888(DX), Z17, Z4
+	VFMADD213PD  6016(DX), Z11, Z1
+	VFMADD213PD  6016(DX), Z16, Z3
+	VFMADD213PD  6016(DX), Z17, Z4
+	VFMADD213PD  6144(DX), Z11, Z1
+	VFMADD213PD  6144(DX), Z16, Z3
+	VFMADD213PD  6144(DX), Z17, Z4
+	VFMADD213PD  6272(DX), Z11, Z1
+	VFMADD213PD  6272(DX), Z16, Z3
+	VFMADD213PD  6272(DX), Z17, Z4
+	VMOVUPD      6528(DX), Z5
+	VFMADD231PD  6400(DX), Z11, Z5
+	VMOVUPD      6528(DX), Z6
+	VFMADD231PD  6400(DX), Z16, Z6
+	VMOVUPD      6528(DX), Z8
+	VFMADD231PD  6400(DX), Z17, Z8
+	VFMADD213PD  6656(DX), Z11, Z5
+	VFMADD213PD  6656(DX), Z16, Z6
+	VFMADD213PD  6656(DX), Z17, Z8
+	VFMADD213PD  6784(DX), Z11, Z5
+	VFMADD213PD  6784(DX), Z16, Z6
+	VFMADD213PD  6784(DX), Z17, Z8
+	VFMADD213PD  6912(DX), Z11, Z5
+	VFMADD213PD  6912(DX), Z16, Z6
+	VFMADD213PD  6912(DX), Z17, Z8
+	VFMADD213PD  2048(DX), Z11, Z5
+	VFMADD213PD  2048(DX), Z16, Z6
+	VFMADD213PD  2048(DX), Z17, Z8
 	VDIVPD       Z5, Z1, Z12
 	VDIVPD       Z6, Z3, Z1
 	VDIVPD       Z8, Z4, Z3
 	VFMADD213PD  Z2, Z11, Z12
 	VFMADD213PD  Z7, Z16, Z1
 	VFMADD213PD  Z0, Z17, Z3
-	VMULPD       (SI)(AX*8), Z12, Z0
-	VMULPD       64(SI)(AX*8), Z1, Z2
-	VMULPD       128(SI)(AX*8), Z3, Z1
+	VMULPD       (DI)(AX*8), Z12, Z0
+	VMULPD       64(DI)(AX*8), Z1, Z2
+	VMULPD       128(DI)(AX*8), Z3, Z1
 	VFNMADD213PD Z0, Z20, Z14
 	VFNMADD213PD Z2, Z21, Z9
 	VFNMADD213PD Z1, Z22, Z10
-	VMOVUPD      Z24, (DX)(AX*8)
-	VMOVUPD      Z14, (BX)(AX*8)
-	VMOVUPD      Z18, 64(DX)(AX*8)
-	VMOVUPD      Z9, 64(BX)(AX*8)
-	VMOVUPD      Z19, 128(DX)(AX*8)
-	VMOVUPD      Z10, 128(BX)(AX*8)
+	VMOVUPD      Z24, (BX)(AX*8)
+	VMOVUPD      Z14, (SI)(AX*8)
+	VMOVUPD      Z18, 64(BX)(AX*8)
+	VMOVUPD      Z9, 64(SI)(AX*8)
+	VMOVUPD      Z19, 128(BX)(AX*8)
+	VMOVUPD      Z10, 128(SI)(AX*8)
 	ADDQ         $0x18, AX
 
 test24:
@@ -1582,75 +1910,75 @@ test24:
 	JMP  test8
 
 loop8:
-	VMOVUPD      constants<>+1024(SB), Z1
-	VADDPD       (SI)(AX*8), Z1, Z0
-	VPSUBQ       (SI)(AX*8), Z0, Z1
-	VPADDQ       constants<>+1088(SB), Z1, Z2
-	VANDPD       constants<>+1152(SB), Z2, Z1
-	VMOVUPD      (SI)(AX*8), Z3
+	VMOVUPD      2048(DX), Z1
+	VADDPD       (DI)(AX*8), Z1, Z0
+	VPSUBQ       (DI)(AX*8), Z0, Z1
+	VPADDQ       2176(DX), Z1, Z2
+	VANDPD       2304(DX), Z2, Z1
+	VMOVUPD      (DI)(AX*8), Z3
 	VPADDQ       Z1, Z3, Z2
 	VADDPD       Z2, Z0, Z3
 	VMULPD       Z0, Z3, Z4
-	VMOVUPD      constants<>+1024(SB), Z6
+	VMOVUPD      2048(DX), Z6
 	VDIVPD       Z4, Z6, Z5
 	VMULPD       Z3, Z5, Z4
 	VMULPD       Z4, Z4, Z3
-	VMOVUPD      constants<>+1280(SB), Z6
-	VFMADD231PD  constants<>+1216(SB), Z3, Z6
-	VFMADD213PD  constants<>+1344(SB), Z3, Z6
-	VFMADD213PD  constants<>+1408(SB), Z3, Z6
-	VFMADD213PD  constants<>+1472(SB), Z3, Z6
-	VFMADD213PD  constants<>+1536(SB), Z3, Z6
-	VMOVUPD      constants<>+1664(SB), Z7
-	VFMADD231PD  constants<>+1600(SB), Z3, Z7
-	VFMADD213PD  constants<>+1728(SB), Z3, Z7
-	VFMADD213PD  constants<>+1792(SB), Z3, Z7
-	VFMADD213PD  constants<>+1856(SB), Z3, Z7
-	VFMADD213PD  constants<>+1024(SB), Z3, Z7
+	VMOVUPD      2560(DX), Z6
+	VFMADD231PD  2432(DX), Z3, Z6
+	VFMADD213PD  2688(DX), Z3, Z6
+	VFMADD213PD  2816(DX), Z3, Z6
+	VFMADD213PD  2944(DX), Z3, Z6
+	VFMADD213PD  3072(DX), Z3, Z6
+	VMOVUPD      3328(DX), Z7
+	VFMADD231PD  3200(DX), Z3, Z7
+	VFMADD213PD  3456(DX), Z3, Z7
+	VFMADD213PD  3584(DX), Z3, Z7
+	VFMADD213PD  3712(DX), Z3, Z7
+	VFMADD213PD  2048(DX), Z3, Z7
 	VDIVPD       Z7, Z6, Z8
-	VMOVUPD      constants<>+1920(SB), Z7
-	VADDPD       (SI)(AX*8), Z7, Z6
-	VMOVUPD      (SI)(AX*8), Z9
+	VMOVUPD      3840(DX), Z7
+	VADDPD       (DI)(AX*8), Z7, Z6
+	VMOVUPD      (DI)(AX*8), Z9
 	VSUBPD       Z2, Z9, Z7
-	VADDPD       constants<>+1024(SB), Z7, Z2
+	VADDPD       2048(DX), Z7, Z2
 	VMULPD       Z0, Z5, Z7
 	VMULPD       Z7, Z2, Z0
 	VMULPD       Z0, Z0, Z2
-	VMOVUPD      constants<>+2048(SB), Z5
-	VFMADD231PD  constants<>+1984(SB), Z2, Z5
-	VFMADD213PD  constants<>+2112(SB), Z2, Z5
-	VFMADD213PD  constants<>+2176(SB), Z2, Z5
-	VFMADD213PD  constants<>+2240(SB), Z2, Z5
-	VFMADD213PD  constants<>+2304(SB), Z2, Z5
-	VFMADD213PD  constants<>+2368(SB), Z2, Z5
-	VFMADD213PD  constants<>+2432(SB), Z5, Z2
-	VPADDQ       constants<>+2496(SB), Z1, Z5
+	VMOVUPD      4096(DX), Z5
+	VFMADD231PD  3968(DX), Z2, Z5
+	VFMADD213PD  4224(DX), Z2, Z5
+	VFMADD213PD  4352(DX), Z2, Z5
+	VFMADD213PD  4480(DX), Z2, Z5
+	VFMADD213PD  4608(DX), Z2, Z5
+	VFMADD213PD  4736(DX), Z2, Z5
+	VFMADD213PD  4864(DX), Z5, Z2
+	VPADDQ       4992(DX), Z1, Z5
 	VPSRLQ       $0x34, Z5, Z1
-	VORPD        constants<>+2560(SB), Z1, Z5
-	VSUBPD       constants<>+2624(SB), Z5, Z1
-	VMULPD       constants<>+2688(SB), Z1, Z5
+	VORPD        5120(DX), Z1, Z5
+	VSUBPD       5248(DX), Z5, Z1
+	VMULPD       5376(DX), Z1, Z5
 	VFMADD213PD  Z5, Z2, Z0
-	VMOVUPD      constants<>+2752(SB), Z1
+	VMOVUPD      5504(DX), Z1
 	VFMADD231PD  Z0, Z6, Z1
 	VFMADD213PD  Z1, Z4, Z8
-	VMOVUPD      constants<>+2880(SB), Z1
-	VFMADD231PD  constants<>+2816(SB), Z3, Z1
-	VFMADD213PD  constants<>+2944(SB), Z3, Z1
-	VFMADD213PD  constants<>+3008(SB), Z3, Z1
-	VFMADD213PD  constants<>+3072(SB), Z3, Z1
-	VFMADD213PD  constants<>+3136(SB), Z3, Z1
-	VMOVUPD      constants<>+3264(SB), Z2
-	VFMADD231PD  constants<>+3200(SB), Z3, Z2
-	VFMADD213PD  constants<>+3328(SB), Z3, Z2
-	VFMADD213PD  constants<>+3392(SB), Z3, Z2
-	VFMADD213PD  constants<>+3456(SB), Z3, Z2
-	VFMADD213PD  constants<>+1024(SB), Z3, Z2
+	VMOVUPD      5760(DX), Z1
+	VFMADD231PD  5632(DX), Z3, Z1
+	VFMADD213PD  5888(DX), Z3, Z1
+	VFMADD213PD  6016(DX), Z3, Z1
+	VFMADD213PD  6144(DX), Z3, Z1
+	VFMADD213PD  6272(DX), Z3, Z1
+	VMOVUPD      6528(DX), Z2
+	VFMADD231PD  6400(DX), Z3, Z2
+	VFMADD213PD  6656(DX), Z3, Z2
+	VFMADD213PD  6784(DX), Z3, Z2
+	VFMADD213PD  6912(DX), Z3, Z2
+	VFMADD213PD  2048(DX), Z3, Z2
 	VDIVPD       Z2, Z1, Z5
 	VFMADD213PD  Z0, Z3, Z5
-	VMULPD       (SI)(AX*8), Z5, Z0
+	VMULPD       (DI)(AX*8), Z5, Z0
 	VFNMADD213PD Z0, Z6, Z4
-	VMOVUPD      Z8, (DX)(AX*8)
-	VMOVUPD      Z4, (BX)(AX*8)
+	VMOVUPD      Z8, (BX)(AX*8)
+	VMOVUPD      Z4, (SI)(AX*8)
 	ADDQ         $0x08, AX
 
 test8:
@@ -1663,6 +1991,8 @@ test8:
 // Requires: AVX
 TEXT ·addAVX2(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), CX
+	LEAQ constants<>+32(SB), AX
+	ANDQ $-64, AX
 	MOVQ out+0(FP), DX
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
@@ -1695,6 +2025,8 @@ test16:
 // Requires: AVX, AVX512F
 TEXT ·addAVX512(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), CX
+	LEAQ constants<>+32(SB), AX
+	ANDQ $-64, AX
 	MOVQ out+0(FP), DX
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
@@ -1743,6 +2075,8 @@ test16:
 // Requires: AVX
 TEXT ·subAVX2(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), CX
+	LEAQ constants<>+32(SB), AX
+	ANDQ $-64, AX
 	MOVQ out+0(FP), DX
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
@@ -1775,6 +2109,8 @@ test16:
 // Requires: AVX, AVX512F
 TEXT ·subAVX512(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), CX
+	LEAQ constants<>+32(SB), AX
+	ANDQ $-64, AX
 	MOVQ out+0(FP), DX
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
@@ -1823,6 +2159,8 @@ test16:
 // Requires: AVX
 TEXT ·mulAVX2(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), CX
+	LEAQ constants<>+32(SB), AX
+	ANDQ $-64, AX
 	MOVQ out+0(FP), DX
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
@@ -1855,6 +2193,8 @@ test16:
 // Requires: AVX, AVX512F
 TEXT ·mulAVX512(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), CX
+	LEAQ constants<>+32(SB), AX
+	ANDQ $-64, AX
 	MOVQ out+0(FP), DX
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
@@ -1903,6 +2243,8 @@ test16:
 // Requires: AVX
 TEXT ·shiftAVX2(SB), NOSPLIT, $0-32
 	MOVQ         n+24(FP), CX
+	LEAQ         constants<>+32(SB), AX
+	ANDQ         $-64, AX
 	MOVQ         out+0(FP), DX
 	MOVQ         x+8(FP), BX
 	VBROADCASTSD by+16(FP), Y0
@@ -1931,6 +2273,8 @@ test16:
 // Requires: AVX, AVX512F
 TEXT ·shiftAVX512(SB), NOSPLIT, $0-32
 	MOVQ         n+24(FP), CX
+	LEAQ         constants<>+32(SB), AX
+	ANDQ         $-64, AX
 	MOVQ         out+0(FP), DX
 	MOVQ         x+8(FP), BX
 	VBROADCASTSD by+16(FP), Z0
@@ -1973,6 +2317,8 @@ test16:
 // Requires: AVX
 TEXT ·scaleAVX2(SB), NOSPLIT, $0-32
 	MOVQ         n+24(FP), CX
+	LEAQ         constants<>+32(SB), AX
+	ANDQ         $-64, AX
 	MOVQ         out+0(FP), DX
 	MOVQ         x+8(FP), BX
 	VBROADCASTSD by+16(FP), Y0
@@ -2001,6 +2347,8 @@ test16:
 // Requires: AVX, AVX512F
 TEXT ·scaleAVX512(SB), NOSPLIT, $0-32
 	MOVQ         n+24(FP), CX
+	LEAQ         constants<>+32(SB), AX
+	ANDQ         $-64, AX
 	MOVQ         out+0(FP), DX
 	MOVQ         x+8(FP), BX
 	VBROADCASTSD by+16(FP), Z0
@@ -2043,6 +2391,8 @@ test16:
 // Requires: AVX
 TEXT ·ifLessAVX2(SB), NOSPLIT, $0-48
 	MOVQ n+40(FP), CX
+	LEAQ constants<>+32(SB), AX
+	ANDQ $-64, AX
 	MOVQ out+0(FP), DX
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
@@ -2085,6 +2435,8 @@ test16:
 // Requires: AVX, AVX512F
 TEXT ·ifLessAVX512(SB), NOSPLIT, $0-48
 	MOVQ n+40(FP), CX
+	LEAQ constants<>+32(SB), AX
+	ANDQ $-64, AX
 	MOVQ out+0(FP), DX
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
@@ -2147,6 +2499,8 @@ test16:
 // Requires: AVX
 TEXT ·fillAVX2(SB), NOSPLIT, $0-24
 	MOVQ         n+16(FP), CX
+	LEAQ         constants<>+32(SB), AX
+	ANDQ         $-64, AX
 	MOVQ         out+0(FP), DX
 	VBROADCASTSD value+8(FP), Y0
 	XORQ         AX, AX
@@ -2170,6 +2524,8 @@ test16:
 // Requires: AVX, AVX512F
 TEXT ·fillAVX512(SB), NOSPLIT, $0-24
 	MOVQ         n+16(FP), CX
+	LEAQ         constants<>+32(SB), AX
+	ANDQ         $-64, AX
 	MOVQ         out+0(FP), DX
 	VBROADCASTSD value+8(FP), Z0
 	XORQ         AX, AX
@@ -2205,6 +2561,8 @@ test16:
 // Requires: AVX, FMA3
 TEXT ·addScaledAVX2(SB), NOSPLIT, $0-32
 	MOVQ         n+24(FP), CX
+	LEAQ         constants<>+32(SB), AX
+	ANDQ         $-64, AX
 	MOVQ         sum+0(FP), DX
 	VBROADCASTSD a+8(FP), Y0
 	MOVQ         x+16(FP), BX
@@ -2237,6 +2595,8 @@ test16:
 // Requires: AVX, AVX512F
 TEXT ·addScaledAVX512(SB), NOSPLIT, $0-32
 	MOVQ         n+24(FP), CX
+	LEAQ         constants<>+32(SB), AX
+	ANDQ         $-64, AX
 	MOVQ         sum+0(FP), DX
 	VBROADCASTSD a+8(FP), Z0
 	MOVQ         x+16(FP), BX
@@ -2285,6 +2645,8 @@ test16:
 // Requires: AVX, FMA3
 TEXT ·addScaled4AVX2(SB), NOSPLIT, $0-80
 	MOVQ         n+72(FP), CX
+	LEAQ         constants<>+32(SB), AX
+	ANDQ         $-64, AX
 	MOVQ         sum+0(FP), DX
 	VBROADCASTSD a0+8(FP), Y0
 	MOVQ         x0+16(FP), BX
@@ -2335,6 +2697,8 @@ test16:
 // Requires: AVX, AVX512F
 TEXT ·addScaled4AVX512(SB), NOSPLIT, $0-80
 	MOVQ         n+72(FP), CX
+	LEAQ         constants<>+32(SB), AX
+	ANDQ         $-64, AX
 	MOVQ         sum+0(FP), DX
 	VBROADCASTSD a0+8(FP), Z0
 	MOVQ         x0+16(FP), BX
@@ -2407,6 +2771,8 @@ test16:
 // Requires: AVX
 TEXT ·dotAVX2(SB), NOSPLIT, $0-32
 	MOVQ   n+16(FP), CX
+	LEAQ   constants<>+32(SB), AX
+	ANDQ   $-64, AX
 	MOVQ   a+0(FP), DX
 	MOVQ   b+8(FP), BX
 	VXORPD Y0, Y0, Y0
@@ -2449,6 +2815,8 @@ test16:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	MOVQ   n+16(FP), CX
+	LEAQ   constants<>+32(SB), AX
+	ANDQ   $-64, AX
 	MOVQ   a+0(FP), DX
 	MOVQ   b+8(FP), BX
 	VXORPD Z0, Z0, Z0
@@ -2509,72 +2877,74 @@ test16:
 // Requires: AVX, AVX2, FMA3
 TEXT ·logisticAVX2(SB), NOSPLIT, $0-40
 	MOVQ n+32(FP), CX
-	MOVQ mu+0(FP), DX
-	MOVQ nu+8(FP), BX
-	MOVQ deficit+16(FP), SI
-	MOVQ eta+24(FP), DI
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ mu+0(FP), BX
+	MOVQ nu+8(FP), SI
+	MOVQ deficit+16(FP), DI
+	MOVQ eta+24(FP), R8
 	XORQ AX, AX
 	SUBQ $0x0c, CX
 	JMP  test12
 
 loop12:
-	VMOVUPD      (DI)(AX*8), Y1
-	VORPD        constants<>+2496(SB), Y1, Y0
-	VMOVUPD      32(DI)(AX*8), Y2
-	VORPD        constants<>+2496(SB), Y2, Y1
-	VMOVUPD      64(DI)(AX*8), Y3
-	VORPD        constants<>+2496(SB), Y3, Y2
-	VMOVUPD      constants<>+3520(SB), Y4
+	VMOVUPD      (R8)(AX*8), Y1
+	VORPD        4992(DX), Y1, Y0
+	VMOVUPD      32(R8)(AX*8), Y2
+	VORPD        4992(DX), Y2, Y1
+	VMOVUPD      64(R8)(AX*8), Y3
+	VORPD        4992(DX), Y3, Y2
+	VMOVUPD      7040(DX), Y4
 	VMAXPD       Y0, Y4, Y3
-	VMOVUPD      constants<>+3520(SB), Y4
+	VMOVUPD      7040(DX), Y4
 	VMAXPD       Y1, Y4, Y0
-	VMOVUPD      constants<>+3520(SB), Y4
+	VMOVUPD      7040(DX), Y4
 	VMAXPD       Y2, Y4, Y1
-	VMOVUPD      constants<>+192(SB), Y2
-	VFMADD231PD  constants<>+128(SB), Y3, Y2
-	VMOVUPD      constants<>+192(SB), Y4
-	VFMADD231PD  constants<>+128(SB), Y0, Y4
-	VMOVUPD      constants<>+192(SB), Y5
-	VFMADD231PD  constants<>+128(SB), Y1, Y5
-	VSUBPD       constants<>+192(SB), Y2, Y6
-	VSUBPD       constants<>+192(SB), Y4, Y7
-	VSUBPD       constants<>+192(SB), Y5, Y8
-	VFNMADD231PD constants<>+256(SB), Y6, Y3
-	VFNMADD231PD constants<>+256(SB), Y7, Y0
-	VFNMADD231PD constants<>+256(SB), Y8, Y1
-	VFNMADD132PD constants<>+320(SB), Y3, Y6
-	VFNMADD132PD constants<>+320(SB), Y0, Y7
-	VFNMADD132PD constants<>+320(SB), Y1, Y8
-	VMOVUPD      constants<>+448(SB), Y0
-	VFMADD231PD  constants<>+384(SB), Y6, Y0
-	VMOVUPD      constants<>+448(SB), Y1
-	VFMADD231PD  constants<>+384(SB), Y7, Y1
-	VMOVUPD      constants<>+448(SB), Y3
-	VFMADD231PD  constants<>+384(SB), Y8, Y3
-	VFMADD213PD  constants<>+512(SB), Y6, Y0
-	VFMADD213PD  constants<>+512(SB), Y7, Y1
-	VFMADD213PD  constants<>+512(SB), Y8, Y3
-	VFMADD213PD  constants<>+576(SB), Y6, Y0
-	VFMADD213PD  constants<>+576(SB), Y7, Y1
-	VFMADD213PD  constants<>+576(SB), Y8, Y3
-	VFMADD213PD  constants<>+640(SB), Y6, Y0
-	VFMADD213PD  constants<>+640(SB), Y7, Y1
-	VFMADD213PD  constants<>+640(SB), Y8, Y3
-	VFMADD213PD  constants<>+704(SB), Y6, Y0
-	VFMADD213PD  constants<>+704(SB), Y7, Y1
-	VFMADD213PD  constants<>+704(SB), Y8, Y3
-	VFMADD213PD  constants<>+768(SB), Y6, Y0
-	VFMADD213PD  constants<>+768(SB), Y7, Y1
-	VFMADD213PD  constants<>+768(SB), Y8, Y3
-	VFMADD213PD  constants<>+832(SB), Y6, Y0
-	VFMADD213PD  constants<>+832(SB), Y7, Y1
-	VFMADD213PD  constants<>+832(SB), Y8, Y3
-	VFMADD213PD  constants<>+896(SB), Y6, Y0
-	VFMADD213PD  constants<>+896(SB), Y7, Y1
-	VFMADD213PD  constants<>+896(SB), Y8, Y3
-	VFMADD213PD  constants<>+960(SB), Y6, Y0
-	VFMADD213PD  constants<>+960(SB), Y7, Y1
-	VFMADD213PD  constants<>+960(SB), Y8, Y3
+	VMOVUPD      384(DX), Y2
+	VFMADD231PD  256(DX), Y3, Y2
+	VMOVUPD      384(DX), Y4
+	VFMADD231PD  256(DX), Y0, Y4
+	VMOVUPD      384(DX), Y5
+	VFMADD231PD  256(DX), Y1, Y5
+	VSUBPD       384(DX), Y2, Y6
+	VSUBPD       384(DX), Y4, Y7
+	VSUBPD       384(DX), Y5, Y8
+	VFNMADD231PD 512(DX), Y6, Y3
+	VFNMADD231PD 512(DX), Y7, Y0
+	VFNMADD231PD 512(DX), Y8, Y1
+	VFNMADD132PD 640(DX), Y3, Y6
+	VFNMADD132PD 640(DX), Y0, Y7
+	VFNMADD132PD 640(DX), Y1, Y8
+	VMOVUPD      896(DX), Y0
+	VFMADD231PD  768(DX), Y6, Y0
+	VMOVUPD      896(DX), Y1
+	VFMADD231PD  768(DX), Y7, Y1
+	VMOVUPD      896(DX), Y3
+	VFMADD231PD  768(DX), Y8, Y3
+	VFMADD213PD  1024(DX), Y6, Y0
+	VFMADD213PD  1024(DX), Y7, Y1
+	VFMADD213PD  1024(DX), Y8, Y3
+	VFMADD213PD  1152(DX), Y6, Y0
+	VFMADD213PD  1152(DX), Y7, Y1
+	VFMADD213PD  1152(DX), Y8, Y3
+	VFMADD213PD  1280(DX), Y6, Y0
+	VFMADD213PD  1280(DX), Y7, Y1
+	VFMADD213PD  1280(DX), Y8, Y3
+	VFMADD213PD  1408(DX), Y6, Y0
+	VFMADD213PD  1408(DX), Y7, Y1
+	VFMADD213PD  1408(DX), Y8, Y3
+	VFMADD213PD  1536(DX), Y6, Y0
+	VFMADD213PD  1536(DX), Y7, Y1
+	VFMADD213PD  1536(DX), Y8, Y3
+	VFMADD213PD  1664(DX), Y6, Y0
+	VFMADD213PD  1664(DX), Y7, Y1
+	VFMADD213PD  1664(DX), Y8, Y3
+	VFMADD213PD  1792(DX), Y6, Y0
+	VFMADD213PD  1792(DX), Y7, Y1
+	VFMADD213PD  1792(DX), Y8, Y3
+	VFMADD213PD  1920(DX), Y6, Y0
+	VFMADD213PD  1920(DX), Y7, Y1
+	VFMADD213PD  1920(DX), Y8, Y3
 	VMULPD       Y6, Y6, Y9
 	VMULPD       Y7, Y7, Y10
 	VMULPD       Y8, Y8, Y11
@@ -2590,60 +2960,60 @@ loop12:
 	VFMADD213PD  Y1, Y3, Y1
 	VFMADD213PD  Y2, Y6, Y2
 	VFMADD213PD  Y4, Y0, Y4
-	VADDPD       constants<>+1024(SB), Y1, Y0
-	VADDPD       constants<>+1024(SB), Y2, Y3
-	VADDPD       constants<>+1024(SB), Y4, Y5
-	VMOVUPD      constants<>+1024(SB), Y7
+	VADDPD       2048(DX), Y1, Y0
+	VADDPD       2048(DX), Y2, Y3
+	VADDPD       2048(DX), Y4, Y5
+	VMOVUPD      2048(DX), Y7
 	VDIVPD       Y0, Y7, Y6
-	VMOVUPD      constants<>+1024(SB), Y7
+	VMOVUPD      2048(DX), Y7
 	VDIVPD       Y3, Y7, Y0
-	VMOVUPD      constants<>+1024(SB), Y7
+	VMOVUPD      2048(DX), Y7
 	VDIVPD       Y5, Y7, Y3
 	VMULPD       Y6, Y1, Y5
 	VMULPD       Y0, Y2, Y1
 	VMULPD       Y3, Y4, Y2
-	VMOVUPD      (DI)(AX*8), Y7
-	VCMPPD       $0x11, constants<>+3584(SB), Y7, Y4
+	VMOVUPD      (R8)(AX*8), Y7
+	VCMPPD       $0x11, 7168(DX), Y7, Y4
 	VBLENDVPD    Y4, Y5, Y6, Y4
-	VMOVUPD      32(DI)(AX*8), Y8
-	VCMPPD       $0x11, constants<>+3584(SB), Y8, Y7
+	VMOVUPD      32(R8)(AX*8), Y8
+	VCMPPD       $0x11, 7168(DX), Y8, Y7
 	VBLENDVPD    Y7, Y1, Y0, Y7
-	VMOVUPD      64(DI)(AX*8), Y9
-	VCMPPD       $0x11, constants<>+3584(SB), Y9, Y8
+	VMOVUPD      64(R8)(AX*8), Y9
+	VCMPPD       $0x11, 7168(DX), Y9, Y8
 	VBLENDVPD    Y8, Y2, Y3, Y8
-	VMOVUPD      (DI)(AX*8), Y10
-	VCMPPD       $0x11, constants<>+3584(SB), Y10, Y9
+	VMOVUPD      (R8)(AX*8), Y10
+	VCMPPD       $0x11, 7168(DX), Y10, Y9
 	VBLENDVPD    Y9, Y6, Y5, Y9
-	VMOVUPD      32(DI)(AX*8), Y6
-	VCMPPD       $0x11, constants<>+3584(SB), Y6, Y5
+	VMOVUPD      32(R8)(AX*8), Y6
+	VCMPPD       $0x11, 7168(DX), Y6, Y5
 	VBLENDVPD    Y5, Y0, Y1, Y5
-	VMOVUPD      64(DI)(AX*8), Y1
-	VCMPPD       $0x11, constants<>+3584(SB), Y1, Y0
+	VMOVUPD      64(R8)(AX*8), Y1
+	VCMPPD       $0x11, 7168(DX), Y1, Y0
 	VBLENDVPD    Y0, Y3, Y2, Y0
-	VMOVUPD      (DI)(AX*8), Y2
-	VORPD        constants<>+2496(SB), Y2, Y1
-	VMOVUPD      32(DI)(AX*8), Y3
-	VORPD        constants<>+2496(SB), Y3, Y2
-	VMOVUPD      64(DI)(AX*8), Y6
-	VORPD        constants<>+2496(SB), Y6, Y3
-	VADDPD       constants<>+3648(SB), Y1, Y6
-	VADDPD       constants<>+3648(SB), Y2, Y1
-	VADDPD       constants<>+3648(SB), Y3, Y2
-	VMOVUPD      constants<>+3584(SB), Y10
+	VMOVUPD      (R8)(AX*8), Y2
+	VORPD        4992(DX), Y2, Y1
+	VMOVUPD      32(R8)(AX*8), Y3
+	VORPD        4992(DX), Y3, Y2
+	VMOVUPD      64(R8)(AX*8), Y6
+	VORPD        4992(DX), Y6, Y3
+	VADDPD       7296(DX), Y1, Y6
+	VADDPD       7296(DX), Y2, Y1
+	VADDPD       7296(DX), Y3, Y2
+	VMOVUPD      7168(DX), Y10
 	VMINPD       Y6, Y10, Y3
-	VMOVUPD      constants<>+3584(SB), Y10
+	VMOVUPD      7168(DX), Y10
 	VMINPD       Y1, Y10, Y6
-	VMOVUPD      constants<>+3584(SB), Y10
+	VMOVUPD      7168(DX), Y10
 	VMINPD       Y2, Y10, Y1
-	VMOVUPD      Y4, (DX)(AX*8)
-	VMOVUPD      Y9, (BX)(AX*8)
-	VMOVUPD      Y3, (SI)(AX*8)
-	VMOVUPD      Y7, 32(DX)(AX*8)
-	VMOVUPD      Y5, 32(BX)(AX*8)
-	VMOVUPD      Y6, 32(SI)(AX*8)
-	VMOVUPD      Y8, 64(DX)(AX*8)
-	VMOVUPD      Y0, 64(BX)(AX*8)
-	VMOVUPD      Y1, 64(SI)(AX*8)
+	VMOVUPD      Y4, (BX)(AX*8)
+	VMOVUPD      Y9, (SI)(AX*8)
+	VMOVUPD      Y3, (DI)(AX*8)
+	VMOVUPD      Y7, 32(BX)(AX*8)
+	VMOVUPD      Y5, 32(SI)(AX*8)
+	VMOVUPD      Y6, 32(DI)(AX*8)
+	VMOVUPD      Y8, 64(BX)(AX*8)
+	VMOVUPD      Y0, 64(SI)(AX*8)
+	VMOVUPD      Y1, 64(DI)(AX*8)
 	ADDQ         $0x0c, AX
 
 test12:
@@ -2654,48 +3024,48 @@ test12:
 	JMP  test4
 
 loop4:
-	VMOVUPD      (DI)(AX*8), Y1
-	VORPD        constants<>+2496(SB), Y1, Y0
-	VMOVUPD      constants<>+3520(SB), Y2
+	VMOVUPD      (R8)(AX*8), Y1
+	VORPD        4992(DX), Y1, Y0
+	VMOVUPD      7040(DX), Y2
 	VMAXPD       Y0, Y2, Y1
-	VMOVUPD      constants<>+192(SB), Y0
-	VFMADD231PD  constants<>+128(SB), Y1, Y0
-	VSUBPD       constants<>+192(SB), Y0, Y2
-	VFNMADD231PD constants<>+256(SB), Y2, Y1
-	VFNMADD132PD constants<>+320(SB), Y1, Y2
-	VMOVUPD      constants<>+448(SB), Y1
-	VFMADD231PD  constants<>+384(SB), Y2, Y1
-	VFMADD213PD  constants<>+512(SB), Y2, Y1
-	VFMADD213PD  constants<>+576(SB), Y2, Y1
-	VFMADD213PD  constants<>+640(SB), Y2, Y1
-	VFMADD213PD  constants<>+704(SB), Y2, Y1
-	VFMADD213PD  constants<>+768(SB), Y2, Y1
-	VFMADD213PD  constants<>+832(SB), Y2, Y1
-	VFMADD213PD  constants<>+896(SB), Y2, Y1
-	VFMADD213PD  constants<>+960(SB), Y2, Y1
+	VMOVUPD      384(DX), Y0
+	VFMADD231PD  256(DX), Y1, Y0
+	VSUBPD       384(DX), Y0, Y2
+	VFNMADD231PD 512(DX), Y2, Y1
+	VFNMADD132PD 640(DX), Y1, Y2
+	VMOVUPD      896(DX), Y1
+	VFMADD231PD  768(DX), Y2, Y1
+	VFMADD213PD  1024(DX), Y2, Y1
+	VFMADD213PD  1152(DX), Y2, Y1
+	VFMADD213PD  1280(DX), Y2, Y1
+	VFMADD213PD  1408(DX), Y2, Y1
+	VFMADD213PD  1536(DX), Y2, Y1
+	VFMADD213PD  1664(DX), Y2, Y1
+	VFMADD213PD  1792(DX), Y2, Y1
+	VFMADD213PD  1920(DX), Y2, Y1
 	VMULPD       Y2, Y2, Y3
 	VMULPD       Y3, Y1, Y4
 	VADDPD       Y2, Y4, Y1
 	VPSLLQ       $0x34, Y0, Y2
 	VFMADD213PD  Y2, Y1, Y2
-	VADDPD       constants<>+1024(SB), Y2, Y0
-	VMOVUPD      constants<>+1024(SB), Y3
+	VADDPD       2048(DX), Y2, Y0
+	VMOVUPD      2048(DX), Y3
 	VDIVPD       Y0, Y3, Y1
 	VMULPD       Y1, Y2, Y0
-	VMOVUPD      (DI)(AX*8), Y3
-	VCMPPD       $0x11, constants<>+3584(SB), Y3, Y2
+	VMOVUPD      (R8)(AX*8), Y3
+	VCMPPD       $0x11, 7168(DX), Y3, Y2
 	VBLENDVPD    Y2, Y0, Y1, Y2
-	VMOVUPD      (DI)(AX*8), Y4
-	VCMPPD       $0x11, constants<>+3584(SB), Y4, Y3
+	VMOVUPD      (R8)(AX*8), Y4
+	VCMPPD       $0x11, 7168(DX), Y4, Y3
 	VBLENDVPD    Y3, Y1, Y0, Y3
-	VMOVUPD      (DI)(AX*8), Y1
-	VORPD        constants<>+2496(SB), Y1, Y0
-	VADDPD       constants<>+3648(SB), Y0, Y1
-	VMOVUPD      constants<>+3584(SB), Y4
+	VMOVUPD      (R8)(AX*8), Y1
+	VORPD        4992(DX), Y1, Y0
+	VADDPD       7296(DX), Y0, Y1
+	VMOVUPD      7168(DX), Y4
 	VMINPD       Y1, Y4, Y0
-	VMOVUPD      Y2, (DX)(AX*8)
-	VMOVUPD      Y3, (BX)(AX*8)
-	VMOVUPD      Y0, (SI)(AX*8)
+	VMOVUPD      Y2, (BX)(AX*8)
+	VMOVUPD      Y3, (SI)(AX*8)
+	VMOVUPD      Y0, (DI)(AX*8)
 	ADDQ         $0x04, AX
 
 test4:
@@ -2708,91 +3078,93 @@ test4:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·logisticAVX512(SB), NOSPLIT, $0-40
 	MOVQ n+32(FP), CX
-	MOVQ mu+0(FP), DX
-	MOVQ nu+8(FP), BX
-	MOVQ deficit+16(FP), SI
-	MOVQ eta+24(FP), DI
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ mu+0(FP), BX
+	MOVQ nu+8(FP), SI
+	MOVQ deficit+16(FP), DI
+	MOVQ eta+24(FP), R8
 	XORQ AX, AX
 	SUBQ $0x20, CX
 	JMP  test32
 
 loop32:
-	VMOVUPD      (DI)(AX*8), Z1
-	VORPD        constants<>+2496(SB), Z1, Z0
-	VMOVUPD      64(DI)(AX*8), Z2
-	VORPD        constants<>+2496(SB), Z2, Z1
-	VMOVUPD      128(DI)(AX*8), Z3
-	VORPD        constants<>+2496(SB), Z3, Z2
-	VMOVUPD      192(DI)(AX*8), Z4
-	VORPD        constants<>+2496(SB), Z4, Z3
-	VMOVUPD      constants<>+3520(SB), Z5
+	VMOVUPD      (R8)(AX*8), Z1
+	VORPD        4992(DX), Z1, Z0
+	VMOVUPD      64(R8)(AX*8), Z2
+	VORPD        4992(DX), Z2, Z1
+	VMOVUPD      128(R8)(AX*8), Z3
+	VORPD        4992(DX), Z3, Z2
+	VMOVUPD      192(R8)(AX*8), Z4
+	VORPD        4992(DX), Z4, Z3
+	VMOVUPD      7040(DX), Z5
 	VMAXPD       Z0, Z5, Z4
-	VMOVUPD      constants<>+3520(SB), Z5
+	VMOVUPD      7040(DX), Z5
 	VMAXPD       Z1, Z5, Z0
-	VMOVUPD      constants<>+3520(SB), Z5
+	VMOVUPD      7040(DX), Z5
 	VMAXPD       Z2, Z5, Z1
-	VMOVUPD      constants<>+3520(SB), Z5
+	VMOVUPD      7040(DX), Z5
 	VMAXPD       Z3, Z5, Z2
-	VMOVUPD      constants<>+192(SB), Z3
-	VFMADD231PD  constants<>+128(SB), Z4, Z3
-	VMOVUPD      constants<>+192(SB), Z5
-	VFMADD231PD  constants<>+128(SB), Z0, Z5
-	VMOVUPD      constants<>+192(SB), Z6
-	VFMADD231PD  constants<>+128(SB), Z1, Z6
-	VMOVUPD      constants<>+192(SB), Z7
-	VFMADD231PD  constants<>+128(SB), Z2, Z7
-	VSUBPD       constants<>+192(SB), Z3, Z8
-	VSUBPD       constants<>+192(SB), Z5, Z9
-	VSUBPD       constants<>+192(SB), Z6, Z10
-	VSUBPD       constants<>+192(SB), Z7, Z11
-	VFNMADD231PD constants<>+256(SB), Z8, Z4
-	VFNMADD231PD constants<>+256(SB), Z9, Z0
-	VFNMADD231PD constants<>+256(SB), Z10, Z1
-	VFNMADD231PD constants<>+256(SB), Z11, Z2
-	VFNMADD132PD constants<>+320(SB), Z4, Z8
-	VFNMADD132PD constants<>+320(SB), Z0, Z9
-	VFNMADD132PD constants<>+320(SB), Z1, Z10
-	VFNMADD132PD constants<>+320(SB), Z2, Z11
-	VMOVUPD      constants<>+448(SB), Z0
-	VFMADD231PD  constants<>+384(SB), Z8, Z0
-	VMOVUPD      constants<>+448(SB), Z1
-	VFMADD231PD  constants<>+384(SB), Z9, Z1
-	VMOVUPD      constants<>+448(SB), Z2
-	VFMADD231PD  constants<>+384(SB), Z10, Z2
-	VMOVUPD      constants<>+448(SB), Z4
-	VFMADD231PD  constants<>+384(SB), Z11, Z4
-	VFMADD213PD  constants<>+512(SB), Z8, Z0
-	VFMADD213PD  constants<>+512(SB), Z9, Z1
-	VFMADD213PD  constants<>+512(SB), Z10, Z2
-	VFMADD213PD  constants<>+512(SB), Z11, Z4
-	VFMADD213PD  constants<>+576(SB), Z8, Z0
-	VFMADD213PD  constants<>+576(SB), Z9, Z1
-	VFMADD213PD  constants<>+576(SB), Z10, Z2
-	VFMADD213PD  constants<>+576(SB), Z11, Z4
-	VFMADD213PD  constants<>+640(SB), Z8, Z0
-	VFMADD213PD  constants<>+640(SB), Z9, Z1
-	VFMADD213PD  constants<>+640(SB), Z10, Z2
-	VFMADD213PD  constants<>+640(SB), Z11, Z4
-	VFMADD213PD  constants<>+704(SB), Z8, Z0
-	VFMADD213PD  constants<>+704(SB), Z9, Z1
-	VFMADD213PD  constants<>+704(SB), Z10, Z2
-	VFMADD213PD  constants<>+704(SB), Z11, Z4
-	VFMADD213PD  constants<>+768(SB), Z8, Z0
-	VFMADD213PD  constants<>+768(SB), Z9, Z1
-	VFMADD213PD  constants<>+768(SB), Z10, Z2
-	VFMADD213PD  constants<>+768(SB), Z11, Z4
-	VFMADD213PD  constants<>+832(SB), Z8, Z0
-	VFMADD213PD  constants<>+832(SB), Z9, Z1
-	VFMADD213PD  constants<>+832(SB), Z10, Z2
-	VFMADD213PD  constants<>+832(SB), Z11, Z4
-	VFMADD213PD  constants<>+896(SB), Z8, Z0
-	VFMADD213PD  constants<>+896(SB), Z9, Z1
-	VFMADD213PD  constants<>+896(SB), Z10, Z2
-	VFMADD213PD  constants<>+896(SB), Z11, Z4
-	VFMADD213PD  constants<>+960(SB), Z8, Z0
-	VFMADD213PD  constants<>+960(SB), Z9, Z1
-	VFMADD213PD  constants<>+960(SB), Z10, Z2
-	VFMADD213PD  constants<>+960(SB), Z11, Z4
+	VMOVUPD      384(DX), Z3
+	VFMADD231PD  256(DX), Z4, Z3
+	VMOVUPD      384(DX), Z5
+	VFMADD231PD  256(DX), Z0, Z5
+	VMOVUPD      384(DX), Z6
+	VFMADD231PD  256(DX), Z1, Z6
+	VMOVUPD      384(DX), Z7
+	VFMADD231PD  256(DX), Z2, Z7
+	VSUBPD       384(DX), Z3, Z8
+	VSUBPD       384(DX), Z5, Z9
+	VSUBPD       384(DX), Z6, Z10
+	VSUBPD       384(DX), Z7, Z11
+	VFNMADD231PD 512(DX), Z8, Z4
+	VFNMADD231PD 512(DX), Z9, Z0
+	VFNMADD231PD 512(DX), Z10, Z1
+	VFNMADD231PD 512(DX), Z11, Z2
+	VFNMADD132PD 640(DX), Z4, Z8
+	VFNMADD132PD 640(DX), Z0, Z9
+	VFNMADD132PD 640(DX), Z1, Z10
+	VFNMADD132PD 640(DX), Z2, Z11
+	VMOVUPD      896(DX), Z0
+	VFMADD231PD  768(DX), Z8, Z0
+	VMOVUPD      896(DX), Z1
+	VFMADD231PD  768(DX), Z9, Z1
+	VMOVUPD      896(DX), Z2
+	VFMADD231PD  768(DX), Z10, Z2
+	VMOVUPD      896(DX), Z4
+	VFMADD231PD  768(DX), Z11, Z4
+	VFMADD213PD  1024(DX), Z8, Z0
+	VFMADD213PD  1024(DX), Z9, Z1
+	VFMADD213PD  1024(DX), Z10, Z2
+	VFMADD213PD  1024(DX), Z11, Z4
+	VFMADD213PD  1152(DX), Z8, Z0
+	VFMADD213PD  1152(DX), Z9, Z1
+	VFMADD213PD  1152(DX), Z10, Z2
+	VFMADD213PD  1152(DX), Z11, Z4
+	VFMADD213PD  1280(DX), Z8, Z0
+	VFMADD213PD  1280(DX), Z9, Z1
+	VFMADD213PD  1280(DX), Z10, Z2
+	VFMADD213PD  1280(DX), Z11, Z4
+	VFMADD213PD  1408(DX), Z8, Z0
+	VFMADD213PD  1408(DX), Z9, Z1
+	VFMADD213PD  1408(DX), Z10, Z2
+	VFMADD213PD  1408(DX), Z11, Z4
+	VFMADD213PD  1536(DX), Z8, Z0
+	VFMADD213PD  1536(DX), Z9, Z1
+	VFMADD213PD  1536(DX), Z10, Z2
+	VFMADD213PD  1536(DX), Z11, Z4
+	VFMADD213PD  1664(DX), Z8, Z0
+	VFMADD213PD  1664(DX), Z9, Z1
+	VFMADD213PD  1664(DX), Z10, Z2
+	VFMADD213PD  1664(DX), Z11, Z4
+	VFMADD213PD  1792(DX), Z8, Z0
+	VFMADD213PD  1792(DX), Z9, Z1
+	VFMADD213PD  1792(DX), Z10, Z2
+	VFMADD213PD  1792(DX), Z11, Z4
+	VFMADD213PD  1920(DX), Z8, Z0
+	VFMADD213PD  1920(DX), Z9, Z1
+	VFMADD213PD  1920(DX), Z10, Z2
+	VFMADD213PD  1920(DX), Z11, Z4
 	VMULPD       Z8, Z8, Z12
 	VMULPD       Z9, Z9, Z13
 	VMULPD       Z10, Z10, Z14
@@ -2813,78 +3185,78 @@ loop32:
 	VFMADD213PD  Z3, Z8, Z3
 	VFMADD213PD  Z5, Z0, Z5
 	VFMADD213PD  Z6, Z1, Z6
-	VADDPD       constants<>+1024(SB), Z2, Z0
-	VADDPD       constants<>+1024(SB), Z3, Z1
-	VADDPD       constants<>+1024(SB), Z5, Z4
-	VADDPD       constants<>+1024(SB), Z6, Z7
-	VMOVUPD      constants<>+1024(SB), Z9
+	VADDPD       2048(DX), Z2, Z0
+	VADDPD       2048(DX), Z3, Z1
+	VADDPD       2048(DX), Z5, Z4
+	VADDPD       2048(DX), Z6, Z7
+	VMOVUPD      2048(DX), Z9
 	VDIVPD       Z0, Z9, Z8
-	VMOVUPD      constants<>+1024(SB), Z9
+	VMOVUPD      2048(DX), Z9
 	VDIVPD       Z1, Z9, Z0
-	VMOVUPD      constants<>+1024(SB), Z9
+	VMOVUPD      2048(DX), Z9
 	VDIVPD       Z4, Z9, Z1
-	VMOVUPD      constants<>+1024(SB), Z9
+	VMOVUPD      2048(DX), Z9
 	VDIVPD       Z7, Z9, Z4
 	VMULPD       Z8, Z2, Z7
 	VMULPD       Z0, Z3, Z2
 	VMULPD       Z1, Z5, Z3
 	VMULPD       Z4, Z6, Z5
-	VMOVUPD      (DI)(AX*8), Z9
-	VCMPPD       $0x11, constants<>+3584(SB), Z9, K1
+	VMOVUPD      (R8)(AX*8), Z9
+	VCMPPD       $0x11, 7168(DX), Z9, K1
 	VBLENDMPD    Z7, Z8, K1, Z6
-	VMOVUPD      64(DI)(AX*8), Z10
-	VCMPPD       $0x11, constants<>+3584(SB), Z10, K1
+	VMOVUPD      64(R8)(AX*8), Z10
+	VCMPPD       $0x11, 7168(DX), Z10, K1
 	VBLENDMPD    Z2, Z0, K1, Z9
-	VMOVUPD      128(DI)(AX*8), Z11
-	VCMPPD       $0x11, constants<>+3584(SB), Z11, K1
+	VMOVUPD      128(R8)(AX*8), Z11
+	VCMPPD       $0x11, 7168(DX), Z11, K1
 	VBLENDMPD    Z3, Z1, K1, Z10
-	VMOVUPD      192(DI)(AX*8), Z12
-	VCMPPD       $0x11, constants<>+3584(SB), Z12, K1
+	VMOVUPD      192(R8)(AX*8), Z12
+	VCMPPD       $0x11, 7168(DX), Z12, K1
 	VBLENDMPD    Z5, Z4, K1, Z11
-	VMOVUPD      (DI)(AX*8), Z13
-	VCMPPD       $0x11, constants<>+3584(SB), Z13, K1
+	VMOVUPD      (R8)(AX*8), Z13
+	VCMPPD       $0x11, 7168(DX), Z13, K1
 	VBLENDMPD    Z8, Z7, K1, Z12
-	VMOVUPD      64(DI)(AX*8), Z8
-	VCMPPD       $0x11, constants<>+3584(SB), Z8, K1
+	VMOVUPD      64(R8)(AX*8), Z8
+	VCMPPD       $0x11, 7168(DX), Z8, K1
 	VBLENDMPD    Z0, Z2, K1, Z7
-	VMOVUPD      128(DI)(AX*8), Z2
-	VCMPPD       $0x11, constants<>+3584(SB), Z2, K1
+	VMOVUPD      128(R8)(AX*8), Z2
+	VCMPPD       $0x11, 7168(DX), Z2, K1
 	VBLENDMPD    Z1, Z3, K1, Z0
-	VMOVUPD      192(DI)(AX*8), Z2
-	VCMPPD       $0x11, constants<>+3584(SB), Z2, K1
+	VMOVUPD      192(R8)(AX*8), Z2
+	VCMPPD       $0x11, 7168(DX), Z2, K1
 	VBLENDMPD    Z4, Z5, K1, Z1
-	VMOVUPD      (DI)(AX*8), Z3
-	VORPD        constants<>+2496(SB), Z3, Z2
-	VMOVUPD      64(DI)(AX*8), Z4
-	VORPD        constants<>+2496(SB), Z4, Z3
-	VMOVUPD      128(DI)(AX*8), Z5
-	VORPD        constants<>+2496(SB), Z5, Z4
-	VMOVUPD      192(DI)(AX*8), Z8
-	VORPD        constants<>+2496(SB), Z8, Z5
-	VADDPD       constants<>+3648(SB), Z2, Z8
-	VADDPD       constants<>+3648(SB), Z3, Z2
-	VADDPD       constants<>+3648(SB), Z4, Z3
-	VADDPD       constants<>+3648(SB), Z5, Z4
-	VMOVUPD      constants<>+3584(SB), Z13
+	VMOVUPD      (R8)(AX*8), Z3
+	VORPD        4992(DX), Z3, Z2
+	VMOVUPD      64(R8)(AX*8), Z4
+	VORPD        4992(DX), Z4, Z3
+	VMOVUPD      128(R8)(AX*8), Z5
+	VORPD        4992(DX), Z5, Z4
+	VMOVUPD      192(R8)(AX*8), Z8
+	VORPD        4992(DX), Z8, Z5
+	VADDPD       7296(DX), Z2, Z8
+	VADDPD       7296(DX), Z3, Z2
+	VADDPD       7296(DX), Z4, Z3
+	VADDPD       7296(DX), Z5, Z4
+	VMOVUPD      7168(DX), Z13
 	VMINPD       Z8, Z13, Z5
-	VMOVUPD      constants<>+3584(SB), Z13
+	VMOVUPD      7168(DX), Z13
 	VMINPD       Z2, Z13, Z8
-	VMOVUPD      constants<>+3584(SB), Z13
+	VMOVUPD      7168(DX), Z13
 	VMINPD       Z3, Z13, Z2
-	VMOVUPD      constants<>+3584(SB), Z13
+	VMOVUPD      7168(DX), Z13
 	VMINPD       Z4, Z13, Z3
-	VMOVUPD      Z6, (DX)(AX*8)
-	VMOVUPD      Z12, (BX)(AX*8)
-	VMOVUPD      Z5, (SI)(AX*8)
-	VMOVUPD      Z9, 64(DX)(AX*8)
-	VMOVUPD      Z7, 64(BX)(AX*8)
-	VMOVUPD      Z8, 64(SI)(AX*8)
-	VMOVUPD      Z10, 128(DX)(AX*8)
-	VMOVUPD      Z0, 128(BX)(AX*8)
-	VMOVUPD      Z2, 128(SI)(AX*8)
-	VMOVUPD      Z11, 192(DX)(AX*8)
-	VMOVUPD      Z1, 192(BX)(AX*8)
-	VMOVUPD      Z3, 192(SI)(AX*8)
+	VMOVUPD      Z6, (BX)(AX*8)
+	VMOVUPD      Z12, (SI)(AX*8)
+	VMOVUPD      Z5, (DI)(AX*8)
+	VMOVUPD      Z9, 64(BX)(AX*8)
+	VMOVUPD      Z7, 64(SI)(AX*8)
+	VMOVUPD      Z8, 64(DI)(AX*8)
+	VMOVUPD      Z10, 128(BX)(AX*8)
+	VMOVUPD      Z0, 128(SI)(AX*8)
+	VMOVUPD      Z2, 128(DI)(AX*8)
+	VMOVUPD      Z11, 192(BX)(AX*8)
+	VMOVUPD      Z1, 192(SI)(AX*8)
+	VMOVUPD      Z3, 192(DI)(AX*8)
 	ADDQ         $0x20, AX
 
 test32:
@@ -2895,44 +3267,44 @@ test32:
 	JMP  test16
 
 loop16:
-	VMOVUPD      (DI)(AX*8), Z1
-	VORPD        constants<>+2496(SB), Z1, Z0
-	VMOVUPD      64(DI)(AX*8), Z2
-	VORPD        constants<>+2496(SB), Z2, Z1
-	VMOVUPD      constants<>+3520(SB), Z3
+	VMOVUPD      (R8)(AX*8), Z1
+	VORPD        4992(DX), Z1, Z0
+	VMOVUPD      64(R8)(AX*8), Z2
+	VORPD        4992(DX), Z2, Z1
+	VMOVUPD      7040(DX), Z3
 	VMAXPD       Z0, Z3, Z2
-	VMOVUPD      constants<>+3520(SB), Z3
+	VMOVUPD      7040(DX), Z3
 	VMAXPD       Z1, Z3, Z0
-	VMOVUPD      constants<>+192(SB), Z1
-	VFMADD231PD  constants<>+128(SB), Z2, Z1
-	VMOVUPD      constants<>+192(SB), Z3
-	VFMADD231PD  constants<>+128(SB), Z0, Z3
-	VSUBPD       constants<>+192(SB), Z1, Z4
-	VSUBPD       constants<>+192(SB), Z3, Z5
-	VFNMADD231PD constants<>+256(SB), Z4, Z2
-	VFNMADD231PD constants<>+256(SB), Z5, Z0
-	VFNMADD132PD constants<>+320(SB), Z2, Z4
-	VFNMADD132PD constants<>+320(SB), Z0, Z5
-	VMOVUPD      constants<>+448(SB), Z0
-	VFMADD231PD  constants<>+384(SB), Z4, Z0
-	VMOVUPD      constants<>+448(SB), Z2
-	VFMADD231PD  constants<>+384(SB), Z5, Z2
-	VFMADD213PD  constants<>+512(SB), Z4, Z0
-	VFMADD213PD  constants<>+512(SB), Z5, Z2
-	VFMADD213PD  constants<>+576(SB), Z4, Z0
-	VFMADD213PD  constants<>+576(SB), Z5, Z2
-	VFMADD213PD  constants<>+640(SB), Z4, Z0
-	VFMADD213PD  constants<>+640(SB), Z5, Z2
-	VFMADD213PD  constants<>+704(SB), Z4, Z0
-	VFMADD213PD  constants<>+704(SB), Z5, Z2
-	VFMADD213PD  constants<>+768(SB), Z4, Z0
-	VFMADD213PD  constants<>+768(SB), Z5, Z2
-	VFMADD213PD  constants<>+832(SB), Z4, Z0
-	VFMADD213PD  constants<>+832(SB), Z5, Z2
-	VFMADD213PD  constants<>+896(SB), Z4, Z0
-	VFMADD213PD  constants<>+896(SB), Z5, Z2
-	VFMADD213PD  constants<>+960(SB), Z4, Z0
-	VFMADD213PD  constants<>+960(SB), Z5, Z2
+	VMOVUPD      384(DX), Z1
+	VFMADD231PD  256(DX), Z2, Z1
+	VMOVUPD      384(DX), Z3
+	VFMADD231PD  256(DX), Z0, Z3
+	VSUBPD       384(DX), Z1, Z4
+	VSUBPD       384(DX), Z3, Z5
+	VFNMADD231PD 512(DX), Z4, Z2
+	VFNMADD231PD 512(DX), Z5, Z0
+	VFNMADD132PD 640(DX), Z2, Z4
+	VFNMADD132PD 640(DX), Z0, Z5
+	VMOVUPD      896(DX), Z0
+	VFMADD231PD  768(DX), Z4, Z0
+	VMOVUPD      896(DX), Z2
+	VFMADD231PD  768(DX), Z5, Z2
+	VFMADD213PD  1024(DX), Z4, Z0
+	VFMADD213PD  1024(DX), Z5, Z2
+	VFMADD213PD  1152(DX), Z4, Z0
+	VFMADD213PD  1152(DX), Z5, Z2
+	VFMADD213PD  1280(DX), Z4, Z0
+	VFMADD213PD  1280(DX), Z5, Z2
+	VFMADD213PD  1408(DX), Z4, Z0
+	VFMADD213PD  1408(DX), Z5, Z2
+	VFMADD213PD  1536(DX), Z4, Z0
+	VFMADD213PD  1536(DX), Z5, Z2
+	VFMADD213PD  1664(DX), Z4, Z0
+	VFMADD213PD  1664(DX), Z5, Z2
+	VFMADD213PD  1792(DX), Z4, Z0
+	VFMADD213PD  1792(DX), Z5, Z2
+	VFMADD213PD  1920(DX), Z4, Z0
+	VFMADD213PD  1920(DX), Z5, Z2
 	VMULPD       Z4, Z4, Z6
 	VMULPD       Z5, Z5, Z7
 	VMULPD       Z6, Z0, Z8
@@ -2943,42 +3315,42 @@ loop16:
 	VPSLLQ       $0x34, Z3, Z1
 	VFMADD213PD  Z0, Z2, Z0
 	VFMADD213PD  Z1, Z4, Z1
-	VADDPD       constants<>+1024(SB), Z0, Z2
-	VADDPD       constants<>+1024(SB), Z1, Z3
-	VMOVUPD      constants<>+1024(SB), Z5
+	VADDPD       2048(DX), Z0, Z2
+	VADDPD       2048(DX), Z1, Z3
+	VMOVUPD      2048(DX), Z5
 	VDIVPD       Z2, Z5, Z4
-	VMOVUPD      constants<>+1024(SB), Z5
+	VMOVUPD      2048(DX), Z5
 	VDIVPD       Z3, Z5, Z2
 	VMULPD       Z4, Z0, Z3
 	VMULPD       Z2, Z1, Z0
-	VMOVUPD      (DI)(AX*8), Z5
-	VCMPPD       $0x11, constants<>+3584(SB), Z5, K1
+	VMOVUPD      (R8)(AX*8), Z5
+	VCMPPD       $0x11, 7168(DX), Z5, K1
 	VBLENDMPD    Z3, Z4, K1, Z1
-	VMOVUPD      64(DI)(AX*8), Z6
-	VCMPPD       $0x11, constants<>+3584(SB), Z6, K1
+	VMOVUPD      64(R8)(AX*8), Z6
+	VCMPPD       $0x11, 7168(DX), Z6, K1
 	VBLENDMPD    Z0, Z2, K1, Z5
-	VMOVUPD      (DI)(AX*8), Z7
-	VCMPPD       $0x11, constants<>+3584(SB), Z7, K1
+	VMOVUPD      (R8)(AX*8), Z7
+	VCMPPD       $0x11, 7168(DX), Z7, K1
 	VBLENDMPD    Z4, Z3, K1, Z6
-	VMOVUPD      64(DI)(AX*8), Z4
-	VCMPPD       $0x11, constants<>+3584(SB), Z4, K1
+	VMOVUPD      64(R8)(AX*8), Z4
+	VCMPPD       $0x11, 7168(DX), Z4, K1
 	VBLENDMPD    Z2, Z0, K1, Z3
-	VMOVUPD      (DI)(AX*8), Z2
-	VORPD        constants<>+2496(SB), Z2, Z0
-	VMOVUPD      64(DI)(AX*8), Z4
-	VORPD        constants<>+2496(SB), Z4, Z2
-	VADDPD       constants<>+3648(SB), Z0, Z4
-	VADDPD       constants<>+3648(SB), Z2, Z0
-	VMOVUPD      constants<>+3584(SB), Z7
+	VMOVUPD      (R8)(AX*8), Z2
+	VORPD        4992(DX), Z2, Z0
+	VMOVUPD      64(R8)(AX*8), Z4
+	VORPD        4992(DX), Z4, Z2
+	VADDPD       7296(DX), Z0, Z4
+	VADDPD       7296(DX), Z2, Z0
+	VMOVUPD      7168(DX), Z7
 	VMINPD       Z4, Z7, Z2
-	VMOVUPD      constants<>+3584(SB), Z7
+	VMOVUPD      7168(DX), Z7
 	VMINPD       Z0, Z7, Z4
-	VMOVUPD      Z1, (DX)(AX*8)
-	VMOVUPD      Z6, (BX)(AX*8)
-	VMOVUPD      Z2, (SI)(AX*8)
-	VMOVUPD      Z5, 64(DX)(AX*8)
-	VMOVUPD      Z3, 64(BX)(AX*8)
-	VMOVUPD      Z4, 64(SI)(AX*8)
+	VMOVUPD      Z1, (BX)(AX*8)
+	VMOVUPD      Z6, (SI)(AX*8)
+	VMOVUPD      Z2, (DI)(AX*8)
+	VMOVUPD      Z5, 64(BX)(AX*8)
+	VMOVUPD      Z3, 64(SI)(AX*8)
+	VMOVUPD      Z4, 64(DI)(AX*8)
 	ADDQ         $0x10, AX
 
 test16:
@@ -2991,34 +3363,36 @@ test16:
 // Requires: AVX, AVX2, FMA3
 TEXT ·divergenceAVX2(SB), NOSPLIT, $0-80
 	MOVQ n+72(FP), CX
-	MOVQ d+0(FP), DX
-	MOVQ base+8(FP), BX
-	MOVQ gap+16(FP), SI
-	MOVQ mu+24(FP), DI
-	MOVQ nu+32(FP), R8
-	MOVQ y+40(FP), R9
-	MOVQ yBar+48(FP), R10
-	MOVQ deficit+56(FP), R11
-	MOVQ constant+64(FP), R12
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ d+0(FP), BX
+	MOVQ base+8(FP), SI
+	MOVQ gap+16(FP), DI
+	MOVQ mu+24(FP), R8
+	MOVQ nu+32(FP), R9
+	MOVQ y+40(FP), R10
+	MOVQ yBar+48(FP), R11
+	MOVQ deficit+56(FP), R12
+	MOVQ constant+64(FP), R13
 	XORQ AX, AX
 	SUBQ $0x08, CX
 	JMP  test8
 
 loop8:
-	VMOVUPD     constants<>+3712(SB), Y1
-	VMULPD      (DI)(AX*8), Y1, Y0
-	VMOVUPD     constants<>+3712(SB), Y2
-	VMULPD      32(DI)(AX*8), Y2, Y1
-	VMOVUPD     constants<>+3712(SB), Y3
-	VMULPD      (R9)(AX*8), Y3, Y2
-	VMOVUPD     constants<>+3712(SB), Y4
-	VMULPD      32(R9)(AX*8), Y4, Y3
+	VMOVUPD     7424(DX), Y1
+	VMULPD      (R8)(AX*8), Y1, Y0
+	VMOVUPD     7424(DX), Y2
+	VMULPD      32(R8)(AX*8), Y2, Y1
+	VMOVUPD     7424(DX), Y3
+	VMULPD      (R10)(AX*8), Y3, Y2
+	VMOVUPD     7424(DX), Y4
+	VMULPD      32(R10)(AX*8), Y4, Y3
 	VPSUBQ      Y2, Y0, Y4
 	VPSUBQ      Y3, Y1, Y5
-	VPADDQ      constants<>+1088(SB), Y4, Y6
-	VPADDQ      constants<>+1088(SB), Y5, Y4
-	VANDPD      constants<>+1152(SB), Y6, Y5
-	VANDPD      constants<>+1152(SB), Y4, Y6
+	VPADDQ      2176(DX), Y4, Y6
+	VPADDQ      2176(DX), Y5, Y4
+	VANDPD      2304(DX), Y6, Y5
+	VANDPD      2304(DX), Y4, Y6
 	VPADDQ      Y5, Y2, Y4
 	VPADDQ      Y6, Y3, Y2
 	VSUBPD      Y4, Y0, Y3
@@ -3029,118 +3403,118 @@ loop8:
 	VDIVPD      Y0, Y7, Y2
 	VMULPD      Y1, Y1, Y0
 	VMULPD      Y2, Y2, Y3
-	VMOVUPD     constants<>+2048(SB), Y4
-	VFMADD231PD constants<>+1984(SB), Y0, Y4
-	VMOVUPD     constants<>+2048(SB), Y7
-	VFMADD231PD constants<>+1984(SB), Y3, Y7
-	VFMADD213PD constants<>+2112(SB), Y0, Y4
-	VFMADD213PD constants<>+2112(SB), Y3, Y7
-	VFMADD213PD constants<>+2176(SB), Y0, Y4
-	VFMADD213PD constants<>+2176(SB), Y3, Y7
-	VFMADD213PD constants<>+2240(SB), Y0, Y4
-	VFMADD213PD constants<>+2240(SB), Y3, Y7
-	VFMADD213PD constants<>+2304(SB), Y0, Y4
-	VFMADD213PD constants<>+2304(SB), Y3, Y7
-	VFMADD213PD constants<>+2368(SB), Y0, Y4
-	VFMADD213PD constants<>+2368(SB), Y3, Y7
-	VFMADD213PD constants<>+2432(SB), Y4, Y0
-	VFMADD213PD constants<>+2432(SB), Y7, Y3
-	VPADDQ      constants<>+2496(SB), Y5, Y4
-	VPADDQ      constants<>+2496(SB), Y6, Y5
+	VMOVUPD     4096(DX), Y4
+	VFMADD231PD 3968(DX), Y0, Y4
+	VMOVUPD     4096(DX), Y7
+	VFMADD231PD 3968(DX), Y3, Y7
+	VFMADD213PD 4224(DX), Y0, Y4
+	VFMADD213PD 4224(DX), Y3, Y7
+	VFMADD213PD 4352(DX), Y0, Y4
+	VFMADD213PD 4352(DX), Y3, Y7
+	VFMADD213PD 4480(DX), Y0, Y4
+	VFMADD213PD 4480(DX), Y3, Y7
+	VFMADD213PD 4608(DX), Y0, Y4
+	VFMADD213PD 4608(DX), Y3, Y7
+	VFMADD213PD 4736(DX), Y0, Y4
+	VFMADD213PD 4736(DX), Y3, Y7
+	VFMADD213PD 4864(DX), Y4, Y0
+	VFMADD213PD 4864(DX), Y7, Y3
+	VPADDQ      4992(DX), Y5, Y4
+	VPADDQ      4992(DX), Y6, Y5
 	VPSRLQ      $0x34, Y4, Y6
 	VPSRLQ      $0x34, Y5, Y4
-	VORPD       constants<>+2560(SB), Y6, Y5
-	VORPD       constants<>+2560(SB), Y4, Y6
-	VSUBPD      constants<>+2624(SB), Y5, Y4
-	VSUBPD      constants<>+2624(SB), Y6, Y5
-	VMULPD      constants<>+2688(SB), Y4, Y6
-	VMULPD      constants<>+2688(SB), Y5, Y4
+	VORPD       5120(DX), Y6, Y5
+	VORPD       5120(DX), Y4, Y6
+	VSUBPD      5248(DX), Y5, Y4
+	VSUBPD      5248(DX), Y6, Y5
+	VMULPD      5376(DX), Y4, Y6
+	VMULPD      5376(DX), Y5, Y4
 	VFMADD213PD Y6, Y0, Y1
 	VFMADD213PD Y4, Y3, Y2
-	VMOVUPD     (R9)(AX*8), Y3
-	VSUBPD      (DI)(AX*8), Y3, Y0
-	VMOVUPD     32(R9)(AX*8), Y4
-	VSUBPD      32(DI)(AX*8), Y4, Y3
-	VFMADD231PD (DI)(AX*8), Y1, Y0
-	VFMADD231PD 32(DI)(AX*8), Y2, Y3
-	VMOVUPD     (R8)(AX*8), Y5
-	VPSUBQ      (R10)(AX*8), Y5, Y4
-	VMOVUPD     32(R8)(AX*8), Y6
-	VPSUBQ      32(R10)(AX*8), Y6, Y5
-	VPADDQ      constants<>+1088(SB), Y4, Y6
-	VPADDQ      constants<>+1088(SB), Y5, Y4
-	VANDPD      constants<>+1152(SB), Y6, Y5
-	VANDPD      constants<>+1152(SB), Y4, Y6
-	VMOVUPD     (R10)(AX*8), Y7
+	VMOVUPD     (R10)(AX*8), Y3
+	VSUBPD      (R8)(AX*8), Y3, Y0
+	VMOVUPD     32(R10)(AX*8), Y4
+	VSUBPD      32(R8)(AX*8), Y4, Y3
+	VFMADD231PD (R8)(AX*8), Y1, Y0
+	VFMADD231PD 32(R8)(AX*8), Y2, Y3
+	VMOVUPD     (R9)(AX*8), Y5
+	VPSUBQ      (R11)(AX*8), Y5, Y4
+	VMOVUPD     32(R9)(AX*8), Y6
+	VPSUBQ      32(R11)(AX*8), Y6, Y5
+	VPADDQ      2176(DX), Y4, Y6
+	VPADDQ      2176(DX), Y5, Y4
+	VANDPD      2304(DX), Y6, Y5
+	VANDPD      2304(DX), Y4, Y6
+	VMOVUPD     (R11)(AX*8), Y7
 	VPADDQ      Y5, Y7, Y4
-	VMOVUPD     32(R10)(AX*8), Y8
+	VMOVUPD     32(R11)(AX*8), Y8
 	VPADDQ      Y6, Y8, Y7
-	VMOVUPD     (R8)(AX*8), Y9
+	VMOVUPD     (R9)(AX*8), Y9
 	VSUBPD      Y4, Y9, Y8
-	VMOVUPD     32(R8)(AX*8), Y10
+	VMOVUPD     32(R9)(AX*8), Y10
 	VSUBPD      Y7, Y10, Y9
-	VADDPD      (R8)(AX*8), Y4, Y10
-	VADDPD      32(R8)(AX*8), Y7, Y4
+	VADDPD      (R9)(AX*8), Y4, Y10
+	VADDPD      32(R9)(AX*8), Y7, Y4
 	VDIVPD      Y10, Y8, Y7
 	VDIVPD      Y4, Y9, Y8
 	VMULPD      Y7, Y7, Y4
 	VMULPD      Y8, Y8, Y9
-	VMOVUPD     constants<>+2048(SB), Y10
-	VFMADD231PD constants<>+1984(SB), Y4, Y10
-	VMOVUPD     constants<>+2048(SB), Y11
-	VFMADD231PD constants<>+1984(SB), Y9, Y11
-	VFMADD213PD constants<>+2112(SB), Y4, Y10
-	VFMADD213PD constants<>+2112(SB), Y9, Y11
-	VFMADD213PD constants<>+2176(SB), Y4, Y10
-	VFMADD213PD constants<>+2176(SB), Y9, Y11
-	VFMADD213PD constants<>+2240(SB), Y4, Y10
-	VFMADD213PD constants<>+2240(SB), Y9, Y11
-	VFMADD213PD constants<>+2304(SB), Y4, Y10
-	VFMADD213PD constants<>+2304(SB), Y9, Y11
-	VFMADD213PD constants<>+2368(SB), Y4, Y10
-	VFMADD213PD constants<>+2368(SB), Y9, Y11
-	VFMADD213PD constants<>+2432(SB), Y10, Y4
-	VFMADD213PD constants<>+2432(SB), Y11, Y9
-	VPADDQ      constants<>+2496(SB), Y5, Y10
-	VPADDQ      constants<>+2496(SB), Y6, Y5
+	VMOVUPD     4096(DX), Y10
+	VFMADD231PD 3968(DX), Y4, Y10
+	VMOVUPD     4096(DX), Y11
+	VFMADD231PD 3968(DX), Y9, Y11
+	VFMADD213PD 4224(DX), Y4, Y10
+	VFMADD213PD 4224(DX), Y9, Y11
+	VFMADD213PD 4352(DX), Y4, Y10
+	VFMADD213PD 4352(DX), Y9, Y11
+	VFMADD213PD 4480(DX), Y4, Y10
+	VFMADD213PD 4480(DX), Y9, Y11
+	VFMADD213PD 4608(DX), Y4, Y10
+	VFMADD213PD 4608(DX), Y9, Y11
+	VFMADD213PD 4736(DX), Y4, Y10
+	VFMADD213PD 4736(DX), Y9, Y11
+	VFMADD213PD 4864(DX), Y10, Y4
+	VFMADD213PD 4864(DX), Y11, Y9
+	VPADDQ      4992(DX), Y5, Y10
+	VPADDQ      4992(DX), Y6, Y5
 	VPSRLQ      $0x34, Y10, Y6
 	VPSRLQ      $0x34, Y5, Y10
-	VORPD       constants<>+2560(SB), Y6, Y5
-	VORPD       constants<>+2560(SB), Y10, Y6
-	VSUBPD      constants<>+2624(SB), Y5, Y10
-	VSUBPD      constants<>+2624(SB), Y6, Y5
-	VMULPD      constants<>+2688(SB), Y10, Y6
-	VMULPD      constants<>+2688(SB), Y5, Y10
+	VORPD       5120(DX), Y6, Y5
+	VORPD       5120(DX), Y10, Y6
+	VSUBPD      5248(DX), Y5, Y10
+	VSUBPD      5248(DX), Y6, Y5
+	VMULPD      5376(DX), Y10, Y6
+	VMULPD      5376(DX), Y5, Y10
 	VFMADD213PD Y6, Y4, Y7
 	VFMADD213PD Y10, Y9, Y8
-	VMOVUPD     (R10)(AX*8), Y5
-	VSUBPD      (R8)(AX*8), Y5, Y4
-	VMOVUPD     32(R10)(AX*8), Y6
-	VSUBPD      32(R8)(AX*8), Y6, Y5
-	VFMADD231PD (R8)(AX*8), Y7, Y4
-	VFMADD231PD 32(R8)(AX*8), Y8, Y5
+	VMOVUPD     (R11)(AX*8), Y5
+	VSUBPD      (R9)(AX*8), Y5, Y4
+	VMOVUPD     32(R11)(AX*8), Y6
+	VSUBPD      32(R9)(AX*8), Y6, Y5
+	VFMADD231PD (R9)(AX*8), Y7, Y4
+	VFMADD231PD 32(R9)(AX*8), Y8, Y5
 	VADDPD      Y4, Y0, Y6
 	VADDPD      Y5, Y3, Y0
-	VMOVUPD     constants<>+3584(SB), Y4
+	VMOVUPD     7168(DX), Y4
 	VMAXPD      Y6, Y4, Y3
-	VMOVUPD     constants<>+3584(SB), Y5
+	VMOVUPD     7168(DX), Y5
 	VMAXPD      Y0, Y5, Y4
 	VADDPD      Y7, Y1, Y0
 	VADDPD      Y8, Y2, Y5
-	VMOVUPD     (R12)(AX*8), Y9
-	VADDPD      (R11)(AX*8), Y9, Y6
-	VMOVUPD     32(R12)(AX*8), Y10
-	VADDPD      32(R11)(AX*8), Y10, Y9
-	VFMADD132PD constants<>+1920(SB), Y6, Y0
-	VFMADD132PD constants<>+1920(SB), Y9, Y5
+	VMOVUPD     (R13)(AX*8), Y9
+	VADDPD      (R12)(AX*8), Y9, Y6
+	VMOVUPD     32(R13)(AX*8), Y10
+	VADDPD      32(R12)(AX*8), Y10, Y9
+	VFMADD132PD 3840(DX), Y6, Y0
+	VFMADD132PD 3840(DX), Y9, Y5
 	VSUBPD      Y7, Y1, Y6
 	VSUBPD      Y8, Y2, Y1
-	VMOVUPD     Y3, (DX)(AX*8)
-	VMOVUPD     Y0, (BX)(AX*8)
-	VMOVUPD     Y6, (SI)(AX*8)
-	VMOVUPD     Y4, 32(DX)(AX*8)
-	VMOVUPD     Y5, 32(BX)(AX*8)
-	VMOVUPD     Y1, 32(SI)(AX*8)
+	VMOVUPD     Y3, (BX)(AX*8)
+	VMOVUPD     Y0, (SI)(AX*8)
+	VMOVUPD     Y6, (DI)(AX*8)
+	VMOVUPD     Y4, 32(BX)(AX*8)
+	VMOVUPD     Y5, 32(SI)(AX*8)
+	VMOVUPD     Y1, 32(DI)(AX*8)
 	ADDQ        $0x08, AX
 
 test8:
@@ -3153,48 +3527,50 @@ test8:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·divergenceAVX512(SB), NOSPLIT, $0-80
 	MOVQ n+72(FP), CX
-	MOVQ d+0(FP), DX
-	MOVQ base+8(FP), BX
-	MOVQ gap+16(FP), SI
-	MOVQ mu+24(FP), DI
-	MOVQ nu+32(FP), R8
-	MOVQ y+40(FP), R9
-	MOVQ yBar+48(FP), R10
-	MOVQ deficit+56(FP), R11
-	MOVQ constant+64(FP), R12
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ d+0(FP), BX
+	MOVQ base+8(FP), SI
+	MOVQ gap+16(FP), DI
+	MOVQ mu+24(FP), R8
+	MOVQ nu+32(FP), R9
+	MOVQ y+40(FP), R10
+	MOVQ yBar+48(FP), R11
+	MOVQ deficit+56(FP), R12
+	MOVQ constant+64(FP), R13
 	XORQ AX, AX
 	SUBQ $0x20, CX
 	JMP  test32
 
 loop32:
-	VMOVUPD     constants<>+3712(SB), Z1
-	VMULPD      (DI)(AX*8), Z1, Z0
-	VMOVUPD     constants<>+3712(SB), Z2
-	VMULPD      64(DI)(AX*8), Z2, Z1
-	VMOVUPD     constants<>+3712(SB), Z3
-	VMULPD      128(DI)(AX*8), Z3, Z2
-	VMOVUPD     constants<>+3712(SB), Z4
-	VMULPD      192(DI)(AX*8), Z4, Z3
-	VMOVUPD     constants<>+3712(SB), Z5
-	VMULPD      (R9)(AX*8), Z5, Z4
-	VMOVUPD     constants<>+3712(SB), Z6
-	VMULPD      64(R9)(AX*8), Z6, Z5
-	VMOVUPD     constants<>+3712(SB), Z7
-	VMULPD      128(R9)(AX*8), Z7, Z6
-	VMOVUPD     constants<>+3712(SB), Z8
-	VMULPD      192(R9)(AX*8), Z8, Z7
+	VMOVUPD     7424(DX), Z1
+	VMULPD      (R8)(AX*8), Z1, Z0
+	VMOVUPD     7424(DX), Z2
+	VMULPD      64(R8)(AX*8), Z2, Z1
+	VMOVUPD     7424(DX), Z3
+	VMULPD      128(R8)(AX*8), Z3, Z2
+	VMOVUPD     7424(DX), Z4
+	VMULPD      192(R8)(AX*8), Z4, Z3
+	VMOVUPD     7424(DX), Z5
+	VMULPD      (R10)(AX*8), Z5, Z4
+	VMOVUPD     7424(DX), Z6
+	VMULPD      64(R10)(AX*8), Z6, Z5
+	VMOVUPD     7424(DX), Z7
+	VMULPD      128(R10)(AX*8), Z7, Z6
+	VMOVUPD     7424(DX), Z8
+	VMULPD      192(R10)(AX*8), Z8, Z7
 	VPSUBQ      Z4, Z0, Z8
 	VPSUBQ      Z5, Z1, Z9
 	VPSUBQ      Z6, Z2, Z10
 	VPSUBQ      Z7, Z3, Z11
-	VPADDQ      constants<>+1088(SB), Z8, Z12
-	VPADDQ      constants<>+1088(SB), Z9, Z8
-	VPADDQ      constants<>+1088(SB), Z10, Z9
-	VPADDQ      constants<>+1088(SB), Z11, Z10
-	VANDPD      constants<>+1152(SB), Z12, Z11
-	VANDPD      constants<>+1152(SB), Z8, Z12
-	VANDPD      constants<>+1152(SB), Z9, Z8
-	VANDPD      constants<>+1152(SB), Z10, Z9
+	VPADDQ      2176(DX), Z8, Z12
+	VPADDQ      2176(DX), Z9, Z8
+	VPADDQ      2176(DX), Z10, Z9
+	VPADDQ      2176(DX), Z11, Z10
+	VANDPD      2304(DX), Z12, Z11
+	VANDPD      2304(DX), Z8, Z12
+	VANDPD      2304(DX), Z9, Z8
+	VANDPD      2304(DX), Z10, Z9
 	VPADDQ      Z11, Z4, Z10
 	VPADDQ      Z12, Z5, Z4
 	VPADDQ      Z8, Z6, Z5
@@ -3215,110 +3591,110 @@ loop32:
 	VMULPD      Z4, Z4, Z5
 	VMULPD      Z0, Z0, Z6
 	VMULPD      Z1, Z1, Z7
-	VMOVUPD     constants<>+2048(SB), Z10
-	VFMADD231PD constants<>+1984(SB), Z2, Z10
-	VMOVUPD     constants<>+2048(SB), Z13
-	VFMADD231PD constants<>+1984(SB), Z5, Z13
-	VMOVUPD     constants<>+2048(SB), Z14
-	VFMADD231PD constants<>+1984(SB), Z6, Z14
-	VMOVUPD     constants<>+2048(SB), Z15
-	VFMADD231PD constants<>+1984(SB), Z7, Z15
-	VFMADD213PD constants<>+2112(SB), Z2, Z10
-	VFMADD213PD constants<>+2112(SB), Z5, Z13
-	VFMADD213PD constants<>+2112(SB), Z6, Z14
-	VFMADD213PD constants<>+2112(SB), Z7, Z15
-	VFMADD213PD constants<>+2176(SB), Z2, Z10
-	VFMADD213PD constants<>+2176(SB), Z5, Z13
-	VFMADD213PD constants<>+2176(SB), Z6, Z14
-	VFMADD213PD constants<>+2176(SB), Z7, Z15
-	VFMADD213PD constants<>+2240(SB), Z2, Z10
-	VFMADD213PD constants<>+2240(SB), Z5, Z13
-	VFMADD213PD constants<>+2240(SB), Z6, Z14
-	VFMADD213PD constants<>+2240(SB), Z7, Z15
-	VFMADD213PD constants<>+2304(SB), Z2, Z10
-	VFMADD213PD constants<>+2304(SB), Z5, Z13
-	VFMADD213PD constants<>+2304(SB), Z6, Z14
-	VFMADD213PD constants<>+2304(SB), Z7, Z15
-	VFMADD213PD constants<>+2368(SB), Z2, Z10
-	VFMADD213PD constants<>+2368(SB), Z5, Z13
-	VFMADD213PD constants<>+2368(SB), Z6, Z14
-	VFMADD213PD constants<>+2368(SB), Z7, Z15
-	VFMADD213PD constants<>+2432(SB), Z10, Z2
-	VFMADD213PD constants<>+2432(SB), Z13, Z5
-	VFMADD213PD constants<>+2432(SB), Z14, Z6
-	VFMADD213PD constants<>+2432(SB), Z15, Z7
-	VPADDQ      constants<>+2496(SB), Z11, Z10
-	VPADDQ      constants<>+2496(SB), Z12, Z11
-	VPADDQ      constants<>+2496(SB), Z8, Z12
-	VPADDQ      constants<>+2496(SB), Z9, Z8
+	VMOVUPD     4096(DX), Z10
+	VFMADD231PD 3968(DX), Z2, Z10
+	VMOVUPD     4096(DX), Z13
+	VFMADD231PD 3968(DX), Z5, Z13
+	VMOVUPD     4096(DX), Z14
+	VFMADD231PD 3968(DX), Z6, Z14
+	VMOVUPD     4096(DX), Z15
+	VFMADD231PD 3968(DX), Z7, Z15
+	VFMADD213PD 4224(DX), Z2, Z10
+	VFMADD213PD 4224(DX), Z5, Z13
+	VFMADD213PD 4224(DX), Z6, Z14
+	VFMADD213PD 4224(DX), Z7, Z15
+	VFMADD213PD 4352(DX), Z2, Z10
+	VFMADD213PD 4352(DX), Z5, Z13
+	VFMADD213PD 4352(DX), Z6, Z14
+	VFMADD213PD 4352(DX), Z7, Z15
+	VFMADD213PD 4480(DX), Z2, Z10
+	VFMADD213PD 4480(DX), Z5, Z13
+	VFMADD213PD 4480(DX), Z6, Z14
+	VFMADD213PD 4480(DX), Z7, Z15
+	VFMADD213PD 4608(DX), Z2, Z10
+	VFMADD213PD 4608(DX), Z5, Z13
+	VFMADD213PD 4608(DX), Z6, Z14
+	VFMADD213PD 4608(DX), Z7, Z15
+	VFMADD213PD 4736(DX), Z2, Z10
+	VFMADD213PD 4736(DX), Z5, Z13
+	VFMADD213PD 4736(DX), Z6, Z14
+	VFMADD213PD 4736(DX), Z7, Z15
+	VFMADD213PD 4864(DX), Z10, Z2
+	VFMADD213PD 4864(DX), Z13, Z5
+	VFMADD213PD 4864(DX), Z14, Z6
+	VFMADD213PD 4864(DX), Z15, Z7
+	VPADDQ      4992(DX), Z11, Z10
+	VPADDQ      4992(DX), Z12, Z11
+	VPADDQ      4992(DX), Z8, Z12
+	VPADDQ      4992(DX), Z9, Z8
 	VPSRLQ      $0x34, Z10, Z9
 	VPSRLQ      $0x34, Z11, Z10
 	VPSRLQ      $0x34, Z12, Z11
 	VPSRLQ      $0x34, Z8, Z12
-	VORPD       constants<>+2560(SB), Z9, Z8
-	VORPD       constants<>+2560(SB), Z10, Z9
-	VORPD       constants<>+2560(SB), Z11, Z10
-	VORPD       constants<>+2560(SB), Z12, Z11
-	VSUBPD      constants<>+2624(SB), Z8, Z12
-	VSUBPD      constants<>+2624(SB), Z9, Z8
-	VSUBPD      constants<>+2624(SB), Z10, Z9
-	VSUBPD      constants<>+2624(SB), Z11, Z10
-	VMULPD      constants<>+2688(SB), Z12, Z11
-	VMULPD      constants<>+2688(SB), Z8, Z12
-	VMULPD      constants<>+2688(SB), Z9, Z8
-	VMULPD      constants<>+2688(SB), Z10, Z9
+	VORPD       5120(DX), Z9, Z8
+	VORPD       5120(DX), Z10, Z9
+	VORPD       5120(DX), Z11, Z10
+	VORPD       5120(DX), Z12, Z11
+	VSUBPD      5248(DX), Z8, Z12
+	VSUBPD      5248(DX), Z9, Z8
+	VSUBPD      5248(DX), Z10, Z9
+	VSUBPD      5248(DX), Z11, Z10
+	VMULPD      5376(DX), Z12, Z11
+	VMULPD      5376(DX), Z8, Z12
+	VMULPD      5376(DX), Z9, Z8
+	VMULPD      5376(DX), Z10, Z9
 	VFMADD213PD Z11, Z2, Z3
 	VFMADD213PD Z12, Z5, Z4
 	VFMADD213PD Z8, Z6, Z0
 	VFMADD213PD Z9, Z7, Z1
-	VMOVUPD     (R9)(AX*8), Z5
-	VSUBPD      (DI)(AX*8), Z5, Z2
-	VMOVUPD     64(R9)(AX*8), Z6
-	VSUBPD      64(DI)(AX*8), Z6, Z5
-	VMOVUPD     128(R9)(AX*8), Z7
-	VSUBPD      128(DI)(AX*8), Z7, Z6
-	VMOVUPD     192(R9)(AX*8), Z8
-	VSUBPD      192(DI)(AX*8), Z8, Z7
-	VFMADD231PD (DI)(AX*8), Z3, Z2
-	VFMADD231PD 64(DI)(AX*8), Z4, Z5
-	VFMADD231PD 128(DI)(AX*8), Z0, Z6
-	VFMADD231PD 192(DI)(AX*8), Z1, Z7
-	VMOVUPD     (R8)(AX*8), Z9
-	VPSUBQ      (R10)(AX*8), Z9, Z8
-	VMOVUPD     64(R8)(AX*8), Z10
-	VPSUBQ      64(R10)(AX*8), Z10, Z9
-	VMOVUPD     128(R8)(AX*8), Z11
-	VPSUBQ      128(R10)(AX*8), Z11, Z10
-	VMOVUPD     192(R8)(AX*8), Z12
-	VPSUBQ      192(R10)(AX*8), Z12, Z11
-	VPADDQ      constants<>+1088(SB), Z8, Z12
-	VPADDQ      constants<>+1088(SB), Z9, Z8
-	VPADDQ      constants<>+1088(SB), Z10, Z9
-	VPADDQ      constants<>+1088(SB), Z11, Z10
-	VANDPD      constants<>+1152(SB), Z12, Z11
-	VANDPD      constants<>+1152(SB), Z8, Z12
-	VANDPD      constants<>+1152(SB), Z9, Z8
-	VANDPD      constants<>+1152(SB), Z10, Z9
-	VMOVUPD     (R10)(AX*8), Z13
+	VMOVUPD     (R10)(AX*8), Z5
+	VSUBPD      (R8)(AX*8), Z5, Z2
+	VMOVUPD     64(R10)(AX*8), Z6
+	VSUBPD      64(R8)(AX*8), Z6, Z5
+	VMOVUPD     128(R10)(AX*8), Z7
+	VSUBPD      128(R8)(AX*8), Z7, Z6
+	VMOVUPD     192(R10)(AX*8), Z8
+	VSUBPD      192(R8)(AX*8), Z8, Z7
+	VFMADD231PD (R8)(AX*8), Z3, Z2
+	VFMADD231PD 64(R8)(AX*8), Z4, Z5
+	VFMADD231PD 128(R8)(AX*8), Z0, Z6
+	VFMADD231PD 192(R8)(AX*8), Z1, Z7
+	VMOVUPD     (R9)(AX*8), Z9
+	VPSUBQ      (R11)(AX*8), Z9, Z8
+	VMOVUPD     64(R9)(AX*8), Z10
+	VPSUBQ      64(R11)(AX*8), Z10, Z9
+	VMOVUPD     128(R9)(AX*8), Z11
+	VPSUBQ      128(R11)(AX*8), Z11, Z10
+	VMOVUPD     192(R9)(AX*8), Z12
+	VPSUBQ      192(R11)(AX*8), Z12, Z11
+	VPADDQ      2176(DX), Z8, Z12
+	VPADDQ      2176(DX), Z9, Z8
+	VPADDQ      2176(DX), Z10, Z9
+	VPADDQ      2176(DX), Z11, Z10
+	VANDPD      2304(DX), Z12, Z11
+	VANDPD      2304(DX), Z8, Z12
+	VANDPD      2304(DX), Z9, Z8
+	VANDPD      2304(DX), Z10, Z9
+	VMOVUPD     (R11)(AX*8), Z13
 	VPADDQ      Z11, Z13, Z10
-	VMOVUPD     64(R10)(AX*8), Z14
+	VMOVUPD     64(R11)(AX*8), Z14
 	VPADDQ      Z12, Z14, Z13
-	VMOVUPD     128(R10)(AX*8), Z15
+	VMOVUPD     128(R11)(AX*8), Z15
 	VPADDQ      Z8, Z15, Z14
-	VMOVUPD     192(R10)(AX*8), Z16
+	VMOVUPD     192(R11)(AX*8), Z16
 	VPADDQ      Z9, Z16, Z15
-	VMOVUPD     (R8)(AX*8), Z17
+	VMOVUPD     (R9)(AX*8), Z17
 	VSUBPD      Z10, Z17, Z16
-	VMOVUPD     64(R8)(AX*8), Z18
+	VMOVUPD     64(R9)(AX*8), Z18
 	VSUBPD      Z13, Z18, Z17
-	VMOVUPD     128(R8)(AX*8), Z19
+	VMOVUPD     128(R9)(AX*8), Z19
 	VSUBPD      Z14, Z19, Z18
-	VMOVUPD     192(R8)(AX*8), Z20
+	VMOVUPD     192(R9)(AX*8), Z20
 	VSUBPD      Z15, Z20, Z19
-	VADDPD      (R8)(AX*8), Z10, Z20
-	VADDPD      64(R8)(AX*8), Z13, Z10
-	VADDPD      128(R8)(AX*8), Z14, Z13
-	VADDPD      192(R8)(AX*8), Z15, Z14
+	VADDPD      (R9)(AX*8), Z10, Z20
+	VADDPD      64(R9)(AX*8), Z13, Z10
+	VADDPD      128(R9)(AX*8), Z14, Z13
+	VADDPD      192(R9)(AX*8), Z15, Z14
 	VDIVPD      Z20, Z16, Z15
 	VDIVPD      Z10, Z17, Z16
 	VDIVPD      Z13, Z18, Z10
@@ -3327,118 +3703,118 @@ loop32:
 	VMULPD      Z16, Z16, Z17
 	VMULPD      Z10, Z10, Z18
 	VMULPD      Z13, Z13, Z19
-	VMOVUPD     constants<>+2048(SB), Z20
-	VFMADD231PD constants<>+1984(SB), Z14, Z20
-	VMOVUPD     constants<>+2048(SB), Z21
-	VFMADD231PD constants<>+1984(SB), Z17, Z21
-	VMOVUPD     constants<>+2048(SB), Z22
-	VFMADD231PD constants<>+1984(SB), Z18, Z22
-	VMOVUPD     constants<>+2048(SB), Z23
-	VFMADD231PD constants<>+1984(SB), Z19, Z23
-	VFMADD213PD constants<>+2112(SB), Z14, Z20
-	VFMADD213PD constants<>+2112(SB), Z17, Z21
-	VFMADD213PD constants<>+2112(SB), Z18, Z22
-	VFMADD213PD constants<>+2112(SB), Z19, Z23
-	VFMADD213PD constants<>+2176(SB), Z14, Z20
-	VFMADD213PD constants<>+2176(SB), Z17, Z21
-	VFMADD213PD constants<>+2176(SB), Z18, Z22
-	VFMADD213PD constants<>+2176(SB), Z19, Z23
-	VFMADD213PD constants<>+2240(SB), Z14, Z20
-	VFMADD213PD constants<>+2240(SB), Z17, Z21
-	VFMADD213PD constants<>+2240(SB), Z18, Z22
-	VFMADD213PD constants<>+2240(SB), Z19, Z23
-	VFMADD213PD constants<>+2304(SB), Z14, Z20
-	VFMADD213PD constants<>+2304(SB), Z17, Z21
-	VFMADD213PD constants<>+2304(SB), Z18, Z22
-	VFMADD213PD constants<>+2304(SB), Z19, Z23
-	VFMADD213PD constants<>+2368(SB), Z14, Z20
-	VFMADD213PD constants<>+2368(SB), Z17, Z21
-	VFMADD213PD constants<>+2368(SB), Z18, Z22
-	VFMADD213PD constants<>+2368(SB), Z19, Z23
-	VFMADD213PD constants<>+2432(SB), Z20, Z14
-	VFMADD213PD constants<>+2432(SB), Z21, Z17
-	VFMADD213PD constants<>+2432(SB), Z22, Z18
-	VFMADD213PD constants<>+2432(SB), Z23, Z19
-	VPADDQ      constants<>+2496(SB), Z11, Z20
-	VPADDQ      constants<>+2496(SB), Z12, Z11
-	VPADDQ      constants<>+2496(SB), Z8, Z12
-	VPADDQ      constants<>+2496(SB), Z9, Z8
+	VMOVUPD     4096(DX), Z20
+	VFMADD231PD 3968(DX), Z14, Z20
+	VMOVUPD     4096(DX), Z21
+	VFMADD231PD 3968(DX), Z17, Z21
+	VMOVUPD     4096(DX), Z22
+	VFMADD231PD 3968(DX), Z18, Z22
+	VMOVUPD     4096(DX), Z23
+	VFMADD231PD 3968(DX), Z19, Z23
+	VFMADD213PD 4224(DX), Z14, Z20
+	VFMADD213PD 4224(DX), Z17, Z21
+	VFMADD213PD 4224(DX), Z18, Z22
+	VFMADD213PD 4224(DX), Z19, Z23
+	VFMADD213PD 4352(DX), Z14, Z20
+	VFMADD213PD 4352(DX), Z17, Z21
+	VFMADD213PD 4352(DX), Z18, Z22
+	VFMADD213PD 4352(DX), Z19, Z23
+	VFMADD213PD 4480(DX), Z14, Z20
+	VFMADD213PD 4480(DX), Z17, Z21
+	VFMADD213PD 4480(DX), Z18, Z22
+	VFMADD213PD 4480(DX), Z19, Z23
+	VFMADD213PD 4608(DX), Z14, Z20
+	VFMADD213PD 4608(DX), Z17, Z21
+	VFMADD213PD 4608(DX), Z18, Z22
+	VFMADD213PD 4608(DX), Z19, Z23
+	VFMADD213PD 4736(DX), Z14, Z20
+	VFMADD213PD 4736(DX), Z17, Z21
+	VFMADD213PD 4736(DX), Z18, Z22
+	VFMADD213PD 4736(DX), Z19, Z23
+	VFMADD213PD 4864(DX), Z20, Z14
+	VFMADD213PD 4864(DX), Z21, Z17
+	VFMADD213PD 4864(DX), Z22, Z18
+	VFMADD213PD 4864(DX), Z23, Z19
+	VPADDQ      4992(DX), Z11, Z20
+	VPADDQ      4992(DX), Z12, Z11
+	VPADDQ      4992(DX), Z8, Z12
+	VPADDQ      4992(DX), Z9, Z8
 	VPSRLQ      $0x34, Z20, Z9
 	VPSRLQ      $0x34, Z11, Z20
 	VPSRLQ      $0x34, Z12, Z11
 	VPSRLQ      $0x34, Z8, Z12
-	VORPD       constants<>+2560(SB), Z9, Z8
-	VORPD       constants<>+2560(SB), Z20, Z9
-	VORPD       constants<>+2560(SB), Z11, Z20
-	VORPD       constants<>+2560(SB), Z12, Z11
-	VSUBPD      constants<>+2624(SB), Z8, Z12
-	VSUBPD      constants<>+2624(SB), Z9, Z8
-	VSUBPD      constants<>+2624(SB), Z20, Z9
-	VSUBPD      constants<>+2624(SB), Z11, Z20
-	VMULPD      constants<>+2688(SB), Z12, Z11
-	VMULPD      constants<>+2688(SB), Z8, Z12
-	VMULPD      constants<>+2688(SB), Z9, Z8
-	VMULPD      constants<>+2688(SB), Z20, Z9
+	VORPD       5120(DX), Z9, Z8
+	VORPD       5120(DX), Z20, Z9
+	VORPD       5120(DX), Z11, Z20
+	VORPD       5120(DX), Z12, Z11
+	VSUBPD      5248(DX), Z8, Z12
+	VSUBPD      5248(DX), Z9, Z8
+	VSUBPD      5248(DX), Z20, Z9
+	VSUBPD      5248(DX), Z11, Z20
+	VMULPD      5376(DX), Z12, Z11
+	VMULPD      5376(DX), Z8, Z12
+	VMULPD      5376(DX), Z9, Z8
+	VMULPD      5376(DX), Z20, Z9
 	VFMADD213PD Z11, Z14, Z15
 	VFMADD213PD Z12, Z17, Z16
 	VFMADD213PD Z8, Z18, Z10
 	VFMADD213PD Z9, Z19, Z13
-	VMOVUPD     (R10)(AX*8), Z9
-	VSUBPD      (R8)(AX*8), Z9, Z8
-	VMOVUPD     64(R10)(AX*8), Z11
-	VSUBPD      64(R8)(AX*8), Z11, Z9
-	VMOVUPD     128(R10)(AX*8), Z12
-	VSUBPD      128(R8)(AX*8), Z12, Z11
-	VMOVUPD     192(R10)(AX*8), Z14
-	VSUBPD      192(R8)(AX*8), Z14, Z12
-	VFMADD231PD (R8)(AX*8), Z15, Z8
-	VFMADD231PD 64(R8)(AX*8), Z16, Z9
-	VFMADD231PD 128(R8)(AX*8), Z10, Z11
-	VFMADD231PD 192(R8)(AX*8), Z13, Z12
+	VMOVUPD     (R11)(AX*8), Z9
+	VSUBPD      (R9)(AX*8), Z9, Z8
+	VMOVUPD     64(R11)(AX*8), Z11
+	VSUBPD      64(R9)(AX*8), Z11, Z9
+	VMOVUPD     128(R11)(AX*8), Z12
+	VSUBPD      128(R9)(AX*8), Z12, Z11
+	VMOVUPD     192(R11)(AX*8), Z14
+	VSUBPD      192(R9)(AX*8), Z14, Z12
+	VFMADD231PD (R9)(AX*8), Z15, Z8
+	VFMADD231PD 64(R9)(AX*8), Z16, Z9
+	VFMADD231PD 128(R9)(AX*8), Z10, Z11
+	VFMADD231PD 192(R9)(AX*8), Z13, Z12
 	VADDPD      Z8, Z2, Z14
 	VADDPD      Z9, Z5, Z2
 	VADDPD      Z11, Z6, Z5
 	VADDPD      Z12, Z7, Z6
-	VMOVUPD     constants<>+3584(SB), Z8
+	VMOVUPD     7168(DX), Z8
 	VMAXPD      Z14, Z8, Z7
-	VMOVUPD     constants<>+3584(SB), Z9
+	VMOVUPD     7168(DX), Z9
 	VMAXPD      Z2, Z9, Z8
-	VMOVUPD     constants<>+3584(SB), Z9
+	VMOVUPD     7168(DX), Z9
 	VMAXPD      Z5, Z9, Z2
-	VMOVUPD     constants<>+3584(SB), Z9
+	VMOVUPD     7168(DX), Z9
 	VMAXPD      Z6, Z9, Z5
 	VADDPD      Z15, Z3, Z6
 	VADDPD      Z16, Z4, Z9
 	VADDPD      Z10, Z0, Z11
 	VADDPD      Z13, Z1, Z12
-	VMOVUPD     (R12)(AX*8), Z17
-	VADDPD      (R11)(AX*8), Z17, Z14
-	VMOVUPD     64(R12)(AX*8), Z18
-	VADDPD      64(R11)(AX*8), Z18, Z17
-	VMOVUPD     128(R12)(AX*8), Z19
-	VADDPD      128(R11)(AX*8), Z19, Z18
-	VMOVUPD     192(R12)(AX*8), Z20
-	VADDPD      192(R11)(AX*8), Z20, Z19
-	VFMADD132PD constants<>+1920(SB), Z14, Z6
-	VFMADD132PD constants<>+1920(SB), Z17, Z9
-	VFMADD132PD constants<>+1920(SB), Z18, Z11
-	VFMADD132PD constants<>+1920(SB), Z19, Z12
+	VMOVUPD     (R13)(AX*8), Z17
+	VADDPD      (R12)(AX*8), Z17, Z14
+	VMOVUPD     64(R13)(AX*8), Z18
+	VADDPD      64(R12)(AX*8), Z18, Z17
+	VMOVUPD     128(R13)(AX*8), Z19
+	VADDPD      128(R12)(AX*8), Z19, Z18
+	VMOVUPD     192(R13)(AX*8), Z20
+	VADDPD      192(R12)(AX*8), Z20, Z19
+	VFMADD132PD 3840(DX), Z14, Z6
+	VFMADD132PD 3840(DX), Z17, Z9
+	VFMADD132PD 3840(DX), Z18, Z11
+	VFMADD132PD 3840(DX), Z19, Z12
 	VSUBPD      Z15, Z3, Z14
 	VSUBPD      Z16, Z4, Z3
 	VSUBPD      Z10, Z0, Z4
 	VSUBPD      Z13, Z1, Z0
-	VMOVUPD     Z7, (DX)(AX*8)
-	VMOVUPD     Z6, (BX)(AX*8)
-	VMOVUPD     Z14, (SI)(AX*8)
-	VMOVUPD     Z8, 64(DX)(AX*8)
-	VMOVUPD     Z9, 64(BX)(AX*8)
-	VMOVUPD     Z3, 64(SI)(AX*8)
-	VMOVUPD     Z2, 128(DX)(AX*8)
-	VMOVUPD     Z11, 128(BX)(AX*8)
-	VMOVUPD     Z4, 128(SI)(AX*8)
-	VMOVUPD     Z5, 192(DX)(AX*8)
-	VMOVUPD     Z12, 192(BX)(AX*8)
-	VMOVUPD     Z0, 192(SI)(AX*8)
+	VMOVUPD     Z7, (BX)(AX*8)
+	VMOVUPD     Z6, (SI)(AX*8)
+	VMOVUPD     Z14, (DI)(AX*8)
+	VMOVUPD     Z8, 64(BX)(AX*8)
+	VMOVUPD     Z9, 64(SI)(AX*8)
+	VMOVUPD     Z3, 64(DI)(AX*8)
+	VMOVUPD     Z2, 128(BX)(AX*8)
+	VMOVUPD     Z11, 128(SI)(AX*8)
+	VMOVUPD     Z4, 128(DI)(AX*8)
+	VMOVUPD     Z5, 192(BX)(AX*8)
+	VMOVUPD     Z12, 192(SI)(AX*8)
+	VMOVUPD     Z0, 192(DI)(AX*8)
 	ADDQ        $0x20, AX
 
 test32:
@@ -3449,20 +3825,20 @@ test32:
 	JMP  test16
 
 loop16:
-	VMOVUPD     constants<>+3712(SB), Z1
-	VMULPD      (DI)(AX*8), Z1, Z0
-	VMOVUPD     constants<>+3712(SB), Z2
-	VMULPD      64(DI)(AX*8), Z2, Z1
-	VMOVUPD     constants<>+3712(SB), Z3
-	VMULPD      (R9)(AX*8), Z3, Z2
-	VMOVUPD     constants<>+3712(SB), Z4
-	VMULPD      64(R9)(AX*8), Z4, Z3
+	VMOVUPD     7424(DX), Z1
+	VMULPD      (R8)(AX*8), Z1, Z0
+	VMOVUPD     7424(DX), Z2
+	VMULPD      64(R8)(AX*8), Z2, Z1
+	VMOVUPD     7424(DX), Z3
+	VMULPD      (R10)(AX*8), Z3, Z2
+	VMOVUPD     7424(DX), Z4
+	VMULPD      64(R10)(AX*8), Z4, Z3
 	VPSUBQ      Z2, Z0, Z4
 	VPSUBQ      Z3, Z1, Z5
-	VPADDQ      constants<>+1088(SB), Z4, Z6
-	VPADDQ      constants<>+1088(SB), Z5, Z4
-	VANDPD      constants<>+1152(SB), Z6, Z5
-	VANDPD      constants<>+1152(SB), Z4, Z6
+	VPADDQ      2176(DX), Z4, Z6
+	VPADDQ      2176(DX), Z5, Z4
+	VANDPD      2304(DX), Z6, Z5
+	VANDPD      2304(DX), Z4, Z6
 	VPADDQ      Z5, Z2, Z4
 	VPADDQ      Z6, Z3, Z2
 	VSUBPD      Z4, Z0, Z3
@@ -3473,118 +3849,118 @@ loop16:
 	VDIVPD      Z0, Z7, Z2
 	VMULPD      Z1, Z1, Z0
 	VMULPD      Z2, Z2, Z3
-	VMOVUPD     constants<>+2048(SB), Z4
-	VFMADD231PD constants<>+1984(SB), Z0, Z4
-	VMOVUPD     constants<>+2048(SB), Z7
-	VFMADD231PD constants<>+1984(SB), Z3, Z7
-	VFMADD213PD constants<>+2112(SB), Z0, Z4
-	VFMADD213PD constants<>+2112(SB), Z3, Z7
-	VFMADD213PD constants<>+2176(SB), Z0, Z4
-	VFMADD213PD constants<>+2176(SB), Z3, Z7
-	VFMADD213PD constants<>+2240(SB), Z0, Z4
-	VFMADD213PD constants<>+2240(SB), Z3, Z7
-	VFMADD213PD constants<>+2304(SB), Z0, Z4
-	VFMADD213PD constants<>+2304(SB), Z3, Z7
-	VFMADD213PD constants<>+2368(SB), Z0, Z4
-	VFMADD213PD constants<>+2368(SB), Z3, Z7
-	VFMADD213PD constants<>+2432(SB), Z4, Z0
-	VFMADD213PD constants<>+2432(SB), Z7, Z3
-	VPADDQ      constants<>+2496(SB), Z5, Z4
-	VPADDQ      constants<>+2496(SB), Z6, Z5
+	VMOVUPD     4096(DX), Z4
+	VFMADD231PD 3968(DX), Z0, Z4
+	VMOVUPD     4096(DX), Z7
+	VFMADD231PD 3968(DX), Z3, Z7
+	VFMADD213PD 4224(DX), Z0, Z4
+	VFMADD213PD 4224(DX), Z3, Z7
+	VFMADD213PD 4352(DX), Z0, Z4
+	VFMADD213PD 4352(DX), Z3, Z7
+	VFMADD213PD 4480(DX), Z0, Z4
+	VFMADD213PD 4480(DX), Z3, Z7
+	VFMADD213PD 4608(DX), Z0, Z4
+	VFMADD213PD 4608(DX), Z3, Z7
+	VFMADD213PD 4736(DX), Z0, Z4
+	VFMADD213PD 4736(DX), Z3, Z7
+	VFMADD213PD 4864(DX), Z4, Z0
+	VFMADD213PD 4864(DX), Z7, Z3
+	VPADDQ      4992(DX), Z5, Z4
+	VPADDQ      4992(DX), Z6, Z5
 	VPSRLQ      $0x34, Z4, Z6
 	VPSRLQ      $0x34, Z5, Z4
-	VORPD       constants<>+2560(SB), Z6, Z5
-	VORPD       constants<>+2560(SB), Z4, Z6
-	VSUBPD      constants<>+2624(SB), Z5, Z4
-	VSUBPD      constants<>+2624(SB), Z6, Z5
-	VMULPD      constants<>+2688(SB), Z4, Z6
-	VMULPD      constants<>+2688(SB), Z5, Z4
+	VORPD       5120(DX), Z6, Z5
+	VORPD       5120(DX), Z4, Z6
+	VSUBPD      5248(DX), Z5, Z4
+	VSUBPD      5248(DX), Z6, Z5
+	VMULPD      5376(DX), Z4, Z6
+	VMULPD      5376(DX), Z5, Z4
 	VFMADD213PD Z6, Z0, Z1
 	VFMADD213PD Z4, Z3, Z2
-	VMOVUPD     (R9)(AX*8), Z3
-	VSUBPD      (DI)(AX*8), Z3, Z0
-	VMOVUPD     64(R9)(AX*8), Z4
-	VSUBPD      64(DI)(AX*8), Z4, Z3
-	VFMADD231PD (DI)(AX*8), Z1, Z0
-	VFMADD231PD 64(DI)(AX*8), Z2, Z3
-	VMOVUPD     (R8)(AX*8), Z5
-	VPSUBQ      (R10)(AX*8), Z5, Z4
-	VMOVUPD     64(R8)(AX*8), Z6
-	VPSUBQ      64(R10)(AX*8), Z6, Z5
-	VPADDQ      constants<>+1088(SB), Z4, Z6
-	VPADDQ      constants<>+1088(SB), Z5, Z4
-	VANDPD      constants<>+1152(SB), Z6, Z5
-	VANDPD      constants<>+1152(SB), Z4, Z6
-	VMOVUPD     (R10)(AX*8), Z7
+	VMOVUPD     (R10)(AX*8), Z3
+	VSUBPD      (R8)(AX*8), Z3, Z0
+	VMOVUPD     64(R10)(AX*8), Z4
+	VSUBPD      64(R8)(AX*8), Z4, Z3
+	VFMADD231PD (R8)(AX*8), Z1, Z0
+	VFMADD231PD 64(R8)(AX*8), Z2, Z3
+	VMOVUPD     (R9)(AX*8), Z5
+	VPSUBQ      (R11)(AX*8), Z5, Z4
+	VMOVUPD     64(R9)(AX*8), Z6
+	VPSUBQ      64(R11)(AX*8), Z6, Z5
+	VPADDQ      2176(DX), Z4, Z6
+	VPADDQ      2176(DX), Z5, Z4
+	VANDPD      2304(DX), Z6, Z5
+	VANDPD      2304(DX), Z4, Z6
+	VMOVUPD     (R11)(AX*8), Z7
 	VPADDQ      Z5, Z7, Z4
-	VMOVUPD     64(R10)(AX*8), Z8
+	VMOVUPD     64(R11)(AX*8), Z8
 	VPADDQ      Z6, Z8, Z7
-	VMOVUPD     (R8)(AX*8), Z9
+	VMOVUPD     (R9)(AX*8), Z9
 	VSUBPD      Z4, Z9, Z8
-	VMOVUPD     64(R8)(AX*8), Z10
+	VMOVUPD     64(R9)(AX*8), Z10
 	VSUBPD      Z7, Z10, Z9
-	VADDPD      (R8)(AX*8), Z4, Z10
-	VADDPD      64(R8)(AX*8), Z7, Z4
+	VADDPD      (R9)(AX*8), Z4, Z10
+	VADDPD      64(R9)(AX*8), Z7, Z4
 	VDIVPD      Z10, Z8, Z7
 	VDIVPD      Z4, Z9, Z8
 	VMULPD      Z7, Z7, Z4
 	VMULPD      Z8, Z8, Z9
-	VMOVUPD     constants<>+2048(SB), Z10
-	VFMADD231PD constants<>+1984(SB), Z4, Z10
-	VMOVUPD     constants<>+2048(SB), Z11
-	VFMADD231PD constants<>+1984(SB), Z9, Z11
-	VFMADD213PD constants<>+2112(SB), Z4, Z10
-	VFMADD213PD constants<>+2112(SB), Z9, Z11
-	VFMADD213PD constants<>+2176(SB), Z4, Z10
-	VFMADD213PD constants<>+2176(SB), Z9, Z11
-	VFMADD213PD constants<>+2240(SB), Z4, Z10
-	VFMADD213PD constants<>+2240(SB), Z9, Z11
-	VFMADD213PD constants<>+2304(SB), Z4, Z10
-	VFMADD213PD constants<>+2304(SB), Z9, Z11
-	VFMADD213PD constants<>+2368(SB), Z4, Z10
-	VFMADD213PD constants<>+2368(SB), Z9, Z11
-	VFMADD213PD constants<>+2432(SB), Z10, Z4
-	VFMADD213PD constants<>+2432(SB), Z11, Z9
-	VPADDQ      constants<>+2496(SB), Z5, Z10
-	VPADDQ      constants<>+2496(SB), Z6, Z5
+	VMOVUPD     4096(DX), Z10
+	VFMADD231PD 3968(DX), Z4, Z10
+	VMOVUPD     4096(DX), Z11
+	VFMADD231PD 3968(DX), Z9, Z11
+	VFMADD213PD 4224(DX), Z4, Z10
+	VFMADD213PD 4224(DX), Z9, Z11
+	VFMADD213PD 4352(DX), Z4, Z10
+	VFMADD213PD 4352(DX), Z9, Z11
+	VFMADD213PD 4480(DX), Z4, Z10
+	VFMADD213PD 4480(DX), Z9, Z11
+	VFMADD213PD 4608(DX), Z4, Z10
+	VFMADD213PD 4608(DX), Z9, Z11
+	VFMADD213PD 4736(DX), Z4, Z10
+	VFMADD213PD 4736(DX), Z9, Z11
+	VFMADD213PD 4864(DX), Z10, Z4
+	VFMADD213PD 4864(DX), Z11, Z9
+	VPADDQ      4992(DX), Z5, Z10
+	VPADDQ      4992(DX), Z6, Z5
 	VPSRLQ      $0x34, Z10, Z6
 	VPSRLQ      $0x34, Z5, Z10
-	VORPD       constants<>+2560(SB), Z6, Z5
-	VORPD       constants<>+2560(SB), Z10, Z6
-	VSUBPD      constants<>+2624(SB), Z5, Z10
-	VSUBPD      constants<>+2624(SB), Z6, Z5
-	VMULPD      constants<>+2688(SB), Z10, Z6
-	VMULPD      constants<>+2688(SB), Z5, Z10
+	VORPD       5120(DX), Z6, Z5
+	VORPD       5120(DX), Z10, Z6
+	VSUBPD      5248(DX), Z5, Z10
+	VSUBPD      5248(DX), Z6, Z5
+	VMULPD      5376(DX), Z10, Z6
+	VMULPD      5376(DX), Z5, Z10
 	VFMADD213PD Z6, Z4, Z7
 	VFMADD213PD Z10, Z9, Z8
-	VMOVUPD     (R10)(AX*8), Z5
-	VSUBPD      (R8)(AX*8), Z5, Z4
-	VMOVUPD     64(R10)(AX*8), Z6
-	VSUBPD      64(R8)(AX*8), Z6, Z5
-	VFMADD231PD (R8)(AX*8), Z7, Z4
-	VFMADD231PD 64(R8)(AX*8), Z8, Z5
+	VMOVUPD     (R11)(AX*8), Z5
+	VSUBPD      (R9)(AX*8), Z5, Z4
+	VMOVUPD     64(R11)(AX*8), Z6
+	VSUBPD      64(R9)(AX*8), Z6, Z5
+	VFMADD231PD (R9)(AX*8), Z7, Z4
+	VFMADD231PD 64(R9)(AX*8), Z8, Z5
 	VADDPD      Z4, Z0, Z6
 	VADDPD      Z5, Z3, Z0
-	VMOVUPD     constants<>+3584(SB), Z4
+	VMOVUPD     7168(DX), Z4
 	VMAXPD      Z6, Z4, Z3
-	VMOVUPD     constants<>+3584(SB), Z5
+	VMOVUPD     7168(DX), Z5
 	VMAXPD      Z0, Z5, Z4
 	VADDPD      Z7, Z1, Z0
 	VADDPD      Z8, Z2, Z5
-	VMOVUPD     (R12)(AX*8), Z9
-	VADDPD      (R11)(AX*8), Z9, Z6
-	VMOVUPD     64(R12)(AX*8), Z10
-	VADDPD      64(R11)(AX*8), Z10, Z9
-	VFMADD132PD constants<>+1920(SB), Z6, Z0
-	VFMADD132PD constants<>+1920(SB), Z9, Z5
+	VMOVUPD     (R13)(AX*8), Z9
+	VADDPD      (R12)(AX*8), Z9, Z6
+	VMOVUPD     64(R13)(AX*8), Z10
+	VADDPD      64(R12)(AX*8), Z10, Z9
+	VFMADD132PD 3840(DX), Z6, Z0
+	VFMADD132PD 3840(DX), Z9, Z5
 	VSUBPD      Z7, Z1, Z6
 	VSUBPD      Z8, Z2, Z1
-	VMOVUPD     Z3, (DX)(AX*8)
-	VMOVUPD     Z0, (BX)(AX*8)
-	VMOVUPD     Z6, (SI)(AX*8)
-	VMOVUPD     Z4, 64(DX)(AX*8)
-	VMOVUPD     Z5, 64(BX)(AX*8)
-	VMOVUPD     Z1, 64(SI)(AX*8)
+	VMOVUPD     Z3, (BX)(AX*8)
+	VMOVUPD     Z0, (SI)(AX*8)
+	VMOVUPD     Z6, (DI)(AX*8)
+	VMOVUPD     Z4, 64(BX)(AX*8)
+	VMOVUPD     Z5, 64(SI)(AX*8)
+	VMOVUPD     Z1, 64(DI)(AX*8)
 	ADDQ        $0x10, AX
 
 test16:
@@ -3597,92 +3973,94 @@ test16:
 // Requires: AVX, AVX2, FMA3
 TEXT ·precisionAVX2(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), CX
-	MOVQ s+0(FP), DX
-	MOVQ lead+8(FP), BX
-	MOVQ logS+16(FP), SI
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ s+0(FP), BX
+	MOVQ lead+8(FP), SI
+	MOVQ logS+16(FP), DI
 	XORQ AX, AX
 	SUBQ $0x04, CX
 	JMP  test4
 
 loop4:
-	VMOVUPD      constants<>+3776(SB), Y1
-	VMAXPD       (SI)(AX*8), Y1, Y0
-	VMOVUPD      constants<>+3840(SB), Y2
+	VMOVUPD      7552(DX), Y1
+	VMAXPD       (DI)(AX*8), Y1, Y0
+	VMOVUPD      7680(DX), Y2
 	VMINPD       Y0, Y2, Y1
-	VMOVUPD      constants<>+192(SB), Y0
-	VFMADD231PD  constants<>+128(SB), Y1, Y0
-	VSUBPD       constants<>+192(SB), Y0, Y2
-	VFNMADD231PD constants<>+256(SB), Y2, Y1
-	VFNMADD132PD constants<>+320(SB), Y1, Y2
-	VMOVUPD      constants<>+448(SB), Y1
-	VFMADD231PD  constants<>+384(SB), Y2, Y1
-	VFMADD213PD  constants<>+512(SB), Y2, Y1
-	VFMADD213PD  constants<>+576(SB), Y2, Y1
-	VFMADD213PD  constants<>+640(SB), Y2, Y1
-	VFMADD213PD  constants<>+704(SB), Y2, Y1
-	VFMADD213PD  constants<>+768(SB), Y2, Y1
-	VFMADD213PD  constants<>+832(SB), Y2, Y1
-	VFMADD213PD  constants<>+896(SB), Y2, Y1
-	VFMADD213PD  constants<>+960(SB), Y2, Y1
+	VMOVUPD      384(DX), Y0
+	VFMADD231PD  256(DX), Y1, Y0
+	VSUBPD       384(DX), Y0, Y2
+	VFNMADD231PD 512(DX), Y2, Y1
+	VFNMADD132PD 640(DX), Y1, Y2
+	VMOVUPD      896(DX), Y1
+	VFMADD231PD  768(DX), Y2, Y1
+	VFMADD213PD  1024(DX), Y2, Y1
+	VFMADD213PD  1152(DX), Y2, Y1
+	VFMADD213PD  1280(DX), Y2, Y1
+	VFMADD213PD  1408(DX), Y2, Y1
+	VFMADD213PD  1536(DX), Y2, Y1
+	VFMADD213PD  1664(DX), Y2, Y1
+	VFMADD213PD  1792(DX), Y2, Y1
+	VFMADD213PD  1920(DX), Y2, Y1
 	VMULPD       Y2, Y2, Y3
 	VMULPD       Y3, Y1, Y4
 	VADDPD       Y2, Y4, Y1
 	VPSLLQ       $0x34, Y0, Y2
 	VFMADD213PD  Y2, Y1, Y2
-	VMOVUPD      constants<>+3904(SB), Y1
-	VADDPD       (SI)(AX*8), Y1, Y0
-	VMOVUPD      constants<>+3584(SB), Y3
+	VMOVUPD      7808(DX), Y1
+	VADDPD       (DI)(AX*8), Y1, Y0
+	VMOVUPD      7168(DX), Y3
 	VMINPD       Y0, Y3, Y1
-	VADDPD       (SI)(AX*8), Y1, Y0
-	VADDPD       constants<>+1024(SB), Y2, Y1
+	VADDPD       (DI)(AX*8), Y1, Y0
+	VADDPD       2048(DX), Y2, Y1
 	VPSUBQ       Y2, Y1, Y3
-	VPADDQ       constants<>+1088(SB), Y3, Y4
-	VANDPD       constants<>+1152(SB), Y4, Y3
+	VPADDQ       2176(DX), Y3, Y4
+	VANDPD       2304(DX), Y4, Y3
 	VPADDQ       Y3, Y2, Y4
 	VADDPD       Y4, Y1, Y5
 	VMULPD       Y1, Y5, Y6
-	VMOVUPD      constants<>+1024(SB), Y8
+	VMOVUPD      2048(DX), Y8
 	VDIVPD       Y6, Y8, Y7
 	VMULPD       Y5, Y7, Y6
 	VMULPD       Y6, Y6, Y5
-	VMOVUPD      constants<>+1280(SB), Y8
-	VFMADD231PD  constants<>+1216(SB), Y5, Y8
-	VFMADD213PD  constants<>+1344(SB), Y5, Y8
-	VFMADD213PD  constants<>+1408(SB), Y5, Y8
-	VFMADD213PD  constants<>+1472(SB), Y5, Y8
-	VFMADD213PD  constants<>+1536(SB), Y5, Y8
-	VMOVUPD      constants<>+1664(SB), Y9
-	VFMADD231PD  constants<>+1600(SB), Y5, Y9
-	VFMADD213PD  constants<>+1728(SB), Y5, Y9
-	VFMADD213PD  constants<>+1792(SB), Y5, Y9
-	VFMADD213PD  constants<>+1856(SB), Y5, Y9
-	VFMADD213PD  constants<>+1024(SB), Y9, Y5
+	VMOVUPD      2560(DX), Y8
+	VFMADD231PD  2432(DX), Y5, Y8
+	VFMADD213PD  2688(DX), Y5, Y8
+	VFMADD213PD  2816(DX), Y5, Y8
+	VFMADD213PD  2944(DX), Y5, Y8
+	VFMADD213PD  3072(DX), Y5, Y8
+	VMOVUPD      3328(DX), Y9
+	VFMADD231PD  3200(DX), Y5, Y9
+	VFMADD213PD  3456(DX), Y5, Y9
+	VFMADD213PD  3584(DX), Y5, Y9
+	VFMADD213PD  3712(DX), Y5, Y9
+	VFMADD213PD  2048(DX), Y9, Y5
 	VDIVPD       Y5, Y8, Y9
-	VADDPD       constants<>+1920(SB), Y2, Y5
+	VADDPD       3840(DX), Y2, Y5
 	VSUBPD       Y4, Y2, Y8
-	VADDPD       constants<>+1024(SB), Y8, Y4
+	VADDPD       2048(DX), Y8, Y4
 	VMULPD       Y1, Y7, Y8
 	VMULPD       Y8, Y4, Y1
 	VMULPD       Y1, Y1, Y4
-	VMOVUPD      constants<>+2048(SB), Y7
-	VFMADD231PD  constants<>+1984(SB), Y4, Y7
-	VFMADD213PD  constants<>+2112(SB), Y4, Y7
-	VFMADD213PD  constants<>+2176(SB), Y4, Y7
-	VFMADD213PD  constants<>+2240(SB), Y4, Y7
-	VFMADD213PD  constants<>+2304(SB), Y4, Y7
-	VFMADD213PD  constants<>+2368(SB), Y4, Y7
-	VFMADD213PD  constants<>+2432(SB), Y7, Y4
-	VPADDQ       constants<>+2496(SB), Y3, Y7
+	VMOVUPD      4096(DX), Y7
+	VFMADD231PD  3968(DX), Y4, Y7
+	VFMADD213PD  4224(DX), Y4, Y7
+	VFMADD213PD  4352(DX), Y4, Y7
+	VFMADD213PD  4480(DX), Y4, Y7
+	VFMADD213PD  4608(DX), Y4, Y7
+	VFMADD213PD  4736(DX), Y4, Y7
+	VFMADD213PD  4864(DX), Y7, Y4
+	VPADDQ       4992(DX), Y3, Y7
 	VPSRLQ       $0x34, Y7, Y3
-	VORPD        constants<>+2560(SB), Y3, Y7
-	VSUBPD       constants<>+2624(SB), Y7, Y3
-	VMULPD       constants<>+2688(SB), Y3, Y7
+	VORPD        5120(DX), Y3, Y7
+	VSUBPD       5248(DX), Y7, Y3
+	VMULPD       5376(DX), Y3, Y7
 	VFMADD213PD  Y7, Y4, Y1
-	VFMADD213PD  constants<>+2752(SB), Y5, Y1
+	VFMADD213PD  5504(DX), Y5, Y1
 	VFMADD213PD  Y1, Y6, Y9
-	VFMADD132PD  constants<>+1920(SB), Y9, Y0
-	VMOVUPD      Y2, (DX)(AX*8)
-	VMOVUPD      Y0, (BX)(AX*8)
+	VFMADD132PD  3840(DX), Y9, Y0
+	VMOVUPD      Y2, (BX)(AX*8)
+	VMOVUPD      Y0, (SI)(AX*8)
 	ADDQ         $0x04, AX
 
 test4:
@@ -3695,71 +4073,73 @@ test4:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·precisionAVX512(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), CX
-	MOVQ s+0(FP), DX
-	MOVQ lead+8(FP), BX
-	MOVQ logS+16(FP), SI
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ s+0(FP), BX
+	MOVQ lead+8(FP), SI
+	MOVQ logS+16(FP), DI
 	XORQ AX, AX
 	SUBQ $0x18, CX
 	JMP  test24
 
 loop24:
-	VMOVUPD      constants<>+3776(SB), Z1
-	VMAXPD       (SI)(AX*8), Z1, Z0
-	VMOVUPD      constants<>+3776(SB), Z2
-	VMAXPD       64(SI)(AX*8), Z2, Z1
-	VMOVUPD      constants<>+3776(SB), Z3
-	VMAXPD       128(SI)(AX*8), Z3, Z2
-	VMOVUPD      constants<>+3840(SB), Z4
+	VMOVUPD      7552(DX), Z1
+	VMAXPD       (DI)(AX*8), Z1, Z0
+	VMOVUPD      7552(DX), Z2
+	VMAXPD       64(DI)(AX*8), Z2, Z1
+	VMOVUPD      7552(DX), Z3
+	VMAXPD       128(DI)(AX*8), Z3, Z2
+	VMOVUPD      7680(DX), Z4
 	VMINPD       Z0, Z4, Z3
-	VMOVUPD      constants<>+3840(SB), Z4
+	VMOVUPD      7680(DX), Z4
 	VMINPD       Z1, Z4, Z0
-	VMOVUPD      constants<>+3840(SB), Z4
+	VMOVUPD      7680(DX), Z4
 	VMINPD       Z2, Z4, Z1
-	VMOVUPD      constants<>+192(SB), Z2
-	VFMADD231PD  constants<>+128(SB), Z3, Z2
-	VMOVUPD      constants<>+192(SB), Z4
-	VFMADD231PD  constants<>+128(SB), Z0, Z4
-	VMOVUPD      constants<>+192(SB), Z5
-	VFMADD231PD  constants<>+128(SB), Z1, Z5
-	VSUBPD       constants<>+192(SB), Z2, Z6
-	VSUBPD       constants<>+192(SB), Z4, Z7
-	VSUBPD       constants<>+192(SB), Z5, Z8
-	VFNMADD231PD constants<>+256(SB), Z6, Z3
-	VFNMADD231PD constants<>+256(SB), Z7, Z0
-	VFNMADD231PD constants<>+256(SB), Z8, Z1
-	VFNMADD132PD constants<>+320(SB), Z3, Z6
-	VFNMADD132PD constants<>+320(SB), Z0, Z7
-	VFNMADD132PD constants<>+320(SB), Z1, Z8
-	VMOVUPD      constants<>+448(SB), Z0
-	VFMADD231PD  constants<>+384(SB), Z6, Z0
-	VMOVUPD      constants<>+448(SB), Z1
-	VFMADD231PD  constants<>+384(SB), Z7, Z1
-	VMOVUPD      constants<>+448(SB), Z3
-	VFMADD231PD  constants<>+384(SB), Z8, Z3
-	VFMADD213PD  constants<>+512(SB), Z6, Z0
-	VFMADD213PD  constants<>+512(SB), Z7, Z1
-	VFMADD213PD  constants<>+512(SB), Z8, Z3
-	VFMADD213PD  constants<>+576(SB), Z6, Z0
-	VFMADD213PD  constants<>+576(SB), Z7, Z1
-	VFMADD213PD  constants<>+576(SB), Z8, Z3
-	VFMADD213PD  constants<>+640(SB), Z6, Z0
-	VFMADD213PD  constants<>+640(SB), Z7, Z1
-	VFMADD213PD  constants<>+640(SB), Z8, Z3
-	VFMADD213PD  constants<>+704(SB), Z6, Z0
-	VFMADD213PD  constants<>+704(SB), Z7, Z1
-	VFMADD213PD  constants<>+704(SB), Z8, Z3
-	VFMADD213PD  constants<>+768(SB), Z6, Z0
-	VFMADD213PD  constants<>+768(SB), Z7, Z1
-	VFMADD213PD  constants<>+768(SB), Z8, Z3
-	VFMADD213PD  constants<>+832(SB), Z6, Z0
-	VFMADD213PD  constants<>+832(SB), Z7, Z1
-	VFMADD213PD  constants<>+832(SB), Z8, Z3
-	VFMADD213PD  constants<>+896(SB), Z6, Z0
-	VFMADD213PD  constants<>+896(SB), Z7, Z1
-	VFMADD213PD  constants<>+896(SB), Z8, Z3
-	VFMADD213PD  constants<>+960(SB), Z6, Z0
-	VFMADD213PD  constants<>+960(SB), Z7, Z1
-	VFMADD213PD  constants<>+960(SB), Z8, Z3
+	VMOVUPD      384(DX), Z2
+	VFMADD231PD  256(DX), Z3, Z2
+	VMOVUPD      384(DX), Z4
+	VFMADD231PD  256(DX), Z0, Z4
+	VMOVUPD      384(DX), Z5
+	VFMADD231PD  256(DX), Z1, Z5
+	VSUBPD       384(DX), Z2, Z6
+	VSUBPD       384(DX), Z4, Z7
+	VSUBPD       384(DX), Z5, Z8
+	VFNMADD231PD 512(DX), Z6, Z3
+	VFNMADD231PD 512(DX), Z7, Z0
+	VFNMADD231PD 512(DX), Z8, Z1
+	VFNMADD132PD 640(DX), Z3, Z6
+	VFNMADD132PD 640(DX), Z0, Z7
+	VFNMADD132PD 640(DX), Z1, Z8
+	VMOVUPD      896(DX), Z0
+	VFMADD231PD  768(DX), Z6, Z0
+	VMOVUPD      896(DX), Z1
+	VFMADD231PD  768(DX), Z7, Z1
+	VMOVUPD      896(DX), Z3
+	VFMADD231PD  768(DX), Z8, Z3
+	VFMADD213PD  1024(DX), Z6, Z0
+	VFMADD213PD  1024(DX), Z7, Z1
+	VFMADD213PD  1024(DX), Z8, Z3
+	VFMADD213PD  1152(DX), Z6, Z0
+	VFMADD213PD  1152(DX), Z7, Z1
+	VFMADD213PD  1152(DX), Z8, Z3
+	VFMADD213PD  1280(DX), Z6, Z0
+	VFMADD213PD  1280(DX), Z7, Z1
+	VFMADD213PD  1280(DX), Z8, Z3
+	VFMADD213PD  1408(DX), Z6, Z0
+	VFMADD213PD  1408(DX), Z7, Z1
+	VFMADD213PD  1408(DX), Z8, Z3
+	VFMADD213PD  1536(DX), Z6, Z0
+	VFMADD213PD  1536(DX), Z7, Z1
+	VFMADD213PD  1536(DX), Z8, Z3
+	VFMADD213PD  1664(DX), Z6, Z0
+	VFMADD213PD  1664(DX), Z7, Z1
+	VFMADD213PD  1664(DX), Z8, Z3
+	VFMADD213PD  1792(DX), Z6, Z0
+	VFMADD213PD  1792(DX), Z7, Z1
+	VFMADD213PD  1792(DX), Z8, Z3
+	VFMADD213PD  1920(DX), Z6, Z0
+	VFMADD213PD  1920(DX), Z7, Z1
+	VFMADD213PD  1920(DX), Z8, Z3
 	VMULPD       Z6, Z6, Z9
 	VMULPD       Z7, Z7, Z10
 	VMULPD       Z8, Z8, Z11
@@ -3775,33 +4155,33 @@ loop24:
 	VFMADD213PD  Z1, Z3, Z1
 	VFMADD213PD  Z2, Z6, Z2
 	VFMADD213PD  Z4, Z0, Z4
-	VMOVUPD      constants<>+3904(SB), Z3
-	VADDPD       (SI)(AX*8), Z3, Z0
-	VMOVUPD      constants<>+3904(SB), Z5
-	VADDPD       64(SI)(AX*8), Z5, Z3
-	VMOVUPD      constants<>+3904(SB), Z6
-	VADDPD       128(SI)(AX*8), Z6, Z5
-	VMOVUPD      constants<>+3584(SB), Z7
+	VMOVUPD      7808(DX), Z3
+	VADDPD       (DI)(AX*8), Z3, Z0
+	VMOVUPD      7808(DX), Z5
+	VADDPD       64(DI)(AX*8), Z5, Z3
+	VMOVUPD      7808(DX), Z6
+	VADDPD       128(DI)(AX*8), Z6, Z5
+	VMOVUPD      7168(DX), Z7
 	VMINPD       Z0, Z7, Z6
-	VMOVUPD      constants<>+3584(SB), Z7
+	VMOVUPD      7168(DX), Z7
 	VMINPD       Z3, Z7, Z0
-	VMOVUPD      constants<>+3584(SB), Z7
+	VMOVUPD      7168(DX), Z7
 	VMINPD       Z5, Z7, Z3
-	VADDPD       (SI)(AX*8), Z6, Z5
-	VADDPD       64(SI)(AX*8), Z0, Z6
-	VADDPD       128(SI)(AX*8), Z3, Z0
-	VADDPD       constants<>+1024(SB), Z1, Z3
-	VADDPD       constants<>+1024(SB), Z2, Z7
-	VADDPD       constants<>+1024(SB), Z4, Z8
+	VADDPD       (DI)(AX*8), Z6, Z5
+	VADDPD       64(DI)(AX*8), Z0, Z6
+	VADDPD       128(DI)(AX*8), Z3, Z0
+	VADDPD       2048(DX), Z1, Z3
+	VADDPD       2048(DX), Z2, Z7
+	VADDPD       2048(DX), Z4, Z8
 	VPSUBQ       Z1, Z3, Z9
 	VPSUBQ       Z2, Z7, Z10
 	VPSUBQ       Z4, Z8, Z11
-	VPADDQ       constants<>+1088(SB), Z9, Z12
-	VPADDQ       constants<>+1088(SB), Z10, Z9
-	VPADDQ       constants<>+1088(SB), Z11, Z10
-	VANDPD       constants<>+1152(SB), Z12, Z11
-	VANDPD       constants<>+1152(SB), Z9, Z12
-	VANDPD       constants<>+1152(SB), Z10, Z9
+	VPADDQ       2176(DX), Z9, Z12
+	VPADDQ       2176(DX), Z10, Z9
+	VPADDQ       2176(DX), Z11, Z10
+	VANDPD       2304(DX), Z12, Z11
+	VANDPD       2304(DX), Z9, Z12
+	VANDPD       2304(DX), Z10, Z9
 	VPADDQ       Z11, Z1, Z10
 	VPADDQ       Z12, Z2, Z13
 	VPADDQ       Z9, Z4, Z14
@@ -3811,11 +4191,11 @@ loop24:
 	VMULPD       Z3, Z15, Z18
 	VMULPD       Z7, Z16, Z19
 	VMULPD       Z8, Z17, Z20
-	VMOVUPD      constants<>+1024(SB), Z22
+	VMOVUPD      2048(DX), Z22
 	VDIVPD       Z18, Z22, Z21
-	VMOVUPD      constants<>+1024(SB), Z22
+	VMOVUPD      2048(DX), Z22
 	VDIVPD       Z19, Z22, Z18
-	VMOVUPD      constants<>+1024(SB), Z22
+	VMOVUPD      2048(DX), Z22
 	VDIVPD       Z20, Z22, Z19
 	VMULPD       Z15, Z21, Z20
 	VMULPD       Z16, Z18, Z15
@@ -3823,54 +4203,54 @@ loop24:
 	VMULPD       Z20, Z20, Z17
 	VMULPD       Z15, Z15, Z22
 	VMULPD       Z16, Z16, Z23
-	VMOVUPD      constants<>+1280(SB), Z24
-	VFMADD231PD  constants<>+1216(SB), Z17, Z24
-	VMOVUPD      constants<>+1280(SB), Z25
-	VFMADD231PD  constants<>+1216(SB), Z22, Z25
-	VMOVUPD      constants<>+1280(SB), Z26
-	VFMADD231PD  constants<>+1216(SB), Z23, Z26
-	VFMADD213PD  constants<>+1344(SB), Z17, Z24
-	VFMADD213PD  constants<>+1344(SB), Z22, Z25
-	VFMADD213PD  constants<>+1344(SB), Z23, Z26
-	VFMADD213PD  constants<>+1408(SB), Z17, Z24
-	VFMADD213PD  constants<>+1408(SB), Z22, Z25
-	VFMADD213PD  constants<>+1408(SB), Z23, Z26
-	VFMADD213PD  constants<>+1472(SB), Z17, Z24
-	VFMADD213PD  constants<>+1472(SB), Z22, Z25
-	VFMADD213PD  constants<>+1472(SB), Z23, Z26
-	VFMADD213PD  constants<>+1536(SB), Z17, Z24
-	VFMADD213PD  constants<>+1536(SB), Z22, Z25
-	VFMADD213PD  constants<>+1536(SB), Z23, Z26
-	VMOVUPD      constants<>+1664(SB), Z27
-	VFMADD231PD  constants<>+1600(SB), Z17, Z27
-	VMOVUPD      constants<>+1664(SB), Z28
-	VFMADD231PD  constants<>+1600(SB), Z22, Z28
-	VMOVUPD      constants<>+1664(SB), Z29
-	VFMADD231PD  constants<>+1600(SB), Z23, Z29
-	VFMADD213PD  constants<>+1728(SB), Z17, Z27
-	VFMADD213PD  constants<>+1728(SB), Z22, Z28
-	VFMADD213PD  constants<>+1728(SB), Z23, Z29
-	VFMADD213PD  constants<>+1792(SB), Z17, Z27
-	VFMADD213PD  constants<>+1792(SB), Z22, Z28
-	VFMADD213PD  constants<>+1792(SB), Z23, Z29
-	VFMADD213PD  constants<>+1856(SB), Z17, Z27
-	VFMADD213PD  constants<>+1856(SB), Z22, Z28
-	VFMADD213PD  constants<>+1856(SB), Z23, Z29
-	VFMADD213PD  constants<>+1024(SB), Z27, Z17
-	VFMADD213PD  constants<>+1024(SB), Z28, Z22
-	VFMADD213PD  constants<>+1024(SB), Z29, Z23
+	VMOVUPD      2560(DX), Z24
+	VFMADD231PD  2432(DX), Z17, Z24
+	VMOVUPD      2560(DX), Z25
+	VFMADD231PD  2432(DX), Z22, Z25
+	VMOVUPD      2560(DX), Z26
+	VFMADD231PD  2432(DX), Z23, Z26
+	VFMADD213PD  2688(DX), Z17, Z24
+	VFMADD213PD  2688(DX), Z22, Z25
+	VFMADD213PD  2688(DX), Z23, Z26
+	VFMADD213PD  2816(DX), Z17, Z24
+	VFMADD213PD  2816(DX), Z22, Z25
+	VFMADD213PD  2816(DX), Z23, Z26
+	VFMADD213PD  2944(DX), Z17, Z24
+	VFMADD213PD  2944(DX), Z22, Z25
+	VFMADD213PD  2944(DX), Z23, Z26
+	VFMADD213PD  3072(DX), Z17, Z24
+	VFMADD213PD  3072(DX), Z22, Z25
+	VFMADD213PD  3072(DX), Z23, Z26
+	VMOVUPD      3328(DX), Z27
+	VFMADD231PD  3200(DX), Z17, Z27
+	VMOVUPD      3328(DX), Z28
+	VFMADD231PD  3200(DX), Z22, Z28
+	VMOVUPD      3328(DX), Z29
+	VFMADD231PD  3200(DX), Z23, Z29
+	VFMADD213PD  3456(DX), Z17, Z27
+	VFMADD213PD  3456(DX), Z22, Z28
+	VFMADD213PD  3456(DX), Z23, Z29
+	VFMADD213PD  3584(DX), Z17, Z27
+	VFMADD213PD  3584(DX), Z22, Z28
+	VFMADD213PD  3584(DX), Z23, Z29
+	VFMADD213PD  3712(DX), Z17, Z27
+	VFMADD213PD  3712(DX), Z22, Z28
+	VFMADD213PD  3712(DX), Z23, Z29
+	VFMADD213PD  2048(DX), Z27, Z17
+	VFMADD213PD  2048(DX), Z28, Z22
+	VFMADD213PD  2048(DX), Z29, Z23
 	VDIVPD       Z17, Z24, Z27
 	VDIVPD       Z22, Z25, Z17
 	VDIVPD       Z23, Z26, Z22
-	VADDPD       constants<>+1920(SB), Z1, Z23
-	VADDPD       constants<>+1920(SB), Z2, Z24
-	VADDPD       constants<>+1920(SB), Z4, Z25
+	VADDPD       3840(DX), Z1, Z23
+	VADDPD       3840(DX), Z2, Z24
+	VADDPD       3840(DX), Z4, Z25
 	VSUBPD       Z10, Z1, Z26
 	VSUBPD       Z13, Z2, Z10
 	VSUBPD       Z14, Z4, Z13
-	VADDPD       constants<>+1024(SB), Z26, Z14
-	VADDPD       constants<>+1024(SB), Z10, Z26
-	VADDPD       constants<>+1024(SB), Z13, Z10
+	VADDPD       2048(DX), Z26, Z14
+	VADDPD       2048(DX), Z10, Z26
+	VADDPD       2048(DX), Z13, Z10
 	VMULPD       Z3, Z21, Z13
 	VMULPD       Z7, Z18, Z3
 	VMULPD       Z8, Z19, Z7
@@ -3880,63 +4260,63 @@ loop24:
 	VMULPD       Z8, Z8, Z7
 	VMULPD       Z13, Z13, Z10
 	VMULPD       Z3, Z3, Z14
-	VMOVUPD      constants<>+2048(SB), Z18
-	VFMADD231PD  constants<>+1984(SB), Z7, Z18
-	VMOVUPD      constants<>+2048(SB), Z19
-	VFMADD231PD  constants<>+1984(SB), Z10, Z19
-	VMOVUPD      constants<>+2048(SB), Z21
-	VFMADD231PD  constants<>+1984(SB), Z14, Z21
-	VFMADD213PD  constants<>+2112(SB), Z7, Z18
-	VFMADD213PD  constants<>+2112(SB), Z10, Z19
-	VFMADD213PD  constants<>+2112(SB), Z14, Z21
-	VFMADD213PD  constants<>+2176(SB), Z7, Z18
-	VFMADD213PD  constants<>+2176(SB), Z10, Z19
-	VFMADD213PD  constants<>+2176(SB), Z14, Z21
-	VFMADD213PD  constants<>+2240(SB), Z7, Z18
-	VFMADD213PD  constants<>+2240(SB), Z10, Z19
-	VFMADD213PD  constants<>+2240(SB), Z14, Z21
-	VFMADD213PD  constants<>+2304(SB), Z7, Z18
-	VFMADD213PD  constants<>+2304(SB), Z10, Z19
-	VFMADD213PD  constants<>+2304(SB), Z14, Z21
-	VFMADD213PD  constants<>+2368(SB), Z7, Z18
-	VFMADD213PD  constants<>+2368(SB), Z10, Z19
-	VFMADD213PD  constants<>+2368(SB), Z14, Z21
-	VFMADD213PD  constants<>+2432(SB), Z18, Z7
-	VFMADD213PD  constants<>+2432(SB), Z19, Z10
-	VFMADD213PD  constants<>+2432(SB), Z21, Z14
-	VPADDQ       constants<>+2496(SB), Z11, Z18
-	VPADDQ       constants<>+2496(SB), Z12, Z11
-	VPADDQ       constants<>+2496(SB), Z9, Z12
+	VMOVUPD      4096(DX), Z18
+	VFMADD231PD  3968(DX), Z7, Z18
+	VMOVUPD      4096(DX), Z19
+	VFMADD231PD  3968(DX), Z10, Z19
+	VMOVUPD      4096(DX), Z21
+	VFMADD231PD  3968(DX), Z14, Z21
+	VFMADD213PD  4224(DX), Z7, Z18
+	VFMADD213PD  4224(DX), Z10, Z19
+	VFMADD213PD  4224(DX), Z14, Z21
+	VFMADD213PD  4352(DX), Z7, Z18
+	VFMADD213PD  4352(DX), Z10, Z19
+	VFMADD213PD  4352(DX), Z14, Z21
+	VFMADD213PD  4480(DX), Z7, Z18
+	VFMADD213PD  4480(DX), Z10, Z19
+	VFMADD213PD  4480(DX), Z14, Z21
+	VFMADD213PD  4608(DX), Z7, Z18
+	VFMADD213PD  4608(DX), Z10, Z19
+	VFMADD213PD  4608(DX), Z14, Z21
+	VFMADD213PD  4736(DX), Z7, Z18
+	VFMADD213PD  4736(DX), Z10, Z19
+	VFMADD213PD  4736(DX), Z14, Z21
+	VFMADD213PD  4864(DX), Z18, Z7
+	VFMADD213PD  4864(DX), Z19, Z10
+	VFMADD213PD  4864(DX), Z21, Z14
+	VPADDQ       4992(DX), Z11, Z18
+	VPADDQ       4992(DX), Z12, Z11
+	VPADDQ       4992(DX), Z9, Z12
 	VPSRLQ       $0x34, Z18, Z9
 	VPSRLQ       $0x34, Z11, Z18
 	VPSRLQ       $0x34, Z12, Z11
-	VORPD        constants<>+2560(SB), Z9, Z12
-	VORPD        constants<>+2560(SB), Z18, Z9
-	VORPD        constants<>+2560(SB), Z11, Z18
-	VSUBPD       constants<>+2624(SB), Z12, Z11
-	VSUBPD       constants<>+2624(SB), Z9, Z12
-	VSUBPD       constants<>+2624(SB), Z18, Z9
-	VMULPD       constants<>+2688(SB), Z11, Z18
-	VMULPD       constants<>+2688(SB), Z12, Z11
-	VMULPD       constants<>+2688(SB), Z9, Z12
+	VORPD        5120(DX), Z9, Z12
+	VORPD        5120(DX), Z18, Z9
+	VORPD        5120(DX), Z11, Z18
+	VSUBPD       5248(DX), Z12, Z11
+	VSUBPD       5248(DX), Z9, Z12
+	VSUBPD       5248(DX), Z18, Z9
+	VMULPD       5376(DX), Z11, Z18
+	VMULPD       5376(DX), Z12, Z11
+	VMULPD       5376(DX), Z9, Z12
 	VFMADD213PD  Z18, Z7, Z8
 	VFMADD213PD  Z11, Z10, Z13
 	VFMADD213PD  Z12, Z14, Z3
-	VFMADD213PD  constants<>+2752(SB), Z23, Z8
-	VFMADD213PD  constants<>+2752(SB), Z24, Z13
-	VFMADD213PD  constants<>+2752(SB), Z25, Z3
+	VFMADD213PD  5504(DX), Z23, Z8
+	VFMADD213PD  5504(DX), Z24, Z13
+	VFMADD213PD  5504(DX), Z25, Z3
 	VFMADD213PD  Z8, Z20, Z27
 	VFMADD213PD  Z13, Z15, Z17
 	VFMADD213PD  Z3, Z16, Z22
-	VFMADD132PD  constants<>+1920(SB), Z27, Z5
-	VFMADD132PD  constants<>+1920(SB), Z17, Z6
-	VFMADD132PD  constants<>+1920(SB), Z22, Z0
-	VMOVUPD      Z1, (DX)(AX*8)
-	VMOVUPD      Z5, (BX)(AX*8)
-	VMOVUPD      Z2, 64(DX)(AX*8)
-	VMOVUPD      Z6, 64(BX)(AX*8)
-	VMOVUPD      Z4, 128(DX)(AX*8)
-	VMOVUPD      Z0, 128(BX)(AX*8)
+	VFMADD132PD  3840(DX), Z27, Z5
+	VFMADD132PD  3840(DX), Z17, Z6
+	VFMADD132PD  3840(DX), Z22, Z0
+	VMOVUPD      Z1, (BX)(AX*8)
+	VMOVUPD      Z5, (SI)(AX*8)
+	VMOVUPD      Z2, 64(BX)(AX*8)
+	VMOVUPD      Z6, 64(SI)(AX*8)
+	VMOVUPD      Z4, 128(BX)(AX*8)
+	VMOVUPD      Z0, 128(SI)(AX*8)
 	ADDQ         $0x18, AX
 
 test24:
@@ -3947,84 +4327,84 @@ test24:
 	JMP  test8
 
 loop8:
-	VMOVUPD      constants<>+3776(SB), Z1
-	VMAXPD       (SI)(AX*8), Z1, Z0
-	VMOVUPD      constants<>+3840(SB), Z2
+	VMOVUPD      7552(DX), Z1
+	VMAXPD       (DI)(AX*8), Z1, Z0
+	VMOVUPD      7680(DX), Z2
 	VMINPD       Z0, Z2, Z1
-	VMOVUPD      constants<>+192(SB), Z0
-	VFMADD231PD  constants<>+128(SB), Z1, Z0
-	VSUBPD       constants<>+192(SB), Z0, Z2
-	VFNMADD231PD constants<>+256(SB), Z2, Z1
-	VFNMADD132PD constants<>+320(SB), Z1, Z2
-	VMOVUPD      constants<>+448(SB), Z1
-	VFMADD231PD  constants<>+384(SB), Z2, Z1
-	VFMADD213PD  constants<>+512(SB), Z2, Z1
-	VFMADD213PD  constants<>+576(SB), Z2, Z1
-	VFMADD213PD  constants<>+640(SB), Z2, Z1
-	VFMADD213PD  constants<>+704(SB), Z2, Z1
-	VFMADD213PD  constants<>+768(SB), Z2, Z1
-	VFMADD213PD  constants<>+832(SB), Z2, Z1
-	VFMADD213PD  constants<>+896(SB), Z2, Z1
-	VFMADD213PD  constants<>+960(SB), Z2, Z1
+	VMOVUPD      384(DX), Z0
+	VFMADD231PD  256(DX), Z1, Z0
+	VSUBPD       384(DX), Z0, Z2
+	VFNMADD231PD 512(DX), Z2, Z1
+	VFNMADD132PD 640(DX), Z1, Z2
+	VMOVUPD      896(DX), Z1
+	VFMADD231PD  768(DX), Z2, Z1
+	VFMADD213PD  1024(DX), Z2, Z1
+	VFMADD213PD  1152(DX), Z2, Z1
+	VFMADD213PD  1280(DX), Z2, Z1
+	VFMADD213PD  1408(DX), Z2, Z1
+	VFMADD213PD  1536(DX), Z2, Z1
+	VFMADD213PD  1664(DX), Z2, Z1
+	VFMADD213PD  1792(DX), Z2, Z1
+	VFMADD213PD  1920(DX), Z2, Z1
 	VMULPD       Z2, Z2, Z3
 	VMULPD       Z3, Z1, Z4
 	VADDPD       Z2, Z4, Z1
 	VPSLLQ       $0x34, Z0, Z2
 	VFMADD213PD  Z2, Z1, Z2
-	VMOVUPD      constants<>+3904(SB), Z1
-	VADDPD       (SI)(AX*8), Z1, Z0
-	VMOVUPD      constants<>+3584(SB), Z3
+	VMOVUPD      7808(DX), Z1
+	VADDPD       (DI)(AX*8), Z1, Z0
+	VMOVUPD      7168(DX), Z3
 	VMINPD       Z0, Z3, Z1
-	VADDPD       (SI)(AX*8), Z1, Z0
-	VADDPD       constants<>+1024(SB), Z2, Z1
+	VADDPD       (DI)(AX*8), Z1, Z0
+	VADDPD       2048(DX), Z2, Z1
 	VPSUBQ       Z2, Z1, Z3
-	VPADDQ       constants<>+1088(SB), Z3, Z4
-	VANDPD       constants<>+1152(SB), Z4, Z3
+	VPADDQ       2176(DX), Z3, Z4
+	VANDPD       2304(DX), Z4, Z3
 	VPADDQ       Z3, Z2, Z4
 	VADDPD       Z4, Z1, Z5
 	VMULPD       Z1, Z5, Z6
-	VMOVUPD      constants<>+1024(SB), Z8
+	VMOVUPD      2048(DX), Z8
 	VDIVPD       Z6, Z8, Z7
 	VMULPD       Z5, Z7, Z6
 	VMULPD       Z6, Z6, Z5
-	VMOVUPD      constants<>+1280(SB), Z8
-	VFMADD231PD  constants<>+1216(SB), Z5, Z8
-	VFMADD213PD  constants<>+1344(SB), Z5, Z8
-	VFMADD213PD  constants<>+1408(SB), Z5, Z8
-	VFMADD213PD  constants<>+1472(SB), Z5, Z8
-	VFMADD213PD  constants<>+1536(SB), Z5, Z8
-	VMOVUPD      constants<>+1664(SB), Z9
-	VFMADD231PD  constants<>+1600(SB), Z5, Z9
-	VFMADD213PD  constants<>+1728(SB), Z5, Z9
-	VFMADD213PD  constants<>+1792(SB), Z5, Z9
-	VFMADD213PD  constants<>+1856(SB), Z5, Z9
-	VFMADD213PD  constants<>+1024(SB), Z9, Z5
+	VMOVUPD      2560(DX), Z8
+	VFMADD231PD  2432(DX), Z5, Z8
+	VFMADD213PD  2688(DX), Z5, Z8
+	VFMADD213PD  2816(DX), Z5, Z8
+	VFMADD213PD  2944(DX), Z5, Z8
+	VFMADD213PD  3072(DX), Z5, Z8
+	VMOVUPD      3328(DX), Z9
+	VFMADD231PD  3200(DX), Z5, Z9
+	VFMADD213PD  3456(DX), Z5, Z9
+	VFMADD213PD  3584(DX), Z5, Z9
+	VFMADD213PD  3712(DX), Z5, Z9
+	VFMADD213PD  2048(DX), Z9, Z5
 	VDIVPD       Z5, Z8, Z9
-	VADDPD       constants<>+1920(SB), Z2, Z5
+	VADDPD       3840(DX), Z2, Z5
 	VSUBPD       Z4, Z2, Z8
-	VADDPD       constants<>+1024(SB), Z8, Z4
+	VADDPD       2048(DX), Z8, Z4
 	VMULPD       Z1, Z7, Z8
 	VMULPD       Z8, Z4, Z1
 	VMULPD       Z1, Z1, Z4
-	VMOVUPD      constants<>+2048(SB), Z7
-	VFMADD231PD  constants<>+1984(SB), Z4, Z7
-	VFMADD213PD  constants<>+2112(SB), Z4, Z7
-	VFMADD213PD  constants<>+2176(SB), Z4, Z7
-	VFMADD213PD  constants<>+2240(SB), Z4, Z7
-	VFMADD213PD  constants<>+2304(SB), Z4, Z7
-	VFMADD213PD  constants<>+2368(SB), Z4, Z7
-	VFMADD213PD  constants<>+2432(SB), Z7, Z4
-	VPADDQ       constants<>+2496(SB), Z3, Z7
+	VMOVUPD      4096(DX), Z7
+	VFMADD231PD  3968(DX), Z4, Z7
+	VFMADD213PD  4224(DX), Z4, Z7
+	VFMADD213PD  4352(DX), Z4, Z7
+	VFMADD213PD  4480(DX), Z4, Z7
+	VFMADD213PD  4608(DX), Z4, Z7
+	VFMADD213PD  4736(DX), Z4, Z7
+	VFMADD213PD  4864(DX), Z7, Z4
+	VPADDQ       4992(DX), Z3, Z7
 	VPSRLQ       $0x34, Z7, Z3
-	VORPD        constants<>+2560(SB), Z3, Z7
-	VSUBPD       constants<>+2624(SB), Z7, Z3
-	VMULPD       constants<>+2688(SB), Z3, Z7
+	VORPD        5120(DX), Z3, Z7
+	VSUBPD       5248(DX), Z7, Z3
+	VMULPD       5376(DX), Z3, Z7
 	VFMADD213PD  Z7, Z4, Z1
-	VFMADD213PD  constants<>+2752(SB), Z5, Z1
+	VFMADD213PD  5504(DX), Z5, Z1
 	VFMADD213PD  Z1, Z6, Z9
-	VFMADD132PD  constants<>+1920(SB), Z9, Z0
-	VMOVUPD      Z2, (DX)(AX*8)
-	VMOVUPD      Z0, (BX)(AX*8)
+	VFMADD132PD  3840(DX), Z9, Z0
+	VMOVUPD      Z2, (BX)(AX*8)
+	VMOVUPD      Z0, (SI)(AX*8)
 	ADDQ         $0x08, AX
 
 test8:
@@ -4037,112 +4417,114 @@ test8:
 // Requires: AVX, AVX2, FMA3
 TEXT ·precisionScoreAVX2(SB), NOSPLIT, $0-40
 	MOVQ n+32(FP), CX
-	MOVQ s+0(FP), DX
-	MOVQ lead+8(FP), BX
-	MOVQ leadScore+16(FP), SI
-	MOVQ logS+24(FP), DI
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ s+0(FP), BX
+	MOVQ lead+8(FP), SI
+	MOVQ leadScore+16(FP), DI
+	MOVQ logS+24(FP), R8
 	XORQ AX, AX
 	SUBQ $0x04, CX
 	JMP  test4
 
 loop4:
-	VMOVUPD      constants<>+3776(SB), Y1
-	VMAXPD       (DI)(AX*8), Y1, Y0
-	VMOVUPD      constants<>+3840(SB), Y2
+	VMOVUPD      7552(DX), Y1
+	VMAXPD       (R8)(AX*8), Y1, Y0
+	VMOVUPD      7680(DX), Y2
 	VMINPD       Y0, Y2, Y1
-	VMOVUPD      constants<>+192(SB), Y0
-	VFMADD231PD  constants<>+128(SB), Y1, Y0
-	VSUBPD       constants<>+192(SB), Y0, Y2
-	VFNMADD231PD constants<>+256(SB), Y2, Y1
-	VFNMADD132PD constants<>+320(SB), Y1, Y2
-	VMOVUPD      constants<>+448(SB), Y1
-	VFMADD231PD  constants<>+384(SB), Y2, Y1
-	VFMADD213PD  constants<>+512(SB), Y2, Y1
-	VFMADD213PD  constants<>+576(SB), Y2, Y1
-	VFMADD213PD  constants<>+640(SB), Y2, Y1
-	VFMADD213PD  constants<>+704(SB), Y2, Y1
-	VFMADD213PD  constants<>+768(SB), Y2, Y1
-	VFMADD213PD  constants<>+832(SB), Y2, Y1
-	VFMADD213PD  constants<>+896(SB), Y2, Y1
-	VFMADD213PD  constants<>+960(SB), Y2, Y1
+	VMOVUPD      384(DX), Y0
+	VFMADD231PD  256(DX), Y1, Y0
+	VSUBPD       384(DX), Y0, Y2
+	VFNMADD231PD 512(DX), Y2, Y1
+	VFNMADD132PD 640(DX), Y1, Y2
+	VMOVUPD      896(DX), Y1
+	VFMADD231PD  768(DX), Y2, Y1
+	VFMADD213PD  1024(DX), Y2, Y1
+	VFMADD213PD  1152(DX), Y2, Y1
+	VFMADD213PD  1280(DX), Y2, Y1
+	VFMADD213PD  1408(DX), Y2, Y1
+	VFMADD213PD  1536(DX), Y2, Y1
+	VFMADD213PD  1664(DX), Y2, Y1
+	VFMADD213PD  1792(DX), Y2, Y1
+	VFMADD213PD  1920(DX), Y2, Y1
 	VMULPD       Y2, Y2, Y3
 	VMULPD       Y3, Y1, Y4
 	VADDPD       Y2, Y4, Y1
 	VPSLLQ       $0x34, Y0, Y2
 	VFMADD213PD  Y2, Y1, Y2
-	VMOVUPD      constants<>+3904(SB), Y1
-	VADDPD       (DI)(AX*8), Y1, Y0
-	VMOVUPD      constants<>+3584(SB), Y3
+	VMOVUPD      7808(DX), Y1
+	VADDPD       (R8)(AX*8), Y1, Y0
+	VMOVUPD      7168(DX), Y3
 	VMINPD       Y0, Y3, Y1
-	VADDPD       (DI)(AX*8), Y1, Y0
-	VADDPD       constants<>+1024(SB), Y2, Y1
+	VADDPD       (R8)(AX*8), Y1, Y0
+	VADDPD       2048(DX), Y2, Y1
 	VPSUBQ       Y2, Y1, Y3
-	VPADDQ       constants<>+1088(SB), Y3, Y4
-	VANDPD       constants<>+1152(SB), Y4, Y3
+	VPADDQ       2176(DX), Y3, Y4
+	VANDPD       2304(DX), Y4, Y3
 	VPADDQ       Y3, Y2, Y4
 	VADDPD       Y4, Y1, Y5
 	VMULPD       Y1, Y5, Y6
-	VMOVUPD      constants<>+1024(SB), Y8
+	VMOVUPD      2048(DX), Y8
 	VDIVPD       Y6, Y8, Y7
 	VMULPD       Y5, Y7, Y6
 	VMULPD       Y6, Y6, Y5
-	VMOVUPD      constants<>+1280(SB), Y8
-	VFMADD231PD  constants<>+1216(SB), Y5, Y8
-	VFMADD213PD  constants<>+1344(SB), Y5, Y8
-	VFMADD213PD  constants<>+1408(SB), Y5, Y8
-	VFMADD213PD  constants<>+1472(SB), Y5, Y8
-	VFMADD213PD  constants<>+1536(SB), Y5, Y8
-	VMOVUPD      constants<>+1664(SB), Y9
-	VFMADD231PD  constants<>+1600(SB), Y5, Y9
-	VFMADD213PD  constants<>+1728(SB), Y5, Y9
-	VFMADD213PD  constants<>+1792(SB), Y5, Y9
-	VFMADD213PD  constants<>+1856(SB), Y5, Y9
-	VFMADD213PD  constants<>+1024(SB), Y5, Y9
+	VMOVUPD      2560(DX), Y8
+	VFMADD231PD  2432(DX), Y5, Y8
+	VFMADD213PD  2688(DX), Y5, Y8
+	VFMADD213PD  2816(DX), Y5, Y8
+	VFMADD213PD  2944(DX), Y5, Y8
+	VFMADD213PD  3072(DX), Y5, Y8
+	VMOVUPD      3328(DX), Y9
+	VFMADD231PD  3200(DX), Y5, Y9
+	VFMADD213PD  3456(DX), Y5, Y9
+	VFMADD213PD  3584(DX), Y5, Y9
+	VFMADD213PD  3712(DX), Y5, Y9
+	VFMADD213PD  2048(DX), Y5, Y9
 	VDIVPD       Y9, Y8, Y10
-	VADDPD       constants<>+1920(SB), Y2, Y8
+	VADDPD       3840(DX), Y2, Y8
 	VSUBPD       Y4, Y2, Y9
-	VADDPD       constants<>+1024(SB), Y9, Y4
+	VADDPD       2048(DX), Y9, Y4
 	VMULPD       Y1, Y7, Y9
 	VMULPD       Y9, Y4, Y1
 	VMULPD       Y1, Y1, Y4
-	VMOVUPD      constants<>+2048(SB), Y7
-	VFMADD231PD  constants<>+1984(SB), Y4, Y7
-	VFMADD213PD  constants<>+2112(SB), Y4, Y7
-	VFMADD213PD  constants<>+2176(SB), Y4, Y7
-	VFMADD213PD  constants<>+2240(SB), Y4, Y7
-	VFMADD213PD  constants<>+2304(SB), Y4, Y7
-	VFMADD213PD  constants<>+2368(SB), Y4, Y7
-	VFMADD213PD  constants<>+2432(SB), Y7, Y4
-	VPADDQ       constants<>+2496(SB), Y3, Y7
+	VMOVUPD      4096(DX), Y7
+	VFMADD231PD  3968(DX), Y4, Y7
+	VFMADD213PD  4224(DX), Y4, Y7
+	VFMADD213PD  4352(DX), Y4, Y7
+	VFMADD213PD  4480(DX), Y4, Y7
+	VFMADD213PD  4608(DX), Y4, Y7
+	VFMADD213PD  4736(DX), Y4, Y7
+	VFMADD213PD  4864(DX), Y7, Y4
+	VPADDQ       4992(DX), Y3, Y7
 	VPSRLQ       $0x34, Y7, Y3
-	VORPD        constants<>+2560(SB), Y3, Y7
-	VSUBPD       constants<>+2624(SB), Y7, Y3
-	VMULPD       constants<>+2688(SB), Y3, Y7
+	VORPD        5120(DX), Y3, Y7
+	VSUBPD       5248(DX), Y7, Y3
+	VMULPD       5376(DX), Y3, Y7
 	VFMADD213PD  Y7, Y4, Y1
-	VMOVUPD      constants<>+2752(SB), Y3
+	VMOVUPD      5504(DX), Y3
 	VFMADD231PD  Y1, Y8, Y3
 	VFMADD213PD  Y3, Y6, Y10
-	VFMADD132PD  constants<>+1920(SB), Y10, Y0
-	VMOVUPD      constants<>+2880(SB), Y3
-	VFMADD231PD  constants<>+2816(SB), Y5, Y3
-	VFMADD213PD  constants<>+2944(SB), Y5, Y3
-	VFMADD213PD  constants<>+3008(SB), Y5, Y3
-	VFMADD213PD  constants<>+3072(SB), Y5, Y3
-	VFMADD213PD  constants<>+3136(SB), Y5, Y3
-	VMOVUPD      constants<>+3264(SB), Y4
-	VFMADD231PD  constants<>+3200(SB), Y5, Y4
-	VFMADD213PD  constants<>+3328(SB), Y5, Y4
-	VFMADD213PD  constants<>+3392(SB), Y5, Y4
-	VFMADD213PD  constants<>+3456(SB), Y5, Y4
-	VFMADD213PD  constants<>+1024(SB), Y5, Y4
+	VFMADD132PD  3840(DX), Y10, Y0
+	VMOVUPD      5760(DX), Y3
+	VFMADD231PD  5632(DX), Y5, Y3
+	VFMADD213PD  5888(DX), Y5, Y3
+	VFMADD213PD  6016(DX), Y5, Y3
+	VFMADD213PD  6144(DX), Y5, Y3
+	VFMADD213PD  6272(DX), Y5, Y3
+	VMOVUPD      6528(DX), Y4
+	VFMADD231PD  6400(DX), Y5, Y4
+	VFMADD213PD  6656(DX), Y5, Y4
+	VFMADD213PD  6784(DX), Y5, Y4
+	VFMADD213PD  6912(DX), Y5, Y4
+	VFMADD213PD  2048(DX), Y5, Y4
 	VDIVPD       Y4, Y3, Y7
 	VFMADD213PD  Y1, Y5, Y7
 	VMULPD       Y7, Y2, Y1
 	VFNMADD213PD Y1, Y8, Y6
-	VADDPD       constants<>+1920(SB), Y6, Y1
-	VMOVUPD      Y2, (DX)(AX*8)
-	VMOVUPD      Y0, (BX)(AX*8)
-	VMOVUPD      Y1, (SI)(AX*8)
+	VADDPD       3840(DX), Y6, Y1
+	VMOVUPD      Y2, (BX)(AX*8)
+	VMOVUPD      Y0, (SI)(AX*8)
+	VMOVUPD      Y1, (DI)(AX*8)
 	ADDQ         $0x04, AX
 
 test4:
@@ -4155,72 +4537,74 @@ test4:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·precisionScoreAVX512(SB), NOSPLIT, $0-40
 	MOVQ n+32(FP), CX
-	MOVQ s+0(FP), DX
-	MOVQ lead+8(FP), BX
-	MOVQ leadScore+16(FP), SI
-	MOVQ logS+24(FP), DI
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ s+0(FP), BX
+	MOVQ lead+8(FP), SI
+	MOVQ leadScore+16(FP), DI
+	MOVQ logS+24(FP), R8
 	XORQ AX, AX
 	SUBQ $0x18, CX
 	JMP  test24
 
 loop24:
-	VMOVUPD      constants<>+3776(SB), Z1
-	VMAXPD       (DI)(AX*8), Z1, Z0
-	VMOVUPD      constants<>+3776(SB), Z2
-	VMAXPD       64(DI)(AX*8), Z2, Z1
-	VMOVUPD      constants<>+3776(SB), Z3
-	VMAXPD       128(DI)(AX*8), Z3, Z2
-	VMOVUPD      constants<>+3840(SB), Z4
+	VMOVUPD      7552(DX), Z1
+	VMAXPD       (R8)(AX*8), Z1, Z0
+	VMOVUPD      7552(DX), Z2
+	VMAXPD       64(R8)(AX*8), Z2, Z1
+	VMOVUPD      7552(DX), Z3
+	VMAXPD       128(R8)(AX*8), Z3, Z2
+	VMOVUPD      7680(DX), Z4
 	VMINPD       Z0, Z4, Z3
-	VMOVUPD      constants<>+3840(SB), Z4
+	VMOVUPD      7680(DX), Z4
 	VMINPD       Z1, Z4, Z0
-	VMOVUPD      constants<>+3840(SB), Z4
+	VMOVUPD      7680(DX), Z4
 	VMINPD       Z2, Z4, Z1
-	VMOVUPD      constants<>+192(SB), Z2
-	VFMADD231PD  constants<>+128(SB), Z3, Z2
-	VMOVUPD      constants<>+192(SB), Z4
-	VFMADD231PD  constants<>+128(SB), Z0, Z4
-	VMOVUPD      constants<>+192(SB), Z5
-	VFMADD231PD  constants<>+128(SB), Z1, Z5
-	VSUBPD       constants<>+192(SB), Z2, Z6
-	VSUBPD       constants<>+192(SB), Z4, Z7
-	VSUBPD       constants<>+192(SB), Z5, Z8
-	VFNMADD231PD constants<>+256(SB), Z6, Z3
-	VFNMADD231PD constants<>+256(SB), Z7, Z0
-	VFNMADD231PD constants<>+256(SB), Z8, Z1
-	VFNMADD132PD constants<>+320(SB), Z3, Z6
-	VFNMADD132PD constants<>+320(SB), Z0, Z7
-	VFNMADD132PD constants<>+320(SB), Z1, Z8
-	VMOVUPD      constants<>+448(SB), Z0
-	VFMADD231PD  constants<>+384(SB), Z6, Z0
-	VMOVUPD      constants<>+448(SB), Z1
-	VFMADD231PD  constants<>+384(SB), Z7, Z1
-	VMOVUPD      constants<>+448(SB), Z3
-	VFMADD231PD  constants<>+384(SB), Z8, Z3
-	VFMADD213PD  constants<>+512(SB), Z6, Z0
-	VFMADD213PD  constants<>+512(SB), Z7, Z1
-	VFMADD213PD  constants<>+512(SB), Z8, Z3
-	VFMADD213PD  constants<>+576(SB), Z6, Z0
-	VFMADD213PD  constants<>+576(SB), Z7, Z1
-	VFMADD213PD  constants<>+576(SB), Z8, Z3
-	VFMADD213PD  constants<>+640(SB), Z6, Z0
-	VFMADD213PD  constants<>+640(SB), Z7, Z1
-	VFMADD213PD  constants<>+640(SB), Z8, Z3
-	VFMADD213PD  constants<>+704(SB), Z6, Z0
-	VFMADD213PD  constants<>+704(SB), Z7, Z1
-	VFMADD213PD  constants<>+704(SB), Z8, Z3
-	VFMADD213PD  constants<>+768(SB), Z6, Z0
-	VFMADD213PD  constants<>+768(SB), Z7, Z1
-	VFMADD213PD  constants<>+768(SB), Z8, Z3
-	VFMADD213PD  constants<>+832(SB), Z6, Z0
-	VFMADD213PD  constants<>+832(SB), Z7, Z1
-	VFMADD213PD  constants<>+832(SB), Z8, Z3
-	VFMADD213PD  constants<>+896(SB), Z6, Z0
-	VFMADD213PD  constants<>+896(SB), Z7, Z1
-	VFMADD213PD  constants<>+896(SB), Z8, Z3
-	VFMADD213PD  constants<>+960(SB), Z6, Z0
-	VFMADD213PD  constants<>+960(SB), Z7, Z1
-	VFMADD213PD  constants<>+960(SB), Z8, Z3
+	VMOVUPD      384(DX), Z2
+	VFMADD231PD  256(DX), Z3, Z2
+	VMOVUPD      384(DX), Z4
+	VFMADD231PD  256(DX), Z0, Z4
+	VMOVUPD      384(DX), Z5
+	VFMADD231PD  256(DX), Z1, Z5
+	VSUBPD       384(DX), Z2, Z6
+	VSUBPD       384(DX), Z4, Z7
+	VSUBPD       384(DX), Z5, Z8
+	VFNMADD231PD 512(DX), Z6, Z3
+	VFNMADD231PD 512(DX), Z7, Z0
+	VFNMADD231PD 512(DX), Z8, Z1
+	VFNMADD132PD 640(DX), Z3, Z6
+	VFNMADD132PD 640(DX), Z0, Z7
+	VFNMADD132PD 640(DX), Z1, Z8
+	VMOVUPD      896(DX), Z0
+	VFMADD231PD  768(DX), Z6, Z0
+	VMOVUPD      896(DX), Z1
+	VFMADD231PD  768(DX), Z7, Z1
+	VMOVUPD      896(DX), Z3
+	VFMADD231PD  768(DX), Z8, Z3
+	VFMADD213PD  1024(DX), Z6, Z0
+	VFMADD213PD  1024(DX), Z7, Z1
+	VFMADD213PD  1024(DX), Z8, Z3
+	VFMADD213PD  1152(DX), Z6, Z0
+	VFMADD213PD  1152(DX), Z7, Z1
+	VFMADD213PD  1152(DX), Z8, Z3
+	VFMADD213PD  1280(DX), Z6, Z0
+	VFMADD213PD  1280(DX), Z7, Z1
+	VFMADD213PD  1280(DX), Z8, Z3
+	VFMADD213PD  1408(DX), Z6, Z0
+	VFMADD213PD  1408(DX), Z7, Z1
+	VFMADD213PD  1408(DX), Z8, Z3
+	VFMADD213PD  1536(DX), Z6, Z0
+	VFMADD213PD  1536(DX), Z7, Z1
+	VFMADD213PD  1536(DX), Z8, Z3
+	VFMADD213PD  1664(DX), Z6, Z0
+	VFMADD213PD  1664(DX), Z7, Z1
+	VFMADD213PD  1664(DX), Z8, Z3
+	VFMADD213PD  1792(DX), Z6, Z0
+	VFMADD213PD  1792(DX), Z7, Z1
+	VFMADD213PD  1792(DX), Z8, Z3
+	VFMADD213PD  1920(DX), Z6, Z0
+	VFMADD213PD  1920(DX), Z7, Z1
+	VFMADD213PD  1920(DX), Z8, Z3
 	VMULPD       Z6, Z6, Z9
 	VMULPD       Z7, Z7, Z10
 	VMULPD       Z8, Z8, Z11
@@ -4236,33 +4620,33 @@ loop24:
 	VFMADD213PD  Z1, Z3, Z1
 	VFMADD213PD  Z2, Z6, Z2
 	VFMADD213PD  Z4, Z0, Z4
-	VMOVUPD      constants<>+3904(SB), Z3
-	VADDPD       (DI)(AX*8), Z3, Z0
-	VMOVUPD      constants<>+3904(SB), Z5
-	VADDPD       64(DI)(AX*8), Z5, Z3
-	VMOVUPD      constants<>+3904(SB), Z6
-	VADDPD       128(DI)(AX*8), Z6, Z5
-	VMOVUPD      constants<>+3584(SB), Z7
+	VMOVUPD      7808(DX), Z3
+	VADDPD       (R8)(AX*8), Z3, Z0
+	VMOVUPD      7808(DX), Z5
+	VADDPD       64(R8)(AX*8), Z5, Z3
+	VMOVUPD      7808(DX), Z6
+	VADDPD       128(R8)(AX*8), Z6, Z5
+	VMOVUPD      7168(DX), Z7
 	VMINPD       Z0, Z7, Z6
-	VMOVUPD      constants<>+3584(SB), Z7
+	VMOVUPD      7168(DX), Z7
 	VMINPD       Z3, Z7, Z0
-	VMOVUPD      constants<>+3584(SB), Z7
+	VMOVUPD      7168(DX), Z7
 	VMINPD       Z5, Z7, Z3
-	VADDPD       (DI)(AX*8), Z6, Z5
-	VADDPD       64(DI)(AX*8), Z0, Z6
-	VADDPD       128(DI)(AX*8), Z3, Z0
-	VADDPD       constants<>+1024(SB), Z1, Z3
-	VADDPD       constants<>+1024(SB), Z2, Z7
-	VADDPD       constants<>+1024(SB), Z4, Z8
+	VADDPD       (R8)(AX*8), Z6, Z5
+	VADDPD       64(R8)(AX*8), Z0, Z6
+	VADDPD       128(R8)(AX*8), Z3, Z0
+	VADDPD       2048(DX), Z1, Z3
+	VADDPD       2048(DX), Z2, Z7
+	VADDPD       2048(DX), Z4, Z8
 	VPSUBQ       Z1, Z3, Z9
 	VPSUBQ       Z2, Z7, Z10
 	VPSUBQ       Z4, Z8, Z11
-	VPADDQ       constants<>+1088(SB), Z9, Z12
-	VPADDQ       constants<>+1088(SB), Z10, Z9
-	VPADDQ       constants<>+1088(SB), Z11, Z10
-	VANDPD       constants<>+1152(SB), Z12, Z11
-	VANDPD       constants<>+1152(SB), Z9, Z12
-	VANDPD       constants<>+1152(SB), Z10, Z9
+	VPADDQ       2176(DX), Z9, Z12
+	VPADDQ       2176(DX), Z10, Z9
+	VPADDQ       2176(DX), Z11, Z10
+	VANDPD       2304(DX), Z12, Z11
+	VANDPD       2304(DX), Z9, Z12
+	VANDPD       2304(DX), Z10, Z9
 	VPADDQ       Z11, Z1, Z10
 	VPADDQ       Z12, Z2, Z13
 	VPADDQ       Z9, Z4, Z14
@@ -4272,11 +4656,11 @@ loop24:
 	VMULPD       Z3, Z15, Z18
 	VMULPD       Z7, Z16, Z19
 	VMULPD       Z8, Z17, Z20
-	VMOVUPD      constants<>+1024(SB), Z22
+	VMOVUPD      2048(DX), Z22
 	VDIVPD       Z18, Z22, Z21
-	VMOVUPD      constants<>+1024(SB), Z22
+	VMOVUPD      2048(DX), Z22
 	VDIVPD       Z19, Z22, Z18
-	VMOVUPD      constants<>+1024(SB), Z22
+	VMOVUPD      2048(DX), Z22
 	VDIVPD       Z20, Z22, Z19
 	VMULPD       Z15, Z21, Z20
 	VMULPD       Z16, Z18, Z15
@@ -4284,54 +4668,54 @@ loop24:
 	VMULPD       Z20, Z20, Z17
 	VMULPD       Z15, Z15, Z22
 	VMULPD       Z16, Z16, Z23
-	VMOVUPD      constants<>+1280(SB), Z24
-	VFMADD231PD  constants<>+1216(SB), Z17, Z24
-	VMOVUPD      constants<>+1280(SB), Z25
-	VFMADD231PD  constants<>+1216(SB), Z22, Z25
-	VMOVUPD      constants<>+1280(SB), Z26
-	VFMADD231PD  constants<>+1216(SB), Z23, Z26
-	VFMADD213PD  constants<>+1344(SB), Z17, Z24
-	VFMADD213PD  constants<>+1344(SB), Z22, Z25
-	VFMADD213PD  constants<>+1344(SB), Z23, Z26
-	VFMADD213PD  constants<>+1408(SB), Z17, Z24
-	VFMADD213PD  constants<>+1408(SB), Z22, Z25
-	VFMADD213PD  constants<>+1408(SB), Z23, Z26
-	VFMADD213PD  constants<>+1472(SB), Z17, Z24
-	VFMADD213PD  constants<>+1472(SB), Z22, Z25
-	VFMADD213PD  constants<>+1472(SB), Z23, Z26
-	VFMADD213PD  constants<>+1536(SB), Z17, Z24
-	VFMADD213PD  constants<>+1536(SB), Z22, Z25
-	VFMADD213PD  constants<>+1536(SB), Z23, Z26
-	VMOVUPD      constants<>+1664(SB), Z27
-	VFMADD231PD  constants<>+1600(SB), Z17, Z27
-	VMOVUPD      constants<>+1664(SB), Z28
-	VFMADD231PD  constants<>+1600(SB), Z22, Z28
-	VMOVUPD      constants<>+1664(SB), Z29
-	VFMADD231PD  constants<>+1600(SB), Z23, Z29
-	VFMADD213PD  constants<>+1728(SB), Z17, Z27
-	VFMADD213PD  constants<>+1728(SB), Z22, Z28
-	VFMADD213PD  constants<>+1728(SB), Z23, Z29
-	VFMADD213PD  constants<>+1792(SB), Z17, Z27
-	VFMADD213PD  constants<>+1792(SB), Z22, Z28
-	VFMADD213PD  constants<>+1792(SB), Z23, Z29
-	VFMADD213PD  constants<>+1856(SB), Z17, Z27
-	VFMADD213PD  constants<>+1856(SB), Z22, Z28
-	VFMADD213PD  constants<>+1856(SB), Z23, Z29
-	VFMADD213PD  constants<>+1024(SB), Z17, Z27
-	VFMADD213PD  constants<>+1024(SB), Z22, Z28
-	VFMADD213PD  constants<>+1024(SB), Z23, Z29
+	VMOVUPD      2560(DX), Z24
+	VFMADD231PD  2432(DX), Z17, Z24
+	VMOVUPD      2560(DX), Z25
+	VFMADD231PD  2432(DX), Z22, Z25
+	VMOVUPD      2560(DX), Z26
+	VFMADD231PD  2432(DX), Z23, Z26
+	VFMADD213PD  2688(DX), Z17, Z24
+	VFMADD213PD  2688(DX), Z22, Z25
+	VFMADD213PD  2688(DX), Z23, Z26
+	VFMADD213PD  2816(DX), Z17, Z24
+	VFMADD213PD  2816(DX), Z22, Z25
+	VFMADD213PD  2816(DX), Z23, Z26
+	VFMADD213PD  2944(DX), Z17, Z24
+	VFMADD213PD  2944(DX), Z22, Z25
+	VFMADD213PD  2944(DX), Z23, Z26
+	VFMADD213PD  3072(DX), Z17, Z24
+	VFMADD213PD  3072(DX), Z22, Z25
+	VFMADD213PD  3072(DX), Z23, Z26
+	VMOVUPD      3328(DX), Z27
+	VFMADD231PD  3200(DX), Z17, Z27
+	VMOVUPD      3328(DX), Z28
+	VFMADD231PD  3200(DX), Z22, Z28
+	VMOVUPD      3328(DX), Z29
+	VFMADD231PD  3200(DX), Z23, Z29
+	VFMADD213PD  3456(DX), Z17, Z27
+	VFMADD213PD  3456(DX), Z22, Z28
+	VFMADD213PD  3456(DX), Z23, Z29
+	VFMADD213PD  3584(DX), Z17, Z27
+	VFMADD213PD  3584(DX), Z22, Z28
+	VFMADD213PD  3584(DX), Z23, Z29
+	VFMADD213PD  3712(DX), Z17, Z27
+	VFMADD213PD  3712(DX), Z22, Z28
+	VFMADD213PD  3712(DX), Z23, Z29
+	VFMADD213PD  2048(DX), Z17, Z27
+	VFMADD213PD  2048(DX), Z22, Z28
+	VFMADD213PD  2048(DX), Z23, Z29
 	VDIVPD       Z27, Z24, Z30
 	VDIVPD       Z28, Z25, Z24
 	VDIVPD       Z29, Z26, Z25
-	VADDPD       constants<>+1920(SB), Z1, Z26
-	VADDPD       constants<>+1920(SB), Z2, Z27
-	VADDPD       constants<>+1920(SB), Z4, Z28
+	VADDPD       3840(DX), Z1, Z26
+	VADDPD       3840(DX), Z2, Z27
+	VADDPD       3840(DX), Z4, Z28
 	VSUBPD       Z10, Z1, Z29
 	VSUBPD       Z13, Z2, Z10
 	VSUBPD       Z14, Z4, Z13
-	VADDPD       constants<>+1024(SB), Z29, Z14
-	VADDPD       constants<>+1024(SB), Z10, Z29
-	VADDPD       constants<>+1024(SB), Z13, Z10
+	VADDPD       2048(DX), Z29, Z14
+	VADDPD       2048(DX), Z10, Z29
+	VADDPD       2048(DX), Z13, Z10
 	VMULPD       Z3, Z21, Z13
 	VMULPD       Z7, Z18, Z3
 	VMULPD       Z8, Z19, Z7
@@ -4341,96 +4725,96 @@ loop24:
 	VMULPD       Z8, Z8, Z7
 	VMULPD       Z13, Z13, Z10
 	VMULPD       Z3, Z3, Z14
-	VMOVUPD      constants<>+2048(SB), Z18
-	VFMADD231PD  constants<>+1984(SB), Z7, Z18
-	VMOVUPD      constants<>+2048(SB), Z19
-	VFMADD231PD  constants<>+1984(SB), Z10, Z19
-	VMOVUPD      constants<>+2048(SB), Z21
-	VFMADD231PD  constants<>+1984(SB), Z14, Z21
-	VFMADD213PD  constants<>+2112(SB), Z7, Z18
-	VFMADD213PD  constants<>+2112(SB), Z10, Z19
-	VFMADD213PD  constants<>+2112(SB), Z14, Z21
-	VFMADD213PD  constants<>+2176(SB), Z7, Z18
-	VFMADD213PD  constants<>+2176(SB), Z10, Z19
-	VFMADD213PD  constants<>+2176(SB), Z14, Z21
-	VFMADD213PD  constants<>+2240(SB), Z7, Z18
-	VFMADD213PD  constants<>+2240(SB), Z10, Z19
-	VFMADD213PD  constants<>+2240(SB), Z14, Z21
-	VFMADD213PD  constants<>+2304(SB), Z7, Z18
-	VFMADD213PD  constants<>+2304(SB), Z10, Z19
-	VFMADD213PD  constants<>+2304(SB), Z14, Z21
-	VFMADD213PD  constants<>+2368(SB), Z7, Z18
-	VFMADD213PD  constants<>+2368(SB), Z10, Z19
-	VFMADD213PD  constants<>+2368(SB), Z14, Z21
-	VFMADD213PD  constants<>+2432(SB), Z18, Z7
-	VFMADD213PD  constants<>+2432(SB), Z19, Z10
-	VFMADD213PD  constants<>+2432(SB), Z21, Z14
-	VPADDQ       constants<>+2496(SB), Z11, Z18
-	VPADDQ       constants<>+2496(SB), Z12, Z11
-	VPADDQ       constants<>+2496(SB), Z9, Z12
+	VMOVUPD      4096(DX), Z18
+	VFMADD231PD  3968(DX), Z7, Z18
+	VMOVUPD      4096(DX), Z19
+	VFMADD231PD  3968(DX), Z10, Z19
+	VMOVUPD      4096(DX), Z21
+	VFMADD231PD  3968(DX), Z14, Z21
+	VFMADD213PD  4224(DX), Z7, Z18
+	VFMADD213PD  4224(DX), Z10, Z19
+	VFMADD213PD  4224(DX), Z14, Z21
+	VFMADD213PD  4352(DX), Z7, Z18
+	VFMADD213PD  4352(DX), Z10, Z19
+	VFMADD213PD  4352(DX), Z14, Z21
+	VFMADD213PD  4480(DX), Z7, Z18
+	VFMADD213PD  4480(DX), Z10, Z19
+	VFMADD213PD  4480(DX), Z14, Z21
+	VFMADD213PD  4608(DX), Z7, Z18
+	VFMADD213PD  4608(DX), Z10, Z19
+	VFMADD213PD  4608(DX), Z14, Z21
+	VFMADD213PD  4736(DX), Z7, Z18
+	VFMADD213PD  4736(DX), Z10, Z19
+	VFMADD213PD  4736(DX), Z14, Z21
+	VFMADD213PD  4864(DX), Z18, Z7
+	VFMADD213PD  4864(DX), Z19, Z10
+	VFMADD213PD  4864(DX), Z21, Z14
+	VPADDQ       4992(DX), Z11, Z18
+	VPADDQ       4992(DX), Z12, Z11
+	VPADDQ       4992(DX), Z9, Z12
 	VPSRLQ       $0x34, Z18, Z9
 	VPSRLQ       $0x34, Z11, Z18
 	VPSRLQ       $0x34, Z12, Z11
-	VORPD        constants<>+2560(SB), Z9, Z12
-	VORPD        constants<>+2560(SB), Z18, Z9
-	VORPD        constants<>+2560(SB), Z11, Z18
-	VSUBPD       constants<>+2624(SB), Z12, Z11
-	VSUBPD       constants<>+2624(SB), Z9, Z12
-	VSUBPD       constants<>+2624(SB), Z18, Z9
-	VMULPD       constants<>+2688(SB), Z11, Z18
-	VMULPD       constants<>+2688(SB), Z12, Z11
-	VMULPD       constants<>+2688(SB), Z9, Z12
+	VORPD        5120(DX), Z9, Z12
+	VORPD        5120(DX), Z18, Z9
+	VORPD        5120(DX), Z11, Z18
+	VSUBPD       5248(DX), Z12, Z11
+	VSUBPD       5248(DX), Z9, Z12
+	VSUBPD       5248(DX), Z18, Z9
+	VMULPD       5376(DX), Z11, Z18
+	VMULPD       5376(DX), Z12, Z11
+	VMULPD       5376(DX), Z9, Z12
 	VFMADD213PD  Z18, Z7, Z8
 	VFMADD213PD  Z11, Z10, Z13
 	VFMADD213PD  Z12, Z14, Z3
-	VMOVUPD      constants<>+2752(SB), Z7
+	VMOVUPD      5504(DX), Z7
 	VFMADD231PD  Z8, Z26, Z7
-	VMOVUPD      constants<>+2752(SB), Z9
+	VMOVUPD      5504(DX), Z9
 	VFMADD231PD  Z13, Z27, Z9
-	VMOVUPD      constants<>+2752(SB), Z10
+	VMOVUPD      5504(DX), Z10
 	VFMADD231PD  Z3, Z28, Z10
 	VFMADD213PD  Z7, Z20, Z30
 	VFMADD213PD  Z9, Z15, Z24
 	VFMADD213PD  Z10, Z16, Z25
-	VFMADD132PD  constants<>+1920(SB), Z30, Z5
-	VFMADD132PD  constants<>+1920(SB), Z24, Z6
-	VFMADD132PD  constants<>+1920(SB), Z25, Z0
-	VMOVUPD      constants<>+2880(SB), Z7
-	VFMADD231PD  constants<>+2816(SB), Z17, Z7
-	VMOVUPD      constants<>+2880(SB), Z9
-	VFMADD231PD  constants<>+2816(SB), Z22, Z9
-	VMOVUPD      constants<>+2880(SB), Z10
-	VFMADD231PD  constants<>+2816(SB), Z23, Z10
-	VFMADD213PD  constants<>+2944(SB), Z17, Z7
-	VFMADD213PD  constants<>+2944(SB), Z22, Z9
-	VFMADD213PD  constants<>+2944(SB), Z23, Z10
-	VFMADD213PD  constants<>+3008(SB), Z17, Z7
-	VFMADD213PD  constants<>+3008(SB), Z22, Z9
-	VFMADD213PD  constants<>+3008(SB), Z23, Z10
-	VFMADD213PD  constants<>+3072(SB), Z17, Z7
-	VFMADD213PD  constants<>+3072(SB), Z22, Z9
-	VFMADD213PD  constants<>+3072(SB), Z23, Z10
-	VFMADD213PD  constants<>+3136(SB), Z17, Z7
-	VFMADD213PD  constants<>+3136(SB), Z22, Z9
-	VFMADD213PD  constants<>+3136(SB), Z23, Z10
-	VMOVUPD      constants<>+3264(SB), Z11
-	VFMADD231PD  constants<>+3200(SB), Z17, Z11
-	VMOVUPD      constants<>+3264(SB), Z12
-	VFMADD231PD  constants<>+3200(SB), Z22, Z12
-	VMOVUPD      constants<>+3264(SB), Z14
-	VFMADD231PD  constants<>+3200(SB), Z23, Z14
-	VFMADD213PD  constants<>+3328(SB), Z17, Z11
-	VFMADD213PD  constants<>+3328(SB), Z22, Z12
-	VFMADD213PD  constants<>+3328(SB), Z23, Z14
-	VFMADD213PD  constants<>+3392(SB), Z17, Z11
-	VFMADD213PD  constants<>+3392(SB), Z22, Z12
-	VFMADD213PD  constants<>+3392(SB), Z23, Z14
-	VFMADD213PD  constants<>+3456(SB), Z17, Z11
-	VFMADD213PD  constants<>+3456(SB), Z22, Z12
-	VFMADD213PD  constants<>+3456(SB), Z23, Z14
-	VFMADD213PD  constants<>+1024(SB), Z17, Z11
-	VFMADD213PD  constants<>+1024(SB), Z22, Z12
-	VFMADD213PD  constants<>+1024(SB), Z23, Z14
+	VFMADD132PD  3840(DX), Z30, Z5
+	VFMADD132PD  3840(DX), Z24, Z6
+	VFMADD132PD  3840(DX), Z25, Z0
+	VMOVUPD      5760(DX), Z7
+	VFMADD231PD  5632(DX), Z17, Z7
+	VMOVUPD      5760(DX), Z9
+	VFMADD231PD  5632(DX), Z22, Z9
+	VMOVUPD      5760(DX), Z10
+	VFMADD231PD  5632(DX), Z23, Z10
+	VFMADD213PD  5888(DX), Z17, Z7
+	VFMADD213PD  5888(DX), Z22, Z9
+	VFMADD213PD  5888(DX), Z23, Z10
+	VFMADD213PD  6016(DX), Z17, Z7
+	VFMADD213PD  6016(DX), Z22, Z9
+	VFMADD213PD  6016(DX), Z23, Z10
+	VFMADD213PD  6144(DX), Z17, Z7
+	VFMADD213PD  6144(DX), Z22, Z9
+	VFMADD213PD  6144(DX), Z23, Z10
+	VFMADD213PD  6272(DX), Z17, Z7
+	VFMADD213PD  6272(DX), Z22, Z9
+	VFMADD213PD  6272(DX), Z23, Z10
+	VMOVUPD      6528(DX), Z11
+	VFMADD231PD  6400(DX), Z17, Z11
+	VMOVUPD      6528(DX), Z12
+	VFMADD231PD  6400(DX), Z22, Z12
+	VMOVUPD      6528(DX), Z14
+	VFMADD231PD  6400(DX), Z23, Z14
+	VFMADD213PD  6656(DX), Z17, Z11
+	VFMADD213PD  6656(DX), Z22, Z12
+	VFMADD213PD  6656(DX), Z23, Z14
+	VFMADD213PD  6784(DX), Z17, Z11
+	VFMADD213PD  6784(DX), Z22, Z12
+	VFMADD213PD  6784(DX), Z23, Z14
+	VFMADD213PD  6912(DX), Z17, Z11
+	VFMADD213PD  6912(DX), Z22, Z12
+	VFMADD213PD  6912(DX), Z23, Z14
+	VFMADD213PD  2048(DX), Z17, Z11
+	VFMADD213PD  2048(DX), Z22, Z12
+	VFMADD213PD  2048(DX), Z23, Z14
 	VDIVPD       Z11, Z7, Z18
 	VDIVPD       Z12, Z9, Z7
 	VDIVPD       Z14, Z10, Z9
@@ -4443,18 +4827,18 @@ loop24:
 	VFNMADD213PD Z3, Z26, Z20
 	VFNMADD213PD Z8, Z27, Z15
 	VFNMADD213PD Z7, Z28, Z16
-	VADDPD       constants<>+1920(SB), Z20, Z3
-	VADDPD       constants<>+1920(SB), Z15, Z7
-	VADDPD       constants<>+1920(SB), Z16, Z8
-	VMOVUPD      Z1, (DX)(AX*8)
-	VMOVUPD      Z5, (BX)(AX*8)
-	VMOVUPD      Z3, (SI)(AX*8)
-	VMOVUPD      Z2, 64(DX)(AX*8)
-	VMOVUPD      Z6, 64(BX)(AX*8)
-	VMOVUPD      Z7, 64(SI)(AX*8)
-	VMOVUPD      Z4, 128(DX)(AX*8)
-	VMOVUPD      Z0, 128(BX)(AX*8)
-	VMOVUPD      Z8, 128(SI)(AX*8)
+	VADDPD       3840(DX), Z20, Z3
+	VADDPD       3840(DX), Z15, Z7
+	VADDPD       3840(DX), Z16, Z8
+	VMOVUPD      Z1, (BX)(AX*8)
+	VMOVUPD      Z5, (SI)(AX*8)
+	VMOVUPD      Z3, (DI)(AX*8)
+	VMOVUPD      Z2, 64(BX)(AX*8)
+	VMOVUPD      Z6, 64(SI)(AX*8)
+	VMOVUPD      Z7, 64(DI)(AX*8)
+	VMOVUPD      Z4, 128(BX)(AX*8)
+	VMOVUPD      Z0, 128(SI)(AX*8)
+	VMOVUPD      Z8, 128(DI)(AX*8)
 	ADDQ         $0x18, AX
 
 test24:
@@ -4465,103 +4849,103 @@ test24:
 	JMP  test8
 
 loop8:
-	VMOVUPD      constants<>+3776(SB), Z1
-	VMAXPD       (DI)(AX*8), Z1, Z0
-	VMOVUPD      constants<>+3840(SB), Z2
+	VMOVUPD      7552(DX), Z1
+	VMAXPD       (R8)(AX*8), Z1, Z0
+	VMOVUPD      7680(DX), Z2
 	VMINPD       Z0, Z2, Z1
-	VMOVUPD      constants<>+192(SB), Z0
-	VFMADD231PD  constants<>+128(SB), Z1, Z0
-	VSUBPD       constants<>+192(SB), Z0, Z2
-	VFNMADD231PD constants<>+256(SB), Z2, Z1
-	VFNMADD132PD constants<>+320(SB), Z1, Z2
-	VMOVUPD      constants<>+448(SB), Z1
-	VFMADD231PD  constants<>+384(SB), Z2, Z1
-	VFMADD213PD  constants<>+512(SB), Z2, Z1
-	VFMADD213PD  constants<>+576(SB), Z2, Z1
-	VFMADD213PD  constants<>+640(SB), Z2, Z1
-	VFMADD213PD  constants<>+704(SB), Z2, Z1
-	VFMADD213PD  constants<>+768(SB), Z2, Z1
-	VFMADD213PD  constants<>+832(SB), Z2, Z1
-	VFMADD213PD  constants<>+896(SB), Z2, Z1
-	VFMADD213PD  constants<>+960(SB), Z2, Z1
+	VMOVUPD      384(DX), Z0
+	VFMADD231PD  256(DX), Z1, Z0
+	VSUBPD       384(DX), Z0, Z2
+	VFNMADD231PD 512(DX), Z2, Z1
+	VFNMADD132PD 640(DX), Z1, Z2
+	VMOVUPD      896(DX), Z1
+	VFMADD231PD  768(DX), Z2, Z1
+	VFMADD213PD  1024(DX), Z2, Z1
+	VFMADD213PD  1152(DX), Z2, Z1
+	VFMADD213PD  1280(DX), Z2, Z1
+	VFMADD213PD  1408(DX), Z2, Z1
+	VFMADD213PD  1536(DX), Z2, Z1
+	VFMADD213PD  1664(DX), Z2, Z1
+	VFMADD213PD  1792(DX), Z2, Z1
+	VFMADD213PD  1920(DX), Z2, Z1
 	VMULPD       Z2, Z2, Z3
 	VMULPD       Z3, Z1, Z4
 	VADDPD       Z2, Z4, Z1
 	VPSLLQ       $0x34, Z0, Z2
 	VFMADD213PD  Z2, Z1, Z2
-	VMOVUPD      constants<>+3904(SB), Z1
-	VADDPD       (DI)(AX*8), Z1, Z0
-	VMOVUPD      constants<>+3584(SB), Z3
+	VMOVUPD      7808(DX), Z1
+	VADDPD       (R8)(AX*8), Z1, Z0
+	VMOVUPD      7168(DX), Z3
 	VMINPD       Z0, Z3, Z1
-	VADDPD       (DI)(AX*8), Z1, Z0
-	VADDPD       constants<>+1024(SB), Z2, Z1
+	VADDPD       (R8)(AX*8), Z1, Z0
+	VADDPD       2048(DX), Z2, Z1
 	VPSUBQ       Z2, Z1, Z3
-	VPADDQ       constants<>+1088(SB), Z3, Z4
-	VANDPD       constants<>+1152(SB), Z4, Z3
+	VPADDQ       2176(DX), Z3, Z4
+	VANDPD       2304(DX), Z4, Z3
 	VPADDQ       Z3, Z2, Z4
 	VADDPD       Z4, Z1, Z5
 	VMULPD       Z1, Z5, Z6
-	VMOVUPD      constants<>+1024(SB), Z8
+	VMOVUPD      2048(DX), Z8
 	VDIVPD       Z6, Z8, Z7
 	VMULPD       Z5, Z7, Z6
 	VMULPD       Z6, Z6, Z5
-	VMOVUPD      constants<>+1280(SB), Z8
-	VFMADD231PD  constants<>+1216(SB), Z5, Z8
-	VFMADD213PD  constants<>+1344(SB), Z5, Z8
-	VFMADD213PD  constants<>+1408(SB), Z5, Z8
-	VFMADD213PD  constants<>+1472(SB), Z5, Z8
-	VFMADD213PD  constants<>+1536(SB), Z5, Z8
-	VMOVUPD      constants<>+1664(SB), Z9
-	VFMADD231PD  constants<>+1600(SB), Z5, Z9
-	VFMADD213PD  constants<>+1728(SB), Z5, Z9
-	VFMADD213PD  constants<>+1792(SB), Z5, Z9
-	VFMADD213PD  constants<>+1856(SB), Z5, Z9
-	VFMADD213PD  constants<>+1024(SB), Z5, Z9
+	VMOVUPD      2560(DX), Z8
+	VFMADD231PD  2432(DX), Z5, Z8
+	VFMADD213PD  2688(DX), Z5, Z8
+	VFMADD213PD  2816(DX), Z5, Z8
+	VFMADD213PD  2944(DX), Z5, Z8
+	VFMADD213PD  3072(DX), Z5, Z8
+	VMOVUPD      3328(DX), Z9
+	VFMADD231PD  3200(DX), Z5, Z9
+	VFMADD213PD  3456(DX), Z5, Z9
+	VFMADD213PD  3584(DX), Z5, Z9
+	VFMADD213PD  3712(DX), Z5, Z9
+	VFMADD213PD  2048(DX), Z5, Z9
 	VDIVPD       Z9, Z8, Z10
-	VADDPD       constants<>+1920(SB), Z2, Z8
+	VADDPD       3840(DX), Z2, Z8
 	VSUBPD       Z4, Z2, Z9
-	VADDPD       constants<>+1024(SB), Z9, Z4
+	VADDPD       2048(DX), Z9, Z4
 	VMULPD       Z1, Z7, Z9
 	VMULPD       Z9, Z4, Z1
 	VMULPD       Z1, Z1, Z4
-	VMOVUPD      constants<>+2048(SB), Z7
-	VFMADD231PD  constants<>+1984(SB), Z4, Z7
-	VFMADD213PD  constants<>+2112(SB), Z4, Z7
-	VFMADD213PD  constants<>+2176(SB), Z4, Z7
-	VFMADD213PD  constants<>+2240(SB), Z4, Z7
-	VFMADD213PD  constants<>+2304(SB), Z4, Z7
-	VFMADD213PD  constants<>+2368(SB), Z4, Z7
-	VFMADD213PD  constants<>+2432(SB), Z7, Z4
-	VPADDQ       constants<>+2496(SB), Z3, Z7
+	VMOVUPD      4096(DX), Z7
+	VFMADD231PD  3968(DX), Z4, Z7
+	VFMADD213PD  4224(DX), Z4, Z7
+	VFMADD213PD  4352(DX), Z4, Z7
+	VFMADD213PD  4480(DX), Z4, Z7
+	VFMADD213PD  4608(DX), Z4, Z7
+	VFMADD213PD  4736(DX), Z4, Z7
+	VFMADD213PD  4864(DX), Z7, Z4
+	VPADDQ       4992(DX), Z3, Z7
 	VPSRLQ       $0x34, Z7, Z3
-	VORPD        constants<>+2560(SB), Z3, Z7
-	VSUBPD       constants<>+2624(SB), Z7, Z3
-	VMULPD       constants<>+2688(SB), Z3, Z7
+	VORPD        5120(DX), Z3, Z7
+	VSUBPD       5248(DX), Z7, Z3
+	VMULPD       5376(DX), Z3, Z7
 	VFMADD213PD  Z7, Z4, Z1
-	VMOVUPD      constants<>+2752(SB), Z3
+	VMOVUPD      5504(DX), Z3
 	VFMADD231PD  Z1, Z8, Z3
 	VFMADD213PD  Z3, Z6, Z10
-	VFMADD132PD  constants<>+1920(SB), Z10, Z0
-	VMOVUPD      constants<>+2880(SB), Z3
-	VFMADD231PD  constants<>+2816(SB), Z5, Z3
-	VFMADD213PD  constants<>+2944(SB), Z5, Z3
-	VFMADD213PD  constants<>+3008(SB), Z5, Z3
-	VFMADD213PD  constants<>+3072(SB), Z5, Z3
-	VFMADD213PD  constants<>+3136(SB), Z5, Z3
-	VMOVUPD      constants<>+3264(SB), Z4
-	VFMADD231PD  constants<>+3200(SB), Z5, Z4
-	VFMADD213PD  constants<>+3328(SB), Z5, Z4
-	VFMADD213PD  constants<>+3392(SB), Z5, Z4
-	VFMADD213PD  constants<>+3456(SB), Z5, Z4
-	VFMADD213PD  constants<>+1024(SB), Z5, Z4
+	VFMADD132PD  3840(DX), Z10, Z0
+	VMOVUPD      5760(DX), Z3
+	VFMADD231PD  5632(DX), Z5, Z3
+	VFMADD213PD  5888(DX), Z5, Z3
+	VFMADD213PD  6016(DX), Z5, Z3
+	VFMADD213PD  6144(DX), Z5, Z3
+	VFMADD213PD  6272(DX), Z5, Z3
+	VMOVUPD      6528(DX), Z4
+	VFMADD231PD  6400(DX), Z5, Z4
+	VFMADD213PD  6656(DX), Z5, Z4
+	VFMADD213PD  6784(DX), Z5, Z4
+	VFMADD213PD  6912(DX), Z5, Z4
+	VFMADD213PD  2048(DX), Z5, Z4
 	VDIVPD       Z4, Z3, Z7
 	VFMADD213PD  Z1, Z5, Z7
 	VMULPD       Z7, Z2, Z1
 	VFNMADD213PD Z1, Z8, Z6
-	VADDPD       constants<>+1920(SB), Z6, Z1
-	VMOVUPD      Z2, (DX)(AX*8)
-	VMOVUPD      Z0, (BX)(AX*8)
-	VMOVUPD      Z1, (SI)(AX*8)
+	VADDPD       3840(DX), Z6, Z1
+	VMOVUPD      Z2, (BX)(AX*8)
+	VMOVUPD      Z0, (SI)(AX*8)
+	VMOVUPD      Z1, (DI)(AX*8)
 	ADDQ         $0x08, AX
 
 test8:
@@ -4574,121 +4958,123 @@ test8:
 // Requires: AVX, AVX2, FMA3
 TEXT ·betaAVX2(SB), NOSPLIT, $0-64
 	MOVQ n+56(FP), CX
-	MOVQ value+0(FP), DX
-	MOVQ s+8(FP), BX
-	MOVQ lead+16(FP), SI
-	MOVQ mu+24(FP), DI
-	MOVQ nu+32(FP), R8
-	MOVQ d+40(FP), R9
-	MOVQ base+48(FP), R10
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ value+0(FP), BX
+	MOVQ s+8(FP), SI
+	MOVQ lead+16(FP), DI
+	MOVQ mu+24(FP), R8
+	MOVQ nu+32(FP), R9
+	MOVQ d+40(FP), R10
+	MOVQ base+48(FP), R11
 	XORQ AX, AX
 	SUBQ $0x04, CX
 	JMP  test4
 
 loop4:
-	VMOVUPD      (BX)(AX*8), Y1
-	VMULPD       (DI)(AX*8), Y1, Y0
-	VADDPD       constants<>+1024(SB), Y0, Y1
+	VMOVUPD      (SI)(AX*8), Y1
+	VMULPD       (R8)(AX*8), Y1, Y0
+	VADDPD       2048(DX), Y0, Y1
 	VPSUBQ       Y0, Y1, Y2
-	VPADDQ       constants<>+1088(SB), Y2, Y3
-	VANDPD       constants<>+1152(SB), Y3, Y2
+	VPADDQ       2176(DX), Y2, Y3
+	VANDPD       2304(DX), Y3, Y2
 	VPADDQ       Y2, Y0, Y3
 	VADDPD       Y3, Y1, Y4
 	VMULPD       Y1, Y4, Y5
-	VMOVUPD      constants<>+1024(SB), Y7
+	VMOVUPD      2048(DX), Y7
 	VDIVPD       Y5, Y7, Y6
 	VMULPD       Y4, Y6, Y5
 	VMULPD       Y5, Y5, Y4
-	VMOVUPD      constants<>+1280(SB), Y7
-	VFMADD231PD  constants<>+1216(SB), Y4, Y7
-	VFMADD213PD  constants<>+1344(SB), Y4, Y7
-	VFMADD213PD  constants<>+1408(SB), Y4, Y7
-	VFMADD213PD  constants<>+1472(SB), Y4, Y7
-	VFMADD213PD  constants<>+1536(SB), Y4, Y7
-	VMOVUPD      constants<>+1664(SB), Y8
-	VFMADD231PD  constants<>+1600(SB), Y4, Y8
-	VFMADD213PD  constants<>+1728(SB), Y4, Y8
-	VFMADD213PD  constants<>+1792(SB), Y4, Y8
-	VFMADD213PD  constants<>+1856(SB), Y4, Y8
-	VFMADD213PD  constants<>+1024(SB), Y8, Y4
+	VMOVUPD      2560(DX), Y7
+	VFMADD231PD  2432(DX), Y4, Y7
+	VFMADD213PD  2688(DX), Y4, Y7
+	VFMADD213PD  2816(DX), Y4, Y7
+	VFMADD213PD  2944(DX), Y4, Y7
+	VFMADD213PD  3072(DX), Y4, Y7
+	VMOVUPD      3328(DX), Y8
+	VFMADD231PD  3200(DX), Y4, Y8
+	VFMADD213PD  3456(DX), Y4, Y8
+	VFMADD213PD  3584(DX), Y4, Y8
+	VFMADD213PD  3712(DX), Y4, Y8
+	VFMADD213PD  2048(DX), Y8, Y4
 	VDIVPD       Y4, Y7, Y8
-	VADDPD       constants<>+1920(SB), Y0, Y4
+	VADDPD       3840(DX), Y0, Y4
 	VSUBPD       Y3, Y0, Y7
-	VADDPD       constants<>+1024(SB), Y7, Y0
+	VADDPD       2048(DX), Y7, Y0
 	VMULPD       Y1, Y6, Y3
 	VMULPD       Y3, Y0, Y1
 	VMULPD       Y1, Y1, Y0
-	VMOVUPD      constants<>+2048(SB), Y3
-	VFMADD231PD  constants<>+1984(SB), Y0, Y3
-	VFMADD213PD  constants<>+2112(SB), Y0, Y3
-	VFMADD213PD  constants<>+2176(SB), Y0, Y3
-	VFMADD213PD  constants<>+2240(SB), Y0, Y3
-	VFMADD213PD  constants<>+2304(SB), Y0, Y3
-	VFMADD213PD  constants<>+2368(SB), Y0, Y3
-	VFMADD213PD  constants<>+2432(SB), Y3, Y0
-	VPADDQ       constants<>+2496(SB), Y2, Y3
+	VMOVUPD      4096(DX), Y3
+	VFMADD231PD  3968(DX), Y0, Y3
+	VFMADD213PD  4224(DX), Y0, Y3
+	VFMADD213PD  4352(DX), Y0, Y3
+	VFMADD213PD  4480(DX), Y0, Y3
+	VFMADD213PD  4608(DX), Y0, Y3
+	VFMADD213PD  4736(DX), Y0, Y3
+	VFMADD213PD  4864(DX), Y3, Y0
+	VPADDQ       4992(DX), Y2, Y3
 	VPSRLQ       $0x34, Y3, Y2
-	VORPD        constants<>+2560(SB), Y2, Y3
-	VSUBPD       constants<>+2624(SB), Y3, Y2
-	VMULPD       constants<>+2688(SB), Y2, Y3
+	VORPD        5120(DX), Y2, Y3
+	VSUBPD       5248(DX), Y3, Y2
+	VMULPD       5376(DX), Y2, Y3
 	VFMADD213PD  Y3, Y0, Y1
-	VFMADD213PD  constants<>+2752(SB), Y4, Y1
+	VFMADD213PD  5504(DX), Y4, Y1
 	VFMADD213PD  Y1, Y5, Y8
-	VMOVUPD      (SI)(AX*8), Y1
+	VMOVUPD      (DI)(AX*8), Y1
 	VSUBPD       Y8, Y1, Y0
-	VMOVUPD      (BX)(AX*8), Y2
-	VMULPD       (R8)(AX*8), Y2, Y1
-	VADDPD       constants<>+1024(SB), Y1, Y2
+	VMOVUPD      (SI)(AX*8), Y2
+	VMULPD       (R9)(AX*8), Y2, Y1
+	VADDPD       2048(DX), Y1, Y2
 	VPSUBQ       Y1, Y2, Y3
-	VPADDQ       constants<>+1088(SB), Y3, Y4
-	VANDPD       constants<>+1152(SB), Y4, Y3
+	VPADDQ       2176(DX), Y3, Y4
+	VANDPD       2304(DX), Y4, Y3
 	VPADDQ       Y3, Y1, Y4
 	VADDPD       Y4, Y2, Y5
 	VMULPD       Y2, Y5, Y6
-	VMOVUPD      constants<>+1024(SB), Y8
+	VMOVUPD      2048(DX), Y8
 	VDIVPD       Y6, Y8, Y7
 	VMULPD       Y5, Y7, Y6
 	VMULPD       Y6, Y6, Y5
-	VMOVUPD      constants<>+1280(SB), Y8
-	VFMADD231PD  constants<>+1216(SB), Y5, Y8
-	VFMADD213PD  constants<>+1344(SB), Y5, Y8
-	VFMADD213PD  constants<>+1408(SB), Y5, Y8
-	VFMADD213PD  constants<>+1472(SB), Y5, Y8
-	VFMADD213PD  constants<>+1536(SB), Y5, Y8
-	VMOVUPD      constants<>+1664(SB), Y9
-	VFMADD231PD  constants<>+1600(SB), Y5, Y9
-	VFMADD213PD  constants<>+1728(SB), Y5, Y9
-	VFMADD213PD  constants<>+1792(SB), Y5, Y9
-	VFMADD213PD  constants<>+1856(SB), Y5, Y9
-	VFMADD213PD  constants<>+1024(SB), Y9, Y5
+	VMOVUPD      2560(DX), Y8
+	VFMADD231PD  2432(DX), Y5, Y8
+	VFMADD213PD  2688(DX), Y5, Y8
+	VFMADD213PD  2816(DX), Y5, Y8
+	VFMADD213PD  2944(DX), Y5, Y8
+	VFMADD213PD  3072(DX), Y5, Y8
+	VMOVUPD      3328(DX), Y9
+	VFMADD231PD  3200(DX), Y5, Y9
+	VFMADD213PD  3456(DX), Y5, Y9
+	VFMADD213PD  3584(DX), Y5, Y9
+	VFMADD213PD  3712(DX), Y5, Y9
+	VFMADD213PD  2048(DX), Y9, Y5
 	VDIVPD       Y5, Y8, Y9
-	VADDPD       constants<>+1920(SB), Y1, Y5
+	VADDPD       3840(DX), Y1, Y5
 	VSUBPD       Y4, Y1, Y8
-	VADDPD       constants<>+1024(SB), Y8, Y1
+	VADDPD       2048(DX), Y8, Y1
 	VMULPD       Y2, Y7, Y4
 	VMULPD       Y4, Y1, Y2
 	VMULPD       Y2, Y2, Y1
-	VMOVUPD      constants<>+2048(SB), Y4
-	VFMADD231PD  constants<>+1984(SB), Y1, Y4
-	VFMADD213PD  constants<>+2112(SB), Y1, Y4
-	VFMADD213PD  constants<>+2176(SB), Y1, Y4
-	VFMADD213PD  constants<>+2240(SB), Y1, Y4
-	VFMADD213PD  constants<>+2304(SB), Y1, Y4
-	VFMADD213PD  constants<>+2368(SB), Y1, Y4
-	VFMADD213PD  constants<>+2432(SB), Y4, Y1
-	VPADDQ       constants<>+2496(SB), Y3, Y4
+	VMOVUPD      4096(DX), Y4
+	VFMADD231PD  3968(DX), Y1, Y4
+	VFMADD213PD  4224(DX), Y1, Y4
+	VFMADD213PD  4352(DX), Y1, Y4
+	VFMADD213PD  4480(DX), Y1, Y4
+	VFMADD213PD  4608(DX), Y1, Y4
+	VFMADD213PD  4736(DX), Y1, Y4
+	VFMADD213PD  4864(DX), Y4, Y1
+	VPADDQ       4992(DX), Y3, Y4
 	VPSRLQ       $0x34, Y4, Y3
-	VORPD        constants<>+2560(SB), Y3, Y4
-	VSUBPD       constants<>+2624(SB), Y4, Y3
-	VMULPD       constants<>+2688(SB), Y3, Y4
+	VORPD        5120(DX), Y3, Y4
+	VSUBPD       5248(DX), Y4, Y3
+	VMULPD       5376(DX), Y3, Y4
 	VFMADD213PD  Y4, Y1, Y2
-	VFMADD213PD  constants<>+2752(SB), Y5, Y2
+	VFMADD213PD  5504(DX), Y5, Y2
 	VFMADD213PD  Y2, Y6, Y9
 	VSUBPD       Y9, Y0, Y1
-	VADDPD       (R10)(AX*8), Y1, Y0
-	VMOVUPD      (BX)(AX*8), Y1
-	VFNMADD231PD (R9)(AX*8), Y1, Y0
-	VMOVUPD      Y0, (DX)(AX*8)
+	VADDPD       (R11)(AX*8), Y1, Y0
+	VMOVUPD      (SI)(AX*8), Y1
+	VFNMADD231PD (R10)(AX*8), Y1, Y0
+	VMOVUPD      Y0, (BX)(AX*8)
 	ADDQ         $0x04, AX
 
 test4:
@@ -4701,36 +5087,38 @@ test4:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·betaAVX512(SB), NOSPLIT, $0-64
 	MOVQ n+56(FP), CX
-	MOVQ value+0(FP), DX
-	MOVQ s+8(FP), BX
-	MOVQ lead+16(FP), SI
-	MOVQ mu+24(FP), DI
-	MOVQ nu+32(FP), R8
-	MOVQ d+40(FP), R9
-	MOVQ base+48(FP), R10
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ value+0(FP), BX
+	MOVQ s+8(FP), SI
+	MOVQ lead+16(FP), DI
+	MOVQ mu+24(FP), R8
+	MOVQ nu+32(FP), R9
+	MOVQ d+40(FP), R10
+	MOVQ base+48(FP), R11
 	XORQ AX, AX
 	SUBQ $0x18, CX
 	JMP  test24
 
 loop24:
-	VMOVUPD      (BX)(AX*8), Z1
-	VMULPD       (DI)(AX*8), Z1, Z0
-	VMOVUPD      64(BX)(AX*8), Z2
-	VMULPD       64(DI)(AX*8), Z2, Z1
-	VMOVUPD      128(BX)(AX*8), Z3
-	VMULPD       128(DI)(AX*8), Z3, Z2
-	VADDPD       constants<>+1024(SB), Z0, Z3
-	VADDPD       constants<>+1024(SB), Z1, Z4
-	VADDPD       constants<>+1024(SB), Z2, Z5
+	VMOVUPD      (SI)(AX*8), Z1
+	VMULPD       (R8)(AX*8), Z1, Z0
+	VMOVUPD      64(SI)(AX*8), Z2
+	VMULPD       64(R8)(AX*8), Z2, Z1
+	VMOVUPD      128(SI)(AX*8), Z3
+	VMULPD       128(R8)(AX*8), Z3, Z2
+	VADDPD       2048(DX), Z0, Z3
+	VADDPD       2048(DX), Z1, Z4
+	VADDPD       2048(DX), Z2, Z5
 	VPSUBQ       Z0, Z3, Z6
 	VPSUBQ       Z1, Z4, Z7
 	VPSUBQ       Z2, Z5, Z8
-	VPADDQ       constants<>+1088(SB), Z6, Z9
-	VPADDQ       constants<>+1088(SB), Z7, Z6
-	VPADDQ       constants<>+1088(SB), Z8, Z7
-	VANDPD       constants<>+1152(SB), Z9, Z8
-	VANDPD       constants<>+1152(SB), Z6, Z9
-	VANDPD       constants<>+1152(SB), Z7, Z6
+	VPADDQ       2176(DX), Z6, Z9
+	VPADDQ       2176(DX), Z7, Z6
+	VPADDQ       2176(DX), Z8, Z7
+	VANDPD       2304(DX), Z9, Z8
+	VANDPD       2304(DX), Z6, Z9
+	VANDPD       2304(DX), Z7, Z6
 	VPADDQ       Z8, Z0, Z7
 	VPADDQ       Z9, Z1, Z10
 	VPADDQ       Z6, Z2, Z11
@@ -4740,11 +5128,11 @@ loop24:
 	VMULPD       Z3, Z12, Z15
 	VMULPD       Z4, Z13, Z16
 	VMULPD       Z5, Z14, Z17
-	VMOVUPD      constants<>+1024(SB), Z19
+	VMOVUPD      2048(DX), Z19
 	VDIVPD       Z15, Z19, Z18
-	VMOVUPD      constants<>+1024(SB), Z19
+	VMOVUPD      2048(DX), Z19
 	VDIVPD       Z16, Z19, Z15
-	VMOVUPD      constants<>+1024(SB), Z19
+	VMOVUPD      2048(DX), Z19
 	VDIVPD       Z17, Z19, Z16
 	VMULPD       Z12, Z18, Z17
 	VMULPD       Z13, Z15, Z12
@@ -4752,54 +5140,54 @@ loop24:
 	VMULPD       Z17, Z17, Z14
 	VMULPD       Z12, Z12, Z19
 	VMULPD       Z13, Z13, Z20
-	VMOVUPD      constants<>+1280(SB), Z21
-	VFMADD231PD  constants<>+1216(SB), Z14, Z21
-	VMOVUPD      constants<>+1280(SB), Z22
-	VFMADD231PD  constants<>+1216(SB), Z19, Z22
-	VMOVUPD      constants<>+1280(SB), Z23
-	VFMADD231PD  constants<>+1216(SB), Z20, Z23
-	VFMADD213PD  constants<>+1344(SB), Z14, Z21
-	VFMADD213PD  constants<>+1344(SB), Z19, Z22
-	VFMADD213PD  constants<>+1344(SB), Z20, Z23
-	VFMADD213PD  constants<>+1408(SB), Z14, Z21
-	VFMADD213PD  constants<>+1408(SB), Z19, Z22
-	VFMADD213PD  constants<>+1408(SB), Z20, Z23
-	VFMADD213PD  constants<>+1472(SB), Z14, Z21
-	VFMADD213PD  constants<>+1472(SB), Z19, Z22
-	VFMADD213PD  constants<>+1472(SB), Z20, Z23
-	VFMADD213PD  constants<>+1536(SB), Z14, Z21
-	VFMADD213PD  constants<>+1536(SB), Z19, Z22
-	VFMADD213PD  constants<>+1536(SB), Z20, Z23
-	VMOVUPD      constants<>+1664(SB), Z24
-	VFMADD231PD  constants<>+1600(SB), Z14, Z24
-	VMOVUPD      constants<>+1664(SB), Z25
-	VFMADD231PD  constants<>+1600(SB), Z19, Z25
-	VMOVUPD      constants<>+1664(SB), Z26
-	VFMADD231PD  constants<>+1600(SB), Z20, Z26
-	VFMADD213PD  constants<>+1728(SB), Z14, Z24
-	VFMADD213PD  constants<>+1728(SB), Z19, Z25
-	VFMADD213PD  constants<>+1728(SB), Z20, Z26
-	VFMADD213PD  constants<>+1792(SB), Z14, Z24
-	VFMADD213PD  constants<>+1792(SB), Z19, Z25
-	VFMADD213PD  constants<>+1792(SB), Z20, Z26
-	VFMADD213PD  constants<>+1856(SB), Z14, Z24
-	VFMADD213PD  constants<>+1856(SB), Z19, Z25
-	VFMADD213PD  constants<>+1856(SB), Z20, Z26
-	VFMADD213PD  constants<>+1024(SB), Z24, Z14
-	VFMADD213PD  constants<>+1024(SB), Z25, Z19
-	VFMADD213PD  constants<>+1024(SB), Z26, Z20
+	VMOVUPD      2560(DX), Z21
+	VFMADD231PD  2432(DX), Z14, Z21
+	VMOVUPD      2560(DX), Z22
+	VFMADD231PD  2432(DX), Z19, Z22
+	VMOVUPD      2560(DX), Z23
+	VFMADD231PD  2432(DX), Z20, Z23
+	VFMADD213PD  2688(DX), Z14, Z21
+	VFMADD213PD  2688(DX), Z19, Z22
+	VFMADD213PD  2688(DX), Z20, Z23
+	VFMADD213PD  2816(DX), Z14, Z21
+	VFMADD213PD  2816(DX), Z19, Z22
+	VFMADD213PD  2816(DX), Z20, Z23
+	VFMADD213PD  2944(DX), Z14, Z21
+	VFMADD213PD  2944(DX), Z19, Z22
+	VFMADD213PD  2944(DX), Z20, Z23
+	VFMADD213PD  3072(DX), Z14, Z21
+	VFMADD213PD  3072(DX), Z19, Z22
+	VFMADD213PD  3072(DX), Z20, Z23
+	VMOVUPD      3328(DX), Z24
+	VFMADD231PD  3200(DX), Z14, Z24
+	VMOVUPD      3328(DX), Z25
+	VFMADD231PD  3200(DX), Z19, Z25
+	VMOVUPD      3328(DX), Z26
+	VFMADD231PD  3200(DX), Z20, Z26
+	VFMADD213PD  3456(DX), Z14, Z24
+	VFMADD213PD  3456(DX), Z19, Z25
+	VFMADD213PD  3456(DX), Z20, Z26
+	VFMADD213PD  3584(DX), Z14, Z24
+	VFMADD213PD  3584(DX), Z19, Z25
+	VFMADD213PD  3584(DX), Z20, Z26
+	VFMADD213PD  3712(DX), Z14, Z24
+	VFMADD213PD  3712(DX), Z19, Z25
+	VFMADD213PD  3712(DX), Z20, Z26
+	VFMADD213PD  2048(DX), Z24, Z14
+	VFMADD213PD  2048(DX), Z25, Z19
+	VFMADD213PD  2048(DX), Z26, Z20
 	VDIVPD       Z14, Z21, Z24
 	VDIVPD       Z19, Z22, Z14
 	VDIVPD       Z20, Z23, Z19
-	VADDPD       constants<>+1920(SB), Z0, Z20
-	VADDPD       constants<>+1920(SB), Z1, Z21
-	VADDPD       constants<>+1920(SB), Z2, Z22
+	VADDPD       3840(DX), Z0, Z20
+	VADDPD       3840(DX), Z1, Z21
+	VADDPD       3840(DX), Z2, Z22
 	VSUBPD       Z7, Z0, Z23
 	VSUBPD       Z10, Z1, Z0
 	VSUBPD       Z11, Z2, Z1
-	VADDPD       constants<>+1024(SB), Z23, Z2
-	VADDPD       constants<>+1024(SB), Z0, Z7
-	VADDPD       constants<>+1024(SB), Z1, Z0
+	VADDPD       2048(DX), Z23, Z2
+	VADDPD       2048(DX), Z0, Z7
+	VADDPD       2048(DX), Z1, Z0
 	VMULPD       Z3, Z18, Z1
 	VMULPD       Z4, Z15, Z3
 	VMULPD       Z5, Z16, Z4
@@ -4809,78 +5197,78 @@ loop24:
 	VMULPD       Z5, Z5, Z0
 	VMULPD       Z1, Z1, Z3
 	VMULPD       Z2, Z2, Z4
-	VMOVUPD      constants<>+2048(SB), Z7
-	VFMADD231PD  constants<>+1984(SB), Z0, Z7
-	VMOVUPD      constants<>+2048(SB), Z10
-	VFMADD231PD  constants<>+1984(SB), Z3, Z10
-	VMOVUPD      constants<>+2048(SB), Z11
-	VFMADD231PD  constants<>+1984(SB), Z4, Z11
-	VFMADD213PD  constants<>+2112(SB), Z0, Z7
-	VFMADD213PD  constants<>+2112(SB), Z3, Z10
-	VFMADD213PD  constants<>+2112(SB), Z4, Z11
-	VFMADD213PD  constants<>+2176(SB), Z0, Z7
-	VFMADD213PD  constants<>+2176(SB), Z3, Z10
-	VFMADD213PD  constants<>+2176(SB), Z4, Z11
-	VFMADD213PD  constants<>+2240(SB), Z0, Z7
-	VFMADD213PD  constants<>+2240(SB), Z3, Z10
-	VFMADD213PD  constants<>+2240(SB), Z4, Z11
-	VFMADD213PD  constants<>+2304(SB), Z0, Z7
-	VFMADD213PD  constants<>+2304(SB), Z3, Z10
-	VFMADD213PD  constants<>+2304(SB), Z4, Z11
-	VFMADD213PD  constants<>+2368(SB), Z0, Z7
-	VFMADD213PD  constants<>+2368(SB), Z3, Z10
-	VFMADD213PD  constants<>+2368(SB), Z4, Z11
-	VFMADD213PD  constants<>+2432(SB), Z7, Z0
-	VFMADD213PD  constants<>+2432(SB), Z10, Z3
-	VFMADD213PD  constants<>+2432(SB), Z11, Z4
-	VPADDQ       constants<>+2496(SB), Z8, Z7
-	VPADDQ       constants<>+2496(SB), Z9, Z8
-	VPADDQ       constants<>+2496(SB), Z6, Z9
+	VMOVUPD      4096(DX), Z7
+	VFMADD231PD  3968(DX), Z0, Z7
+	VMOVUPD      4096(DX), Z10
+	VFMADD231PD  3968(DX), Z3, Z10
+	VMOVUPD      4096(DX), Z11
+	VFMADD231PD  3968(DX), Z4, Z11
+	VFMADD213PD  4224(DX), Z0, Z7
+	VFMADD213PD  4224(DX), Z3, Z10
+	VFMADD213PD  4224(DX), Z4, Z11
+	VFMADD213PD  4352(DX), Z0, Z7
+	VFMADD213PD  4352(DX), Z3, Z10
+	VFMADD213PD  4352(DX), Z4, Z11
+	VFMADD213PD  4480(DX), Z0, Z7
+	VFMADD213PD  4480(DX), Z3, Z10
+	VFMADD213PD  4480(DX), Z4, Z11
+	VFMADD213PD  4608(DX), Z0, Z7
+	VFMADD213PD  4608(DX), Z3, Z10
+	VFMADD213PD  4608(DX), Z4, Z11
+	VFMADD213PD  4736(DX), Z0, Z7
+	VFMADD213PD  4736(DX), Z3, Z10
+	VFMADD213PD  4736(DX), Z4, Z11
+	VFMADD213PD  4864(DX), Z7, Z0
+	VFMADD213PD  4864(DX), Z10, Z3
+	VFMADD213PD  4864(DX), Z11, Z4
+	VPADDQ       4992(DX), Z8, Z7
+	VPADDQ       4992(DX), Z9, Z8
+	VPADDQ       4992(DX), Z6, Z9
 	VPSRLQ       $0x34, Z7, Z6
 	VPSRLQ       $0x34, Z8, Z7
 	VPSRLQ       $0x34, Z9, Z8
-	VORPD        constants<>+2560(SB), Z6, Z9
-	VORPD        constants<>+2560(SB), Z7, Z6
-	VORPD        constants<>+2560(SB), Z8, Z7
-	VSUBPD       constants<>+2624(SB), Z9, Z8
-	VSUBPD       constants<>+2624(SB), Z6, Z9
-	VSUBPD       constants<>+2624(SB), Z7, Z6
-	VMULPD       constants<>+2688(SB), Z8, Z7
-	VMULPD       constants<>+2688(SB), Z9, Z8
-	VMULPD       constants<>+2688(SB), Z6, Z9
+	VORPD        5120(DX), Z6, Z9
+	VORPD        5120(DX), Z7, Z6
+	VORPD        5120(DX), Z8, Z7
+	VSUBPD       5248(DX), Z9, Z8
+	VSUBPD       5248(DX), Z6, Z9
+	VSUBPD       5248(DX), Z7, Z6
+	VMULPD       5376(DX), Z8, Z7
+	VMULPD       5376(DX), Z9, Z8
+	VMULPD       5376(DX), Z6, Z9
 	VFMADD213PD  Z7, Z0, Z5
 	VFMADD213PD  Z8, Z3, Z1
 	VFMADD213PD  Z9, Z4, Z2
-	VFMADD213PD  constants<>+2752(SB), Z20, Z5
-	VFMADD213PD  constants<>+2752(SB), Z21, Z1
-	VFMADD213PD  constants<>+2752(SB), Z22, Z2
+	VFMADD213PD  5504(DX), Z20, Z5
+	VFMADD213PD  5504(DX), Z21, Z1
+	VFMADD213PD  5504(DX), Z22, Z2
 	VFMADD213PD  Z5, Z17, Z24
 	VFMADD213PD  Z1, Z12, Z14
 	VFMADD213PD  Z2, Z13, Z19
-	VMOVUPD      (SI)(AX*8), Z1
+	VMOVUPD      (DI)(AX*8), Z1
 	VSUBPD       Z24, Z1, Z0
-	VMOVUPD      64(SI)(AX*8), Z2
+	VMOVUPD      64(DI)(AX*8), Z2
 	VSUBPD       Z14, Z2, Z1
-	VMOVUPD      128(SI)(AX*8), Z3
+	VMOVUPD      128(DI)(AX*8), Z3
 	VSUBPD       Z19, Z3, Z2
-	VMOVUPD      (BX)(AX*8), Z4
-	VMULPD       (R8)(AX*8), Z4, Z3
-	VMOVUPD      64(BX)(AX*8), Z5
-	VMULPD       64(R8)(AX*8), Z5, Z4
-	VMOVUPD      128(BX)(AX*8), Z6
-	VMULPD       128(R8)(AX*8), Z6, Z5
-	VADDPD       constants<>+1024(SB), Z3, Z6
-	VADDPD       constants<>+1024(SB), Z4, Z7
-	VADDPD       constants<>+1024(SB), Z5, Z8
+	VMOVUPD      (SI)(AX*8), Z4
+	VMULPD       (R9)(AX*8), Z4, Z3
+	VMOVUPD      64(SI)(AX*8), Z5
+	VMULPD       64(R9)(AX*8), Z5, Z4
+	VMOVUPD      128(SI)(AX*8), Z6
+	VMULPD       128(R9)(AX*8), Z6, Z5
+	VADDPD       2048(DX), Z3, Z6
+	VADDPD       2048(DX), Z4, Z7
+	VADDPD       2048(DX), Z5, Z8
 	VPSUBQ       Z3, Z6, Z9
 	VPSUBQ       Z4, Z7, Z10
 	VPSUBQ       Z5, Z8, Z11
-	VPADDQ       constants<>+1088(SB), Z9, Z12
-	VPADDQ       constants<>+1088(SB), Z10, Z9
-	VPADDQ       constants<>+1088(SB), Z11, Z10
-	VANDPD       constants<>+1152(SB), Z12, Z11
-	VANDPD       constants<>+1152(SB), Z9, Z12
-	VANDPD       constants<>+1152(SB), Z10, Z9
+	VPADDQ       2176(DX), Z9, Z12
+	VPADDQ       2176(DX), Z10, Z9
+	VPADDQ       2176(DX), Z11, Z10
+	VANDPD       2304(DX), Z12, Z11
+	VANDPD       2304(DX), Z9, Z12
+	VANDPD       2304(DX), Z10, Z9
 	VPADDQ       Z11, Z3, Z10
 	VPADDQ       Z12, Z4, Z13
 	VPADDQ       Z9, Z5, Z14
@@ -4890,11 +5278,11 @@ loop24:
 	VMULPD       Z6, Z15, Z18
 	VMULPD       Z7, Z16, Z19
 	VMULPD       Z8, Z17, Z20
-	VMOVUPD      constants<>+1024(SB), Z22
+	VMOVUPD      2048(DX), Z22
 	VDIVPD       Z18, Z22, Z21
-	VMOVUPD      constants<>+1024(SB), Z22
+	VMOVUPD      2048(DX), Z22
 	VDIVPD       Z19, Z22, Z18
-	VMOVUPD      constants<>+1024(SB), Z22
+	VMOVUPD      2048(DX), Z22
 	VDIVPD       Z20, Z22, Z19
 	VMULPD       Z15, Z21, Z20
 	VMULPD       Z16, Z18, Z15
@@ -4902,54 +5290,54 @@ loop24:
 	VMULPD       Z20, Z20, Z17
 	VMULPD       Z15, Z15, Z22
 	VMULPD       Z16, Z16, Z23
-	VMOVUPD      constants<>+1280(SB), Z24
-	VFMADD231PD  constants<>+1216(SB), Z17, Z24
-	VMOVUPD      constants<>+1280(SB), Z25
-	VFMADD231PD  constants<>+1216(SB), Z22, Z25
-	VMOVUPD      constants<>+1280(SB), Z26
-	VFMADD231PD  constants<>+1216(SB), Z23, Z26
-	VFMADD213PD  constants<>+1344(SB), Z17, Z24
-	VFMADD213PD  constants<>+1344(SB), Z22, Z25
-	VFMADD213PD  constants<>+1344(SB), Z23, Z26
-	VFMADD213PD  constants<>+1408(SB), Z17, Z24
-	VFMADD213PD  constants<>+1408(SB), Z22, Z25
-	VFMADD213PD  constants<>+1408(SB), Z23, Z26
-	VFMADD213PD  constants<>+1472(SB), Z17, Z24
-	VFMADD213PD  constants<>+1472(SB), Z22, Z25
-	VFMADD213PD  constants<>+1472(SB), Z23, Z26
-	VFMADD213PD  constants<>+1536(SB), Z17, Z24
-	VFMADD213PD  constants<>+1536(SB), Z22, Z25
-	VFMADD213PD  constants<>+1536(SB), Z23, Z26
-	VMOVUPD      constants<>+1664(SB), Z27
-	VFMADD231PD  constants<>+1600(SB), Z17, Z27
-	VMOVUPD      constants<>+1664(SB), Z28
-	VFMADD231PD  constants<>+1600(SB), Z22, Z28
-	VMOVUPD      constants<>+1664(SB), Z29
-	VFMADD231PD  constants<>+1600(SB), Z23, Z29
-	VFMADD213PD  constants<>+1728(SB), Z17, Z27
-	VFMADD213PD  constants<>+1728(SB), Z22, Z28
-	VFMADD213PD  constants<>+1728(SB), Z23, Z29
-	VFMADD213PD  constants<>+1792(SB), Z17, Z27
-	VFMADD213PD  constants<>+1792(SB), Z22, Z28
-	VFMADD213PD  constants<>+1792(SB), Z23, Z29
-	VFMADD213PD  constants<>+1856(SB), Z17, Z27
-	VFMADD213PD  constants<>+1856(SB), Z22, Z28
-	VFMADD213PD  constants<>+1856(SB), Z23, Z29
-	VFMADD213PD  constants<>+1024(SB), Z27, Z17
-	VFMADD213PD  constants<>+1024(SB), Z28, Z22
-	VFMADD213PD  constants<>+1024(SB), Z29, Z23
+	VMOVUPD      2560(DX), Z24
+	VFMADD231PD  2432(DX), Z17, Z24
+	VMOVUPD      2560(DX), Z25
+	VFMADD231PD  2432(DX), Z22, Z25
+	VMOVUPD      2560(DX), Z26
+	VFMADD231PD  2432(DX), Z23, Z26
+	VFMADD213PD  2688(DX), Z17, Z24
+	VFMADD213PD  2688(DX), Z22, Z25
+	VFMADD213PD  2688(DX), Z23, Z26
+	VFMADD213PD  2816(DX), Z17, Z24
+	VFMADD213PD  2816(DX), Z22, Z25
+	VFMADD213PD  2816(DX), Z23, Z26
+	VFMADD213PD  2944(DX), Z17, Z24
+	VFMADD213PD  2944(DX), Z22, Z25
+	VFMADD213PD  2944(DX), Z23, Z26
+	VFMADD213PD  3072(DX), Z17, Z24
+	VFMADD213PD  3072(DX), Z22, Z25
+	VFMADD213PD  3072(DX), Z23, Z26
+	VMOVUPD      3328(DX), Z27
+	VFMADD231PD  3200(DX), Z17, Z27
+	VMOVUPD      3328(DX), Z28
+	VFMADD231PD  3200(DX), Z22, Z28
+	VMOVUPD      3328(DX), Z29
+	VFMADD231PD  3200(DX), Z23, Z29
+	VFMADD213PD  3456(DX), Z17, Z27
+	VFMADD213PD  3456(DX), Z22, Z28
+	VFMADD213PD  3456(DX), Z23, Z29
+	VFMADD213PD  3584(DX), Z17, Z27
+	VFMADD213PD  3584(DX), Z22, Z28
+	VFMADD213PD  3584(DX), Z23, Z29
+	VFMADD213PD  3712(DX), Z17, Z27
+	VFMADD213PD  3712(DX), Z22, Z28
+	VFMADD213PD  3712(DX), Z23, Z29
+	VFMADD213PD  2048(DX), Z27, Z17
+	VFMADD213PD  2048(DX), Z28, Z22
+	VFMADD213PD  2048(DX), Z29, Z23
 	VDIVPD       Z17, Z24, Z27
 	VDIVPD       Z22, Z25, Z17
 	VDIVPD       Z23, Z26, Z22
-	VADDPD       constants<>+1920(SB), Z3, Z23
-	VADDPD       constants<>+1920(SB), Z4, Z24
-	VADDPD       constants<>+1920(SB), Z5, Z25
+	VADDPD       3840(DX), Z3, Z23
+	VADDPD       3840(DX), Z4, Z24
+	VADDPD       3840(DX), Z5, Z25
 	VSUBPD       Z10, Z3, Z26
 	VSUBPD       Z13, Z4, Z3
 	VSUBPD       Z14, Z5, Z4
-	VADDPD       constants<>+1024(SB), Z26, Z5
-	VADDPD       constants<>+1024(SB), Z3, Z10
-	VADDPD       constants<>+1024(SB), Z4, Z3
+	VADDPD       2048(DX), Z26, Z5
+	VADDPD       2048(DX), Z3, Z10
+	VADDPD       2048(DX), Z4, Z3
 	VMULPD       Z6, Z21, Z4
 	VMULPD       Z7, Z18, Z6
 	VMULPD       Z8, Z19, Z7
@@ -4959,69 +5347,69 @@ loop24:
 	VMULPD       Z8, Z8, Z3
 	VMULPD       Z4, Z4, Z6
 	VMULPD       Z5, Z5, Z7
-	VMOVUPD      constants<>+2048(SB), Z10
-	VFMADD231PD  constants<>+1984(SB), Z3, Z10
-	VMOVUPD      constants<>+2048(SB), Z13
-	VFMADD231PD  constants<>+1984(SB), Z6, Z13
-	VMOVUPD      constants<>+2048(SB), Z14
-	VFMADD231PD  constants<>+1984(SB), Z7, Z14
-	VFMADD213PD  constants<>+2112(SB), Z3, Z10
-	VFMADD213PD  constants<>+2112(SB), Z6, Z13
-	VFMADD213PD  constants<>+2112(SB), Z7, Z14
-	VFMADD213PD  constants<>+2176(SB), Z3, Z10
-	VFMADD213PD  constants<>+2176(SB), Z6, Z13
-	VFMADD213PD  constants<>+2176(SB), Z7, Z14
-	VFMADD213PD  constants<>+2240(SB), Z3, Z10
-	VFMADD213PD  constants<>+2240(SB), Z6, Z13
-	VFMADD213PD  constants<>+2240(SB), Z7, Z14
-	VFMADD213PD  constants<>+2304(SB), Z3, Z10
-	VFMADD213PD  constants<>+2304(SB), Z6, Z13
-	VFMADD213PD  constants<>+2304(SB), Z7, Z14
-	VFMADD213PD  constants<>+2368(SB), Z3, Z10
-	VFMADD213PD  constants<>+2368(SB), Z6, Z13
-	VFMADD213PD  constants<>+2368(SB), Z7, Z14
-	VFMADD213PD  constants<>+2432(SB), Z10, Z3
-	VFMADD213PD  constants<>+2432(SB), Z13, Z6
-	VFMADD213PD  constants<>+2432(SB), Z14, Z7
-	VPADDQ       constants<>+2496(SB), Z11, Z10
-	VPADDQ       constants<>+2496(SB), Z12, Z11
-	VPADDQ       constants<>+2496(SB), Z9, Z12
+	VMOVUPD      4096(DX), Z10
+	VFMADD231PD  3968(DX), Z3, Z10
+	VMOVUPD      4096(DX), Z13
+	VFMADD231PD  3968(DX), Z6, Z13
+	VMOVUPD      4096(DX), Z14
+	VFMADD231PD  3968(DX), Z7, Z14
+	VFMADD213PD  4224(DX), Z3, Z10
+	VFMADD213PD  4224(DX), Z6, Z13
+	VFMADD213PD  4224(DX), Z7, Z14
+	VFMADD213PD  4352(DX), Z3, Z10
+	VFMADD213PD  4352(DX), Z6, Z13
+	VFMADD213PD  4352(DX), Z7, Z14
+	VFMADD213PD  4480(DX), Z3, Z10
+	VFMADD213PD  4480(DX), Z6, Z13
+	VFMADD213PD  4480(DX), Z7, Z14
+	VFMADD213PD  4608(DX), Z3, Z10
+	VFMADD213PD  4608(DX), Z6, Z13
+	VFMADD213PD  4608(DX), Z7, Z14
+	VFMADD213PD  4736(DX), Z3, Z10
+	VFMADD213PD  4736(DX), Z6, Z13
+	VFMADD213PD  4736(DX), Z7, Z14
+	VFMADD213PD  4864(DX), Z10, Z3
+	VFMADD213PD  4864(DX), Z13, Z6
+	VFMADD213PD  4864(DX), Z14, Z7
+	VPADDQ       4992(DX), Z11, Z10
+	VPADDQ       4992(DX), Z12, Z11
+	VPADDQ       4992(DX), Z9, Z12
 	VPSRLQ       $0x34, Z10, Z9
 	VPSRLQ       $0x34, Z11, Z10
 	VPSRLQ       $0x34, Z12, Z11
-	VORPD        constants<>+2560(SB), Z9, Z12
-	VORPD        constants<>+2560(SB), Z10, Z9
-	VORPD        constants<>+2560(SB), Z11, Z10
-	VSUBPD       constants<>+2624(SB), Z12, Z11
-	VSUBPD       constants<>+2624(SB), Z9, Z12
-	VSUBPD       constants<>+2624(SB), Z10, Z9
-	VMULPD       constants<>+2688(SB), Z11, Z10
-	VMULPD       constants<>+2688(SB), Z12, Z11
-	VMULPD       constants<>+2688(SB), Z9, Z12
+	VORPD        5120(DX), Z9, Z12
+	VORPD        5120(DX), Z10, Z9
+	VORPD        5120(DX), Z11, Z10
+	VSUBPD       5248(DX), Z12, Z11
+	VSUBPD       5248(DX), Z9, Z12
+	VSUBPD       5248(DX), Z10, Z9
+	VMULPD       5376(DX), Z11, Z10
+	VMULPD       5376(DX), Z12, Z11
+	VMULPD       5376(DX), Z9, Z12
 	VFMADD213PD  Z10, Z3, Z8
 	VFMADD213PD  Z11, Z6, Z4
 	VFMADD213PD  Z12, Z7, Z5
-	VFMADD213PD  constants<>+2752(SB), Z23, Z8
-	VFMADD213PD  constants<>+2752(SB), Z24, Z4
-	VFMADD213PD  constants<>+2752(SB), Z25, Z5
+	VFMADD213PD  5504(DX), Z23, Z8
+	VFMADD213PD  5504(DX), Z24, Z4
+	VFMADD213PD  5504(DX), Z25, Z5
 	VFMADD213PD  Z8, Z20, Z27
 	VFMADD213PD  Z4, Z15, Z17
 	VFMADD213PD  Z5, Z16, Z22
 	VSUBPD       Z27, Z0, Z3
 	VSUBPD       Z17, Z1, Z0
 	VSUBPD       Z22, Z2, Z1
-	VADDPD       (R10)(AX*8), Z3, Z2
-	VADDPD       64(R10)(AX*8), Z0, Z3
-	VADDPD       128(R10)(AX*8), Z1, Z0
-	VMOVUPD      (BX)(AX*8), Z1
-	VFNMADD231PD (R9)(AX*8), Z1, Z2
-	VMOVUPD      64(BX)(AX*8), Z1
-	VFNMADD231PD 64(R9)(AX*8), Z1, Z3
-	VMOVUPD      128(BX)(AX*8), Z1
-	VFNMADD231PD 128(R9)(AX*8), Z1, Z0
-	VMOVUPD      Z2, (DX)(AX*8)
-	VMOVUPD      Z3, 64(DX)(AX*8)
-	VMOVUPD      Z0, 128(DX)(AX*8)
+	VADDPD       (R11)(AX*8), Z3, Z2
+	VADDPD       64(R11)(AX*8), Z0, Z3
+	VADDPD       128(R11)(AX*8), Z1, Z0
+	VMOVUPD      (SI)(AX*8), Z1
+	VFNMADD231PD (R10)(AX*8), Z1, Z2
+	VMOVUPD      64(SI)(AX*8), Z1
+	VFNMADD231PD 64(R10)(AX*8), Z1, Z3
+	VMOVUPD      128(SI)(AX*8), Z1
+	VFNMADD231PD 128(R10)(AX*8), Z1, Z0
+	VMOVUPD      Z2, (BX)(AX*8)
+	VMOVUPD      Z3, 64(BX)(AX*8)
+	VMOVUPD      Z0, 128(BX)(AX*8)
 	ADDQ         $0x18, AX
 
 test24:
@@ -5032,109 +5420,109 @@ test24:
 	JMP  test8
 
 loop8:
-	VMOVUPD      (BX)(AX*8), Z1
-	VMULPD       (DI)(AX*8), Z1, Z0
-	VADDPD       constants<>+1024(SB), Z0, Z1
+	VMOVUPD      (SI)(AX*8), Z1
+	VMULPD       (R8)(AX*8), Z1, Z0
+	VADDPD       2048(DX), Z0, Z1
 	VPSUBQ       Z0, Z1, Z2
-	VPADDQ       constants<>+1088(SB), Z2, Z3
-	VANDPD       constants<>+1152(SB), Z3, Z2
+	VPADDQ       2176(DX), Z2, Z3
+	VANDPD       2304(DX), Z3, Z2
 	VPADDQ       Z2, Z0, Z3
 	VADDPD       Z3, Z1, Z4
 	VMULPD       Z1, Z4, Z5
-	VMOVUPD      constants<>+1024(SB), Z7
+	VMOVUPD      2048(DX), Z7
 	VDIVPD       Z5, Z7, Z6
 	VMULPD       Z4, Z6, Z5
 	VMULPD       Z5, Z5, Z4
-	VMOVUPD      constants<>+1280(SB), Z7
-	VFMADD231PD  constants<>+1216(SB), Z4, Z7
-	VFMADD213PD  constants<>+1344(SB), Z4, Z7
-	VFMADD213PD  constants<>+1408(SB), Z4, Z7
-	VFMADD213PD  constants<>+1472(SB), Z4, Z7
-	VFMADD213PD  constants<>+1536(SB), Z4, Z7
-	VMOVUPD      constants<>+1664(SB), Z8
-	VFMADD231PD  constants<>+1600(SB), Z4, Z8
-	VFMADD213PD  constants<>+1728(SB), Z4, Z8
-	VFMADD213PD  constants<>+1792(SB), Z4, Z8
-	VFMADD213PD  constants<>+1856(SB), Z4, Z8
-	VFMADD213PD  constants<>+1024(SB), Z8, Z4
+	VMOVUPD      2560(DX), Z7
+	VFMADD231PD  2432(DX), Z4, Z7
+	VFMADD213PD  2688(DX), Z4, Z7
+	VFMADD213PD  2816(DX), Z4, Z7
+	VFMADD213PD  2944(DX), Z4, Z7
+	VFMADD213PD  3072(DX), Z4, Z7
+	VMOVUPD      3328(DX), Z8
+	VFMADD231PD  3200(DX), Z4, Z8
+	VFMADD213PD  3456(DX), Z4, Z8
+	VFMADD213PD  3584(DX), Z4, Z8
+	VFMADD213PD  3712(DX), Z4, Z8
+	VFMADD213PD  2048(DX), Z8, Z4
 	VDIVPD       Z4, Z7, Z8
-	VADDPD       constants<>+1920(SB), Z0, Z4
+	VADDPD       3840(DX), Z0, Z4
 	VSUBPD       Z3, Z0, Z7
-	VADDPD       constants<>+1024(SB), Z7, Z0
+	VADDPD       2048(DX), Z7, Z0
 	VMULPD       Z1, Z6, Z3
 	VMULPD       Z3, Z0, Z1
 	VMULPD       Z1, Z1, Z0
-	VMOVUPD      constants<>+2048(SB), Z3
-	VFMADD231PD  constants<>+1984(SB), Z0, Z3
-	VFMADD213PD  constants<>+2112(SB), Z0, Z3
-	VFMADD213PD  constants<>+2176(SB), Z0, Z3
-	VFMADD213PD  constants<>+2240(SB), Z0, Z3
-	VFMADD213PD  constants<>+2304(SB), Z0, Z3
-	VFMADD213PD  constants<>+2368(SB), Z0, Z3
-	VFMADD213PD  constants<>+2432(SB), Z3, Z0
-	VPADDQ       constants<>+2496(SB), Z2, Z3
+	VMOVUPD      4096(DX), Z3
+	VFMADD231PD  3968(DX), Z0, Z3
+	VFMADD213PD  4224(DX), Z0, Z3
+	VFMADD213PD  4352(DX), Z0, Z3
+	VFMADD213PD  4480(DX), Z0, Z3
+	VFMADD213PD  4608(DX), Z0, Z3
+	VFMADD213PD  4736(DX), Z0, Z3
+	VFMADD213PD  4864(DX), Z3, Z0
+	VPADDQ       4992(DX), Z2, Z3
 	VPSRLQ       $0x34, Z3, Z2
-	VORPD        constants<>+2560(SB), Z2, Z3
-	VSUBPD       constants<>+2624(SB), Z3, Z2
-	VMULPD       constants<>+2688(SB), Z2, Z3
+	VORPD        5120(DX), Z2, Z3
+	VSUBPD       5248(DX), Z3, Z2
+	VMULPD       5376(DX), Z2, Z3
 	VFMADD213PD  Z3, Z0, Z1
-	VFMADD213PD  constants<>+2752(SB), Z4, Z1
+	VFMADD213PD  5504(DX), Z4, Z1
 	VFMADD213PD  Z1, Z5, Z8
-	VMOVUPD      (SI)(AX*8), Z1
+	VMOVUPD      (DI)(AX*8), Z1
 	VSUBPD       Z8, Z1, Z0
-	VMOVUPD      (BX)(AX*8), Z2
-	VMULPD       (R8)(AX*8), Z2, Z1
-	VADDPD       constants<>+1024(SB), Z1, Z2
+	VMOVUPD      (SI)(AX*8), Z2
+	VMULPD       (R9)(AX*8), Z2, Z1
+	VADDPD       2048(DX), Z1, Z2
 	VPSUBQ       Z1, Z2, Z3
-	VPADDQ       constants<>+1088(SB), Z3, Z4
-	VANDPD       constants<>+1152(SB), Z4, Z3
+	VPADDQ       2176(DX), Z3, Z4
+	VANDPD       2304(DX), Z4, Z3
 	VPADDQ       Z3, Z1, Z4
 	VADDPD       Z4, Z2, Z5
 	VMULPD       Z2, Z5, Z6
-	VMOVUPD      constants<>+1024(SB), Z8
+	VMOVUPD      2048(DX), Z8
 	VDIVPD       Z6, Z8, Z7
 	VMULPD       Z5, Z7, Z6
 	VMULPD       Z6, Z6, Z5
-	VMOVUPD      constants<>+1280(SB), Z8
-	VFMADD231PD  constants<>+1216(SB), Z5, Z8
-	VFMADD213PD  constants<>+1344(SB), Z5, Z8
-	VFMADD213PD  constants<>+1408(SB), Z5, Z8
-	VFMADD213PD  constants<>+1472(SB), Z5, Z8
-	VFMADD213PD  constants<>+1536(SB), Z5, Z8
-	VMOVUPD      constants<>+1664(SB), Z9
-	VFMADD231PD  constants<>+1600(SB), Z5, Z9
-	VFMADD213PD  constants<>+1728(SB), Z5, Z9
-	VFMADD213PD  constants<>+1792(SB), Z5, Z9
-	VFMADD213PD  constants<>+1856(SB), Z5, Z9
-	VFMADD213PD  constants<>+1024(SB), Z9, Z5
+	VMOVUPD      2560(DX), Z8
+	VFMADD231PD  2432(DX), Z5, Z8
+	VFMADD213PD  2688(DX), Z5, Z8
+	VFMADD213PD  2816(DX), Z5, Z8
+	VFMADD213PD  2944(DX), Z5, Z8
+	VFMADD213PD  3072(DX), Z5, Z8
+	VMOVUPD      3328(DX), Z9
+	VFMADD231PD  3200(DX), Z5, Z9
+	VFMADD213PD  3456(DX), Z5, Z9
+	VFMADD213PD  3584(DX), Z5, Z9
+	VFMADD213PD  3712(DX), Z5, Z9
+	VFMADD213PD  2048(DX), Z9, Z5
 	VDIVPD       Z5, Z8, Z9
-	VADDPD       constants<>+1920(SB), Z1, Z5
+	VADDPD       3840(DX), Z1, Z5
 	VSUBPD       Z4, Z1, Z8
-	VADDPD       constants<>+1024(SB), Z8, Z1
+	VADDPD       2048(DX), Z8, Z1
 	VMULPD       Z2, Z7, Z4
 	VMULPD       Z4, Z1, Z2
 	VMULPD       Z2, Z2, Z1
-	VMOVUPD      constants<>+2048(SB), Z4
-	VFMADD231PD  constants<>+1984(SB), Z1, Z4
-	VFMADD213PD  constants<>+2112(SB), Z1, Z4
-	VFMADD213PD  constants<>+2176(SB), Z1, Z4
-	VFMADD213PD  constants<>+2240(SB), Z1, Z4
-	VFMADD213PD  constants<>+2304(SB), Z1, Z4
-	VFMADD213PD  constants<>+2368(SB), Z1, Z4
-	VFMADD213PD  constants<>+2432(SB), Z4, Z1
-	VPADDQ       constants<>+2496(SB), Z3, Z4
+	VMOVUPD      4096(DX), Z4
+	VFMADD231PD  3968(DX), Z1, Z4
+	VFMADD213PD  4224(DX), Z1, Z4
+	VFMADD213PD  4352(DX), Z1, Z4
+	VFMADD213PD  4480(DX), Z1, Z4
+	VFMADD213PD  4608(DX), Z1, Z4
+	VFMADD213PD  4736(DX), Z1, Z4
+	VFMADD213PD  4864(DX), Z4, Z1
+	VPADDQ       4992(DX), Z3, Z4
 	VPSRLQ       $0x34, Z4, Z3
-	VORPD        constants<>+2560(SB), Z3, Z4
-	VSUBPD       constants<>+2624(SB), Z4, Z3
-	VMULPD       constants<>+2688(SB), Z3, Z4
+	VORPD        5120(DX), Z3, Z4
+	VSUBPD       5248(DX), Z4, Z3
+	VMULPD       5376(DX), Z3, Z4
 	VFMADD213PD  Z4, Z1, Z2
-	VFMADD213PD  constants<>+2752(SB), Z5, Z2
+	VFMADD213PD  5504(DX), Z5, Z2
 	VFMADD213PD  Z2, Z6, Z9
 	VSUBPD       Z9, Z0, Z1
-	VADDPD       (R10)(AX*8), Z1, Z0
-	VMOVUPD      (BX)(AX*8), Z1
-	VFNMADD231PD (R9)(AX*8), Z1, Z0
-	VMOVUPD      Z0, (DX)(AX*8)
+	VADDPD       (R11)(AX*8), Z1, Z0
+	VMOVUPD      (SI)(AX*8), Z1
+	VFNMADD231PD (R10)(AX*8), Z1, Z0
+	VMOVUPD      Z0, (BX)(AX*8)
 	ADDQ         $0x08, AX
 
 test8:
@@ -5147,172 +5535,174 @@ test8:
 // Requires: AVX, AVX2, FMA3
 TEXT ·betaScoreAVX2(SB), NOSPLIT, $0-96
 	MOVQ n+88(FP), CX
-	MOVQ value+0(FP), DX
-	MOVQ byMean+8(FP), BX
-	MOVQ byLogS+16(FP), SI
-	MOVQ s+24(FP), DI
-	MOVQ lead+32(FP), R8
-	MOVQ mu+40(FP), R9
-	MOVQ nu+48(FP), R10
-	MOVQ d+56(FP), R11
-	MOVQ base+64(FP), R12
-	MOVQ leadScore+72(FP), R13
-	MOVQ gap+80(FP), R14
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ value+0(FP), BX
+	MOVQ byMean+8(FP), SI
+	MOVQ byLogS+16(FP), DI
+	MOVQ s+24(FP), R8
+	MOVQ lead+32(FP), R9
+	MOVQ mu+40(FP), R10
+	MOVQ nu+48(FP), R11
+	MOVQ d+56(FP), R12
+	MOVQ base+64(FP), R13
+	MOVQ leadScore+72(FP), R14
+	MOVQ gap+80(FP), R15
 	XORQ AX, AX
 	SUBQ $0x04, CX
 	JMP  test4
 
 loop4:
-	VMOVUPD      (DI)(AX*8), Y1
-	VMULPD       (R9)(AX*8), Y1, Y0
-	VADDPD       constants<>+1024(SB), Y0, Y1
+	VMOVUPD      (R8)(AX*8), Y1
+	VMULPD       (R10)(AX*8), Y1, Y0
+	VADDPD       2048(DX), Y0, Y1
 	VPSUBQ       Y0, Y1, Y2
-	VPADDQ       constants<>+1088(SB), Y2, Y3
-	VANDPD       constants<>+1152(SB), Y3, Y2
+	VPADDQ       2176(DX), Y2, Y3
+	VANDPD       2304(DX), Y3, Y2
 	VPADDQ       Y2, Y0, Y3
 	VADDPD       Y3, Y1, Y4
 	VMULPD       Y1, Y4, Y5
-	VMOVUPD      constants<>+1024(SB), Y7
+	VMOVUPD      2048(DX), Y7
 	VDIVPD       Y5, Y7, Y6
 	VMULPD       Y4, Y6, Y5
 	VMULPD       Y5, Y5, Y4
-	VMOVUPD      constants<>+1280(SB), Y7
-	VFMADD231PD  constants<>+1216(SB), Y4, Y7
-	VFMADD213PD  constants<>+1344(SB), Y4, Y7
-	VFMADD213PD  constants<>+1408(SB), Y4, Y7
-	VFMADD213PD  constants<>+1472(SB), Y4, Y7
-	VFMADD213PD  constants<>+1536(SB), Y4, Y7
-	VMOVUPD      constants<>+1664(SB), Y8
-	VFMADD231PD  constants<>+1600(SB), Y4, Y8
-	VFMADD213PD  constants<>+1728(SB), Y4, Y8
-	VFMADD213PD  constants<>+1792(SB), Y4, Y8
-	VFMADD213PD  constants<>+1856(SB), Y4, Y8
-	VFMADD213PD  constants<>+1024(SB), Y4, Y8
+	VMOVUPD      2560(DX), Y7
+	VFMADD231PD  2432(DX), Y4, Y7
+	VFMADD213PD  2688(DX), Y4, Y7
+	VFMADD213PD  2816(DX), Y4, Y7
+	VFMADD213PD  2944(DX), Y4, Y7
+	VFMADD213PD  3072(DX), Y4, Y7
+	VMOVUPD      3328(DX), Y8
+	VFMADD231PD  3200(DX), Y4, Y8
+	VFMADD213PD  3456(DX), Y4, Y8
+	VFMADD213PD  3584(DX), Y4, Y8
+	VFMADD213PD  3712(DX), Y4, Y8
+	VFMADD213PD  2048(DX), Y4, Y8
 	VDIVPD       Y8, Y7, Y9
-	VADDPD       constants<>+1920(SB), Y0, Y7
+	VADDPD       3840(DX), Y0, Y7
 	VSUBPD       Y3, Y0, Y8
-	VADDPD       constants<>+1024(SB), Y8, Y3
+	VADDPD       2048(DX), Y8, Y3
 	VMULPD       Y1, Y6, Y8
 	VMULPD       Y8, Y3, Y1
 	VMULPD       Y1, Y1, Y3
-	VMOVUPD      constants<>+2048(SB), Y6
-	VFMADD231PD  constants<>+1984(SB), Y3, Y6
-	VFMADD213PD  constants<>+2112(SB), Y3, Y6
-	VFMADD213PD  constants<>+2176(SB), Y3, Y6
-	VFMADD213PD  constants<>+2240(SB), Y3, Y6
-	VFMADD213PD  constants<>+2304(SB), Y3, Y6
-	VFMADD213PD  constants<>+2368(SB), Y3, Y6
-	VFMADD213PD  constants<>+2432(SB), Y6, Y3
-	VPADDQ       constants<>+2496(SB), Y2, Y6
+	VMOVUPD      4096(DX), Y6
+	VFMADD231PD  3968(DX), Y3, Y6
+	VFMADD213PD  4224(DX), Y3, Y6
+	VFMADD213PD  4352(DX), Y3, Y6
+	VFMADD213PD  4480(DX), Y3, Y6
+	VFMADD213PD  4608(DX), Y3, Y6
+	VFMADD213PD  4736(DX), Y3, Y6
+	VFMADD213PD  4864(DX), Y6, Y3
+	VPADDQ       4992(DX), Y2, Y6
 	VPSRLQ       $0x34, Y6, Y2
-	VORPD        constants<>+2560(SB), Y2, Y6
-	VSUBPD       constants<>+2624(SB), Y6, Y2
-	VMULPD       constants<>+2688(SB), Y2, Y6
+	VORPD        5120(DX), Y2, Y6
+	VSUBPD       5248(DX), Y6, Y2
+	VMULPD       5376(DX), Y2, Y6
 	VFMADD213PD  Y6, Y3, Y1
-	VMOVUPD      constants<>+2752(SB), Y2
+	VMOVUPD      5504(DX), Y2
 	VFMADD231PD  Y1, Y7, Y2
 	VFMADD213PD  Y2, Y5, Y9
-	VMOVUPD      (R8)(AX*8), Y3
+	VMOVUPD      (R9)(AX*8), Y3
 	VSUBPD       Y9, Y3, Y2
-	VMOVUPD      (DI)(AX*8), Y6
-	VMULPD       (R10)(AX*8), Y6, Y3
-	VADDPD       constants<>+1024(SB), Y3, Y6
+	VMOVUPD      (R8)(AX*8), Y6
+	VMULPD       (R11)(AX*8), Y6, Y3
+	VADDPD       2048(DX), Y3, Y6
 	VPSUBQ       Y3, Y6, Y8
-	VPADDQ       constants<>+1088(SB), Y8, Y9
-	VANDPD       constants<>+1152(SB), Y9, Y8
+	VPADDQ       2176(DX), Y8, Y9
+	VANDPD       2304(DX), Y9, Y8
 	VPADDQ       Y8, Y3, Y9
 	VADDPD       Y9, Y6, Y10
 	VMULPD       Y6, Y10, Y11
-	VMOVUPD      constants<>+1024(SB), Y13
+	VMOVUPD      2048(DX), Y13
 	VDIVPD       Y11, Y13, Y12
 	VMULPD       Y10, Y12, Y11
 	VMULPD       Y11, Y11, Y10
-	VMOVUPD      constants<>+1280(SB), Y13
-	VFMADD231PD  constants<>+1216(SB), Y10, Y13
-	VFMADD213PD  constants<>+1344(SB), Y10, Y13
-	VFMADD213PD  constants<>+1408(SB), Y10, Y13
-	VFMADD213PD  constants<>+1472(SB), Y10, Y13
-	VFMADD213PD  constants<>+1536(SB), Y10, Y13
-	VMOVUPD      constants<>+1664(SB), Y14
-	VFMADD231PD  constants<>+1600(SB), Y10, Y14
-	VFMADD213PD  constants<>+1728(SB), Y10, Y14
-	VFMADD213PD  constants<>+1792(SB), Y10, Y14
-	VFMADD213PD  constants<>+1856(SB), Y10, Y14
-	VFMADD213PD  constants<>+1024(SB), Y10, Y14
+	VMOVUPD      2560(DX), Y13
+	VFMADD231PD  2432(DX), Y10, Y13
+	VFMADD213PD  2688(DX), Y10, Y13
+	VFMADD213PD  2816(DX), Y10, Y13
+	VFMADD213PD  2944(DX), Y10, Y13
+	VFMADD213PD  3072(DX), Y10, Y13
+	VMOVUPD      3328(DX), Y14
+	VFMADD231PD  3200(DX), Y10, Y14
+	VFMADD213PD  3456(DX), Y10, Y14
+	VFMADD213PD  3584(DX), Y10, Y14
+	VFMADD213PD  3712(DX), Y10, Y14
+	VFMADD213PD  2048(DX), Y10, Y14
 	VDIVPD       Y14, Y13, Y15
-	VADDPD       constants<>+1920(SB), Y3, Y13
+	VADDPD       3840(DX), Y3, Y13
 	VSUBPD       Y9, Y3, Y14
-	VADDPD       constants<>+1024(SB), Y14, Y9
+	VADDPD       2048(DX), Y14, Y9
 	VMULPD       Y6, Y12, Y14
 	VMULPD       Y14, Y9, Y6
 	VMULPD       Y6, Y6, Y9
-	VMOVUPD      constants<>+2048(SB), Y12
-	VFMADD231PD  constants<>+1984(SB), Y9, Y12
-	VFMADD213PD  constants<>+2112(SB), Y9, Y12
-	VFMADD213PD  constants<>+2176(SB), Y9, Y12
-	VFMADD213PD  constants<>+2240(SB), Y9, Y12
-	VFMADD213PD  constants<>+2304(SB), Y9, Y12
-	VFMADD213PD  constants<>+2368(SB), Y9, Y12
-	VFMADD213PD  constants<>+2432(SB), Y12, Y9
-	VPADDQ       constants<>+2496(SB), Y8, Y12
+	VMOVUPD      4096(DX), Y12
+	VFMADD231PD  3968(DX), Y9, Y12
+	VFMADD213PD  4224(DX), Y9, Y12
+	VFMADD213PD  4352(DX), Y9, Y12
+	VFMADD213PD  4480(DX), Y9, Y12
+	VFMADD213PD  4608(DX), Y9, Y12
+	VFMADD213PD  4736(DX), Y9, Y12
+	VFMADD213PD  4864(DX), Y12, Y9
+	VPADDQ       4992(DX), Y8, Y12
 	VPSRLQ       $0x34, Y12, Y8
-	VORPD        constants<>+2560(SB), Y8, Y12
-	VSUBPD       constants<>+2624(SB), Y12, Y8
-	VMULPD       constants<>+2688(SB), Y8, Y12
+	VORPD        5120(DX), Y8, Y12
+	VSUBPD       5248(DX), Y12, Y8
+	VMULPD       5376(DX), Y8, Y12
 	VFMADD213PD  Y12, Y9, Y6
-	VMOVUPD      constants<>+2752(SB), Y8
+	VMOVUPD      5504(DX), Y8
 	VFMADD231PD  Y6, Y13, Y8
 	VFMADD213PD  Y8, Y11, Y15
 	VSUBPD       Y15, Y2, Y8
-	VADDPD       (R12)(AX*8), Y8, Y2
-	VMOVUPD      (DI)(AX*8), Y8
-	VFNMADD231PD (R11)(AX*8), Y8, Y2
-	VMOVUPD      constants<>+2880(SB), Y8
-	VFMADD231PD  constants<>+2816(SB), Y10, Y8
-	VFMADD213PD  constants<>+2944(SB), Y10, Y8
-	VFMADD213PD  constants<>+3008(SB), Y10, Y8
-	VFMADD213PD  constants<>+3072(SB), Y10, Y8
-	VFMADD213PD  constants<>+3136(SB), Y10, Y8
-	VMOVUPD      constants<>+3264(SB), Y9
-	VFMADD231PD  constants<>+3200(SB), Y10, Y9
-	VFMADD213PD  constants<>+3328(SB), Y10, Y9
-	VFMADD213PD  constants<>+3392(SB), Y10, Y9
-	VFMADD213PD  constants<>+3456(SB), Y10, Y9
-	VFMADD213PD  constants<>+1024(SB), Y10, Y9
+	VADDPD       (R13)(AX*8), Y8, Y2
+	VMOVUPD      (R8)(AX*8), Y8
+	VFNMADD231PD (R12)(AX*8), Y8, Y2
+	VMOVUPD      5760(DX), Y8
+	VFMADD231PD  5632(DX), Y10, Y8
+	VFMADD213PD  5888(DX), Y10, Y8
+	VFMADD213PD  6016(DX), Y10, Y8
+	VFMADD213PD  6144(DX), Y10, Y8
+	VFMADD213PD  6272(DX), Y10, Y8
+	VMOVUPD      6528(DX), Y9
+	VFMADD231PD  6400(DX), Y10, Y9
+	VFMADD213PD  6656(DX), Y10, Y9
+	VFMADD213PD  6784(DX), Y10, Y9
+	VFMADD213PD  6912(DX), Y10, Y9
+	VFMADD213PD  2048(DX), Y10, Y9
 	VDIVPD       Y9, Y8, Y12
 	VFMADD213PD  Y6, Y10, Y12
 	VMULPD       Y12, Y3, Y6
 	VFNMADD213PD Y6, Y13, Y11
-	VSUBPD       constants<>+1920(SB), Y11, Y3
-	VMOVUPD      constants<>+2880(SB), Y6
-	VFMADD231PD  constants<>+2816(SB), Y4, Y6
-	VFMADD213PD  constants<>+2944(SB), Y4, Y6
-	VFMADD213PD  constants<>+3008(SB), Y4, Y6
-	VFMADD213PD  constants<>+3072(SB), Y4, Y6
-	VFMADD213PD  constants<>+3136(SB), Y4, Y6
-	VMOVUPD      constants<>+3264(SB), Y8
-	VFMADD231PD  constants<>+3200(SB), Y4, Y8
-	VFMADD213PD  constants<>+3328(SB), Y4, Y8
-	VFMADD213PD  constants<>+3392(SB), Y4, Y8
-	VFMADD213PD  constants<>+3456(SB), Y4, Y8
-	VFMADD213PD  constants<>+1024(SB), Y4, Y8
+	VSUBPD       3840(DX), Y11, Y3
+	VMOVUPD      5760(DX), Y6
+	VFMADD231PD  5632(DX), Y4, Y6
+	VFMADD213PD  5888(DX), Y4, Y6
+	VFMADD213PD  6016(DX), Y4, Y6
+	VFMADD213PD  6144(DX), Y4, Y6
+	VFMADD213PD  6272(DX), Y4, Y6
+	VMOVUPD      6528(DX), Y8
+	VFMADD231PD  6400(DX), Y4, Y8
+	VFMADD213PD  6656(DX), Y4, Y8
+	VFMADD213PD  6784(DX), Y4, Y8
+	VFMADD213PD  6912(DX), Y4, Y8
+	VFMADD213PD  2048(DX), Y4, Y8
 	VDIVPD       Y8, Y6, Y9
 	VFMADD213PD  Y1, Y4, Y9
 	VMULPD       Y9, Y0, Y1
 	VFNMADD213PD Y1, Y7, Y5
-	VMOVUPD      constants<>+1920(SB), Y4
+	VMOVUPD      3840(DX), Y4
 	VSUBPD       Y5, Y4, Y1
-	VFNMADD132PD (R14)(AX*8), Y1, Y0
-	VMULPD       (R10)(AX*8), Y0, Y1
-	VFMADD132PD  (R9)(AX*8), Y1, Y3
-	VMOVUPD      (R13)(AX*8), Y1
+	VFNMADD132PD (R15)(AX*8), Y1, Y0
+	VMULPD       (R11)(AX*8), Y0, Y1
+	VFMADD132PD  (R10)(AX*8), Y1, Y3
+	VMOVUPD      (R14)(AX*8), Y1
 	VSUBPD       Y5, Y1, Y0
 	VSUBPD       Y11, Y0, Y1
-	VMOVUPD      (DI)(AX*8), Y0
-	VFNMADD231PD (R11)(AX*8), Y0, Y1
-	VMOVUPD      Y2, (DX)(AX*8)
-	VMOVUPD      Y3, (BX)(AX*8)
-	VMOVUPD      Y1, (SI)(AX*8)
+	VMOVUPD      (R8)(AX*8), Y0
+	VFNMADD231PD (R12)(AX*8), Y0, Y1
+	VMOVUPD      Y2, (BX)(AX*8)
+	VMOVUPD      Y3, (SI)(AX*8)
+	VMOVUPD      Y1, (DI)(AX*8)
 	ADDQ         $0x04, AX
 
 test4:
@@ -5325,254 +5715,256 @@ test4:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·betaScoreAVX512(SB), NOSPLIT, $0-96
 	MOVQ n+88(FP), CX
-	MOVQ value+0(FP), DX
-	MOVQ byMean+8(FP), BX
-	MOVQ byLogS+16(FP), SI
-	MOVQ s+24(FP), DI
-	MOVQ lead+32(FP), R8
-	MOVQ mu+40(FP), R9
-	MOVQ nu+48(FP), R10
-	MOVQ d+56(FP), R11
-	MOVQ base+64(FP), R12
-	MOVQ leadScore+72(FP), R13
-	MOVQ gap+80(FP), R14
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ value+0(FP), BX
+	MOVQ byMean+8(FP), SI
+	MOVQ byLogS+16(FP), DI
+	MOVQ s+24(FP), R8
+	MOVQ lead+32(FP), R9
+	MOVQ mu+40(FP), R10
+	MOVQ nu+48(FP), R11
+	MOVQ d+56(FP), R12
+	MOVQ base+64(FP), R13
+	MOVQ leadScore+72(FP), R14
+	MOVQ gap+80(FP), R15
 	XORQ AX, AX
 	SUBQ $0x10, CX
 	JMP  test16
 
 loop16:
-	VMOVUPD      (DI)(AX*8), Z1
-	VMULPD       (R9)(AX*8), Z1, Z0
-	VMOVUPD      64(DI)(AX*8), Z2
-	VMULPD       64(R9)(AX*8), Z2, Z1
-	VADDPD       constants<>+1024(SB), Z0, Z2
-	VADDPD       constants<>+1024(SB), Z1, Z3
+	VMOVUPD      (R8)(AX*8), Z1
+	VMULPD       (R10)(AX*8), Z1, Z0
+	VMOVUPD      64(R8)(AX*8), Z2
+	VMULPD       64(R10)(AX*8), Z2, Z1
+	VADDPD       2048(DX), Z0, Z2
+	VADDPD       2048(DX), Z1, Z3
 	VPSUBQ       Z0, Z2, Z4
 	VPSUBQ       Z1, Z3, Z5
-	VPADDQ       constants<>+1088(SB), Z4, Z6
-	VPADDQ       constants<>+1088(SB), Z5, Z4
-	VANDPD       constants<>+1152(SB), Z6, Z5
-	VANDPD       constants<>+1152(SB), Z4, Z6
+	VPADDQ       2176(DX), Z4, Z6
+	VPADDQ       2176(DX), Z5, Z4
+	VANDPD       2304(DX), Z6, Z5
+	VANDPD       2304(DX), Z4, Z6
 	VPADDQ       Z5, Z0, Z4
 	VPADDQ       Z6, Z1, Z7
 	VADDPD       Z4, Z2, Z8
 	VADDPD       Z7, Z3, Z9
 	VMULPD       Z2, Z8, Z10
 	VMULPD       Z3, Z9, Z11
-	VMOVUPD      constants<>+1024(SB), Z13
+	VMOVUPD      2048(DX), Z13
 	VDIVPD       Z10, Z13, Z12
-	VMOVUPD      constants<>+1024(SB), Z13
+	VMOVUPD      2048(DX), Z13
 	VDIVPD       Z11, Z13, Z10
 	VMULPD       Z8, Z12, Z11
 	VMULPD       Z9, Z10, Z8
 	VMULPD       Z11, Z11, Z9
 	VMULPD       Z8, Z8, Z13
-	VMOVUPD      constants<>+1280(SB), Z14
-	VFMADD231PD  constants<>+1216(SB), Z9, Z14
-	VMOVUPD      constants<>+1280(SB), Z15
-	VFMADD231PD  constants<>+1216(SB), Z13, Z15
-	VFMADD213PD  constants<>+1344(SB), Z9, Z14
-	VFMADD213PD  constants<>+1344(SB), Z13, Z15
-	VFMADD213PD  constants<>+1408(SB), Z9, Z14
-	VFMADD213PD  constants<>+1408(SB), Z13, Z15
-	VFMADD213PD  constants<>+1472(SB), Z9, Z14
-	VFMADD213PD  constants<>+1472(SB), Z13, Z15
-	VFMADD213PD  constants<>+1536(SB), Z9, Z14
-	VFMADD213PD  constants<>+1536(SB), Z13, Z15
-	VMOVUPD      constants<>+1664(SB), Z16
-	VFMADD231PD  constants<>+1600(SB), Z9, Z16
-	VMOVUPD      constants<>+1664(SB), Z17
-	VFMADD231PD  constants<>+1600(SB), Z13, Z17
-	VFMADD213PD  constants<>+1728(SB), Z9, Z16
-	VFMADD213PD  constants<>+1728(SB), Z13, Z17
-	VFMADD213PD  constants<>+1792(SB), Z9, Z16
-	VFMADD213PD  constants<>+1792(SB), Z13, Z17
-	VFMADD213PD  constants<>+1856(SB), Z9, Z16
-	VFMADD213PD  constants<>+1856(SB), Z13, Z17
-	VFMADD213PD  constants<>+1024(SB), Z9, Z16
-	VFMADD213PD  constants<>+1024(SB), Z13, Z17
+	VMOVUPD      2560(DX), Z14
+	VFMADD231PD  2432(DX), Z9, Z14
+	VMOVUPD      2560(DX), Z15
+	VFMADD231PD  2432(DX), Z13, Z15
+	VFMADD213PD  2688(DX), Z9, Z14
+	VFMADD213PD  2688(DX), Z13, Z15
+	VFMADD213PD  2816(DX), Z9, Z14
+	VFMADD213PD  2816(DX), Z13, Z15
+	VFMADD213PD  2944(DX), Z9, Z14
+	VFMADD213PD  2944(DX), Z13, Z15
+	VFMADD213PD  3072(DX), Z9, Z14
+	VFMADD213PD  3072(DX), Z13, Z15
+	VMOVUPD      3328(DX), Z16
+	VFMADD231PD  3200(DX), Z9, Z16
+	VMOVUPD      3328(DX), Z17
+	VFMADD231PD  3200(DX), Z13, Z17
+	VFMADD213PD  3456(DX), Z9, Z16
+	VFMADD213PD  3456(DX), Z13, Z17
+	VFMADD213PD  3584(DX), Z9, Z16
+	VFMADD213PD  3584(DX), Z13, Z17
+	VFMADD213PD  3712(DX), Z9, Z16
+	VFMADD213PD  3712(DX), Z13, Z17
+	VFMADD213PD  2048(DX), Z9, Z16
+	VFMADD213PD  2048(DX), Z13, Z17
 	VDIVPD       Z16, Z14, Z18
 	VDIVPD       Z17, Z15, Z14
-	VADDPD       constants<>+1920(SB), Z0, Z15
-	VADDPD       constants<>+1920(SB), Z1, Z16
+	VADDPD       3840(DX), Z0, Z15
+	VADDPD       3840(DX), Z1, Z16
 	VSUBPD       Z4, Z0, Z17
 	VSUBPD       Z7, Z1, Z4
-	VADDPD       constants<>+1024(SB), Z17, Z7
-	VADDPD       constants<>+1024(SB), Z4, Z17
+	VADDPD       2048(DX), Z17, Z7
+	VADDPD       2048(DX), Z4, Z17
 	VMULPD       Z2, Z12, Z4
 	VMULPD       Z3, Z10, Z2
 	VMULPD       Z4, Z7, Z3
 	VMULPD       Z2, Z17, Z4
 	VMULPD       Z3, Z3, Z2
 	VMULPD       Z4, Z4, Z7
-	VMOVUPD      constants<>+2048(SB), Z10
-	VFMADD231PD  constants<>+1984(SB), Z2, Z10
-	VMOVUPD      constants<>+2048(SB), Z12
-	VFMADD231PD  constants<>+1984(SB), Z7, Z12
-	VFMADD213PD  constants<>+2112(SB), Z2, Z10
-	VFMADD213PD  constants<>+2112(SB), Z7, Z12
-	VFMADD213PD  constants<>+2176(SB), Z2, Z10
-	VFMADD213PD  constants<>+2176(SB), Z7, Z12
-	VFMADD213PD  constants<>+2240(SB), Z2, Z10
-	VFMADD213PD  constants<>+2240(SB), Z7, Z12
-	VFMADD213PD  constants<>+2304(SB), Z2, Z10
-	VFMADD213PD  constants<>+2304(SB), Z7, Z12
-	VFMADD213PD  constants<>+2368(SB), Z2, Z10
-	VFMADD213PD  constants<>+2368(SB), Z7, Z12
-	VFMADD213PD  constants<>+2432(SB), Z10, Z2
-	VFMADD213PD  constants<>+2432(SB), Z12, Z7
-	VPADDQ       constants<>+2496(SB), Z5, Z10
-	VPADDQ       constants<>+2496(SB), Z6, Z5
+	VMOVUPD      4096(DX), Z10
+	VFMADD231PD  3968(DX), Z2, Z10
+	VMOVUPD      4096(DX), Z12
+	VFMADD231PD  3968(DX), Z7, Z12
+	VFMADD213PD  4224(DX), Z2, Z10
+	VFMADD213PD  4224(DX), Z7, Z12
+	VFMADD213PD  4352(DX), Z2, Z10
+	VFMADD213PD  4352(DX), Z7, Z12
+	VFMADD213PD  4480(DX), Z2, Z10
+	VFMADD213PD  4480(DX), Z7, Z12
+	VFMADD213PD  4608(DX), Z2, Z10
+	VFMADD213PD  4608(DX), Z7, Z12
+	VFMADD213PD  4736(DX), Z2, Z10
+	VFMADD213PD  4736(DX), Z7, Z12
+	VFMADD213PD  4864(DX), Z10, Z2
+	VFMADD213PD  4864(DX), Z12, Z7
+	VPADDQ       4992(DX), Z5, Z10
+	VPADDQ       4992(DX), Z6, Z5
 	VPSRLQ       $0x34, Z10, Z6
 	VPSRLQ       $0x34, Z5, Z10
-	VORPD        constants<>+2560(SB), Z6, Z5
-	VORPD        constants<>+2560(SB), Z10, Z6
-	VSUBPD       constants<>+2624(SB), Z5, Z10
-	VSUBPD       constants<>+2624(SB), Z6, Z5
-	VMULPD       constants<>+2688(SB), Z10, Z6
-	VMULPD       constants<>+2688(SB), Z5, Z10
+	VORPD        5120(DX), Z6, Z5
+	VORPD        5120(DX), Z10, Z6
+	VSUBPD       5248(DX), Z5, Z10
+	VSUBPD       5248(DX), Z6, Z5
+	VMULPD       5376(DX), Z10, Z6
+	VMULPD       5376(DX), Z5, Z10
 	VFMADD213PD  Z6, Z2, Z3
 	VFMADD213PD  Z10, Z7, Z4
-	VMOVUPD      constants<>+2752(SB), Z2
+	VMOVUPD      5504(DX), Z2
 	VFMADD231PD  Z3, Z15, Z2
-	VMOVUPD      constants<>+2752(SB), Z5
+	VMOVUPD      5504(DX), Z5
 	VFMADD231PD  Z4, Z16, Z5
 	VFMADD213PD  Z2, Z11, Z18
 	VFMADD213PD  Z5, Z8, Z14
-	VMOVUPD      (R8)(AX*8), Z5
+	VMOVUPD      (R9)(AX*8), Z5
 	VSUBPD       Z18, Z5, Z2
-	VMOVUPD      64(R8)(AX*8), Z6
+	VMOVUPD      64(R9)(AX*8), Z6
 	VSUBPD       Z14, Z6, Z5
-	VMOVUPD      (DI)(AX*8), Z7
-	VMULPD       (R10)(AX*8), Z7, Z6
-	VMOVUPD      64(DI)(AX*8), Z10
-	VMULPD       64(R10)(AX*8), Z10, Z7
-	VADDPD       constants<>+1024(SB), Z6, Z10
-	VADDPD       constants<>+1024(SB), Z7, Z12
+	VMOVUPD      (R8)(AX*8), Z7
+	VMULPD       (R11)(AX*8), Z7, Z6
+	VMOVUPD      64(R8)(AX*8), Z10
+	VMULPD       64(R11)(AX*8), Z10, Z7
+	VADDPD       2048(DX), Z6, Z10
+	VADDPD       2048(DX), Z7, Z12
 	VPSUBQ       Z6, Z10, Z14
 	VPSUBQ       Z7, Z12, Z17
-	VPADDQ       constants<>+1088(SB), Z14, Z18
-	VPADDQ       constants<>+1088(SB), Z17, Z14
-	VANDPD       constants<>+1152(SB), Z18, Z17
-	VANDPD       constants<>+1152(SB), Z14, Z18
+	VPADDQ       2176(DX), Z14, Z18
+	VPADDQ       2176(DX), Z17, Z14
+	VANDPD       2304(DX), Z18, Z17
+	VANDPD       2304(DX), Z14, Z18
 	VPADDQ       Z17, Z6, Z14
 	VPADDQ       Z18, Z7, Z19
 	VADDPD       Z14, Z10, Z20
 	VADDPD       Z19, Z12, Z21
 	VMULPD       Z10, Z20, Z22
 	VMULPD       Z12, Z21, Z23
-	VMOVUPD      constants<>+1024(SB), Z25
+	VMOVUPD      2048(DX), Z25
 	VDIVPD       Z22, Z25, Z24
-	VMOVUPD      constants<>+1024(SB), Z25
+	VMOVUPD      2048(DX), Z25
 	VDIVPD       Z23, Z25, Z22
 	VMULPD       Z20, Z24, Z23
 	VMULPD       Z21, Z22, Z20
 	VMULPD       Z23, Z23, Z21
 	VMULPD       Z20, Z20, Z25
-	VMOVUPD      constants<>+1280(SB), Z26
-	VFMADD231PD  constants<>+1216(SB), Z21, Z26
-	VMOVUPD      constants<>+1280(SB), Z27
-	VFMADD231PD  constants<>+1216(SB), Z25, Z27
-	VFMADD213PD  constants<>+1344(SB), Z21, Z26
-	VFMADD213PD  constants<>+1344(SB), Z25, Z27
-	VFMADD213PD  constants<>+1408(SB), Z21, Z26
-	VFMADD213PD  constants<>+1408(SB), Z25, Z27
-	VFMADD213PD  constants<>+1472(SB), Z21, Z26
-	VFMADD213PD  constants<>+1472(SB), Z25, Z27
-	VFMADD213PD  constants<>+1536(SB), Z21, Z26
-	VFMADD213PD  constants<>+1536(SB), Z25, Z27
-	VMOVUPD      constants<>+1664(SB), Z28
-	VFMADD231PD  constants<>+1600(SB), Z21, Z28
-	VMOVUPD      constants<>+1664(SB), Z29
-	VFMADD231PD  constants<>+1600(SB), Z25, Z29
-	VFMADD213PD  constants<>+1728(SB), Z21, Z28
-	VFMADD213PD  constants<>+1728(SB), Z25, Z29
-	VFMADD213PD  constants<>+1792(SB), Z21, Z28
-	VFMADD213PD  constants<>+1792(SB), Z25, Z29
-	VFMADD213PD  constants<>+1856(SB), Z21, Z28
-	VFMADD213PD  constants<>+1856(SB), Z25, Z29
-	VFMADD213PD  constants<>+1024(SB), Z21, Z28
-	VFMADD213PD  constants<>+1024(SB), Z25, Z29
+	VMOVUPD      2560(DX), Z26
+	VFMADD231PD  2432(DX), Z21, Z26
+	VMOVUPD      2560(DX), Z27
+	VFMADD231PD  2432(DX), Z25, Z27
+	VFMADD213PD  2688(DX), Z21, Z26
+	VFMADD213PD  2688(DX), Z25, Z27
+	VFMADD213PD  2816(DX), Z21, Z26
+	VFMADD213PD  2816(DX), Z25, Z27
+	VFMADD213PD  2944(DX), Z21, Z26
+	VFMADD213PD  2944(DX), Z25, Z27
+	VFMADD213PD  3072(DX), Z21, Z26
+	VFMADD213PD  3072(DX), Z25, Z27
+	VMOVUPD      3328(DX), Z28
+	VFMADD231PD  3200(DX), Z21, Z28
+	VMOVUPD      3328(DX), Z29
+	VFMADD231PD  3200(DX), Z25, Z29
+	VFMADD213PD  3456(DX), Z21, Z28
+	VFMADD213PD  3456(DX), Z25, Z29
+	VFMADD213PD  3584(DX), Z21, Z28
+	VFMADD213PD  3584(DX), Z25, Z29
+	VFMADD213PD  3712(DX), Z21, Z28
+	VFMADD213PD  3712(DX), Z25, Z29
+	VFMADD213PD  2048(DX), Z21, Z28
+	VFMADD213PD  2048(DX), Z25, Z29
 	VDIVPD       Z28, Z26, Z30
 	VDIVPD       Z29, Z27, Z26
-	VADDPD       constants<>+1920(SB), Z6, Z27
-	VADDPD       constants<>+1920(SB), Z7, Z28
+	VADDPD       3840(DX), Z6, Z27
+	VADDPD       3840(DX), Z7, Z28
 	VSUBPD       Z14, Z6, Z29
 	VSUBPD       Z19, Z7, Z14
-	VADDPD       constants<>+1024(SB), Z29, Z19
-	VADDPD       constants<>+1024(SB), Z14, Z29
+	VADDPD       2048(DX), Z29, Z19
+	VADDPD       2048(DX), Z14, Z29
 	VMULPD       Z10, Z24, Z14
 	VMULPD       Z12, Z22, Z10
 	VMULPD       Z14, Z19, Z12
 	VMULPD       Z10, Z29, Z14
 	VMULPD       Z12, Z12, Z10
 	VMULPD       Z14, Z14, Z19
-	VMOVUPD      constants<>+2048(SB), Z22
-	VFMADD231PD  constants<>+1984(SB), Z10, Z22
-	VMOVUPD      constants<>+2048(SB), Z24
-	VFMADD231PD  constants<>+1984(SB), Z19, Z24
-	VFMADD213PD  constants<>+2112(SB), Z10, Z22
-	VFMADD213PD  constants<>+2112(SB), Z19, Z24
-	VFMADD213PD  constants<>+2176(SB), Z10, Z22
-	VFMADD213PD  constants<>+2176(SB), Z19, Z24
-	VFMADD213PD  constants<>+2240(SB), Z10, Z22
-	VFMADD213PD  constants<>+2240(SB), Z19, Z24
-	VFMADD213PD  constants<>+2304(SB), Z10, Z22
-	VFMADD213PD  constants<>+2304(SB), Z19, Z24
-	VFMADD213PD  constants<>+2368(SB), Z10, Z22
-	VFMADD213PD  constants<>+2368(SB), Z19, Z24
-	VFMADD213PD  constants<>+2432(SB), Z22, Z10
-	VFMADD213PD  constants<>+2432(SB), Z24, Z19
-	VPADDQ       constants<>+2496(SB), Z17, Z22
-	VPADDQ       constants<>+2496(SB), Z18, Z17
+	VMOVUPD      4096(DX), Z22
+	VFMADD231PD  3968(DX), Z10, Z22
+	VMOVUPD      4096(DX), Z24
+	VFMADD231PD  3968(DX), Z19, Z24
+	VFMADD213PD  4224(DX), Z10, Z22
+	VFMADD213PD  4224(DX), Z19, Z24
+	VFMADD213PD  4352(DX), Z10, Z22
+	VFMADD213PD  4352(DX), Z19, Z24
+	VFMADD213PD  4480(DX), Z10, Z22
+	VFMADD213PD  4480(DX), Z19, Z24
+	VFMADD213PD  4608(DX), Z10, Z22
+	VFMADD213PD  4608(DX), Z19, Z24
+	VFMADD213PD  4736(DX), Z10, Z22
+	VFMADD213PD  4736(DX), Z19, Z24
+	VFMADD213PD  4864(DX), Z22, Z10
+	VFMADD213PD  4864(DX), Z24, Z19
+	VPADDQ       4992(DX), Z17, Z22
+	VPADDQ       4992(DX), Z18, Z17
 	VPSRLQ       $0x34, Z22, Z18
 	VPSRLQ       $0x34, Z17, Z22
-	VORPD        constants<>+2560(SB), Z18, Z17
-	VORPD        constants<>+2560(SB), Z22, Z18
-	VSUBPD       constants<>+2624(SB), Z17, Z22
-	VSUBPD       constants<>+2624(SB), Z18, Z17
-	VMULPD       constants<>+2688(SB), Z22, Z18
-	VMULPD       constants<>+2688(SB), Z17, Z22
+	VORPD        5120(DX), Z18, Z17
+	VORPD        5120(DX), Z22, Z18
+	VSUBPD       5248(DX), Z17, Z22
+	VSUBPD       5248(DX), Z18, Z17
+	VMULPD       5376(DX), Z22, Z18
+	VMULPD       5376(DX), Z17, Z22
 	VFMADD213PD  Z18, Z10, Z12
 	VFMADD213PD  Z22, Z19, Z14
-	VMOVUPD      constants<>+2752(SB), Z10
+	VMOVUPD      5504(DX), Z10
 	VFMADD231PD  Z12, Z27, Z10
-	VMOVUPD      constants<>+2752(SB), Z17
+	VMOVUPD      5504(DX), Z17
 	VFMADD231PD  Z14, Z28, Z17
 	VFMADD213PD  Z10, Z23, Z30
 	VFMADD213PD  Z17, Z20, Z26
 	VSUBPD       Z30, Z2, Z10
 	VSUBPD       Z26, Z5, Z2
-	VADDPD       (R12)(AX*8), Z10, Z5
-	VADDPD       64(R12)(AX*8), Z2, Z10
-	VMOVUPD      (DI)(AX*8), Z2
-	VFNMADD231PD (R11)(AX*8), Z2, Z5
-	VMOVUPD      64(DI)(AX*8), Z2
-	VFNMADD231PD 64(R11)(AX*8), Z2, Z10
-	VMOVUPD      constants<>+2880(SB), Z2
-	VFMADD231PD  constants<>+2816(SB), Z21, Z2
-	VMOVUPD      constants<>+2880(SB), Z17
-	VFMADD231PD  constants<>+2816(SB), Z25, Z17
-	VFMADD213PD  constants<>+2944(SB), Z21, Z2
-	VFMADD213PD  constants<>+2944(SB), Z25, Z17
-	VFMADD213PD  constants<>+3008(SB), Z21, Z2
-	VFMADD213PD  constants<>+3008(SB), Z25, Z17
-	VFMADD213PD  constants<>+3072(SB), Z21, Z2
-	VFMADD213PD  constants<>+3072(SB), Z25, Z17
-	VFMADD213PD  constants<>+3136(SB), Z21, Z2
-	VFMADD213PD  constants<>+3136(SB), Z25, Z17
-	VMOVUPD      constants<>+3264(SB), Z18
-	VFMADD231PD  constants<>+3200(SB), Z21, Z18
-	VMOVUPD      constants<>+3264(SB), Z19
-	VFMADD231PD  constants<>+3200(SB), Z25, Z19
-	VFMADD213PD  constants<>+3328(SB), Z21, Z18
-	VFMADD213PD  constants<>+3328(SB), Z25, Z19
-	VFMADD213PD  constants<>+3392(SB), Z21, Z18
-	VFMADD213PD  constants<>+3392(SB), Z25, Z19
-	VFMADD213PD  constants<>+3456(SB), Z21, Z18
-	VFMADD213PD  constants<>+3456(SB), Z25, Z19
-	VFMADD213PD  constants<>+1024(SB), Z21, Z18
-	VFMADD213PD  constants<>+1024(SB), Z25, Z19
+	VADDPD       (R13)(AX*8), Z10, Z5
+	VADDPD       64(R13)(AX*8), Z2, Z10
+	VMOVUPD      (R8)(AX*8), Z2
+	VFNMADD231PD (R12)(AX*8), Z2, Z5
+	VMOVUPD      64(R8)(AX*8), Z2
+	VFNMADD231PD 64(R12)(AX*8), Z2, Z10
+	VMOVUPD      5760(DX), Z2
+	VFMADD231PD  5632(DX), Z21, Z2
+	VMOVUPD      5760(DX), Z17
+	VFMADD231PD  5632(DX), Z25, Z17
+	VFMADD213PD  5888(DX), Z21, Z2
+	VFMADD213PD  5888(DX), Z25, Z17
+	VFMADD213PD  6016(DX), Z21, Z2
+	VFMADD213PD  6016(DX), Z25, Z17
+	VFMADD213PD  6144(DX), Z21, Z2
+	VFMADD213PD  6144(DX), Z25, Z17
+	VFMADD213PD  6272(DX), Z21, Z2
+	VFMADD213PD  6272(DX), Z25, Z17
+	VMOVUPD      6528(DX), Z18
+	VFMADD231PD  6400(DX), Z21, Z18
+	VMOVUPD      6528(DX), Z19
+	VFMADD231PD  6400(DX), Z25, Z19
+	VFMADD213PD  6656(DX), Z21, Z18
+	VFMADD213PD  6656(DX), Z25, Z19
+	VFMADD213PD  6784(DX), Z21, Z18
+	VFMADD213PD  6784(DX), Z25, Z19
+	VFMADD213PD  6912(DX), Z21, Z18
+	VFMADD213PD  6912(DX), Z25, Z19
+	VFMADD213PD  2048(DX), Z21, Z18
+	VFMADD213PD  2048(DX), Z25, Z19
 	VDIVPD       Z18, Z2, Z22
 	VDIVPD       Z19, Z17, Z2
 	VFMADD213PD  Z12, Z21, Z22
@@ -5581,32 +5973,32 @@ loop16:
 	VMULPD       Z2, Z7, Z6
 	VFNMADD213PD Z12, Z27, Z23
 	VFNMADD213PD Z6, Z28, Z20
-	VSUBPD       constants<>+1920(SB), Z23, Z2
-	VSUBPD       constants<>+1920(SB), Z20, Z6
-	VMOVUPD      constants<>+2880(SB), Z7
-	VFMADD231PD  constants<>+2816(SB), Z9, Z7
-	VMOVUPD      constants<>+2880(SB), Z12
-	VFMADD231PD  constants<>+2816(SB), Z13, Z12
-	VFMADD213PD  constants<>+2944(SB), Z9, Z7
-	VFMADD213PD  constants<>+2944(SB), Z13, Z12
-	VFMADD213PD  constants<>+3008(SB), Z9, Z7
-	VFMADD213PD  constants<>+3008(SB), Z13, Z12
-	VFMADD213PD  constants<>+3072(SB), Z9, Z7
-	VFMADD213PD  constants<>+3072(SB), Z13, Z12
-	VFMADD213PD  constants<>+3136(SB), Z9, Z7
-	VFMADD213PD  constants<>+3136(SB), Z13, Z12
-	VMOVUPD      constants<>+3264(SB), Z14
-	VFMADD231PD  constants<>+3200(SB), Z9, Z14
-	VMOVUPD      constants<>+3264(SB), Z17
-	VFMADD231PD  constants<>+3200(SB), Z13, Z17
-	VFMADD213PD  constants<>+3328(SB), Z9, Z14
-	VFMADD213PD  constants<>+3328(SB), Z13, Z17
-	VFMADD213PD  constants<>+3392(SB), Z9, Z14
-	VFMADD213PD  constants<>+3392(SB), Z13, Z17
-	VFMADD213PD  constants<>+3456(SB), Z9, Z14
-	VFMADD213PD  constants<>+3456(SB), Z13, Z17
-	VFMADD213PD  constants<>+1024(SB), Z9, Z14
-	VFMADD213PD  constants<>+1024(SB), Z13, Z17
+	VSUBPD       3840(DX), Z23, Z2
+	VSUBPD       3840(DX), Z20, Z6
+	VMOVUPD      5760(DX), Z7
+	VFMADD231PD  5632(DX), Z9, Z7
+	VMOVUPD      5760(DX), Z12
+	VFMADD231PD  5632(DX), Z13, Z12
+	VFMADD213PD  5888(DX), Z9, Z7
+	VFMADD213PD  5888(DX), Z13, Z12
+	VFMADD213PD  6016(DX), Z9, Z7
+	VFMADD213PD  6016(DX), Z13, Z12
+	VFMADD213PD  6144(DX), Z9, Z7
+	VFMADD213PD  6144(DX), Z13, Z12
+	VFMADD213PD  6272(DX), Z9, Z7
+	VFMADD213PD  6272(DX), Z13, Z12
+	VMOVUPD      6528(DX), Z14
+	VFMADD231PD  6400(DX), Z9, Z14
+	VMOVUPD      6528(DX), Z17
+	VFMADD231PD  6400(DX), Z13, Z17
+	VFMADD213PD  6656(DX), Z9, Z14
+	VFMADD213PD  6656(DX), Z13, Z17
+	VFMADD213PD  6784(DX), Z9, Z14
+	VFMADD213PD  6784(DX), Z13, Z17
+	VFMADD213PD  6912(DX), Z9, Z14
+	VFMADD213PD  6912(DX), Z13, Z17
+	VFMADD213PD  2048(DX), Z9, Z14
+	VFMADD213PD  2048(DX), Z13, Z17
 	VDIVPD       Z14, Z7, Z18
 	VDIVPD       Z17, Z12, Z7
 	VFMADD213PD  Z3, Z9, Z18
@@ -5615,32 +6007,32 @@ loop16:
 	VMULPD       Z7, Z1, Z4
 	VFNMADD213PD Z3, Z15, Z11
 	VFNMADD213PD Z4, Z16, Z8
-	VMOVUPD      constants<>+1920(SB), Z4
+	VMOVUPD      3840(DX), Z4
 	VSUBPD       Z11, Z4, Z3
-	VMOVUPD      constants<>+1920(SB), Z7
+	VMOVUPD      3840(DX), Z7
 	VSUBPD       Z8, Z7, Z4
-	VFNMADD132PD (R14)(AX*8), Z3, Z0
-	VFNMADD132PD 64(R14)(AX*8), Z4, Z1
-	VMULPD       (R10)(AX*8), Z0, Z3
-	VMULPD       64(R10)(AX*8), Z1, Z0
-	VFMADD132PD  (R9)(AX*8), Z3, Z2
-	VFMADD132PD  64(R9)(AX*8), Z0, Z6
-	VMOVUPD      (R13)(AX*8), Z1
+	VFNMADD132PD (R15)(AX*8), Z3, Z0
+	VFNMADD132PD 64(R15)(AX*8), Z4, Z1
+	VMULPD       (R11)(AX*8), Z0, Z3
+	VMULPD       64(R11)(AX*8), Z1, Z0
+	VFMADD132PD  (R10)(AX*8), Z3, Z2
+	VFMADD132PD  64(R10)(AX*8), Z0, Z6
+	VMOVUPD      (R14)(AX*8), Z1
 	VSUBPD       Z11, Z1, Z0
-	VMOVUPD      64(R13)(AX*8), Z3
+	VMOVUPD      64(R14)(AX*8), Z3
 	VSUBPD       Z8, Z3, Z1
 	VSUBPD       Z23, Z0, Z3
 	VSUBPD       Z20, Z1, Z0
-	VMOVUPD      (DI)(AX*8), Z1
-	VFNMADD231PD (R11)(AX*8), Z1, Z3
-	VMOVUPD      64(DI)(AX*8), Z1
-	VFNMADD231PD 64(R11)(AX*8), Z1, Z0
-	VMOVUPD      Z5, (DX)(AX*8)
-	VMOVUPD      Z2, (BX)(AX*8)
-	VMOVUPD      Z3, (SI)(AX*8)
-	VMOVUPD      Z10, 64(DX)(AX*8)
-	VMOVUPD      Z6, 64(BX)(AX*8)
-	VMOVUPD      Z0, 64(SI)(AX*8)
+	VMOVUPD      (R8)(AX*8), Z1
+	VFNMADD231PD (R12)(AX*8), Z1, Z3
+	VMOVUPD      64(R8)(AX*8), Z1
+	VFNMADD231PD 64(R12)(AX*8), Z1, Z0
+	VMOVUPD      Z5, (BX)(AX*8)
+	VMOVUPD      Z2, (SI)(AX*8)
+	VMOVUPD      Z3, (DI)(AX*8)
+	VMOVUPD      Z10, 64(BX)(AX*8)
+	VMOVUPD      Z6, 64(SI)(AX*8)
+	VMOVUPD      Z0, 64(DI)(AX*8)
 	ADDQ         $0x10, AX
 
 test16:
@@ -5653,56 +6045,58 @@ test16:
 // Requires: AVX, AVX2, FMA3
 TEXT ·logSumAVX2(SB), NOSPLIT, $0-48
 	MOVQ n+40(FP), CX
-	MOVQ value+0(FP), DX
-	MOVQ share+8(FP), BX
-	MOVQ rest+16(FP), SI
-	MOVQ a+24(FP), DI
-	MOVQ b+32(FP), R8
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ value+0(FP), BX
+	MOVQ share+8(FP), SI
+	MOVQ rest+16(FP), DI
+	MOVQ a+24(FP), R8
+	MOVQ b+32(FP), R9
 	XORQ AX, AX
 	SUBQ $0x08, CX
 	JMP  test8
 
 loop8:
-	VMOVUPD      (DI)(AX*8), Y1
-	VSUBPD       (R8)(AX*8), Y1, Y0
-	VMOVUPD      32(DI)(AX*8), Y2
-	VSUBPD       32(R8)(AX*8), Y2, Y1
-	VORPD        constants<>+2496(SB), Y0, Y2
-	VORPD        constants<>+2496(SB), Y1, Y3
-	VMOVUPD      constants<>+3520(SB), Y5
+	VMOVUPD      (R8)(AX*8), Y1
+	VSUBPD       (R9)(AX*8), Y1, Y0
+	VMOVUPD      32(R8)(AX*8), Y2
+	VSUBPD       32(R9)(AX*8), Y2, Y1
+	VORPD        4992(DX), Y0, Y2
+	VORPD        4992(DX), Y1, Y3
+	VMOVUPD      7040(DX), Y5
 	VMAXPD       Y2, Y5, Y4
-	VMOVUPD      constants<>+3520(SB), Y5
+	VMOVUPD      7040(DX), Y5
 	VMAXPD       Y3, Y5, Y2
-	VMOVUPD      constants<>+192(SB), Y3
-	VFMADD231PD  constants<>+128(SB), Y4, Y3
-	VMOVUPD      constants<>+192(SB), Y5
-	VFMADD231PD  constants<>+128(SB), Y2, Y5
-	VSUBPD       constants<>+192(SB), Y3, Y6
-	VSUBPD       constants<>+192(SB), Y5, Y7
-	VFNMADD231PD constants<>+256(SB), Y6, Y4
-	VFNMADD231PD constants<>+256(SB), Y7, Y2
-	VFNMADD132PD constants<>+320(SB), Y4, Y6
-	VFNMADD132PD constants<>+320(SB), Y2, Y7
-	VMOVUPD      constants<>+448(SB), Y2
-	VFMADD231PD  constants<>+384(SB), Y6, Y2
-	VMOVUPD      constants<>+448(SB), Y4
-	VFMADD231PD  constants<>+384(SB), Y7, Y4
-	VFMADD213PD  constants<>+512(SB), Y6, Y2
-	VFMADD213PD  constants<>+512(SB), Y7, Y4
-	VFMADD213PD  constants<>+576(SB), Y6, Y2
-	VFMADD213PD  constants<>+576(SB), Y7, Y4
-	VFMADD213PD  constants<>+640(SB), Y6, Y2
-	VFMADD213PD  constants<>+640(SB), Y7, Y4
-	VFMADD213PD  constants<>+704(SB), Y6, Y2
-	VFMADD213PD  constants<>+704(SB), Y7, Y4
-	VFMADD213PD  constants<>+768(SB), Y6, Y2
-	VFMADD213PD  constants<>+768(SB), Y7, Y4
-	VFMADD213PD  constants<>+832(SB), Y6, Y2
-	VFMADD213PD  constants<>+832(SB), Y7, Y4
-	VFMADD213PD  constants<>+896(SB), Y6, Y2
-	VFMADD213PD  constants<>+896(SB), Y7, Y4
-	VFMADD213PD  constants<>+960(SB), Y6, Y2
-	VFMADD213PD  constants<>+960(SB), Y7, Y4
+	VMOVUPD      384(DX), Y3
+	VFMADD231PD  256(DX), Y4, Y3
+	VMOVUPD      384(DX), Y5
+	VFMADD231PD  256(DX), Y2, Y5
+	VSUBPD       384(DX), Y3, Y6
+	VSUBPD       384(DX), Y5, Y7
+	VFNMADD231PD 512(DX), Y6, Y4
+	VFNMADD231PD 512(DX), Y7, Y2
+	VFNMADD132PD 640(DX), Y4, Y6
+	VFNMADD132PD 640(DX), Y2, Y7
+	VMOVUPD      896(DX), Y2
+	VFMADD231PD  768(DX), Y6, Y2
+	VMOVUPD      896(DX), Y4
+	VFMADD231PD  768(DX), Y7, Y4
+	VFMADD213PD  1024(DX), Y6, Y2
+	VFMADD213PD  1024(DX), Y7, Y4
+	VFMADD213PD  1152(DX), Y6, Y2
+	VFMADD213PD  1152(DX), Y7, Y4
+	VFMADD213PD  1280(DX), Y6, Y2
+	VFMADD213PD  1280(DX), Y7, Y4
+	VFMADD213PD  1408(DX), Y6, Y2
+	VFMADD213PD  1408(DX), Y7, Y4
+	VFMADD213PD  1536(DX), Y6, Y2
+	VFMADD213PD  1536(DX), Y7, Y4
+	VFMADD213PD  1664(DX), Y6, Y2
+	VFMADD213PD  1664(DX), Y7, Y4
+	VFMADD213PD  1792(DX), Y6, Y2
+	VFMADD213PD  1792(DX), Y7, Y4
+	VFMADD213PD  1920(DX), Y6, Y2
+	VFMADD213PD  1920(DX), Y7, Y4
 	VMULPD       Y6, Y6, Y8
 	VMULPD       Y7, Y7, Y9
 	VMULPD       Y8, Y2, Y10
@@ -5713,17 +6107,17 @@ loop8:
 	VPSLLQ       $0x34, Y5, Y3
 	VFMADD213PD  Y2, Y4, Y2
 	VFMADD213PD  Y3, Y6, Y3
-	VADDPD       constants<>+1024(SB), Y2, Y4
-	VADDPD       constants<>+1024(SB), Y3, Y5
-	VPSUBQ       constants<>+1024(SB), Y4, Y6
-	VPSUBQ       constants<>+1024(SB), Y5, Y7
-	VPADDQ       constants<>+1088(SB), Y6, Y8
-	VPADDQ       constants<>+1088(SB), Y7, Y6
-	VANDPD       constants<>+1152(SB), Y8, Y7
-	VANDPD       constants<>+1152(SB), Y6, Y8
-	VMOVUPD      constants<>+1024(SB), Y9
+	VADDPD       2048(DX), Y2, Y4
+	VADDPD       2048(DX), Y3, Y5
+	VPSUBQ       2048(DX), Y4, Y6
+	VPSUBQ       2048(DX), Y5, Y7
+	VPADDQ       2176(DX), Y6, Y8
+	VPADDQ       2176(DX), Y7, Y6
+	VANDPD       2304(DX), Y8, Y7
+	VANDPD       2304(DX), Y6, Y8
+	VMOVUPD      2048(DX), Y9
 	VPADDQ       Y7, Y9, Y6
-	VMOVUPD      constants<>+1024(SB), Y10
+	VMOVUPD      2048(DX), Y10
 	VPADDQ       Y8, Y10, Y9
 	VSUBPD       Y6, Y4, Y10
 	VSUBPD       Y9, Y5, Y11
@@ -5733,60 +6127,60 @@ loop8:
 	VDIVPD       Y6, Y11, Y10
 	VMULPD       Y9, Y9, Y6
 	VMULPD       Y10, Y10, Y11
-	VMOVUPD      constants<>+2048(SB), Y12
-	VFMADD231PD  constants<>+1984(SB), Y6, Y12
-	VMOVUPD      constants<>+2048(SB), Y13
-	VFMADD231PD  constants<>+1984(SB), Y11, Y13
-	VFMADD213PD  constants<>+2112(SB), Y6, Y12
-	VFMADD213PD  constants<>+2112(SB), Y11, Y13
-	VFMADD213PD  constants<>+2176(SB), Y6, Y12
-	VFMADD213PD  constants<>+2176(SB), Y11, Y13
-	VFMADD213PD  constants<>+2240(SB), Y6, Y12
-	VFMADD213PD  constants<>+2240(SB), Y11, Y13
-	VFMADD213PD  constants<>+2304(SB), Y6, Y12
-	VFMADD213PD  constants<>+2304(SB), Y11, Y13
-	VFMADD213PD  constants<>+2368(SB), Y6, Y12
-	VFMADD213PD  constants<>+2368(SB), Y11, Y13
-	VFMADD213PD  constants<>+2432(SB), Y12, Y6
-	VFMADD213PD  constants<>+2432(SB), Y13, Y11
-	VPADDQ       constants<>+2496(SB), Y7, Y12
-	VPADDQ       constants<>+2496(SB), Y8, Y7
+	VMOVUPD      4096(DX), Y12
+	VFMADD231PD  3968(DX), Y6, Y12
+	VMOVUPD      4096(DX), Y13
+	VFMADD231PD  3968(DX), Y11, Y13
+	VFMADD213PD  4224(DX), Y6, Y12
+	VFMADD213PD  4224(DX), Y11, Y13
+	VFMADD213PD  4352(DX), Y6, Y12
+	VFMADD213PD  4352(DX), Y11, Y13
+	VFMADD213PD  4480(DX), Y6, Y12
+	VFMADD213PD  4480(DX), Y11, Y13
+	VFMADD213PD  4608(DX), Y6, Y12
+	VFMADD213PD  4608(DX), Y11, Y13
+	VFMADD213PD  4736(DX), Y6, Y12
+	VFMADD213PD  4736(DX), Y11, Y13
+	VFMADD213PD  4864(DX), Y12, Y6
+	VFMADD213PD  4864(DX), Y13, Y11
+	VPADDQ       4992(DX), Y7, Y12
+	VPADDQ       4992(DX), Y8, Y7
 	VPSRLQ       $0x34, Y12, Y8
 	VPSRLQ       $0x34, Y7, Y12
-	VORPD        constants<>+2560(SB), Y8, Y7
-	VORPD        constants<>+2560(SB), Y12, Y8
-	VSUBPD       constants<>+2624(SB), Y7, Y12
-	VSUBPD       constants<>+2624(SB), Y8, Y7
-	VMULPD       constants<>+2688(SB), Y12, Y8
-	VMULPD       constants<>+2688(SB), Y7, Y12
+	VORPD        5120(DX), Y8, Y7
+	VORPD        5120(DX), Y12, Y8
+	VSUBPD       5248(DX), Y7, Y12
+	VSUBPD       5248(DX), Y8, Y7
+	VMULPD       5376(DX), Y12, Y8
+	VMULPD       5376(DX), Y7, Y12
 	VFMADD213PD  Y8, Y6, Y9
 	VFMADD213PD  Y12, Y11, Y10
-	VMOVUPD      (DI)(AX*8), Y7
-	VMAXPD       (R8)(AX*8), Y7, Y6
-	VMOVUPD      32(DI)(AX*8), Y8
-	VMAXPD       32(R8)(AX*8), Y8, Y7
+	VMOVUPD      (R8)(AX*8), Y7
+	VMAXPD       (R9)(AX*8), Y7, Y6
+	VMOVUPD      32(R8)(AX*8), Y8
+	VMAXPD       32(R9)(AX*8), Y8, Y7
 	VADDPD       Y6, Y9, Y8
 	VADDPD       Y7, Y10, Y6
-	VMOVUPD      constants<>+1024(SB), Y9
+	VMOVUPD      2048(DX), Y9
 	VDIVPD       Y4, Y9, Y7
-	VMOVUPD      constants<>+1024(SB), Y9
+	VMOVUPD      2048(DX), Y9
 	VDIVPD       Y5, Y9, Y4
 	VMULPD       Y7, Y2, Y5
 	VMULPD       Y4, Y3, Y2
-	VCMPPD       $0x11, constants<>+3584(SB), Y0, Y3
+	VCMPPD       $0x11, 7168(DX), Y0, Y3
 	VBLENDVPD    Y3, Y5, Y7, Y3
-	VCMPPD       $0x11, constants<>+3584(SB), Y1, Y9
+	VCMPPD       $0x11, 7168(DX), Y1, Y9
 	VBLENDVPD    Y9, Y2, Y4, Y9
-	VCMPPD       $0x11, constants<>+3584(SB), Y0, Y10
+	VCMPPD       $0x11, 7168(DX), Y0, Y10
 	VBLENDVPD    Y10, Y7, Y5, Y10
-	VCMPPD       $0x11, constants<>+3584(SB), Y1, Y0
+	VCMPPD       $0x11, 7168(DX), Y1, Y0
 	VBLENDVPD    Y0, Y4, Y2, Y0
-	VMOVUPD      Y8, (DX)(AX*8)
-	VMOVUPD      Y3, (BX)(AX*8)
-	VMOVUPD      Y10, (SI)(AX*8)
-	VMOVUPD      Y6, 32(DX)(AX*8)
-	VMOVUPD      Y9, 32(BX)(AX*8)
-	VMOVUPD      Y0, 32(SI)(AX*8)
+	VMOVUPD      Y8, (BX)(AX*8)
+	VMOVUPD      Y3, (SI)(AX*8)
+	VMOVUPD      Y10, (DI)(AX*8)
+	VMOVUPD      Y6, 32(BX)(AX*8)
+	VMOVUPD      Y9, 32(SI)(AX*8)
+	VMOVUPD      Y0, 32(DI)(AX*8)
 	ADDQ         $0x08, AX
 
 test8:
@@ -5799,96 +6193,98 @@ test8:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·logSumAVX512(SB), NOSPLIT, $0-48
 	MOVQ n+40(FP), CX
-	MOVQ value+0(FP), DX
-	MOVQ share+8(FP), BX
-	MOVQ rest+16(FP), SI
-	MOVQ a+24(FP), DI
-	MOVQ b+32(FP), R8
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ value+0(FP), BX
+	MOVQ share+8(FP), SI
+	MOVQ rest+16(FP), DI
+	MOVQ a+24(FP), R8
+	MOVQ b+32(FP), R9
 	XORQ AX, AX
 	SUBQ $0x20, CX
 	JMP  test32
 
 loop32:
-	VMOVUPD      (DI)(AX*8), Z1
-	VSUBPD       (R8)(AX*8), Z1, Z0
-	VMOVUPD      64(DI)(AX*8), Z2
-	VSUBPD       64(R8)(AX*8), Z2, Z1
-	VMOVUPD      128(DI)(AX*8), Z3
-	VSUBPD       128(R8)(AX*8), Z3, Z2
-	VMOVUPD      192(DI)(AX*8), Z4
-	VSUBPD       192(R8)(AX*8), Z4, Z3
-	VORPD        constants<>+2496(SB), Z0, Z4
-	VORPD        constants<>+2496(SB), Z1, Z5
-	VORPD        constants<>+2496(SB), Z2, Z6
-	VORPD        constants<>+2496(SB), Z3, Z7
-	VMOVUPD      constants<>+3520(SB), Z9
+	VMOVUPD      (R8)(AX*8), Z1
+	VSUBPD       (R9)(AX*8), Z1, Z0
+	VMOVUPD      64(R8)(AX*8), Z2
+	VSUBPD       64(R9)(AX*8), Z2, Z1
+	VMOVUPD      128(R8)(AX*8), Z3
+	VSUBPD       128(R9)(AX*8), Z3, Z2
+	VMOVUPD      192(R8)(AX*8), Z4
+	VSUBPD       192(R9)(AX*8), Z4, Z3
+	VORPD        4992(DX), Z0, Z4
+	VORPD        4992(DX), Z1, Z5
+	VORPD        4992(DX), Z2, Z6
+	VORPD        4992(DX), Z3, Z7
+	VMOVUPD      7040(DX), Z9
 	VMAXPD       Z4, Z9, Z8
-	VMOVUPD      constants<>+3520(SB), Z9
+	VMOVUPD      7040(DX), Z9
 	VMAXPD       Z5, Z9, Z4
-	VMOVUPD      constants<>+3520(SB), Z9
+	VMOVUPD      7040(DX), Z9
 	VMAXPD       Z6, Z9, Z5
-	VMOVUPD      constants<>+3520(SB), Z9
+	VMOVUPD      7040(DX), Z9
 	VMAXPD       Z7, Z9, Z6
-	VMOVUPD      constants<>+192(SB), Z7
-	VFMADD231PD  constants<>+128(SB), Z8, Z7
-	VMOVUPD      constants<>+192(SB), Z9
-	VFMADD231PD  constants<>+128(SB), Z4, Z9
-	VMOVUPD      constants<>+192(SB), Z10
-	VFMADD231PD  constants<>+128(SB), Z5, Z10
-	VMOVUPD      constants<>+192(SB), Z11
-	VFMADD231PD  constants<>+128(SB), Z6, Z11
-	VSUBPD       constants<>+192(SB), Z7, Z12
-	VSUBPD       constants<>+192(SB), Z9, Z13
-	VSUBPD       constants<>+192(SB), Z10, Z14
-	VSUBPD       constants<>+192(SB), Z11, Z15
-	VFNMADD231PD constants<>+256(SB), Z12, Z8
-	VFNMADD231PD constants<>+256(SB), Z13, Z4
-	VFNMADD231PD constants<>+256(SB), Z14, Z5
-	VFNMADD231PD constants<>+256(SB), Z15, Z6
-	VFNMADD132PD constants<>+320(SB), Z8, Z12
-	VFNMADD132PD constants<>+320(SB), Z4, Z13
-	VFNMADD132PD constants<>+320(SB), Z5, Z14
-	VFNMADD132PD constants<>+320(SB), Z6, Z15
-	VMOVUPD      constants<>+448(SB), Z4
-	VFMADD231PD  constants<>+384(SB), Z12, Z4
-	VMOVUPD      constants<>+448(SB), Z5
-	VFMADD231PD  constants<>+384(SB), Z13, Z5
-	VMOVUPD      constants<>+448(SB), Z6
-	VFMADD231PD  constants<>+384(SB), Z14, Z6
-	VMOVUPD      constants<>+448(SB), Z8
-	VFMADD231PD  constants<>+384(SB), Z15, Z8
-	VFMADD213PD  constants<>+512(SB), Z12, Z4
-	VFMADD213PD  constants<>+512(SB), Z13, Z5
-	VFMADD213PD  constants<>+512(SB), Z14, Z6
-	VFMADD213PD  constants<>+512(SB), Z15, Z8
-	VFMADD213PD  constants<>+576(SB), Z12, Z4
-	VFMADD213PD  constants<>+576(SB), Z13, Z5
-	VFMADD213PD  constants<>+576(SB), Z14, Z6
-	VFMADD213PD  constants<>+576(SB), Z15, Z8
-	VFMADD213PD  constants<>+640(SB), Z12, Z4
-	VFMADD213PD  constants<>+640(SB), Z13, Z5
-	VFMADD213PD  constants<>+640(SB), Z14, Z6
-	VFMADD213PD  constants<>+640(SB), Z15, Z8
-	VFMADD213PD  constants<>+704(SB), Z12, Z4
-	VFMADD213PD  constants<>+704(SB), Z13, Z5
-	VFMADD213PD  constants<>+704(SB), Z14, Z6
-	VFMADD213PD  constants<>+704(SB), Z15, Z8
-	VFMADD213PD  constants<>+768(SB), Z12, Z4
-	VFMADD213PD  constants<>+768(SB), Z13, Z5
-	VFMADD213PD  constants<>+768(SB), Z14, Z6
-	VFMADD213PD  constants<>+768(SB), Z15, Z8
-	VFMADD213PD  constants<>+832(SB), Z12, Z4
-	VFMADD213PD  constants<>+832(SB), Z13, Z5
-	VFMADD213PD  constants<>+832(SB), Z14, Z6
-	VFMADD213PD  constants<>+832(SB), Z15, Z8
-	VFMADD213PD  constants<>+896(SB), Z12, Z4
-	VFMADD213PD  constants<>+896(SB), Z13, Z5
-	VFMADD213PD  constants<>+896(SB), Z14, Z6
-	VFMADD213PD  constants<>+896(SB), Z15, Z8
-	VFMADD213PD  constants<>+960(SB), Z12, Z4
-	VFMADD213PD  constants<>+960(SB), Z13, Z5
-	VFMADD213PD  constants<>+960(SB), Z14, Z6
-	VFMADD213PD  constants<>+960(SB), Z15, Z8
+	VMOVUPD      384(DX), Z7
+	VFMADD231PD  256(DX), Z8, Z7
+	VMOVUPD      384(DX), Z9
+	VFMADD231PD  256(DX), Z4, Z9
+	VMOVUPD      384(DX), Z10
+	VFMADD231PD  256(DX), Z5, Z10
+	VMOVUPD      384(DX), Z11
+	VFMADD231PD  256(DX), Z6, Z11
+	VSUBPD       384(DX), Z7, Z12
+	VSUBPD       384(DX), Z9, Z13
+	VSUBPD       384(DX), Z10, Z14
+	VSUBPD       384(DX), Z11, Z15
+	VFNMADD231PD 512(DX), Z12, Z8
+	VFNMADD231PD 512(DX), Z13, Z4
+	VFNMADD231PD 512(DX), Z14, Z5
+	VFNMADD231PD 512(DX), Z15, Z6
+	VFNMADD132PD 640(DX), Z8, Z12
+	VFNMADD132PD 640(DX), Z4, Z13
+	VFNMADD132PD 640(DX), Z5, Z14
+	VFNMADD132PD 640(DX), Z6, Z15
+	VMOVUPD      896(DX), Z4
+	VFMADD231PD  768(DX), Z12, Z4
+	VMOVUPD      896(DX), Z5
+	VFMADD231PD  768(DX), Z13, Z5
+	VMOVUPD      896(DX), Z6
+	VFMADD231PD  768(DX), Z14, Z6
+	VMOVUPD      896(DX), Z8
+	VFMADD231PD  768(DX), Z15, Z8
+	VFMADD213PD  1024(DX), Z12, Z4
+	VFMADD213PD  1024(DX), Z13, Z5
+	VFMADD213PD  1024(DX), Z14, Z6
+	VFMADD213PD  1024(DX), Z15, Z8
+	VFMADD213PD  1152(DX), Z12, Z4
+	VFMADD213PD  1152(DX), Z13, Z5
+	VFMADD213PD  1152(DX), Z14, Z6
+	VFMADD213PD  1152(DX), Z15, Z8
+	VFMADD213PD  1280(DX), Z12, Z4
+	VFMADD213PD  1280(DX), Z13, Z5
+	VFMADD213PD  1280(DX), Z14, Z6
+	VFMADD213PD  1280(DX), Z15, Z8
+	VFMADD213PD  1408(DX), Z12, Z4
+	VFMADD213PD  1408(DX), Z13, Z5
+	VFMADD213PD  1408(DX), Z14, Z6
+	VFMADD213PD  1408(DX), Z15, Z8
+	VFMADD213PD  1536(DX), Z12, Z4
+	VFMADD213PD  1536(DX), Z13, Z5
+	VFMADD213PD  1536(DX), Z14, Z6
+	VFMADD213PD  1536(DX), Z15, Z8
+	VFMADD213PD  1664(DX), Z12, Z4
+	VFMADD213PD  1664(DX), Z13, Z5
+	VFMADD213PD  1664(DX), Z14, Z6
+	VFMADD213PD  1664(DX), Z15, Z8
+	VFMADD213PD  1792(DX), Z12, Z4
+	VFMADD213PD  1792(DX), Z13, Z5
+	VFMADD213PD  1792(DX), Z14, Z6
+	VFMADD213PD  1792(DX), Z15, Z8
+	VFMADD213PD  1920(DX), Z12, Z4
+	VFMADD213PD  1920(DX), Z13, Z5
+	VFMADD213PD  1920(DX), Z14, Z6
+	VFMADD213PD  1920(DX), Z15, Z8
 	VMULPD       Z12, Z12, Z16
 	VMULPD       Z13, Z13, Z17
 	VMULPD       Z14, Z14, Z18
@@ -5909,29 +6305,29 @@ loop32:
 	VFMADD213PD  Z7, Z12, Z7
 	VFMADD213PD  Z9, Z4, Z9
 	VFMADD213PD  Z10, Z5, Z10
-	VADDPD       constants<>+1024(SB), Z6, Z4
-	VADDPD       constants<>+1024(SB), Z7, Z5
-	VADDPD       constants<>+1024(SB), Z9, Z8
-	VADDPD       constants<>+1024(SB), Z10, Z11
-	VPSUBQ       constants<>+1024(SB), Z4, Z12
-	VPSUBQ       constants<>+1024(SB), Z5, Z13
-	VPSUBQ       constants<>+1024(SB), Z8, Z14
-	VPSUBQ       constants<>+1024(SB), Z11, Z15
-	VPADDQ       constants<>+1088(SB), Z12, Z16
-	VPADDQ       constants<>+1088(SB), Z13, Z12
-	VPADDQ       constants<>+1088(SB), Z14, Z13
-	VPADDQ       constants<>+1088(SB), Z15, Z14
-	VANDPD       constants<>+1152(SB), Z16, Z15
-	VANDPD       constants<>+1152(SB), Z12, Z16
-	VANDPD       constants<>+1152(SB), Z13, Z12
-	VANDPD       constants<>+1152(SB), Z14, Z13
-	VMOVUPD      constants<>+1024(SB), Z17
+	VADDPD       2048(DX), Z6, Z4
+	VADDPD       2048(DX), Z7, Z5
+	VADDPD       2048(DX), Z9, Z8
+	VADDPD       2048(DX), Z10, Z11
+	VPSUBQ       2048(DX), Z4, Z12
+	VPSUBQ       2048(DX), Z5, Z13
+	VPSUBQ       2048(DX), Z8, Z14
+	VPSUBQ       2048(DX), Z11, Z15
+	VPADDQ       2176(DX), Z12, Z16
+	VPADDQ       2176(DX), Z13, Z12
+	VPADDQ       2176(DX), Z14, Z13
+	VPADDQ       2176(DX), Z15, Z14
+	VANDPD       2304(DX), Z16, Z15
+	VANDPD       2304(DX), Z12, Z16
+	VANDPD       2304(DX), Z13, Z12
+	VANDPD       2304(DX), Z14, Z13
+	VMOVUPD      2048(DX), Z17
 	VPADDQ       Z15, Z17, Z14
-	VMOVUPD      constants<>+1024(SB), Z18
+	VMOVUPD      2048(DX), Z18
 	VPADDQ       Z16, Z18, Z17
-	VMOVUPD      constants<>+1024(SB), Z19
+	VMOVUPD      2048(DX), Z19
 	VPADDQ       Z12, Z19, Z18
-	VMOVUPD      constants<>+1024(SB), Z20
+	VMOVUPD      2048(DX), Z20
 	VPADDQ       Z13, Z20, Z19
 	VSUBPD       Z14, Z4, Z20
 	VSUBPD       Z17, Z5, Z21
@@ -5949,114 +6345,114 @@ loop32:
 	VMULPD       Z20, Z20, Z21
 	VMULPD       Z14, Z14, Z22
 	VMULPD       Z17, Z17, Z23
-	VMOVUPD      constants<>+2048(SB), Z24
-	VFMADD231PD  constants<>+1984(SB), Z18, Z24
-	VMOVUPD      constants<>+2048(SB), Z25
-	VFMADD231PD  constants<>+1984(SB), Z21, Z25
-	VMOVUPD      constants<>+2048(SB), Z26
-	VFMADD231PD  constants<>+1984(SB), Z22, Z26
-	VMOVUPD      constants<>+2048(SB), Z27
-	VFMADD231PD  constants<>+1984(SB), Z23, Z27
-	VFMADD213PD  constants<>+2112(SB), Z18, Z24
-	VFMADD213PD  constants<>+2112(SB), Z21, Z25
-	VFMADD213PD  constants<>+2112(SB), Z22, Z26
-	VFMADD213PD  constants<>+2112(SB), Z23, Z27
-	VFMADD213PD  constants<>+2176(SB), Z18, Z24
-	VFMADD213PD  constants<>+2176(SB), Z21, Z25
-	VFMADD213PD  constants<>+2176(SB), Z22, Z26
-	VFMADD213PD  constants<>+2176(SB), Z23, Z27
-	VFMADD213PD  constants<>+2240(SB), Z18, Z24
-	VFMADD213PD  constants<>+2240(SB), Z21, Z25
-	VFMADD213PD  constants<>+2240(SB), Z22, Z26
-	VFMADD213PD  constants<>+2240(SB), Z23, Z27
-	VFMADD213PD  constants<>+2304(SB), Z18, Z24
-	VFMADD213PD  constants<>+2304(SB), Z21, Z25
-	VFMADD213PD  constants<>+2304(SB), Z22, Z26
-	VFMADD213PD  constants<>+2304(SB), Z23, Z27
-	VFMADD213PD  constants<>+2368(SB), Z18, Z24
-	VFMADD213PD  constants<>+2368(SB), Z21, Z25
-	VFMADD213PD  constants<>+2368(SB), Z22, Z26
-	VFMADD213PD  constants<>+2368(SB), Z23, Z27
-	VFMADD213PD  constants<>+2432(SB), Z24, Z18
-	VFMADD213PD  constants<>+2432(SB), Z25, Z21
-	VFMADD213PD  constants<>+2432(SB), Z26, Z22
-	VFMADD213PD  constants<>+2432(SB), Z27, Z23
-	VPADDQ       constants<>+2496(SB), Z15, Z24
-	VPADDQ       constants<>+2496(SB), Z16, Z15
-	VPADDQ       constants<>+2496(SB), Z12, Z16
-	VPADDQ       constants<>+2496(SB), Z13, Z12
+	VMOVUPD      4096(DX), Z24
+	VFMADD231PD  3968(DX), Z18, Z24
+	VMOVUPD      4096(DX), Z25
+	VFMADD231PD  3968(DX), Z21, Z25
+	VMOVUPD      4096(DX), Z26
+	VFMADD231PD  3968(DX), Z22, Z26
+	VMOVUPD      4096(DX), Z27
+	VFMADD231PD  3968(DX), Z23, Z27
+	VFMADD213PD  4224(DX), Z18, Z24
+	VFMADD213PD  4224(DX), Z21, Z25
+	VFMADD213PD  4224(DX), Z22, Z26
+	VFMADD213PD  4224(DX), Z23, Z27
+	VFMADD213PD  4352(DX), Z18, Z24
+	VFMADD213PD  4352(DX), Z21, Z25
+	VFMADD213PD  4352(DX), Z22, Z26
+	VFMADD213PD  4352(DX), Z23, Z27
+	VFMADD213PD  4480(DX), Z18, Z24
+	VFMADD213PD  4480(DX), Z21, Z25
+	VFMADD213PD  4480(DX), Z22, Z26
+	VFMADD213PD  4480(DX), Z23, Z27
+	VFMADD213PD  4608(DX), Z18, Z24
+	VFMADD213PD  4608(DX), Z21, Z25
+	VFMADD213PD  4608(DX), Z22, Z26
+	VFMADD213PD  4608(DX), Z23, Z27
+	VFMADD213PD  4736(DX), Z18, Z24
+	VFMADD213PD  4736(DX), Z21, Z25
+	VFMADD213PD  4736(DX), Z22, Z26
+	VFMADD213PD  4736(DX), Z23, Z27
+	VFMADD213PD  4864(DX), Z24, Z18
+	VFMADD213PD  4864(DX), Z25, Z21
+	VFMADD213PD  4864(DX), Z26, Z22
+	VFMADD213PD  4864(DX), Z27, Z23
+	VPADDQ       4992(DX), Z15, Z24
+	VPADDQ       4992(DX), Z16, Z15
+	VPADDQ       4992(DX), Z12, Z16
+	VPADDQ       4992(DX), Z13, Z12
 	VPSRLQ       $0x34, Z24, Z13
 	VPSRLQ       $0x34, Z15, Z24
 	VPSRLQ       $0x34, Z16, Z15
 	VPSRLQ       $0x34, Z12, Z16
-	VORPD        constants<>+2560(SB), Z13, Z12
-	VORPD        constants<>+2560(SB), Z24, Z13
-	VORPD        constants<>+2560(SB), Z15, Z24
-	VORPD        constants<>+2560(SB), Z16, Z15
-	VSUBPD       constants<>+2624(SB), Z12, Z16
-	VSUBPD       constants<>+2624(SB), Z13, Z12
-	VSUBPD       constants<>+2624(SB), Z24, Z13
-	VSUBPD       constants<>+2624(SB), Z15, Z24
-	VMULPD       constants<>+2688(SB), Z16, Z15
-	VMULPD       constants<>+2688(SB), Z12, Z16
-	VMULPD       constants<>+2688(SB), Z13, Z12
-	VMULPD       constants<>+2688(SB), Z24, Z13
+	VORPD        5120(DX), Z13, Z12
+	VORPD        5120(DX), Z24, Z13
+	VORPD        5120(DX), Z15, Z24
+	VORPD        5120(DX), Z16, Z15
+	VSUBPD       5248(DX), Z12, Z16
+	VSUBPD       5248(DX), Z13, Z12
+	VSUBPD       5248(DX), Z24, Z13
+	VSUBPD       5248(DX), Z15, Z24
+	VMULPD       5376(DX), Z16, Z15
+	VMULPD       5376(DX), Z12, Z16
+	VMULPD       5376(DX), Z13, Z12
+	VMULPD       5376(DX), Z24, Z13
 	VFMADD213PD  Z15, Z18, Z19
 	VFMADD213PD  Z16, Z21, Z20
 	VFMADD213PD  Z12, Z22, Z14
 	VFMADD213PD  Z13, Z23, Z17
-	VMOVUPD      (DI)(AX*8), Z13
-	VMAXPD       (R8)(AX*8), Z13, Z12
-	VMOVUPD      64(DI)(AX*8), Z15
-	VMAXPD       64(R8)(AX*8), Z15, Z13
-	VMOVUPD      128(DI)(AX*8), Z16
-	VMAXPD       128(R8)(AX*8), Z16, Z15
-	VMOVUPD      192(DI)(AX*8), Z18
-	VMAXPD       192(R8)(AX*8), Z18, Z16
+	VMOVUPD      (R8)(AX*8), Z13
+	VMAXPD       (R9)(AX*8), Z13, Z12
+	VMOVUPD      64(R8)(AX*8), Z15
+	VMAXPD       64(R9)(AX*8), Z15, Z13
+	VMOVUPD      128(R8)(AX*8), Z16
+	VMAXPD       128(R9)(AX*8), Z16, Z15
+	VMOVUPD      192(R8)(AX*8), Z18
+	VMAXPD       192(R9)(AX*8), Z18, Z16
 	VADDPD       Z12, Z19, Z18
 	VADDPD       Z13, Z20, Z12
 	VADDPD       Z15, Z14, Z13
 	VADDPD       Z16, Z17, Z14
-	VMOVUPD      constants<>+1024(SB), Z16
+	VMOVUPD      2048(DX), Z16
 	VDIVPD       Z4, Z16, Z15
-	VMOVUPD      constants<>+1024(SB), Z16
+	VMOVUPD      2048(DX), Z16
 	VDIVPD       Z5, Z16, Z4
-	VMOVUPD      constants<>+1024(SB), Z16
+	VMOVUPD      2048(DX), Z16
 	VDIVPD       Z8, Z16, Z5
-	VMOVUPD      constants<>+1024(SB), Z16
+	VMOVUPD      2048(DX), Z16
 	VDIVPD       Z11, Z16, Z8
 	VMULPD       Z15, Z6, Z11
 	VMULPD       Z4, Z7, Z6
 	VMULPD       Z5, Z9, Z7
 	VMULPD       Z8, Z10, Z9
-	VCMPPD       $0x11, constants<>+3584(SB), Z0, K1
+	VCMPPD       $0x11, 7168(DX), Z0, K1
 	VBLENDMPD    Z11, Z15, K1, Z10
-	VCMPPD       $0x11, constants<>+3584(SB), Z1, K1
+	VCMPPD       $0x11, 7168(DX), Z1, K1
 	VBLENDMPD    Z6, Z4, K1, Z16
-	VCMPPD       $0x11, constants<>+3584(SB), Z2, K1
+	VCMPPD       $0x11, 7168(DX), Z2, K1
 	VBLENDMPD    Z7, Z5, K1, Z17
-	VCMPPD       $0x11, constants<>+3584(SB), Z3, K1
+	VCMPPD       $0x11, 7168(DX), Z3, K1
 	VBLENDMPD    Z9, Z8, K1, Z19
-	VCMPPD       $0x11, constants<>+3584(SB), Z0, K1
+	VCMPPD       $0x11, 7168(DX), Z0, K1
 	VBLENDMPD    Z15, Z11, K1, Z20
-	VCMPPD       $0x11, constants<>+3584(SB), Z1, K1
+	VCMPPD       $0x11, 7168(DX), Z1, K1
 	VBLENDMPD    Z4, Z6, K1, Z0
-	VCMPPD       $0x11, constants<>+3584(SB), Z2, K1
+	VCMPPD       $0x11, 7168(DX), Z2, K1
 	VBLENDMPD    Z5, Z7, K1, Z1
-	VCMPPD       $0x11, constants<>+3584(SB), Z3, K1
+	VCMPPD       $0x11, 7168(DX), Z3, K1
 	VBLENDMPD    Z8, Z9, K1, Z2
-	VMOVUPD      Z18, (DX)(AX*8)
-	VMOVUPD      Z10, (BX)(AX*8)
-	VMOVUPD      Z20, (SI)(AX*8)
-	VMOVUPD      Z12, 64(DX)(AX*8)
-	VMOVUPD      Z16, 64(BX)(AX*8)
-	VMOVUPD      Z0, 64(SI)(AX*8)
-	VMOVUPD      Z13, 128(DX)(AX*8)
-	VMOVUPD      Z17, 128(BX)(AX*8)
-	VMOVUPD      Z1, 128(SI)(AX*8)
-	VMOVUPD      Z14, 192(DX)(AX*8)
-	VMOVUPD      Z19, 192(BX)(AX*8)
-	VMOVUPD      Z2, 192(SI)(AX*8)
+	VMOVUPD      Z18, (BX)(AX*8)
+	VMOVUPD      Z10, (SI)(AX*8)
+	VMOVUPD      Z20, (DI)(AX*8)
+	VMOVUPD      Z12, 64(BX)(AX*8)
+	VMOVUPD      Z16, 64(SI)(AX*8)
+	VMOVUPD      Z0, 64(DI)(AX*8)
+	VMOVUPD      Z13, 128(BX)(AX*8)
+	VMOVUPD      Z17, 128(SI)(AX*8)
+	VMOVUPD      Z1, 128(DI)(AX*8)
+	VMOVUPD      Z14, 192(BX)(AX*8)
+	VMOVUPD      Z19, 192(SI)(AX*8)
+	VMOVUPD      Z2, 192(DI)(AX*8)
 	ADDQ         $0x20, AX
 
 test32:
@@ -6067,46 +6463,46 @@ test32:
 	JMP  test16
 
 loop16:
-	VMOVUPD      (DI)(AX*8), Z1
-	VSUBPD       (R8)(AX*8), Z1, Z0
-	VMOVUPD      64(DI)(AX*8), Z2
-	VSUBPD       64(R8)(AX*8), Z2, Z1
-	VORPD        constants<>+2496(SB), Z0, Z2
-	VORPD        constants<>+2496(SB), Z1, Z3
-	VMOVUPD      constants<>+3520(SB), Z5
+	VMOVUPD      (R8)(AX*8), Z1
+	VSUBPD       (R9)(AX*8), Z1, Z0
+	VMOVUPD      64(R8)(AX*8), Z2
+	VSUBPD       64(R9)(AX*8), Z2, Z1
+	VORPD        4992(DX), Z0, Z2
+	VORPD        4992(DX), Z1, Z3
+	VMOVUPD      7040(DX), Z5
 	VMAXPD       Z2, Z5, Z4
-	VMOVUPD      constants<>+3520(SB), Z5
+	VMOVUPD      7040(DX), Z5
 	VMAXPD       Z3, Z5, Z2
-	VMOVUPD      constants<>+192(SB), Z3
-	VFMADD231PD  constants<>+128(SB), Z4, Z3
-	VMOVUPD      constants<>+192(SB), Z5
-	VFMADD231PD  constants<>+128(SB), Z2, Z5
-	VSUBPD       constants<>+192(SB), Z3, Z6
-	VSUBPD       constants<>+192(SB), Z5, Z7
-	VFNMADD231PD constants<>+256(SB), Z6, Z4
-	VFNMADD231PD constants<>+256(SB), Z7, Z2
-	VFNMADD132PD constants<>+320(SB), Z4, Z6
-	VFNMADD132PD constants<>+320(SB), Z2, Z7
-	VMOVUPD      constants<>+448(SB), Z2
-	VFMADD231PD  constants<>+384(SB), Z6, Z2
-	VMOVUPD      constants<>+448(SB), Z4
-	VFMADD231PD  constants<>+384(SB), Z7, Z4
-	VFMADD213PD  constants<>+512(SB), Z6, Z2
-	VFMADD213PD  constants<>+512(SB), Z7, Z4
-	VFMADD213PD  constants<>+576(SB), Z6, Z2
-	VFMADD213PD  constants<>+576(SB), Z7, Z4
-	VFMADD213PD  constants<>+640(SB), Z6, Z2
-	VFMADD213PD  constants<>+640(SB), Z7, Z4
-	VFMADD213PD  constants<>+704(SB), Z6, Z2
-	VFMADD213PD  constants<>+704(SB), Z7, Z4
-	VFMADD213PD  constants<>+768(SB), Z6, Z2
-	VFMADD213PD  constants<>+768(SB), Z7, Z4
-	VFMADD213PD  constants<>+832(SB), Z6, Z2
-	VFMADD213PD  constants<>+832(SB), Z7, Z4
-	VFMADD213PD  constants<>+896(SB), Z6, Z2
-	VFMADD213PD  constants<>+896(SB), Z7, Z4
-	VFMADD213PD  constants<>+960(SB), Z6, Z2
-	VFMADD213PD  constants<>+960(SB), Z7, Z4
+	VMOVUPD      384(DX), Z3
+	VFMADD231PD  256(DX), Z4, Z3
+	VMOVUPD      384(DX), Z5
+	VFMADD231PD  256(DX), Z2, Z5
+	VSUBPD       384(DX), Z3, Z6
+	VSUBPD       384(DX), Z5, Z7
+	VFNMADD231PD 512(DX), Z6, Z4
+	VFNMADD231PD 512(DX), Z7, Z2
+	VFNMADD132PD 640(DX), Z4, Z6
+	VFNMADD132PD 640(DX), Z2, Z7
+	VMOVUPD      896(DX), Z2
+	VFMADD231PD  768(DX), Z6, Z2
+	VMOVUPD      896(DX), Z4
+	VFMADD231PD  768(DX), Z7, Z4
+	VFMADD213PD  1024(DX), Z6, Z2
+	VFMADD213PD  1024(DX), Z7, Z4
+	VFMADD213PD  1152(DX), Z6, Z2
+	VFMADD213PD  1152(DX), Z7, Z4
+	VFMADD213PD  1280(DX), Z6, Z2
+	VFMADD213PD  1280(DX), Z7, Z4
+	VFMADD213PD  1408(DX), Z6, Z2
+	VFMADD213PD  1408(DX), Z7, Z4
+	VFMADD213PD  1536(DX), Z6, Z2
+	VFMADD213PD  1536(DX), Z7, Z4
+	VFMADD213PD  1664(DX), Z6, Z2
+	VFMADD213PD  1664(DX), Z7, Z4
+	VFMADD213PD  1792(DX), Z6, Z2
+	VFMADD213PD  1792(DX), Z7, Z4
+	VFMADD213PD  1920(DX), Z6, Z2
+	VFMADD213PD  1920(DX), Z7, Z4
 	VMULPD       Z6, Z6, Z8
 	VMULPD       Z7, Z7, Z9
 	VMULPD       Z8, Z2, Z10
@@ -6117,17 +6513,17 @@ loop16:
 	VPSLLQ       $0x34, Z5, Z3
 	VFMADD213PD  Z2, Z4, Z2
 	VFMADD213PD  Z3, Z6, Z3
-	VADDPD       constants<>+1024(SB), Z2, Z4
-	VADDPD       constants<>+1024(SB), Z3, Z5
-	VPSUBQ       constants<>+1024(SB), Z4, Z6
-	VPSUBQ       constants<>+1024(SB), Z5, Z7
-	VPADDQ       constants<>+1088(SB), Z6, Z8
-	VPADDQ       constants<>+1088(SB), Z7, Z6
-	VANDPD       constants<>+1152(SB), Z8, Z7
-	VANDPD       constants<>+1152(SB), Z6, Z8
-	VMOVUPD      constants<>+1024(SB), Z9
+	VADDPD       2048(DX), Z2, Z4
+	VADDPD       2048(DX), Z3, Z5
+	VPSUBQ       2048(DX), Z4, Z6
+	VPSUBQ       2048(DX), Z5, Z7
+	VPADDQ       2176(DX), Z6, Z8
+	VPADDQ       2176(DX), Z7, Z6
+	VANDPD       2304(DX), Z8, Z7
+	VANDPD       2304(DX), Z6, Z8
+	VMOVUPD      2048(DX), Z9
 	VPADDQ       Z7, Z9, Z6
-	VMOVUPD      constants<>+1024(SB), Z10
+	VMOVUPD      2048(DX), Z10
 	VPADDQ       Z8, Z10, Z9
 	VSUBPD       Z6, Z4, Z10
 	VSUBPD       Z9, Z5, Z11
@@ -6137,60 +6533,60 @@ loop16:
 	VDIVPD       Z6, Z11, Z10
 	VMULPD       Z9, Z9, Z6
 	VMULPD       Z10, Z10, Z11
-	VMOVUPD      constants<>+2048(SB), Z12
-	VFMADD231PD  constants<>+1984(SB), Z6, Z12
-	VMOVUPD      constants<>+2048(SB), Z13
-	VFMADD231PD  constants<>+1984(SB), Z11, Z13
-	VFMADD213PD  constants<>+2112(SB), Z6, Z12
-	VFMADD213PD  constants<>+2112(SB), Z11, Z13
-	VFMADD213PD  constants<>+2176(SB), Z6, Z12
-	VFMADD213PD  constants<>+2176(SB), Z11, Z13
-	VFMADD213PD  constants<>+2240(SB), Z6, Z12
-	VFMADD213PD  constants<>+2240(SB), Z11, Z13
-	VFMADD213PD  constants<>+2304(SB), Z6, Z12
-	VFMADD213PD  constants<>+2304(SB), Z11, Z13
-	VFMADD213PD  constants<>+2368(SB), Z6, Z12
-	VFMADD213PD  constants<>+2368(SB), Z11, Z13
-	VFMADD213PD  constants<>+2432(SB), Z12, Z6
-	VFMADD213PD  constants<>+2432(SB), Z13, Z11
-	VPADDQ       constants<>+2496(SB), Z7, Z12
-	VPADDQ       constants<>+2496(SB), Z8, Z7
+	VMOVUPD      4096(DX), Z12
+	VFMADD231PD  3968(DX), Z6, Z12
+	VMOVUPD      4096(DX), Z13
+	VFMADD231PD  3968(DX), Z11, Z13
+	VFMADD213PD  4224(DX), Z6, Z12
+	VFMADD213PD  4224(DX), Z11, Z13
+	VFMADD213PD  4352(DX), Z6, Z12
+	VFMADD213PD  4352(DX), Z11, Z13
+	VFMADD213PD  4480(DX), Z6, Z12
+	VFMADD213PD  4480(DX), Z11, Z13
+	VFMADD213PD  4608(DX), Z6, Z12
+	VFMADD213PD  4608(DX), Z11, Z13
+	VFMADD213PD  4736(DX), Z6, Z12
+	VFMADD213PD  4736(DX), Z11, Z13
+	VFMADD213PD  4864(DX), Z12, Z6
+	VFMADD213PD  4864(DX), Z13, Z11
+	VPADDQ       4992(DX), Z7, Z12
+	VPADDQ       4992(DX), Z8, Z7
 	VPSRLQ       $0x34, Z12, Z8
 	VPSRLQ       $0x34, Z7, Z12
-	VORPD        constants<>+2560(SB), Z8, Z7
-	VORPD        constants<>+2560(SB), Z12, Z8
-	VSUBPD       constants<>+2624(SB), Z7, Z12
-	VSUBPD       constants<>+2624(SB), Z8, Z7
-	VMULPD       constants<>+2688(SB), Z12, Z8
-	VMULPD       constants<>+2688(SB), Z7, Z12
+	VORPD        5120(DX), Z8, Z7
+	VORPD        5120(DX), Z12, Z8
+	VSUBPD       5248(DX), Z7, Z12
+	VSUBPD       5248(DX), Z8, Z7
+	VMULPD       5376(DX), Z12, Z8
+	VMULPD       5376(DX), Z7, Z12
 	VFMADD213PD  Z8, Z6, Z9
 	VFMADD213PD  Z12, Z11, Z10
-	VMOVUPD      (DI)(AX*8), Z7
-	VMAXPD       (R8)(AX*8), Z7, Z6
-	VMOVUPD      64(DI)(AX*8), Z8
-	VMAXPD       64(R8)(AX*8), Z8, Z7
+	VMOVUPD      (R8)(AX*8), Z7
+	VMAXPD       (R9)(AX*8), Z7, Z6
+	VMOVUPD      64(R8)(AX*8), Z8
+	VMAXPD       64(R9)(AX*8), Z8, Z7
 	VADDPD       Z6, Z9, Z8
 	VADDPD       Z7, Z10, Z6
-	VMOVUPD      constants<>+1024(SB), Z9
+	VMOVUPD      2048(DX), Z9
 	VDIVPD       Z4, Z9, Z7
-	VMOVUPD      constants<>+1024(SB), Z9
+	VMOVUPD      2048(DX), Z9
 	VDIVPD       Z5, Z9, Z4
 	VMULPD       Z7, Z2, Z5
 	VMULPD       Z4, Z3, Z2
-	VCMPPD       $0x11, constants<>+3584(SB), Z0, K1
+	VCMPPD       $0x11, 7168(DX), Z0, K1
 	VBLENDMPD    Z5, Z7, K1, Z3
-	VCMPPD       $0x11, constants<>+3584(SB), Z1, K1
+	VCMPPD       $0x11, 7168(DX), Z1, K1
 	VBLENDMPD    Z2, Z4, K1, Z9
-	VCMPPD       $0x11, constants<>+3584(SB), Z0, K1
+	VCMPPD       $0x11, 7168(DX), Z0, K1
 	VBLENDMPD    Z7, Z5, K1, Z10
-	VCMPPD       $0x11, constants<>+3584(SB), Z1, K1
+	VCMPPD       $0x11, 7168(DX), Z1, K1
 	VBLENDMPD    Z4, Z2, K1, Z0
-	VMOVUPD      Z8, (DX)(AX*8)
-	VMOVUPD      Z3, (BX)(AX*8)
-	VMOVUPD      Z10, (SI)(AX*8)
-	VMOVUPD      Z6, 64(DX)(AX*8)
-	VMOVUPD      Z9, 64(BX)(AX*8)
-	VMOVUPD      Z0, 64(SI)(AX*8)
+	VMOVUPD      Z8, (BX)(AX*8)
+	VMOVUPD      Z3, (SI)(AX*8)
+	VMOVUPD      Z10, (DI)(AX*8)
+	VMOVUPD      Z6, 64(BX)(AX*8)
+	VMOVUPD      Z9, 64(SI)(AX*8)
+	VMOVUPD      Z0, 64(DI)(AX*8)
 	ADDQ         $0x10, AX
 
 test16:
@@ -6203,66 +6599,68 @@ test16:
 // Requires: AVX, FMA3
 TEXT ·tiltAVX2(SB), NOSPLIT, $0-64
 	MOVQ n+56(FP), CX
-	MOVQ a+0(FP), DX
-	MOVQ b+8(FP), BX
-	MOVQ s+16(FP), SI
-	MOVQ mu+24(FP), DI
-	MOVQ nu+32(FP), R8
-	MOVQ d+40(FP), R9
-	MOVQ kappa+48(FP), R10
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ a+0(FP), BX
+	MOVQ b+8(FP), SI
+	MOVQ s+16(FP), DI
+	MOVQ mu+24(FP), R8
+	MOVQ nu+32(FP), R9
+	MOVQ d+40(FP), R10
+	MOVQ kappa+48(FP), R11
 	XORQ AX, AX
 	SUBQ $0x08, CX
 	JMP  test8
 
 loop8:
-	VMOVUPD     constants<>+3968(SB), Y1
-	VADDPD      (R10)(AX*8), Y1, Y0
-	VMOVUPD     constants<>+3968(SB), Y2
-	VADDPD      32(R10)(AX*8), Y2, Y1
-	VMOVUPD     (R9)(AX*8), Y3
-	VMULPD      (SI)(AX*8), Y3, Y2
-	VMOVUPD     32(R9)(AX*8), Y4
-	VMULPD      32(SI)(AX*8), Y4, Y3
-	VADDPD      (R10)(AX*8), Y2, Y4
-	VADDPD      32(R10)(AX*8), Y3, Y5
+	VMOVUPD     7936(DX), Y1
+	VADDPD      (R11)(AX*8), Y1, Y0
+	VMOVUPD     7936(DX), Y2
+	VADDPD      32(R11)(AX*8), Y2, Y1
+	VMOVUPD     (R10)(AX*8), Y3
+	VMULPD      (DI)(AX*8), Y3, Y2
+	VMOVUPD     32(R10)(AX*8), Y4
+	VMULPD      32(DI)(AX*8), Y4, Y3
+	VADDPD      (R11)(AX*8), Y2, Y4
+	VADDPD      32(R11)(AX*8), Y3, Y5
 	VDIVPD      Y4, Y0, Y6
 	VDIVPD      Y5, Y1, Y0
-	VMULPD      (SI)(AX*8), Y6, Y1
-	VMULPD      32(SI)(AX*8), Y0, Y4
-	VMOVUPD     constants<>+4032(SB), Y5
+	VMULPD      (DI)(AX*8), Y6, Y1
+	VMULPD      32(DI)(AX*8), Y0, Y4
+	VMOVUPD     8064(DX), Y5
 	VMINPD      Y1, Y5, Y0
-	VMOVUPD     constants<>+4032(SB), Y5
+	VMOVUPD     8064(DX), Y5
 	VMINPD      Y4, Y5, Y1
-	VMULPD      constants<>+4096(SB), Y0, Y4
-	VMULPD      constants<>+4096(SB), Y1, Y0
-	VMOVUPD     constants<>+2432(SB), Y1
-	VFMADD231PD (DI)(AX*8), Y4, Y1
-	VMOVUPD     constants<>+2432(SB), Y5
-	VFMADD231PD 32(DI)(AX*8), Y0, Y5
-	VMOVUPD     constants<>+2432(SB), Y6
-	VFMADD231PD (R8)(AX*8), Y4, Y6
-	VMOVUPD     constants<>+2432(SB), Y7
-	VFMADD231PD 32(R8)(AX*8), Y0, Y7
+	VMULPD      8192(DX), Y0, Y4
+	VMULPD      8192(DX), Y1, Y0
+	VMOVUPD     4864(DX), Y1
+	VFMADD231PD (R8)(AX*8), Y4, Y1
+	VMOVUPD     4864(DX), Y5
+	VFMADD231PD 32(R8)(AX*8), Y0, Y5
+	VMOVUPD     4864(DX), Y6
+	VFMADD231PD (R9)(AX*8), Y4, Y6
+	VMOVUPD     4864(DX), Y7
+	VFMADD231PD 32(R9)(AX*8), Y0, Y7
 	VADDPD      Y6, Y1, Y8
 	VADDPD      Y7, Y5, Y9
-	VADDPD      constants<>+2432(SB), Y4, Y10
-	VADDPD      constants<>+2432(SB), Y0, Y4
+	VADDPD      4864(DX), Y4, Y10
+	VADDPD      4864(DX), Y0, Y4
 	VMULPD      Y6, Y1, Y0
 	VMULPD      Y7, Y5, Y1
-	VXORPD      constants<>+2496(SB), Y0, Y5
-	VXORPD      constants<>+2496(SB), Y1, Y6
+	VXORPD      4992(DX), Y0, Y5
+	VXORPD      4992(DX), Y1, Y6
 	VFMADD213PD Y5, Y10, Y8
 	VFMADD213PD Y6, Y4, Y9
 	VMULPD      Y10, Y0, Y5
 	VMULPD      Y4, Y1, Y0
 	VDIVPD      Y5, Y8, Y1
 	VDIVPD      Y0, Y9, Y4
-	VADDPD      constants<>+1920(SB), Y1, Y0
-	VADDPD      constants<>+1920(SB), Y4, Y1
-	VMOVUPD     Y0, (DX)(AX*8)
-	VMOVUPD     Y2, (BX)(AX*8)
-	VMOVUPD     Y1, 32(DX)(AX*8)
-	VMOVUPD     Y3, 32(BX)(AX*8)
+	VADDPD      3840(DX), Y1, Y0
+	VADDPD      3840(DX), Y4, Y1
+	VMOVUPD     Y0, (BX)(AX*8)
+	VMOVUPD     Y2, (SI)(AX*8)
+	VMOVUPD     Y1, 32(BX)(AX*8)
+	VMOVUPD     Y3, 32(SI)(AX*8)
 	ADDQ        $0x08, AX
 
 test8:
@@ -6275,90 +6673,92 @@ test8:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·tiltAVX512(SB), NOSPLIT, $0-64
 	MOVQ n+56(FP), CX
-	MOVQ a+0(FP), DX
-	MOVQ b+8(FP), BX
-	MOVQ s+16(FP), SI
-	MOVQ mu+24(FP), DI
-	MOVQ nu+32(FP), R8
-	MOVQ d+40(FP), R9
-	MOVQ kappa+48(FP), R10
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ a+0(FP), BX
+	MOVQ b+8(FP), SI
+	MOVQ s+16(FP), DI
+	MOVQ mu+24(FP), R8
+	MOVQ nu+32(FP), R9
+	MOVQ d+40(FP), R10
+	MOVQ kappa+48(FP), R11
 	XORQ AX, AX
 	SUBQ $0x20, CX
 	JMP  test32
 
 loop32:
-	VMOVUPD     constants<>+3968(SB), Z1
-	VADDPD      (R10)(AX*8), Z1, Z0
-	VMOVUPD     constants<>+3968(SB), Z2
-	VADDPD      64(R10)(AX*8), Z2, Z1
-	VMOVUPD     constants<>+3968(SB), Z3
-	VADDPD      128(R10)(AX*8), Z3, Z2
-	VMOVUPD     constants<>+3968(SB), Z4
-	VADDPD      192(R10)(AX*8), Z4, Z3
-	VMOVUPD     (R9)(AX*8), Z5
-	VMULPD      (SI)(AX*8), Z5, Z4
-	VMOVUPD     64(R9)(AX*8), Z6
-	VMULPD      64(SI)(AX*8), Z6, Z5
-	VMOVUPD     128(R9)(AX*8), Z7
-	VMULPD      128(SI)(AX*8), Z7, Z6
-	VMOVUPD     192(R9)(AX*8), Z8
-	VMULPD      192(SI)(AX*8), Z8, Z7
-	VADDPD      (R10)(AX*8), Z4, Z8
-	VADDPD      64(R10)(AX*8), Z5, Z9
-	VADDPD      128(R10)(AX*8), Z6, Z10
-	VADDPD      192(R10)(AX*8), Z7, Z11
+	VMOVUPD     7936(DX), Z1
+	VADDPD      (R11)(AX*8), Z1, Z0
+	VMOVUPD     7936(DX), Z2
+	VADDPD      64(R11)(AX*8), Z2, Z1
+	VMOVUPD     7936(DX), Z3
+	VADDPD      128(R11)(AX*8), Z3, Z2
+	VMOVUPD     7936(DX), Z4
+	VADDPD      192(R11)(AX*8), Z4, Z3
+	VMOVUPD     (R10)(AX*8), Z5
+	VMULPD      (DI)(AX*8), Z5, Z4
+	VMOVUPD     64(R10)(AX*8), Z6
+	VMULPD      64(DI)(AX*8), Z6, Z5
+	VMOVUPD     128(R10)(AX*8), Z7
+	VMULPD      128(DI)(AX*8), Z7, Z6
+	VMOVUPD     192(R10)(AX*8), Z8
+	VMULPD      192(DI)(AX*8), Z8, Z7
+	VADDPD      (R11)(AX*8), Z4, Z8
+	VADDPD      64(R11)(AX*8), Z5, Z9
+	VADDPD      128(R11)(AX*8), Z6, Z10
+	VADDPD      192(R11)(AX*8), Z7, Z11
 	VDIVPD      Z8, Z0, Z12
 	VDIVPD      Z9, Z1, Z0
 	VDIVPD      Z10, Z2, Z1
 	VDIVPD      Z11, Z3, Z2
-	VMULPD      (SI)(AX*8), Z12, Z3
-	VMULPD      64(SI)(AX*8), Z0, Z8
-	VMULPD      128(SI)(AX*8), Z1, Z0
-	VMULPD      192(SI)(AX*8), Z2, Z1
-	VMOVUPD     constants<>+4032(SB), Z9
+	VMULPD      (DI)(AX*8), Z12, Z3
+	VMULPD      64(DI)(AX*8), Z0, Z8
+	VMULPD      128(DI)(AX*8), Z1, Z0
+	VMULPD      192(DI)(AX*8), Z2, Z1
+	VMOVUPD     8064(DX), Z9
 	VMINPD      Z3, Z9, Z2
-	VMOVUPD     constants<>+4032(SB), Z9
+	VMOVUPD     8064(DX), Z9
 	VMINPD      Z8, Z9, Z3
-	VMOVUPD     constants<>+4032(SB), Z9
+	VMOVUPD     8064(DX), Z9
 	VMINPD      Z0, Z9, Z8
-	VMOVUPD     constants<>+4032(SB), Z9
+	VMOVUPD     8064(DX), Z9
 	VMINPD      Z1, Z9, Z0
-	VMULPD      constants<>+4096(SB), Z2, Z1
-	VMULPD      constants<>+4096(SB), Z3, Z2
-	VMULPD      constants<>+4096(SB), Z8, Z3
-	VMULPD      constants<>+4096(SB), Z0, Z8
-	VMOVUPD     constants<>+2432(SB), Z0
-	VFMADD231PD (DI)(AX*8), Z1, Z0
-	VMOVUPD     constants<>+2432(SB), Z9
-	VFMADD231PD 64(DI)(AX*8), Z2, Z9
-	VMOVUPD     constants<>+2432(SB), Z10
-	VFMADD231PD 128(DI)(AX*8), Z3, Z10
-	VMOVUPD     constants<>+2432(SB), Z11
-	VFMADD231PD 192(DI)(AX*8), Z8, Z11
-	VMOVUPD     constants<>+2432(SB), Z12
-	VFMADD231PD (R8)(AX*8), Z1, Z12
-	VMOVUPD     constants<>+2432(SB), Z13
-	VFMADD231PD 64(R8)(AX*8), Z2, Z13
-	VMOVUPD     constants<>+2432(SB), Z14
-	VFMADD231PD 128(R8)(AX*8), Z3, Z14
-	VMOVUPD     constants<>+2432(SB), Z15
-	VFMADD231PD 192(R8)(AX*8), Z8, Z15
+	VMULPD      8192(DX), Z2, Z1
+	VMULPD      8192(DX), Z3, Z2
+	VMULPD      8192(DX), Z8, Z3
+	VMULPD      8192(DX), Z0, Z8
+	VMOVUPD     4864(DX), Z0
+	VFMADD231PD (R8)(AX*8), Z1, Z0
+	VMOVUPD     4864(DX), Z9
+	VFMADD231PD 64(R8)(AX*8), Z2, Z9
+	VMOVUPD     4864(DX), Z10
+	VFMADD231PD 128(R8)(AX*8), Z3, Z10
+	VMOVUPD     4864(DX), Z11
+	VFMADD231PD 192(R8)(AX*8), Z8, Z11
+	VMOVUPD     4864(DX), Z12
+	VFMADD231PD (R9)(AX*8), Z1, Z12
+	VMOVUPD     4864(DX), Z13
+	VFMADD231PD 64(R9)(AX*8), Z2, Z13
+	VMOVUPD     4864(DX), Z14
+	VFMADD231PD 128(R9)(AX*8), Z3, Z14
+	VMOVUPD     4864(DX), Z15
+	VFMADD231PD 192(R9)(AX*8), Z8, Z15
 	VADDPD      Z12, Z0, Z16
 	VADDPD      Z13, Z9, Z17
 	VADDPD      Z14, Z10, Z18
 	VADDPD      Z15, Z11, Z19
-	VADDPD      constants<>+2432(SB), Z1, Z20
-	VADDPD      constants<>+2432(SB), Z2, Z1
-	VADDPD      constants<>+2432(SB), Z3, Z2
-	VADDPD      constants<>+2432(SB), Z8, Z3
+	VADDPD      4864(DX), Z1, Z20
+	VADDPD      4864(DX), Z2, Z1
+	VADDPD      4864(DX), Z3, Z2
+	VADDPD      4864(DX), Z8, Z3
 	VMULPD      Z12, Z0, Z8
 	VMULPD      Z13, Z9, Z0
 	VMULPD      Z14, Z10, Z9
 	VMULPD      Z15, Z11, Z10
-	VXORPD      constants<>+2496(SB), Z8, Z11
-	VXORPD      constants<>+2496(SB), Z0, Z12
-	VXORPD      constants<>+2496(SB), Z9, Z13
-	VXORPD      constants<>+2496(SB), Z10, Z14
+	VXORPD      4992(DX), Z8, Z11
+	VXORPD      4992(DX), Z0, Z12
+	VXORPD      4992(DX), Z9, Z13
+	VXORPD      4992(DX), Z10, Z14
 	VFMADD213PD Z11, Z20, Z16
 	VFMADD213PD Z12, Z1, Z17
 	VFMADD213PD Z13, Z2, Z18
@@ -6371,18 +6771,18 @@ loop32:
 	VDIVPD      Z8, Z17, Z3
 	VDIVPD      Z0, Z18, Z8
 	VDIVPD      Z1, Z19, Z0
-	VADDPD      constants<>+1920(SB), Z2, Z1
-	VADDPD      constants<>+1920(SB), Z3, Z2
-	VADDPD      constants<>+1920(SB), Z8, Z3
-	VADDPD      constants<>+1920(SB), Z0, Z8
-	VMOVUPD     Z1, (DX)(AX*8)
-	VMOVUPD     Z4, (BX)(AX*8)
-	VMOVUPD     Z2, 64(DX)(AX*8)
-	VMOVUPD     Z5, 64(BX)(AX*8)
-	VMOVUPD     Z3, 128(DX)(AX*8)
-	VMOVUPD     Z6, 128(BX)(AX*8)
-	VMOVUPD     Z8, 192(DX)(AX*8)
-	VMOVUPD     Z7, 192(BX)(AX*8)
+	VADDPD      3840(DX), Z2, Z1
+	VADDPD      3840(DX), Z3, Z2
+	VADDPD      3840(DX), Z8, Z3
+	VADDPD      3840(DX), Z0, Z8
+	VMOVUPD     Z1, (BX)(AX*8)
+	VMOVUPD     Z4, (SI)(AX*8)
+	VMOVUPD     Z2, 64(BX)(AX*8)
+	VMOVUPD     Z5, 64(SI)(AX*8)
+	VMOVUPD     Z3, 128(BX)(AX*8)
+	VMOVUPD     Z6, 128(SI)(AX*8)
+	VMOVUPD     Z8, 192(BX)(AX*8)
+	VMOVUPD     Z7, 192(SI)(AX*8)
 	ADDQ        $0x20, AX
 
 test32:
@@ -6393,54 +6793,54 @@ test32:
 	JMP  test16
 
 loop16:
-	VMOVUPD     constants<>+3968(SB), Z1
-	VADDPD      (R10)(AX*8), Z1, Z0
-	VMOVUPD     constants<>+3968(SB), Z2
-	VADDPD      64(R10)(AX*8), Z2, Z1
-	VMOVUPD     (R9)(AX*8), Z3
-	VMULPD      (SI)(AX*8), Z3, Z2
-	VMOVUPD     64(R9)(AX*8), Z4
-	VMULPD      64(SI)(AX*8), Z4, Z3
-	VADDPD      (R10)(AX*8), Z2, Z4
-	VADDPD      64(R10)(AX*8), Z3, Z5
+	VMOVUPD     7936(DX), Z1
+	VADDPD      (R11)(AX*8), Z1, Z0
+	VMOVUPD     7936(DX), Z2
+	VADDPD      64(R11)(AX*8), Z2, Z1
+	VMOVUPD     (R10)(AX*8), Z3
+	VMULPD      (DI)(AX*8), Z3, Z2
+	VMOVUPD     64(R10)(AX*8), Z4
+	VMULPD      64(DI)(AX*8), Z4, Z3
+	VADDPD      (R11)(AX*8), Z2, Z4
+	VADDPD      64(R11)(AX*8), Z3, Z5
 	VDIVPD      Z4, Z0, Z6
 	VDIVPD      Z5, Z1, Z0
-	VMULPD      (SI)(AX*8), Z6, Z1
-	VMULPD      64(SI)(AX*8), Z0, Z4
-	VMOVUPD     constants<>+4032(SB), Z5
+	VMULPD      (DI)(AX*8), Z6, Z1
+	VMULPD      64(DI)(AX*8), Z0, Z4
+	VMOVUPD     8064(DX), Z5
 	VMINPD      Z1, Z5, Z0
-	VMOVUPD     constants<>+4032(SB), Z5
+	VMOVUPD     8064(DX), Z5
 	VMINPD      Z4, Z5, Z1
-	VMULPD      constants<>+4096(SB), Z0, Z4
-	VMULPD      constants<>+4096(SB), Z1, Z0
-	VMOVUPD     constants<>+2432(SB), Z1
-	VFMADD231PD (DI)(AX*8), Z4, Z1
-	VMOVUPD     constants<>+2432(SB), Z5
-	VFMADD231PD 64(DI)(AX*8), Z0, Z5
-	VMOVUPD     constants<>+2432(SB), Z6
-	VFMADD231PD (R8)(AX*8), Z4, Z6
-	VMOVUPD     constants<>+2432(SB), Z7
-	VFMADD231PD 64(R8)(AX*8), Z0, Z7
+	VMULPD      8192(DX), Z0, Z4
+	VMULPD      8192(DX), Z1, Z0
+	VMOVUPD     4864(DX), Z1
+	VFMADD231PD (R8)(AX*8), Z4, Z1
+	VMOVUPD     4864(DX), Z5
+	VFMADD231PD 64(R8)(AX*8), Z0, Z5
+	VMOVUPD     4864(DX), Z6
+	VFMADD231PD (R9)(AX*8), Z4, Z6
+	VMOVUPD     4864(DX), Z7
+	VFMADD231PD 64(R9)(AX*8), Z0, Z7
 	VADDPD      Z6, Z1, Z8
 	VADDPD      Z7, Z5, Z9
-	VADDPD      constants<>+2432(SB), Z4, Z10
-	VADDPD      constants<>+2432(SB), Z0, Z4
+	VADDPD      4864(DX), Z4, Z10
+	VADDPD      4864(DX), Z0, Z4
 	VMULPD      Z6, Z1, Z0
 	VMULPD      Z7, Z5, Z1
-	VXORPD      constants<>+2496(SB), Z0, Z5
-	VXORPD      constants<>+2496(SB), Z1, Z6
+	VXORPD      4992(DX), Z0, Z5
+	VXORPD      4992(DX), Z1, Z6
 	VFMADD213PD Z5, Z10, Z8
 	VFMADD213PD Z6, Z4, Z9
 	VMULPD      Z10, Z0, Z5
 	VMULPD      Z4, Z1, Z0
 	VDIVPD      Z5, Z8, Z1
 	VDIVPD      Z0, Z9, Z4
-	VADDPD      constants<>+1920(SB), Z1, Z0
-	VADDPD      constants<>+1920(SB), Z4, Z1
-	VMOVUPD     Z0, (DX)(AX*8)
-	VMOVUPD     Z2, (BX)(AX*8)
-	VMOVUPD     Z1, 64(DX)(AX*8)
-	VMOVUPD     Z3, 64(BX)(AX*8)
+	VADDPD      3840(DX), Z1, Z0
+	VADDPD      3840(DX), Z4, Z1
+	VMOVUPD     Z0, (BX)(AX*8)
+	VMOVUPD     Z2, (SI)(AX*8)
+	VMOVUPD     Z1, 64(BX)(AX*8)
+	VMOVUPD     Z3, 64(SI)(AX*8)
 	ADDQ        $0x10, AX
 
 test16:
@@ -6453,87 +6853,89 @@ test16:
 // Requires: AVX, AVX2, FMA3
 TEXT ·gammaPenaltyAVX2(SB), NOSPLIT, $0-24
 	MOVQ n+16(FP), CX
-	MOVQ penalty+0(FP), DX
-	MOVQ v+8(FP), BX
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ penalty+0(FP), BX
+	MOVQ v+8(FP), SI
 	XORQ AX, AX
 	SUBQ $0x0c, CX
 	JMP  test12
 
 loop12:
-	VMOVUPD      constants<>+4160(SB), Y1
-	VMAXPD       (BX)(AX*8), Y1, Y0
-	VMOVUPD      constants<>+4160(SB), Y2
-	VMAXPD       32(BX)(AX*8), Y2, Y1
-	VMOVUPD      constants<>+4160(SB), Y3
-	VMAXPD       64(BX)(AX*8), Y3, Y2
-	VMOVUPD      constants<>+3840(SB), Y4
+	VMOVUPD      8320(DX), Y1
+	VMAXPD       (SI)(AX*8), Y1, Y0
+	VMOVUPD      8320(DX), Y2
+	VMAXPD       32(SI)(AX*8), Y2, Y1
+	VMOVUPD      8320(DX), Y3
+	VMAXPD       64(SI)(AX*8), Y3, Y2
+	VMOVUPD      7680(DX), Y4
 	VMINPD       Y0, Y4, Y3
-	VMOVUPD      constants<>+3840(SB), Y4
+	VMOVUPD      7680(DX), Y4
 	VMINPD       Y1, Y4, Y0
-	VMOVUPD      constants<>+3840(SB), Y4
+	VMOVUPD      7680(DX), Y4
 	VMINPD       Y2, Y4, Y1
-	VMOVUPD      constants<>+192(SB), Y2
-	VFMADD231PD  constants<>+128(SB), Y3, Y2
-	VMOVUPD      constants<>+192(SB), Y4
-	VFMADD231PD  constants<>+128(SB), Y0, Y4
-	VMOVUPD      constants<>+192(SB), Y5
-	VFMADD231PD  constants<>+128(SB), Y1, Y5
+	VMOVUPD      384(DX), Y2
+	VFMADD231PD  256(DX), Y3, Y2
+	VMOVUPD      384(DX), Y4
+	VFMADD231PD  256(DX), Y0, Y4
+	VMOVUPD      384(DX), Y5
+	VFMADD231PD  256(DX), Y1, Y5
 	VPSLLQ       $0x34, Y2, Y6
 	VPSLLQ       $0x34, Y4, Y7
 	VPSLLQ       $0x34, Y5, Y8
-	VSUBPD       constants<>+192(SB), Y2, Y9
-	VSUBPD       constants<>+192(SB), Y4, Y2
-	VSUBPD       constants<>+192(SB), Y5, Y4
-	VFNMADD231PD constants<>+256(SB), Y9, Y3
-	VFNMADD231PD constants<>+256(SB), Y2, Y0
-	VFNMADD231PD constants<>+256(SB), Y4, Y1
-	VFNMADD132PD constants<>+320(SB), Y3, Y9
-	VFNMADD132PD constants<>+320(SB), Y0, Y2
-	VFNMADD132PD constants<>+320(SB), Y1, Y4
-	VMOVUPD      constants<>+448(SB), Y0
-	VFMADD231PD  constants<>+384(SB), Y9, Y0
-	VMOVUPD      constants<>+448(SB), Y1
-	VFMADD231PD  constants<>+384(SB), Y2, Y1
-	VMOVUPD      constants<>+448(SB), Y3
-	VFMADD231PD  constants<>+384(SB), Y4, Y3
-	VFMADD213PD  constants<>+512(SB), Y9, Y0
-	VFMADD213PD  constants<>+512(SB), Y2, Y1
-	VFMADD213PD  constants<>+512(SB), Y4, Y3
-	VFMADD213PD  constants<>+576(SB), Y9, Y0
-	VFMADD213PD  constants<>+576(SB), Y2, Y1
-	VFMADD213PD  constants<>+576(SB), Y4, Y3
-	VFMADD213PD  constants<>+640(SB), Y9, Y0
-	VFMADD213PD  constants<>+640(SB), Y2, Y1
-	VFMADD213PD  constants<>+640(SB), Y4, Y3
-	VFMADD213PD  constants<>+704(SB), Y9, Y0
-	VFMADD213PD  constants<>+704(SB), Y2, Y1
-	VFMADD213PD  constants<>+704(SB), Y4, Y3
-	VFMADD213PD  constants<>+768(SB), Y9, Y0
-	VFMADD213PD  constants<>+768(SB), Y2, Y1
-	VFMADD213PD  constants<>+768(SB), Y4, Y3
-	VFMADD213PD  constants<>+832(SB), Y9, Y0
-	VFMADD213PD  constants<>+832(SB), Y2, Y1
-	VFMADD213PD  constants<>+832(SB), Y4, Y3
-	VFMADD213PD  constants<>+896(SB), Y9, Y0
-	VFMADD213PD  constants<>+896(SB), Y2, Y1
-	VFMADD213PD  constants<>+896(SB), Y4, Y3
-	VFMADD213PD  constants<>+960(SB), Y9, Y0
-	VFMADD213PD  constants<>+960(SB), Y2, Y1
-	VFMADD213PD  constants<>+960(SB), Y4, Y3
+	VSUBPD       384(DX), Y2, Y9
+	VSUBPD       384(DX), Y4, Y2
+	VSUBPD       384(DX), Y5, Y4
+	VFNMADD231PD 512(DX), Y9, Y3
+	VFNMADD231PD 512(DX), Y2, Y0
+	VFNMADD231PD 512(DX), Y4, Y1
+	VFNMADD132PD 640(DX), Y3, Y9
+	VFNMADD132PD 640(DX), Y0, Y2
+	VFNMADD132PD 640(DX), Y1, Y4
+	VMOVUPD      896(DX), Y0
+	VFMADD231PD  768(DX), Y9, Y0
+	VMOVUPD      896(DX), Y1
+	VFMADD231PD  768(DX), Y2, Y1
+	VMOVUPD      896(DX), Y3
+	VFMADD231PD  768(DX), Y4, Y3
+	VFMADD213PD  1024(DX), Y9, Y0
+	VFMADD213PD  1024(DX), Y2, Y1
+	VFMADD213PD  1024(DX), Y4, Y3
+	VFMADD213PD  1152(DX), Y9, Y0
+	VFMADD213PD  1152(DX), Y2, Y1
+	VFMADD213PD  1152(DX), Y4, Y3
+	VFMADD213PD  1280(DX), Y9, Y0
+	VFMADD213PD  1280(DX), Y2, Y1
+	VFMADD213PD  1280(DX), Y4, Y3
+	VFMADD213PD  1408(DX), Y9, Y0
+	VFMADD213PD  1408(DX), Y2, Y1
+	VFMADD213PD  1408(DX), Y4, Y3
+	VFMADD213PD  1536(DX), Y9, Y0
+	VFMADD213PD  1536(DX), Y2, Y1
+	VFMADD213PD  1536(DX), Y4, Y3
+	VFMADD213PD  1664(DX), Y9, Y0
+	VFMADD213PD  1664(DX), Y2, Y1
+	VFMADD213PD  1664(DX), Y4, Y3
+	VFMADD213PD  1792(DX), Y9, Y0
+	VFMADD213PD  1792(DX), Y2, Y1
+	VFMADD213PD  1792(DX), Y4, Y3
+	VFMADD213PD  1920(DX), Y9, Y0
+	VFMADD213PD  1920(DX), Y2, Y1
+	VFMADD213PD  1920(DX), Y4, Y3
 	VMULPD       Y9, Y9, Y5
 	VMULPD       Y2, Y2, Y10
 	VMULPD       Y4, Y4, Y11
 	VMULPD       Y5, Y0, Y12
 	VMULPD       Y10, Y1, Y0
 	VMULPD       Y11, Y3, Y1
-	VFNMADD213PD (BX)(AX*8), Y6, Y9
-	VFNMADD213PD 32(BX)(AX*8), Y7, Y2
-	VFNMADD213PD 64(BX)(AX*8), Y8, Y4
-	VMOVUPD      constants<>+1024(SB), Y5
+	VFNMADD213PD (SI)(AX*8), Y6, Y9
+	VFNMADD213PD 32(SI)(AX*8), Y7, Y2
+	VFNMADD213PD 64(SI)(AX*8), Y8, Y4
+	VMOVUPD      2048(DX), Y5
 	VSUBPD       Y6, Y5, Y3
-	VMOVUPD      constants<>+1024(SB), Y10
+	VMOVUPD      2048(DX), Y10
 	VSUBPD       Y7, Y10, Y5
-	VMOVUPD      constants<>+1024(SB), Y11
+	VMOVUPD      2048(DX), Y11
 	VSUBPD       Y8, Y11, Y10
 	VADDPD       Y3, Y9, Y11
 	VADDPD       Y5, Y2, Y3
@@ -6541,9 +6943,9 @@ loop12:
 	VFNMADD213PD Y11, Y6, Y12
 	VFNMADD213PD Y3, Y7, Y0
 	VFNMADD213PD Y2, Y8, Y1
-	VMOVUPD      Y12, (DX)(AX*8)
-	VMOVUPD      Y0, 32(DX)(AX*8)
-	VMOVUPD      Y1, 64(DX)(AX*8)
+	VMOVUPD      Y12, (BX)(AX*8)
+	VMOVUPD      Y0, 32(BX)(AX*8)
+	VMOVUPD      Y1, 64(BX)(AX*8)
 	ADDQ         $0x0c, AX
 
 test12:
@@ -6554,34 +6956,34 @@ test12:
 	JMP  test4
 
 loop4:
-	VMOVUPD      constants<>+4160(SB), Y1
-	VMAXPD       (BX)(AX*8), Y1, Y0
-	VMOVUPD      constants<>+3840(SB), Y2
+	VMOVUPD      8320(DX), Y1
+	VMAXPD       (SI)(AX*8), Y1, Y0
+	VMOVUPD      7680(DX), Y2
 	VMINPD       Y0, Y2, Y1
-	VMOVUPD      constants<>+192(SB), Y0
-	VFMADD231PD  constants<>+128(SB), Y1, Y0
+	VMOVUPD      384(DX), Y0
+	VFMADD231PD  256(DX), Y1, Y0
 	VPSLLQ       $0x34, Y0, Y2
-	VSUBPD       constants<>+192(SB), Y0, Y3
-	VFNMADD231PD constants<>+256(SB), Y3, Y1
-	VFNMADD132PD constants<>+320(SB), Y1, Y3
-	VMOVUPD      constants<>+448(SB), Y0
-	VFMADD231PD  constants<>+384(SB), Y3, Y0
-	VFMADD213PD  constants<>+512(SB), Y3, Y0
-	VFMADD213PD  constants<>+576(SB), Y3, Y0
-	VFMADD213PD  constants<>+640(SB), Y3, Y0
-	VFMADD213PD  constants<>+704(SB), Y3, Y0
-	VFMADD213PD  constants<>+768(SB), Y3, Y0
-	VFMADD213PD  constants<>+832(SB), Y3, Y0
-	VFMADD213PD  constants<>+896(SB), Y3, Y0
-	VFMADD213PD  constants<>+960(SB), Y3, Y0
+	VSUBPD       384(DX), Y0, Y3
+	VFNMADD231PD 512(DX), Y3, Y1
+	VFNMADD132PD 640(DX), Y1, Y3
+	VMOVUPD      896(DX), Y0
+	VFMADD231PD  768(DX), Y3, Y0
+	VFMADD213PD  1024(DX), Y3, Y0
+	VFMADD213PD  1152(DX), Y3, Y0
+	VFMADD213PD  1280(DX), Y3, Y0
+	VFMADD213PD  1408(DX), Y3, Y0
+	VFMADD213PD  1536(DX), Y3, Y0
+	VFMADD213PD  1664(DX), Y3, Y0
+	VFMADD213PD  1792(DX), Y3, Y0
+	VFMADD213PD  1920(DX), Y3, Y0
 	VMULPD       Y3, Y3, Y1
 	VMULPD       Y1, Y0, Y4
-	VFNMADD213PD (BX)(AX*8), Y2, Y3
-	VMOVUPD      constants<>+1024(SB), Y1
+	VFNMADD213PD (SI)(AX*8), Y2, Y3
+	VMOVUPD      2048(DX), Y1
 	VSUBPD       Y2, Y1, Y0
 	VADDPD       Y0, Y3, Y1
 	VFNMADD213PD Y1, Y2, Y4
-	VMOVUPD      Y4, (DX)(AX*8)
+	VMOVUPD      Y4, (BX)(AX*8)
 	ADDQ         $0x04, AX
 
 test4:
@@ -6594,93 +6996,95 @@ test4:
 // Requires: AVX, AVX512F
 TEXT ·gammaPenaltyAVX512(SB), NOSPLIT, $0-24
 	MOVQ n+16(FP), CX
-	MOVQ penalty+0(FP), DX
-	MOVQ v+8(FP), BX
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ penalty+0(FP), BX
+	MOVQ v+8(FP), SI
 	XORQ AX, AX
 	SUBQ $0x20, CX
 	JMP  test32
 
 loop32:
-	VMOVUPD      constants<>+4160(SB), Z1
-	VMAXPD       (BX)(AX*8), Z1, Z0
-	VMOVUPD      constants<>+4160(SB), Z2
-	VMAXPD       64(BX)(AX*8), Z2, Z1
-	VMOVUPD      constants<>+4160(SB), Z3
-	VMAXPD       128(BX)(AX*8), Z3, Z2
-	VMOVUPD      constants<>+4160(SB), Z4
-	VMAXPD       192(BX)(AX*8), Z4, Z3
-	VMOVUPD      constants<>+3840(SB), Z5
+	VMOVUPD      8320(DX), Z1
+	VMAXPD       (SI)(AX*8), Z1, Z0
+	VMOVUPD      8320(DX), Z2
+	VMAXPD       64(SI)(AX*8), Z2, Z1
+	VMOVUPD      8320(DX), Z3
+	VMAXPD       128(SI)(AX*8), Z3, Z2
+	VMOVUPD      8320(DX), Z4
+	VMAXPD       192(SI)(AX*8), Z4, Z3
+	VMOVUPD      7680(DX), Z5
 	VMINPD       Z0, Z5, Z4
-	VMOVUPD      constants<>+3840(SB), Z5
+	VMOVUPD      7680(DX), Z5
 	VMINPD       Z1, Z5, Z0
-	VMOVUPD      constants<>+3840(SB), Z5
+	VMOVUPD      7680(DX), Z5
 	VMINPD       Z2, Z5, Z1
-	VMOVUPD      constants<>+3840(SB), Z5
+	VMOVUPD      7680(DX), Z5
 	VMINPD       Z3, Z5, Z2
-	VMOVUPD      constants<>+192(SB), Z3
-	VFMADD231PD  constants<>+128(SB), Z4, Z3
-	VMOVUPD      constants<>+192(SB), Z5
-	VFMADD231PD  constants<>+128(SB), Z0, Z5
-	VMOVUPD      constants<>+192(SB), Z6
-	VFMADD231PD  constants<>+128(SB), Z1, Z6
-	VMOVUPD      constants<>+192(SB), Z7
-	VFMADD231PD  constants<>+128(SB), Z2, Z7
+	VMOVUPD      384(DX), Z3
+	VFMADD231PD  256(DX), Z4, Z3
+	VMOVUPD      384(DX), Z5
+	VFMADD231PD  256(DX), Z0, Z5
+	VMOVUPD      384(DX), Z6
+	VFMADD231PD  256(DX), Z1, Z6
+	VMOVUPD      384(DX), Z7
+	VFMADD231PD  256(DX), Z2, Z7
 	VPSLLQ       $0x34, Z3, Z8
 	VPSLLQ       $0x34, Z5, Z9
 	VPSLLQ       $0x34, Z6, Z10
 	VPSLLQ       $0x34, Z7, Z11
-	VSUBPD       constants<>+192(SB), Z3, Z12
-	VSUBPD       constants<>+192(SB), Z5, Z3
-	VSUBPD       constants<>+192(SB), Z6, Z5
-	VSUBPD       constants<>+192(SB), Z7, Z6
-	VFNMADD231PD constants<>+256(SB), Z12, Z4
-	VFNMADD231PD constants<>+256(SB), Z3, Z0
-	VFNMADD231PD constants<>+256(SB), Z5, Z1
-	VFNMADD231PD constants<>+256(SB), Z6, Z2
-	VFNMADD132PD constants<>+320(SB), Z4, Z12
-	VFNMADD132PD constants<>+320(SB), Z0, Z3
-	VFNMADD132PD constants<>+320(SB), Z1, Z5
-	VFNMADD132PD constants<>+320(SB), Z2, Z6
-	VMOVUPD      constants<>+448(SB), Z0
-	VFMADD231PD  constants<>+384(SB), Z12, Z0
-	VMOVUPD      constants<>+448(SB), Z1
-	VFMADD231PD  constants<>+384(SB), Z3, Z1
-	VMOVUPD      constants<>+448(SB), Z2
-	VFMADD231PD  constants<>+384(SB), Z5, Z2
-	VMOVUPD      constants<>+448(SB), Z4
-	VFMADD231PD  constants<>+384(SB), Z6, Z4
-	VFMADD213PD  constants<>+512(SB), Z12, Z0
-	VFMADD213PD  constants<>+512(SB), Z3, Z1
-	VFMADD213PD  constants<>+512(SB), Z5, Z2
-	VFMADD213PD  constants<>+512(SB), Z6, Z4
-	VFMADD213PD  constants<>+576(SB), Z12, Z0
-	VFMADD213PD  constants<>+576(SB), Z3, Z1
-	VFMADD213PD  constants<>+576(SB), Z5, Z2
-	VFMADD213PD  constants<>+576(SB), Z6, Z4
-	VFMADD213PD  constants<>+640(SB), Z12, Z0
-	VFMADD213PD  constants<>+640(SB), Z3, Z1
-	VFMADD213PD  constants<>+640(SB), Z5, Z2
-	VFMADD213PD  constants<>+640(SB), Z6, Z4
-	VFMADD213PD  constants<>+704(SB), Z12, Z0
-	VFMADD213PD  constants<>+704(SB), Z3, Z1
-	VFMADD213PD  constants<>+704(SB), Z5, Z2
-	VFMADD213PD  constants<>+704(SB), Z6, Z4
-	VFMADD213PD  constants<>+768(SB), Z12, Z0
-	VFMADD213PD  constants<>+768(SB), Z3, Z1
-	VFMADD213PD  constants<>+768(SB), Z5, Z2
-	VFMADD213PD  constants<>+768(SB), Z6, Z4
-	VFMADD213PD  constants<>+832(SB), Z12, Z0
-	VFMADD213PD  constants<>+832(SB), Z3, Z1
-	VFMADD213PD  constants<>+832(SB), Z5, Z2
-	VFMADD213PD  constants<>+832(SB), Z6, Z4
-	VFMADD213PD  constants<>+896(SB), Z12, Z0
-	VFMADD213PD  constants<>+896(SB), Z3, Z1
-	VFMADD213PD  constants<>+896(SB), Z5, Z2
-	VFMADD213PD  constants<>+896(SB), Z6, Z4
-	VFMADD213PD  constants<>+960(SB), Z12, Z0
-	VFMADD213PD  constants<>+960(SB), Z3, Z1
-	VFMADD213PD  constants<>+960(SB), Z5, Z2
-	VFMADD213PD  constants<>+960(SB), Z6, Z4
+	VSUBPD       384(DX), Z3, Z12
+	VSUBPD       384(DX), Z5, Z3
+	VSUBPD       384(DX), Z6, Z5
+	VSUBPD       384(DX), Z7, Z6
+	VFNMADD231PD 512(DX), Z12, Z4
+	VFNMADD231PD 512(DX), Z3, Z0
+	VFNMADD231PD 512(DX), Z5, Z1
+	VFNMADD231PD 512(DX), Z6, Z2
+	VFNMADD132PD 640(DX), Z4, Z12
+	VFNMADD132PD 640(DX), Z0, Z3
+	VFNMADD132PD 640(DX), Z1, Z5
+	VFNMADD132PD 640(DX), Z2, Z6
+	VMOVUPD      896(DX), Z0
+	VFMADD231PD  768(DX), Z12, Z0
+	VMOVUPD      896(DX), Z1
+	VFMADD231PD  768(DX), Z3, Z1
+	VMOVUPD      896(DX), Z2
+	VFMADD231PD  768(DX), Z5, Z2
+	VMOVUPD      896(DX), Z4
+	VFMADD231PD  768(DX), Z6, Z4
+	VFMADD213PD  1024(DX), Z12, Z0
+	VFMADD213PD  1024(DX), Z3, Z1
+	VFMADD213PD  1024(DX), Z5, Z2
+	VFMADD213PD  1024(DX), Z6, Z4
+	VFMADD213PD  1152(DX), Z12, Z0
+	VFMADD213PD  1152(DX), Z3, Z1
+	VFMADD213PD  1152(DX), Z5, Z2
+	VFMADD213PD  1152(DX), Z6, Z4
+	VFMADD213PD  1280(DX), Z12, Z0
+	VFMADD213PD  1280(DX), Z3, Z1
+	VFMADD213PD  1280(DX), Z5, Z2
+	VFMADD213PD  1280(DX), Z6, Z4
+	VFMADD213PD  1408(DX), Z12, Z0
+	VFMADD213PD  1408(DX), Z3, Z1
+	VFMADD213PD  1408(DX), Z5, Z2
+	VFMADD213PD  1408(DX), Z6, Z4
+	VFMADD213PD  1536(DX), Z12, Z0
+	VFMADD213PD  1536(DX), Z3, Z1
+	VFMADD213PD  1536(DX), Z5, Z2
+	VFMADD213PD  1536(DX), Z6, Z4
+	VFMADD213PD  1664(DX), Z12, Z0
+	VFMADD213PD  1664(DX), Z3, Z1
+	VFMADD213PD  1664(DX), Z5, Z2
+	VFMADD213PD  1664(DX), Z6, Z4
+	VFMADD213PD  1792(DX), Z12, Z0
+	VFMADD213PD  1792(DX), Z3, Z1
+	VFMADD213PD  1792(DX), Z5, Z2
+	VFMADD213PD  1792(DX), Z6, Z4
+	VFMADD213PD  1920(DX), Z12, Z0
+	VFMADD213PD  1920(DX), Z3, Z1
+	VFMADD213PD  1920(DX), Z5, Z2
+	VFMADD213PD  1920(DX), Z6, Z4
 	VMULPD       Z12, Z12, Z7
 	VMULPD       Z3, Z3, Z13
 	VMULPD       Z5, Z5, Z14
@@ -6689,17 +7093,17 @@ loop32:
 	VMULPD       Z13, Z1, Z0
 	VMULPD       Z14, Z2, Z1
 	VMULPD       Z15, Z4, Z2
-	VFNMADD213PD (BX)(AX*8), Z8, Z12
-	VFNMADD213PD 64(BX)(AX*8), Z9, Z3
-	VFNMADD213PD 128(BX)(AX*8), Z10, Z5
-	VFNMADD213PD 192(BX)(AX*8), Z11, Z6
-	VMOVUPD      constants<>+1024(SB), Z7
+	VFNMADD213PD (SI)(AX*8), Z8, Z12
+	VFNMADD213PD 64(SI)(AX*8), Z9, Z3
+	VFNMADD213PD 128(SI)(AX*8), Z10, Z5
+	VFNMADD213PD 192(SI)(AX*8), Z11, Z6
+	VMOVUPD      2048(DX), Z7
 	VSUBPD       Z8, Z7, Z4
-	VMOVUPD      constants<>+1024(SB), Z13
+	VMOVUPD      2048(DX), Z13
 	VSUBPD       Z9, Z13, Z7
-	VMOVUPD      constants<>+1024(SB), Z14
+	VMOVUPD      2048(DX), Z14
 	VSUBPD       Z10, Z14, Z13
-	VMOVUPD      constants<>+1024(SB), Z15
+	VMOVUPD      2048(DX), Z15
 	VSUBPD       Z11, Z15, Z14
 	VADDPD       Z4, Z12, Z15
 	VADDPD       Z7, Z3, Z4
@@ -6709,10 +7113,10 @@ loop32:
 	VFNMADD213PD Z4, Z9, Z0
 	VFNMADD213PD Z3, Z10, Z1
 	VFNMADD213PD Z5, Z11, Z2
-	VMOVUPD      Z16, (DX)(AX*8)
-	VMOVUPD      Z0, 64(DX)(AX*8)
-	VMOVUPD      Z1, 128(DX)(AX*8)
-	VMOVUPD      Z2, 192(DX)(AX*8)
+	VMOVUPD      Z16, (BX)(AX*8)
+	VMOVUPD      Z0, 64(BX)(AX*8)
+	VMOVUPD      Z1, 128(BX)(AX*8)
+	VMOVUPD      Z2, 192(BX)(AX*8)
 	ADDQ         $0x20, AX
 
 test32:
@@ -6723,62 +7127,62 @@ test32:
 	JMP  test16
 
 loop16:
-	VMOVUPD      constants<>+4160(SB), Z1
-	VMAXPD       (BX)(AX*8), Z1, Z0
-	VMOVUPD      constants<>+4160(SB), Z2
-	VMAXPD       64(BX)(AX*8), Z2, Z1
-	VMOVUPD      constants<>+3840(SB), Z3
+	VMOVUPD      8320(DX), Z1
+	VMAXPD       (SI)(AX*8), Z1, Z0
+	VMOVUPD      8320(DX), Z2
+	VMAXPD       64(SI)(AX*8), Z2, Z1
+	VMOVUPD      7680(DX), Z3
 	VMINPD       Z0, Z3, Z2
-	VMOVUPD      constants<>+3840(SB), Z3
+	VMOVUPD      7680(DX), Z3
 	VMINPD       Z1, Z3, Z0
-	VMOVUPD      constants<>+192(SB), Z1
-	VFMADD231PD  constants<>+128(SB), Z2, Z1
-	VMOVUPD      constants<>+192(SB), Z3
-	VFMADD231PD  constants<>+128(SB), Z0, Z3
+	VMOVUPD      384(DX), Z1
+	VFMADD231PD  256(DX), Z2, Z1
+	VMOVUPD      384(DX), Z3
+	VFMADD231PD  256(DX), Z0, Z3
 	VPSLLQ       $0x34, Z1, Z4
 	VPSLLQ       $0x34, Z3, Z5
-	VSUBPD       constants<>+192(SB), Z1, Z6
-	VSUBPD       constants<>+192(SB), Z3, Z1
-	VFNMADD231PD constants<>+256(SB), Z6, Z2
-	VFNMADD231PD constants<>+256(SB), Z1, Z0
-	VFNMADD132PD constants<>+320(SB), Z2, Z6
-	VFNMADD132PD constants<>+320(SB), Z0, Z1
-	VMOVUPD      constants<>+448(SB), Z0
-	VFMADD231PD  constants<>+384(SB), Z6, Z0
-	VMOVUPD      constants<>+448(SB), Z2
-	VFMADD231PD  constants<>+384(SB), Z1, Z2
-	VFMADD213PD  constants<>+512(SB), Z6, Z0
-	VFMADD213PD  constants<>+512(SB), Z1, Z2
-	VFMADD213PD  constants<>+576(SB), Z6, Z0
-	VFMADD213PD  constants<>+576(SB), Z1, Z2
-	VFMADD213PD  constants<>+640(SB), Z6, Z0
-	VFMADD213PD  constants<>+640(SB), Z1, Z2
-	VFMADD213PD  constants<>+704(SB), Z6, Z0
-	VFMADD213PD  constants<>+704(SB), Z1, Z2
-	VFMADD213PD  constants<>+768(SB), Z6, Z0
-	VFMADD213PD  constants<>+768(SB), Z1, Z2
-	VFMADD213PD  constants<>+832(SB), Z6, Z0
-	VFMADD213PD  constants<>+832(SB), Z1, Z2
-	VFMADD213PD  constants<>+896(SB), Z6, Z0
-	VFMADD213PD  constants<>+896(SB), Z1, Z2
-	VFMADD213PD  constants<>+960(SB), Z6, Z0
-	VFMADD213PD  constants<>+960(SB), Z1, Z2
+	VSUBPD       384(DX), Z1, Z6
+	VSUBPD       384(DX), Z3, Z1
+	VFNMADD231PD 512(DX), Z6, Z2
+	VFNMADD231PD 512(DX), Z1, Z0
+	VFNMADD132PD 640(DX), Z2, Z6
+	VFNMADD132PD 640(DX), Z0, Z1
+	VMOVUPD      896(DX), Z0
+	VFMADD231PD  768(DX), Z6, Z0
+	VMOVUPD      896(DX), Z2
+	VFMADD231PD  768(DX), Z1, Z2
+	VFMADD213PD  1024(DX), Z6, Z0
+	VFMADD213PD  1024(DX), Z1, Z2
+	VFMADD213PD  1152(DX), Z6, Z0
+	VFMADD213PD  1152(DX), Z1, Z2
+	VFMADD213PD  1280(DX), Z6, Z0
+	VFMADD213PD  1280(DX), Z1, Z2
+	VFMADD213PD  1408(DX), Z6, Z0
+	VFMADD213PD  1408(DX), Z1, Z2
+	VFMADD213PD  1536(DX), Z6, Z0
+	VFMADD213PD  1536(DX), Z1, Z2
+	VFMADD213PD  1664(DX), Z6, Z0
+	VFMADD213PD  1664(DX), Z1, Z2
+	VFMADD213PD  1792(DX), Z6, Z0
+	VFMADD213PD  1792(DX), Z1, Z2
+	VFMADD213PD  1920(DX), Z6, Z0
+	VFMADD213PD  1920(DX), Z1, Z2
 	VMULPD       Z6, Z6, Z3
 	VMULPD       Z1, Z1, Z7
 	VMULPD       Z3, Z0, Z8
 	VMULPD       Z7, Z2, Z0
-	VFNMADD213PD (BX)(AX*8), Z4, Z6
-	VFNMADD213PD 64(BX)(AX*8), Z5, Z1
-	VMOVUPD      constants<>+1024(SB), Z3
+	VFNMADD213PD (SI)(AX*8), Z4, Z6
+	VFNMADD213PD 64(SI)(AX*8), Z5, Z1
+	VMOVUPD      2048(DX), Z3
 	VSUBPD       Z4, Z3, Z2
-	VMOVUPD      constants<>+1024(SB), Z7
+	VMOVUPD      2048(DX), Z7
 	VSUBPD       Z5, Z7, Z3
 	VADDPD       Z2, Z6, Z7
 	VADDPD       Z3, Z1, Z2
 	VFNMADD213PD Z7, Z4, Z8
 	VFNMADD213PD Z2, Z5, Z0
-	VMOVUPD      Z8, (DX)(AX*8)
-	VMOVUPD      Z0, 64(DX)(AX*8)
+	VMOVUPD      Z8, (BX)(AX*8)
+	VMOVUPD      Z0, 64(BX)(AX*8)
 	ADDQ         $0x10, AX
 
 test16:
@@ -6791,31 +7195,33 @@ test16:
 // Requires: AVX, AVX2, FMA3
 TEXT ·gammaPlaceAVX2(SB), NOSPLIT, $0-56
 	MOVQ n+48(FP), CX
-	MOVQ c+0(FP), DX
-	MOVQ sigma+8(FP), BX
-	MOVQ skew+16(FP), SI
-	MOVQ a+24(FP), DI
-	MOVQ b+32(FP), R8
-	MOVQ kappa+40(FP), R9
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ c+0(FP), BX
+	MOVQ sigma+8(FP), SI
+	MOVQ skew+16(FP), DI
+	MOVQ a+24(FP), R8
+	MOVQ b+32(FP), R9
+	MOVQ kappa+40(FP), R10
 	XORQ AX, AX
 	SUBQ $0x08, CX
 	JMP  test8
 
 loop8:
-	VMOVUPD     (DI)(AX*8), Y1
-	VADDPD      (R9)(AX*8), Y1, Y0
-	VMOVUPD     32(DI)(AX*8), Y2
-	VADDPD      32(R9)(AX*8), Y2, Y1
-	VMOVUPD     (R8)(AX*8), Y3
-	VADDPD      (R9)(AX*8), Y3, Y2
-	VMOVUPD     32(R8)(AX*8), Y4
-	VADDPD      32(R9)(AX*8), Y4, Y3
+	VMOVUPD     (R8)(AX*8), Y1
+	VADDPD      (R10)(AX*8), Y1, Y0
+	VMOVUPD     32(R8)(AX*8), Y2
+	VADDPD      32(R10)(AX*8), Y2, Y1
+	VMOVUPD     (R9)(AX*8), Y3
+	VADDPD      (R10)(AX*8), Y3, Y2
+	VMOVUPD     32(R9)(AX*8), Y4
+	VADDPD      32(R10)(AX*8), Y4, Y3
 	VPSUBQ      Y2, Y0, Y4
 	VPSUBQ      Y3, Y1, Y5
-	VPADDQ      constants<>+1088(SB), Y4, Y6
-	VPADDQ      constants<>+1088(SB), Y5, Y4
-	VANDPD      constants<>+1152(SB), Y6, Y5
-	VANDPD      constants<>+1152(SB), Y4, Y6
+	VPADDQ      2176(DX), Y4, Y6
+	VPADDQ      2176(DX), Y5, Y4
+	VANDPD      2304(DX), Y6, Y5
+	VANDPD      2304(DX), Y4, Y6
 	VPADDQ      Y5, Y2, Y4
 	VPADDQ      Y6, Y3, Y2
 	VSUBPD      Y4, Y0, Y3
@@ -6826,48 +7232,48 @@ loop8:
 	VDIVPD      Y4, Y7, Y3
 	VMULPD      Y2, Y2, Y4
 	VMULPD      Y3, Y3, Y7
-	VMOVUPD     constants<>+2048(SB), Y8
-	VFMADD231PD constants<>+1984(SB), Y4, Y8
-	VMOVUPD     constants<>+2048(SB), Y9
-	VFMADD231PD constants<>+1984(SB), Y7, Y9
-	VFMADD213PD constants<>+2112(SB), Y4, Y8
-	VFMADD213PD constants<>+2112(SB), Y7, Y9
-	VFMADD213PD constants<>+2176(SB), Y4, Y8
-	VFMADD213PD constants<>+2176(SB), Y7, Y9
-	VFMADD213PD constants<>+2240(SB), Y4, Y8
-	VFMADD213PD constants<>+2240(SB), Y7, Y9
-	VFMADD213PD constants<>+2304(SB), Y4, Y8
-	VFMADD213PD constants<>+2304(SB), Y7, Y9
-	VFMADD213PD constants<>+2368(SB), Y4, Y8
-	VFMADD213PD constants<>+2368(SB), Y7, Y9
-	VFMADD213PD constants<>+2432(SB), Y8, Y4
-	VFMADD213PD constants<>+2432(SB), Y9, Y7
-	VPADDQ      constants<>+2496(SB), Y5, Y8
-	VPADDQ      constants<>+2496(SB), Y6, Y5
+	VMOVUPD     4096(DX), Y8
+	VFMADD231PD 3968(DX), Y4, Y8
+	VMOVUPD     4096(DX), Y9
+	VFMADD231PD 3968(DX), Y7, Y9
+	VFMADD213PD 4224(DX), Y4, Y8
+	VFMADD213PD 4224(DX), Y7, Y9
+	VFMADD213PD 4352(DX), Y4, Y8
+	VFMADD213PD 4352(DX), Y7, Y9
+	VFMADD213PD 4480(DX), Y4, Y8
+	VFMADD213PD 4480(DX), Y7, Y9
+	VFMADD213PD 4608(DX), Y4, Y8
+	VFMADD213PD 4608(DX), Y7, Y9
+	VFMADD213PD 4736(DX), Y4, Y8
+	VFMADD213PD 4736(DX), Y7, Y9
+	VFMADD213PD 4864(DX), Y8, Y4
+	VFMADD213PD 4864(DX), Y9, Y7
+	VPADDQ      4992(DX), Y5, Y8
+	VPADDQ      4992(DX), Y6, Y5
 	VPSRLQ      $0x34, Y8, Y6
 	VPSRLQ      $0x34, Y5, Y8
-	VORPD       constants<>+2560(SB), Y6, Y5
-	VORPD       constants<>+2560(SB), Y8, Y6
-	VSUBPD      constants<>+2624(SB), Y5, Y8
-	VSUBPD      constants<>+2624(SB), Y6, Y5
-	VMULPD      constants<>+2688(SB), Y8, Y6
-	VMULPD      constants<>+2688(SB), Y5, Y8
+	VORPD       5120(DX), Y6, Y5
+	VORPD       5120(DX), Y8, Y6
+	VSUBPD      5248(DX), Y5, Y8
+	VSUBPD      5248(DX), Y6, Y5
+	VMULPD      5376(DX), Y8, Y6
+	VMULPD      5376(DX), Y5, Y8
 	VFMADD213PD Y6, Y4, Y2
 	VFMADD213PD Y8, Y7, Y3
-	VMOVUPD     constants<>+1024(SB), Y5
+	VMOVUPD     2048(DX), Y5
 	VDIVPD      Y0, Y5, Y4
-	VMOVUPD     constants<>+1024(SB), Y5
+	VMOVUPD     2048(DX), Y5
 	VDIVPD      Y1, Y5, Y0
 	VSQRTPD     Y4, Y1
 	VSQRTPD     Y0, Y4
-	VXORPD      constants<>+2496(SB), Y1, Y0
-	VXORPD      constants<>+2496(SB), Y4, Y5
-	VMOVUPD     Y2, (DX)(AX*8)
-	VMOVUPD     Y1, (BX)(AX*8)
-	VMOVUPD     Y0, (SI)(AX*8)
-	VMOVUPD     Y3, 32(DX)(AX*8)
-	VMOVUPD     Y4, 32(BX)(AX*8)
-	VMOVUPD     Y5, 32(SI)(AX*8)
+	VXORPD      4992(DX), Y1, Y0
+	VXORPD      4992(DX), Y4, Y5
+	VMOVUPD     Y2, (BX)(AX*8)
+	VMOVUPD     Y1, (SI)(AX*8)
+	VMOVUPD     Y0, (DI)(AX*8)
+	VMOVUPD     Y3, 32(BX)(AX*8)
+	VMOVUPD     Y4, 32(SI)(AX*8)
+	VMOVUPD     Y5, 32(DI)(AX*8)
 	ADDQ        $0x08, AX
 
 test8:
@@ -6880,45 +7286,47 @@ test8:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·gammaPlaceAVX512(SB), NOSPLIT, $0-56
 	MOVQ n+48(FP), CX
-	MOVQ c+0(FP), DX
-	MOVQ sigma+8(FP), BX
-	MOVQ skew+16(FP), SI
-	MOVQ a+24(FP), DI
-	MOVQ b+32(FP), R8
-	MOVQ kappa+40(FP), R9
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ c+0(FP), BX
+	MOVQ sigma+8(FP), SI
+	MOVQ skew+16(FP), DI
+	MOVQ a+24(FP), R8
+	MOVQ b+32(FP), R9
+	MOVQ kappa+40(FP), R10
 	XORQ AX, AX
 	SUBQ $0x20, CX
 	JMP  test32
 
 loop32:
-	VMOVUPD     (DI)(AX*8), Z1
-	VADDPD      (R9)(AX*8), Z1, Z0
-	VMOVUPD     64(DI)(AX*8), Z2
-	VADDPD      64(R9)(AX*8), Z2, Z1
-	VMOVUPD     128(DI)(AX*8), Z3
-	VADDPD      128(R9)(AX*8), Z3, Z2
-	VMOVUPD     192(DI)(AX*8), Z4
-	VADDPD      192(R9)(AX*8), Z4, Z3
-	VMOVUPD     (R8)(AX*8), Z5
-	VADDPD      (R9)(AX*8), Z5, Z4
-	VMOVUPD     64(R8)(AX*8), Z6
-	VADDPD      64(R9)(AX*8), Z6, Z5
-	VMOVUPD     128(R8)(AX*8), Z7
-	VADDPD      128(R9)(AX*8), Z7, Z6
-	VMOVUPD     192(R8)(AX*8), Z8
-	VADDPD      192(R9)(AX*8), Z8, Z7
+	VMOVUPD     (R8)(AX*8), Z1
+	VADDPD      (R10)(AX*8), Z1, Z0
+	VMOVUPD     64(R8)(AX*8), Z2
+	VADDPD      64(R10)(AX*8), Z2, Z1
+	VMOVUPD     128(R8)(AX*8), Z3
+	VADDPD      128(R10)(AX*8), Z3, Z2
+	VMOVUPD     192(R8)(AX*8), Z4
+	VADDPD      192(R10)(AX*8), Z4, Z3
+	VMOVUPD     (R9)(AX*8), Z5
+	VADDPD      (R10)(AX*8), Z5, Z4
+	VMOVUPD     64(R9)(AX*8), Z6
+	VADDPD      64(R10)(AX*8), Z6, Z5
+	VMOVUPD     128(R9)(AX*8), Z7
+	VADDPD      128(R10)(AX*8), Z7, Z6
+	VMOVUPD     192(R9)(AX*8), Z8
+	VADDPD      192(R10)(AX*8), Z8, Z7
 	VPSUBQ      Z4, Z0, Z8
 	VPSUBQ      Z5, Z1, Z9
 	VPSUBQ      Z6, Z2, Z10
 	VPSUBQ      Z7, Z3, Z11
-	VPADDQ      constants<>+1088(SB), Z8, Z12
-	VPADDQ      constants<>+1088(SB), Z9, Z8
-	VPADDQ      constants<>+1088(SB), Z10, Z9
-	VPADDQ      constants<>+1088(SB), Z11, Z10
-	VANDPD      constants<>+1152(SB), Z12, Z11
-	VANDPD      constants<>+1152(SB), Z8, Z12
-	VANDPD      constants<>+1152(SB), Z9, Z8
-	VANDPD      constants<>+1152(SB), Z10, Z9
+	VPADDQ      2176(DX), Z8, Z12
+	VPADDQ      2176(DX), Z9, Z8
+	VPADDQ      2176(DX), Z10, Z9
+	VPADDQ      2176(DX), Z11, Z10
+	VANDPD      2304(DX), Z12, Z11
+	VANDPD      2304(DX), Z8, Z12
+	VANDPD      2304(DX), Z9, Z8
+	VANDPD      2304(DX), Z10, Z9
 	VPADDQ      Z11, Z4, Z10
 	VPADDQ      Z12, Z5, Z4
 	VPADDQ      Z8, Z6, Z5
@@ -6939,90 +7347,90 @@ loop32:
 	VMULPD      Z7, Z7, Z13
 	VMULPD      Z10, Z10, Z14
 	VMULPD      Z4, Z4, Z15
-	VMOVUPD     constants<>+2048(SB), Z16
-	VFMADD231PD constants<>+1984(SB), Z5, Z16
-	VMOVUPD     constants<>+2048(SB), Z17
-	VFMADD231PD constants<>+1984(SB), Z13, Z17
-	VMOVUPD     constants<>+2048(SB), Z18
-	VFMADD231PD constants<>+1984(SB), Z14, Z18
-	VMOVUPD     constants<>+2048(SB), Z19
-	VFMADD231PD constants<>+1984(SB), Z15, Z19
-	VFMADD213PD constants<>+2112(SB), Z5, Z16
-	VFMADD213PD constants<>+2112(SB), Z13, Z17
-	VFMADD213PD constants<>+2112(SB), Z14, Z18
-	VFMADD213PD constants<>+2112(SB), Z15, Z19
-	VFMADD213PD constants<>+2176(SB), Z5, Z16
-	VFMADD213PD constants<>+2176(SB), Z13, Z17
-	VFMADD213PD constants<>+2176(SB), Z14, Z18
-	VFMADD213PD constants<>+2176(SB), Z15, Z19
-	VFMADD213PD constants<>+2240(SB), Z5, Z16
-	VFMADD213PD constants<>+2240(SB), Z13, Z17
-	VFMADD213PD constants<>+2240(SB), Z14, Z18
-	VFMADD213PD constants<>+2240(SB), Z15, Z19
-	VFMADD213PD constants<>+2304(SB), Z5, Z16
-	VFMADD213PD constants<>+2304(SB), Z13, Z17
-	VFMADD213PD constants<>+2304(SB), Z14, Z18
-	VFMADD213PD constants<>+2304(SB), Z15, Z19
-	VFMADD213PD constants<>+2368(SB), Z5, Z16
-	VFMADD213PD constants<>+2368(SB), Z13, Z17
-	VFMADD213PD constants<>+2368(SB), Z14, Z18
-	VFMADD213PD constants<>+2368(SB), Z15, Z19
-	VFMADD213PD constants<>+2432(SB), Z16, Z5
-	VFMADD213PD constants<>+2432(SB), Z17, Z13
-	VFMADD213PD constants<>+2432(SB), Z18, Z14
-	VFMADD213PD constants<>+2432(SB), Z19, Z15
-	VPADDQ      constants<>+2496(SB), Z11, Z16
-	VPADDQ      constants<>+2496(SB), Z12, Z11
-	VPADDQ      constants<>+2496(SB), Z8, Z12
-	VPADDQ      constants<>+2496(SB), Z9, Z8
+	VMOVUPD     4096(DX), Z16
+	VFMADD231PD 3968(DX), Z5, Z16
+	VMOVUPD     4096(DX), Z17
+	VFMADD231PD 3968(DX), Z13, Z17
+	VMOVUPD     4096(DX), Z18
+	VFMADD231PD 3968(DX), Z14, Z18
+	VMOVUPD     4096(DX), Z19
+	VFMADD231PD 3968(DX), Z15, Z19
+	VFMADD213PD 4224(DX), Z5, Z16
+	VFMADD213PD 4224(DX), Z13, Z17
+	VFMADD213PD 4224(DX), Z14, Z18
+	VFMADD213PD 4224(DX), Z15, Z19
+	VFMADD213PD 4352(DX), Z5, Z16
+	VFMADD213PD 4352(DX), Z13, Z17
+	VFMADD213PD 4352(DX), Z14, Z18
+	VFMADD213PD 4352(DX), Z15, Z19
+	VFMADD213PD 4480(DX), Z5, Z16
+	VFMADD213PD 4480(DX), Z13, Z17
+	VFMADD213PD 4480(DX), Z14, Z18
+	VFMADD213PD 4480(DX), Z15, Z19
+	VFMADD213PD 4608(DX), Z5, Z16
+	VFMADD213PD 4608(DX), Z13, Z17
+	VFMADD213PD 4608(DX), Z14, Z18
+	VFMADD213PD 4608(DX), Z15, Z19
+	VFMADD213PD 4736(DX), Z5, Z16
+	VFMADD213PD 4736(DX), Z13, Z17
+	VFMADD213PD 4736(DX), Z14, Z18
+	VFMADD213PD 4736(DX), Z15, Z19
+	VFMADD213PD 4864(DX), Z16, Z5
+	VFMADD213PD 4864(DX), Z17, Z13
+	VFMADD213PD 4864(DX), Z18, Z14
+	VFMADD213PD 4864(DX), Z19, Z15
+	VPADDQ      4992(DX), Z11, Z16
+	VPADDQ      4992(DX), Z12, Z11
+	VPADDQ      4992(DX), Z8, Z12
+	VPADDQ      4992(DX), Z9, Z8
 	VPSRLQ      $0x34, Z16, Z9
 	VPSRLQ      $0x34, Z11, Z16
 	VPSRLQ      $0x34, Z12, Z11
 	VPSRLQ      $0x34, Z8, Z12
-	VORPD       constants<>+2560(SB), Z9, Z8
-	VORPD       constants<>+2560(SB), Z16, Z9
-	VORPD       constants<>+2560(SB), Z11, Z16
-	VORPD       constants<>+2560(SB), Z12, Z11
-	VSUBPD      constants<>+2624(SB), Z8, Z12
-	VSUBPD      constants<>+2624(SB), Z9, Z8
-	VSUBPD      constants<>+2624(SB), Z16, Z9
-	VSUBPD      constants<>+2624(SB), Z11, Z16
-	VMULPD      constants<>+2688(SB), Z12, Z11
-	VMULPD      constants<>+2688(SB), Z8, Z12
-	VMULPD      constants<>+2688(SB), Z9, Z8
-	VMULPD      constants<>+2688(SB), Z16, Z9
+	VORPD       5120(DX), Z9, Z8
+	VORPD       5120(DX), Z16, Z9
+	VORPD       5120(DX), Z11, Z16
+	VORPD       5120(DX), Z12, Z11
+	VSUBPD      5248(DX), Z8, Z12
+	VSUBPD      5248(DX), Z9, Z8
+	VSUBPD      5248(DX), Z16, Z9
+	VSUBPD      5248(DX), Z11, Z16
+	VMULPD      5376(DX), Z12, Z11
+	VMULPD      5376(DX), Z8, Z12
+	VMULPD      5376(DX), Z9, Z8
+	VMULPD      5376(DX), Z16, Z9
 	VFMADD213PD Z11, Z5, Z6
 	VFMADD213PD Z12, Z13, Z7
 	VFMADD213PD Z8, Z14, Z10
 	VFMADD213PD Z9, Z15, Z4
-	VMOVUPD     constants<>+1024(SB), Z8
+	VMOVUPD     2048(DX), Z8
 	VDIVPD      Z0, Z8, Z5
-	VMOVUPD     constants<>+1024(SB), Z8
+	VMOVUPD     2048(DX), Z8
 	VDIVPD      Z1, Z8, Z0
-	VMOVUPD     constants<>+1024(SB), Z8
+	VMOVUPD     2048(DX), Z8
 	VDIVPD      Z2, Z8, Z1
-	VMOVUPD     constants<>+1024(SB), Z8
+	VMOVUPD     2048(DX), Z8
 	VDIVPD      Z3, Z8, Z2
 	VSQRTPD     Z5, Z3
 	VSQRTPD     Z0, Z5
 	VSQRTPD     Z1, Z0
 	VSQRTPD     Z2, Z1
-	VXORPD      constants<>+2496(SB), Z3, Z2
-	VXORPD      constants<>+2496(SB), Z5, Z8
-	VXORPD      constants<>+2496(SB), Z0, Z9
-	VXORPD      constants<>+2496(SB), Z1, Z11
-	VMOVUPD     Z6, (DX)(AX*8)
-	VMOVUPD     Z3, (BX)(AX*8)
-	VMOVUPD     Z2, (SI)(AX*8)
-	VMOVUPD     Z7, 64(DX)(AX*8)
-	VMOVUPD     Z5, 64(BX)(AX*8)
-	VMOVUPD     Z8, 64(SI)(AX*8)
-	VMOVUPD     Z10, 128(DX)(AX*8)
-	VMOVUPD     Z0, 128(BX)(AX*8)
-	VMOVUPD     Z9, 128(SI)(AX*8)
-	VMOVUPD     Z4, 192(DX)(AX*8)
-	VMOVUPD     Z1, 192(BX)(AX*8)
-	VMOVUPD     Z11, 192(SI)(AX*8)
+	VXORPD      4992(DX), Z3, Z2
+	VXORPD      4992(DX), Z5, Z8
+	VXORPD      4992(DX), Z0, Z9
+	VXORPD      4992(DX), Z1, Z11
+	VMOVUPD     Z6, (BX)(AX*8)
+	VMOVUPD     Z3, (SI)(AX*8)
+	VMOVUPD     Z2, (DI)(AX*8)
+	VMOVUPD     Z7, 64(BX)(AX*8)
+	VMOVUPD     Z5, 64(SI)(AX*8)
+	VMOVUPD     Z8, 64(DI)(AX*8)
+	VMOVUPD     Z10, 128(BX)(AX*8)
+	VMOVUPD     Z0, 128(SI)(AX*8)
+	VMOVUPD     Z9, 128(DI)(AX*8)
+	VMOVUPD     Z4, 192(BX)(AX*8)
+	VMOVUPD     Z1, 192(SI)(AX*8)
+	VMOVUPD     Z11, 192(DI)(AX*8)
 	ADDQ        $0x20, AX
 
 test32:
@@ -7033,20 +7441,20 @@ test32:
 	JMP  test16
 
 loop16:
-	VMOVUPD     (DI)(AX*8), Z1
-	VADDPD      (R9)(AX*8), Z1, Z0
-	VMOVUPD     64(DI)(AX*8), Z2
-	VADDPD      64(R9)(AX*8), Z2, Z1
-	VMOVUPD     (R8)(AX*8), Z3
-	VADDPD      (R9)(AX*8), Z3, Z2
-	VMOVUPD     64(R8)(AX*8), Z4
-	VADDPD      64(R9)(AX*8), Z4, Z3
+	VMOVUPD     (R8)(AX*8), Z1
+	VADDPD      (R10)(AX*8), Z1, Z0
+	VMOVUPD     64(R8)(AX*8), Z2
+	VADDPD      64(R10)(AX*8), Z2, Z1
+	VMOVUPD     (R9)(AX*8), Z3
+	VADDPD      (R10)(AX*8), Z3, Z2
+	VMOVUPD     64(R9)(AX*8), Z4
+	VADDPD      64(R10)(AX*8), Z4, Z3
 	VPSUBQ      Z2, Z0, Z4
 	VPSUBQ      Z3, Z1, Z5
-	VPADDQ      constants<>+1088(SB), Z4, Z6
-	VPADDQ      constants<>+1088(SB), Z5, Z4
-	VANDPD      constants<>+1152(SB), Z6, Z5
-	VANDPD      constants<>+1152(SB), Z4, Z6
+	VPADDQ      2176(DX), Z4, Z6
+	VPADDQ      2176(DX), Z5, Z4
+	VANDPD      2304(DX), Z6, Z5
+	VANDPD      2304(DX), Z4, Z6
 	VPADDQ      Z5, Z2, Z4
 	VPADDQ      Z6, Z3, Z2
 	VSUBPD      Z4, Z0, Z3
@@ -7057,48 +7465,48 @@ loop16:
 	VDIVPD      Z4, Z7, Z3
 	VMULPD      Z2, Z2, Z4
 	VMULPD      Z3, Z3, Z7
-	VMOVUPD     constants<>+2048(SB), Z8
-	VFMADD231PD constants<>+1984(SB), Z4, Z8
-	VMOVUPD     constants<>+2048(SB), Z9
-	VFMADD231PD constants<>+1984(SB), Z7, Z9
-	VFMADD213PD constants<>+2112(SB), Z4, Z8
-	VFMADD213PD constants<>+2112(SB), Z7, Z9
-	VFMADD213PD constants<>+2176(SB), Z4, Z8
-	VFMADD213PD constants<>+2176(SB), Z7, Z9
-	VFMADD213PD constants<>+2240(SB), Z4, Z8
-	VFMADD213PD constants<>+2240(SB), Z7, Z9
-	VFMADD213PD constants<>+2304(SB), Z4, Z8
-	VFMADD213PD constants<>+2304(SB), Z7, Z9
-	VFMADD213PD constants<>+2368(SB), Z4, Z8
-	VFMADD213PD constants<>+2368(SB), Z7, Z9
-	VFMADD213PD constants<>+2432(SB), Z8, Z4
-	VFMADD213PD constants<>+2432(SB), Z9, Z7
-	VPADDQ      constants<>+2496(SB), Z5, Z8
-	VPADDQ      constants<>+2496(SB), Z6, Z5
+	VMOVUPD     4096(DX), Z8
+	VFMADD231PD 3968(DX), Z4, Z8
+	VMOVUPD     4096(DX), Z9
+	VFMADD231PD 3968(DX), Z7, Z9
+	VFMADD213PD 4224(DX), Z4, Z8
+	VFMADD213PD 4224(DX), Z7, Z9
+	VFMADD213PD 4352(DX), Z4, Z8
+	VFMADD213PD 4352(DX), Z7, Z9
+	VFMADD213PD 4480(DX), Z4, Z8
+	VFMADD213PD 4480(DX), Z7, Z9
+	VFMADD213PD 4608(DX), Z4, Z8
+	VFMADD213PD 4608(DX), Z7, Z9
+	VFMADD213PD 4736(DX), Z4, Z8
+	VFMADD213PD 4736(DX), Z7, Z9
+	VFMADD213PD 4864(DX), Z8, Z4
+	VFMADD213PD 4864(DX), Z9, Z7
+	VPADDQ      4992(DX), Z5, Z8
+	VPADDQ      4992(DX), Z6, Z5
 	VPSRLQ      $0x34, Z8, Z6
 	VPSRLQ      $0x34, Z5, Z8
-	VORPD       constants<>+2560(SB), Z6, Z5
-	VORPD       constants<>+2560(SB), Z8, Z6
-	VSUBPD      constants<>+2624(SB), Z5, Z8
-	VSUBPD      constants<>+2624(SB), Z6, Z5
-	VMULPD      constants<>+2688(SB), Z8, Z6
-	VMULPD      constants<>+2688(SB), Z5, Z8
+	VORPD       5120(DX), Z6, Z5
+	VORPD       5120(DX), Z8, Z6
+	VSUBPD      5248(DX), Z5, Z8
+	VSUBPD      5248(DX), Z6, Z5
+	VMULPD      5376(DX), Z8, Z6
+	VMULPD      5376(DX), Z5, Z8
 	VFMADD213PD Z6, Z4, Z2
 	VFMADD213PD Z8, Z7, Z3
-	VMOVUPD     constants<>+1024(SB), Z5
+	VMOVUPD     2048(DX), Z5
 	VDIVPD      Z0, Z5, Z4
-	VMOVUPD     constants<>+1024(SB), Z5
+	VMOVUPD     2048(DX), Z5
 	VDIVPD      Z1, Z5, Z0
 	VSQRTPD     Z4, Z1
 	VSQRTPD     Z0, Z4
-	VXORPD      constants<>+2496(SB), Z1, Z0
-	VXORPD      constants<>+2496(SB), Z4, Z5
-	VMOVUPD     Z2, (DX)(AX*8)
-	VMOVUPD     Z1, (BX)(AX*8)
-	VMOVUPD     Z0, (SI)(AX*8)
-	VMOVUPD     Z3, 64(DX)(AX*8)
-	VMOVUPD     Z4, 64(BX)(AX*8)
-	VMOVUPD     Z5, 64(SI)(AX*8)
+	VXORPD      4992(DX), Z1, Z0
+	VXORPD      4992(DX), Z4, Z5
+	VMOVUPD     Z2, (BX)(AX*8)
+	VMOVUPD     Z1, (SI)(AX*8)
+	VMOVUPD     Z0, (DI)(AX*8)
+	VMOVUPD     Z3, 64(BX)(AX*8)
+	VMOVUPD     Z4, 64(SI)(AX*8)
+	VMOVUPD     Z5, 64(DI)(AX*8)
 	ADDQ        $0x10, AX
 
 test16:
@@ -7111,29 +7519,31 @@ test16:
 // Requires: AVX
 TEXT ·normalPenaltyAVX2(SB), NOSPLIT, $0-24
 	MOVQ n+16(FP), CX
-	MOVQ penalty+0(FP), DX
-	MOVQ v+8(FP), BX
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ penalty+0(FP), BX
+	MOVQ v+8(FP), SI
 	XORQ AX, AX
 	SUBQ $0x10, CX
 	JMP  test16
 
 loop16:
-	VMOVUPD (BX)(AX*8), Y1
-	VMULPD  (BX)(AX*8), Y1, Y0
-	VMOVUPD 32(BX)(AX*8), Y2
-	VMULPD  32(BX)(AX*8), Y2, Y1
-	VMOVUPD 64(BX)(AX*8), Y3
-	VMULPD  64(BX)(AX*8), Y3, Y2
-	VMOVUPD 96(BX)(AX*8), Y4
-	VMULPD  96(BX)(AX*8), Y4, Y3
-	VMULPD  constants<>+4224(SB), Y0, Y4
-	VMULPD  constants<>+4224(SB), Y1, Y0
-	VMULPD  constants<>+4224(SB), Y2, Y1
-	VMULPD  constants<>+4224(SB), Y3, Y2
-	VMOVUPD Y4, (DX)(AX*8)
-	VMOVUPD Y0, 32(DX)(AX*8)
-	VMOVUPD Y1, 64(DX)(AX*8)
-	VMOVUPD Y2, 96(DX)(AX*8)
+	VMOVUPD (SI)(AX*8), Y1
+	VMULPD  (SI)(AX*8), Y1, Y0
+	VMOVUPD 32(SI)(AX*8), Y2
+	VMULPD  32(SI)(AX*8), Y2, Y1
+	VMOVUPD 64(SI)(AX*8), Y3
+	VMULPD  64(SI)(AX*8), Y3, Y2
+	VMOVUPD 96(SI)(AX*8), Y4
+	VMULPD  96(SI)(AX*8), Y4, Y3
+	VMULPD  8448(DX), Y0, Y4
+	VMULPD  8448(DX), Y1, Y0
+	VMULPD  8448(DX), Y2, Y1
+	VMULPD  8448(DX), Y3, Y2
+	VMOVUPD Y4, (BX)(AX*8)
+	VMOVUPD Y0, 32(BX)(AX*8)
+	VMOVUPD Y1, 64(BX)(AX*8)
+	VMOVUPD Y2, 96(BX)(AX*8)
 	ADDQ    $0x10, AX
 
 test16:
@@ -7146,29 +7556,31 @@ test16:
 // Requires: AVX, AVX512F
 TEXT ·normalPenaltyAVX512(SB), NOSPLIT, $0-24
 	MOVQ n+16(FP), CX
-	MOVQ penalty+0(FP), DX
-	MOVQ v+8(FP), BX
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ penalty+0(FP), BX
+	MOVQ v+8(FP), SI
 	XORQ AX, AX
 	SUBQ $0x20, CX
 	JMP  test32
 
 loop32:
-	VMOVUPD (BX)(AX*8), Z1
-	VMULPD  (BX)(AX*8), Z1, Z0
-	VMOVUPD 64(BX)(AX*8), Z2
-	VMULPD  64(BX)(AX*8), Z2, Z1
-	VMOVUPD 128(BX)(AX*8), Z3
-	VMULPD  128(BX)(AX*8), Z3, Z2
-	VMOVUPD 192(BX)(AX*8), Z4
-	VMULPD  192(BX)(AX*8), Z4, Z3
-	VMULPD  constants<>+4224(SB), Z0, Z4
-	VMULPD  constants<>+4224(SB), Z1, Z0
-	VMULPD  constants<>+4224(SB), Z2, Z1
-	VMULPD  constants<>+4224(SB), Z3, Z2
-	VMOVUPD Z4, (DX)(AX*8)
-	VMOVUPD Z0, 64(DX)(AX*8)
-	VMOVUPD Z1, 128(DX)(AX*8)
-	VMOVUPD Z2, 192(DX)(AX*8)
+	VMOVUPD (SI)(AX*8), Z1
+	VMULPD  (SI)(AX*8), Z1, Z0
+	VMOVUPD 64(SI)(AX*8), Z2
+	VMULPD  64(SI)(AX*8), Z2, Z1
+	VMOVUPD 128(SI)(AX*8), Z3
+	VMULPD  128(SI)(AX*8), Z3, Z2
+	VMOVUPD 192(SI)(AX*8), Z4
+	VMULPD  192(SI)(AX*8), Z4, Z3
+	VMULPD  8448(DX), Z0, Z4
+	VMULPD  8448(DX), Z1, Z0
+	VMULPD  8448(DX), Z2, Z1
+	VMULPD  8448(DX), Z3, Z2
+	VMOVUPD Z4, (BX)(AX*8)
+	VMOVUPD Z0, 64(BX)(AX*8)
+	VMOVUPD Z1, 128(BX)(AX*8)
+	VMOVUPD Z2, 192(BX)(AX*8)
 	ADDQ    $0x20, AX
 
 test32:
@@ -7179,14 +7591,14 @@ test32:
 	JMP  test16
 
 loop16:
-	VMOVUPD (BX)(AX*8), Z1
-	VMULPD  (BX)(AX*8), Z1, Z0
-	VMOVUPD 64(BX)(AX*8), Z2
-	VMULPD  64(BX)(AX*8), Z2, Z1
-	VMULPD  constants<>+4224(SB), Z0, Z2
-	VMULPD  constants<>+4224(SB), Z1, Z0
-	VMOVUPD Z2, (DX)(AX*8)
-	VMOVUPD Z0, 64(DX)(AX*8)
+	VMOVUPD (SI)(AX*8), Z1
+	VMULPD  (SI)(AX*8), Z1, Z0
+	VMOVUPD 64(SI)(AX*8), Z2
+	VMULPD  64(SI)(AX*8), Z2, Z1
+	VMULPD  8448(DX), Z0, Z2
+	VMULPD  8448(DX), Z1, Z0
+	VMOVUPD Z2, (BX)(AX*8)
+	VMOVUPD Z0, 64(BX)(AX*8)
 	ADDQ    $0x10, AX
 
 test16:
@@ -7199,151 +7611,153 @@ test16:
 // Requires: AVX, AVX2, FMA3
 TEXT ·normalPlaceAVX2(SB), NOSPLIT, $0-56
 	MOVQ n+48(FP), CX
-	MOVQ c+0(FP), DX
-	MOVQ sigma+8(FP), BX
-	MOVQ skew+16(FP), SI
-	MOVQ a+24(FP), DI
-	MOVQ b+32(FP), R8
-	MOVQ kappa+40(FP), R9
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ c+0(FP), BX
+	MOVQ sigma+8(FP), SI
+	MOVQ skew+16(FP), DI
+	MOVQ a+24(FP), R8
+	MOVQ b+32(FP), R9
+	MOVQ kappa+40(FP), R10
 	XORQ AX, AX
 	SUBQ $0x04, CX
 	JMP  test4
 
 loop4:
-	VMOVUPD      constants<>+1024(SB), Y1
-	VDIVPD       (R9)(AX*8), Y1, Y0
-	VMULPD       (DI)(AX*8), Y0, Y1
-	VMULPD       (R8)(AX*8), Y0, Y2
-	VMOVUPD      constants<>+3840(SB), Y4
+	VMOVUPD      2048(DX), Y1
+	VDIVPD       (R10)(AX*8), Y1, Y0
+	VMULPD       (R8)(AX*8), Y0, Y1
+	VMULPD       (R9)(AX*8), Y0, Y2
+	VMOVUPD      7680(DX), Y4
 	VMINPD       Y1, Y4, Y3
-	VMOVUPD      constants<>+192(SB), Y4
-	VFMADD231PD  constants<>+128(SB), Y3, Y4
-	VSUBPD       constants<>+192(SB), Y4, Y5
-	VFNMADD231PD constants<>+256(SB), Y5, Y3
-	VFNMADD132PD constants<>+320(SB), Y3, Y5
-	VMOVUPD      constants<>+448(SB), Y3
-	VFMADD231PD  constants<>+384(SB), Y5, Y3
-	VFMADD213PD  constants<>+512(SB), Y5, Y3
-	VFMADD213PD  constants<>+576(SB), Y5, Y3
-	VFMADD213PD  constants<>+640(SB), Y5, Y3
-	VFMADD213PD  constants<>+704(SB), Y5, Y3
-	VFMADD213PD  constants<>+768(SB), Y5, Y3
-	VFMADD213PD  constants<>+832(SB), Y5, Y3
-	VFMADD213PD  constants<>+896(SB), Y5, Y3
-	VFMADD213PD  constants<>+960(SB), Y5, Y3
+	VMOVUPD      384(DX), Y4
+	VFMADD231PD  256(DX), Y3, Y4
+	VSUBPD       384(DX), Y4, Y5
+	VFNMADD231PD 512(DX), Y5, Y3
+	VFNMADD132PD 640(DX), Y3, Y5
+	VMOVUPD      896(DX), Y3
+	VFMADD231PD  768(DX), Y5, Y3
+	VFMADD213PD  1024(DX), Y5, Y3
+	VFMADD213PD  1152(DX), Y5, Y3
+	VFMADD213PD  1280(DX), Y5, Y3
+	VFMADD213PD  1408(DX), Y5, Y3
+	VFMADD213PD  1536(DX), Y5, Y3
+	VFMADD213PD  1664(DX), Y5, Y3
+	VFMADD213PD  1792(DX), Y5, Y3
+	VFMADD213PD  1920(DX), Y5, Y3
 	VMULPD       Y5, Y5, Y6
 	VMULPD       Y6, Y3, Y7
 	VADDPD       Y5, Y7, Y3
 	VPSLLQ       $0x34, Y4, Y5
 	VFMADD213PD  Y5, Y3, Y5
 	VMULPD       Y5, Y2, Y3
-	VMOVUPD      constants<>+4288(SB), Y4
+	VMOVUPD      8576(DX), Y4
 	VMAXPD       Y3, Y4, Y2
-	VADDPD       constants<>+1024(SB), Y2, Y4
-	VPSUBQ       constants<>+1024(SB), Y4, Y5
-	VPADDQ       constants<>+1088(SB), Y5, Y6
-	VANDPD       constants<>+1152(SB), Y6, Y5
-	VMOVUPD      constants<>+1024(SB), Y7
+	VADDPD       2048(DX), Y2, Y4
+	VPSUBQ       2048(DX), Y4, Y5
+	VPADDQ       2176(DX), Y5, Y6
+	VANDPD       2304(DX), Y6, Y5
+	VMOVUPD      2048(DX), Y7
 	VPADDQ       Y5, Y7, Y6
 	VSUBPD       Y6, Y4, Y7
 	VADDPD       Y6, Y4, Y8
 	VDIVPD       Y8, Y7, Y4
 	VMULPD       Y4, Y4, Y6
-	VMOVUPD      constants<>+2048(SB), Y7
-	VFMADD231PD  constants<>+1984(SB), Y6, Y7
-	VFMADD213PD  constants<>+2112(SB), Y6, Y7
-	VFMADD213PD  constants<>+2176(SB), Y6, Y7
-	VFMADD213PD  constants<>+2240(SB), Y6, Y7
-	VFMADD213PD  constants<>+2304(SB), Y6, Y7
-	VFMADD213PD  constants<>+2368(SB), Y6, Y7
-	VFMADD213PD  constants<>+2432(SB), Y7, Y6
-	VPADDQ       constants<>+2496(SB), Y5, Y7
+	VMOVUPD      4096(DX), Y7
+	VFMADD231PD  3968(DX), Y6, Y7
+	VFMADD213PD  4224(DX), Y6, Y7
+	VFMADD213PD  4352(DX), Y6, Y7
+	VFMADD213PD  4480(DX), Y6, Y7
+	VFMADD213PD  4608(DX), Y6, Y7
+	VFMADD213PD  4736(DX), Y6, Y7
+	VFMADD213PD  4864(DX), Y7, Y6
+	VPADDQ       4992(DX), Y5, Y7
 	VPSRLQ       $0x34, Y7, Y5
-	VORPD        constants<>+2560(SB), Y5, Y7
-	VSUBPD       constants<>+2624(SB), Y7, Y5
-	VMULPD       constants<>+2688(SB), Y5, Y7
+	VORPD        5120(DX), Y5, Y7
+	VSUBPD       5248(DX), Y7, Y5
+	VMULPD       5376(DX), Y5, Y7
 	VFMADD213PD  Y7, Y6, Y4
-	VADDPD       constants<>+1024(SB), Y4, Y5
-	VPSUBQ       constants<>+1024(SB), Y5, Y6
-	VPADDQ       constants<>+1088(SB), Y6, Y7
-	VANDPD       constants<>+1152(SB), Y7, Y6
-	VMOVUPD      constants<>+1024(SB), Y8
+	VADDPD       2048(DX), Y4, Y5
+	VPSUBQ       2048(DX), Y5, Y6
+	VPADDQ       2176(DX), Y6, Y7
+	VANDPD       2304(DX), Y7, Y6
+	VMOVUPD      2048(DX), Y8
 	VPADDQ       Y6, Y8, Y7
 	VSUBPD       Y7, Y5, Y8
 	VADDPD       Y7, Y5, Y9
 	VDIVPD       Y9, Y8, Y5
 	VMULPD       Y5, Y5, Y7
-	VMOVUPD      constants<>+2048(SB), Y8
-	VFMADD231PD  constants<>+1984(SB), Y7, Y8
-	VFMADD213PD  constants<>+2112(SB), Y7, Y8
-	VFMADD213PD  constants<>+2176(SB), Y7, Y8
-	VFMADD213PD  constants<>+2240(SB), Y7, Y8
-	VFMADD213PD  constants<>+2304(SB), Y7, Y8
-	VFMADD213PD  constants<>+2368(SB), Y7, Y8
-	VFMADD213PD  constants<>+2432(SB), Y8, Y7
-	VPADDQ       constants<>+2496(SB), Y6, Y8
+	VMOVUPD      4096(DX), Y8
+	VFMADD231PD  3968(DX), Y7, Y8
+	VFMADD213PD  4224(DX), Y7, Y8
+	VFMADD213PD  4352(DX), Y7, Y8
+	VFMADD213PD  4480(DX), Y7, Y8
+	VFMADD213PD  4608(DX), Y7, Y8
+	VFMADD213PD  4736(DX), Y7, Y8
+	VFMADD213PD  4864(DX), Y8, Y7
+	VPADDQ       4992(DX), Y6, Y8
 	VPSRLQ       $0x34, Y8, Y6
-	VORPD        constants<>+2560(SB), Y6, Y8
-	VSUBPD       constants<>+2624(SB), Y8, Y6
-	VMULPD       constants<>+2688(SB), Y6, Y8
+	VORPD        5120(DX), Y6, Y8
+	VSUBPD       5248(DX), Y8, Y6
+	VMULPD       5376(DX), Y6, Y8
 	VFMADD213PD  Y8, Y7, Y5
-	VADDPD       constants<>+2432(SB), Y4, Y6
+	VADDPD       4864(DX), Y4, Y6
 	VDIVPD       Y6, Y5, Y7
 	VFNMADD213PD Y4, Y4, Y7
 	VPSUBQ       Y7, Y2, Y4
-	VPADDQ       constants<>+1088(SB), Y4, Y5
-	VANDPD       constants<>+1152(SB), Y5, Y4
+	VPADDQ       2176(DX), Y4, Y5
+	VANDPD       2304(DX), Y5, Y4
 	VPADDQ       Y4, Y7, Y5
 	VSUBPD       Y5, Y2, Y6
 	VADDPD       Y5, Y2, Y8
 	VDIVPD       Y8, Y6, Y2
 	VMULPD       Y2, Y2, Y5
-	VMOVUPD      constants<>+2048(SB), Y6
-	VFMADD231PD  constants<>+1984(SB), Y5, Y6
-	VFMADD213PD  constants<>+2112(SB), Y5, Y6
-	VFMADD213PD  constants<>+2176(SB), Y5, Y6
-	VFMADD213PD  constants<>+2240(SB), Y5, Y6
-	VFMADD213PD  constants<>+2304(SB), Y5, Y6
-	VFMADD213PD  constants<>+2368(SB), Y5, Y6
-	VFMADD213PD  constants<>+2432(SB), Y6, Y5
-	VPADDQ       constants<>+2496(SB), Y4, Y6
+	VMOVUPD      4096(DX), Y6
+	VFMADD231PD  3968(DX), Y5, Y6
+	VFMADD213PD  4224(DX), Y5, Y6
+	VFMADD213PD  4352(DX), Y5, Y6
+	VFMADD213PD  4480(DX), Y5, Y6
+	VFMADD213PD  4608(DX), Y5, Y6
+	VFMADD213PD  4736(DX), Y5, Y6
+	VFMADD213PD  4864(DX), Y6, Y5
+	VPADDQ       4992(DX), Y4, Y6
 	VPSRLQ       $0x34, Y6, Y4
-	VORPD        constants<>+2560(SB), Y4, Y6
-	VSUBPD       constants<>+2624(SB), Y6, Y4
-	VMULPD       constants<>+2688(SB), Y4, Y6
+	VORPD        5120(DX), Y4, Y6
+	VSUBPD       5248(DX), Y6, Y4
+	VMULPD       5376(DX), Y4, Y6
 	VFMADD213PD  Y6, Y5, Y2
 	VSUBPD       Y7, Y2, Y4
-	VADDPD       constants<>+1024(SB), Y7, Y2
+	VADDPD       2048(DX), Y7, Y2
 	VADDPD       Y2, Y2, Y5
 	VMOVUPD      Y4, Y6
-	VFMADD132PD  constants<>+4352(SB), Y2, Y6
+	VFMADD132PD  8704(DX), Y2, Y6
 	VMULPD       Y6, Y5, Y8
 	VSUBPD       Y4, Y8, Y5
 	VMULPD       Y5, Y4, Y6
-	VFNMADD132PD constants<>+2432(SB), Y8, Y4
+	VFNMADD132PD 4864(DX), Y8, Y4
 	VMULPD       Y4, Y2, Y5
 	VDIVPD       Y5, Y6, Y2
 	VFMADD213PD  Y7, Y7, Y2
-	VCMPPD       $0x11, constants<>+4288(SB), Y3, Y4
+	VCMPPD       $0x11, 8576(DX), Y3, Y4
 	VBLENDVPD    Y4, Y3, Y2, Y4
-	VSUBPD       constants<>+3840(SB), Y1, Y2
-	VMOVUPD      constants<>+3584(SB), Y5
+	VSUBPD       7680(DX), Y1, Y2
+	VMOVUPD      7168(DX), Y5
 	VMAXPD       Y2, Y5, Y3
 	VADDPD       Y3, Y4, Y2
 	VSUBPD       Y2, Y1, Y3
-	VADDPD       constants<>+1024(SB), Y2, Y1
-	VMOVUPD      constants<>+1024(SB), Y5
+	VADDPD       2048(DX), Y2, Y1
+	VMOVUPD      2048(DX), Y5
 	VDIVPD       Y1, Y5, Y4
 	VMULPD       Y4, Y0, Y1
 	VSQRTPD      Y1, Y0
 	VMULPD       Y4, Y2, Y1
 	VMULPD       Y0, Y1, Y2
-	VXORPD       constants<>+2496(SB), Y2, Y1
-	VMOVUPD      constants<>+4416(SB), Y4
+	VXORPD       4992(DX), Y2, Y1
+	VMOVUPD      8832(DX), Y4
 	VMAXPD       Y1, Y4, Y2
-	VMOVUPD      Y3, (DX)(AX*8)
-	VMOVUPD      Y0, (BX)(AX*8)
-	VMOVUPD      Y2, (SI)(AX*8)
+	VMOVUPD      Y3, (BX)(AX*8)
+	VMOVUPD      Y0, (SI)(AX*8)
+	VMOVUPD      Y2, (DI)(AX*8)
 	ADDQ         $0x04, AX
 
 test4:
@@ -7356,80 +7770,82 @@ test4:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·normalPlaceAVX512(SB), NOSPLIT, $0-56
 	MOVQ n+48(FP), CX
-	MOVQ c+0(FP), DX
-	MOVQ sigma+8(FP), BX
-	MOVQ skew+16(FP), SI
-	MOVQ a+24(FP), DI
-	MOVQ b+32(FP), R8
-	MOVQ kappa+40(FP), R9
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ c+0(FP), BX
+	MOVQ sigma+8(FP), SI
+	MOVQ skew+16(FP), DI
+	MOVQ a+24(FP), R8
+	MOVQ b+32(FP), R9
+	MOVQ kappa+40(FP), R10
 	XORQ AX, AX
 	SUBQ $0x18, CX
 	JMP  test24
 
 loop24:
-	VMOVUPD      constants<>+1024(SB), Z1
-	VDIVPD       (R9)(AX*8), Z1, Z0
-	VMOVUPD      constants<>+1024(SB), Z2
-	VDIVPD       64(R9)(AX*8), Z2, Z1
-	VMOVUPD      constants<>+1024(SB), Z3
-	VDIVPD       128(R9)(AX*8), Z3, Z2
-	VMULPD       (DI)(AX*8), Z0, Z3
-	VMULPD       64(DI)(AX*8), Z1, Z4
-	VMULPD       128(DI)(AX*8), Z2, Z5
-	VMULPD       (R8)(AX*8), Z0, Z6
-	VMULPD       64(R8)(AX*8), Z1, Z7
-	VMULPD       128(R8)(AX*8), Z2, Z8
-	VMOVUPD      constants<>+3840(SB), Z10
+	VMOVUPD      2048(DX), Z1
+	VDIVPD       (R10)(AX*8), Z1, Z0
+	VMOVUPD      2048(DX), Z2
+	VDIVPD       64(R10)(AX*8), Z2, Z1
+	VMOVUPD      2048(DX), Z3
+	VDIVPD       128(R10)(AX*8), Z3, Z2
+	VMULPD       (R8)(AX*8), Z0, Z3
+	VMULPD       64(R8)(AX*8), Z1, Z4
+	VMULPD       128(R8)(AX*8), Z2, Z5
+	VMULPD       (R9)(AX*8), Z0, Z6
+	VMULPD       64(R9)(AX*8), Z1, Z7
+	VMULPD       128(R9)(AX*8), Z2, Z8
+	VMOVUPD      7680(DX), Z10
 	VMINPD       Z3, Z10, Z9
-	VMOVUPD      constants<>+3840(SB), Z11
+	VMOVUPD      7680(DX), Z11
 	VMINPD       Z4, Z11, Z10
-	VMOVUPD      constants<>+3840(SB), Z12
+	VMOVUPD      7680(DX), Z12
 	VMINPD       Z5, Z12, Z11
-	VMOVUPD      constants<>+192(SB), Z12
-	VFMADD231PD  constants<>+128(SB), Z9, Z12
-	VMOVUPD      constants<>+192(SB), Z13
-	VFMADD231PD  constants<>+128(SB), Z10, Z13
-	VMOVUPD      constants<>+192(SB), Z14
-	VFMADD231PD  constants<>+128(SB), Z11, Z14
-	VSUBPD       constants<>+192(SB), Z12, Z15
-	VSUBPD       constants<>+192(SB), Z13, Z16
-	VSUBPD       constants<>+192(SB), Z14, Z17
-	VFNMADD231PD constants<>+256(SB), Z15, Z9
-	VFNMADD231PD constants<>+256(SB), Z16, Z10
-	VFNMADD231PD constants<>+256(SB), Z17, Z11
-	VFNMADD132PD constants<>+320(SB), Z9, Z15
-	VFNMADD132PD constants<>+320(SB), Z10, Z16
-	VFNMADD132PD constants<>+320(SB), Z11, Z17
-	VMOVUPD      constants<>+448(SB), Z9
-	VFMADD231PD  constants<>+384(SB), Z15, Z9
-	VMOVUPD      constants<>+448(SB), Z10
-	VFMADD231PD  constants<>+384(SB), Z16, Z10
-	VMOVUPD      constants<>+448(SB), Z11
-	VFMADD231PD  constants<>+384(SB), Z17, Z11
-	VFMADD213PD  constants<>+512(SB), Z15, Z9
-	VFMADD213PD  constants<>+512(SB), Z16, Z10
-	VFMADD213PD  constants<>+512(SB), Z17, Z11
-	VFMADD213PD  constants<>+576(SB), Z15, Z9
-	VFMADD213PD  constants<>+576(SB), Z16, Z10
-	VFMADD213PD  constants<>+576(SB), Z17, Z11
-	VFMADD213PD  constants<>+640(SB), Z15, Z9
-	VFMADD213PD  constants<>+640(SB), Z16, Z10
-	VFMADD213PD  constants<>+640(SB), Z17, Z11
-	VFMADD213PD  constants<>+704(SB), Z15, Z9
-	VFMADD213PD  constants<>+704(SB), Z16, Z10
-	VFMADD213PD  constants<>+704(SB), Z17, Z11
-	VFMADD213PD  constants<>+768(SB), Z15, Z9
-	VFMADD213PD  constants<>+768(SB), Z16, Z10
-	VFMADD213PD  constants<>+768(SB), Z17, Z11
-	VFMADD213PD  constants<>+832(SB), Z15, Z9
-	VFMADD213PD  constants<>+832(SB), Z16, Z10
-	VFMADD213PD  constants<>+832(SB), Z17, Z11
-	VFMADD213PD  constants<>+896(SB), Z15, Z9
-	VFMADD213PD  constants<>+896(SB), Z16, Z10
-	VFMADD213PD  constants<>+896(SB), Z17, Z11
-	VFMADD213PD  constants<>+960(SB), Z15, Z9
-	VFMADD213PD  constants<>+960(SB), Z16, Z10
-	VFMADD213PD  constants<>+960(SB), Z17, Z11
+	VMOVUPD      384(DX), Z12
+	VFMADD231PD  256(DX), Z9, Z12
+	VMOVUPD      384(DX), Z13
+	VFMADD231PD  256(DX), Z10, Z13
+	VMOVUPD      384(DX), Z14
+	VFMADD231PD  256(DX), Z11, Z14
+	VSUBPD       384(DX), Z12, Z15
+	VSUBPD       384(DX), Z13, Z16
+	VSUBPD       384(DX), Z14, Z17
+	VFNMADD231PD 512(DX), Z15, Z9
+	VFNMADD231PD 512(DX), Z16, Z10
+	VFNMADD231PD 512(DX), Z17, Z11
+	VFNMADD132PD 640(DX), Z9, Z15
+	VFNMADD132PD 640(DX), Z10, Z16
+	VFNMADD132PD 640(DX), Z11, Z17
+	VMOVUPD      896(DX), Z9
+	VFMADD231PD  768(DX), Z15, Z9
+	VMOVUPD      896(DX), Z10
+	VFMADD231PD  768(DX), Z16, Z10
+	VMOVUPD      896(DX), Z11
+	VFMADD231PD  768(DX), Z17, Z11
+	VFMADD213PD  1024(DX), Z15, Z9
+	VFMADD213PD  1024(DX), Z16, Z10
+	VFMADD213PD  1024(DX), Z17, Z11
+	VFMADD213PD  1152(DX), Z15, Z9
+	VFMADD213PD  1152(DX), Z16, Z10
+	VFMADD213PD  1152(DX), Z17, Z11
+	VFMADD213PD  1280(DX), Z15, Z9
+	VFMADD213PD  1280(DX), Z16, Z10
+	VFMADD213PD  1280(DX), Z17, Z11
+	VFMADD213PD  1408(DX), Z15, Z9
+	VFMADD213PD  1408(DX), Z16, Z10
+	VFMADD213PD  1408(DX), Z17, Z11
+	VFMADD213PD  1536(DX), Z15, Z9
+	VFMADD213PD  1536(DX), Z16, Z10
+	VFMADD213PD  1536(DX), Z17, Z11
+	VFMADD213PD  1664(DX), Z15, Z9
+	VFMADD213PD  1664(DX), Z16, Z10
+	VFMADD213PD  1664(DX), Z17, Z11
+	VFMADD213PD  1792(DX), Z15, Z9
+	VFMADD213PD  1792(DX), Z16, Z10
+	VFMADD213PD  1792(DX), Z17, Z11
+	VFMADD213PD  1920(DX), Z15, Z9
+	VFMADD213PD  1920(DX), Z16, Z10
+	VFMADD213PD  1920(DX), Z17, Z11
 	VMULPD       Z15, Z15, Z18
 	VMULPD       Z16, Z16, Z19
 	VMULPD       Z17, Z17, Z20
@@ -7448,29 +7864,29 @@ loop24:
 	VMULPD       Z10, Z6, Z9
 	VMULPD       Z12, Z7, Z6
 	VMULPD       Z13, Z8, Z7
-	VMOVUPD      constants<>+4288(SB), Z10
+	VMOVUPD      8576(DX), Z10
 	VMAXPD       Z9, Z10, Z8
-	VMOVUPD      constants<>+4288(SB), Z11
+	VMOVUPD      8576(DX), Z11
 	VMAXPD       Z6, Z11, Z10
-	VMOVUPD      constants<>+4288(SB), Z12
+	VMOVUPD      8576(DX), Z12
 	VMAXPD       Z7, Z12, Z11
-	VADDPD       constants<>+1024(SB), Z8, Z12
-	VADDPD       constants<>+1024(SB), Z10, Z13
-	VADDPD       constants<>+1024(SB), Z11, Z14
-	VPSUBQ       constants<>+1024(SB), Z12, Z15
-	VPSUBQ       constants<>+1024(SB), Z13, Z16
-	VPSUBQ       constants<>+1024(SB), Z14, Z17
-	VPADDQ       constants<>+1088(SB), Z15, Z18
-	VPADDQ       constants<>+1088(SB), Z16, Z15
-	VPADDQ       constants<>+1088(SB), Z17, Z16
-	VANDPD       constants<>+1152(SB), Z18, Z17
-	VANDPD       constants<>+1152(SB), Z15, Z18
-	VANDPD       constants<>+1152(SB), Z16, Z15
-	VMOVUPD      constants<>+1024(SB), Z19
+	VADDPD       2048(DX), Z8, Z12
+	VADDPD       2048(DX), Z10, Z13
+	VADDPD       2048(DX), Z11, Z14
+	VPSUBQ       2048(DX), Z12, Z15
+	VPSUBQ       2048(DX), Z13, Z16
+	VPSUBQ       2048(DX), Z14, Z17
+	VPADDQ       2176(DX), Z15, Z18
+	VPADDQ       2176(DX), Z16, Z15
+	VPADDQ       2176(DX), Z17, Z16
+	VANDPD       2304(DX), Z18, Z17
+	VANDPD       2304(DX), Z15, Z18
+	VANDPD       2304(DX), Z16, Z15
+	VMOVUPD      2048(DX), Z19
 	VPADDQ       Z17, Z19, Z16
-	VMOVUPD      constants<>+1024(SB), Z20
+	VMOVUPD      2048(DX), Z20
 	VPADDQ       Z18, Z20, Z19
-	VMOVUPD      constants<>+1024(SB), Z21
+	VMOVUPD      2048(DX), Z21
 	VPADDQ       Z15, Z21, Z20
 	VSUBPD       Z16, Z12, Z21
 	VSUBPD       Z19, Z13, Z22
@@ -7484,65 +7900,65 @@ loop24:
 	VMULPD       Z14, Z14, Z13
 	VMULPD       Z16, Z16, Z19
 	VMULPD       Z12, Z12, Z20
-	VMOVUPD      constants<>+2048(SB), Z21
-	VFMADD231PD  constants<>+1984(SB), Z13, Z21
-	VMOVUPD      constants<>+2048(SB), Z22
-	VFMADD231PD  constants<>+1984(SB), Z19, Z22
-	VMOVUPD      constants<>+2048(SB), Z23
-	VFMADD231PD  constants<>+1984(SB), Z20, Z23
-	VFMADD213PD  constants<>+2112(SB), Z13, Z21
-	VFMADD213PD  constants<>+2112(SB), Z19, Z22
-	VFMADD213PD  constants<>+2112(SB), Z20, Z23
-	VFMADD213PD  constants<>+2176(SB), Z13, Z21
-	VFMADD213PD  constants<>+2176(SB), Z19, Z22
-	VFMADD213PD  constants<>+2176(SB), Z20, Z23
-	VFMADD213PD  constants<>+2240(SB), Z13, Z21
-	VFMADD213PD  constants<>+2240(SB), Z19, Z22
-	VFMADD213PD  constants<>+2240(SB), Z20, Z23
-	VFMADD213PD  constants<>+2304(SB), Z13, Z21
-	VFMADD213PD  constants<>+2304(SB), Z19, Z22
-	VFMADD213PD  constants<>+2304(SB), Z20, Z23
-	VFMADD213PD  constants<>+2368(SB), Z13, Z21
-	VFMADD213PD  constants<>+2368(SB), Z19, Z22
-	VFMADD213PD  constants<>+2368(SB), Z20, Z23
-	VFMADD213PD  constants<>+2432(SB), Z21, Z13
-	VFMADD213PD  constants<>+2432(SB), Z22, Z19
-	VFMADD213PD  constants<>+2432(SB), Z23, Z20
-	VPADDQ       constants<>+2496(SB), Z17, Z21
-	VPADDQ       constants<>+2496(SB), Z18, Z17
-	VPADDQ       constants<>+2496(SB), Z15, Z18
+	VMOVUPD      4096(DX), Z21
+	VFMADD231PD  3968(DX), Z13, Z21
+	VMOVUPD      4096(DX), Z22
+	VFMADD231PD  3968(DX), Z19, Z22
+	VMOVUPD      4096(DX), Z23
+	VFMADD231PD  3968(DX), Z20, Z23
+	VFMADD213PD  4224(DX), Z13, Z21
+	VFMADD213PD  4224(DX), Z19, Z22
+	VFMADD213PD  4224(DX), Z20, Z23
+	VFMADD213PD  4352(DX), Z13, Z21
+	VFMADD213PD  4352(DX), Z19, Z22
+	VFMADD213PD  4352(DX), Z20, Z23
+	VFMADD213PD  4480(DX), Z13, Z21
+	VFMADD213PD  4480(DX), Z19, Z22
+	VFMADD213PD  4480(DX), Z20, Z23
+	VFMADD213PD  4608(DX), Z13, Z21
+	VFMADD213PD  4608(DX), Z19, Z22
+	VFMADD213PD  4608(DX), Z20, Z23
+	VFMADD213PD  4736(DX), Z13, Z21
+	VFMADD213PD  4736(DX), Z19, Z22
+	VFMADD213PD  4736(DX), Z20, Z23
+	VFMADD213PD  4864(DX), Z21, Z13
+	VFMADD213PD  4864(DX), Z22, Z19
+	VFMADD213PD  4864(DX), Z23, Z20
+	VPADDQ       4992(DX), Z17, Z21
+	VPADDQ       4992(DX), Z18, Z17
+	VPADDQ       4992(DX), Z15, Z18
 	VPSRLQ       $0x34, Z21, Z15
 	VPSRLQ       $0x34, Z17, Z21
 	VPSRLQ       $0x34, Z18, Z17
-	VORPD        constants<>+2560(SB), Z15, Z18
-	VORPD        constants<>+2560(SB), Z21, Z15
-	VORPD        constants<>+2560(SB), Z17, Z21
-	VSUBPD       constants<>+2624(SB), Z18, Z17
-	VSUBPD       constants<>+2624(SB), Z15, Z18
-	VSUBPD       constants<>+2624(SB), Z21, Z15
-	VMULPD       constants<>+2688(SB), Z17, Z21
-	VMULPD       constants<>+2688(SB), Z18, Z17
-	VMULPD       constants<>+2688(SB), Z15, Z18
+	VORPD        5120(DX), Z15, Z18
+	VORPD        5120(DX), Z21, Z15
+	VORPD        5120(DX), Z17, Z21
+	VSUBPD       5248(DX), Z18, Z17
+	VSUBPD       5248(DX), Z15, Z18
+	VSUBPD       5248(DX), Z21, Z15
+	VMULPD       5376(DX), Z17, Z21
+	VMULPD       5376(DX), Z18, Z17
+	VMULPD       5376(DX), Z15, Z18
 	VFMADD213PD  Z21, Z13, Z14
 	VFMADD213PD  Z17, Z19, Z16
 	VFMADD213PD  Z18, Z20, Z12
-	VADDPD       constants<>+1024(SB), Z14, Z13
-	VADDPD       constants<>+1024(SB), Z16, Z15
-	VADDPD       constants<>+1024(SB), Z12, Z17
-	VPSUBQ       constants<>+1024(SB), Z13, Z18
-	VPSUBQ       constants<>+1024(SB), Z15, Z19
-	VPSUBQ       constants<>+1024(SB), Z17, Z20
-	VPADDQ       constants<>+1088(SB), Z18, Z21
-	VPADDQ       constants<>+1088(SB), Z19, Z18
-	VPADDQ       constants<>+1088(SB), Z20, Z19
-	VANDPD       constants<>+1152(SB), Z21, Z20
-	VANDPD       constants<>+1152(SB), Z18, Z21
-	VANDPD       constants<>+1152(SB), Z19, Z18
-	VMOVUPD      constants<>+1024(SB), Z22
+	VADDPD       2048(DX), Z14, Z13
+	VADDPD       2048(DX), Z16, Z15
+	VADDPD       2048(DX), Z12, Z17
+	VPSUBQ       2048(DX), Z13, Z18
+	VPSUBQ       2048(DX), Z15, Z19
+	VPSUBQ       2048(DX), Z17, Z20
+	VPADDQ       2176(DX), Z18, Z21
+	VPADDQ       2176(DX), Z19, Z18
+	VPADDQ       2176(DX), Z20, Z19
+	VANDPD       2304(DX), Z21, Z20
+	VANDPD       2304(DX), Z18, Z21
+	VANDPD       2304(DX), Z19, Z18
+	VMOVUPD      2048(DX), Z22
 	VPADDQ       Z20, Z22, Z19
-	VMOVUPD      constants<>+1024(SB), Z23
+	VMOVUPD      2048(DX), Z23
 	VPADDQ       Z21, Z23, Z22
-	VMOVUPD      constants<>+1024(SB), Z24
+	VMOVUPD      2048(DX), Z24
 	VPADDQ       Z18, Z24, Z23
 	VSUBPD       Z19, Z13, Z24
 	VSUBPD       Z22, Z15, Z25
@@ -7556,51 +7972,51 @@ loop24:
 	VMULPD       Z17, Z17, Z15
 	VMULPD       Z19, Z19, Z22
 	VMULPD       Z13, Z13, Z23
-	VMOVUPD      constants<>+2048(SB), Z24
-	VFMADD231PD  constants<>+1984(SB), Z15, Z24
-	VMOVUPD      constants<>+2048(SB), Z25
-	VFMADD231PD  constants<>+1984(SB), Z22, Z25
-	VMOVUPD      constants<>+2048(SB), Z26
-	VFMADD231PD  constants<>+1984(SB), Z23, Z26
-	VFMADD213PD  constants<>+2112(SB), Z15, Z24
-	VFMADD213PD  constants<>+2112(SB), Z22, Z25
-	VFMADD213PD  constants<>+2112(SB), Z23, Z26
-	VFMADD213PD  constants<>+2176(SB), Z15, Z24
-	VFMADD213PD  constants<>+2176(SB), Z22, Z25
-	VFMADD213PD  constants<>+2176(SB), Z23, Z26
-	VFMADD213PD  constants<>+2240(SB), Z15, Z24
-	VFMADD213PD  constants<>+2240(SB), Z22, Z25
-	VFMADD213PD  constants<>+2240(SB), Z23, Z26
-	VFMADD213PD  constants<>+2304(SB), Z15, Z24
-	VFMADD213PD  constants<>+2304(SB), Z22, Z25
-	VFMADD213PD  constants<>+2304(SB), Z23, Z26
-	VFMADD213PD  constants<>+2368(SB), Z15, Z24
-	VFMADD213PD  constants<>+2368(SB), Z22, Z25
-	VFMADD213PD  constants<>+2368(SB), Z23, Z26
-	VFMADD213PD  constants<>+2432(SB), Z24, Z15
-	VFMADD213PD  constants<>+2432(SB), Z25, Z22
-	VFMADD213PD  constants<>+2432(SB), Z26, Z23
-	VPADDQ       constants<>+2496(SB), Z20, Z24
-	VPADDQ       constants<>+2496(SB), Z21, Z20
-	VPADDQ       constants<>+2496(SB), Z18, Z21
+	VMOVUPD      4096(DX), Z24
+	VFMADD231PD  3968(DX), Z15, Z24
+	VMOVUPD      4096(DX), Z25
+	VFMADD231PD  3968(DX), Z22, Z25
+	VMOVUPD      4096(DX), Z26
+	VFMADD231PD  3968(DX), Z23, Z26
+	VFMADD213PD  4224(DX), Z15, Z24
+	VFMADD213PD  4224(DX), Z22, Z25
+	VFMADD213PD  4224(DX), Z23, Z26
+	VFMADD213PD  4352(DX), Z15, Z24
+	VFMADD213PD  4352(DX), Z22, Z25
+	VFMADD213PD  4352(DX), Z23, Z26
+	VFMADD213PD  4480(DX), Z15, Z24
+	VFMADD213PD  4480(DX), Z22, Z25
+	VFMADD213PD  4480(DX), Z23, Z26
+	VFMADD213PD  4608(DX), Z15, Z24
+	VFMADD213PD  4608(DX), Z22, Z25
+	VFMADD213PD  4608(DX), Z23, Z26
+	VFMADD213PD  4736(DX), Z15, Z24
+	VFMADD213PD  4736(DX), Z22, Z25
+	VFMADD213PD  4736(DX), Z23, Z26
+	VFMADD213PD  4864(DX), Z24, Z15
+	VFMADD213PD  4864(DX), Z25, Z22
+	VFMADD213PD  4864(DX), Z26, Z23
+	VPADDQ       4992(DX), Z20, Z24
+	VPADDQ       4992(DX), Z21, Z20
+	VPADDQ       4992(DX), Z18, Z21
 	VPSRLQ       $0x34, Z24, Z18
 	VPSRLQ       $0x34, Z20, Z24
 	VPSRLQ       $0x34, Z21, Z20
-	VORPD        constants<>+2560(SB), Z18, Z21
-	VORPD        constants<>+2560(SB), Z24, Z18
-	VORPD        constants<>+2560(SB), Z20, Z24
-	VSUBPD       constants<>+2624(SB), Z21, Z20
-	VSUBPD       constants<>+2624(SB), Z18, Z21
-	VSUBPD       constants<>+2624(SB), Z24, Z18
-	VMULPD       constants<>+2688(SB), Z20, Z24
-	VMULPD       constants<>+2688(SB), Z21, Z20
-	VMULPD       constants<>+2688(SB), Z18, Z21
+	VORPD        5120(DX), Z18, Z21
+	VORPD        5120(DX), Z24, Z18
+	VORPD        5120(DX), Z20, Z24
+	VSUBPD       5248(DX), Z21, Z20
+	VSUBPD       5248(DX), Z18, Z21
+	VSUBPD       5248(DX), Z24, Z18
+	VMULPD       5376(DX), Z20, Z24
+	VMULPD       5376(DX), Z21, Z20
+	VMULPD       5376(DX), Z18, Z21
 	VFMADD213PD  Z24, Z15, Z17
 	VFMADD213PD  Z20, Z22, Z19
 	VFMADD213PD  Z21, Z23, Z13
-	VADDPD       constants<>+2432(SB), Z14, Z15
-	VADDPD       constants<>+2432(SB), Z16, Z18
-	VADDPD       constants<>+2432(SB), Z12, Z20
+	VADDPD       4864(DX), Z14, Z15
+	VADDPD       4864(DX), Z16, Z18
+	VADDPD       4864(DX), Z12, Z20
 	VDIVPD       Z15, Z17, Z21
 	VDIVPD       Z18, Z19, Z15
 	VDIVPD       Z20, Z13, Z17
@@ -7610,12 +8026,12 @@ loop24:
 	VPSUBQ       Z21, Z8, Z12
 	VPSUBQ       Z15, Z10, Z13
 	VPSUBQ       Z17, Z11, Z14
-	VPADDQ       constants<>+1088(SB), Z12, Z16
-	VPADDQ       constants<>+1088(SB), Z13, Z12
-	VPADDQ       constants<>+1088(SB), Z14, Z13
-	VANDPD       constants<>+1152(SB), Z16, Z14
-	VANDPD       constants<>+1152(SB), Z12, Z16
-	VANDPD       constants<>+1152(SB), Z13, Z12
+	VPADDQ       2176(DX), Z12, Z16
+	VPADDQ       2176(DX), Z13, Z12
+	VPADDQ       2176(DX), Z14, Z13
+	VANDPD       2304(DX), Z16, Z14
+	VANDPD       2304(DX), Z12, Z16
+	VANDPD       2304(DX), Z13, Z12
 	VPADDQ       Z14, Z21, Z13
 	VPADDQ       Z16, Z15, Z18
 	VPADDQ       Z12, Z17, Z19
@@ -7631,63 +8047,63 @@ loop24:
 	VMULPD       Z11, Z11, Z10
 	VMULPD       Z13, Z13, Z18
 	VMULPD       Z8, Z8, Z19
-	VMOVUPD      constants<>+2048(SB), Z20
-	VFMADD231PD  constants<>+1984(SB), Z10, Z20
-	VMOVUPD      constants<>+2048(SB), Z22
-	VFMADD231PD  constants<>+1984(SB), Z18, Z22
-	VMOVUPD      constants<>+2048(SB), Z23
-	VFMADD231PD  constants<>+1984(SB), Z19, Z23
-	VFMADD213PD  constants<>+2112(SB), Z10, Z20
-	VFMADD213PD  constants<>+2112(SB), Z18, Z22
-	VFMADD213PD  constants<>+2112(SB), Z19, Z23
-	VFMADD213PD  constants<>+2176(SB), Z10, Z20
-	VFMADD213PD  constants<>+2176(SB), Z18, Z22
-	VFMADD213PD  constants<>+2176(SB), Z19, Z23
-	VFMADD213PD  constants<>+2240(SB), Z10, Z20
-	VFMADD213PD  constants<>+2240(SB), Z18, Z22
-	VFMADD213PD  constants<>+2240(SB), Z19, Z23
-	VFMADD213PD  constants<>+2304(SB), Z10, Z20
-	VFMADD213PD  constants<>+2304(SB), Z18, Z22
-	VFMADD213PD  constants<>+2304(SB), Z19, Z23
-	VFMADD213PD  constants<>+2368(SB), Z10, Z20
-	VFMADD213PD  constants<>+2368(SB), Z18, Z22
-	VFMADD213PD  constants<>+2368(SB), Z19, Z23
-	VFMADD213PD  constants<>+2432(SB), Z20, Z10
-	VFMADD213PD  constants<>+2432(SB), Z22, Z18
-	VFMADD213PD  constants<>+2432(SB), Z23, Z19
-	VPADDQ       constants<>+2496(SB), Z14, Z20
-	VPADDQ       constants<>+2496(SB), Z16, Z14
-	VPADDQ       constants<>+2496(SB), Z12, Z16
+	VMOVUPD      4096(DX), Z20
+	VFMADD231PD  3968(DX), Z10, Z20
+	VMOVUPD      4096(DX), Z22
+	VFMADD231PD  3968(DX), Z18, Z22
+	VMOVUPD      4096(DX), Z23
+	VFMADD231PD  3968(DX), Z19, Z23
+	VFMADD213PD  4224(DX), Z10, Z20
+	VFMADD213PD  4224(DX), Z18, Z22
+	VFMADD213PD  4224(DX), Z19, Z23
+	VFMADD213PD  4352(DX), Z10, Z20
+	VFMADD213PD  4352(DX), Z18, Z22
+	VFMADD213PD  4352(DX), Z19, Z23
+	VFMADD213PD  4480(DX), Z10, Z20
+	VFMADD213PD  4480(DX), Z18, Z22
+	VFMADD213PD  4480(DX), Z19, Z23
+	VFMADD213PD  4608(DX), Z10, Z20
+	VFMADD213PD  4608(DX), Z18, Z22
+	VFMADD213PD  4608(DX), Z19, Z23
+	VFMADD213PD  4736(DX), Z10, Z20
+	VFMADD213PD  4736(DX), Z18, Z22
+	VFMADD213PD  4736(DX), Z19, Z23
+	VFMADD213PD  4864(DX), Z20, Z10
+	VFMADD213PD  4864(DX), Z22, Z18
+	VFMADD213PD  4864(DX), Z23, Z19
+	VPADDQ       4992(DX), Z14, Z20
+	VPADDQ       4992(DX), Z16, Z14
+	VPADDQ       4992(DX), Z12, Z16
 	VPSRLQ       $0x34, Z20, Z12
 	VPSRLQ       $0x34, Z14, Z20
 	VPSRLQ       $0x34, Z16, Z14
-	VORPD        constants<>+2560(SB), Z12, Z16
-	VORPD        constants<>+2560(SB), Z20, Z12
-	VORPD        constants<>+2560(SB), Z14, Z20
-	VSUBPD       constants<>+2624(SB), Z16, Z14
-	VSUBPD       constants<>+2624(SB), Z12, Z16
-	VSUBPD       constants<>+2624(SB), Z20, Z12
-	VMULPD       constants<>+2688(SB), Z14, Z20
-	VMULPD       constants<>+2688(SB), Z16, Z14
-	VMULPD       constants<>+2688(SB), Z12, Z16
+	VORPD        5120(DX), Z12, Z16
+	VORPD        5120(DX), Z20, Z12
+	VORPD        5120(DX), Z14, Z20
+	VSUBPD       5248(DX), Z16, Z14
+	VSUBPD       5248(DX), Z12, Z16
+	VSUBPD       5248(DX), Z20, Z12
+	VMULPD       5376(DX), Z14, Z20
+	VMULPD       5376(DX), Z16, Z14
+	VMULPD       5376(DX), Z12, Z16
 	VFMADD213PD  Z20, Z10, Z11
 	VFMADD213PD  Z14, Z18, Z13
 	VFMADD213PD  Z16, Z19, Z8
 	VSUBPD       Z21, Z11, Z10
 	VSUBPD       Z15, Z13, Z11
 	VSUBPD       Z17, Z8, Z12
-	VADDPD       constants<>+1024(SB), Z21, Z8
-	VADDPD       constants<>+1024(SB), Z15, Z13
-	VADDPD       constants<>+1024(SB), Z17, Z14
+	VADDPD       2048(DX), Z21, Z8
+	VADDPD       2048(DX), Z15, Z13
+	VADDPD       2048(DX), Z17, Z14
 	VADDPD       Z8, Z8, Z16
 	VADDPD       Z13, Z13, Z18
 	VADDPD       Z14, Z14, Z19
 	VMOVUPD      Z10, Z20
-	VFMADD132PD  constants<>+4352(SB), Z8, Z20
+	VFMADD132PD  8704(DX), Z8, Z20
 	VMOVUPD      Z11, Z22
-	VFMADD132PD  constants<>+4352(SB), Z13, Z22
+	VFMADD132PD  8704(DX), Z13, Z22
 	VMOVUPD      Z12, Z23
-	VFMADD132PD  constants<>+4352(SB), Z14, Z23
+	VFMADD132PD  8704(DX), Z14, Z23
 	VMULPD       Z20, Z16, Z24
 	VMULPD       Z22, Z18, Z16
 	VMULPD       Z23, Z19, Z18
@@ -7697,9 +8113,9 @@ loop24:
 	VMULPD       Z19, Z10, Z23
 	VMULPD       Z20, Z11, Z19
 	VMULPD       Z22, Z12, Z20
-	VFNMADD132PD constants<>+2432(SB), Z24, Z10
-	VFNMADD132PD constants<>+2432(SB), Z16, Z11
-	VFNMADD132PD constants<>+2432(SB), Z18, Z12
+	VFNMADD132PD 4864(DX), Z24, Z10
+	VFNMADD132PD 4864(DX), Z16, Z11
+	VFNMADD132PD 4864(DX), Z18, Z12
 	VMULPD       Z10, Z8, Z16
 	VMULPD       Z11, Z13, Z8
 	VMULPD       Z12, Z14, Z10
@@ -7709,20 +8125,20 @@ loop24:
 	VFMADD213PD  Z21, Z21, Z11
 	VFMADD213PD  Z15, Z15, Z12
 	VFMADD213PD  Z17, Z17, Z8
-	VCMPPD       $0x11, constants<>+4288(SB), Z9, K1
+	VCMPPD       $0x11, 8576(DX), Z9, K1
 	VBLENDMPD    Z9, Z11, K1, Z10
-	VCMPPD       $0x11, constants<>+4288(SB), Z6, K1
+	VCMPPD       $0x11, 8576(DX), Z6, K1
 	VBLENDMPD    Z6, Z12, K1, Z9
-	VCMPPD       $0x11, constants<>+4288(SB), Z7, K1
+	VCMPPD       $0x11, 8576(DX), Z7, K1
 	VBLENDMPD    Z7, Z8, K1, Z6
-	VSUBPD       constants<>+3840(SB), Z3, Z7
-	VSUBPD       constants<>+3840(SB), Z4, Z8
-	VSUBPD       constants<>+3840(SB), Z5, Z11
-	VMOVUPD      constants<>+3584(SB), Z13
+	VSUBPD       7680(DX), Z3, Z7
+	VSUBPD       7680(DX), Z4, Z8
+	VSUBPD       7680(DX), Z5, Z11
+	VMOVUPD      7168(DX), Z13
 	VMAXPD       Z7, Z13, Z12
-	VMOVUPD      constants<>+3584(SB), Z13
+	VMOVUPD      7168(DX), Z13
 	VMAXPD       Z8, Z13, Z7
-	VMOVUPD      constants<>+3584(SB), Z13
+	VMOVUPD      7168(DX), Z13
 	VMAXPD       Z11, Z13, Z8
 	VADDPD       Z12, Z10, Z11
 	VADDPD       Z7, Z9, Z10
@@ -7730,14 +8146,14 @@ loop24:
 	VSUBPD       Z11, Z3, Z6
 	VSUBPD       Z10, Z4, Z3
 	VSUBPD       Z7, Z5, Z4
-	VADDPD       constants<>+1024(SB), Z11, Z5
-	VADDPD       constants<>+1024(SB), Z10, Z8
-	VADDPD       constants<>+1024(SB), Z7, Z9
-	VMOVUPD      constants<>+1024(SB), Z13
+	VADDPD       2048(DX), Z11, Z5
+	VADDPD       2048(DX), Z10, Z8
+	VADDPD       2048(DX), Z7, Z9
+	VMOVUPD      2048(DX), Z13
 	VDIVPD       Z5, Z13, Z12
-	VMOVUPD      constants<>+1024(SB), Z13
+	VMOVUPD      2048(DX), Z13
 	VDIVPD       Z8, Z13, Z5
-	VMOVUPD      constants<>+1024(SB), Z13
+	VMOVUPD      2048(DX), Z13
 	VDIVPD       Z9, Z13, Z8
 	VMULPD       Z12, Z0, Z9
 	VMULPD       Z5, Z1, Z0
@@ -7751,24 +8167,24 @@ loop24:
 	VMULPD       Z2, Z1, Z7
 	VMULPD       Z9, Z11, Z1
 	VMULPD       Z0, Z5, Z8
-	VXORPD       constants<>+2496(SB), Z7, Z5
-	VXORPD       constants<>+2496(SB), Z1, Z7
-	VXORPD       constants<>+2496(SB), Z8, Z1
-	VMOVUPD      constants<>+4416(SB), Z10
+	VXORPD       4992(DX), Z7, Z5
+	VXORPD       4992(DX), Z1, Z7
+	VXORPD       4992(DX), Z8, Z1
+	VMOVUPD      8832(DX), Z10
 	VMAXPD       Z5, Z10, Z8
-	VMOVUPD      constants<>+4416(SB), Z10
+	VMOVUPD      8832(DX), Z10
 	VMAXPD       Z7, Z10, Z5
-	VMOVUPD      constants<>+4416(SB), Z10
+	VMOVUPD      8832(DX), Z10
 	VMAXPD       Z1, Z10, Z7
-	VMOVUPD      Z6, (DX)(AX*8)
-	VMOVUPD      Z2, (BX)(AX*8)
-	VMOVUPD      Z8, (SI)(AX*8)
-	VMOVUPD      Z3, 64(DX)(AX*8)
-	VMOVUPD      Z9, 64(BX)(AX*8)
-	VMOVUPD      Z5, 64(SI)(AX*8)
-	VMOVUPD      Z4, 128(DX)(AX*8)
-	VMOVUPD      Z0, 128(BX)(AX*8)
-	VMOVUPD      Z7, 128(SI)(AX*8)
+	VMOVUPD      Z6, (BX)(AX*8)
+	VMOVUPD      Z2, (SI)(AX*8)
+	VMOVUPD      Z8, (DI)(AX*8)
+	VMOVUPD      Z3, 64(BX)(AX*8)
+	VMOVUPD      Z9, 64(SI)(AX*8)
+	VMOVUPD      Z5, 64(DI)(AX*8)
+	VMOVUPD      Z4, 128(BX)(AX*8)
+	VMOVUPD      Z0, 128(SI)(AX*8)
+	VMOVUPD      Z7, 128(DI)(AX*8)
 	ADDQ         $0x18, AX
 
 test24:
@@ -7779,140 +8195,140 @@ test24:
 	JMP  test8
 
 loop8:
-	VMOVUPD      constants<>+1024(SB), Z1
-	VDIVPD       (R9)(AX*8), Z1, Z0
-	VMULPD       (DI)(AX*8), Z0, Z1
-	VMULPD       (R8)(AX*8), Z0, Z2
-	VMOVUPD      constants<>+3840(SB), Z4
+	VMOVUPD      2048(DX), Z1
+	VDIVPD       (R10)(AX*8), Z1, Z0
+	VMULPD       (R8)(AX*8), Z0, Z1
+	VMULPD       (R9)(AX*8), Z0, Z2
+	VMOVUPD      7680(DX), Z4
 	VMINPD       Z1, Z4, Z3
-	VMOVUPD      constants<>+192(SB), Z4
-	VFMADD231PD  constants<>+128(SB), Z3, Z4
-	VSUBPD       constants<>+192(SB), Z4, Z5
-	VFNMADD231PD constants<>+256(SB), Z5, Z3
-	VFNMADD132PD constants<>+320(SB), Z3, Z5
-	VMOVUPD      constants<>+448(SB), Z3
-	VFMADD231PD  constants<>+384(SB), Z5, Z3
-	VFMADD213PD  constants<>+512(SB), Z5, Z3
-	VFMADD213PD  constants<>+576(SB), Z5, Z3
-	VFMADD213PD  constants<>+640(SB), Z5, Z3
-	VFMADD213PD  constants<>+704(SB), Z5, Z3
-	VFMADD213PD  constants<>+768(SB), Z5, Z3
-	VFMADD213PD  constants<>+832(SB), Z5, Z3
-	VFMADD213PD  constants<>+896(SB), Z5, Z3
-	VFMADD213PD  constants<>+960(SB), Z5, Z3
+	VMOVUPD      384(DX), Z4
+	VFMADD231PD  256(DX), Z3, Z4
+	VSUBPD       384(DX), Z4, Z5
+	VFNMADD231PD 512(DX), Z5, Z3
+	VFNMADD132PD 640(DX), Z3, Z5
+	VMOVUPD      896(DX), Z3
+	VFMADD231PD  768(DX), Z5, Z3
+	VFMADD213PD  1024(DX), Z5, Z3
+	VFMADD213PD  1152(DX), Z5, Z3
+	VFMADD213PD  1280(DX), Z5, Z3
+	VFMADD213PD  1408(DX), Z5, Z3
+	VFMADD213PD  1536(DX), Z5, Z3
+	VFMADD213PD  1664(DX), Z5, Z3
+	VFMADD213PD  1792(DX), Z5, Z3
+	VFMADD213PD  1920(DX), Z5, Z3
 	VMULPD       Z5, Z5, Z6
 	VMULPD       Z6, Z3, Z7
 	VADDPD       Z5, Z7, Z3
 	VPSLLQ       $0x34, Z4, Z5
 	VFMADD213PD  Z5, Z3, Z5
 	VMULPD       Z5, Z2, Z3
-	VMOVUPD      constants<>+4288(SB), Z4
+	VMOVUPD      8576(DX), Z4
 	VMAXPD       Z3, Z4, Z2
-	VADDPD       constants<>+1024(SB), Z2, Z4
-	VPSUBQ       constants<>+1024(SB), Z4, Z5
-	VPADDQ       constants<>+1088(SB), Z5, Z6
-	VANDPD       constants<>+1152(SB), Z6, Z5
-	VMOVUPD      constants<>+1024(SB), Z7
+	VADDPD       2048(DX), Z2, Z4
+	VPSUBQ       2048(DX), Z4, Z5
+	VPADDQ       2176(DX), Z5, Z6
+	VANDPD       2304(DX), Z6, Z5
+	VMOVUPD      2048(DX), Z7
 	VPADDQ       Z5, Z7, Z6
 	VSUBPD       Z6, Z4, Z7
 	VADDPD       Z6, Z4, Z8
 	VDIVPD       Z8, Z7, Z4
 	VMULPD       Z4, Z4, Z6
-	VMOVUPD      constants<>+2048(SB), Z7
-	VFMADD231PD  constants<>+1984(SB), Z6, Z7
-	VFMADD213PD  constants<>+2112(SB), Z6, Z7
-	VFMADD213PD  constants<>+2176(SB), Z6, Z7
-	VFMADD213PD  constants<>+2240(SB), Z6, Z7
-	VFMADD213PD  constants<>+2304(SB), Z6, Z7
-	VFMADD213PD  constants<>+2368(SB), Z6, Z7
-	VFMADD213PD  constants<>+2432(SB), Z7, Z6
-	VPADDQ       constants<>+2496(SB), Z5, Z7
+	VMOVUPD      4096(DX), Z7
+	VFMADD231PD  3968(DX), Z6, Z7
+	VFMADD213PD  4224(DX), Z6, Z7
+	VFMADD213PD  4352(DX), Z6, Z7
+	VFMADD213PD  4480(DX), Z6, Z7
+	VFMADD213PD  4608(DX), Z6, Z7
+	VFMADD213PD  4736(DX), Z6, Z7
+	VFMADD213PD  4864(DX), Z7, Z6
+	VPADDQ       4992(DX), Z5, Z7
 	VPSRLQ       $0x34, Z7, Z5
-	VORPD        constants<>+2560(SB), Z5, Z7
-	VSUBPD       constants<>+2624(SB), Z7, Z5
-	VMULPD       constants<>+2688(SB), Z5, Z7
+	VORPD        5120(DX), Z5, Z7
+	VSUBPD       5248(DX), Z7, Z5
+	VMULPD       5376(DX), Z5, Z7
 	VFMADD213PD  Z7, Z6, Z4
-	VADDPD       constants<>+1024(SB), Z4, Z5
-	VPSUBQ       constants<>+1024(SB), Z5, Z6
-	VPADDQ       constants<>+1088(SB), Z6, Z7
-	VANDPD       constants<>+1152(SB), Z7, Z6
-	VMOVUPD      constants<>+1024(SB), Z8
+	VADDPD       2048(DX), Z4, Z5
+	VPSUBQ       2048(DX), Z5, Z6
+	VPADDQ       2176(DX), Z6, Z7
+	VANDPD       2304(DX), Z7, Z6
+	VMOVUPD      2048(DX), Z8
 	VPADDQ       Z6, Z8, Z7
 	VSUBPD       Z7, Z5, Z8
 	VADDPD       Z7, Z5, Z9
 	VDIVPD       Z9, Z8, Z5
 	VMULPD       Z5, Z5, Z7
-	VMOVUPD      constants<>+2048(SB), Z8
-	VFMADD231PD  constants<>+1984(SB), Z7, Z8
-	VFMADD213PD  constants<>+2112(SB), Z7, Z8
-	VFMADD213PD  constants<>+2176(SB), Z7, Z8
-	VFMADD213PD  constants<>+2240(SB), Z7, Z8
-	VFMADD213PD  constants<>+2304(SB), Z7, Z8
-	VFMADD213PD  constants<>+2368(SB), Z7, Z8
-	VFMADD213PD  constants<>+2432(SB), Z8, Z7
-	VPADDQ       constants<>+2496(SB), Z6, Z8
+	VMOVUPD      4096(DX), Z8
+	VFMADD231PD  3968(DX), Z7, Z8
+	VFMADD213PD  4224(DX), Z7, Z8
+	VFMADD213PD  4352(DX), Z7, Z8
+	VFMADD213PD  4480(DX), Z7, Z8
+	VFMADD213PD  4608(DX), Z7, Z8
+	VFMADD213PD  4736(DX), Z7, Z8
+	VFMADD213PD  4864(DX), Z8, Z7
+	VPADDQ       4992(DX), Z6, Z8
 	VPSRLQ       $0x34, Z8, Z6
-	VORPD        constants<>+2560(SB), Z6, Z8
-	VSUBPD       constants<>+2624(SB), Z8, Z6
-	VMULPD       constants<>+2688(SB), Z6, Z8
+	VORPD        5120(DX), Z6, Z8
+	VSUBPD       5248(DX), Z8, Z6
+	VMULPD       5376(DX), Z6, Z8
 	VFMADD213PD  Z8, Z7, Z5
-	VADDPD       constants<>+2432(SB), Z4, Z6
+	VADDPD       4864(DX), Z4, Z6
 	VDIVPD       Z6, Z5, Z7
 	VFNMADD213PD Z4, Z4, Z7
 	VPSUBQ       Z7, Z2, Z4
-	VPADDQ       constants<>+1088(SB), Z4, Z5
-	VANDPD       constants<>+1152(SB), Z5, Z4
+	VPADDQ       2176(DX), Z4, Z5
+	VANDPD       2304(DX), Z5, Z4
 	VPADDQ       Z4, Z7, Z5
 	VSUBPD       Z5, Z2, Z6
 	VADDPD       Z5, Z2, Z8
 	VDIVPD       Z8, Z6, Z2
 	VMULPD       Z2, Z2, Z5
-	VMOVUPD      constants<>+2048(SB), Z6
-	VFMADD231PD  constants<>+1984(SB), Z5, Z6
-	VFMADD213PD  constants<>+2112(SB), Z5, Z6
-	VFMADD213PD  constants<>+2176(SB), Z5, Z6
-	VFMADD213PD  constants<>+2240(SB), Z5, Z6
-	VFMADD213PD  constants<>+2304(SB), Z5, Z6
-	VFMADD213PD  constants<>+2368(SB), Z5, Z6
-	VFMADD213PD  constants<>+2432(SB), Z6, Z5
-	VPADDQ       constants<>+2496(SB), Z4, Z6
+	VMOVUPD      4096(DX), Z6
+	VFMADD231PD  3968(DX), Z5, Z6
+	VFMADD213PD  4224(DX), Z5, Z6
+	VFMADD213PD  4352(DX), Z5, Z6
+	VFMADD213PD  4480(DX), Z5, Z6
+	VFMADD213PD  4608(DX), Z5, Z6
+	VFMADD213PD  4736(DX), Z5, Z6
+	VFMADD213PD  4864(DX), Z6, Z5
+	VPADDQ       4992(DX), Z4, Z6
 	VPSRLQ       $0x34, Z6, Z4
-	VORPD        constants<>+2560(SB), Z4, Z6
-	VSUBPD       constants<>+2624(SB), Z6, Z4
-	VMULPD       constants<>+2688(SB), Z4, Z6
+	VORPD        5120(DX), Z4, Z6
+	VSUBPD       5248(DX), Z6, Z4
+	VMULPD       5376(DX), Z4, Z6
 	VFMADD213PD  Z6, Z5, Z2
 	VSUBPD       Z7, Z2, Z4
-	VADDPD       constants<>+1024(SB), Z7, Z2
+	VADDPD       2048(DX), Z7, Z2
 	VADDPD       Z2, Z2, Z5
 	VMOVUPD      Z4, Z6
-	VFMADD132PD  constants<>+4352(SB), Z2, Z6
+	VFMADD132PD  8704(DX), Z2, Z6
 	VMULPD       Z6, Z5, Z8
 	VSUBPD       Z4, Z8, Z5
 	VMULPD       Z5, Z4, Z6
-	VFNMADD132PD constants<>+2432(SB), Z8, Z4
+	VFNMADD132PD 4864(DX), Z8, Z4
 	VMULPD       Z4, Z2, Z5
 	VDIVPD       Z5, Z6, Z2
 	VFMADD213PD  Z7, Z7, Z2
-	VCMPPD       $0x11, constants<>+4288(SB), Z3, K1
+	VCMPPD       $0x11, 8576(DX), Z3, K1
 	VBLENDMPD    Z3, Z2, K1, Z4
-	VSUBPD       constants<>+3840(SB), Z1, Z2
-	VMOVUPD      constants<>+3584(SB), Z5
+	VSUBPD       7680(DX), Z1, Z2
+	VMOVUPD      7168(DX), Z5
 	VMAXPD       Z2, Z5, Z3
 	VADDPD       Z3, Z4, Z2
 	VSUBPD       Z2, Z1, Z3
-	VADDPD       constants<>+1024(SB), Z2, Z1
-	VMOVUPD      constants<>+1024(SB), Z5
+	VADDPD       2048(DX), Z2, Z1
+	VMOVUPD      2048(DX), Z5
 	VDIVPD       Z1, Z5, Z4
 	VMULPD       Z4, Z0, Z1
 	VSQRTPD      Z1, Z0
 	VMULPD       Z4, Z2, Z1
 	VMULPD       Z0, Z1, Z2
-	VXORPD       constants<>+2496(SB), Z2, Z1
-	VMOVUPD      constants<>+4416(SB), Z4
+	VXORPD       4992(DX), Z2, Z1
+	VMOVUPD      8832(DX), Z4
 	VMAXPD       Z1, Z4, Z2
-	VMOVUPD      Z3, (DX)(AX*8)
-	VMOVUPD      Z0, (BX)(AX*8)
-	VMOVUPD      Z2, (SI)(AX*8)
+	VMOVUPD      Z3, (BX)(AX*8)
+	VMOVUPD      Z0, (SI)(AX*8)
+	VMOVUPD      Z2, (DI)(AX*8)
 	ADDQ         $0x08, AX
 
 test8:
@@ -7925,70 +8341,72 @@ test8:
 // Requires: AVX, AVX2, FMA3
 TEXT ·coshPenaltyAVX2(SB), NOSPLIT, $0-24
 	MOVQ n+16(FP), CX
-	MOVQ penalty+0(FP), DX
-	MOVQ v+8(FP), BX
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ penalty+0(FP), BX
+	MOVQ v+8(FP), SI
 	XORQ AX, AX
 	SUBQ $0x0c, CX
 	JMP  test12
 
 loop12:
-	VMOVUPD      constants<>+4480(SB), Y1
-	VMAXPD       (BX)(AX*8), Y1, Y0
-	VMOVUPD      constants<>+4480(SB), Y2
-	VMAXPD       32(BX)(AX*8), Y2, Y1
-	VMOVUPD      constants<>+4480(SB), Y3
-	VMAXPD       64(BX)(AX*8), Y3, Y2
-	VMOVUPD      constants<>+3840(SB), Y4
+	VMOVUPD      8960(DX), Y1
+	VMAXPD       (SI)(AX*8), Y1, Y0
+	VMOVUPD      8960(DX), Y2
+	VMAXPD       32(SI)(AX*8), Y2, Y1
+	VMOVUPD      8960(DX), Y3
+	VMAXPD       64(SI)(AX*8), Y3, Y2
+	VMOVUPD      7680(DX), Y4
 	VMINPD       Y0, Y4, Y3
-	VMOVUPD      constants<>+3840(SB), Y4
+	VMOVUPD      7680(DX), Y4
 	VMINPD       Y1, Y4, Y0
-	VMOVUPD      constants<>+3840(SB), Y4
+	VMOVUPD      7680(DX), Y4
 	VMINPD       Y2, Y4, Y1
-	VMOVUPD      constants<>+192(SB), Y2
-	VFMADD231PD  constants<>+128(SB), Y3, Y2
-	VMOVUPD      constants<>+192(SB), Y4
-	VFMADD231PD  constants<>+128(SB), Y0, Y4
-	VMOVUPD      constants<>+192(SB), Y5
-	VFMADD231PD  constants<>+128(SB), Y1, Y5
-	VSUBPD       constants<>+192(SB), Y2, Y6
-	VSUBPD       constants<>+192(SB), Y4, Y7
-	VSUBPD       constants<>+192(SB), Y5, Y8
-	VFNMADD231PD constants<>+256(SB), Y6, Y3
-	VFNMADD231PD constants<>+256(SB), Y7, Y0
-	VFNMADD231PD constants<>+256(SB), Y8, Y1
-	VFNMADD132PD constants<>+320(SB), Y3, Y6
-	VFNMADD132PD constants<>+320(SB), Y0, Y7
-	VFNMADD132PD constants<>+320(SB), Y1, Y8
-	VMOVUPD      constants<>+448(SB), Y0
-	VFMADD231PD  constants<>+384(SB), Y6, Y0
-	VMOVUPD      constants<>+448(SB), Y1
-	VFMADD231PD  constants<>+384(SB), Y7, Y1
-	VMOVUPD      constants<>+448(SB), Y3
-	VFMADD231PD  constants<>+384(SB), Y8, Y3
-	VFMADD213PD  constants<>+512(SB), Y6, Y0
-	VFMADD213PD  constants<>+512(SB), Y7, Y1
-	VFMADD213PD  constants<>+512(SB), Y8, Y3
-	VFMADD213PD  constants<>+576(SB), Y6, Y0
-	VFMADD213PD  constants<>+576(SB), Y7, Y1
-	VFMADD213PD  constants<>+576(SB), Y8, Y3
-	VFMADD213PD  constants<>+640(SB), Y6, Y0
-	VFMADD213PD  constants<>+640(SB), Y7, Y1
-	VFMADD213PD  constants<>+640(SB), Y8, Y3
-	VFMADD213PD  constants<>+704(SB), Y6, Y0
-	VFMADD213PD  constants<>+704(SB), Y7, Y1
-	VFMADD213PD  constants<>+704(SB), Y8, Y3
-	VFMADD213PD  constants<>+768(SB), Y6, Y0
-	VFMADD213PD  constants<>+768(SB), Y7, Y1
-	VFMADD213PD  constants<>+768(SB), Y8, Y3
-	VFMADD213PD  constants<>+832(SB), Y6, Y0
-	VFMADD213PD  constants<>+832(SB), Y7, Y1
-	VFMADD213PD  constants<>+832(SB), Y8, Y3
-	VFMADD213PD  constants<>+896(SB), Y6, Y0
-	VFMADD213PD  constants<>+896(SB), Y7, Y1
-	VFMADD213PD  constants<>+896(SB), Y8, Y3
-	VFMADD213PD  constants<>+960(SB), Y6, Y0
-	VFMADD213PD  constants<>+960(SB), Y7, Y1
-	VFMADD213PD  constants<>+960(SB), Y8, Y3
+	VMOVUPD      384(DX), Y2
+	VFMADD231PD  256(DX), Y3, Y2
+	VMOVUPD      384(DX), Y4
+	VFMADD231PD  256(DX), Y0, Y4
+	VMOVUPD      384(DX), Y5
+	VFMADD231PD  256(DX), Y1, Y5
+	VSUBPD       384(DX), Y2, Y6
+	VSUBPD       384(DX), Y4, Y7
+	VSUBPD       384(DX), Y5, Y8
+	VFNMADD231PD 512(DX), Y6, Y3
+	VFNMADD231PD 512(DX), Y7, Y0
+	VFNMADD231PD 512(DX), Y8, Y1
+	VFNMADD132PD 640(DX), Y3, Y6
+	VFNMADD132PD 640(DX), Y0, Y7
+	VFNMADD132PD 640(DX), Y1, Y8
+	VMOVUPD      896(DX), Y0
+	VFMADD231PD  768(DX), Y6, Y0
+	VMOVUPD      896(DX), Y1
+	VFMADD231PD  768(DX), Y7, Y1
+	VMOVUPD      896(DX), Y3
+	VFMADD231PD  768(DX), Y8, Y3
+	VFMADD213PD  1024(DX), Y6, Y0
+	VFMADD213PD  1024(DX), Y7, Y1
+	VFMADD213PD  1024(DX), Y8, Y3
+	VFMADD213PD  1152(DX), Y6, Y0
+	VFMADD213PD  1152(DX), Y7, Y1
+	VFMADD213PD  1152(DX), Y8, Y3
+	VFMADD213PD  1280(DX), Y6, Y0
+	VFMADD213PD  1280(DX), Y7, Y1
+	VFMADD213PD  1280(DX), Y8, Y3
+	VFMADD213PD  1408(DX), Y6, Y0
+	VFMADD213PD  1408(DX), Y7, Y1
+	VFMADD213PD  1408(DX), Y8, Y3
+	VFMADD213PD  1536(DX), Y6, Y0
+	VFMADD213PD  1536(DX), Y7, Y1
+	VFMADD213PD  1536(DX), Y8, Y3
+	VFMADD213PD  1664(DX), Y6, Y0
+	VFMADD213PD  1664(DX), Y7, Y1
+	VFMADD213PD  1664(DX), Y8, Y3
+	VFMADD213PD  1792(DX), Y6, Y0
+	VFMADD213PD  1792(DX), Y7, Y1
+	VFMADD213PD  1792(DX), Y8, Y3
+	VFMADD213PD  1920(DX), Y6, Y0
+	VFMADD213PD  1920(DX), Y7, Y1
+	VFMADD213PD  1920(DX), Y8, Y3
 	VMULPD       Y6, Y6, Y9
 	VMULPD       Y7, Y7, Y10
 	VMULPD       Y8, Y8, Y11
@@ -8001,27 +8419,27 @@ loop12:
 	VPSLLQ       $0x34, Y2, Y1
 	VPSLLQ       $0x34, Y4, Y2
 	VPSLLQ       $0x34, Y5, Y4
-	VSUBPD       constants<>+1024(SB), Y1, Y5
-	VSUBPD       constants<>+1024(SB), Y2, Y7
-	VSUBPD       constants<>+1024(SB), Y4, Y8
+	VSUBPD       2048(DX), Y1, Y5
+	VSUBPD       2048(DX), Y2, Y7
+	VSUBPD       2048(DX), Y4, Y8
 	VFMADD231PD  Y1, Y3, Y5
 	VFMADD231PD  Y2, Y6, Y7
 	VFMADD231PD  Y4, Y0, Y8
 	VMULPD       Y5, Y5, Y9
 	VMULPD       Y7, Y7, Y5
 	VMULPD       Y8, Y8, Y7
-	VMULPD       constants<>+4224(SB), Y9, Y8
-	VMULPD       constants<>+4224(SB), Y5, Y9
-	VMULPD       constants<>+4224(SB), Y7, Y5
+	VMULPD       8448(DX), Y9, Y8
+	VMULPD       8448(DX), Y5, Y9
+	VMULPD       8448(DX), Y7, Y5
 	VFMADD213PD  Y1, Y3, Y1
 	VFMADD213PD  Y2, Y6, Y2
 	VFMADD213PD  Y4, Y0, Y4
 	VDIVPD       Y1, Y8, Y0
 	VDIVPD       Y2, Y9, Y1
 	VDIVPD       Y4, Y5, Y2
-	VMOVUPD      Y0, (DX)(AX*8)
-	VMOVUPD      Y1, 32(DX)(AX*8)
-	VMOVUPD      Y2, 64(DX)(AX*8)
+	VMOVUPD      Y0, (BX)(AX*8)
+	VMOVUPD      Y1, 32(BX)(AX*8)
+	VMOVUPD      Y2, 64(BX)(AX*8)
 	ADDQ         $0x0c, AX
 
 test12:
@@ -8032,36 +8450,36 @@ test12:
 	JMP  test4
 
 loop4:
-	VMOVUPD      constants<>+4480(SB), Y1
-	VMAXPD       (BX)(AX*8), Y1, Y0
-	VMOVUPD      constants<>+3840(SB), Y2
+	VMOVUPD      8960(DX), Y1
+	VMAXPD       (SI)(AX*8), Y1, Y0
+	VMOVUPD      7680(DX), Y2
 	VMINPD       Y0, Y2, Y1
-	VMOVUPD      constants<>+192(SB), Y0
-	VFMADD231PD  constants<>+128(SB), Y1, Y0
-	VSUBPD       constants<>+192(SB), Y0, Y2
-	VFNMADD231PD constants<>+256(SB), Y2, Y1
-	VFNMADD132PD constants<>+320(SB), Y1, Y2
-	VMOVUPD      constants<>+448(SB), Y1
-	VFMADD231PD  constants<>+384(SB), Y2, Y1
-	VFMADD213PD  constants<>+512(SB), Y2, Y1
-	VFMADD213PD  constants<>+576(SB), Y2, Y1
-	VFMADD213PD  constants<>+640(SB), Y2, Y1
-	VFMADD213PD  constants<>+704(SB), Y2, Y1
-	VFMADD213PD  constants<>+768(SB), Y2, Y1
-	VFMADD213PD  constants<>+832(SB), Y2, Y1
-	VFMADD213PD  constants<>+896(SB), Y2, Y1
-	VFMADD213PD  constants<>+960(SB), Y2, Y1
+	VMOVUPD      384(DX), Y0
+	VFMADD231PD  256(DX), Y1, Y0
+	VSUBPD       384(DX), Y0, Y2
+	VFNMADD231PD 512(DX), Y2, Y1
+	VFNMADD132PD 640(DX), Y1, Y2
+	VMOVUPD      896(DX), Y1
+	VFMADD231PD  768(DX), Y2, Y1
+	VFMADD213PD  1024(DX), Y2, Y1
+	VFMADD213PD  1152(DX), Y2, Y1
+	VFMADD213PD  1280(DX), Y2, Y1
+	VFMADD213PD  1408(DX), Y2, Y1
+	VFMADD213PD  1536(DX), Y2, Y1
+	VFMADD213PD  1664(DX), Y2, Y1
+	VFMADD213PD  1792(DX), Y2, Y1
+	VFMADD213PD  1920(DX), Y2, Y1
 	VMULPD       Y2, Y2, Y3
 	VMULPD       Y3, Y1, Y4
 	VADDPD       Y2, Y4, Y1
 	VPSLLQ       $0x34, Y0, Y2
-	VSUBPD       constants<>+1024(SB), Y2, Y0
+	VSUBPD       2048(DX), Y2, Y0
 	VFMADD231PD  Y2, Y1, Y0
 	VMULPD       Y0, Y0, Y3
-	VMULPD       constants<>+4224(SB), Y3, Y0
+	VMULPD       8448(DX), Y3, Y0
 	VFMADD213PD  Y2, Y1, Y2
 	VDIVPD       Y2, Y0, Y1
-	VMOVUPD      Y1, (DX)(AX*8)
+	VMOVUPD      Y1, (BX)(AX*8)
 	ADDQ         $0x04, AX
 
 test4:
@@ -8074,89 +8492,91 @@ test4:
 // Requires: AVX, AVX512F
 TEXT ·coshPenaltyAVX512(SB), NOSPLIT, $0-24
 	MOVQ n+16(FP), CX
-	MOVQ penalty+0(FP), DX
-	MOVQ v+8(FP), BX
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ penalty+0(FP), BX
+	MOVQ v+8(FP), SI
 	XORQ AX, AX
 	SUBQ $0x20, CX
 	JMP  test32
 
 loop32:
-	VMOVUPD      constants<>+4480(SB), Z1
-	VMAXPD       (BX)(AX*8), Z1, Z0
-	VMOVUPD      constants<>+4480(SB), Z2
-	VMAXPD       64(BX)(AX*8), Z2, Z1
-	VMOVUPD      constants<>+4480(SB), Z3
-	VMAXPD       128(BX)(AX*8), Z3, Z2
-	VMOVUPD      constants<>+4480(SB), Z4
-	VMAXPD       192(BX)(AX*8), Z4, Z3
-	VMOVUPD      constants<>+3840(SB), Z5
+	VMOVUPD      8960(DX), Z1
+	VMAXPD       (SI)(AX*8), Z1, Z0
+	VMOVUPD      8960(DX), Z2
+	VMAXPD       64(SI)(AX*8), Z2, Z1
+	VMOVUPD      8960(DX), Z3
+	VMAXPD       128(SI)(AX*8), Z3, Z2
+	VMOVUPD      8960(DX), Z4
+	VMAXPD       192(SI)(AX*8), Z4, Z3
+	VMOVUPD      7680(DX), Z5
 	VMINPD       Z0, Z5, Z4
-	VMOVUPD      constants<>+3840(SB), Z5
+	VMOVUPD      7680(DX), Z5
 	VMINPD       Z1, Z5, Z0
-	VMOVUPD      constants<>+3840(SB), Z5
+	VMOVUPD      7680(DX), Z5
 	VMINPD       Z2, Z5, Z1
-	VMOVUPD      constants<>+3840(SB), Z5
+	VMOVUPD      7680(DX), Z5
 	VMINPD       Z3, Z5, Z2
-	VMOVUPD      constants<>+192(SB), Z3
-	VFMADD231PD  constants<>+128(SB), Z4, Z3
-	VMOVUPD      constants<>+192(SB), Z5
-	VFMADD231PD  constants<>+128(SB), Z0, Z5
-	VMOVUPD      constants<>+192(SB), Z6
-	VFMADD231PD  constants<>+128(SB), Z1, Z6
-	VMOVUPD      constants<>+192(SB), Z7
-	VFMADD231PD  constants<>+128(SB), Z2, Z7
-	VSUBPD       constants<>+192(SB), Z3, Z8
-	VSUBPD       constants<>+192(SB), Z5, Z9
-	VSUBPD       constants<>+192(SB), Z6, Z10
-	VSUBPD       constants<>+192(SB), Z7, Z11
-	VFNMADD231PD constants<>+256(SB), Z8, Z4
-	VFNMADD231PD constants<>+256(SB), Z9, Z0
-	VFNMADD231PD constants<>+256(SB), Z10, Z1
-	VFNMADD231PD constants<>+256(SB), Z11, Z2
-	VFNMADD132PD constants<>+320(SB), Z4, Z8
-	VFNMADD132PD constants<>+320(SB), Z0, Z9
-	VFNMADD132PD constants<>+320(SB), Z1, Z10
-	VFNMADD132PD constants<>+320(SB), Z2, Z11
-	VMOVUPD      constants<>+448(SB), Z0
-	VFMADD231PD  constants<>+384(SB), Z8, Z0
-	VMOVUPD      constants<>+448(SB), Z1
-	VFMADD231PD  constants<>+384(SB), Z9, Z1
-	VMOVUPD      constants<>+448(SB), Z2
-	VFMADD231PD  constants<>+384(SB), Z10, Z2
-	VMOVUPD      constants<>+448(SB), Z4
-	VFMADD231PD  constants<>+384(SB), Z11, Z4
-	VFMADD213PD  constants<>+512(SB), Z8, Z0
-	VFMADD213PD  constants<>+512(SB), Z9, Z1
-	VFMADD213PD  constants<>+512(SB), Z10, Z2
-	VFMADD213PD  constants<>+512(SB), Z11, Z4
-	VFMADD213PD  constants<>+576(SB), Z8, Z0
-	VFMADD213PD  constants<>+576(SB), Z9, Z1
-	VFMADD213PD  constants<>+576(SB), Z10, Z2
-	VFMADD213PD  constants<>+576(SB), Z11, Z4
-	VFMADD213PD  constants<>+640(SB), Z8, Z0
-	VFMADD213PD  constants<>+640(SB), Z9, Z1
-	VFMADD213PD  constants<>+640(SB), Z10, Z2
-	VFMADD213PD  constants<>+640(SB), Z11, Z4
-	VFMADD213PD  constants<>+704(SB), Z8, Z0
-	VFMADD213PD  constants<>+704(SB), Z9, Z1
-	VFMADD213PD  constants<>+704(SB), Z10, Z2
-	VFMADD213PD  constants<>+704(SB), Z11, Z4
-	VFMADD213PD  constants<>+768(SB), Z8, Z0
-	VFMADD213PD  constants<>+768(SB), Z9, Z1
-	VFMADD213PD  constants<>+768(SB), Z10, Z2
-	VFMADD213PD  constants<>+768(SB), Z11, Z4
-	VFMADD213PD  constants<>+832(SB), Z8, Z0
-	VFMADD213PD  constants<>+832(SB), Z9, Z1
-	VFMADD213PD  constants<>+832(SB), Z10, Z2
-	VFMADD213PD  constants<>+832(SB), Z11, Z4
-	VFMADD213PD  constants<>+896(SB), Z8, Z0
-	VFMADD213PD  constants<>+896(SB), Z9, Z1
-	VFMADD213PD  constants<>+896(SB), Z10, Z2
-	VFMADD213PD  constants<>+896(SB), Z11, Z4
-	VFMADD213PD  constants<>+960(SB), Z8, Z0
-	VFMADD213PD  constants<>+960(SB), Z9, Z1
-	VFMADD213PD  constants<>+960(SB), Z10, Z2
-	VFMADD213PD  constants<>+960(SB), Z11, Z4
+	VMOVUPD      384(DX), Z3
+	VFMADD231PD  256(DX), Z4, Z3
+	VMOVUPD      384(DX), Z5
+	VFMADD231PD  256(DX), Z0, Z5
+	VMOVUPD      384(DX), Z6
+	VFMADD231PD  256(DX), Z1, Z6
+	VMOVUPD      384(DX), Z7
+	VFMADD231PD  256(DX), Z2, Z7
+	VSUBPD       384(DX), Z3, Z8
+	VSUBPD       384(DX), Z5, Z9
+	VSUBPD       384(DX), Z6, Z10
+	VSUBPD       384(DX), Z7, Z11
+	VFNMADD231PD 512(DX), Z8, Z4
+	VFNMADD231PD 512(DX), Z9, Z0
+	VFNMADD231PD 512(DX), Z10, Z1
+	VFNMADD231PD 512(DX), Z11, Z2
+	VFNMADD132PD 640(DX), Z4, Z8
+	VFNMADD132PD 640(DX), Z0, Z9
+	VFNMADD132PD 640(DX), Z1, Z10
+	VFNMADD132PD 640(DX), Z2, Z11
+	VMOVUPD      896(DX), Z0
+	VFMADD231PD  768(DX), Z8, Z0
+	VMOVUPD      896(DX), Z1
+	VFMADD231PD  768(DX), Z9, Z1
+	VMOVUPD      896(DX), Z2
+	VFMADD231PD  768(DX), Z10, Z2
+	VMOVUPD      896(DX), Z4
+	VFMADD231PD  768(DX), Z11, Z4
+	VFMADD213PD  1024(DX), Z8, Z0
+	VFMADD213PD  1024(DX), Z9, Z1
+	VFMADD213PD  1024(DX), Z10, Z2
+	VFMADD213PD  1024(DX), Z11, Z4
+	VFMADD213PD  1152(DX), Z8, Z0
+	VFMADD213PD  1152(DX), Z9, Z1
+	VFMADD213PD  1152(DX), Z10, Z2
+	VFMADD213PD  1152(DX), Z11, Z4
+	VFMADD213PD  1280(DX), Z8, Z0
+	VFMADD213PD  1280(DX), Z9, Z1
+	VFMADD213PD  1280(DX), Z10, Z2
+	VFMADD213PD  1280(DX), Z11, Z4
+	VFMADD213PD  1408(DX), Z8, Z0
+	VFMADD213PD  1408(DX), Z9, Z1
+	VFMADD213PD  1408(DX), Z10, Z2
+	VFMADD213PD  1408(DX), Z11, Z4
+	VFMADD213PD  1536(DX), Z8, Z0
+	VFMADD213PD  1536(DX), Z9, Z1
+	VFMADD213PD  1536(DX), Z10, Z2
+	VFMADD213PD  1536(DX), Z11, Z4
+	VFMADD213PD  1664(DX), Z8, Z0
+	VFMADD213PD  1664(DX), Z9, Z1
+	VFMADD213PD  1664(DX), Z10, Z2
+	VFMADD213PD  1664(DX), Z11, Z4
+	VFMADD213PD  1792(DX), Z8, Z0
+	VFMADD213PD  1792(DX), Z9, Z1
+	VFMADD213PD  1792(DX), Z10, Z2
+	VFMADD213PD  1792(DX), Z11, Z4
+	VFMADD213PD  1920(DX), Z8, Z0
+	VFMADD213PD  1920(DX), Z9, Z1
+	VFMADD213PD  1920(DX), Z10, Z2
+	VFMADD213PD  1920(DX), Z11, Z4
 	VMULPD       Z8, Z8, Z12
 	VMULPD       Z9, Z9, Z13
 	VMULPD       Z10, Z10, Z14
@@ -8173,10 +8593,10 @@ loop32:
 	VPSLLQ       $0x34, Z5, Z3
 	VPSLLQ       $0x34, Z6, Z5
 	VPSLLQ       $0x34, Z7, Z6
-	VSUBPD       constants<>+1024(SB), Z2, Z7
-	VSUBPD       constants<>+1024(SB), Z3, Z9
-	VSUBPD       constants<>+1024(SB), Z5, Z10
-	VSUBPD       constants<>+1024(SB), Z6, Z11
+	VSUBPD       2048(DX), Z2, Z7
+	VSUBPD       2048(DX), Z3, Z9
+	VSUBPD       2048(DX), Z5, Z10
+	VSUBPD       2048(DX), Z6, Z11
 	VFMADD231PD  Z2, Z4, Z7
 	VFMADD231PD  Z3, Z8, Z9
 	VFMADD231PD  Z5, Z0, Z10
@@ -8185,10 +8605,10 @@ loop32:
 	VMULPD       Z9, Z9, Z7
 	VMULPD       Z10, Z10, Z9
 	VMULPD       Z11, Z11, Z10
-	VMULPD       constants<>+4224(SB), Z12, Z11
-	VMULPD       constants<>+4224(SB), Z7, Z12
-	VMULPD       constants<>+4224(SB), Z9, Z7
-	VMULPD       constants<>+4224(SB), Z10, Z9
+	VMULPD       8448(DX), Z12, Z11
+	VMULPD       8448(DX), Z7, Z12
+	VMULPD       8448(DX), Z9, Z7
+	VMULPD       8448(DX), Z10, Z9
 	VFMADD213PD  Z2, Z4, Z2
 	VFMADD213PD  Z3, Z8, Z3
 	VFMADD213PD  Z5, Z0, Z5
@@ -8197,10 +8617,10 @@ loop32:
 	VDIVPD       Z3, Z12, Z1
 	VDIVPD       Z5, Z7, Z2
 	VDIVPD       Z6, Z9, Z3
-	VMOVUPD      Z0, (DX)(AX*8)
-	VMOVUPD      Z1, 64(DX)(AX*8)
-	VMOVUPD      Z2, 128(DX)(AX*8)
-	VMOVUPD      Z3, 192(DX)(AX*8)
+	VMOVUPD      Z0, (BX)(AX*8)
+	VMOVUPD      Z1, 64(BX)(AX*8)
+	VMOVUPD      Z2, 128(BX)(AX*8)
+	VMOVUPD      Z3, 192(BX)(AX*8)
 	ADDQ         $0x20, AX
 
 test32:
@@ -8211,44 +8631,44 @@ test32:
 	JMP  test16
 
 loop16:
-	VMOVUPD      constants<>+4480(SB), Z1
-	VMAXPD       (BX)(AX*8), Z1, Z0
-	VMOVUPD      constants<>+4480(SB), Z2
-	VMAXPD       64(BX)(AX*8), Z2, Z1
-	VMOVUPD      constants<>+3840(SB), Z3
+	VMOVUPD      8960(DX), Z1
+	VMAXPD       (SI)(AX*8), Z1, Z0
+	VMOVUPD      8960(DX), Z2
+	VMAXPD       64(SI)(AX*8), Z2, Z1
+	VMOVUPD      7680(DX), Z3
 	VMINPD       Z0, Z3, Z2
-	VMOVUPD      constants<>+3840(SB), Z3
+	VMOVUPD      7680(DX), Z3
 	VMINPD       Z1, Z3, Z0
-	VMOVUPD      constants<>+192(SB), Z1
-	VFMADD231PD  constants<>+128(SB), Z2, Z1
-	VMOVUPD      constants<>+192(SB), Z3
-	VFMADD231PD  constants<>+128(SB), Z0, Z3
-	VSUBPD       constants<>+192(SB), Z1, Z4
-	VSUBPD       constants<>+192(SB), Z3, Z5
-	VFNMADD231PD constants<>+256(SB), Z4, Z2
-	VFNMADD231PD constants<>+256(SB), Z5, Z0
-	VFNMADD132PD constants<>+320(SB), Z2, Z4
-	VFNMADD132PD constants<>+320(SB), Z0, Z5
-	VMOVUPD      constants<>+448(SB), Z0
-	VFMADD231PD  constants<>+384(SB), Z4, Z0
-	VMOVUPD      constants<>+448(SB), Z2
-	VFMADD231PD  constants<>+384(SB), Z5, Z2
-	VFMADD213PD  constants<>+512(SB), Z4, Z0
-	VFMADD213PD  constants<>+512(SB), Z5, Z2
-	VFMADD213PD  constants<>+576(SB), Z4, Z0
-	VFMADD213PD  constants<>+576(SB), Z5, Z2
-	VFMADD213PD  constants<>+640(SB), Z4, Z0
-	VFMADD213PD  constants<>+640(SB), Z5, Z2
-	VFMADD213PD  constants<>+704(SB), Z4, Z0
-	VFMADD213PD  constants<>+704(SB), Z5, Z2
-	VFMADD213PD  constants<>+768(SB), Z4, Z0
-	VFMADD213PD  constants<>+768(SB), Z5, Z2
-	VFMADD213PD  constants<>+832(SB), Z4, Z0
-	VFMADD213PD  constants<>+832(SB), Z5, Z2
-	VFMADD213PD  constants<>+896(SB), Z4, Z0
-	VFMADD213PD  constants<>+896(SB), Z5, Z2
-	VFMADD213PD  constants<>+960(SB), Z4, Z0
-	VFMADD213PD  constants<>+960(SB), Z5, Z2
+	VMOVUPD      384(DX), Z1
+	VFMADD231PD  256(DX), Z2, Z1
+	VMOVUPD      384(DX), Z3
+	VFMADD231PD  256(DX), Z0, Z3
+	VSUBPD       384(DX), Z1, Z4
+	VSUBPD       384(DX), Z3, Z5
+	VFNMADD231PD 512(DX), Z4, Z2
+	VFNMADD231PD 512(DX), Z5, Z0
+	VFNMADD132PD 640(DX), Z2, Z4
+	VFNMADD132PD 640(DX), Z0, Z5
+	VMOVUPD      896(DX), Z0
+	VFMADD231PD  768(DX), Z4, Z0
+	VMOVUPD      896(DX), Z2
+	VFMADD231PD  768(DX), Z5, Z2
+	VFMADD213PD  1024(DX), Z4, Z0
+	VFMADD213PD  1024(DX), Z5, Z2
+	VFMADD213PD  1152(DX), Z4, Z0
+	VFMADD213PD  1152(DX), Z5, Z2
+	VFMADD213PD  1280(DX), Z4, Z0
+	VFMADD213PD  1280(DX), Z5, Z2
+	VFMADD213PD  1408(DX), Z4, Z0
+	VFMADD213PD  1408(DX), Z5, Z2
+	VFMADD213PD  1536(DX), Z4, Z0
+	VFMADD213PD  1536(DX), Z5, Z2
+	VFMADD213PD  1664(DX), Z4, Z0
+	VFMADD213PD  1664(DX), Z5, Z2
+	VFMADD213PD  1792(DX), Z4, Z0
+	VFMADD213PD  1792(DX), Z5, Z2
+	VFMADD213PD  1920(DX), Z4, Z0
+	VFMADD213PD  1920(DX), Z5, Z2
 	VMULPD       Z4, Z4, Z6
 	VMULPD       Z5, Z5, Z7
 	VMULPD       Z6, Z0, Z8
@@ -8257,20 +8677,20 @@ loop16:
 	VADDPD       Z5, Z0, Z4
 	VPSLLQ       $0x34, Z1, Z0
 	VPSLLQ       $0x34, Z3, Z1
-	VSUBPD       constants<>+1024(SB), Z0, Z3
-	VSUBPD       constants<>+1024(SB), Z1, Z5
+	VSUBPD       2048(DX), Z0, Z3
+	VSUBPD       2048(DX), Z1, Z5
 	VFMADD231PD  Z0, Z2, Z3
 	VFMADD231PD  Z1, Z4, Z5
 	VMULPD       Z3, Z3, Z6
 	VMULPD       Z5, Z5, Z3
-	VMULPD       constants<>+4224(SB), Z6, Z5
-	VMULPD       constants<>+4224(SB), Z3, Z6
+	VMULPD       8448(DX), Z6, Z5
+	VMULPD       8448(DX), Z3, Z6
 	VFMADD213PD  Z0, Z2, Z0
 	VFMADD213PD  Z1, Z4, Z1
 	VDIVPD       Z0, Z5, Z2
 	VDIVPD       Z1, Z6, Z0
-	VMOVUPD      Z2, (DX)(AX*8)
-	VMOVUPD      Z0, 64(DX)(AX*8)
+	VMOVUPD      Z2, (BX)(AX*8)
+	VMOVUPD      Z0, 64(BX)(AX*8)
 	ADDQ         $0x10, AX
 
 test16:
@@ -8283,45 +8703,47 @@ test16:
 // Requires: AVX, AVX2, FMA3
 TEXT ·coshPlaceAVX2(SB), NOSPLIT, $0-56
 	MOVQ n+48(FP), CX
-	MOVQ c+0(FP), DX
-	MOVQ sigma+8(FP), BX
-	MOVQ skew+16(FP), SI
-	MOVQ a+24(FP), DI
-	MOVQ b+32(FP), R8
-	MOVQ kappa+40(FP), R9
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ c+0(FP), BX
+	MOVQ sigma+8(FP), SI
+	MOVQ skew+16(FP), DI
+	MOVQ a+24(FP), R8
+	MOVQ b+32(FP), R9
+	MOVQ kappa+40(FP), R10
 	XORQ AX, AX
 	SUBQ $0x08, CX
 	JMP  test8
 
 loop8:
-	VMOVUPD     (DI)(AX*8), Y1
-	VSUBPD      constants<>+1920(SB), Y1, Y0
-	VMOVUPD     32(DI)(AX*8), Y2
-	VSUBPD      constants<>+1920(SB), Y2, Y1
-	VMOVUPD     constants<>+3584(SB), Y3
+	VMOVUPD     (R8)(AX*8), Y1
+	VSUBPD      3840(DX), Y1, Y0
+	VMOVUPD     32(R8)(AX*8), Y2
+	VSUBPD      3840(DX), Y2, Y1
+	VMOVUPD     7168(DX), Y3
 	VMAXPD      Y0, Y3, Y2
-	VMOVUPD     constants<>+3584(SB), Y3
+	VMOVUPD     7168(DX), Y3
 	VMAXPD      Y1, Y3, Y0
-	VMOVUPD     (R9)(AX*8), Y1
-	VMOVUPD     (R8)(AX*8), Y3
-	VFMADD231PD constants<>+2432(SB), Y3, Y1
-	VMOVUPD     32(R9)(AX*8), Y3
-	VMOVUPD     32(R8)(AX*8), Y4
-	VFMADD231PD constants<>+2432(SB), Y4, Y3
+	VMOVUPD     (R10)(AX*8), Y1
+	VMOVUPD     (R9)(AX*8), Y3
+	VFMADD231PD 4864(DX), Y3, Y1
+	VMOVUPD     32(R10)(AX*8), Y3
+	VMOVUPD     32(R9)(AX*8), Y4
+	VFMADD231PD 4864(DX), Y4, Y3
 	VMULPD      Y2, Y2, Y4
 	VMULPD      Y0, Y0, Y5
-	VFMADD231PD (R9)(AX*8), Y1, Y4
-	VFMADD231PD 32(R9)(AX*8), Y3, Y5
+	VFMADD231PD (R10)(AX*8), Y1, Y4
+	VFMADD231PD 32(R10)(AX*8), Y3, Y5
 	VSQRTPD     Y4, Y6
 	VSQRTPD     Y5, Y4
 	VADDPD      Y6, Y2, Y5
 	VADDPD      Y4, Y0, Y7
 	VPSUBQ      Y1, Y5, Y8
 	VPSUBQ      Y3, Y7, Y9
-	VPADDQ      constants<>+1088(SB), Y8, Y10
-	VPADDQ      constants<>+1088(SB), Y9, Y8
-	VANDPD      constants<>+1152(SB), Y10, Y9
-	VANDPD      constants<>+1152(SB), Y8, Y10
+	VPADDQ      2176(DX), Y8, Y10
+	VPADDQ      2176(DX), Y9, Y8
+	VANDPD      2304(DX), Y10, Y9
+	VANDPD      2304(DX), Y8, Y10
 	VPADDQ      Y9, Y1, Y8
 	VPADDQ      Y10, Y3, Y1
 	VSUBPD      Y8, Y5, Y3
@@ -8332,39 +8754,39 @@ loop8:
 	VDIVPD      Y5, Y11, Y3
 	VMULPD      Y1, Y1, Y5
 	VMULPD      Y3, Y3, Y7
-	VMOVUPD     constants<>+2048(SB), Y8
-	VFMADD231PD constants<>+1984(SB), Y5, Y8
-	VMOVUPD     constants<>+2048(SB), Y11
-	VFMADD231PD constants<>+1984(SB), Y7, Y11
-	VFMADD213PD constants<>+2112(SB), Y5, Y8
-	VFMADD213PD constants<>+2112(SB), Y7, Y11
-	VFMADD213PD constants<>+2176(SB), Y5, Y8
-	VFMADD213PD constants<>+2176(SB), Y7, Y11
-	VFMADD213PD constants<>+2240(SB), Y5, Y8
-	VFMADD213PD constants<>+2240(SB), Y7, Y11
-	VFMADD213PD constants<>+2304(SB), Y5, Y8
-	VFMADD213PD constants<>+2304(SB), Y7, Y11
-	VFMADD213PD constants<>+2368(SB), Y5, Y8
-	VFMADD213PD constants<>+2368(SB), Y7, Y11
-	VFMADD213PD constants<>+2432(SB), Y8, Y5
-	VFMADD213PD constants<>+2432(SB), Y11, Y7
-	VPADDQ      constants<>+2496(SB), Y9, Y8
-	VPADDQ      constants<>+2496(SB), Y10, Y9
+	VMOVUPD     4096(DX), Y8
+	VFMADD231PD 3968(DX), Y5, Y8
+	VMOVUPD     4096(DX), Y11
+	VFMADD231PD 3968(DX), Y7, Y11
+	VFMADD213PD 4224(DX), Y5, Y8
+	VFMADD213PD 4224(DX), Y7, Y11
+	VFMADD213PD 4352(DX), Y5, Y8
+	VFMADD213PD 4352(DX), Y7, Y11
+	VFMADD213PD 4480(DX), Y5, Y8
+	VFMADD213PD 4480(DX), Y7, Y11
+	VFMADD213PD 4608(DX), Y5, Y8
+	VFMADD213PD 4608(DX), Y7, Y11
+	VFMADD213PD 4736(DX), Y5, Y8
+	VFMADD213PD 4736(DX), Y7, Y11
+	VFMADD213PD 4864(DX), Y8, Y5
+	VFMADD213PD 4864(DX), Y11, Y7
+	VPADDQ      4992(DX), Y9, Y8
+	VPADDQ      4992(DX), Y10, Y9
 	VPSRLQ      $0x34, Y8, Y10
 	VPSRLQ      $0x34, Y9, Y8
-	VORPD       constants<>+2560(SB), Y10, Y9
-	VORPD       constants<>+2560(SB), Y8, Y10
-	VSUBPD      constants<>+2624(SB), Y9, Y8
-	VSUBPD      constants<>+2624(SB), Y10, Y9
-	VMULPD      constants<>+2688(SB), Y8, Y10
-	VMULPD      constants<>+2688(SB), Y9, Y8
+	VORPD       5120(DX), Y10, Y9
+	VORPD       5120(DX), Y8, Y10
+	VSUBPD      5248(DX), Y9, Y8
+	VSUBPD      5248(DX), Y10, Y9
+	VMULPD      5376(DX), Y8, Y10
+	VMULPD      5376(DX), Y9, Y8
 	VFMADD213PD Y10, Y5, Y1
 	VFMADD213PD Y8, Y7, Y3
-	VADDPD      constants<>+4544(SB), Y6, Y5
-	VADDPD      constants<>+4544(SB), Y4, Y6
-	VMOVUPD     constants<>+1024(SB), Y7
+	VADDPD      9088(DX), Y6, Y5
+	VADDPD      9088(DX), Y4, Y6
+	VMOVUPD     2048(DX), Y7
 	VDIVPD      Y5, Y7, Y4
-	VMOVUPD     constants<>+1024(SB), Y7
+	VMOVUPD     2048(DX), Y7
 	VDIVPD      Y6, Y7, Y5
 	VSQRTPD     Y4, Y6
 	VSQRTPD     Y5, Y7
@@ -8372,14 +8794,14 @@ loop8:
 	VMULPD      Y5, Y0, Y2
 	VMULPD      Y6, Y8, Y0
 	VMULPD      Y7, Y2, Y4
-	VXORPD      constants<>+2496(SB), Y0, Y2
-	VXORPD      constants<>+2496(SB), Y4, Y0
-	VMOVUPD     Y1, (DX)(AX*8)
-	VMOVUPD     Y6, (BX)(AX*8)
-	VMOVUPD     Y2, (SI)(AX*8)
-	VMOVUPD     Y3, 32(DX)(AX*8)
-	VMOVUPD     Y7, 32(BX)(AX*8)
-	VMOVUPD     Y0, 32(SI)(AX*8)
+	VXORPD      4992(DX), Y0, Y2
+	VXORPD      4992(DX), Y4, Y0
+	VMOVUPD     Y1, (BX)(AX*8)
+	VMOVUPD     Y6, (SI)(AX*8)
+	VMOVUPD     Y2, (DI)(AX*8)
+	VMOVUPD     Y3, 32(BX)(AX*8)
+	VMOVUPD     Y7, 32(SI)(AX*8)
+	VMOVUPD     Y0, 32(DI)(AX*8)
 	ADDQ        $0x08, AX
 
 test8:
@@ -8392,53 +8814,55 @@ test8:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·coshPlaceAVX512(SB), NOSPLIT, $0-56
 	MOVQ n+48(FP), CX
-	MOVQ c+0(FP), DX
-	MOVQ sigma+8(FP), BX
-	MOVQ skew+16(FP), SI
-	MOVQ a+24(FP), DI
-	MOVQ b+32(FP), R8
-	MOVQ kappa+40(FP), R9
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ c+0(FP), BX
+	MOVQ sigma+8(FP), SI
+	MOVQ skew+16(FP), DI
+	MOVQ a+24(FP), R8
+	MOVQ b+32(FP), R9
+	MOVQ kappa+40(FP), R10
 	XORQ AX, AX
 	SUBQ $0x20, CX
 	JMP  test32
 
 loop32:
-	VMOVUPD     (DI)(AX*8), Z1
-	VSUBPD      constants<>+1920(SB), Z1, Z0
-	VMOVUPD     64(DI)(AX*8), Z2
-	VSUBPD      constants<>+1920(SB), Z2, Z1
-	VMOVUPD     128(DI)(AX*8), Z3
-	VSUBPD      constants<>+1920(SB), Z3, Z2
-	VMOVUPD     192(DI)(AX*8), Z4
-	VSUBPD      constants<>+1920(SB), Z4, Z3
-	VMOVUPD     constants<>+3584(SB), Z5
+	VMOVUPD     (R8)(AX*8), Z1
+	VSUBPD      3840(DX), Z1, Z0
+	VMOVUPD     64(R8)(AX*8), Z2
+	VSUBPD      3840(DX), Z2, Z1
+	VMOVUPD     128(R8)(AX*8), Z3
+	VSUBPD      3840(DX), Z3, Z2
+	VMOVUPD     192(R8)(AX*8), Z4
+	VSUBPD      3840(DX), Z4, Z3
+	VMOVUPD     7168(DX), Z5
 	VMAXPD      Z0, Z5, Z4
-	VMOVUPD     constants<>+3584(SB), Z5
+	VMOVUPD     7168(DX), Z5
 	VMAXPD      Z1, Z5, Z0
-	VMOVUPD     constants<>+3584(SB), Z5
+	VMOVUPD     7168(DX), Z5
 	VMAXPD      Z2, Z5, Z1
-	VMOVUPD     constants<>+3584(SB), Z5
+	VMOVUPD     7168(DX), Z5
 	VMAXPD      Z3, Z5, Z2
-	VMOVUPD     (R9)(AX*8), Z3
-	VMOVUPD     (R8)(AX*8), Z5
-	VFMADD231PD constants<>+2432(SB), Z5, Z3
-	VMOVUPD     64(R9)(AX*8), Z5
-	VMOVUPD     64(R8)(AX*8), Z6
-	VFMADD231PD constants<>+2432(SB), Z6, Z5
-	VMOVUPD     128(R9)(AX*8), Z6
-	VMOVUPD     128(R8)(AX*8), Z7
-	VFMADD231PD constants<>+2432(SB), Z7, Z6
-	VMOVUPD     192(R9)(AX*8), Z7
-	VMOVUPD     192(R8)(AX*8), Z8
-	VFMADD231PD constants<>+2432(SB), Z8, Z7
+	VMOVUPD     (R10)(AX*8), Z3
+	VMOVUPD     (R9)(AX*8), Z5
+	VFMADD231PD 4864(DX), Z5, Z3
+	VMOVUPD     64(R10)(AX*8), Z5
+	VMOVUPD     64(R9)(AX*8), Z6
+	VFMADD231PD 4864(DX), Z6, Z5
+	VMOVUPD     128(R10)(AX*8), Z6
+	VMOVUPD     128(R9)(AX*8), Z7
+	VFMADD231PD 4864(DX), Z7, Z6
+	VMOVUPD     192(R10)(AX*8), Z7
+	VMOVUPD     192(R9)(AX*8), Z8
+	VFMADD231PD 4864(DX), Z8, Z7
 	VMULPD      Z4, Z4, Z8
 	VMULPD      Z0, Z0, Z9
 	VMULPD      Z1, Z1, Z10
 	VMULPD      Z2, Z2, Z11
-	VFMADD231PD (R9)(AX*8), Z3, Z8
-	VFMADD231PD 64(R9)(AX*8), Z5, Z9
-	VFMADD231PD 128(R9)(AX*8), Z6, Z10
-	VFMADD231PD 192(R9)(AX*8), Z7, Z11
+	VFMADD231PD (R10)(AX*8), Z3, Z8
+	VFMADD231PD 64(R10)(AX*8), Z5, Z9
+	VFMADD231PD 128(R10)(AX*8), Z6, Z10
+	VFMADD231PD 192(R10)(AX*8), Z7, Z11
 	VSQRTPD     Z8, Z12
 	VSQRTPD     Z9, Z8
 	VSQRTPD     Z10, Z9
@@ -8451,14 +8875,14 @@ loop32:
 	VPSUBQ      Z5, Z13, Z17
 	VPSUBQ      Z6, Z14, Z18
 	VPSUBQ      Z7, Z15, Z19
-	VPADDQ      constants<>+1088(SB), Z16, Z20
-	VPADDQ      constants<>+1088(SB), Z17, Z16
-	VPADDQ      constants<>+1088(SB), Z18, Z17
-	VPADDQ      constants<>+1088(SB), Z19, Z18
-	VANDPD      constants<>+1152(SB), Z20, Z19
-	VANDPD      constants<>+1152(SB), Z16, Z20
-	VANDPD      constants<>+1152(SB), Z17, Z16
-	VANDPD      constants<>+1152(SB), Z18, Z17
+	VPADDQ      2176(DX), Z16, Z20
+	VPADDQ      2176(DX), Z17, Z16
+	VPADDQ      2176(DX), Z18, Z17
+	VPADDQ      2176(DX), Z19, Z18
+	VANDPD      2304(DX), Z20, Z19
+	VANDPD      2304(DX), Z16, Z20
+	VANDPD      2304(DX), Z17, Z16
+	VANDPD      2304(DX), Z18, Z17
 	VPADDQ      Z19, Z3, Z18
 	VPADDQ      Z20, Z5, Z3
 	VPADDQ      Z16, Z6, Z5
@@ -8479,73 +8903,73 @@ loop32:
 	VMULPD      Z7, Z7, Z13
 	VMULPD      Z11, Z11, Z14
 	VMULPD      Z3, Z3, Z15
-	VMOVUPD     constants<>+2048(SB), Z18
-	VFMADD231PD constants<>+1984(SB), Z5, Z18
-	VMOVUPD     constants<>+2048(SB), Z21
-	VFMADD231PD constants<>+1984(SB), Z13, Z21
-	VMOVUPD     constants<>+2048(SB), Z22
-	VFMADD231PD constants<>+1984(SB), Z14, Z22
-	VMOVUPD     constants<>+2048(SB), Z23
-	VFMADD231PD constants<>+1984(SB), Z15, Z23
-	VFMADD213PD constants<>+2112(SB), Z5, Z18
-	VFMADD213PD constants<>+2112(SB), Z13, Z21
-	VFMADD213PD constants<>+2112(SB), Z14, Z22
-	VFMADD213PD constants<>+2112(SB), Z15, Z23
-	VFMADD213PD constants<>+2176(SB), Z5, Z18
-	VFMADD213PD constants<>+2176(SB), Z13, Z21
-	VFMADD213PD constants<>+2176(SB), Z14, Z22
-	VFMADD213PD constants<>+2176(SB), Z15, Z23
-	VFMADD213PD constants<>+2240(SB), Z5, Z18
-	VFMADD213PD constants<>+2240(SB), Z13, Z21
-	VFMADD213PD constants<>+2240(SB), Z14, Z22
-	VFMADD213PD constants<>+2240(SB), Z15, Z23
-	VFMADD213PD constants<>+2304(SB), Z5, Z18
-	VFMADD213PD constants<>+2304(SB), Z13, Z21
-	VFMADD213PD constants<>+2304(SB), Z14, Z22
-	VFMADD213PD constants<>+2304(SB), Z15, Z23
-	VFMADD213PD constants<>+2368(SB), Z5, Z18
-	VFMADD213PD constants<>+2368(SB), Z13, Z21
-	VFMADD213PD constants<>+2368(SB), Z14, Z22
-	VFMADD213PD constants<>+2368(SB), Z15, Z23
-	VFMADD213PD constants<>+2432(SB), Z18, Z5
-	VFMADD213PD constants<>+2432(SB), Z21, Z13
-	VFMADD213PD constants<>+2432(SB), Z22, Z14
-	VFMADD213PD constants<>+2432(SB), Z23, Z15
-	VPADDQ      constants<>+2496(SB), Z19, Z18
-	VPADDQ      constants<>+2496(SB), Z20, Z19
-	VPADDQ      constants<>+2496(SB), Z16, Z20
-	VPADDQ      constants<>+2496(SB), Z17, Z16
+	VMOVUPD     4096(DX), Z18
+	VFMADD231PD 3968(DX), Z5, Z18
+	VMOVUPD     4096(DX), Z21
+	VFMADD231PD 3968(DX), Z13, Z21
+	VMOVUPD     4096(DX), Z22
+	VFMADD231PD 3968(DX), Z14, Z22
+	VMOVUPD     4096(DX), Z23
+	VFMADD231PD 3968(DX), Z15, Z23
+	VFMADD213PD 4224(DX), Z5, Z18
+	VFMADD213PD 4224(DX), Z13, Z21
+	VFMADD213PD 4224(DX), Z14, Z22
+	VFMADD213PD 4224(DX), Z15, Z23
+	VFMADD213PD 4352(DX), Z5, Z18
+	VFMADD213PD 4352(DX), Z13, Z21
+	VFMADD213PD 4352(DX), Z14, Z22
+	VFMADD213PD 4352(DX), Z15, Z23
+	VFMADD213PD 4480(DX), Z5, Z18
+	VFMADD213PD 4480(DX), Z13, Z21
+	VFMADD213PD 4480(DX), Z14, Z22
+	VFMADD213PD 4480(DX), Z15, Z23
+	VFMADD213PD 4608(DX), Z5, Z18
+	VFMADD213PD 4608(DX), Z13, Z21
+	VFMADD213PD 4608(DX), Z14, Z22
+	VFMADD213PD 4608(DX), Z15, Z23
+	VFMADD213PD 4736(DX), Z5, Z18
+	VFMADD213PD 4736(DX), Z13, Z21
+	VFMADD213PD 4736(DX), Z14, Z22
+	VFMADD213PD 4736(DX), Z15, Z23
+	VFMADD213PD 4864(DX), Z18, Z5
+	VFMADD213PD 4864(DX), Z21, Z13
+	VFMADD213PD 4864(DX), Z22, Z14
+	VFMADD213PD 4864(DX), Z23, Z15
+	VPADDQ      4992(DX), Z19, Z18
+	VPADDQ      4992(DX), Z20, Z19
+	VPADDQ      4992(DX), Z16, Z20
+	VPADDQ      4992(DX), Z17, Z16
 	VPSRLQ      $0x34, Z18, Z17
 	VPSRLQ      $0x34, Z19, Z18
 	VPSRLQ      $0x34, Z20, Z19
 	VPSRLQ      $0x34, Z16, Z20
-	VORPD       constants<>+2560(SB), Z17, Z16
-	VORPD       constants<>+2560(SB), Z18, Z17
-	VORPD       constants<>+2560(SB), Z19, Z18
-	VORPD       constants<>+2560(SB), Z20, Z19
-	VSUBPD      constants<>+2624(SB), Z16, Z20
-	VSUBPD      constants<>+2624(SB), Z17, Z16
-	VSUBPD      constants<>+2624(SB), Z18, Z17
-	VSUBPD      constants<>+2624(SB), Z19, Z18
-	VMULPD      constants<>+2688(SB), Z20, Z19
-	VMULPD      constants<>+2688(SB), Z16, Z20
-	VMULPD      constants<>+2688(SB), Z17, Z16
-	VMULPD      constants<>+2688(SB), Z18, Z17
+	VORPD       5120(DX), Z17, Z16
+	VORPD       5120(DX), Z18, Z17
+	VORPD       5120(DX), Z19, Z18
+	VORPD       5120(DX), Z20, Z19
+	VSUBPD      5248(DX), Z16, Z20
+	VSUBPD      5248(DX), Z17, Z16
+	VSUBPD      5248(DX), Z18, Z17
+	VSUBPD      5248(DX), Z19, Z18
+	VMULPD      5376(DX), Z20, Z19
+	VMULPD      5376(DX), Z16, Z20
+	VMULPD      5376(DX), Z17, Z16
+	VMULPD      5376(DX), Z18, Z17
 	VFMADD213PD Z19, Z5, Z6
 	VFMADD213PD Z20, Z13, Z7
 	VFMADD213PD Z16, Z14, Z11
 	VFMADD213PD Z17, Z15, Z3
-	VADDPD      constants<>+4544(SB), Z12, Z5
-	VADDPD      constants<>+4544(SB), Z8, Z12
-	VADDPD      constants<>+4544(SB), Z9, Z8
-	VADDPD      constants<>+4544(SB), Z10, Z9
-	VMOVUPD     constants<>+1024(SB), Z13
+	VADDPD      9088(DX), Z12, Z5
+	VADDPD      9088(DX), Z8, Z12
+	VADDPD      9088(DX), Z9, Z8
+	VADDPD      9088(DX), Z10, Z9
+	VMOVUPD     2048(DX), Z13
 	VDIVPD      Z5, Z13, Z10
-	VMOVUPD     constants<>+1024(SB), Z13
+	VMOVUPD     2048(DX), Z13
 	VDIVPD      Z12, Z13, Z5
-	VMOVUPD     constants<>+1024(SB), Z13
+	VMOVUPD     2048(DX), Z13
 	VDIVPD      Z8, Z13, Z12
-	VMOVUPD     constants<>+1024(SB), Z13
+	VMOVUPD     2048(DX), Z13
 	VDIVPD      Z9, Z13, Z8
 	VSQRTPD     Z10, Z9
 	VSQRTPD     Z5, Z13
@@ -8559,22 +8983,22 @@ loop32:
 	VMULPD      Z13, Z4, Z5
 	VMULPD      Z14, Z0, Z4
 	VMULPD      Z15, Z1, Z0
-	VXORPD      constants<>+2496(SB), Z2, Z1
-	VXORPD      constants<>+2496(SB), Z5, Z2
-	VXORPD      constants<>+2496(SB), Z4, Z5
-	VXORPD      constants<>+2496(SB), Z0, Z4
-	VMOVUPD     Z6, (DX)(AX*8)
-	VMOVUPD     Z9, (BX)(AX*8)
-	VMOVUPD     Z1, (SI)(AX*8)
-	VMOVUPD     Z7, 64(DX)(AX*8)
-	VMOVUPD     Z13, 64(BX)(AX*8)
-	VMOVUPD     Z2, 64(SI)(AX*8)
-	VMOVUPD     Z11, 128(DX)(AX*8)
-	VMOVUPD     Z14, 128(BX)(AX*8)
-	VMOVUPD     Z5, 128(SI)(AX*8)
-	VMOVUPD     Z3, 192(DX)(AX*8)
-	VMOVUPD     Z15, 192(BX)(AX*8)
-	VMOVUPD     Z4, 192(SI)(AX*8)
+	VXORPD      4992(DX), Z2, Z1
+	VXORPD      4992(DX), Z5, Z2
+	VXORPD      4992(DX), Z4, Z5
+	VXORPD      4992(DX), Z0, Z4
+	VMOVUPD     Z6, (BX)(AX*8)
+	VMOVUPD     Z9, (SI)(AX*8)
+	VMOVUPD     Z1, (DI)(AX*8)
+	VMOVUPD     Z7, 64(BX)(AX*8)
+	VMOVUPD     Z13, 64(SI)(AX*8)
+	VMOVUPD     Z2, 64(DI)(AX*8)
+	VMOVUPD     Z11, 128(BX)(AX*8)
+	VMOVUPD     Z14, 128(SI)(AX*8)
+	VMOVUPD     Z5, 128(DI)(AX*8)
+	VMOVUPD     Z3, 192(BX)(AX*8)
+	VMOVUPD     Z15, 192(SI)(AX*8)
+	VMOVUPD     Z4, 192(DI)(AX*8)
 	ADDQ        $0x20, AX
 
 test32:
@@ -8585,34 +9009,34 @@ test32:
 	JMP  test16
 
 loop16:
-	VMOVUPD     (DI)(AX*8), Z1
-	VSUBPD      constants<>+1920(SB), Z1, Z0
-	VMOVUPD     64(DI)(AX*8), Z2
-	VSUBPD      constants<>+1920(SB), Z2, Z1
-	VMOVUPD     constants<>+3584(SB), Z3
+	VMOVUPD     (R8)(AX*8), Z1
+	VSUBPD      3840(DX), Z1, Z0
+	VMOVUPD     64(R8)(AX*8), Z2
+	VSUBPD      3840(DX), Z2, Z1
+	VMOVUPD     7168(DX), Z3
 	VMAXPD      Z0, Z3, Z2
-	VMOVUPD     constants<>+3584(SB), Z3
+	VMOVUPD     7168(DX), Z3
 	VMAXPD      Z1, Z3, Z0
-	VMOVUPD     (R9)(AX*8), Z1
-	VMOVUPD     (R8)(AX*8), Z3
-	VFMADD231PD constants<>+2432(SB), Z3, Z1
-	VMOVUPD     64(R9)(AX*8), Z3
-	VMOVUPD     64(R8)(AX*8), Z4
-	VFMADD231PD constants<>+2432(SB), Z4, Z3
+	VMOVUPD     (R10)(AX*8), Z1
+	VMOVUPD     (R9)(AX*8), Z3
+	VFMADD231PD 4864(DX), Z3, Z1
+	VMOVUPD     64(R10)(AX*8), Z3
+	VMOVUPD     64(R9)(AX*8), Z4
+	VFMADD231PD 4864(DX), Z4, Z3
 	VMULPD      Z2, Z2, Z4
 	VMULPD      Z0, Z0, Z5
-	VFMADD231PD (R9)(AX*8), Z1, Z4
-	VFMADD231PD 64(R9)(AX*8), Z3, Z5
+	VFMADD231PD (R10)(AX*8), Z1, Z4
+	VFMADD231PD 64(R10)(AX*8), Z3, Z5
 	VSQRTPD     Z4, Z6
 	VSQRTPD     Z5, Z4
 	VADDPD      Z6, Z2, Z5
 	VADDPD      Z4, Z0, Z7
 	VPSUBQ      Z1, Z5, Z8
 	VPSUBQ      Z3, Z7, Z9
-	VPADDQ      constants<>+1088(SB), Z8, Z10
-	VPADDQ      constants<>+1088(SB), Z9, Z8
-	VANDPD      constants<>+1152(SB), Z10, Z9
-	VANDPD      constants<>+1152(SB), Z8, Z10
+	VPADDQ      2176(DX), Z8, Z10
+	VPADDQ      2176(DX), Z9, Z8
+	VANDPD      2304(DX), Z10, Z9
+	VANDPD      2304(DX), Z8, Z10
 	VPADDQ      Z9, Z1, Z8
 	VPADDQ      Z10, Z3, Z1
 	VSUBPD      Z8, Z5, Z3
@@ -8623,39 +9047,39 @@ loop16:
 	VDIVPD      Z5, Z11, Z3
 	VMULPD      Z1, Z1, Z5
 	VMULPD      Z3, Z3, Z7
-	VMOVUPD     constants<>+2048(SB), Z8
-	VFMADD231PD constants<>+1984(SB), Z5, Z8
-	VMOVUPD     constants<>+2048(SB), Z11
-	VFMADD231PD constants<>+1984(SB), Z7, Z11
-	VFMADD213PD constants<>+2112(SB), Z5, Z8
-	VFMADD213PD constants<>+2112(SB), Z7, Z11
-	VFMADD213PD constants<>+2176(SB), Z5, Z8
-	VFMADD213PD constants<>+2176(SB), Z7, Z11
-	VFMADD213PD constants<>+2240(SB), Z5, Z8
-	VFMADD213PD constants<>+2240(SB), Z7, Z11
-	VFMADD213PD constants<>+2304(SB), Z5, Z8
-	VFMADD213PD constants<>+2304(SB), Z7, Z11
-	VFMADD213PD constants<>+2368(SB), Z5, Z8
-	VFMADD213PD constants<>+2368(SB), Z7, Z11
-	VFMADD213PD constants<>+2432(SB), Z8, Z5
-	VFMADD213PD constants<>+2432(SB), Z11, Z7
-	VPADDQ      constants<>+2496(SB), Z9, Z8
-	VPADDQ      constants<>+2496(SB), Z10, Z9
+	VMOVUPD     4096(DX), Z8
+	VFMADD231PD 3968(DX), Z5, Z8
+	VMOVUPD     4096(DX), Z11
+	VFMADD231PD 3968(DX), Z7, Z11
+	VFMADD213PD 4224(DX), Z5, Z8
+	VFMADD213PD 4224(DX), Z7, Z11
+	VFMADD213PD 4352(DX), Z5, Z8
+	VFMADD213PD 4352(DX), Z7, Z11
+	VFMADD213PD 4480(DX), Z5, Z8
+	VFMADD213PD 4480(DX), Z7, Z11
+	VFMADD213PD 4608(DX), Z5, Z8
+	VFMADD213PD 4608(DX), Z7, Z11
+	VFMADD213PD 4736(DX), Z5, Z8
+	VFMADD213PD 4736(DX), Z7, Z11
+	VFMADD213PD 4864(DX), Z8, Z5
+	VFMADD213PD 4864(DX), Z11, Z7
+	VPADDQ      4992(DX), Z9, Z8
+	VPADDQ      4992(DX), Z10, Z9
 	VPSRLQ      $0x34, Z8, Z10
 	VPSRLQ      $0x34, Z9, Z8
-	VORPD       constants<>+2560(SB), Z10, Z9
-	VORPD       constants<>+2560(SB), Z8, Z10
-	VSUBPD      constants<>+2624(SB), Z9, Z8
-	VSUBPD      constants<>+2624(SB), Z10, Z9
-	VMULPD      constants<>+2688(SB), Z8, Z10
-	VMULPD      constants<>+2688(SB), Z9, Z8
+	VORPD       5120(DX), Z10, Z9
+	VORPD       5120(DX), Z8, Z10
+	VSUBPD      5248(DX), Z9, Z8
+	VSUBPD      5248(DX), Z10, Z9
+	VMULPD      5376(DX), Z8, Z10
+	VMULPD      5376(DX), Z9, Z8
 	VFMADD213PD Z10, Z5, Z1
 	VFMADD213PD Z8, Z7, Z3
-	VADDPD      constants<>+4544(SB), Z6, Z5
-	VADDPD      constants<>+4544(SB), Z4, Z6
-	VMOVUPD     constants<>+1024(SB), Z7
+	VADDPD      9088(DX), Z6, Z5
+	VADDPD      9088(DX), Z4, Z6
+	VMOVUPD     2048(DX), Z7
 	VDIVPD      Z5, Z7, Z4
-	VMOVUPD     constants<>+1024(SB), Z7
+	VMOVUPD     2048(DX), Z7
 	VDIVPD      Z6, Z7, Z5
 	VSQRTPD     Z4, Z6
 	VSQRTPD     Z5, Z7
@@ -8663,14 +9087,14 @@ loop16:
 	VMULPD      Z5, Z0, Z2
 	VMULPD      Z6, Z8, Z0
 	VMULPD      Z7, Z2, Z4
-	VXORPD      constants<>+2496(SB), Z0, Z2
-	VXORPD      constants<>+2496(SB), Z4, Z0
-	VMOVUPD     Z1, (DX)(AX*8)
-	VMOVUPD     Z6, (BX)(AX*8)
-	VMOVUPD     Z2, (SI)(AX*8)
-	VMOVUPD     Z3, 64(DX)(AX*8)
-	VMOVUPD     Z7, 64(BX)(AX*8)
-	VMOVUPD     Z0, 64(SI)(AX*8)
+	VXORPD      4992(DX), Z0, Z2
+	VXORPD      4992(DX), Z4, Z0
+	VMOVUPD     Z1, (BX)(AX*8)
+	VMOVUPD     Z6, (SI)(AX*8)
+	VMOVUPD     Z2, (DI)(AX*8)
+	VMOVUPD     Z3, 64(BX)(AX*8)
+	VMOVUPD     Z7, 64(SI)(AX*8)
+	VMOVUPD     Z0, 64(DI)(AX*8)
 	ADDQ        $0x10, AX
 
 test16:
@@ -8683,47 +9107,49 @@ test16:
 // Requires: AVX, AVX2, FMA3
 TEXT ·transportAVX2(SB), NOSPLIT, $0-56
 	MOVQ n+48(FP), CX
-	MOVQ v+0(FP), DX
-	MOVQ logSlope+8(FP), BX
-	MOVQ e+16(FP), SI
-	MOVQ c+24(FP), DI
-	MOVQ sigma+32(FP), R8
-	MOVQ skew+40(FP), R9
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ v+0(FP), BX
+	MOVQ logSlope+8(FP), SI
+	MOVQ e+16(FP), DI
+	MOVQ c+24(FP), R8
+	MOVQ sigma+32(FP), R9
+	MOVQ skew+40(FP), R10
 	XORQ AX, AX
 	SUBQ $0x08, CX
 	JMP  test8
 
 loop8:
-	VMOVUPD     constants<>+4608(SB), Y0
-	VMOVUPD     (SI)(AX*8), Y1
-	VFMADD231PD (SI)(AX*8), Y1, Y0
-	VMOVUPD     constants<>+4608(SB), Y1
-	VMOVUPD     32(SI)(AX*8), Y2
-	VFMADD231PD 32(SI)(AX*8), Y2, Y1
+	VMOVUPD     9216(DX), Y0
+	VMOVUPD     (DI)(AX*8), Y1
+	VFMADD231PD (DI)(AX*8), Y1, Y0
+	VMOVUPD     9216(DX), Y1
+	VMOVUPD     32(DI)(AX*8), Y2
+	VFMADD231PD 32(DI)(AX*8), Y2, Y1
 	VSQRTPD     Y0, Y2
 	VSQRTPD     Y1, Y0
-	VSUBPD      constants<>+4672(SB), Y2, Y1
-	VSUBPD      constants<>+4672(SB), Y0, Y3
-	VMOVUPD     (SI)(AX*8), Y4
-	VFMADD132PD (R9)(AX*8), Y4, Y1
-	VMOVUPD     32(SI)(AX*8), Y4
-	VFMADD132PD 32(R9)(AX*8), Y4, Y3
+	VSUBPD      9344(DX), Y2, Y1
+	VSUBPD      9344(DX), Y0, Y3
 	VMOVUPD     (DI)(AX*8), Y4
-	VFMADD132PD (R8)(AX*8), Y4, Y1
+	VFMADD132PD (R10)(AX*8), Y4, Y1
 	VMOVUPD     32(DI)(AX*8), Y4
-	VFMADD132PD 32(R8)(AX*8), Y4, Y3
-	VMOVUPD     (R9)(AX*8), Y4
-	VFMADD132PD (SI)(AX*8), Y2, Y4
-	VMOVUPD     32(R9)(AX*8), Y5
-	VFMADD132PD 32(SI)(AX*8), Y0, Y5
-	VMULPD      (R8)(AX*8), Y4, Y6
-	VMULPD      32(R8)(AX*8), Y5, Y4
+	VFMADD132PD 32(R10)(AX*8), Y4, Y3
+	VMOVUPD     (R8)(AX*8), Y4
+	VFMADD132PD (R9)(AX*8), Y4, Y1
+	VMOVUPD     32(R8)(AX*8), Y4
+	VFMADD132PD 32(R9)(AX*8), Y4, Y3
+	VMOVUPD     (R10)(AX*8), Y4
+	VFMADD132PD (DI)(AX*8), Y2, Y4
+	VMOVUPD     32(R10)(AX*8), Y5
+	VFMADD132PD 32(DI)(AX*8), Y0, Y5
+	VMULPD      (R9)(AX*8), Y4, Y6
+	VMULPD      32(R9)(AX*8), Y5, Y4
 	VPSUBQ      Y2, Y6, Y5
 	VPSUBQ      Y0, Y4, Y7
-	VPADDQ      constants<>+1088(SB), Y5, Y8
-	VPADDQ      constants<>+1088(SB), Y7, Y5
-	VANDPD      constants<>+1152(SB), Y8, Y7
-	VANDPD      constants<>+1152(SB), Y5, Y8
+	VPADDQ      2176(DX), Y5, Y8
+	VPADDQ      2176(DX), Y7, Y5
+	VANDPD      2304(DX), Y8, Y7
+	VANDPD      2304(DX), Y5, Y8
 	VPADDQ      Y7, Y2, Y5
 	VPADDQ      Y8, Y0, Y2
 	VSUBPD      Y5, Y6, Y0
@@ -8734,38 +9160,38 @@ loop8:
 	VDIVPD      Y5, Y9, Y0
 	VMULPD      Y2, Y2, Y4
 	VMULPD      Y0, Y0, Y5
-	VMOVUPD     constants<>+2048(SB), Y6
-	VFMADD231PD constants<>+1984(SB), Y4, Y6
-	VMOVUPD     constants<>+2048(SB), Y9
-	VFMADD231PD constants<>+1984(SB), Y5, Y9
-	VFMADD213PD constants<>+2112(SB), Y4, Y6
-	VFMADD213PD constants<>+2112(SB), Y5, Y9
-	VFMADD213PD constants<>+2176(SB), Y4, Y6
-	VFMADD213PD constants<>+2176(SB), Y5, Y9
-	VFMADD213PD constants<>+2240(SB), Y4, Y6
-	VFMADD213PD constants<>+2240(SB), Y5, Y9
-	VFMADD213PD constants<>+2304(SB), Y4, Y6
-	VFMADD213PD constants<>+2304(SB), Y5, Y9
-	VFMADD213PD constants<>+2368(SB), Y4, Y6
-	VFMADD213PD constants<>+2368(SB), Y5, Y9
-	VFMADD213PD constants<>+2432(SB), Y6, Y4
-	VFMADD213PD constants<>+2432(SB), Y9, Y5
-	VPADDQ      constants<>+2496(SB), Y7, Y6
-	VPADDQ      constants<>+2496(SB), Y8, Y7
+	VMOVUPD     4096(DX), Y6
+	VFMADD231PD 3968(DX), Y4, Y6
+	VMOVUPD     4096(DX), Y9
+	VFMADD231PD 3968(DX), Y5, Y9
+	VFMADD213PD 4224(DX), Y4, Y6
+	VFMADD213PD 4224(DX), Y5, Y9
+	VFMADD213PD 4352(DX), Y4, Y6
+	VFMADD213PD 4352(DX), Y5, Y9
+	VFMADD213PD 4480(DX), Y4, Y6
+	VFMADD213PD 4480(DX), Y5, Y9
+	VFMADD213PD 4608(DX), Y4, Y6
+	VFMADD213PD 4608(DX), Y5, Y9
+	VFMADD213PD 4736(DX), Y4, Y6
+	VFMADD213PD 4736(DX), Y5, Y9
+	VFMADD213PD 4864(DX), Y6, Y4
+	VFMADD213PD 4864(DX), Y9, Y5
+	VPADDQ      4992(DX), Y7, Y6
+	VPADDQ      4992(DX), Y8, Y7
 	VPSRLQ      $0x34, Y6, Y8
 	VPSRLQ      $0x34, Y7, Y6
-	VORPD       constants<>+2560(SB), Y8, Y7
-	VORPD       constants<>+2560(SB), Y6, Y8
-	VSUBPD      constants<>+2624(SB), Y7, Y6
-	VSUBPD      constants<>+2624(SB), Y8, Y7
-	VMULPD      constants<>+2688(SB), Y6, Y8
-	VMULPD      constants<>+2688(SB), Y7, Y6
+	VORPD       5120(DX), Y8, Y7
+	VORPD       5120(DX), Y6, Y8
+	VSUBPD      5248(DX), Y7, Y6
+	VSUBPD      5248(DX), Y8, Y7
+	VMULPD      5376(DX), Y6, Y8
+	VMULPD      5376(DX), Y7, Y6
 	VFMADD213PD Y8, Y4, Y2
 	VFMADD213PD Y6, Y5, Y0
-	VMOVUPD     Y1, (DX)(AX*8)
-	VMOVUPD     Y2, (BX)(AX*8)
-	VMOVUPD     Y3, 32(DX)(AX*8)
-	VMOVUPD     Y0, 32(BX)(AX*8)
+	VMOVUPD     Y1, (BX)(AX*8)
+	VMOVUPD     Y2, (SI)(AX*8)
+	VMOVUPD     Y3, 32(BX)(AX*8)
+	VMOVUPD     Y0, 32(SI)(AX*8)
 	ADDQ        $0x08, AX
 
 test8:
@@ -8778,77 +9204,79 @@ test8:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·transportAVX512(SB), NOSPLIT, $0-56
 	MOVQ n+48(FP), CX
-	MOVQ v+0(FP), DX
-	MOVQ logSlope+8(FP), BX
-	MOVQ e+16(FP), SI
-	MOVQ c+24(FP), DI
-	MOVQ sigma+32(FP), R8
-	MOVQ skew+40(FP), R9
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ v+0(FP), BX
+	MOVQ logSlope+8(FP), SI
+	MOVQ e+16(FP), DI
+	MOVQ c+24(FP), R8
+	MOVQ sigma+32(FP), R9
+	MOVQ skew+40(FP), R10
 	XORQ AX, AX
 	SUBQ $0x20, CX
 	JMP  test32
 
 loop32:
-	VMOVUPD     constants<>+4608(SB), Z0
-	VMOVUPD     (SI)(AX*8), Z1
-	VFMADD231PD (SI)(AX*8), Z1, Z0
-	VMOVUPD     constants<>+4608(SB), Z1
-	VMOVUPD     64(SI)(AX*8), Z2
-	VFMADD231PD 64(SI)(AX*8), Z2, Z1
-	VMOVUPD     constants<>+4608(SB), Z2
-	VMOVUPD     128(SI)(AX*8), Z3
-	VFMADD231PD 128(SI)(AX*8), Z3, Z2
-	VMOVUPD     constants<>+4608(SB), Z3
-	VMOVUPD     192(SI)(AX*8), Z4
-	VFMADD231PD 192(SI)(AX*8), Z4, Z3
+	VMOVUPD     9216(DX), Z0
+	VMOVUPD     (DI)(AX*8), Z1
+	VFMADD231PD (DI)(AX*8), Z1, Z0
+	VMOVUPD     9216(DX), Z1
+	VMOVUPD     64(DI)(AX*8), Z2
+	VFMADD231PD 64(DI)(AX*8), Z2, Z1
+	VMOVUPD     9216(DX), Z2
+	VMOVUPD     128(DI)(AX*8), Z3
+	VFMADD231PD 128(DI)(AX*8), Z3, Z2
+	VMOVUPD     9216(DX), Z3
+	VMOVUPD     192(DI)(AX*8), Z4
+	VFMADD231PD 192(DI)(AX*8), Z4, Z3
 	VSQRTPD     Z0, Z4
 	VSQRTPD     Z1, Z0
 	VSQRTPD     Z2, Z1
 	VSQRTPD     Z3, Z2
-	VSUBPD      constants<>+4672(SB), Z4, Z3
-	VSUBPD      constants<>+4672(SB), Z0, Z5
-	VSUBPD      constants<>+4672(SB), Z1, Z6
-	VSUBPD      constants<>+4672(SB), Z2, Z7
-	VMOVUPD     (SI)(AX*8), Z8
-	VFMADD132PD (R9)(AX*8), Z8, Z3
-	VMOVUPD     64(SI)(AX*8), Z8
-	VFMADD132PD 64(R9)(AX*8), Z8, Z5
-	VMOVUPD     128(SI)(AX*8), Z8
-	VFMADD132PD 128(R9)(AX*8), Z8, Z6
-	VMOVUPD     192(SI)(AX*8), Z8
-	VFMADD132PD 192(R9)(AX*8), Z8, Z7
+	VSUBPD      9344(DX), Z4, Z3
+	VSUBPD      9344(DX), Z0, Z5
+	VSUBPD      9344(DX), Z1, Z6
+	VSUBPD      9344(DX), Z2, Z7
 	VMOVUPD     (DI)(AX*8), Z8
-	VFMADD132PD (R8)(AX*8), Z8, Z3
+	VFMADD132PD (R10)(AX*8), Z8, Z3
 	VMOVUPD     64(DI)(AX*8), Z8
-	VFMADD132PD 64(R8)(AX*8), Z8, Z5
+	VFMADD132PD 64(R10)(AX*8), Z8, Z5
 	VMOVUPD     128(DI)(AX*8), Z8
-	VFMADD132PD 128(R8)(AX*8), Z8, Z6
+	VFMADD132PD 128(R10)(AX*8), Z8, Z6
 	VMOVUPD     192(DI)(AX*8), Z8
-	VFMADD132PD 192(R8)(AX*8), Z8, Z7
-	VMOVUPD     (R9)(AX*8), Z8
-	VFMADD132PD (SI)(AX*8), Z4, Z8
-	VMOVUPD     64(R9)(AX*8), Z9
-	VFMADD132PD 64(SI)(AX*8), Z0, Z9
-	VMOVUPD     128(R9)(AX*8), Z10
-	VFMADD132PD 128(SI)(AX*8), Z1, Z10
-	VMOVUPD     192(R9)(AX*8), Z11
-	VFMADD132PD 192(SI)(AX*8), Z2, Z11
-	VMULPD      (R8)(AX*8), Z8, Z12
-	VMULPD      64(R8)(AX*8), Z9, Z8
-	VMULPD      128(R8)(AX*8), Z10, Z9
-	VMULPD      192(R8)(AX*8), Z11, Z10
+	VFMADD132PD 192(R10)(AX*8), Z8, Z7
+	VMOVUPD     (R8)(AX*8), Z8
+	VFMADD132PD (R9)(AX*8), Z8, Z3
+	VMOVUPD     64(R8)(AX*8), Z8
+	VFMADD132PD 64(R9)(AX*8), Z8, Z5
+	VMOVUPD     128(R8)(AX*8), Z8
+	VFMADD132PD 128(R9)(AX*8), Z8, Z6
+	VMOVUPD     192(R8)(AX*8), Z8
+	VFMADD132PD 192(R9)(AX*8), Z8, Z7
+	VMOVUPD     (R10)(AX*8), Z8
+	VFMADD132PD (DI)(AX*8), Z4, Z8
+	VMOVUPD     64(R10)(AX*8), Z9
+	VFMADD132PD 64(DI)(AX*8), Z0, Z9
+	VMOVUPD     128(R10)(AX*8), Z10
+	VFMADD132PD 128(DI)(AX*8), Z1, Z10
+	VMOVUPD     192(R10)(AX*8), Z11
+	VFMADD132PD 192(DI)(AX*8), Z2, Z11
+	VMULPD      (R9)(AX*8), Z8, Z12
+	VMULPD      64(R9)(AX*8), Z9, Z8
+	VMULPD      128(R9)(AX*8), Z10, Z9
+	VMULPD      192(R9)(AX*8), Z11, Z10
 	VPSUBQ      Z4, Z12, Z11
 	VPSUBQ      Z0, Z8, Z13
 	VPSUBQ      Z1, Z9, Z14
 	VPSUBQ      Z2, Z10, Z15
-	VPADDQ      constants<>+1088(SB), Z11, Z16
-	VPADDQ      constants<>+1088(SB), Z13, Z11
-	VPADDQ      constants<>+1088(SB), Z14, Z13
-	VPADDQ      constants<>+1088(SB), Z15, Z14
-	VANDPD      constants<>+1152(SB), Z16, Z15
-	VANDPD      constants<>+1152(SB), Z11, Z16
-	VANDPD      constants<>+1152(SB), Z13, Z11
-	VANDPD      constants<>+1152(SB), Z14, Z13
+	VPADDQ      2176(DX), Z11, Z16
+	VPADDQ      2176(DX), Z13, Z11
+	VPADDQ      2176(DX), Z14, Z13
+	VPADDQ      2176(DX), Z15, Z14
+	VANDPD      2304(DX), Z16, Z15
+	VANDPD      2304(DX), Z11, Z16
+	VANDPD      2304(DX), Z13, Z11
+	VANDPD      2304(DX), Z14, Z13
 	VPADDQ      Z15, Z4, Z14
 	VPADDQ      Z16, Z0, Z4
 	VPADDQ      Z11, Z1, Z0
@@ -8869,70 +9297,70 @@ loop32:
 	VMULPD      Z2, Z2, Z9
 	VMULPD      Z8, Z8, Z10
 	VMULPD      Z4, Z4, Z12
-	VMOVUPD     constants<>+2048(SB), Z14
-	VFMADD231PD constants<>+1984(SB), Z0, Z14
-	VMOVUPD     constants<>+2048(SB), Z17
-	VFMADD231PD constants<>+1984(SB), Z9, Z17
-	VMOVUPD     constants<>+2048(SB), Z18
-	VFMADD231PD constants<>+1984(SB), Z10, Z18
-	VMOVUPD     constants<>+2048(SB), Z19
-	VFMADD231PD constants<>+1984(SB), Z12, Z19
-	VFMADD213PD constants<>+2112(SB), Z0, Z14
-	VFMADD213PD constants<>+2112(SB), Z9, Z17
-	VFMADD213PD constants<>+2112(SB), Z10, Z18
-	VFMADD213PD constants<>+2112(SB), Z12, Z19
-	VFMADD213PD constants<>+2176(SB), Z0, Z14
-	VFMADD213PD constants<>+2176(SB), Z9, Z17
-	VFMADD213PD constants<>+2176(SB), Z10, Z18
-	VFMADD213PD constants<>+2176(SB), Z12, Z19
-	VFMADD213PD constants<>+2240(SB), Z0, Z14
-	VFMADD213PD constants<>+2240(SB), Z9, Z17
-	VFMADD213PD constants<>+2240(SB), Z10, Z18
-	VFMADD213PD constants<>+2240(SB), Z12, Z19
-	VFMADD213PD constants<>+2304(SB), Z0, Z14
-	VFMADD213PD constants<>+2304(SB), Z9, Z17
-	VFMADD213PD constants<>+2304(SB), Z10, Z18
-	VFMADD213PD constants<>+2304(SB), Z12, Z19
-	VFMADD213PD constants<>+2368(SB), Z0, Z14
-	VFMADD213PD constants<>+2368(SB), Z9, Z17
-	VFMADD213PD constants<>+2368(SB), Z10, Z18
-	VFMADD213PD constants<>+2368(SB), Z12, Z19
-	VFMADD213PD constants<>+2432(SB), Z14, Z0
-	VFMADD213PD constants<>+2432(SB), Z17, Z9
-	VFMADD213PD constants<>+2432(SB), Z18, Z10
-	VFMADD213PD constants<>+2432(SB), Z19, Z12
-	VPADDQ      constants<>+2496(SB), Z15, Z14
-	VPADDQ      constants<>+2496(SB), Z16, Z15
-	VPADDQ      constants<>+2496(SB), Z11, Z16
-	VPADDQ      constants<>+2496(SB), Z13, Z11
+	VMOVUPD     4096(DX), Z14
+	VFMADD231PD 3968(DX), Z0, Z14
+	VMOVUPD     4096(DX), Z17
+	VFMADD231PD 3968(DX), Z9, Z17
+	VMOVUPD     4096(DX), Z18
+	VFMADD231PD 3968(DX), Z10, Z18
+	VMOVUPD     4096(DX), Z19
+	VFMADD231PD 3968(DX), Z12, Z19
+	VFMADD213PD 4224(DX), Z0, Z14
+	VFMADD213PD 4224(DX), Z9, Z17
+	VFMADD213PD 4224(DX), Z10, Z18
+	VFMADD213PD 4224(DX), Z12, Z19
+	VFMADD213PD 4352(DX), Z0, Z14
+	VFMADD213PD 4352(DX), Z9, Z17
+	VFMADD213PD 4352(DX), Z10, Z18
+	VFMADD213PD 4352(DX), Z12, Z19
+	VFMADD213PD 4480(DX), Z0, Z14
+	VFMADD213PD 4480(DX), Z9, Z17
+	VFMADD213PD 4480(DX), Z10, Z18
+	VFMADD213PD 4480(DX), Z12, Z19
+	VFMADD213PD 4608(DX), Z0, Z14
+	VFMADD213PD 4608(DX), Z9, Z17
+	VFMADD213PD 4608(DX), Z10, Z18
+	VFMADD213PD 4608(DX), Z12, Z19
+	VFMADD213PD 4736(DX), Z0, Z14
+	VFMADD213PD 4736(DX), Z9, Z17
+	VFMADD213PD 4736(DX), Z10, Z18
+	VFMADD213PD 4736(DX), Z12, Z19
+	VFMADD213PD 4864(DX), Z14, Z0
+	VFMADD213PD 4864(DX), Z17, Z9
+	VFMADD213PD 4864(DX), Z18, Z10
+	VFMADD213PD 4864(DX), Z19, Z12
+	VPADDQ      4992(DX), Z15, Z14
+	VPADDQ      4992(DX), Z16, Z15
+	VPADDQ      4992(DX), Z11, Z16
+	VPADDQ      4992(DX), Z13, Z11
 	VPSRLQ      $0x34, Z14, Z13
 	VPSRLQ      $0x34, Z15, Z14
 	VPSRLQ      $0x34, Z16, Z15
 	VPSRLQ      $0x34, Z11, Z16
-	VORPD       constants<>+2560(SB), Z13, Z11
-	VORPD       constants<>+2560(SB), Z14, Z13
-	VORPD       constants<>+2560(SB), Z15, Z14
-	VORPD       constants<>+2560(SB), Z16, Z15
-	VSUBPD      constants<>+2624(SB), Z11, Z16
-	VSUBPD      constants<>+2624(SB), Z13, Z11
-	VSUBPD      constants<>+2624(SB), Z14, Z13
-	VSUBPD      constants<>+2624(SB), Z15, Z14
-	VMULPD      constants<>+2688(SB), Z16, Z15
-	VMULPD      constants<>+2688(SB), Z11, Z16
-	VMULPD      constants<>+2688(SB), Z13, Z11
-	VMULPD      constants<>+2688(SB), Z14, Z13
+	VORPD       5120(DX), Z13, Z11
+	VORPD       5120(DX), Z14, Z13
+	VORPD       5120(DX), Z15, Z14
+	VORPD       5120(DX), Z16, Z15
+	VSUBPD      5248(DX), Z11, Z16
+	VSUBPD      5248(DX), Z13, Z11
+	VSUBPD      5248(DX), Z14, Z13
+	VSUBPD      5248(DX), Z15, Z14
+	VMULPD      5376(DX), Z16, Z15
+	VMULPD      5376(DX), Z11, Z16
+	VMULPD      5376(DX), Z13, Z11
+	VMULPD      5376(DX), Z14, Z13
 	VFMADD213PD Z15, Z0, Z1
 	VFMADD213PD Z16, Z9, Z2
 	VFMADD213PD Z11, Z10, Z8
 	VFMADD213PD Z13, Z12, Z4
-	VMOVUPD     Z3, (DX)(AX*8)
-	VMOVUPD     Z1, (BX)(AX*8)
-	VMOVUPD     Z5, 64(DX)(AX*8)
-	VMOVUPD     Z2, 64(BX)(AX*8)
-	VMOVUPD     Z6, 128(DX)(AX*8)
-	VMOVUPD     Z8, 128(BX)(AX*8)
-	VMOVUPD     Z7, 192(DX)(AX*8)
-	VMOVUPD     Z4, 192(BX)(AX*8)
+	VMOVUPD     Z3, (BX)(AX*8)
+	VMOVUPD     Z1, (SI)(AX*8)
+	VMOVUPD     Z5, 64(BX)(AX*8)
+	VMOVUPD     Z2, 64(SI)(AX*8)
+	VMOVUPD     Z6, 128(BX)(AX*8)
+	VMOVUPD     Z8, 128(SI)(AX*8)
+	VMOVUPD     Z7, 192(BX)(AX*8)
+	VMOVUPD     Z4, 192(SI)(AX*8)
 	ADDQ        $0x20, AX
 
 test32:
@@ -8943,36 +9371,36 @@ test32:
 	JMP  test16
 
 loop16:
-	VMOVUPD     constants<>+4608(SB), Z0
-	VMOVUPD     (SI)(AX*8), Z1
-	VFMADD231PD (SI)(AX*8), Z1, Z0
-	VMOVUPD     constants<>+4608(SB), Z1
-	VMOVUPD     64(SI)(AX*8), Z2
-	VFMADD231PD 64(SI)(AX*8), Z2, Z1
+	VMOVUPD     9216(DX), Z0
+	VMOVUPD     (DI)(AX*8), Z1
+	VFMADD231PD (DI)(AX*8), Z1, Z0
+	VMOVUPD     9216(DX), Z1
+	VMOVUPD     64(DI)(AX*8), Z2
+	VFMADD231PD 64(DI)(AX*8), Z2, Z1
 	VSQRTPD     Z0, Z2
 	VSQRTPD     Z1, Z0
-	VSUBPD      constants<>+4672(SB), Z2, Z1
-	VSUBPD      constants<>+4672(SB), Z0, Z3
-	VMOVUPD     (SI)(AX*8), Z4
-	VFMADD132PD (R9)(AX*8), Z4, Z1
-	VMOVUPD     64(SI)(AX*8), Z4
-	VFMADD132PD 64(R9)(AX*8), Z4, Z3
+	VSUBPD      9344(DX), Z2, Z1
+	VSUBPD      9344(DX), Z0, Z3
 	VMOVUPD     (DI)(AX*8), Z4
-	VFMADD132PD (R8)(AX*8), Z4, Z1
+	VFMADD132PD (R10)(AX*8), Z4, Z1
 	VMOVUPD     64(DI)(AX*8), Z4
-	VFMADD132PD 64(R8)(AX*8), Z4, Z3
-	VMOVUPD     (R9)(AX*8), Z4
-	VFMADD132PD (SI)(AX*8), Z2, Z4
-	VMOVUPD     64(R9)(AX*8), Z5
-	VFMADD132PD 64(SI)(AX*8), Z0, Z5
-	VMULPD      (R8)(AX*8), Z4, Z6
-	VMULPD      64(R8)(AX*8), Z5, Z4
+	VFMADD132PD 64(R10)(AX*8), Z4, Z3
+	VMOVUPD     (R8)(AX*8), Z4
+	VFMADD132PD (R9)(AX*8), Z4, Z1
+	VMOVUPD     64(R8)(AX*8), Z4
+	VFMADD132PD 64(R9)(AX*8), Z4, Z3
+	VMOVUPD     (R10)(AX*8), Z4
+	VFMADD132PD (DI)(AX*8), Z2, Z4
+	VMOVUPD     64(R10)(AX*8), Z5
+	VFMADD132PD 64(DI)(AX*8), Z0, Z5
+	VMULPD      (R9)(AX*8), Z4, Z6
+	VMULPD      64(R9)(AX*8), Z5, Z4
 	VPSUBQ      Z2, Z6, Z5
 	VPSUBQ      Z0, Z4, Z7
-	VPADDQ      constants<>+1088(SB), Z5, Z8
-	VPADDQ      constants<>+1088(SB), Z7, Z5
-	VANDPD      constants<>+1152(SB), Z8, Z7
-	VANDPD      constants<>+1152(SB), Z5, Z8
+	VPADDQ      2176(DX), Z5, Z8
+	VPADDQ      2176(DX), Z7, Z5
+	VANDPD      2304(DX), Z8, Z7
+	VANDPD      2304(DX), Z5, Z8
 	VPADDQ      Z7, Z2, Z5
 	VPADDQ      Z8, Z0, Z2
 	VSUBPD      Z5, Z6, Z0
@@ -8983,38 +9411,38 @@ loop16:
 	VDIVPD      Z5, Z9, Z0
 	VMULPD      Z2, Z2, Z4
 	VMULPD      Z0, Z0, Z5
-	VMOVUPD     constants<>+2048(SB), Z6
-	VFMADD231PD constants<>+1984(SB), Z4, Z6
-	VMOVUPD     constants<>+2048(SB), Z9
-	VFMADD231PD constants<>+1984(SB), Z5, Z9
-	VFMADD213PD constants<>+2112(SB), Z4, Z6
-	VFMADD213PD constants<>+2112(SB), Z5, Z9
-	VFMADD213PD constants<>+2176(SB), Z4, Z6
-	VFMADD213PD constants<>+2176(SB), Z5, Z9
-	VFMADD213PD constants<>+2240(SB), Z4, Z6
-	VFMADD213PD constants<>+2240(SB), Z5, Z9
-	VFMADD213PD constants<>+2304(SB), Z4, Z6
-	VFMADD213PD constants<>+2304(SB), Z5, Z9
-	VFMADD213PD constants<>+2368(SB), Z4, Z6
-	VFMADD213PD constants<>+2368(SB), Z5, Z9
-	VFMADD213PD constants<>+2432(SB), Z6, Z4
-	VFMADD213PD constants<>+2432(SB), Z9, Z5
-	VPADDQ      constants<>+2496(SB), Z7, Z6
-	VPADDQ      constants<>+2496(SB), Z8, Z7
+	VMOVUPD     4096(DX), Z6
+	VFMADD231PD 3968(DX), Z4, Z6
+	VMOVUPD     4096(DX), Z9
+	VFMADD231PD 3968(DX), Z5, Z9
+	VFMADD213PD 4224(DX), Z4, Z6
+	VFMADD213PD 4224(DX), Z5, Z9
+	VFMADD213PD 4352(DX), Z4, Z6
+	VFMADD213PD 4352(DX), Z5, Z9
+	VFMADD213PD 4480(DX), Z4, Z6
+	VFMADD213PD 4480(DX), Z5, Z9
+	VFMADD213PD 4608(DX), Z4, Z6
+	VFMADD213PD 4608(DX), Z5, Z9
+	VFMADD213PD 4736(DX), Z4, Z6
+	VFMADD213PD 4736(DX), Z5, Z9
+	VFMADD213PD 4864(DX), Z6, Z4
+	VFMADD213PD 4864(DX), Z9, Z5
+	VPADDQ      4992(DX), Z7, Z6
+	VPADDQ      4992(DX), Z8, Z7
 	VPSRLQ      $0x34, Z6, Z8
 	VPSRLQ      $0x34, Z7, Z6
-	VORPD       constants<>+2560(SB), Z8, Z7
-	VORPD       constants<>+2560(SB), Z6, Z8
-	VSUBPD      constants<>+2624(SB), Z7, Z6
-	VSUBPD      constants<>+2624(SB), Z8, Z7
-	VMULPD      constants<>+2688(SB), Z6, Z8
-	VMULPD      constants<>+2688(SB), Z7, Z6
+	VORPD       5120(DX), Z8, Z7
+	VORPD       5120(DX), Z6, Z8
+	VSUBPD      5248(DX), Z7, Z6
+	VSUBPD      5248(DX), Z8, Z7
+	VMULPD      5376(DX), Z6, Z8
+	VMULPD      5376(DX), Z7, Z6
 	VFMADD213PD Z8, Z4, Z2
 	VFMADD213PD Z6, Z5, Z0
-	VMOVUPD     Z1, (DX)(AX*8)
-	VMOVUPD     Z2, (BX)(AX*8)
-	VMOVUPD     Z3, 64(DX)(AX*8)
-	VMOVUPD     Z0, 64(BX)(AX*8)
+	VMOVUPD     Z1, (BX)(AX*8)
+	VMOVUPD     Z2, (SI)(AX*8)
+	VMOVUPD     Z3, 64(BX)(AX*8)
+	VMOVUPD     Z0, 64(SI)(AX*8)
 	ADDQ        $0x10, AX
 
 test16:
@@ -9027,6 +9455,8 @@ test16:
 // Requires: AVX, FMA3
 TEXT ·jointAVX2(SB), NOSPLIT, $0-56
 	MOVQ         n+48(FP), CX
+	LEAQ         constants<>+32(SB), AX
+	ANDQ         $-64, AX
 	MOVQ         value+0(FP), DX
 	MOVQ         norm+8(FP), BX
 	VBROADCASTSD tilt+16(FP), Y0
@@ -9074,6 +9504,8 @@ test16:
 // Requires: AVX, AVX512F
 TEXT ·jointAVX512(SB), NOSPLIT, $0-56
 	MOVQ         n+48(FP), CX
+	LEAQ         constants<>+32(SB), AX
+	ANDQ         $-64, AX
 	MOVQ         value+0(FP), DX
 	MOVQ         norm+8(FP), BX
 	VBROADCASTSD tilt+16(FP), Z0
@@ -9143,78 +9575,80 @@ test16:
 // Requires: AVX, AVX2, FMA3
 TEXT ·logitAVX2(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), CX
-	MOVQ         e+0(FP), DX
-	MOVQ         logQ+8(FP), BX
-	MOVQ         u+16(FP), SI
+	LEAQ         constants<>+32(SB), DX
+	ANDQ         $-64, DX
+	MOVQ         e+0(FP), BX
+	MOVQ         logQ+8(FP), SI
+	MOVQ         u+16(FP), DI
 	VBROADCASTSD scale+24(FP), Y0
 	XORQ         AX, AX
 	SUBQ         $0x08, CX
 	JMP          test8
 
 loop8:
-	VMOVUPD     (SI)(AX*8), Y2
-	VPSUBQ      constants<>+1024(SB), Y2, Y1
-	VMOVUPD     32(SI)(AX*8), Y3
-	VPSUBQ      constants<>+1024(SB), Y3, Y2
-	VPADDQ      constants<>+1088(SB), Y1, Y3
-	VPADDQ      constants<>+1088(SB), Y2, Y1
-	VANDPD      constants<>+1152(SB), Y3, Y2
-	VANDPD      constants<>+1152(SB), Y1, Y3
-	VMOVUPD     constants<>+1024(SB), Y4
+	VMOVUPD     (DI)(AX*8), Y2
+	VPSUBQ      2048(DX), Y2, Y1
+	VMOVUPD     32(DI)(AX*8), Y3
+	VPSUBQ      2048(DX), Y3, Y2
+	VPADDQ      2176(DX), Y1, Y3
+	VPADDQ      2176(DX), Y2, Y1
+	VANDPD      2304(DX), Y3, Y2
+	VANDPD      2304(DX), Y1, Y3
+	VMOVUPD     2048(DX), Y4
 	VPADDQ      Y2, Y4, Y1
-	VMOVUPD     constants<>+1024(SB), Y5
+	VMOVUPD     2048(DX), Y5
 	VPADDQ      Y3, Y5, Y4
-	VMOVUPD     (SI)(AX*8), Y6
+	VMOVUPD     (DI)(AX*8), Y6
 	VSUBPD      Y1, Y6, Y5
-	VMOVUPD     32(SI)(AX*8), Y7
+	VMOVUPD     32(DI)(AX*8), Y7
 	VSUBPD      Y4, Y7, Y6
-	VADDPD      (SI)(AX*8), Y1, Y7
-	VADDPD      32(SI)(AX*8), Y4, Y1
+	VADDPD      (DI)(AX*8), Y1, Y7
+	VADDPD      32(DI)(AX*8), Y4, Y1
 	VDIVPD      Y7, Y5, Y4
 	VDIVPD      Y1, Y6, Y5
 	VMULPD      Y4, Y4, Y1
 	VMULPD      Y5, Y5, Y6
-	VMOVUPD     constants<>+2048(SB), Y7
-	VFMADD231PD constants<>+1984(SB), Y1, Y7
-	VMOVUPD     constants<>+2048(SB), Y8
-	VFMADD231PD constants<>+1984(SB), Y6, Y8
-	VFMADD213PD constants<>+2112(SB), Y1, Y7
-	VFMADD213PD constants<>+2112(SB), Y6, Y8
-	VFMADD213PD constants<>+2176(SB), Y1, Y7
-	VFMADD213PD constants<>+2176(SB), Y6, Y8
-	VFMADD213PD constants<>+2240(SB), Y1, Y7
-	VFMADD213PD constants<>+2240(SB), Y6, Y8
-	VFMADD213PD constants<>+2304(SB), Y1, Y7
-	VFMADD213PD constants<>+2304(SB), Y6, Y8
-	VFMADD213PD constants<>+2368(SB), Y1, Y7
-	VFMADD213PD constants<>+2368(SB), Y6, Y8
-	VFMADD213PD constants<>+2432(SB), Y7, Y1
-	VFMADD213PD constants<>+2432(SB), Y8, Y6
-	VPADDQ      constants<>+2496(SB), Y2, Y7
-	VPADDQ      constants<>+2496(SB), Y3, Y2
+	VMOVUPD     4096(DX), Y7
+	VFMADD231PD 3968(DX), Y1, Y7
+	VMOVUPD     4096(DX), Y8
+	VFMADD231PD 3968(DX), Y6, Y8
+	VFMADD213PD 4224(DX), Y1, Y7
+	VFMADD213PD 4224(DX), Y6, Y8
+	VFMADD213PD 4352(DX), Y1, Y7
+	VFMADD213PD 4352(DX), Y6, Y8
+	VFMADD213PD 4480(DX), Y1, Y7
+	VFMADD213PD 4480(DX), Y6, Y8
+	VFMADD213PD 4608(DX), Y1, Y7
+	VFMADD213PD 4608(DX), Y6, Y8
+	VFMADD213PD 4736(DX), Y1, Y7
+	VFMADD213PD 4736(DX), Y6, Y8
+	VFMADD213PD 4864(DX), Y7, Y1
+	VFMADD213PD 4864(DX), Y8, Y6
+	VPADDQ      4992(DX), Y2, Y7
+	VPADDQ      4992(DX), Y3, Y2
 	VPSRLQ      $0x34, Y7, Y3
 	VPSRLQ      $0x34, Y2, Y7
-	VORPD       constants<>+2560(SB), Y3, Y2
-	VORPD       constants<>+2560(SB), Y7, Y3
-	VSUBPD      constants<>+2624(SB), Y2, Y7
-	VSUBPD      constants<>+2624(SB), Y3, Y2
-	VMULPD      constants<>+2688(SB), Y7, Y3
-	VMULPD      constants<>+2688(SB), Y2, Y7
+	VORPD       5120(DX), Y3, Y2
+	VORPD       5120(DX), Y7, Y3
+	VSUBPD      5248(DX), Y2, Y7
+	VSUBPD      5248(DX), Y3, Y2
+	VMULPD      5376(DX), Y7, Y3
+	VMULPD      5376(DX), Y2, Y7
 	VFMADD213PD Y3, Y1, Y4
 	VFMADD213PD Y7, Y6, Y5
-	VMOVUPD     constants<>+1024(SB), Y2
-	VSUBPD      (SI)(AX*8), Y2, Y1
-	VMOVUPD     constants<>+1024(SB), Y3
-	VSUBPD      32(SI)(AX*8), Y3, Y2
-	VPSUBQ      constants<>+1024(SB), Y1, Y3
-	VPSUBQ      constants<>+1024(SB), Y2, Y6
-	VPADDQ      constants<>+1088(SB), Y3, Y7
-	VPADDQ      constants<>+1088(SB), Y6, Y3
-	VANDPD      constants<>+1152(SB), Y7, Y6
-	VANDPD      constants<>+1152(SB), Y3, Y7
-	VMOVUPD     constants<>+1024(SB), Y8
+	VMOVUPD     2048(DX), Y2
+	VSUBPD      (DI)(AX*8), Y2, Y1
+	VMOVUPD     2048(DX), Y3
+	VSUBPD      32(DI)(AX*8), Y3, Y2
+	VPSUBQ      2048(DX), Y1, Y3
+	VPSUBQ      2048(DX), Y2, Y6
+	VPADDQ      2176(DX), Y3, Y7
+	VPADDQ      2176(DX), Y6, Y3
+	VANDPD      2304(DX), Y7, Y6
+	VANDPD      2304(DX), Y3, Y7
+	VMOVUPD     2048(DX), Y8
 	VPADDQ      Y6, Y8, Y3
-	VMOVUPD     constants<>+1024(SB), Y9
+	VMOVUPD     2048(DX), Y9
 	VPADDQ      Y7, Y9, Y8
 	VSUBPD      Y3, Y1, Y9
 	VSUBPD      Y8, Y2, Y10
@@ -9224,32 +9658,32 @@ loop8:
 	VDIVPD      Y1, Y10, Y3
 	VMULPD      Y2, Y2, Y1
 	VMULPD      Y3, Y3, Y8
-	VMOVUPD     constants<>+2048(SB), Y9
-	VFMADD231PD constants<>+1984(SB), Y1, Y9
-	VMOVUPD     constants<>+2048(SB), Y10
-	VFMADD231PD constants<>+1984(SB), Y8, Y10
-	VFMADD213PD constants<>+2112(SB), Y1, Y9
-	VFMADD213PD constants<>+2112(SB), Y8, Y10
-	VFMADD213PD constants<>+2176(SB), Y1, Y9
-	VFMADD213PD constants<>+2176(SB), Y8, Y10
-	VFMADD213PD constants<>+2240(SB), Y1, Y9
-	VFMADD213PD constants<>+2240(SB), Y8, Y10
-	VFMADD213PD constants<>+2304(SB), Y1, Y9
-	VFMADD213PD constants<>+2304(SB), Y8, Y10
-	VFMADD213PD constants<>+2368(SB), Y1, Y9
-	VFMADD213PD constants<>+2368(SB), Y8, Y10
-	VFMADD213PD constants<>+2432(SB), Y9, Y1
-	VFMADD213PD constants<>+2432(SB), Y10, Y8
-	VPADDQ      constants<>+2496(SB), Y6, Y9
-	VPADDQ      constants<>+2496(SB), Y7, Y6
+	VMOVUPD     4096(DX), Y9
+	VFMADD231PD 3968(DX), Y1, Y9
+	VMOVUPD     4096(DX), Y10
+	VFMADD231PD 3968(DX), Y8, Y10
+	VFMADD213PD 4224(DX), Y1, Y9
+	VFMADD213PD 4224(DX), Y8, Y10
+	VFMADD213PD 4352(DX), Y1, Y9
+	VFMADD213PD 4352(DX), Y8, Y10
+	VFMADD213PD 4480(DX), Y1, Y9
+	VFMADD213PD 4480(DX), Y8, Y10
+	VFMADD213PD 4608(DX), Y1, Y9
+	VFMADD213PD 4608(DX), Y8, Y10
+	VFMADD213PD 4736(DX), Y1, Y9
+	VFMADD213PD 4736(DX), Y8, Y10
+	VFMADD213PD 4864(DX), Y9, Y1
+	VFMADD213PD 4864(DX), Y10, Y8
+	VPADDQ      4992(DX), Y6, Y9
+	VPADDQ      4992(DX), Y7, Y6
 	VPSRLQ      $0x34, Y9, Y7
 	VPSRLQ      $0x34, Y6, Y9
-	VORPD       constants<>+2560(SB), Y7, Y6
-	VORPD       constants<>+2560(SB), Y9, Y7
-	VSUBPD      constants<>+2624(SB), Y6, Y9
-	VSUBPD      constants<>+2624(SB), Y7, Y6
-	VMULPD      constants<>+2688(SB), Y9, Y7
-	VMULPD      constants<>+2688(SB), Y6, Y9
+	VORPD       5120(DX), Y7, Y6
+	VORPD       5120(DX), Y9, Y7
+	VSUBPD      5248(DX), Y6, Y9
+	VSUBPD      5248(DX), Y7, Y6
+	VMULPD      5376(DX), Y9, Y7
+	VMULPD      5376(DX), Y6, Y9
 	VFMADD213PD Y7, Y1, Y2
 	VFMADD213PD Y9, Y8, Y3
 	VSUBPD      Y2, Y4, Y1
@@ -9258,10 +9692,10 @@ loop8:
 	VMULPD      Y0, Y6, Y1
 	VADDPD      Y2, Y4, Y6
 	VADDPD      Y3, Y5, Y2
-	VMOVUPD     Y7, (DX)(AX*8)
-	VMOVUPD     Y6, (BX)(AX*8)
-	VMOVUPD     Y1, 32(DX)(AX*8)
-	VMOVUPD     Y2, 32(BX)(AX*8)
+	VMOVUPD     Y7, (BX)(AX*8)
+	VMOVUPD     Y6, (SI)(AX*8)
+	VMOVUPD     Y1, 32(BX)(AX*8)
+	VMOVUPD     Y2, 32(SI)(AX*8)
 	ADDQ        $0x08, AX
 
 test8:
@@ -9274,51 +9708,53 @@ test8:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·logitAVX512(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), CX
-	MOVQ         e+0(FP), DX
-	MOVQ         logQ+8(FP), BX
-	MOVQ         u+16(FP), SI
+	LEAQ         constants<>+32(SB), DX
+	ANDQ         $-64, DX
+	MOVQ         e+0(FP), BX
+	MOVQ         logQ+8(FP), SI
+	MOVQ         u+16(FP), DI
 	VBROADCASTSD scale+24(FP), Z0
 	XORQ         AX, AX
 	SUBQ         $0x20, CX
 	JMP          test32
 
 loop32:
-	VMOVUPD     (SI)(AX*8), Z2
-	VPSUBQ      constants<>+1024(SB), Z2, Z1
-	VMOVUPD     64(SI)(AX*8), Z3
-	VPSUBQ      constants<>+1024(SB), Z3, Z2
-	VMOVUPD     128(SI)(AX*8), Z4
-	VPSUBQ      constants<>+1024(SB), Z4, Z3
-	VMOVUPD     192(SI)(AX*8), Z5
-	VPSUBQ      constants<>+1024(SB), Z5, Z4
-	VPADDQ      constants<>+1088(SB), Z1, Z5
-	VPADDQ      constants<>+1088(SB), Z2, Z1
-	VPADDQ      constants<>+1088(SB), Z3, Z2
-	VPADDQ      constants<>+1088(SB), Z4, Z3
-	VANDPD      constants<>+1152(SB), Z5, Z4
-	VANDPD      constants<>+1152(SB), Z1, Z5
-	VANDPD      constants<>+1152(SB), Z2, Z1
-	VANDPD      constants<>+1152(SB), Z3, Z2
-	VMOVUPD     constants<>+1024(SB), Z6
+	VMOVUPD     (DI)(AX*8), Z2
+	VPSUBQ      2048(DX), Z2, Z1
+	VMOVUPD     64(DI)(AX*8), Z3
+	VPSUBQ      2048(DX), Z3, Z2
+	VMOVUPD     128(DI)(AX*8), Z4
+	VPSUBQ      2048(DX), Z4, Z3
+	VMOVUPD     192(DI)(AX*8), Z5
+	VPSUBQ      2048(DX), Z5, Z4
+	VPADDQ      2176(DX), Z1, Z5
+	VPADDQ      2176(DX), Z2, Z1
+	VPADDQ      2176(DX), Z3, Z2
+	VPADDQ      2176(DX), Z4, Z3
+	VANDPD      2304(DX), Z5, Z4
+	VANDPD      2304(DX), Z1, Z5
+	VANDPD      2304(DX), Z2, Z1
+	VANDPD      2304(DX), Z3, Z2
+	VMOVUPD     2048(DX), Z6
 	VPADDQ      Z4, Z6, Z3
-	VMOVUPD     constants<>+1024(SB), Z7
+	VMOVUPD     2048(DX), Z7
 	VPADDQ      Z5, Z7, Z6
-	VMOVUPD     constants<>+1024(SB), Z8
+	VMOVUPD     2048(DX), Z8
 	VPADDQ      Z1, Z8, Z7
-	VMOVUPD     constants<>+1024(SB), Z9
+	VMOVUPD     2048(DX), Z9
 	VPADDQ      Z2, Z9, Z8
-	VMOVUPD     (SI)(AX*8), Z10
+	VMOVUPD     (DI)(AX*8), Z10
 	VSUBPD      Z3, Z10, Z9
-	VMOVUPD     64(SI)(AX*8), Z11
+	VMOVUPD     64(DI)(AX*8), Z11
 	VSUBPD      Z6, Z11, Z10
-	VMOVUPD     128(SI)(AX*8), Z12
+	VMOVUPD     128(DI)(AX*8), Z12
 	VSUBPD      Z7, Z12, Z11
-	VMOVUPD     192(SI)(AX*8), Z13
+	VMOVUPD     192(DI)(AX*8), Z13
 	VSUBPD      Z8, Z13, Z12
-	VADDPD      (SI)(AX*8), Z3, Z13
-	VADDPD      64(SI)(AX*8), Z6, Z3
-	VADDPD      128(SI)(AX*8), Z7, Z6
-	VADDPD      192(SI)(AX*8), Z8, Z7
+	VADDPD      (DI)(AX*8), Z3, Z13
+	VADDPD      64(DI)(AX*8), Z6, Z3
+	VADDPD      128(DI)(AX*8), Z7, Z6
+	VADDPD      192(DI)(AX*8), Z8, Z7
 	VDIVPD      Z13, Z9, Z8
 	VDIVPD      Z3, Z10, Z9
 	VDIVPD      Z6, Z11, Z3
@@ -9327,89 +9763,89 @@ loop32:
 	VMULPD      Z9, Z9, Z10
 	VMULPD      Z3, Z3, Z11
 	VMULPD      Z6, Z6, Z12
-	VMOVUPD     constants<>+2048(SB), Z13
-	VFMADD231PD constants<>+1984(SB), Z7, Z13
-	VMOVUPD     constants<>+2048(SB), Z14
-	VFMADD231PD constants<>+1984(SB), Z10, Z14
-	VMOVUPD     constants<>+2048(SB), Z15
-	VFMADD231PD constants<>+1984(SB), Z11, Z15
-	VMOVUPD     constants<>+2048(SB), Z16
-	VFMADD231PD constants<>+1984(SB), Z12, Z16
-	VFMADD213PD constants<>+2112(SB), Z7, Z13
-	VFMADD213PD constants<>+2112(SB), Z10, Z14
-	VFMADD213PD constants<>+2112(SB), Z11, Z15
-	VFMADD213PD constants<>+2112(SB), Z12, Z16
-	VFMADD213PD constants<>+2176(SB), Z7, Z13
-	VFMADD213PD constants<>+2176(SB), Z10, Z14
-	VFMADD213PD constants<>+2176(SB), Z11, Z15
-	VFMADD213PD constants<>+2176(SB), Z12, Z16
-	VFMADD213PD constants<>+2240(SB), Z7, Z13
-	VFMADD213PD constants<>+2240(SB), Z10, Z14
-	VFMADD213PD constants<>+2240(SB), Z11, Z15
-	VFMADD213PD constants<>+2240(SB), Z12, Z16
-	VFMADD213PD constants<>+2304(SB), Z7, Z13
-	VFMADD213PD constants<>+2304(SB), Z10, Z14
-	VFMADD213PD constants<>+2304(SB), Z11, Z15
-	VFMADD213PD constants<>+2304(SB), Z12, Z16
-	VFMADD213PD constants<>+2368(SB), Z7, Z13
-	VFMADD213PD constants<>+2368(SB), Z10, Z14
-	VFMADD213PD constants<>+2368(SB), Z11, Z15
-	VFMADD213PD constants<>+2368(SB), Z12, Z16
-	VFMADD213PD constants<>+2432(SB), Z13, Z7
-	VFMADD213PD constants<>+2432(SB), Z14, Z10
-	VFMADD213PD constants<>+2432(SB), Z15, Z11
-	VFMADD213PD constants<>+2432(SB), Z16, Z12
-	VPADDQ      constants<>+2496(SB), Z4, Z13
-	VPADDQ      constants<>+2496(SB), Z5, Z4
-	VPADDQ      constants<>+2496(SB), Z1, Z5
-	VPADDQ      constants<>+2496(SB), Z2, Z1
+	VMOVUPD     4096(DX), Z13
+	VFMADD231PD 3968(DX), Z7, Z13
+	VMOVUPD     4096(DX), Z14
+	VFMADD231PD 3968(DX), Z10, Z14
+	VMOVUPD     4096(DX), Z15
+	VFMADD231PD 3968(DX), Z11, Z15
+	VMOVUPD     4096(DX), Z16
+	VFMADD231PD 3968(DX), Z12, Z16
+	VFMADD213PD 4224(DX), Z7, Z13
+	VFMADD213PD 4224(DX), Z10, Z14
+	VFMADD213PD 4224(DX), Z11, Z15
+	VFMADD213PD 4224(DX), Z12, Z16
+	VFMADD213PD 4352(DX), Z7, Z13
+	VFMADD213PD 4352(DX), Z10, Z14
+	VFMADD213PD 4352(DX), Z11, Z15
+	VFMADD213PD 4352(DX), Z12, Z16
+	VFMADD213PD 4480(DX), Z7, Z13
+	VFMADD213PD 4480(DX), Z10, Z14
+	VFMADD213PD 4480(DX), Z11, Z15
+	VFMADD213PD 4480(DX), Z12, Z16
+	VFMADD213PD 4608(DX), Z7, Z13
+	VFMADD213PD 4608(DX), Z10, Z14
+	VFMADD213PD 4608(DX), Z11, Z15
+	VFMADD213PD 4608(DX), Z12, Z16
+	VFMADD213PD 4736(DX), Z7, Z13
+	VFMADD213PD 4736(DX), Z10, Z14
+	VFMADD213PD 4736(DX), Z11, Z15
+	VFMADD213PD 4736(DX), Z12, Z16
+	VFMADD213PD 4864(DX), Z13, Z7
+	VFMADD213PD 4864(DX), Z14, Z10
+	VFMADD213PD 4864(DX), Z15, Z11
+	VFMADD213PD 4864(DX), Z16, Z12
+	VPADDQ      4992(DX), Z4, Z13
+	VPADDQ      4992(DX), Z5, Z4
+	VPADDQ      4992(DX), Z1, Z5
+	VPADDQ      4992(DX), Z2, Z1
 	VPSRLQ      $0x34, Z13, Z2
 	VPSRLQ      $0x34, Z4, Z13
 	VPSRLQ      $0x34, Z5, Z4
 	VPSRLQ      $0x34, Z1, Z5
-	VORPD       constants<>+2560(SB), Z2, Z1
-	VORPD       constants<>+2560(SB), Z13, Z2
-	VORPD       constants<>+2560(SB), Z4, Z13
-	VORPD       constants<>+2560(SB), Z5, Z4
-	VSUBPD      constants<>+2624(SB), Z1, Z5
-	VSUBPD      constants<>+2624(SB), Z2, Z1
-	VSUBPD      constants<>+2624(SB), Z13, Z2
-	VSUBPD      constants<>+2624(SB), Z4, Z13
-	VMULPD      constants<>+2688(SB), Z5, Z4
-	VMULPD      constants<>+2688(SB), Z1, Z5
-	VMULPD      constants<>+2688(SB), Z2, Z1
-	VMULPD      constants<>+2688(SB), Z13, Z2
+	VORPD       5120(DX), Z2, Z1
+	VORPD       5120(DX), Z13, Z2
+	VORPD       5120(DX), Z4, Z13
+	VORPD       5120(DX), Z5, Z4
+	VSUBPD      5248(DX), Z1, Z5
+	VSUBPD      5248(DX), Z2, Z1
+	VSUBPD      5248(DX), Z13, Z2
+	VSUBPD      5248(DX), Z4, Z13
+	VMULPD      5376(DX), Z5, Z4
+	VMULPD      5376(DX), Z1, Z5
+	VMULPD      5376(DX), Z2, Z1
+	VMULPD      5376(DX), Z13, Z2
 	VFMADD213PD Z4, Z7, Z8
 	VFMADD213PD Z5, Z10, Z9
 	VFMADD213PD Z1, Z11, Z3
 	VFMADD213PD Z2, Z12, Z6
-	VMOVUPD     constants<>+1024(SB), Z2
-	VSUBPD      (SI)(AX*8), Z2, Z1
-	VMOVUPD     constants<>+1024(SB), Z4
-	VSUBPD      64(SI)(AX*8), Z4, Z2
-	VMOVUPD     constants<>+1024(SB), Z5
-	VSUBPD      128(SI)(AX*8), Z5, Z4
-	VMOVUPD     constants<>+1024(SB), Z7
-	VSUBPD      192(SI)(AX*8), Z7, Z5
-	VPSUBQ      constants<>+1024(SB), Z1, Z7
-	VPSUBQ      constants<>+1024(SB), Z2, Z10
-	VPSUBQ      constants<>+1024(SB), Z4, Z11
-	VPSUBQ      constants<>+1024(SB), Z5, Z12
-	VPADDQ      constants<>+1088(SB), Z7, Z13
-	VPADDQ      constants<>+1088(SB), Z10, Z7
-	VPADDQ      constants<>+1088(SB), Z11, Z10
-	VPADDQ      constants<>+1088(SB), Z12, Z11
-	VANDPD      constants<>+1152(SB), Z13, Z12
-	VANDPD      constants<>+1152(SB), Z7, Z13
-	VANDPD      constants<>+1152(SB), Z10, Z7
-	VANDPD      constants<>+1152(SB), Z11, Z10
-	VMOVUPD     constants<>+1024(SB), Z14
+	VMOVUPD     2048(DX), Z2
+	VSUBPD      (DI)(AX*8), Z2, Z1
+	VMOVUPD     2048(DX), Z4
+	VSUBPD      64(DI)(AX*8), Z4, Z2
+	VMOVUPD     2048(DX), Z5
+	VSUBPD      128(DI)(AX*8), Z5, Z4
+	VMOVUPD     2048(DX), Z7
+	VSUBPD      192(DI)(AX*8), Z7, Z5
+	VPSUBQ      2048(DX), Z1, Z7
+	VPSUBQ      2048(DX), Z2, Z10
+	VPSUBQ      2048(DX), Z4, Z11
+	VPSUBQ      2048(DX), Z5, Z12
+	VPADDQ      2176(DX), Z7, Z13
+	VPADDQ      2176(DX), Z10, Z7
+	VPADDQ      2176(DX), Z11, Z10
+	VPADDQ      2176(DX), Z12, Z11
+	VANDPD      2304(DX), Z13, Z12
+	VANDPD      2304(DX), Z7, Z13
+	VANDPD      2304(DX), Z10, Z7
+	VANDPD      2304(DX), Z11, Z10
+	VMOVUPD     2048(DX), Z14
 	VPADDQ      Z12, Z14, Z11
-	VMOVUPD     constants<>+1024(SB), Z15
+	VMOVUPD     2048(DX), Z15
 	VPADDQ      Z13, Z15, Z14
-	VMOVUPD     constants<>+1024(SB), Z16
+	VMOVUPD     2048(DX), Z16
 	VPADDQ      Z7, Z16, Z15
-	VMOVUPD     constants<>+1024(SB), Z17
+	VMOVUPD     2048(DX), Z17
 	VPADDQ      Z10, Z17, Z16
 	VSUBPD      Z11, Z1, Z17
 	VSUBPD      Z14, Z2, Z18
@@ -9427,58 +9863,58 @@ loop32:
 	VMULPD      Z11, Z11, Z14
 	VMULPD      Z1, Z1, Z15
 	VMULPD      Z2, Z2, Z16
-	VMOVUPD     constants<>+2048(SB), Z17
-	VFMADD231PD constants<>+1984(SB), Z4, Z17
-	VMOVUPD     constants<>+2048(SB), Z18
-	VFMADD231PD constants<>+1984(SB), Z14, Z18
-	VMOVUPD     constants<>+2048(SB), Z19
-	VFMADD231PD constants<>+1984(SB), Z15, Z19
-	VMOVUPD     constants<>+2048(SB), Z20
-	VFMADD231PD constants<>+1984(SB), Z16, Z20
-	VFMADD213PD constants<>+2112(SB), Z4, Z17
-	VFMADD213PD constants<>+2112(SB), Z14, Z18
-	VFMADD213PD constants<>+2112(SB), Z15, Z19
-	VFMADD213PD constants<>+2112(SB), Z16, Z20
-	VFMADD213PD constants<>+2176(SB), Z4, Z17
-	VFMADD213PD constants<>+2176(SB), Z14, Z18
-	VFMADD213PD constants<>+2176(SB), Z15, Z19
-	VFMADD213PD constants<>+2176(SB), Z16, Z20
-	VFMADD213PD constants<>+2240(SB), Z4, Z17
-	VFMADD213PD constants<>+2240(SB), Z14, Z18
-	VFMADD213PD constants<>+2240(SB), Z15, Z19
-	VFMADD213PD constants<>+2240(SB), Z16, Z20
-	VFMADD213PD constants<>+2304(SB), Z4, Z17
-	VFMADD213PD constants<>+2304(SB), Z14, Z18
-	VFMADD213PD constants<>+2304(SB), Z15, Z19
-	VFMADD213PD constants<>+2304(SB), Z16, Z20
-	VFMADD213PD constants<>+2368(SB), Z4, Z17
-	VFMADD213PD constants<>+2368(SB), Z14, Z18
-	VFMADD213PD constants<>+2368(SB), Z15, Z19
-	VFMADD213PD constants<>+2368(SB), Z16, Z20
-	VFMADD213PD constants<>+2432(SB), Z17, Z4
-	VFMADD213PD constants<>+2432(SB), Z18, Z14
-	VFMADD213PD constants<>+2432(SB), Z19, Z15
-	VFMADD213PD constants<>+2432(SB), Z20, Z16
-	VPADDQ      constants<>+2496(SB), Z12, Z17
-	VPADDQ      constants<>+2496(SB), Z13, Z12
-	VPADDQ      constants<>+2496(SB), Z7, Z13
-	VPADDQ      constants<>+2496(SB), Z10, Z7
+	VMOVUPD     4096(DX), Z17
+	VFMADD231PD 3968(DX), Z4, Z17
+	VMOVUPD     4096(DX), Z18
+	VFMADD231PD 3968(DX), Z14, Z18
+	VMOVUPD     4096(DX), Z19
+	VFMADD231PD 3968(DX), Z15, Z19
+	VMOVUPD     4096(DX), Z20
+	VFMADD231PD 3968(DX), Z16, Z20
+	VFMADD213PD 4224(DX), Z4, Z17
+	VFMADD213PD 4224(DX), Z14, Z18
+	VFMADD213PD 4224(DX), Z15, Z19
+	VFMADD213PD 4224(DX), Z16, Z20
+	VFMADD213PD 4352(DX), Z4, Z17
+	VFMADD213PD 4352(DX), Z14, Z18
+	VFMADD213PD 4352(DX), Z15, Z19
+	VFMADD213PD 4352(DX), Z16, Z20
+	VFMADD213PD 4480(DX), Z4, Z17
+	VFMADD213PD 4480(DX), Z14, Z18
+	VFMADD213PD 4480(DX), Z15, Z19
+	VFMADD213PD 4480(DX), Z16, Z20
+	VFMADD213PD 4608(DX), Z4, Z17
+	VFMADD213PD 4608(DX), Z14, Z18
+	VFMADD213PD 4608(DX), Z15, Z19
+	VFMADD213PD 4608(DX), Z16, Z20
+	VFMADD213PD 4736(DX), Z4, Z17
+	VFMADD213PD 4736(DX), Z14, Z18
+	VFMADD213PD 4736(DX), Z15, Z19
+	VFMADD213PD 4736(DX), Z16, Z20
+	VFMADD213PD 4864(DX), Z17, Z4
+	VFMADD213PD 4864(DX), Z18, Z14
+	VFMADD213PD 4864(DX), Z19, Z15
+	VFMADD213PD 4864(DX), Z20, Z16
+	VPADDQ      4992(DX), Z12, Z17
+	VPADDQ      4992(DX), Z13, Z12
+	VPADDQ      4992(DX), Z7, Z13
+	VPADDQ      4992(DX), Z10, Z7
 	VPSRLQ      $0x34, Z17, Z10
 	VPSRLQ      $0x34, Z12, Z17
 	VPSRLQ      $0x34, Z13, Z12
 	VPSRLQ      $0x34, Z7, Z13
-	VORPD       constants<>+2560(SB), Z10, Z7
-	VORPD       constants<>+2560(SB), Z17, Z10
-	VORPD       constants<>+2560(SB), Z12, Z17
-	VORPD       constants<>+2560(SB), Z13, Z12
-	VSUBPD      constants<>+2624(SB), Z7, Z13
-	VSUBPD      constants<>+2624(SB), Z10, Z7
-	VSUBPD      constants<>+2624(SB), Z17, Z10
-	VSUBPD      constants<>+2624(SB), Z12, Z17
-	VMULPD      constants<>+2688(SB), Z13, Z12
-	VMULPD      constants<>+2688(SB), Z7, Z13
-	VMULPD      constants<>+2688(SB), Z10, Z7
-	VMULPD      constants<>+2688(SB), Z17, Z10
+	VORPD       5120(DX), Z10, Z7
+	VORPD       5120(DX), Z17, Z10
+	VORPD       5120(DX), Z12, Z17
+	VORPD       5120(DX), Z13, Z12
+	VSUBPD      5248(DX), Z7, Z13
+	VSUBPD      5248(DX), Z10, Z7
+	VSUBPD      5248(DX), Z17, Z10
+	VSUBPD      5248(DX), Z12, Z17
+	VMULPD      5376(DX), Z13, Z12
+	VMULPD      5376(DX), Z7, Z13
+	VMULPD      5376(DX), Z10, Z7
+	VMULPD      5376(DX), Z17, Z10
 	VFMADD213PD Z12, Z4, Z5
 	VFMADD213PD Z13, Z14, Z11
 	VFMADD213PD Z7, Z15, Z1
@@ -9495,14 +9931,14 @@ loop32:
 	VADDPD      Z11, Z9, Z5
 	VADDPD      Z1, Z3, Z8
 	VADDPD      Z2, Z6, Z1
-	VMOVUPD     Z13, (DX)(AX*8)
-	VMOVUPD     Z12, (BX)(AX*8)
-	VMOVUPD     Z4, 64(DX)(AX*8)
-	VMOVUPD     Z5, 64(BX)(AX*8)
-	VMOVUPD     Z7, 128(DX)(AX*8)
-	VMOVUPD     Z8, 128(BX)(AX*8)
-	VMOVUPD     Z10, 192(DX)(AX*8)
-	VMOVUPD     Z1, 192(BX)(AX*8)
+	VMOVUPD     Z13, (BX)(AX*8)
+	VMOVUPD     Z12, (SI)(AX*8)
+	VMOVUPD     Z4, 64(BX)(AX*8)
+	VMOVUPD     Z5, 64(SI)(AX*8)
+	VMOVUPD     Z7, 128(BX)(AX*8)
+	VMOVUPD     Z8, 128(SI)(AX*8)
+	VMOVUPD     Z10, 192(BX)(AX*8)
+	VMOVUPD     Z1, 192(SI)(AX*8)
 	ADDQ        $0x20, AX
 
 test32:
@@ -9513,69 +9949,69 @@ test32:
 	JMP  test16
 
 loop16:
-	VMOVUPD     (SI)(AX*8), Z2
-	VPSUBQ      constants<>+1024(SB), Z2, Z1
-	VMOVUPD     64(SI)(AX*8), Z3
-	VPSUBQ      constants<>+1024(SB), Z3, Z2
-	VPADDQ      constants<>+1088(SB), Z1, Z3
-	VPADDQ      constants<>+1088(SB), Z2, Z1
-	VANDPD      constants<>+1152(SB), Z3, Z2
-	VANDPD      constants<>+1152(SB), Z1, Z3
-	VMOVUPD     constants<>+1024(SB), Z4
+	VMOVUPD     (DI)(AX*8), Z2
+	VPSUBQ      2048(DX), Z2, Z1
+	VMOVUPD     64(DI)(AX*8), Z3
+	VPSUBQ      2048(DX), Z3, Z2
+	VPADDQ      2176(DX), Z1, Z3
+	VPADDQ      2176(DX), Z2, Z1
+	VANDPD      2304(DX), Z3, Z2
+	VANDPD      2304(DX), Z1, Z3
+	VMOVUPD     2048(DX), Z4
 	VPADDQ      Z2, Z4, Z1
-	VMOVUPD     constants<>+1024(SB), Z5
+	VMOVUPD     2048(DX), Z5
 	VPADDQ      Z3, Z5, Z4
-	VMOVUPD     (SI)(AX*8), Z6
+	VMOVUPD     (DI)(AX*8), Z6
 	VSUBPD      Z1, Z6, Z5
-	VMOVUPD     64(SI)(AX*8), Z7
+	VMOVUPD     64(DI)(AX*8), Z7
 	VSUBPD      Z4, Z7, Z6
-	VADDPD      (SI)(AX*8), Z1, Z7
-	VADDPD      64(SI)(AX*8), Z4, Z1
+	VADDPD      (DI)(AX*8), Z1, Z7
+	VADDPD      64(DI)(AX*8), Z4, Z1
 	VDIVPD      Z7, Z5, Z4
 	VDIVPD      Z1, Z6, Z5
 	VMULPD      Z4, Z4, Z1
 	VMULPD      Z5, Z5, Z6
-	VMOVUPD     constants<>+2048(SB), Z7
-	VFMADD231PD constants<>+1984(SB), Z1, Z7
-	VMOVUPD     constants<>+2048(SB), Z8
-	VFMADD231PD constants<>+1984(SB), Z6, Z8
-	VFMADD213PD constants<>+2112(SB), Z1, Z7
-	VFMADD213PD constants<>+2112(SB), Z6, Z8
-	VFMADD213PD constants<>+2176(SB), Z1, Z7
-	VFMADD213PD constants<>+2176(SB), Z6, Z8
-	VFMADD213PD constants<>+2240(SB), Z1, Z7
-	VFMADD213PD constants<>+2240(SB), Z6, Z8
-	VFMADD213PD constants<>+2304(SB), Z1, Z7
-	VFMADD213PD constants<>+2304(SB), Z6, Z8
-	VFMADD213PD constants<>+2368(SB), Z1, Z7
-	VFMADD213PD constants<>+2368(SB), Z6, Z8
-	VFMADD213PD constants<>+2432(SB), Z7, Z1
-	VFMADD213PD constants<>+2432(SB), Z8, Z6
-	VPADDQ      constants<>+2496(SB), Z2, Z7
-	VPADDQ      constants<>+2496(SB), Z3, Z2
+	VMOVUPD     4096(DX), Z7
+	VFMADD231PD 3968(DX), Z1, Z7
+	VMOVUPD     4096(DX), Z8
+	VFMADD231PD 3968(DX), Z6, Z8
+	VFMADD213PD 4224(DX), Z1, Z7
+	VFMADD213PD 4224(DX), Z6, Z8
+	VFMADD213PD 4352(DX), Z1, Z7
+	VFMADD213PD 4352(DX), Z6, Z8
+	VFMADD213PD 4480(DX), Z1, Z7
+	VFMADD213PD 4480(DX), Z6, Z8
+	VFMADD213PD 4608(DX), Z1, Z7
+	VFMADD213PD 4608(DX), Z6, Z8
+	VFMADD213PD 4736(DX), Z1, Z7
+	VFMADD213PD 4736(DX), Z6, Z8
+	VFMADD213PD 4864(DX), Z7, Z1
+	VFMADD213PD 4864(DX), Z8, Z6
+	VPADDQ      4992(DX), Z2, Z7
+	VPADDQ      4992(DX), Z3, Z2
 	VPSRLQ      $0x34, Z7, Z3
 	VPSRLQ      $0x34, Z2, Z7
-	VORPD       constants<>+2560(SB), Z3, Z2
-	VORPD       constants<>+2560(SB), Z7, Z3
-	VSUBPD      constants<>+2624(SB), Z2, Z7
-	VSUBPD      constants<>+2624(SB), Z3, Z2
-	VMULPD      constants<>+2688(SB), Z7, Z3
-	VMULPD      constants<>+2688(SB), Z2, Z7
+	VORPD       5120(DX), Z3, Z2
+	VORPD       5120(DX), Z7, Z3
+	VSUBPD      5248(DX), Z2, Z7
+	VSUBPD      5248(DX), Z3, Z2
+	VMULPD      5376(DX), Z7, Z3
+	VMULPD      5376(DX), Z2, Z7
 	VFMADD213PD Z3, Z1, Z4
 	VFMADD213PD Z7, Z6, Z5
-	VMOVUPD     constants<>+1024(SB), Z2
-	VSUBPD      (SI)(AX*8), Z2, Z1
-	VMOVUPD     constants<>+1024(SB), Z3
-	VSUBPD      64(SI)(AX*8), Z3, Z2
-	VPSUBQ      constants<>+1024(SB), Z1, Z3
-	VPSUBQ      constants<>+1024(SB), Z2, Z6
-	VPADDQ      constants<>+1088(SB), Z3, Z7
-	VPADDQ      constants<>+1088(SB), Z6, Z3
-	VANDPD      constants<>+1152(SB), Z7, Z6
-	VANDPD      constants<>+1152(SB), Z3, Z7
-	VMOVUPD     constants<>+1024(SB), Z8
+	VMOVUPD     2048(DX), Z2
+	VSUBPD      (DI)(AX*8), Z2, Z1
+	VMOVUPD     2048(DX), Z3
+	VSUBPD      64(DI)(AX*8), Z3, Z2
+	VPSUBQ      2048(DX), Z1, Z3
+	VPSUBQ      2048(DX), Z2, Z6
+	VPADDQ      2176(DX), Z3, Z7
+	VPADDQ      2176(DX), Z6, Z3
+	VANDPD      2304(DX), Z7, Z6
+	VANDPD      2304(DX), Z3, Z7
+	VMOVUPD     2048(DX), Z8
 	VPADDQ      Z6, Z8, Z3
-	VMOVUPD     constants<>+1024(SB), Z9
+	VMOVUPD     2048(DX), Z9
 	VPADDQ      Z7, Z9, Z8
 	VSUBPD      Z3, Z1, Z9
 	VSUBPD      Z8, Z2, Z10
@@ -9585,32 +10021,32 @@ loop16:
 	VDIVPD      Z1, Z10, Z3
 	VMULPD      Z2, Z2, Z1
 	VMULPD      Z3, Z3, Z8
-	VMOVUPD     constants<>+2048(SB), Z9
-	VFMADD231PD constants<>+1984(SB), Z1, Z9
-	VMOVUPD     constants<>+2048(SB), Z10
-	VFMADD231PD constants<>+1984(SB), Z8, Z10
-	VFMADD213PD constants<>+2112(SB), Z1, Z9
-	VFMADD213PD constants<>+2112(SB), Z8, Z10
-	VFMADD213PD constants<>+2176(SB), Z1, Z9
-	VFMADD213PD constants<>+2176(SB), Z8, Z10
-	VFMADD213PD constants<>+2240(SB), Z1, Z9
-	VFMADD213PD constants<>+2240(SB), Z8, Z10
-	VFMADD213PD constants<>+2304(SB), Z1, Z9
-	VFMADD213PD constants<>+2304(SB), Z8, Z10
-	VFMADD213PD constants<>+2368(SB), Z1, Z9
-	VFMADD213PD constants<>+2368(SB), Z8, Z10
-	VFMADD213PD constants<>+2432(SB), Z9, Z1
-	VFMADD213PD constants<>+2432(SB), Z10, Z8
-	VPADDQ      constants<>+2496(SB), Z6, Z9
-	VPADDQ      constants<>+2496(SB), Z7, Z6
+	VMOVUPD     4096(DX), Z9
+	VFMADD231PD 3968(DX), Z1, Z9
+	VMOVUPD     4096(DX), Z10
+	VFMADD231PD 3968(DX), Z8, Z10
+	VFMADD213PD 4224(DX), Z1, Z9
+	VFMADD213PD 4224(DX), Z8, Z10
+	VFMADD213PD 4352(DX), Z1, Z9
+	VFMADD213PD 4352(DX), Z8, Z10
+	VFMADD213PD 4480(DX), Z1, Z9
+	VFMADD213PD 4480(DX), Z8, Z10
+	VFMADD213PD 4608(DX), Z1, Z9
+	VFMADD213PD 4608(DX), Z8, Z10
+	VFMADD213PD 4736(DX), Z1, Z9
+	VFMADD213PD 4736(DX), Z8, Z10
+	VFMADD213PD 4864(DX), Z9, Z1
+	VFMADD213PD 4864(DX), Z10, Z8
+	VPADDQ      4992(DX), Z6, Z9
+	VPADDQ      4992(DX), Z7, Z6
 	VPSRLQ      $0x34, Z9, Z7
 	VPSRLQ      $0x34, Z6, Z9
-	VORPD       constants<>+2560(SB), Z7, Z6
-	VORPD       constants<>+2560(SB), Z9, Z7
-	VSUBPD      constants<>+2624(SB), Z6, Z9
-	VSUBPD      constants<>+2624(SB), Z7, Z6
-	VMULPD      constants<>+2688(SB), Z9, Z7
-	VMULPD      constants<>+2688(SB), Z6, Z9
+	VORPD       5120(DX), Z7, Z6
+	VORPD       5120(DX), Z9, Z7
+	VSUBPD      5248(DX), Z6, Z9
+	VSUBPD      5248(DX), Z7, Z6
+	VMULPD      5376(DX), Z9, Z7
+	VMULPD      5376(DX), Z6, Z9
 	VFMADD213PD Z7, Z1, Z2
 	VFMADD213PD Z9, Z8, Z3
 	VSUBPD      Z2, Z4, Z1
@@ -9619,10 +10055,10 @@ loop16:
 	VMULPD      Z0, Z6, Z1
 	VADDPD      Z2, Z4, Z6
 	VADDPD      Z3, Z5, Z2
-	VMOVUPD     Z7, (DX)(AX*8)
-	VMOVUPD     Z6, (BX)(AX*8)
-	VMOVUPD     Z1, 64(DX)(AX*8)
-	VMOVUPD     Z2, 64(BX)(AX*8)
+	VMOVUPD     Z7, (BX)(AX*8)
+	VMOVUPD     Z6, (SI)(AX*8)
+	VMOVUPD     Z1, 64(BX)(AX*8)
+	VMOVUPD     Z2, 64(SI)(AX*8)
 	ADDQ        $0x10, AX
 
 test16:
@@ -9635,90 +10071,92 @@ test16:
 // Requires: AVX, AVX2, FMA3
 TEXT ·acceptAVX2(SB), NOSPLIT, $0-64
 	MOVQ n+56(FP), CX
-	MOVQ e+0(FP), DX
-	MOVQ value+8(FP), BX
-	MOVQ logQ+16(FP), SI
-	MOVQ newE+24(FP), DI
-	MOVQ newValue+32(FP), R8
-	MOVQ newLogQ+40(FP), R9
-	MOVQ u+48(FP), R10
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ e+0(FP), BX
+	MOVQ value+8(FP), SI
+	MOVQ logQ+16(FP), DI
+	MOVQ newE+24(FP), R8
+	MOVQ newValue+32(FP), R9
+	MOVQ newLogQ+40(FP), R10
+	MOVQ u+48(FP), R11
 	XORQ AX, AX
 	SUBQ $0x0c, CX
 	JMP  test12
 
 loop12:
-	VMOVUPD      (R8)(AX*8), Y1
-	VSUBPD       (BX)(AX*8), Y1, Y0
-	VMOVUPD      32(R8)(AX*8), Y2
-	VSUBPD       32(BX)(AX*8), Y2, Y1
-	VMOVUPD      64(R8)(AX*8), Y3
-	VSUBPD       64(BX)(AX*8), Y3, Y2
-	VMOVUPD      (R9)(AX*8), Y4
-	VSUBPD       (SI)(AX*8), Y4, Y3
-	VMOVUPD      32(R9)(AX*8), Y5
-	VSUBPD       32(SI)(AX*8), Y5, Y4
-	VMOVUPD      64(R9)(AX*8), Y6
-	VSUBPD       64(SI)(AX*8), Y6, Y5
+	VMOVUPD      (R9)(AX*8), Y1
+	VSUBPD       (SI)(AX*8), Y1, Y0
+	VMOVUPD      32(R9)(AX*8), Y2
+	VSUBPD       32(SI)(AX*8), Y2, Y1
+	VMOVUPD      64(R9)(AX*8), Y3
+	VSUBPD       64(SI)(AX*8), Y3, Y2
+	VMOVUPD      (R10)(AX*8), Y4
+	VSUBPD       (DI)(AX*8), Y4, Y3
+	VMOVUPD      32(R10)(AX*8), Y5
+	VSUBPD       32(DI)(AX*8), Y5, Y4
+	VMOVUPD      64(R10)(AX*8), Y6
+	VSUBPD       64(DI)(AX*8), Y6, Y5
 	VSUBPD       Y3, Y0, Y6
 	VSUBPD       Y4, Y1, Y0
 	VSUBPD       Y5, Y2, Y1
-	VMOVUPD      constants<>+4160(SB), Y3
+	VMOVUPD      8320(DX), Y3
 	VMAXPD       Y6, Y3, Y2
-	VMOVUPD      constants<>+4160(SB), Y4
+	VMOVUPD      8320(DX), Y4
 	VMAXPD       Y0, Y4, Y3
-	VMOVUPD      constants<>+4160(SB), Y4
+	VMOVUPD      8320(DX), Y4
 	VMAXPD       Y1, Y4, Y0
-	VMOVUPD      constants<>+1024(SB), Y4
+	VMOVUPD      2048(DX), Y4
 	VMINPD       Y2, Y4, Y1
-	VMOVUPD      constants<>+1024(SB), Y4
+	VMOVUPD      2048(DX), Y4
 	VMINPD       Y3, Y4, Y2
-	VMOVUPD      constants<>+1024(SB), Y4
+	VMOVUPD      2048(DX), Y4
 	VMINPD       Y0, Y4, Y3
-	VMOVUPD      constants<>+192(SB), Y0
-	VFMADD231PD  constants<>+128(SB), Y1, Y0
-	VMOVUPD      constants<>+192(SB), Y4
-	VFMADD231PD  constants<>+128(SB), Y2, Y4
-	VMOVUPD      constants<>+192(SB), Y5
-	VFMADD231PD  constants<>+128(SB), Y3, Y5
-	VSUBPD       constants<>+192(SB), Y0, Y6
-	VSUBPD       constants<>+192(SB), Y4, Y7
-	VSUBPD       constants<>+192(SB), Y5, Y8
-	VFNMADD231PD constants<>+256(SB), Y6, Y1
-	VFNMADD231PD constants<>+256(SB), Y7, Y2
-	VFNMADD231PD constants<>+256(SB), Y8, Y3
-	VFNMADD132PD constants<>+320(SB), Y1, Y6
-	VFNMADD132PD constants<>+320(SB), Y2, Y7
-	VFNMADD132PD constants<>+320(SB), Y3, Y8
-	VMOVUPD      constants<>+448(SB), Y1
-	VFMADD231PD  constants<>+384(SB), Y6, Y1
-	VMOVUPD      constants<>+448(SB), Y2
-	VFMADD231PD  constants<>+384(SB), Y7, Y2
-	VMOVUPD      constants<>+448(SB), Y3
-	VFMADD231PD  constants<>+384(SB), Y8, Y3
-	VFMADD213PD  constants<>+512(SB), Y6, Y1
-	VFMADD213PD  constants<>+512(SB), Y7, Y2
-	VFMADD213PD  constants<>+512(SB), Y8, Y3
-	VFMADD213PD  constants<>+576(SB), Y6, Y1
-	VFMADD213PD  constants<>+576(SB), Y7, Y2
-	VFMADD213PD  constants<>+576(SB), Y8, Y3
-	VFMADD213PD  constants<>+640(SB), Y6, Y1
-	VFMADD213PD  constants<>+640(SB), Y7, Y2
-	VFMADD213PD  constants<>+640(SB), Y8, Y3
-	VFMADD213PD  constants<>+704(SB), Y6, Y1
-	VFMADD213PD  constants<>+704(SB), Y7, Y2
-	VFMADD213PD  constants<>+704(SB), Y8, Y3
-	VFMADD213PD  constants<>+768(SB), Y6, Y1
-	VFMADD213PD  constants<>+768(SB), Y7, Y2
-	VFMADD213PD  constants<>+768(SB), Y8, Y3
-	VFMADD213PD  constants<>+832(SB), Y6, Y1
-	VFMADD213PD  constants<>+832(SB), Y7, Y2
-	VFMADD213PD  constants<>+832(SB), Y8, Y3
-	VFMADD213PD  constants<>+896(SB), Y6, Y1
-	VFMADD213PD  constants<>+896(SB), Y7, Y2
-	VFMADD213PD  constants<>+896(SB), Y8, Y3
-	VFMADD213PD  constants<>+960(SB), Y6, Y1
-	VFMADD213PD  constants<>+960(SB), Y7, Y2
-	VFMADD213PD  constants<>+960(SB), Y8, Y3
+	VMOVUPD      384(DX), Y0
+	VFMADD231PD  256(DX), Y1, Y0
+	VMOVUPD      384(DX), Y4
+	VFMADD231PD  256(DX), Y2, Y4
+	VMOVUPD      384(DX), Y5
+	VFMADD231PD  256(DX), Y3, Y5
+	VSUBPD       384(DX), Y0, Y6
+	VSUBPD       384(DX), Y4, Y7
+	VSUBPD       384(DX), Y5, Y8
+	VFNMADD231PD 512(DX), Y6, Y1
+	VFNMADD231PD 512(DX), Y7, Y2
+	VFNMADD231PD 512(DX), Y8, Y3
+	VFNMADD132PD 640(DX), Y1, Y6
+	VFNMADD132PD 640(DX), Y2, Y7
+	VFNMADD132PD 640(DX), Y3, Y8
+	VMOVUPD      896(DX), Y1
+	VFMADD231PD  768(DX), Y6, Y1
+	VMOVUPD      896(DX), Y2
+	VFMADD231PD  768(DX), Y7, Y2
+	VMOVUPD      896(DX), Y3
+	VFMADD231PD  768(DX), Y8, Y3
+	VFMADD213PD  1024(DX), Y6, Y1
+	VFMADD213PD  1024(DX), Y7, Y2
+	VFMADD213PD  1024(DX), Y8, Y3
+	VFMADD213PD  1152(DX), Y6, Y1
+	VFMADD213PD  1152(DX), Y7, Y2
+	VFMADD213PD  1152(DX), Y8, Y3
+	VFMADD213PD  1280(DX), Y6, Y1
+	VFMADD213PD  1280(DX), Y7, Y2
+	VFMADD213PD  1280(DX), Y8, Y3
+	VFMADD213PD  1408(DX), Y6, Y1
+	VFMADD213PD  1408(DX), Y7, Y2
+	VFMADD213PD  1408(DX), Y8, Y3
+	VFMADD213PD  1536(DX), Y6, Y1
+	VFMADD213PD  1536(DX), Y7, Y2
+	VFMADD213PD  1536(DX), Y8, Y3
+	VFMADD213PD  1664(DX), Y6, Y1
+	VFMADD213PD  1664(DX), Y7, Y2
+	VFMADD213PD  1664(DX), Y8, Y3
+	VFMADD213PD  1792(DX), Y6, Y1
+	VFMADD213PD  1792(DX), Y7, Y2
+	VFMADD213PD  1792(DX), Y8, Y3
+	VFMADD213PD  1920(DX), Y6, Y1
+	VFMADD213PD  1920(DX), Y7, Y2
+	VFMADD213PD  1920(DX), Y8, Y3
 	VMULPD       Y6, Y6, Y9
 	VMULPD       Y7, Y7, Y10
 	VMULPD       Y8, Y8, Y11
@@ -9734,51 +10172,51 @@ loop12:
 	VFMADD213PD  Y2, Y3, Y2
 	VFMADD213PD  Y0, Y6, Y0
 	VFMADD213PD  Y4, Y1, Y4
-	VMOVUPD      (R10)(AX*8), Y3
+	VMOVUPD      (R11)(AX*8), Y3
 	VCMPPD       $0x11, Y2, Y3, Y1
-	VMOVUPD      (DX)(AX*8), Y5
-	VBLENDVPD    Y1, (DI)(AX*8), Y5, Y1
-	VMOVUPD      32(R10)(AX*8), Y5
+	VMOVUPD      (BX)(AX*8), Y5
+	VBLENDVPD    Y1, (R8)(AX*8), Y5, Y1
+	VMOVUPD      32(R11)(AX*8), Y5
 	VCMPPD       $0x11, Y0, Y5, Y3
-	VMOVUPD      32(DX)(AX*8), Y6
-	VBLENDVPD    Y3, 32(DI)(AX*8), Y6, Y3
-	VMOVUPD      64(R10)(AX*8), Y6
+	VMOVUPD      32(BX)(AX*8), Y6
+	VBLENDVPD    Y3, 32(R8)(AX*8), Y6, Y3
+	VMOVUPD      64(R11)(AX*8), Y6
 	VCMPPD       $0x11, Y4, Y6, Y5
-	VMOVUPD      64(DX)(AX*8), Y7
-	VBLENDVPD    Y5, 64(DI)(AX*8), Y7, Y5
-	VMOVUPD      (R10)(AX*8), Y7
+	VMOVUPD      64(BX)(AX*8), Y7
+	VBLENDVPD    Y5, 64(R8)(AX*8), Y7, Y5
+	VMOVUPD      (R11)(AX*8), Y7
 	VCMPPD       $0x11, Y2, Y7, Y6
-	VMOVUPD      (BX)(AX*8), Y8
-	VBLENDVPD    Y6, (R8)(AX*8), Y8, Y6
-	VMOVUPD      32(R10)(AX*8), Y8
+	VMOVUPD      (SI)(AX*8), Y8
+	VBLENDVPD    Y6, (R9)(AX*8), Y8, Y6
+	VMOVUPD      32(R11)(AX*8), Y8
 	VCMPPD       $0x11, Y0, Y8, Y7
-	VMOVUPD      32(BX)(AX*8), Y9
-	VBLENDVPD    Y7, 32(R8)(AX*8), Y9, Y7
-	VMOVUPD      64(R10)(AX*8), Y9
+	VMOVUPD      32(SI)(AX*8), Y9
+	VBLENDVPD    Y7, 32(R9)(AX*8), Y9, Y7
+	VMOVUPD      64(R11)(AX*8), Y9
 	VCMPPD       $0x11, Y4, Y9, Y8
-	VMOVUPD      64(BX)(AX*8), Y10
-	VBLENDVPD    Y8, 64(R8)(AX*8), Y10, Y8
-	VMOVUPD      (R10)(AX*8), Y10
+	VMOVUPD      64(SI)(AX*8), Y10
+	VBLENDVPD    Y8, 64(R9)(AX*8), Y10, Y8
+	VMOVUPD      (R11)(AX*8), Y10
 	VCMPPD       $0x11, Y2, Y10, Y9
-	VMOVUPD      (SI)(AX*8), Y11
-	VBLENDVPD    Y9, (R9)(AX*8), Y11, Y9
-	VMOVUPD      32(R10)(AX*8), Y10
+	VMOVUPD      (DI)(AX*8), Y11
+	VBLENDVPD    Y9, (R10)(AX*8), Y11, Y9
+	VMOVUPD      32(R11)(AX*8), Y10
 	VCMPPD       $0x11, Y0, Y10, Y2
-	VMOVUPD      32(SI)(AX*8), Y11
-	VBLENDVPD    Y2, 32(R9)(AX*8), Y11, Y2
-	VMOVUPD      64(R10)(AX*8), Y10
+	VMOVUPD      32(DI)(AX*8), Y11
+	VBLENDVPD    Y2, 32(R10)(AX*8), Y11, Y2
+	VMOVUPD      64(R11)(AX*8), Y10
 	VCMPPD       $0x11, Y4, Y10, Y0
-	VMOVUPD      64(SI)(AX*8), Y11
-	VBLENDVPD    Y0, 64(R9)(AX*8), Y11, Y0
-	VMOVUPD      Y1, (DX)(AX*8)
-	VMOVUPD      Y6, (BX)(AX*8)
-	VMOVUPD      Y9, (SI)(AX*8)
-	VMOVUPD      Y3, 32(DX)(AX*8)
-	VMOVUPD      Y7, 32(BX)(AX*8)
-	VMOVUPD      Y2, 32(SI)(AX*8)
-	VMOVUPD      Y5, 64(DX)(AX*8)
-	VMOVUPD      Y8, 64(BX)(AX*8)
-	VMOVUPD      Y0, 64(SI)(AX*8)
+	VMOVUPD      64(DI)(AX*8), Y11
+	VBLENDVPD    Y0, 64(R10)(AX*8), Y11, Y0
+	VMOVUPD      Y1, (BX)(AX*8)
+	VMOVUPD      Y6, (SI)(AX*8)
+	VMOVUPD      Y9, (DI)(AX*8)
+	VMOVUPD      Y3, 32(BX)(AX*8)
+	VMOVUPD      Y7, 32(SI)(AX*8)
+	VMOVUPD      Y2, 32(DI)(AX*8)
+	VMOVUPD      Y5, 64(BX)(AX*8)
+	VMOVUPD      Y8, 64(SI)(AX*8)
+	VMOVUPD      Y0, 64(DI)(AX*8)
 	ADDQ         $0x0c, AX
 
 test12:
@@ -9789,50 +10227,50 @@ test12:
 	JMP  test4
 
 loop4:
-	VMOVUPD      (R8)(AX*8), Y1
-	VSUBPD       (BX)(AX*8), Y1, Y0
-	VMOVUPD      (R9)(AX*8), Y2
-	VSUBPD       (SI)(AX*8), Y2, Y1
+	VMOVUPD      (R9)(AX*8), Y1
+	VSUBPD       (SI)(AX*8), Y1, Y0
+	VMOVUPD      (R10)(AX*8), Y2
+	VSUBPD       (DI)(AX*8), Y2, Y1
 	VSUBPD       Y1, Y0, Y2
-	VMOVUPD      constants<>+4160(SB), Y1
+	VMOVUPD      8320(DX), Y1
 	VMAXPD       Y2, Y1, Y0
-	VMOVUPD      constants<>+1024(SB), Y2
+	VMOVUPD      2048(DX), Y2
 	VMINPD       Y0, Y2, Y1
-	VMOVUPD      constants<>+192(SB), Y0
-	VFMADD231PD  constants<>+128(SB), Y1, Y0
-	VSUBPD       constants<>+192(SB), Y0, Y2
-	VFNMADD231PD constants<>+256(SB), Y2, Y1
-	VFNMADD132PD constants<>+320(SB), Y1, Y2
-	VMOVUPD      constants<>+448(SB), Y1
-	VFMADD231PD  constants<>+384(SB), Y2, Y1
-	VFMADD213PD  constants<>+512(SB), Y2, Y1
-	VFMADD213PD  constants<>+576(SB), Y2, Y1
-	VFMADD213PD  constants<>+640(SB), Y2, Y1
-	VFMADD213PD  constants<>+704(SB), Y2, Y1
-	VFMADD213PD  constants<>+768(SB), Y2, Y1
-	VFMADD213PD  constants<>+832(SB), Y2, Y1
-	VFMADD213PD  constants<>+896(SB), Y2, Y1
-	VFMADD213PD  constants<>+960(SB), Y2, Y1
+	VMOVUPD      384(DX), Y0
+	VFMADD231PD  256(DX), Y1, Y0
+	VSUBPD       384(DX), Y0, Y2
+	VFNMADD231PD 512(DX), Y2, Y1
+	VFNMADD132PD 640(DX), Y1, Y2
+	VMOVUPD      896(DX), Y1
+	VFMADD231PD  768(DX), Y2, Y1
+	VFMADD213PD  1024(DX), Y2, Y1
+	VFMADD213PD  1152(DX), Y2, Y1
+	VFMADD213PD  1280(DX), Y2, Y1
+	VFMADD213PD  1408(DX), Y2, Y1
+	VFMADD213PD  1536(DX), Y2, Y1
+	VFMADD213PD  1664(DX), Y2, Y1
+	VFMADD213PD  1792(DX), Y2, Y1
+	VFMADD213PD  1920(DX), Y2, Y1
 	VMULPD       Y2, Y2, Y3
 	VMULPD       Y3, Y1, Y4
 	VADDPD       Y2, Y4, Y1
 	VPSLLQ       $0x34, Y0, Y2
 	VFMADD213PD  Y2, Y1, Y2
-	VMOVUPD      (R10)(AX*8), Y1
+	VMOVUPD      (R11)(AX*8), Y1
 	VCMPPD       $0x11, Y2, Y1, Y0
-	VMOVUPD      (DX)(AX*8), Y3
-	VBLENDVPD    Y0, (DI)(AX*8), Y3, Y0
-	VMOVUPD      (R10)(AX*8), Y3
+	VMOVUPD      (BX)(AX*8), Y3
+	VBLENDVPD    Y0, (R8)(AX*8), Y3, Y0
+	VMOVUPD      (R11)(AX*8), Y3
 	VCMPPD       $0x11, Y2, Y3, Y1
-	VMOVUPD      (BX)(AX*8), Y4
-	VBLENDVPD    Y1, (R8)(AX*8), Y4, Y1
-	VMOVUPD      (R10)(AX*8), Y4
+	VMOVUPD      (SI)(AX*8), Y4
+	VBLENDVPD    Y1, (R9)(AX*8), Y4, Y1
+	VMOVUPD      (R11)(AX*8), Y4
 	VCMPPD       $0x11, Y2, Y4, Y3
-	VMOVUPD      (SI)(AX*8), Y5
-	VBLENDVPD    Y3, (R9)(AX*8), Y5, Y3
-	VMOVUPD      Y0, (DX)(AX*8)
-	VMOVUPD      Y1, (BX)(AX*8)
-	VMOVUPD      Y3, (SI)(AX*8)
+	VMOVUPD      (DI)(AX*8), Y5
+	VBLENDVPD    Y3, (R10)(AX*8), Y5, Y3
+	VMOVUPD      Y0, (BX)(AX*8)
+	VMOVUPD      Y1, (SI)(AX*8)
+	VMOVUPD      Y3, (DI)(AX*8)
 	ADDQ         $0x04, AX
 
 test4:
@@ -9845,114 +10283,116 @@ test4:
 // Requires: AVX, AVX512F
 TEXT ·acceptAVX512(SB), NOSPLIT, $0-64
 	MOVQ n+56(FP), CX
-	MOVQ e+0(FP), DX
-	MOVQ value+8(FP), BX
-	MOVQ logQ+16(FP), SI
-	MOVQ newE+24(FP), DI
-	MOVQ newValue+32(FP), R8
-	MOVQ newLogQ+40(FP), R9
-	MOVQ u+48(FP), R10
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ e+0(FP), BX
+	MOVQ value+8(FP), SI
+	MOVQ logQ+16(FP), DI
+	MOVQ newE+24(FP), R8
+	MOVQ newValue+32(FP), R9
+	MOVQ newLogQ+40(FP), R10
+	MOVQ u+48(FP), R11
 	XORQ AX, AX
 	SUBQ $0x20, CX
 	JMP  test32
 
 loop32:
-	VMOVUPD      (R8)(AX*8), Z1
-	VSUBPD       (BX)(AX*8), Z1, Z0
-	VMOVUPD      64(R8)(AX*8), Z2
-	VSUBPD       64(BX)(AX*8), Z2, Z1
-	VMOVUPD      128(R8)(AX*8), Z3
-	VSUBPD       128(BX)(AX*8), Z3, Z2
-	VMOVUPD      192(R8)(AX*8), Z4
-	VSUBPD       192(BX)(AX*8), Z4, Z3
-	VMOVUPD      (R9)(AX*8), Z5
-	VSUBPD       (SI)(AX*8), Z5, Z4
-	VMOVUPD      64(R9)(AX*8), Z6
-	VSUBPD       64(SI)(AX*8), Z6, Z5
-	VMOVUPD      128(R9)(AX*8), Z7
-	VSUBPD       128(SI)(AX*8), Z7, Z6
-	VMOVUPD      192(R9)(AX*8), Z8
-	VSUBPD       192(SI)(AX*8), Z8, Z7
+	VMOVUPD      (R9)(AX*8), Z1
+	VSUBPD       (SI)(AX*8), Z1, Z0
+	VMOVUPD      64(R9)(AX*8), Z2
+	VSUBPD       64(SI)(AX*8), Z2, Z1
+	VMOVUPD      128(R9)(AX*8), Z3
+	VSUBPD       128(SI)(AX*8), Z3, Z2
+	VMOVUPD      192(R9)(AX*8), Z4
+	VSUBPD       192(SI)(AX*8), Z4, Z3
+	VMOVUPD      (R10)(AX*8), Z5
+	VSUBPD       (DI)(AX*8), Z5, Z4
+	VMOVUPD      64(R10)(AX*8), Z6
+	VSUBPD       64(DI)(AX*8), Z6, Z5
+	VMOVUPD      128(R10)(AX*8), Z7
+	VSUBPD       128(DI)(AX*8), Z7, Z6
+	VMOVUPD      192(R10)(AX*8), Z8
+	VSUBPD       192(DI)(AX*8), Z8, Z7
 	VSUBPD       Z4, Z0, Z8
 	VSUBPD       Z5, Z1, Z0
 	VSUBPD       Z6, Z2, Z1
 	VSUBPD       Z7, Z3, Z2
-	VMOVUPD      constants<>+4160(SB), Z4
+	VMOVUPD      8320(DX), Z4
 	VMAXPD       Z8, Z4, Z3
-	VMOVUPD      constants<>+4160(SB), Z5
+	VMOVUPD      8320(DX), Z5
 	VMAXPD       Z0, Z5, Z4
-	VMOVUPD      constants<>+4160(SB), Z5
+	VMOVUPD      8320(DX), Z5
 	VMAXPD       Z1, Z5, Z0
-	VMOVUPD      constants<>+4160(SB), Z5
+	VMOVUPD      8320(DX), Z5
 	VMAXPD       Z2, Z5, Z1
-	VMOVUPD      constants<>+1024(SB), Z5
+	VMOVUPD      2048(DX), Z5
 	VMINPD       Z3, Z5, Z2
-	VMOVUPD      constants<>+1024(SB), Z5
+	VMOVUPD      2048(DX), Z5
 	VMINPD       Z4, Z5, Z3
-	VMOVUPD      constants<>+1024(SB), Z5
+	VMOVUPD      2048(DX), Z5
 	VMINPD       Z0, Z5, Z4
-	VMOVUPD      constants<>+1024(SB), Z5
+	VMOVUPD      2048(DX), Z5
 	VMINPD       Z1, Z5, Z0
-	VMOVUPD      constants<>+192(SB), Z1
-	VFMADD231PD  constants<>+128(SB), Z2, Z1
-	VMOVUPD      constants<>+192(SB), Z5
-	VFMADD231PD  constants<>+128(SB), Z3, Z5
-	VMOVUPD      constants<>+192(SB), Z6
-	VFMADD231PD  constants<>+128(SB), Z4, Z6
-	VMOVUPD      constants<>+192(SB), Z7
-	VFMADD231PD  constants<>+128(SB), Z0, Z7
-	VSUBPD       constants<>+192(SB), Z1, Z8
-	VSUBPD       constants<>+192(SB), Z5, Z9
-	VSUBPD       constants<>+192(SB), Z6, Z10
-	VSUBPD       constants<>+192(SB), Z7, Z11
-	VFNMADD231PD constants<>+256(SB), Z8, Z2
-	VFNMADD231PD constants<>+256(SB), Z9, Z3
-	VFNMADD231PD constants<>+256(SB), Z10, Z4
-	VFNMADD231PD constants<>+256(SB), Z11, Z0
-	VFNMADD132PD constants<>+320(SB), Z2, Z8
-	VFNMADD132PD constants<>+320(SB), Z3, Z9
-	VFNMADD132PD constants<>+320(SB), Z4, Z10
-	VFNMADD132PD constants<>+320(SB), Z0, Z11
-	VMOVUPD      constants<>+448(SB), Z0
-	VFMADD231PD  constants<>+384(SB), Z8, Z0
-	VMOVUPD      constants<>+448(SB), Z2
-	VFMADD231PD  constants<>+384(SB), Z9, Z2
-	VMOVUPD      constants<>+448(SB), Z3
-	VFMADD231PD  constants<>+384(SB), Z10, Z3
-	VMOVUPD      constants<>+448(SB), Z4
-	VFMADD231PD  constants<>+384(SB), Z11, Z4
-	VFMADD213PD  constants<>+512(SB), Z8, Z0
-	VFMADD213PD  constants<>+512(SB), Z9, Z2
-	VFMADD213PD  constants<>+512(SB), Z10, Z3
-	VFMADD213PD  constants<>+512(SB), Z11, Z4
-	VFMADD213PD  constants<>+576(SB), Z8, Z0
-	VFMADD213PD  constants<>+576(SB), Z9, Z2
-	VFMADD213PD  constants<>+576(SB), Z10, Z3
-	VFMADD213PD  constants<>+576(SB), Z11, Z4
-	VFMADD213PD  constants<>+640(SB), Z8, Z0
-	VFMADD213PD  constants<>+640(SB), Z9, Z2
-	VFMADD213PD  constants<>+640(SB), Z10, Z3
-	VFMADD213PD  constants<>+640(SB), Z11, Z4
-	VFMADD213PD  constants<>+704(SB), Z8, Z0
-	VFMADD213PD  constants<>+704(SB), Z9, Z2
-	VFMADD213PD  constants<>+704(SB), Z10, Z3
-	VFMADD213PD  constants<>+704(SB), Z11, Z4
-	VFMADD213PD  constants<>+768(SB), Z8, Z0
-	VFMADD213PD  constants<>+768(SB), Z9, Z2
-	VFMADD213PD  constants<>+768(SB), Z10, Z3
-	VFMADD213PD  constants<>+768(SB), Z11, Z4
-	VFMADD213PD  constants<>+832(SB), Z8, Z0
-	VFMADD213PD  constants<>+832(SB), Z9, Z2
-	VFMADD213PD  constants<>+832(SB), Z10, Z3
-	VFMADD213PD  constants<>+832(SB), Z11, Z4
-	VFMADD213PD  constants<>+896(SB), Z8, Z0
-	VFMADD213PD  constants<>+896(SB), Z9, Z2
-	VFMADD213PD  constants<>+896(SB), Z10, Z3
-	VFMADD213PD  constants<>+896(SB), Z11, Z4
-	VFMADD213PD  constants<>+960(SB), Z8, Z0
-	VFMADD213PD  constants<>+960(SB), Z9, Z2
-	VFMADD213PD  constants<>+960(SB), Z10, Z3
-	VFMADD213PD  constants<>+960(SB), Z11, Z4
+	VMOVUPD      384(DX), Z1
+	VFMADD231PD  256(DX), Z2, Z1
+	VMOVUPD      384(DX), Z5
+	VFMADD231PD  256(DX), Z3, Z5
+	VMOVUPD      384(DX), Z6
+	VFMADD231PD  256(DX), Z4, Z6
+	VMOVUPD      384(DX), Z7
+	VFMADD231PD  256(DX), Z0, Z7
+	VSUBPD       384(DX), Z1, Z8
+	VSUBPD       384(DX), Z5, Z9
+	VSUBPD       384(DX), Z6, Z10
+	VSUBPD       384(DX), Z7, Z11
+	VFNMADD231PD 512(DX), Z8, Z2
+	VFNMADD231PD 512(DX), Z9, Z3
+	VFNMADD231PD 512(DX), Z10, Z4
+	VFNMADD231PD 512(DX), Z11, Z0
+	VFNMADD132PD 640(DX), Z2, Z8
+	VFNMADD132PD 640(DX), Z3, Z9
+	VFNMADD132PD 640(DX), Z4, Z10
+	VFNMADD132PD 640(DX), Z0, Z11
+	VMOVUPD      896(DX), Z0
+	VFMADD231PD  768(DX), Z8, Z0
+	VMOVUPD      896(DX), Z2
+	VFMADD231PD  768(DX), Z9, Z2
+	VMOVUPD      896(DX), Z3
+	VFMADD231PD  768(DX), Z10, Z3
+	VMOVUPD      896(DX), Z4
+	VFMADD231PD  768(DX), Z11, Z4
+	VFMADD213PD  1024(DX), Z8, Z0
+	VFMADD213PD  1024(DX), Z9, Z2
+	VFMADD213PD  1024(DX), Z10, Z3
+	VFMADD213PD  1024(DX), Z11, Z4
+	VFMADD213PD  1152(DX), Z8, Z0
+	VFMADD213PD  1152(DX), Z9, Z2
+	VFMADD213PD  1152(DX), Z10, Z3
+	VFMADD213PD  1152(DX), Z11, Z4
+	VFMADD213PD  1280(DX), Z8, Z0
+	VFMADD213PD  1280(DX), Z9, Z2
+	VFMADD213PD  1280(DX), Z10, Z3
+	VFMADD213PD  1280(DX), Z11, Z4
+	VFMADD213PD  1408(DX), Z8, Z0
+	VFMADD213PD  1408(DX), Z9, Z2
+	VFMADD213PD  1408(DX), Z10, Z3
+	VFMADD213PD  1408(DX), Z11, Z4
+	VFMADD213PD  1536(DX), Z8, Z0
+	VFMADD213PD  1536(DX), Z9, Z2
+	VFMADD213PD  1536(DX), Z10, Z3
+	VFMADD213PD  1536(DX), Z11, Z4
+	VFMADD213PD  1664(DX), Z8, Z0
+	VFMADD213PD  1664(DX), Z9, Z2
+	VFMADD213PD  1664(DX), Z10, Z3
+	VFMADD213PD  1664(DX), Z11, Z4
+	VFMADD213PD  1792(DX), Z8, Z0
+	VFMADD213PD  1792(DX), Z9, Z2
+	VFMADD213PD  1792(DX), Z10, Z3
+	VFMADD213PD  1792(DX), Z11, Z4
+	VFMADD213PD  1920(DX), Z8, Z0
+	VFMADD213PD  1920(DX), Z9, Z2
+	VFMADD213PD  1920(DX), Z10, Z3
+	VFMADD213PD  1920(DX), Z11, Z4
 	VMULPD       Z8, Z8, Z12
 	VMULPD       Z9, Z9, Z13
 	VMULPD       Z10, Z10, Z14
@@ -9973,66 +10413,66 @@ loop32:
 	VFMADD213PD  Z1, Z8, Z1
 	VFMADD213PD  Z5, Z0, Z5
 	VFMADD213PD  Z6, Z2, Z6
-	VMOVUPD      (R10)(AX*8), Z2
+	VMOVUPD      (R11)(AX*8), Z2
 	VCMPPD       $0x11, Z3, Z2, K1
-	VMOVUPD      (DX)(AX*8), Z4
-	VBLENDMPD    (DI)(AX*8), Z4, K1, Z0
-	VMOVUPD      64(R10)(AX*8), Z4
+	VMOVUPD      (BX)(AX*8), Z4
+	VBLENDMPD    (R8)(AX*8), Z4, K1, Z0
+	VMOVUPD      64(R11)(AX*8), Z4
 	VCMPPD       $0x11, Z1, Z4, K1
-	VMOVUPD      64(DX)(AX*8), Z7
-	VBLENDMPD    64(DI)(AX*8), Z7, K1, Z2
-	VMOVUPD      128(R10)(AX*8), Z7
+	VMOVUPD      64(BX)(AX*8), Z7
+	VBLENDMPD    64(R8)(AX*8), Z7, K1, Z2
+	VMOVUPD      128(R11)(AX*8), Z7
 	VCMPPD       $0x11, Z5, Z7, K1
-	VMOVUPD      128(DX)(AX*8), Z8
-	VBLENDMPD    128(DI)(AX*8), Z8, K1, Z4
-	VMOVUPD      192(R10)(AX*8), Z8
+	VMOVUPD      128(BX)(AX*8), Z8
+	VBLENDMPD    128(R8)(AX*8), Z8, K1, Z4
+	VMOVUPD      192(R11)(AX*8), Z8
 	VCMPPD       $0x11, Z6, Z8, K1
-	VMOVUPD      192(DX)(AX*8), Z9
-	VBLENDMPD    192(DI)(AX*8), Z9, K1, Z7
-	VMOVUPD      (R10)(AX*8), Z9
+	VMOVUPD      192(BX)(AX*8), Z9
+	VBLENDMPD    192(R8)(AX*8), Z9, K1, Z7
+	VMOVUPD      (R11)(AX*8), Z9
 	VCMPPD       $0x11, Z3, Z9, K1
-	VMOVUPD      (BX)(AX*8), Z10
-	VBLENDMPD    (R8)(AX*8), Z10, K1, Z8
-	VMOVUPD      64(R10)(AX*8), Z10
+	VMOVUPD      (SI)(AX*8), Z10
+	VBLENDMPD    (R9)(AX*8), Z10, K1, Z8
+	VMOVUPD      64(R11)(AX*8), Z10
 	VCMPPD       $0x11, Z1, Z10, K1
-	VMOVUPD      64(BX)(AX*8), Z11
-	VBLENDMPD    64(R8)(AX*8), Z11, K1, Z9
-	VMOVUPD      128(R10)(AX*8), Z11
+	VMOVUPD      64(SI)(AX*8), Z11
+	VBLENDMPD    64(R9)(AX*8), Z11, K1, Z9
+	VMOVUPD      128(R11)(AX*8), Z11
 	VCMPPD       $0x11, Z5, Z11, K1
-	VMOVUPD      128(BX)(AX*8), Z12
-	VBLENDMPD    128(R8)(AX*8), Z12, K1, Z10
-	VMOVUPD      192(R10)(AX*8), Z12
+	VMOVUPD      128(SI)(AX*8), Z12
+	VBLENDMPD    128(R9)(AX*8), Z12, K1, Z10
+	VMOVUPD      192(R11)(AX*8), Z12
 	VCMPPD       $0x11, Z6, Z12, K1
-	VMOVUPD      192(BX)(AX*8), Z13
-	VBLENDMPD    192(R8)(AX*8), Z13, K1, Z11
-	VMOVUPD      (R10)(AX*8), Z13
+	VMOVUPD      192(SI)(AX*8), Z13
+	VBLENDMPD    192(R9)(AX*8), Z13, K1, Z11
+	VMOVUPD      (R11)(AX*8), Z13
 	VCMPPD       $0x11, Z3, Z13, K1
-	VMOVUPD      (SI)(AX*8), Z14
-	VBLENDMPD    (R9)(AX*8), Z14, K1, Z12
-	VMOVUPD      64(R10)(AX*8), Z13
+	VMOVUPD      (DI)(AX*8), Z14
+	VBLENDMPD    (R10)(AX*8), Z14, K1, Z12
+	VMOVUPD      64(R11)(AX*8), Z13
 	VCMPPD       $0x11, Z1, Z13, K1
-	VMOVUPD      64(SI)(AX*8), Z14
-	VBLENDMPD    64(R9)(AX*8), Z14, K1, Z3
-	VMOVUPD      128(R10)(AX*8), Z13
+	VMOVUPD      64(DI)(AX*8), Z14
+	VBLENDMPD    64(R10)(AX*8), Z14, K1, Z3
+	VMOVUPD      128(R11)(AX*8), Z13
 	VCMPPD       $0x11, Z5, Z13, K1
-	VMOVUPD      128(SI)(AX*8), Z14
-	VBLENDMPD    128(R9)(AX*8), Z14, K1, Z1
-	VMOVUPD      192(R10)(AX*8), Z13
+	VMOVUPD      128(DI)(AX*8), Z14
+	VBLENDMPD    128(R10)(AX*8), Z14, K1, Z1
+	VMOVUPD      192(R11)(AX*8), Z13
 	VCMPPD       $0x11, Z6, Z13, K1
-	VMOVUPD      192(SI)(AX*8), Z14
-	VBLENDMPD    192(R9)(AX*8), Z14, K1, Z5
-	VMOVUPD      Z0, (DX)(AX*8)
-	VMOVUPD      Z8, (BX)(AX*8)
-	VMOVUPD      Z12, (SI)(AX*8)
-	VMOVUPD      Z2, 64(DX)(AX*8)
-	VMOVUPD      Z9, 64(BX)(AX*8)
-	VMOVUPD      Z3, 64(SI)(AX*8)
-	VMOVUPD      Z4, 128(DX)(AX*8)
-	VMOVUPD      Z10, 128(BX)(AX*8)
-	VMOVUPD      Z1, 128(SI)(AX*8)
-	VMOVUPD      Z7, 192(DX)(AX*8)
-	VMOVUPD      Z11, 192(BX)(AX*8)
-	VMOVUPD      Z5, 192(SI)(AX*8)
+	VMOVUPD      192(DI)(AX*8), Z14
+	VBLENDMPD    192(R10)(AX*8), Z14, K1, Z5
+	VMOVUPD      Z0, (BX)(AX*8)
+	VMOVUPD      Z8, (SI)(AX*8)
+	VMOVUPD      Z12, (DI)(AX*8)
+	VMOVUPD      Z2, 64(BX)(AX*8)
+	VMOVUPD      Z9, 64(SI)(AX*8)
+	VMOVUPD      Z3, 64(DI)(AX*8)
+	VMOVUPD      Z4, 128(BX)(AX*8)
+	VMOVUPD      Z10, 128(SI)(AX*8)
+	VMOVUPD      Z1, 128(DI)(AX*8)
+	VMOVUPD      Z7, 192(BX)(AX*8)
+	VMOVUPD      Z11, 192(SI)(AX*8)
+	VMOVUPD      Z5, 192(DI)(AX*8)
 	ADDQ         $0x20, AX
 
 test32:
@@ -10043,54 +10483,54 @@ test32:
 	JMP  test16
 
 loop16:
-	VMOVUPD      (R8)(AX*8), Z1
-	VSUBPD       (BX)(AX*8), Z1, Z0
-	VMOVUPD      64(R8)(AX*8), Z2
-	VSUBPD       64(BX)(AX*8), Z2, Z1
-	VMOVUPD      (R9)(AX*8), Z3
-	VSUBPD       (SI)(AX*8), Z3, Z2
-	VMOVUPD      64(R9)(AX*8), Z4
-	VSUBPD       64(SI)(AX*8), Z4, Z3
+	VMOVUPD      (R9)(AX*8), Z1
+	VSUBPD       (SI)(AX*8), Z1, Z0
+	VMOVUPD      64(R9)(AX*8), Z2
+	VSUBPD       64(SI)(AX*8), Z2, Z1
+	VMOVUPD      (R10)(AX*8), Z3
+	VSUBPD       (DI)(AX*8), Z3, Z2
+	VMOVUPD      64(R10)(AX*8), Z4
+	VSUBPD       64(DI)(AX*8), Z4, Z3
 	VSUBPD       Z2, Z0, Z4
 	VSUBPD       Z3, Z1, Z0
-	VMOVUPD      constants<>+4160(SB), Z2
+	VMOVUPD      8320(DX), Z2
 	VMAXPD       Z4, Z2, Z1
-	VMOVUPD      constants<>+4160(SB), Z3
+	VMOVUPD      8320(DX), Z3
 	VMAXPD       Z0, Z3, Z2
-	VMOVUPD      constants<>+1024(SB), Z3
+	VMOVUPD      2048(DX), Z3
 	VMINPD       Z1, Z3, Z0
-	VMOVUPD      constants<>+1024(SB), Z3
+	VMOVUPD      2048(DX), Z3
 	VMINPD       Z2, Z3, Z1
-	VMOVUPD      constants<>+192(SB), Z2
-	VFMADD231PD  constants<>+128(SB), Z0, Z2
-	VMOVUPD      constants<>+192(SB), Z3
-	VFMADD231PD  constants<>+128(SB), Z1, Z3
-	VSUBPD       constants<>+192(SB), Z2, Z4
-	VSUBPD       constants<>+192(SB), Z3, Z5
-	VFNMADD231PD constants<>+256(SB), Z4, Z0
-	VFNMADD231PD constants<>+256(SB), Z5, Z1
-	VFNMADD132PD constants<>+320(SB), Z0, Z4
-	VFNMADD132PD constants<>+320(SB), Z1, Z5
-	VMOVUPD      constants<>+448(SB), Z0
-	VFMADD231PD  constants<>+384(SB), Z4, Z0
-	VMOVUPD      constants<>+448(SB), Z1
-	VFMADD231PD  constants<>+384(SB), Z5, Z1
-	VFMADD213PD  constants<>+512(SB), Z4, Z0
-	VFMADD213PD  constants<>+512(SB), Z5, Z1
-	VFMADD213PD  constants<>+576(SB), Z4, Z0
-	VFMADD213PD  constants<>+576(SB), Z5, Z1
-	VFMADD213PD  constants<>+640(SB), Z4, Z0
-	VFMADD213PD  constants<>+640(SB), Z5, Z1
-	VFMADD213PD  constants<>+704(SB), Z4, Z0
-	VFMADD213PD  constants<>+704(SB), Z5, Z1
-	VFMADD213PD  constants<>+768(SB), Z4, Z0
-	VFMADD213PD  constants<>+768(SB), Z5, Z1
-	VFMADD213PD  constants<>+832(SB), Z4, Z0
-	VFMADD213PD  constants<>+832(SB), Z5, Z1
-	VFMADD213PD  constants<>+896(SB), Z4, Z0
-	VFMADD213PD  constants<>+896(SB), Z5, Z1
-	VFMADD213PD  constants<>+960(SB), Z4, Z0
-	VFMADD213PD  constants<>+960(SB), Z5, Z1
+	VMOVUPD      384(DX), Z2
+	VFMADD231PD  256(DX), Z0, Z2
+	VMOVUPD      384(DX), Z3
+	VFMADD231PD  256(DX), Z1, Z3
+	VSUBPD       384(DX), Z2, Z4
+	VSUBPD       384(DX), Z3, Z5
+	VFNMADD231PD 512(DX), Z4, Z0
+	VFNMADD231PD 512(DX), Z5, Z1
+	VFNMADD132PD 640(DX), Z0, Z4
+	VFNMADD132PD 640(DX), Z1, Z5
+	VMOVUPD      896(DX), Z0
+	VFMADD231PD  768(DX), Z4, Z0
+	VMOVUPD      896(DX), Z1
+	VFMADD231PD  768(DX), Z5, Z1
+	VFMADD213PD  1024(DX), Z4, Z0
+	VFMADD213PD  1024(DX), Z5, Z1
+	VFMADD213PD  1152(DX), Z4, Z0
+	VFMADD213PD  1152(DX), Z5, Z1
+	VFMADD213PD  1280(DX), Z4, Z0
+	VFMADD213PD  1280(DX), Z5, Z1
+	VFMADD213PD  1408(DX), Z4, Z0
+	VFMADD213PD  1408(DX), Z5, Z1
+	VFMADD213PD  1536(DX), Z4, Z0
+	VFMADD213PD  1536(DX), Z5, Z1
+	VFMADD213PD  1664(DX), Z4, Z0
+	VFMADD213PD  1664(DX), Z5, Z1
+	VFMADD213PD  1792(DX), Z4, Z0
+	VFMADD213PD  1792(DX), Z5, Z1
+	VFMADD213PD  1920(DX), Z4, Z0
+	VFMADD213PD  1920(DX), Z5, Z1
 	VMULPD       Z4, Z4, Z6
 	VMULPD       Z5, Z5, Z7
 	VMULPD       Z6, Z0, Z8
@@ -10101,36 +10541,36 @@ loop16:
 	VPSLLQ       $0x34, Z3, Z2
 	VFMADD213PD  Z0, Z1, Z0
 	VFMADD213PD  Z2, Z4, Z2
-	VMOVUPD      (R10)(AX*8), Z3
+	VMOVUPD      (R11)(AX*8), Z3
 	VCMPPD       $0x11, Z0, Z3, K1
-	VMOVUPD      (DX)(AX*8), Z4
-	VBLENDMPD    (DI)(AX*8), Z4, K1, Z1
-	VMOVUPD      64(R10)(AX*8), Z4
+	VMOVUPD      (BX)(AX*8), Z4
+	VBLENDMPD    (R8)(AX*8), Z4, K1, Z1
+	VMOVUPD      64(R11)(AX*8), Z4
 	VCMPPD       $0x11, Z2, Z4, K1
-	VMOVUPD      64(DX)(AX*8), Z5
-	VBLENDMPD    64(DI)(AX*8), Z5, K1, Z3
-	VMOVUPD      (R10)(AX*8), Z5
+	VMOVUPD      64(BX)(AX*8), Z5
+	VBLENDMPD    64(R8)(AX*8), Z5, K1, Z3
+	VMOVUPD      (R11)(AX*8), Z5
 	VCMPPD       $0x11, Z0, Z5, K1
-	VMOVUPD      (BX)(AX*8), Z6
-	VBLENDMPD    (R8)(AX*8), Z6, K1, Z4
-	VMOVUPD      64(R10)(AX*8), Z6
+	VMOVUPD      (SI)(AX*8), Z6
+	VBLENDMPD    (R9)(AX*8), Z6, K1, Z4
+	VMOVUPD      64(R11)(AX*8), Z6
 	VCMPPD       $0x11, Z2, Z6, K1
-	VMOVUPD      64(BX)(AX*8), Z7
-	VBLENDMPD    64(R8)(AX*8), Z7, K1, Z5
-	VMOVUPD      (R10)(AX*8), Z7
+	VMOVUPD      64(SI)(AX*8), Z7
+	VBLENDMPD    64(R9)(AX*8), Z7, K1, Z5
+	VMOVUPD      (R11)(AX*8), Z7
 	VCMPPD       $0x11, Z0, Z7, K1
-	VMOVUPD      (SI)(AX*8), Z8
-	VBLENDMPD    (R9)(AX*8), Z8, K1, Z6
-	VMOVUPD      64(R10)(AX*8), Z7
+	VMOVUPD      (DI)(AX*8), Z8
+	VBLENDMPD    (R10)(AX*8), Z8, K1, Z6
+	VMOVUPD      64(R11)(AX*8), Z7
 	VCMPPD       $0x11, Z2, Z7, K1
-	VMOVUPD      64(SI)(AX*8), Z8
-	VBLENDMPD    64(R9)(AX*8), Z8, K1, Z0
-	VMOVUPD      Z1, (DX)(AX*8)
-	VMOVUPD      Z4, (BX)(AX*8)
-	VMOVUPD      Z6, (SI)(AX*8)
-	VMOVUPD      Z3, 64(DX)(AX*8)
-	VMOVUPD      Z5, 64(BX)(AX*8)
-	VMOVUPD      Z0, 64(SI)(AX*8)
+	VMOVUPD      64(DI)(AX*8), Z8
+	VBLENDMPD    64(R10)(AX*8), Z8, K1, Z0
+	VMOVUPD      Z1, (BX)(AX*8)
+	VMOVUPD      Z4, (SI)(AX*8)
+	VMOVUPD      Z6, (DI)(AX*8)
+	VMOVUPD      Z3, 64(BX)(AX*8)
+	VMOVUPD      Z5, 64(SI)(AX*8)
+	VMOVUPD      Z0, 64(DI)(AX*8)
 	ADDQ         $0x10, AX
 
 test16:
@@ -10143,45 +10583,47 @@ test16:
 // Requires: AVX, FMA3
 TEXT ·spacingAVX2(SB), NOSPLIT, $0-24
 	MOVQ n+16(FP), CX
-	MOVQ step+0(FP), DX
-	MOVQ sigma+8(FP), BX
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ step+0(FP), BX
+	MOVQ sigma+8(FP), SI
 	XORQ AX, AX
 	SUBQ $0x10, CX
 	JMP  test16
 
 loop16:
-	VMOVUPD     (BX)(AX*8), Y1
-	VMULPD      (BX)(AX*8), Y1, Y0
-	VMOVUPD     32(BX)(AX*8), Y2
-	VMULPD      32(BX)(AX*8), Y2, Y1
-	VMOVUPD     64(BX)(AX*8), Y3
-	VMULPD      64(BX)(AX*8), Y3, Y2
-	VMOVUPD     96(BX)(AX*8), Y4
-	VMULPD      96(BX)(AX*8), Y4, Y3
-	VMOVUPD     constants<>+4800(SB), Y4
-	VFMADD132PD constants<>+4736(SB), Y4, Y0
-	VMOVUPD     constants<>+4800(SB), Y4
-	VFMADD132PD constants<>+4736(SB), Y4, Y1
-	VMOVUPD     constants<>+4800(SB), Y4
-	VFMADD132PD constants<>+4736(SB), Y4, Y2
-	VMOVUPD     constants<>+4800(SB), Y4
-	VFMADD132PD constants<>+4736(SB), Y4, Y3
+	VMOVUPD     (SI)(AX*8), Y1
+	VMULPD      (SI)(AX*8), Y1, Y0
+	VMOVUPD     32(SI)(AX*8), Y2
+	VMULPD      32(SI)(AX*8), Y2, Y1
+	VMOVUPD     64(SI)(AX*8), Y3
+	VMULPD      64(SI)(AX*8), Y3, Y2
+	VMOVUPD     96(SI)(AX*8), Y4
+	VMULPD      96(SI)(AX*8), Y4, Y3
+	VMOVUPD     9600(DX), Y4
+	VFMADD132PD 9472(DX), Y4, Y0
+	VMOVUPD     9600(DX), Y4
+	VFMADD132PD 9472(DX), Y4, Y1
+	VMOVUPD     9600(DX), Y4
+	VFMADD132PD 9472(DX), Y4, Y2
+	VMOVUPD     9600(DX), Y4
+	VFMADD132PD 9472(DX), Y4, Y3
 	VSQRTPD     Y0, Y4
 	VSQRTPD     Y1, Y0
 	VSQRTPD     Y2, Y1
 	VSQRTPD     Y3, Y2
-	VMOVUPD     (BX)(AX*8), Y5
+	VMOVUPD     (SI)(AX*8), Y5
 	VDIVPD      Y4, Y5, Y3
-	VMOVUPD     32(BX)(AX*8), Y5
+	VMOVUPD     32(SI)(AX*8), Y5
 	VDIVPD      Y0, Y5, Y4
-	VMOVUPD     64(BX)(AX*8), Y5
+	VMOVUPD     64(SI)(AX*8), Y5
 	VDIVPD      Y1, Y5, Y0
-	VMOVUPD     96(BX)(AX*8), Y5
+	VMOVUPD     96(SI)(AX*8), Y5
 	VDIVPD      Y2, Y5, Y1
-	VMOVUPD     Y3, (DX)(AX*8)
-	VMOVUPD     Y4, 32(DX)(AX*8)
-	VMOVUPD     Y0, 64(DX)(AX*8)
-	VMOVUPD     Y1, 96(DX)(AX*8)
+	VMOVUPD     Y3, (BX)(AX*8)
+	VMOVUPD     Y4, 32(BX)(AX*8)
+	VMOVUPD     Y0, 64(BX)(AX*8)
+	VMOVUPD     Y1, 96(BX)(AX*8)
 	ADDQ        $0x10, AX
 
 test16:
@@ -10194,45 +10636,47 @@ test16:
 // Requires: AVX, AVX512F
 TEXT ·spacingAVX512(SB), NOSPLIT, $0-24
 	MOVQ n+16(FP), CX
-	MOVQ step+0(FP), DX
-	MOVQ sigma+8(FP), BX
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ step+0(FP), BX
+	MOVQ sigma+8(FP), SI
 	XORQ AX, AX
 	SUBQ $0x20, CX
 	JMP  test32
 
 loop32:
-	VMOVUPD     (BX)(AX*8), Z1
-	VMULPD      (BX)(AX*8), Z1, Z0
-	VMOVUPD     64(BX)(AX*8), Z2
-	VMULPD      64(BX)(AX*8), Z2, Z1
-	VMOVUPD     128(BX)(AX*8), Z3
-	VMULPD      128(BX)(AX*8), Z3, Z2
-	VMOVUPD     192(BX)(AX*8), Z4
-	VMULPD      192(BX)(AX*8), Z4, Z3
-	VMOVUPD     constants<>+4800(SB), Z4
-	VFMADD132PD constants<>+4736(SB), Z4, Z0
-	VMOVUPD     constants<>+4800(SB), Z4
-	VFMADD132PD constants<>+4736(SB), Z4, Z1
-	VMOVUPD     constants<>+4800(SB), Z4
-	VFMADD132PD constants<>+4736(SB), Z4, Z2
-	VMOVUPD     constants<>+4800(SB), Z4
-	VFMADD132PD constants<>+4736(SB), Z4, Z3
+	VMOVUPD     (SI)(AX*8), Z1
+	VMULPD      (SI)(AX*8), Z1, Z0
+	VMOVUPD     64(SI)(AX*8), Z2
+	VMULPD      64(SI)(AX*8), Z2, Z1
+	VMOVUPD     128(SI)(AX*8), Z3
+	VMULPD      128(SI)(AX*8), Z3, Z2
+	VMOVUPD     192(SI)(AX*8), Z4
+	VMULPD      192(SI)(AX*8), Z4, Z3
+	VMOVUPD     9600(DX), Z4
+	VFMADD132PD 9472(DX), Z4, Z0
+	VMOVUPD     9600(DX), Z4
+	VFMADD132PD 9472(DX), Z4, Z1
+	VMOVUPD     9600(DX), Z4
+	VFMADD132PD 9472(DX), Z4, Z2
+	VMOVUPD     9600(DX), Z4
+	VFMADD132PD 9472(DX), Z4, Z3
 	VSQRTPD     Z0, Z4
 	VSQRTPD     Z1, Z0
 	VSQRTPD     Z2, Z1
 	VSQRTPD     Z3, Z2
-	VMOVUPD     (BX)(AX*8), Z5
+	VMOVUPD     (SI)(AX*8), Z5
 	VDIVPD      Z4, Z5, Z3
-	VMOVUPD     64(BX)(AX*8), Z5
+	VMOVUPD     64(SI)(AX*8), Z5
 	VDIVPD      Z0, Z5, Z4
-	VMOVUPD     128(BX)(AX*8), Z5
+	VMOVUPD     128(SI)(AX*8), Z5
 	VDIVPD      Z1, Z5, Z0
-	VMOVUPD     192(BX)(AX*8), Z5
+	VMOVUPD     192(SI)(AX*8), Z5
 	VDIVPD      Z2, Z5, Z1
-	VMOVUPD     Z3, (DX)(AX*8)
-	VMOVUPD     Z4, 64(DX)(AX*8)
-	VMOVUPD     Z0, 128(DX)(AX*8)
-	VMOVUPD     Z1, 192(DX)(AX*8)
+	VMOVUPD     Z3, (BX)(AX*8)
+	VMOVUPD     Z4, 64(BX)(AX*8)
+	VMOVUPD     Z0, 128(BX)(AX*8)
+	VMOVUPD     Z1, 192(BX)(AX*8)
 	ADDQ        $0x20, AX
 
 test32:
@@ -10243,22 +10687,22 @@ test32:
 	JMP  test16
 
 loop16:
-	VMOVUPD     (BX)(AX*8), Z1
-	VMULPD      (BX)(AX*8), Z1, Z0
-	VMOVUPD     64(BX)(AX*8), Z2
-	VMULPD      64(BX)(AX*8), Z2, Z1
-	VMOVUPD     constants<>+4800(SB), Z2
-	VFMADD132PD constants<>+4736(SB), Z2, Z0
-	VMOVUPD     constants<>+4800(SB), Z2
-	VFMADD132PD constants<>+4736(SB), Z2, Z1
+	VMOVUPD     (SI)(AX*8), Z1
+	VMULPD      (SI)(AX*8), Z1, Z0
+	VMOVUPD     64(SI)(AX*8), Z2
+	VMULPD      64(SI)(AX*8), Z2, Z1
+	VMOVUPD     9600(DX), Z2
+	VFMADD132PD 9472(DX), Z2, Z0
+	VMOVUPD     9600(DX), Z2
+	VFMADD132PD 9472(DX), Z2, Z1
 	VSQRTPD     Z0, Z2
 	VSQRTPD     Z1, Z0
-	VMOVUPD     (BX)(AX*8), Z3
+	VMOVUPD     (SI)(AX*8), Z3
 	VDIVPD      Z2, Z3, Z1
-	VMOVUPD     64(BX)(AX*8), Z3
+	VMOVUPD     64(SI)(AX*8), Z3
 	VDIVPD      Z0, Z3, Z2
-	VMOVUPD     Z1, (DX)(AX*8)
-	VMOVUPD     Z2, 64(DX)(AX*8)
+	VMOVUPD     Z1, (BX)(AX*8)
+	VMOVUPD     Z2, 64(BX)(AX*8)
 	ADDQ        $0x10, AX
 
 test16:
@@ -10271,10 +10715,12 @@ test16:
 // Requires: AVX, AVX2, FMA3
 TEXT ·gatherAVX2(SB), NOSPLIT, $0-48
 	MOVQ   n+32(FP), CX
-	MOVQ   term+0(FP), DX
-	MOVQ   sum+8(FP), BX
-	MOVQ   value+16(FP), SI
-	MOVQ   reference+24(FP), DI
+	LEAQ   constants<>+32(SB), DX
+	ANDQ   $-64, DX
+	MOVQ   term+0(FP), BX
+	MOVQ   sum+8(FP), SI
+	MOVQ   value+16(FP), DI
+	MOVQ   reference+24(FP), R8
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORQ   AX, AX
@@ -10282,48 +10728,48 @@ TEXT ·gatherAVX2(SB), NOSPLIT, $0-48
 	JMP    test8
 
 loop8:
-	VMOVUPD      (SI)(AX*8), Y3
-	VSUBPD       (DI)(AX*8), Y3, Y2
-	VMOVUPD      32(SI)(AX*8), Y4
-	VSUBPD       32(DI)(AX*8), Y4, Y3
-	VMOVUPD      constants<>+4864(SB), Y5
+	VMOVUPD      (DI)(AX*8), Y3
+	VSUBPD       (R8)(AX*8), Y3, Y2
+	VMOVUPD      32(DI)(AX*8), Y4
+	VSUBPD       32(R8)(AX*8), Y4, Y3
+	VMOVUPD      9728(DX), Y5
 	VMAXPD       Y2, Y5, Y4
-	VMOVUPD      constants<>+4864(SB), Y5
+	VMOVUPD      9728(DX), Y5
 	VMAXPD       Y3, Y5, Y2
-	VMOVUPD      constants<>+4928(SB), Y5
+	VMOVUPD      9856(DX), Y5
 	VMINPD       Y4, Y5, Y3
-	VMOVUPD      constants<>+4928(SB), Y5
+	VMOVUPD      9856(DX), Y5
 	VMINPD       Y2, Y5, Y4
-	VMOVUPD      constants<>+192(SB), Y2
-	VFMADD231PD  constants<>+128(SB), Y3, Y2
-	VMOVUPD      constants<>+192(SB), Y5
-	VFMADD231PD  constants<>+128(SB), Y4, Y5
-	VSUBPD       constants<>+192(SB), Y2, Y6
-	VSUBPD       constants<>+192(SB), Y5, Y7
-	VFNMADD231PD constants<>+256(SB), Y6, Y3
-	VFNMADD231PD constants<>+256(SB), Y7, Y4
-	VFNMADD132PD constants<>+320(SB), Y3, Y6
-	VFNMADD132PD constants<>+320(SB), Y4, Y7
-	VMOVUPD      constants<>+448(SB), Y3
-	VFMADD231PD  constants<>+384(SB), Y6, Y3
-	VMOVUPD      constants<>+448(SB), Y4
-	VFMADD231PD  constants<>+384(SB), Y7, Y4
-	VFMADD213PD  constants<>+512(SB), Y6, Y3
-	VFMADD213PD  constants<>+512(SB), Y7, Y4
-	VFMADD213PD  constants<>+576(SB), Y6, Y3
-	VFMADD213PD  constants<>+576(SB), Y7, Y4
-	VFMADD213PD  constants<>+640(SB), Y6, Y3
-	VFMADD213PD  constants<>+640(SB), Y7, Y4
-	VFMADD213PD  constants<>+704(SB), Y6, Y3
-	VFMADD213PD  constants<>+704(SB), Y7, Y4
-	VFMADD213PD  constants<>+768(SB), Y6, Y3
-	VFMADD213PD  constants<>+768(SB), Y7, Y4
-	VFMADD213PD  constants<>+832(SB), Y6, Y3
-	VFMADD213PD  constants<>+832(SB), Y7, Y4
-	VFMADD213PD  constants<>+896(SB), Y6, Y3
-	VFMADD213PD  constants<>+896(SB), Y7, Y4
-	VFMADD213PD  constants<>+960(SB), Y6, Y3
-	VFMADD213PD  constants<>+960(SB), Y7, Y4
+	VMOVUPD      384(DX), Y2
+	VFMADD231PD  256(DX), Y3, Y2
+	VMOVUPD      384(DX), Y5
+	VFMADD231PD  256(DX), Y4, Y5
+	VSUBPD       384(DX), Y2, Y6
+	VSUBPD       384(DX), Y5, Y7
+	VFNMADD231PD 512(DX), Y6, Y3
+	VFNMADD231PD 512(DX), Y7, Y4
+	VFNMADD132PD 640(DX), Y3, Y6
+	VFNMADD132PD 640(DX), Y4, Y7
+	VMOVUPD      896(DX), Y3
+	VFMADD231PD  768(DX), Y6, Y3
+	VMOVUPD      896(DX), Y4
+	VFMADD231PD  768(DX), Y7, Y4
+	VFMADD213PD  1024(DX), Y6, Y3
+	VFMADD213PD  1024(DX), Y7, Y4
+	VFMADD213PD  1152(DX), Y6, Y3
+	VFMADD213PD  1152(DX), Y7, Y4
+	VFMADD213PD  1280(DX), Y6, Y3
+	VFMADD213PD  1280(DX), Y7, Y4
+	VFMADD213PD  1408(DX), Y6, Y3
+	VFMADD213PD  1408(DX), Y7, Y4
+	VFMADD213PD  1536(DX), Y6, Y3
+	VFMADD213PD  1536(DX), Y7, Y4
+	VFMADD213PD  1664(DX), Y6, Y3
+	VFMADD213PD  1664(DX), Y7, Y4
+	VFMADD213PD  1792(DX), Y6, Y3
+	VFMADD213PD  1792(DX), Y7, Y4
+	VFMADD213PD  1920(DX), Y6, Y3
+	VFMADD213PD  1920(DX), Y7, Y4
 	VMULPD       Y6, Y6, Y8
 	VMULPD       Y7, Y7, Y9
 	VMULPD       Y8, Y3, Y10
@@ -10334,23 +10780,23 @@ loop8:
 	VPSLLQ       $0x34, Y5, Y2
 	VFMADD213PD  Y3, Y4, Y3
 	VFMADD213PD  Y2, Y6, Y2
-	VADDPD       (BX)(AX*8), Y3, Y4
-	VADDPD       32(BX)(AX*8), Y2, Y5
-	VMOVUPD      constants<>+4992(SB), Y7
-	VMULPD       (BX)(AX*8), Y7, Y6
-	VMOVUPD      constants<>+4992(SB), Y8
-	VMULPD       32(BX)(AX*8), Y8, Y7
+	VADDPD       (SI)(AX*8), Y3, Y4
+	VADDPD       32(SI)(AX*8), Y2, Y5
+	VMOVUPD      9984(DX), Y7
+	VMULPD       (SI)(AX*8), Y7, Y6
+	VMOVUPD      9984(DX), Y8
+	VMULPD       32(SI)(AX*8), Y8, Y7
 	VCMPPD       $0x11, Y3, Y6, Y8
-	VMOVUPD      constants<>+3584(SB), Y9
-	VBLENDVPD    Y8, constants<>+1024(SB), Y9, Y8
+	VMOVUPD      7168(DX), Y9
+	VBLENDVPD    Y8, 2048(DX), Y9, Y8
 	VCMPPD       $0x11, Y2, Y7, Y6
-	VMOVUPD      constants<>+3584(SB), Y9
-	VBLENDVPD    Y6, constants<>+1024(SB), Y9, Y6
-	VMOVUPD      Y3, (DX)(AX*8)
-	VMOVUPD      Y4, (BX)(AX*8)
+	VMOVUPD      7168(DX), Y9
+	VBLENDVPD    Y6, 2048(DX), Y9, Y6
+	VMOVUPD      Y3, (BX)(AX*8)
+	VMOVUPD      Y4, (SI)(AX*8)
 	VADDPD       Y8, Y0, Y0
-	VMOVUPD      Y2, 32(DX)(AX*8)
-	VMOVUPD      Y5, 32(BX)(AX*8)
+	VMOVUPD      Y2, 32(BX)(AX*8)
+	VMOVUPD      Y5, 32(SI)(AX*8)
 	VADDPD       Y6, Y1, Y1
 	ADDQ         $0x08, AX
 
@@ -10369,10 +10815,12 @@ test8:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·gatherAVX512(SB), NOSPLIT, $0-48
 	MOVQ   n+32(FP), CX
-	MOVQ   term+0(FP), DX
-	MOVQ   sum+8(FP), BX
-	MOVQ   value+16(FP), SI
-	MOVQ   reference+24(FP), DI
+	LEAQ   constants<>+32(SB), DX
+	ANDQ   $-64, DX
+	MOVQ   term+0(FP), BX
+	MOVQ   sum+8(FP), SI
+	MOVQ   value+16(FP), DI
+	MOVQ   reference+24(FP), R8
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -10382,90 +10830,90 @@ TEXT ·gatherAVX512(SB), NOSPLIT, $0-48
 	JMP    test32
 
 loop32:
-	VMOVUPD      (SI)(AX*8), Z5
-	VSUBPD       (DI)(AX*8), Z5, Z4
-	VMOVUPD      64(SI)(AX*8), Z6
-	VSUBPD       64(DI)(AX*8), Z6, Z5
-	VMOVUPD      128(SI)(AX*8), Z7
-	VSUBPD       128(DI)(AX*8), Z7, Z6
-	VMOVUPD      192(SI)(AX*8), Z8
-	VSUBPD       192(DI)(AX*8), Z8, Z7
-	VMOVUPD      constants<>+4864(SB), Z9
+	VMOVUPD      (DI)(AX*8), Z5
+	VSUBPD       (R8)(AX*8), Z5, Z4
+	VMOVUPD      64(DI)(AX*8), Z6
+	VSUBPD       64(R8)(AX*8), Z6, Z5
+	VMOVUPD      128(DI)(AX*8), Z7
+	VSUBPD       128(R8)(AX*8), Z7, Z6
+	VMOVUPD      192(DI)(AX*8), Z8
+	VSUBPD       192(R8)(AX*8), Z8, Z7
+	VMOVUPD      9728(DX), Z9
 	VMAXPD       Z4, Z9, Z8
-	VMOVUPD      constants<>+4864(SB), Z9
+	VMOVUPD      9728(DX), Z9
 	VMAXPD       Z5, Z9, Z4
-	VMOVUPD      constants<>+4864(SB), Z9
+	VMOVUPD      9728(DX), Z9
 	VMAXPD       Z6, Z9, Z5
-	VMOVUPD      constants<>+4864(SB), Z9
+	VMOVUPD      9728(DX), Z9
 	VMAXPD       Z7, Z9, Z6
-	VMOVUPD      constants<>+4928(SB), Z9
+	VMOVUPD      9856(DX), Z9
 	VMINPD       Z8, Z9, Z7
-	VMOVUPD      constants<>+4928(SB), Z9
+	VMOVUPD      9856(DX), Z9
 	VMINPD       Z4, Z9, Z8
-	VMOVUPD      constants<>+4928(SB), Z9
+	VMOVUPD      9856(DX), Z9
 	VMINPD       Z5, Z9, Z4
-	VMOVUPD      constants<>+4928(SB), Z9
+	VMOVUPD      9856(DX), Z9
 	VMINPD       Z6, Z9, Z5
-	VMOVUPD      constants<>+192(SB), Z6
-	VFMADD231PD  constants<>+128(SB), Z7, Z6
-	VMOVUPD      constants<>+192(SB), Z9
-	VFMADD231PD  constants<>+128(SB), Z8, Z9
-	VMOVUPD      constants<>+192(SB), Z10
-	VFMADD231PD  constants<>+128(SB), Z4, Z10
-	VMOVUPD      constants<>+192(SB), Z11
-	VFMADD231PD  constants<>+128(SB), Z5, Z11
-	VSUBPD       constants<>+192(SB), Z6, Z12
-	VSUBPD       constants<>+192(SB), Z9, Z13
-	VSUBPD       constants<>+192(SB), Z10, Z14
-	VSUBPD       constants<>+192(SB), Z11, Z15
-	VFNMADD231PD constants<>+256(SB), Z12, Z7
-	VFNMADD231PD constants<>+256(SB), Z13, Z8
-	VFNMADD231PD constants<>+256(SB), Z14, Z4
-	VFNMADD231PD constants<>+256(SB), Z15, Z5
-	VFNMADD132PD constants<>+320(SB), Z7, Z12
-	VFNMADD132PD constants<>+320(SB), Z8, Z13
-	VFNMADD132PD constants<>+320(SB), Z4, Z14
-	VFNMADD132PD constants<>+320(SB), Z5, Z15
-	VMOVUPD      constants<>+448(SB), Z4
-	VFMADD231PD  constants<>+384(SB), Z12, Z4
-	VMOVUPD      constants<>+448(SB), Z5
-	VFMADD231PD  constants<>+384(SB), Z13, Z5
-	VMOVUPD      constants<>+448(SB), Z7
-	VFMADD231PD  constants<>+384(SB), Z14, Z7
-	VMOVUPD      constants<>+448(SB), Z8
-	VFMADD231PD  constants<>+384(SB), Z15, Z8
-	VFMADD213PD  constants<>+512(SB), Z12, Z4
-	VFMADD213PD  constants<>+512(SB), Z13, Z5
-	VFMADD213PD  constants<>+512(SB), Z14, Z7
-	VFMADD213PD  constants<>+512(SB), Z15, Z8
-	VFMADD213PD  constants<>+576(SB), Z12, Z4
-	VFMADD213PD  constants<>+576(SB), Z13, Z5
-	VFMADD213PD  constants<>+576(SB), Z14, Z7
-	VFMADD213PD  constants<>+576(SB), Z15, Z8
-	VFMADD213PD  constants<>+640(SB), Z12, Z4
-	VFMADD213PD  constants<>+640(SB), Z13, Z5
-	VFMADD213PD  constants<>+640(SB), Z14, Z7
-	VFMADD213PD  constants<>+640(SB), Z15, Z8
-	VFMADD213PD  constants<>+704(SB), Z12, Z4
-	VFMADD213PD  constants<>+704(SB), Z13, Z5
-	VFMADD213PD  constants<>+704(SB), Z14, Z7
-	VFMADD213PD  constants<>+704(SB), Z15, Z8
-	VFMADD213PD  constants<>+768(SB), Z12, Z4
-	VFMADD213PD  constants<>+768(SB), Z13, Z5
-	VFMADD213PD  constants<>+768(SB), Z14, Z7
-	VFMADD213PD  constants<>+768(SB), Z15, Z8
-	VFMADD213PD  constants<>+832(SB), Z12, Z4
-	VFMADD213PD  constants<>+832(SB), Z13, Z5
-	VFMADD213PD  constants<>+832(SB), Z14, Z7
-	VFMADD213PD  constants<>+832(SB), Z15, Z8
-	VFMADD213PD  constants<>+896(SB), Z12, Z4
-	VFMADD213PD  constants<>+896(SB), Z13, Z5
-	VFMADD213PD  constants<>+896(SB), Z14, Z7
-	VFMADD213PD  constants<>+896(SB), Z15, Z8
-	VFMADD213PD  constants<>+960(SB), Z12, Z4
-	VFMADD213PD  constants<>+960(SB), Z13, Z5
-	VFMADD213PD  constants<>+960(SB), Z14, Z7
-	VFMADD213PD  constants<>+960(SB), Z15, Z8
+	VMOVUPD      384(DX), Z6
+	VFMADD231PD  256(DX), Z7, Z6
+	VMOVUPD      384(DX), Z9
+	VFMADD231PD  256(DX), Z8, Z9
+	VMOVUPD      384(DX), Z10
+	VFMADD231PD  256(DX), Z4, Z10
+	VMOVUPD      384(DX), Z11
+	VFMADD231PD  256(DX), Z5, Z11
+	VSUBPD       384(DX), Z6, Z12
+	VSUBPD       384(DX), Z9, Z13
+	VSUBPD       384(DX), Z10, Z14
+	VSUBPD       384(DX), Z11, Z15
+	VFNMADD231PD 512(DX), Z12, Z7
+	VFNMADD231PD 512(DX), Z13, Z8
+	VFNMADD231PD 512(DX), Z14, Z4
+	VFNMADD231PD 512(DX), Z15, Z5
+	VFNMADD132PD 640(DX), Z7, Z12
+	VFNMADD132PD 640(DX), Z8, Z13
+	VFNMADD132PD 640(DX), Z4, Z14
+	VFNMADD132PD 640(DX), Z5, Z15
+	VMOVUPD      896(DX), Z4
+	VFMADD231PD  768(DX), Z12, Z4
+	VMOVUPD      896(DX), Z5
+	VFMADD231PD  768(DX), Z13, Z5
+	VMOVUPD      896(DX), Z7
+	VFMADD231PD  768(DX), Z14, Z7
+	VMOVUPD      896(DX), Z8
+	VFMADD231PD  768(DX), Z15, Z8
+	VFMADD213PD  1024(DX), Z12, Z4
+	VFMADD213PD  1024(DX), Z13, Z5
+	VFMADD213PD  1024(DX), Z14, Z7
+	VFMADD213PD  1024(DX), Z15, Z8
+	VFMADD213PD  1152(DX), Z12, Z4
+	VFMADD213PD  1152(DX), Z13, Z5
+	VFMADD213PD  1152(DX), Z14, Z7
+	VFMADD213PD  1152(DX), Z15, Z8
+	VFMADD213PD  1280(DX), Z12, Z4
+	VFMADD213PD  1280(DX), Z13, Z5
+	VFMADD213PD  1280(DX), Z14, Z7
+	VFMADD213PD  1280(DX), Z15, Z8
+	VFMADD213PD  1408(DX), Z12, Z4
+	VFMADD213PD  1408(DX), Z13, Z5
+	VFMADD213PD  1408(DX), Z14, Z7
+	VFMADD213PD  1408(DX), Z15, Z8
+	VFMADD213PD  1536(DX), Z12, Z4
+	VFMADD213PD  1536(DX), Z13, Z5
+	VFMADD213PD  1536(DX), Z14, Z7
+	VFMADD213PD  1536(DX), Z15, Z8
+	VFMADD213PD  1664(DX), Z12, Z4
+	VFMADD213PD  1664(DX), Z13, Z5
+	VFMADD213PD  1664(DX), Z14, Z7
+	VFMADD213PD  1664(DX), Z15, Z8
+	VFMADD213PD  1792(DX), Z12, Z4
+	VFMADD213PD  1792(DX), Z13, Z5
+	VFMADD213PD  1792(DX), Z14, Z7
+	VFMADD213PD  1792(DX), Z15, Z8
+	VFMADD213PD  1920(DX), Z12, Z4
+	VFMADD213PD  1920(DX), Z13, Z5
+	VFMADD213PD  1920(DX), Z14, Z7
+	VFMADD213PD  1920(DX), Z15, Z8
 	VMULPD       Z12, Z12, Z16
 	VMULPD       Z13, Z13, Z17
 	VMULPD       Z14, Z14, Z18
@@ -10486,41 +10934,41 @@ loop32:
 	VFMADD213PD  Z6, Z12, Z6
 	VFMADD213PD  Z9, Z4, Z9
 	VFMADD213PD  Z10, Z5, Z10
-	VADDPD       (BX)(AX*8), Z7, Z4
-	VADDPD       64(BX)(AX*8), Z6, Z5
-	VADDPD       128(BX)(AX*8), Z9, Z8
-	VADDPD       192(BX)(AX*8), Z10, Z11
-	VMOVUPD      constants<>+4992(SB), Z13
-	VMULPD       (BX)(AX*8), Z13, Z12
-	VMOVUPD      constants<>+4992(SB), Z14
-	VMULPD       64(BX)(AX*8), Z14, Z13
-	VMOVUPD      constants<>+4992(SB), Z15
-	VMULPD       128(BX)(AX*8), Z15, Z14
-	VMOVUPD      constants<>+4992(SB), Z16
-	VMULPD       192(BX)(AX*8), Z16, Z15
+	VADDPD       (SI)(AX*8), Z7, Z4
+	VADDPD       64(SI)(AX*8), Z6, Z5
+	VADDPD       128(SI)(AX*8), Z9, Z8
+	VADDPD       192(SI)(AX*8), Z10, Z11
+	VMOVUPD      9984(DX), Z13
+	VMULPD       (SI)(AX*8), Z13, Z12
+	VMOVUPD      9984(DX), Z14
+	VMULPD       64(SI)(AX*8), Z14, Z13
+	VMOVUPD      9984(DX), Z15
+	VMULPD       128(SI)(AX*8), Z15, Z14
+	VMOVUPD      9984(DX), Z16
+	VMULPD       192(SI)(AX*8), Z16, Z15
 	VCMPPD       $0x11, Z7, Z12, K1
-	VMOVUPD      constants<>+3584(SB), Z17
-	VBLENDMPD    constants<>+1024(SB), Z17, K1, Z16
+	VMOVUPD      7168(DX), Z17
+	VBLENDMPD    2048(DX), Z17, K1, Z16
 	VCMPPD       $0x11, Z6, Z13, K1
-	VMOVUPD      constants<>+3584(SB), Z17
-	VBLENDMPD    constants<>+1024(SB), Z17, K1, Z12
+	VMOVUPD      7168(DX), Z17
+	VBLENDMPD    2048(DX), Z17, K1, Z12
 	VCMPPD       $0x11, Z9, Z14, K1
-	VMOVUPD      constants<>+3584(SB), Z17
-	VBLENDMPD    constants<>+1024(SB), Z17, K1, Z13
+	VMOVUPD      7168(DX), Z17
+	VBLENDMPD    2048(DX), Z17, K1, Z13
 	VCMPPD       $0x11, Z10, Z15, K1
-	VMOVUPD      constants<>+3584(SB), Z17
-	VBLENDMPD    constants<>+1024(SB), Z17, K1, Z14
-	VMOVUPD      Z7, (DX)(AX*8)
-	VMOVUPD      Z4, (BX)(AX*8)
+	VMOVUPD      7168(DX), Z17
+	VBLENDMPD    2048(DX), Z17, K1, Z14
+	VMOVUPD      Z7, (BX)(AX*8)
+	VMOVUPD      Z4, (SI)(AX*8)
 	VADDPD       Z16, Z0, Z0
-	VMOVUPD      Z6, 64(DX)(AX*8)
-	VMOVUPD      Z5, 64(BX)(AX*8)
+	VMOVUPD      Z6, 64(BX)(AX*8)
+	VMOVUPD      Z5, 64(SI)(AX*8)
 	VADDPD       Z12, Z1, Z1
-	VMOVUPD      Z9, 128(DX)(AX*8)
-	VMOVUPD      Z8, 128(BX)(AX*8)
+	VMOVUPD      Z9, 128(BX)(AX*8)
+	VMOVUPD      Z8, 128(SI)(AX*8)
 	VADDPD       Z13, Z2, Z2
-	VMOVUPD      Z10, 192(DX)(AX*8)
-	VMOVUPD      Z11, 192(BX)(AX*8)
+	VMOVUPD      Z10, 192(BX)(AX*8)
+	VMOVUPD      Z11, 192(SI)(AX*8)
 	VADDPD       Z14, Z3, Z3
 	ADDQ         $0x20, AX
 
@@ -10532,48 +10980,48 @@ test32:
 	JMP  test16
 
 loop16:
-	VMOVUPD      (SI)(AX*8), Z5
-	VSUBPD       (DI)(AX*8), Z5, Z4
-	VMOVUPD      64(SI)(AX*8), Z6
-	VSUBPD       64(DI)(AX*8), Z6, Z5
-	VMOVUPD      constants<>+4864(SB), Z7
+	VMOVUPD      (DI)(AX*8), Z5
+	VSUBPD       (R8)(AX*8), Z5, Z4
+	VMOVUPD      64(DI)(AX*8), Z6
+	VSUBPD       64(R8)(AX*8), Z6, Z5
+	VMOVUPD      9728(DX), Z7
 	VMAXPD       Z4, Z7, Z6
-	VMOVUPD      constants<>+4864(SB), Z7
+	VMOVUPD      9728(DX), Z7
 	VMAXPD       Z5, Z7, Z4
-	VMOVUPD      constants<>+4928(SB), Z7
+	VMOVUPD      9856(DX), Z7
 	VMINPD       Z6, Z7, Z5
-	VMOVUPD      constants<>+4928(SB), Z7
+	VMOVUPD      9856(DX), Z7
 	VMINPD       Z4, Z7, Z6
-	VMOVUPD      constants<>+192(SB), Z4
-	VFMADD231PD  constants<>+128(SB), Z5, Z4
-	VMOVUPD      constants<>+192(SB), Z7
-	VFMADD231PD  constants<>+128(SB), Z6, Z7
-	VSUBPD       constants<>+192(SB), Z4, Z8
-	VSUBPD       constants<>+192(SB), Z7, Z9
-	VFNMADD231PD constants<>+256(SB), Z8, Z5
-	VFNMADD231PD constants<>+256(SB), Z9, Z6
-	VFNMADD132PD constants<>+320(SB), Z5, Z8
-	VFNMADD132PD constants<>+320(SB), Z6, Z9
-	VMOVUPD      constants<>+448(SB), Z5
-	VFMADD231PD  constants<>+384(SB), Z8, Z5
-	VMOVUPD      constants<>+448(SB), Z6
-	VFMADD231PD  constants<>+384(SB), Z9, Z6
-	VFMADD213PD  constants<>+512(SB), Z8, Z5
-	VFMADD213PD  constants<>+512(SB), Z9, Z6
-	VFMADD213PD  constants<>+576(SB), Z8, Z5
-	VFMADD213PD  constants<>+576(SB), Z9, Z6
-	VFMADD213PD  constants<>+640(SB), Z8, Z5
-	VFMADD213PD  constants<>+640(SB), Z9, Z6
-	VFMADD213PD  constants<>+704(SB), Z8, Z5
-	VFMADD213PD  constants<>+704(SB), Z9, Z6
-	VFMADD213PD  constants<>+768(SB), Z8, Z5
-	VFMADD213PD  constants<>+768(SB), Z9, Z6
-	VFMADD213PD  constants<>+832(SB), Z8, Z5
-	VFMADD213PD  constants<>+832(SB), Z9, Z6
-	VFMADD213PD  constants<>+896(SB), Z8, Z5
-	VFMADD213PD  constants<>+896(SB), Z9, Z6
-	VFMADD213PD  constants<>+960(SB), Z8, Z5
-	VFMADD213PD  constants<>+960(SB), Z9, Z6
+	VMOVUPD      384(DX), Z4
+	VFMADD231PD  256(DX), Z5, Z4
+	VMOVUPD      384(DX), Z7
+	VFMADD231PD  256(DX), Z6, Z7
+	VSUBPD       384(DX), Z4, Z8
+	VSUBPD       384(DX), Z7, Z9
+	VFNMADD231PD 512(DX), Z8, Z5
+	VFNMADD231PD 512(DX), Z9, Z6
+	VFNMADD132PD 640(DX), Z5, Z8
+	VFNMADD132PD 640(DX), Z6, Z9
+	VMOVUPD      896(DX), Z5
+	VFMADD231PD  768(DX), Z8, Z5
+	VMOVUPD      896(DX), Z6
+	VFMADD231PD  768(DX), Z9, Z6
+	VFMADD213PD  1024(DX), Z8, Z5
+	VFMADD213PD  1024(DX), Z9, Z6
+	VFMADD213PD  1152(DX), Z8, Z5
+	VFMADD213PD  1152(DX), Z9, Z6
+	VFMADD213PD  1280(DX), Z8, Z5
+	VFMADD213PD  1280(DX), Z9, Z6
+	VFMADD213PD  1408(DX), Z8, Z5
+	VFMADD213PD  1408(DX), Z9, Z6
+	VFMADD213PD  1536(DX), Z8, Z5
+	VFMADD213PD  1536(DX), Z9, Z6
+	VFMADD213PD  1664(DX), Z8, Z5
+	VFMADD213PD  1664(DX), Z9, Z6
+	VFMADD213PD  1792(DX), Z8, Z5
+	VFMADD213PD  1792(DX), Z9, Z6
+	VFMADD213PD  1920(DX), Z8, Z5
+	VFMADD213PD  1920(DX), Z9, Z6
 	VMULPD       Z8, Z8, Z10
 	VMULPD       Z9, Z9, Z11
 	VMULPD       Z10, Z5, Z12
@@ -10584,23 +11032,23 @@ loop16:
 	VPSLLQ       $0x34, Z7, Z4
 	VFMADD213PD  Z5, Z6, Z5
 	VFMADD213PD  Z4, Z8, Z4
-	VADDPD       (BX)(AX*8), Z5, Z6
-	VADDPD       64(BX)(AX*8), Z4, Z7
-	VMOVUPD      constants<>+4992(SB), Z9
-	VMULPD       (BX)(AX*8), Z9, Z8
-	VMOVUPD      constants<>+4992(SB), Z10
-	VMULPD       64(BX)(AX*8), Z10, Z9
+	VADDPD       (SI)(AX*8), Z5, Z6
+	VADDPD       64(SI)(AX*8), Z4, Z7
+	VMOVUPD      9984(DX), Z9
+	VMULPD       (SI)(AX*8), Z9, Z8
+	VMOVUPD      9984(DX), Z10
+	VMULPD       64(SI)(AX*8), Z10, Z9
 	VCMPPD       $0x11, Z5, Z8, K1
-	VMOVUPD      constants<>+3584(SB), Z11
-	VBLENDMPD    constants<>+1024(SB), Z11, K1, Z10
+	VMOVUPD      7168(DX), Z11
+	VBLENDMPD    2048(DX), Z11, K1, Z10
 	VCMPPD       $0x11, Z4, Z9, K1
-	VMOVUPD      constants<>+3584(SB), Z11
-	VBLENDMPD    constants<>+1024(SB), Z11, K1, Z8
-	VMOVUPD      Z5, (DX)(AX*8)
-	VMOVUPD      Z6, (BX)(AX*8)
+	VMOVUPD      7168(DX), Z11
+	VBLENDMPD    2048(DX), Z11, K1, Z8
+	VMOVUPD      Z5, (BX)(AX*8)
+	VMOVUPD      Z6, (SI)(AX*8)
 	VADDPD       Z10, Z0, Z0
-	VMOVUPD      Z4, 64(DX)(AX*8)
-	VMOVUPD      Z7, 64(BX)(AX*8)
+	VMOVUPD      Z4, 64(BX)(AX*8)
+	VMOVUPD      Z7, 64(SI)(AX*8)
 	VADDPD       Z8, Z1, Z1
 	ADDQ         $0x10, AX
 
@@ -10623,6 +11071,8 @@ test16:
 // Requires: AVX, FMA3
 TEXT ·accumulateAVX2(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), CX
+	LEAQ constants<>+32(SB), AX
+	ANDQ $-64, AX
 	MOVQ sum+0(FP), DX
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
@@ -10659,6 +11109,8 @@ test16:
 // Requires: AVX, AVX512F
 TEXT ·accumulateAVX512(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), CX
+	LEAQ constants<>+32(SB), AX
+	ANDQ $-64, AX
 	MOVQ sum+0(FP), DX
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
@@ -10713,36 +11165,38 @@ test16:
 // Requires: AVX, AVX2, FMA3
 TEXT ·integralAVX2(SB), NOSPLIT, $0-48
 	MOVQ n+40(FP), CX
-	MOVQ value+0(FP), DX
-	MOVQ inverse+8(FP), BX
-	MOVQ reference+16(FP), SI
-	MOVQ step+24(FP), DI
-	MOVQ sum+32(FP), R8
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ value+0(FP), BX
+	MOVQ inverse+8(FP), SI
+	MOVQ reference+16(FP), DI
+	MOVQ step+24(FP), R8
+	MOVQ sum+32(FP), R9
 	XORQ AX, AX
 	SUBQ $0x0c, CX
 	JMP  test12
 
 loop12:
-	VMOVUPD     (R8)(AX*8), Y1
-	VMULPD      (DI)(AX*8), Y1, Y0
-	VMOVUPD     32(R8)(AX*8), Y2
-	VMULPD      32(DI)(AX*8), Y2, Y1
-	VMOVUPD     64(R8)(AX*8), Y3
-	VMULPD      64(DI)(AX*8), Y3, Y2
-	VPSUBQ      constants<>+1024(SB), Y0, Y3
-	VPSUBQ      constants<>+1024(SB), Y1, Y4
-	VPSUBQ      constants<>+1024(SB), Y2, Y5
-	VPADDQ      constants<>+1088(SB), Y3, Y6
-	VPADDQ      constants<>+1088(SB), Y4, Y3
-	VPADDQ      constants<>+1088(SB), Y5, Y4
-	VANDPD      constants<>+1152(SB), Y6, Y5
-	VANDPD      constants<>+1152(SB), Y3, Y6
-	VANDPD      constants<>+1152(SB), Y4, Y3
-	VMOVUPD     constants<>+1024(SB), Y7
+	VMOVUPD     (R9)(AX*8), Y1
+	VMULPD      (R8)(AX*8), Y1, Y0
+	VMOVUPD     32(R9)(AX*8), Y2
+	VMULPD      32(R8)(AX*8), Y2, Y1
+	VMOVUPD     64(R9)(AX*8), Y3
+	VMULPD      64(R8)(AX*8), Y3, Y2
+	VPSUBQ      2048(DX), Y0, Y3
+	VPSUBQ      2048(DX), Y1, Y4
+	VPSUBQ      2048(DX), Y2, Y5
+	VPADDQ      2176(DX), Y3, Y6
+	VPADDQ      2176(DX), Y4, Y3
+	VPADDQ      2176(DX), Y5, Y4
+	VANDPD      2304(DX), Y6, Y5
+	VANDPD      2304(DX), Y3, Y6
+	VANDPD      2304(DX), Y4, Y3
+	VMOVUPD     2048(DX), Y7
 	VPADDQ      Y5, Y7, Y4
-	VMOVUPD     constants<>+1024(SB), Y8
+	VMOVUPD     2048(DX), Y8
 	VPADDQ      Y6, Y8, Y7
-	VMOVUPD     constants<>+1024(SB), Y9
+	VMOVUPD     2048(DX), Y9
 	VPADDQ      Y3, Y9, Y8
 	VSUBPD      Y4, Y0, Y9
 	VSUBPD      Y7, Y1, Y10
@@ -10756,63 +11210,63 @@ loop12:
 	VMULPD      Y2, Y2, Y1
 	VMULPD      Y4, Y4, Y7
 	VMULPD      Y0, Y0, Y8
-	VMOVUPD     constants<>+2048(SB), Y9
-	VFMADD231PD constants<>+1984(SB), Y1, Y9
-	VMOVUPD     constants<>+2048(SB), Y10
-	VFMADD231PD constants<>+1984(SB), Y7, Y10
-	VMOVUPD     constants<>+2048(SB), Y11
-	VFMADD231PD constants<>+1984(SB), Y8, Y11
-	VFMADD213PD constants<>+2112(SB), Y1, Y9
-	VFMADD213PD constants<>+2112(SB), Y7, Y10
-	VFMADD213PD constants<>+2112(SB), Y8, Y11
-	VFMADD213PD constants<>+2176(SB), Y1, Y9
-	VFMADD213PD constants<>+2176(SB), Y7, Y10
-	VFMADD213PD constants<>+2176(SB), Y8, Y11
-	VFMADD213PD constants<>+2240(SB), Y1, Y9
-	VFMADD213PD constants<>+2240(SB), Y7, Y10
-	VFMADD213PD constants<>+2240(SB), Y8, Y11
-	VFMADD213PD constants<>+2304(SB), Y1, Y9
-	VFMADD213PD constants<>+2304(SB), Y7, Y10
-	VFMADD213PD constants<>+2304(SB), Y8, Y11
-	VFMADD213PD constants<>+2368(SB), Y1, Y9
-	VFMADD213PD constants<>+2368(SB), Y7, Y10
-	VFMADD213PD constants<>+2368(SB), Y8, Y11
-	VFMADD213PD constants<>+2432(SB), Y9, Y1
-	VFMADD213PD constants<>+2432(SB), Y10, Y7
-	VFMADD213PD constants<>+2432(SB), Y11, Y8
-	VPADDQ      constants<>+2496(SB), Y5, Y9
-	VPADDQ      constants<>+2496(SB), Y6, Y5
-	VPADDQ      constants<>+2496(SB), Y3, Y6
+	VMOVUPD     4096(DX), Y9
+	VFMADD231PD 3968(DX), Y1, Y9
+	VMOVUPD     4096(DX), Y10
+	VFMADD231PD 3968(DX), Y7, Y10
+	VMOVUPD     4096(DX), Y11
+	VFMADD231PD 3968(DX), Y8, Y11
+	VFMADD213PD 4224(DX), Y1, Y9
+	VFMADD213PD 4224(DX), Y7, Y10
+	VFMADD213PD 4224(DX), Y8, Y11
+	VFMADD213PD 4352(DX), Y1, Y9
+	VFMADD213PD 4352(DX), Y7, Y10
+	VFMADD213PD 4352(DX), Y8, Y11
+	VFMADD213PD 4480(DX), Y1, Y9
+	VFMADD213PD 4480(DX), Y7, Y10
+	VFMADD213PD 4480(DX), Y8, Y11
+	VFMADD213PD 4608(DX), Y1, Y9
+	VFMADD213PD 4608(DX), Y7, Y10
+	VFMADD213PD 4608(DX), Y8, Y11
+	VFMADD213PD 4736(DX), Y1, Y9
+	VFMADD213PD 4736(DX), Y7, Y10
+	VFMADD213PD 4736(DX), Y8, Y11
+	VFMADD213PD 4864(DX), Y9, Y1
+	VFMADD213PD 4864(DX), Y10, Y7
+	VFMADD213PD 4864(DX), Y11, Y8
+	VPADDQ      4992(DX), Y5, Y9
+	VPADDQ      4992(DX), Y6, Y5
+	VPADDQ      4992(DX), Y3, Y6
 	VPSRLQ      $0x34, Y9, Y3
 	VPSRLQ      $0x34, Y5, Y9
 	VPSRLQ      $0x34, Y6, Y5
-	VORPD       constants<>+2560(SB), Y3, Y6
-	VORPD       constants<>+2560(SB), Y9, Y3
-	VORPD       constants<>+2560(SB), Y5, Y9
-	VSUBPD      constants<>+2624(SB), Y6, Y5
-	VSUBPD      constants<>+2624(SB), Y3, Y6
-	VSUBPD      constants<>+2624(SB), Y9, Y3
-	VMULPD      constants<>+2688(SB), Y5, Y9
-	VMULPD      constants<>+2688(SB), Y6, Y5
-	VMULPD      constants<>+2688(SB), Y3, Y6
+	VORPD       5120(DX), Y3, Y6
+	VORPD       5120(DX), Y9, Y3
+	VORPD       5120(DX), Y5, Y9
+	VSUBPD      5248(DX), Y6, Y5
+	VSUBPD      5248(DX), Y3, Y6
+	VSUBPD      5248(DX), Y9, Y3
+	VMULPD      5376(DX), Y5, Y9
+	VMULPD      5376(DX), Y6, Y5
+	VMULPD      5376(DX), Y3, Y6
 	VFMADD213PD Y9, Y1, Y2
 	VFMADD213PD Y5, Y7, Y4
 	VFMADD213PD Y6, Y8, Y0
-	VADDPD      (SI)(AX*8), Y2, Y1
-	VADDPD      32(SI)(AX*8), Y4, Y2
-	VADDPD      64(SI)(AX*8), Y0, Y3
-	VMOVUPD     constants<>+1024(SB), Y4
-	VDIVPD      (R8)(AX*8), Y4, Y0
-	VMOVUPD     constants<>+1024(SB), Y5
-	VDIVPD      32(R8)(AX*8), Y5, Y4
-	VMOVUPD     constants<>+1024(SB), Y6
-	VDIVPD      64(R8)(AX*8), Y6, Y5
-	VMOVUPD     Y1, (DX)(AX*8)
-	VMOVUPD     Y0, (BX)(AX*8)
-	VMOVUPD     Y2, 32(DX)(AX*8)
-	VMOVUPD     Y4, 32(BX)(AX*8)
-	VMOVUPD     Y3, 64(DX)(AX*8)
-	VMOVUPD     Y5, 64(BX)(AX*8)
+	VADDPD      (DI)(AX*8), Y2, Y1
+	VADDPD      32(DI)(AX*8), Y4, Y2
+	VADDPD      64(DI)(AX*8), Y0, Y3
+	VMOVUPD     2048(DX), Y4
+	VDIVPD      (R9)(AX*8), Y4, Y0
+	VMOVUPD     2048(DX), Y5
+	VDIVPD      32(R9)(AX*8), Y5, Y4
+	VMOVUPD     2048(DX), Y6
+	VDIVPD      64(R9)(AX*8), Y6, Y5
+	VMOVUPD     Y1, (BX)(AX*8)
+	VMOVUPD     Y0, (SI)(AX*8)
+	VMOVUPD     Y2, 32(BX)(AX*8)
+	VMOVUPD     Y4, 32(SI)(AX*8)
+	VMOVUPD     Y3, 64(BX)(AX*8)
+	VMOVUPD     Y5, 64(SI)(AX*8)
 	ADDQ        $0x0c, AX
 
 test12:
@@ -10823,36 +11277,36 @@ test12:
 	JMP  test4
 
 loop4:
-	VMOVUPD     (R8)(AX*8), Y1
-	VMULPD      (DI)(AX*8), Y1, Y0
-	VPSUBQ      constants<>+1024(SB), Y0, Y1
-	VPADDQ      constants<>+1088(SB), Y1, Y2
-	VANDPD      constants<>+1152(SB), Y2, Y1
-	VMOVUPD     constants<>+1024(SB), Y3
+	VMOVUPD     (R9)(AX*8), Y1
+	VMULPD      (R8)(AX*8), Y1, Y0
+	VPSUBQ      2048(DX), Y0, Y1
+	VPADDQ      2176(DX), Y1, Y2
+	VANDPD      2304(DX), Y2, Y1
+	VMOVUPD     2048(DX), Y3
 	VPADDQ      Y1, Y3, Y2
 	VSUBPD      Y2, Y0, Y3
 	VADDPD      Y2, Y0, Y4
 	VDIVPD      Y4, Y3, Y0
 	VMULPD      Y0, Y0, Y2
-	VMOVUPD     constants<>+2048(SB), Y3
-	VFMADD231PD constants<>+1984(SB), Y2, Y3
-	VFMADD213PD constants<>+2112(SB), Y2, Y3
-	VFMADD213PD constants<>+2176(SB), Y2, Y3
-	VFMADD213PD constants<>+2240(SB), Y2, Y3
-	VFMADD213PD constants<>+2304(SB), Y2, Y3
-	VFMADD213PD constants<>+2368(SB), Y2, Y3
-	VFMADD213PD constants<>+2432(SB), Y3, Y2
-	VPADDQ      constants<>+2496(SB), Y1, Y3
+	VMOVUPD     4096(DX), Y3
+	VFMADD231PD 3968(DX), Y2, Y3
+	VFMADD213PD 4224(DX), Y2, Y3
+	VFMADD213PD 4352(DX), Y2, Y3
+	VFMADD213PD 4480(DX), Y2, Y3
+	VFMADD213PD 4608(DX), Y2, Y3
+	VFMADD213PD 4736(DX), Y2, Y3
+	VFMADD213PD 4864(DX), Y3, Y2
+	VPADDQ      4992(DX), Y1, Y3
 	VPSRLQ      $0x34, Y3, Y1
-	VORPD       constants<>+2560(SB), Y1, Y3
-	VSUBPD      constants<>+2624(SB), Y3, Y1
-	VMULPD      constants<>+2688(SB), Y1, Y3
+	VORPD       5120(DX), Y1, Y3
+	VSUBPD      5248(DX), Y3, Y1
+	VMULPD      5376(DX), Y1, Y3
 	VFMADD213PD Y3, Y2, Y0
-	VADDPD      (SI)(AX*8), Y0, Y1
-	VMOVUPD     constants<>+1024(SB), Y2
-	VDIVPD      (R8)(AX*8), Y2, Y0
-	VMOVUPD     Y1, (DX)(AX*8)
-	VMOVUPD     Y0, (BX)(AX*8)
+	VADDPD      (DI)(AX*8), Y0, Y1
+	VMOVUPD     2048(DX), Y2
+	VDIVPD      (R9)(AX*8), Y2, Y0
+	VMOVUPD     Y1, (BX)(AX*8)
+	VMOVUPD     Y0, (SI)(AX*8)
 	ADDQ        $0x04, AX
 
 test4:
@@ -10865,43 +11319,45 @@ test4:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·integralAVX512(SB), NOSPLIT, $0-48
 	MOVQ n+40(FP), CX
-	MOVQ value+0(FP), DX
-	MOVQ inverse+8(FP), BX
-	MOVQ reference+16(FP), SI
-	MOVQ step+24(FP), DI
-	MOVQ sum+32(FP), R8
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ value+0(FP), BX
+	MOVQ inverse+8(FP), SI
+	MOVQ reference+16(FP), DI
+	MOVQ step+24(FP), R8
+	MOVQ sum+32(FP), R9
 	XORQ AX, AX
 	SUBQ $0x20, CX
 	JMP  test32
 
 loop32:
-	VMOVUPD     (R8)(AX*8), Z1
-	VMULPD      (DI)(AX*8), Z1, Z0
-	VMOVUPD     64(R8)(AX*8), Z2
-	VMULPD      64(DI)(AX*8), Z2, Z1
-	VMOVUPD     128(R8)(AX*8), Z3
-	VMULPD      128(DI)(AX*8), Z3, Z2
-	VMOVUPD     192(R8)(AX*8), Z4
-	VMULPD      192(DI)(AX*8), Z4, Z3
-	VPSUBQ      constants<>+1024(SB), Z0, Z4
-	VPSUBQ      constants<>+1024(SB), Z1, Z5
-	VPSUBQ      constants<>+1024(SB), Z2, Z6
-	VPSUBQ      constants<>+1024(SB), Z3, Z7
-	VPADDQ      constants<>+1088(SB), Z4, Z8
-	VPADDQ      constants<>+1088(SB), Z5, Z4
-	VPADDQ      constants<>+1088(SB), Z6, Z5
-	VPADDQ      constants<>+1088(SB), Z7, Z6
-	VANDPD      constants<>+1152(SB), Z8, Z7
-	VANDPD      constants<>+1152(SB), Z4, Z8
-	VANDPD      constants<>+1152(SB), Z5, Z4
-	VANDPD      constants<>+1152(SB), Z6, Z5
-	VMOVUPD     constants<>+1024(SB), Z9
+	VMOVUPD     (R9)(AX*8), Z1
+	VMULPD      (R8)(AX*8), Z1, Z0
+	VMOVUPD     64(R9)(AX*8), Z2
+	VMULPD      64(R8)(AX*8), Z2, Z1
+	VMOVUPD     128(R9)(AX*8), Z3
+	VMULPD      128(R8)(AX*8), Z3, Z2
+	VMOVUPD     192(R9)(AX*8), Z4
+	VMULPD      192(R8)(AX*8), Z4, Z3
+	VPSUBQ      2048(DX), Z0, Z4
+	VPSUBQ      2048(DX), Z1, Z5
+	VPSUBQ      2048(DX), Z2, Z6
+	VPSUBQ      2048(DX), Z3, Z7
+	VPADDQ      2176(DX), Z4, Z8
+	VPADDQ      2176(DX), Z5, Z4
+	VPADDQ      2176(DX), Z6, Z5
+	VPADDQ      2176(DX), Z7, Z6
+	VANDPD      2304(DX), Z8, Z7
+	VANDPD      2304(DX), Z4, Z8
+	VANDPD      2304(DX), Z5, Z4
+	VANDPD      2304(DX), Z6, Z5
+	VMOVUPD     2048(DX), Z9
 	VPADDQ      Z7, Z9, Z6
-	VMOVUPD     constants<>+1024(SB), Z10
+	VMOVUPD     2048(DX), Z10
 	VPADDQ      Z8, Z10, Z9
-	VMOVUPD     constants<>+1024(SB), Z11
+	VMOVUPD     2048(DX), Z11
 	VPADDQ      Z4, Z11, Z10
-	VMOVUPD     constants<>+1024(SB), Z12
+	VMOVUPD     2048(DX), Z12
 	VPADDQ      Z5, Z12, Z11
 	VSUBPD      Z6, Z0, Z12
 	VSUBPD      Z9, Z1, Z13
@@ -10919,82 +11375,82 @@ loop32:
 	VMULPD      Z6, Z6, Z9
 	VMULPD      Z0, Z0, Z10
 	VMULPD      Z1, Z1, Z11
-	VMOVUPD     constants<>+2048(SB), Z12
-	VFMADD231PD constants<>+1984(SB), Z2, Z12
-	VMOVUPD     constants<>+2048(SB), Z13
-	VFMADD231PD constants<>+1984(SB), Z9, Z13
-	VMOVUPD     constants<>+2048(SB), Z14
-	VFMADD231PD constants<>+1984(SB), Z10, Z14
-	VMOVUPD     constants<>+2048(SB), Z15
-	VFMADD231PD constants<>+1984(SB), Z11, Z15
-	VFMADD213PD constants<>+2112(SB), Z2, Z12
-	VFMADD213PD constants<>+2112(SB), Z9, Z13
-	VFMADD213PD constants<>+2112(SB), Z10, Z14
-	VFMADD213PD constants<>+2112(SB), Z11, Z15
-	VFMADD213PD constants<>+2176(SB), Z2, Z12
-	VFMADD213PD constants<>+2176(SB), Z9, Z13
-	VFMADD213PD constants<>+2176(SB), Z10, Z14
-	VFMADD213PD constants<>+2176(SB), Z11, Z15
-	VFMADD213PD constants<>+2240(SB), Z2, Z12
-	VFMADD213PD constants<>+2240(SB), Z9, Z13
-	VFMADD213PD constants<>+2240(SB), Z10, Z14
-	VFMADD213PD constants<>+2240(SB), Z11, Z15
-	VFMADD213PD constants<>+2304(SB), Z2, Z12
-	VFMADD213PD constants<>+2304(SB), Z9, Z13
-	VFMADD213PD constants<>+2304(SB), Z10, Z14
-	VFMADD213PD constants<>+2304(SB), Z11, Z15
-	VFMADD213PD constants<>+2368(SB), Z2, Z12
-	VFMADD213PD constants<>+2368(SB), Z9, Z13
-	VFMADD213PD constants<>+2368(SB), Z10, Z14
-	VFMADD213PD constants<>+2368(SB), Z11, Z15
-	VFMADD213PD constants<>+2432(SB), Z12, Z2
-	VFMADD213PD constants<>+2432(SB), Z13, Z9
-	VFMADD213PD constants<>+2432(SB), Z14, Z10
-	VFMADD213PD constants<>+2432(SB), Z15, Z11
-	VPADDQ      constants<>+2496(SB), Z7, Z12
-	VPADDQ      constants<>+2496(SB), Z8, Z7
-	VPADDQ      constants<>+2496(SB), Z4, Z8
-	VPADDQ      constants<>+2496(SB), Z5, Z4
+	VMOVUPD     4096(DX), Z12
+	VFMADD231PD 3968(DX), Z2, Z12
+	VMOVUPD     4096(DX), Z13
+	VFMADD231PD 3968(DX), Z9, Z13
+	VMOVUPD     4096(DX), Z14
+	VFMADD231PD 3968(DX), Z10, Z14
+	VMOVUPD     4096(DX), Z15
+	VFMADD231PD 3968(DX), Z11, Z15
+	VFMADD213PD 4224(DX), Z2, Z12
+	VFMADD213PD 4224(DX), Z9, Z13
+	VFMADD213PD 4224(DX), Z10, Z14
+	VFMADD213PD 4224(DX), Z11, Z15
+	VFMADD213PD 4352(DX), Z2, Z12
+	VFMADD213PD 4352(DX), Z9, Z13
+	VFMADD213PD 4352(DX), Z10, Z14
+	VFMADD213PD 4352(DX), Z11, Z15
+	VFMADD213PD 4480(DX), Z2, Z12
+	VFMADD213PD 4480(DX), Z9, Z13
+	VFMADD213PD 4480(DX), Z10, Z14
+	VFMADD213PD 4480(DX), Z11, Z15
+	VFMADD213PD 4608(DX), Z2, Z12
+	VFMADD213PD 4608(DX), Z9, Z13
+	VFMADD213PD 4608(DX), Z10, Z14
+	VFMADD213PD 4608(DX), Z11, Z15
+	VFMADD213PD 4736(DX), Z2, Z12
+	VFMADD213PD 4736(DX), Z9, Z13
+	VFMADD213PD 4736(DX), Z10, Z14
+	VFMADD213PD 4736(DX), Z11, Z15
+	VFMADD213PD 4864(DX), Z12, Z2
+	VFMADD213PD 4864(DX), Z13, Z9
+	VFMADD213PD 4864(DX), Z14, Z10
+	VFMADD213PD 4864(DX), Z15, Z11
+	VPADDQ      4992(DX), Z7, Z12
+	VPADDQ      4992(DX), Z8, Z7
+	VPADDQ      4992(DX), Z4, Z8
+	VPADDQ      4992(DX), Z5, Z4
 	VPSRLQ      $0x34, Z12, Z5
 	VPSRLQ      $0x34, Z7, Z12
 	VPSRLQ      $0x34, Z8, Z7
 	VPSRLQ      $0x34, Z4, Z8
-	VORPD       constants<>+2560(SB), Z5, Z4
-	VORPD       constants<>+2560(SB), Z12, Z5
-	VORPD       constants<>+2560(SB), Z7, Z12
-	VORPD       constants<>+2560(SB), Z8, Z7
-	VSUBPD      constants<>+2624(SB), Z4, Z8
-	VSUBPD      constants<>+2624(SB), Z5, Z4
-	VSUBPD      constants<>+2624(SB), Z12, Z5
-	VSUBPD      constants<>+2624(SB), Z7, Z12
-	VMULPD      constants<>+2688(SB), Z8, Z7
-	VMULPD      constants<>+2688(SB), Z4, Z8
-	VMULPD      constants<>+2688(SB), Z5, Z4
-	VMULPD      constants<>+2688(SB), Z12, Z5
+	VORPD       5120(DX), Z5, Z4
+	VORPD       5120(DX), Z12, Z5
+	VORPD       5120(DX), Z7, Z12
+	VORPD       5120(DX), Z8, Z7
+	VSUBPD      5248(DX), Z4, Z8
+	VSUBPD      5248(DX), Z5, Z4
+	VSUBPD      5248(DX), Z12, Z5
+	VSUBPD      5248(DX), Z7, Z12
+	VMULPD      5376(DX), Z8, Z7
+	VMULPD      5376(DX), Z4, Z8
+	VMULPD      5376(DX), Z5, Z4
+	VMULPD      5376(DX), Z12, Z5
 	VFMADD213PD Z7, Z2, Z3
 	VFMADD213PD Z8, Z9, Z6
 	VFMADD213PD Z4, Z10, Z0
 	VFMADD213PD Z5, Z11, Z1
-	VADDPD      (SI)(AX*8), Z3, Z2
-	VADDPD      64(SI)(AX*8), Z6, Z3
-	VADDPD      128(SI)(AX*8), Z0, Z4
-	VADDPD      192(SI)(AX*8), Z1, Z0
-	VMOVUPD     constants<>+1024(SB), Z5
-	VDIVPD      (R8)(AX*8), Z5, Z1
-	VMOVUPD     constants<>+1024(SB), Z6
-	VDIVPD      64(R8)(AX*8), Z6, Z5
-	VMOVUPD     constants<>+1024(SB), Z7
-	VDIVPD      128(R8)(AX*8), Z7, Z6
-	VMOVUPD     constants<>+1024(SB), Z8
-	VDIVPD      192(R8)(AX*8), Z8, Z7
-	VMOVUPD     Z2, (DX)(AX*8)
-	VMOVUPD     Z1, (BX)(AX*8)
-	VMOVUPD     Z3, 64(DX)(AX*8)
-	VMOVUPD     Z5, 64(BX)(AX*8)
-	VMOVUPD     Z4, 128(DX)(AX*8)
-	VMOVUPD     Z6, 128(BX)(AX*8)
-	VMOVUPD     Z0, 192(DX)(AX*8)
-	VMOVUPD     Z7, 192(BX)(AX*8)
+	VADDPD      (DI)(AX*8), Z3, Z2
+	VADDPD      64(DI)(AX*8), Z6, Z3
+	VADDPD      128(DI)(AX*8), Z0, Z4
+	VADDPD      192(DI)(AX*8), Z1, Z0
+	VMOVUPD     2048(DX), Z5
+	VDIVPD      (R9)(AX*8), Z5, Z1
+	VMOVUPD     2048(DX), Z6
+	VDIVPD      64(R9)(AX*8), Z6, Z5
+	VMOVUPD     2048(DX), Z7
+	VDIVPD      128(R9)(AX*8), Z7, Z6
+	VMOVUPD     2048(DX), Z8
+	VDIVPD      192(R9)(AX*8), Z8, Z7
+	VMOVUPD     Z2, (BX)(AX*8)
+	VMOVUPD     Z1, (SI)(AX*8)
+	VMOVUPD     Z3, 64(BX)(AX*8)
+	VMOVUPD     Z5, 64(SI)(AX*8)
+	VMOVUPD     Z4, 128(BX)(AX*8)
+	VMOVUPD     Z6, 128(SI)(AX*8)
+	VMOVUPD     Z0, 192(BX)(AX*8)
+	VMOVUPD     Z7, 192(SI)(AX*8)
 	ADDQ        $0x20, AX
 
 test32:
@@ -11005,19 +11461,19 @@ test32:
 	JMP  test16
 
 loop16:
-	VMOVUPD     (R8)(AX*8), Z1
-	VMULPD      (DI)(AX*8), Z1, Z0
-	VMOVUPD     64(R8)(AX*8), Z2
-	VMULPD      64(DI)(AX*8), Z2, Z1
-	VPSUBQ      constants<>+1024(SB), Z0, Z2
-	VPSUBQ      constants<>+1024(SB), Z1, Z3
-	VPADDQ      constants<>+1088(SB), Z2, Z4
-	VPADDQ      constants<>+1088(SB), Z3, Z2
-	VANDPD      constants<>+1152(SB), Z4, Z3
-	VANDPD      constants<>+1152(SB), Z2, Z4
-	VMOVUPD     constants<>+1024(SB), Z5
+	VMOVUPD     (R9)(AX*8), Z1
+	VMULPD      (R8)(AX*8), Z1, Z0
+	VMOVUPD     64(R9)(AX*8), Z2
+	VMULPD      64(R8)(AX*8), Z2, Z1
+	VPSUBQ      2048(DX), Z0, Z2
+	VPSUBQ      2048(DX), Z1, Z3
+	VPADDQ      2176(DX), Z2, Z4
+	VPADDQ      2176(DX), Z3, Z2
+	VANDPD      2304(DX), Z4, Z3
+	VANDPD      2304(DX), Z2, Z4
+	VMOVUPD     2048(DX), Z5
 	VPADDQ      Z3, Z5, Z2
-	VMOVUPD     constants<>+1024(SB), Z6
+	VMOVUPD     2048(DX), Z6
 	VPADDQ      Z4, Z6, Z5
 	VSUBPD      Z2, Z0, Z6
 	VSUBPD      Z5, Z1, Z7
@@ -11027,44 +11483,44 @@ loop16:
 	VDIVPD      Z0, Z7, Z2
 	VMULPD      Z1, Z1, Z0
 	VMULPD      Z2, Z2, Z5
-	VMOVUPD     constants<>+2048(SB), Z6
-	VFMADD231PD constants<>+1984(SB), Z0, Z6
-	VMOVUPD     constants<>+2048(SB), Z7
-	VFMADD231PD constants<>+1984(SB), Z5, Z7
-	VFMADD213PD constants<>+2112(SB), Z0, Z6
-	VFMADD213PD constants<>+2112(SB), Z5, Z7
-	VFMADD213PD constants<>+2176(SB), Z0, Z6
-	VFMADD213PD constants<>+2176(SB), Z5, Z7
-	VFMADD213PD constants<>+2240(SB), Z0, Z6
-	VFMADD213PD constants<>+2240(SB), Z5, Z7
-	VFMADD213PD constants<>+2304(SB), Z0, Z6
-	VFMADD213PD constants<>+2304(SB), Z5, Z7
-	VFMADD213PD constants<>+2368(SB), Z0, Z6
-	VFMADD213PD constants<>+2368(SB), Z5, Z7
-	VFMADD213PD constants<>+2432(SB), Z6, Z0
-	VFMADD213PD constants<>+2432(SB), Z7, Z5
-	VPADDQ      constants<>+2496(SB), Z3, Z6
-	VPADDQ      constants<>+2496(SB), Z4, Z3
+	VMOVUPD     4096(DX), Z6
+	VFMADD231PD 3968(DX), Z0, Z6
+	VMOVUPD     4096(DX), Z7
+	VFMADD231PD 3968(DX), Z5, Z7
+	VFMADD213PD 4224(DX), Z0, Z6
+	VFMADD213PD 4224(DX), Z5, Z7
+	VFMADD213PD 4352(DX), Z0, Z6
+	VFMADD213PD 4352(DX), Z5, Z7
+	VFMADD213PD 4480(DX), Z0, Z6
+	VFMADD213PD 4480(DX), Z5, Z7
+	VFMADD213PD 4608(DX), Z0, Z6
+	VFMADD213PD 4608(DX), Z5, Z7
+	VFMADD213PD 4736(DX), Z0, Z6
+	VFMADD213PD 4736(DX), Z5, Z7
+	VFMADD213PD 4864(DX), Z6, Z0
+	VFMADD213PD 4864(DX), Z7, Z5
+	VPADDQ      4992(DX), Z3, Z6
+	VPADDQ      4992(DX), Z4, Z3
 	VPSRLQ      $0x34, Z6, Z4
 	VPSRLQ      $0x34, Z3, Z6
-	VORPD       constants<>+2560(SB), Z4, Z3
-	VORPD       constants<>+2560(SB), Z6, Z4
-	VSUBPD      constants<>+2624(SB), Z3, Z6
-	VSUBPD      constants<>+2624(SB), Z4, Z3
-	VMULPD      constants<>+2688(SB), Z6, Z4
-	VMULPD      constants<>+2688(SB), Z3, Z6
+	VORPD       5120(DX), Z4, Z3
+	VORPD       5120(DX), Z6, Z4
+	VSUBPD      5248(DX), Z3, Z6
+	VSUBPD      5248(DX), Z4, Z3
+	VMULPD      5376(DX), Z6, Z4
+	VMULPD      5376(DX), Z3, Z6
 	VFMADD213PD Z4, Z0, Z1
 	VFMADD213PD Z6, Z5, Z2
-	VADDPD      (SI)(AX*8), Z1, Z0
-	VADDPD      64(SI)(AX*8), Z2, Z1
-	VMOVUPD     constants<>+1024(SB), Z3
-	VDIVPD      (R8)(AX*8), Z3, Z2
-	VMOVUPD     constants<>+1024(SB), Z4
-	VDIVPD      64(R8)(AX*8), Z4, Z3
-	VMOVUPD     Z0, (DX)(AX*8)
-	VMOVUPD     Z2, (BX)(AX*8)
-	VMOVUPD     Z1, 64(DX)(AX*8)
-	VMOVUPD     Z3, 64(BX)(AX*8)
+	VADDPD      (DI)(AX*8), Z1, Z0
+	VADDPD      64(DI)(AX*8), Z2, Z1
+	VMOVUPD     2048(DX), Z3
+	VDIVPD      (R9)(AX*8), Z3, Z2
+	VMOVUPD     2048(DX), Z4
+	VDIVPD      64(R9)(AX*8), Z4, Z3
+	VMOVUPD     Z0, (BX)(AX*8)
+	VMOVUPD     Z2, (SI)(AX*8)
+	VMOVUPD     Z1, 64(BX)(AX*8)
+	VMOVUPD     Z3, 64(SI)(AX*8)
 	ADDQ        $0x10, AX
 
 test16:

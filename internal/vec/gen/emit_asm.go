@@ -76,7 +76,9 @@ func (f *registerFile) register() reg.VecPhysical {
 	return reg.Vector.Lookup(reg.Index(i), f.spec).(reg.VecPhysical)
 }
 
-// pool holds every constant, repeated to fill the widest vector.
+// pool holds every constant, repeated to fill the widest vector. The linker
+// aligns data to 32 bytes only, and a load that straddles two cache lines costs
+// double. So each constant fills 96 bytes, and the code rounds its address up.
 type pool struct {
 	table  operand.Mem
 	offset map[uint64]int
@@ -90,8 +92,8 @@ func newPool(plans []plan) pool {
 				if _, known := p.offset[a.bits]; a.op != opConst || known {
 					continue
 				}
-				p.offset[a.bits] = 64 * len(p.offset)
-				for lane := range 8 {
+				p.offset[a.bits] = 128 * len(p.offset)
+				for lane := range 12 {
 					build.DATA(p.offset[a.bits]+8*lane, operand.U64(a.bits))
 				}
 			}
@@ -227,6 +229,10 @@ func emitAssembly(p plan, t target, constants pool) {
 	build.Pragma("noescape")
 	file := &registerFile{t, make([]bool, t.registers)}
 	index, end := build.GP64(), build.Load(build.Param("n"), build.GP64())
+	base := build.GP64()
+	build.LEAQ(constants.table.Offset(32), base)
+	build.ANDQ(operand.I8(-64), base)
+	constants.table = operand.Mem{Base: base}
 	columns, scalars := map[string]operand.Mem{}, map[string]operand.Op{}
 	for _, name := range p.arguments {
 		if isScalar(name) {
