@@ -51,6 +51,7 @@ type part struct {
 	rows       []int32 // where each row stands in the Spec
 	weight     []float64
 	total      float64 // of the weights
+	unweighted bool
 	predictors []*predictor
 	from, to   int // its parameters' places in z
 	newCore    func() core
@@ -58,7 +59,7 @@ type part struct {
 
 func newPart(spec Spec, rows []int32, newCore func() core) *part {
 	n := len(rows)
-	p := &part{rows: rows, weight: vec.Column(n), newCore: newCore}
+	p := &part{rows: rows, weight: vec.Column(n), unweighted: spec.Weights == nil, newCore: newCore}
 	p.response = response{gather(spec.Y, rows), vec.Column(n), vec.Column(n)}
 	p.complete(len(p.y))
 	for i, row := range rows {
@@ -66,6 +67,15 @@ func newPart(spec Spec, rows []int32, newCore func() core) *part {
 		p.total += p.weight[i]
 	}
 	return p
+}
+
+// weightsFrom returns the weights of the chunk at row. Where all are equal, the
+// first chunk's serve for any without padding, and stay in the cache.
+func (p *part) weightsFrom(row int) []float64 {
+	if p.unweighted && row+chunk <= len(p.rows) {
+		return p.weight
+	}
+	return p.weight[row:]
 }
 
 // subset returns the part on some of its own rows, which may repeat. They keep

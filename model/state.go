@@ -12,31 +12,24 @@ import (
 
 // state is one chain's latent variables, and the passes over them.
 type state struct {
-	*point
+	*point         // where the chain stands
+	trial   *point // where it may go
 	a       *augmented
 	team    *team.Team
 	others  []*pass // for the factors after the first
 	columns [][]float64
-	// tried and kept are the scheme's notes at the last z tried, and at the chain's.
-	tried, kept [][]float64
+	// kept and tried are the scheme's notes at those two points.
+	kept, tried [][]float64
 	workers     []*stateWorker
 	span        int
-	values      []float64 // each task's sum
+	// atPoint and atTrial hold each task's sums.
+	atPoint, atTrial []float64
 
-	// What the current pass is to do.
-	action action
-	key    uint64
-	w      []float64
+	// What the current pass is to do before it evaluates the trial.
+	starting, updating bool
+	key                uint64
+	w                  []float64
 }
-
-type action int
-
-const (
-	initialise action = iota
-	evaluate
-	refresh
-	weigh // only: there is no state to update
-)
 
 // stateWorker is one thread's scratch space.
 type stateWorker struct {
@@ -46,7 +39,7 @@ type stateWorker struct {
 }
 
 func (a *augmented) NewState(z []float64, t *team.Team) seam.State {
-	s := &state{point: a.newPoint(), a: a, team: t}
+	s := &state{point: a.newPoint(), trial: a.newPoint(), a: a, team: t}
 	for _, part := range a.parts[1:] {
 		s.others = append(s.others, newPass(part, t.Size()))
 	}
@@ -65,8 +58,10 @@ func (a *augmented) NewState(z []float64, t *team.Team) seam.State {
 	}
 	var tasks int
 	s.span, tasks = a.latent.span(64)
-	s.values = make([]float64, tasks)
-	s.run(initialise, z)
+	s.atPoint, s.atTrial = make([]float64, tasks), make([]float64, tasks)
+	s.starting = true
+	s.Try(0, z)
+	s.starting = false
 	return s
 }
 
@@ -82,16 +77,9 @@ func (s *state) Report(out, z []float64) (logPrior float64) {
 	return logPrior
 }
 
-// run makes one pass over the latent rows, and returns the first factor's log target.
-func (s *state) run(a action, z []float64) float64 {
-	s.setPart(s.m.parts[0], z)
-	s.action = a
-	s.team.Run(len(s.values), s)
-	return s.withPrior(floats.Sum(s.values), s.m.parts[0])
-}
-
-func (s *state) withPrior(value float64, part *part) float64 {
-	density, jacobian := s.logPrior(part)
+// logTarget adds a part's log prior to its log-likelihood.
+func (pt *point) logTarget(part *part, value float64) float64 {
+	density, jacobian := pt.logPrior(part)
 	if value += density + jacobian; value-value != 0 {
 		return math.Inf(-1)
 	}
@@ -99,12 +87,13 @@ func (s *state) withPrior(value float64, part *part) float64 {
 }
 
 func (s *state) Try(factor int, z []float64) float64 {
-	if factor == 0 {
-		return s.run(evaluate, z)
+	part := s.m.parts[factor]
+	s.trial.setPart(part, z)
+	if factor > 0 {
+		return s.trial.logTarget(part, s.others[factor-1].run(s.team, s.trial.u, 0, nil, nil))
 	}
-	p := s.others[factor-1]
-	s.setPart(p.part, z)
-	return s.withPrior(p.run(s.team, s.u, 0, nil, nil), p.part)
+	s.team.Run(len(s.atTrial), s)
+	return s.trial.logTarget(part, floats.Sum(s.atTrial))
 }
 
 func (s *state) Keep(factor int) {
@@ -113,57 +102,61 @@ func (s *state) Keep(factor int) {
 	}
 }
 
-func (s *state) Refresh(z []float64, current float64, key uint64, w []float64) float64 {
+func (s *state) Refresh(z, trial []float64, current float64, key uint64, w []float64) (atZ, atTrial float64) {
 	if s.m.zero || s.m.one {
 		vec.Fill(w, math.NaN())
 	}
-	s.key, s.w = key, w
-	if len(s.columns) > 0 {
-		return s.run(refresh, z)
+	if s.key, s.w, s.updating = key, w, len(s.columns) > 0; s.updating {
+		s.setPart(s.m.parts[0], z)
 	}
-	if w != nil {
-		s.action = weigh
-		s.team.Run(len(s.values), s)
+	atZ, atTrial = current, s.Try(0, trial)
+	if s.updating {
+		atZ = s.logTarget(s.m.parts[0], floats.Sum(s.atPoint))
 	}
-	return current
+	s.w, s.updating = nil, false
+	return atZ, atTrial
+}
+
+// view points to n rows of each of some columns.
+func view(to *[2][]float64, columns [][]float64, row, n int) {
+	for k, c := range columns {
+		to[k] = c[row : row+n]
+	}
 }
 
 // Do implements team.Job.
 func (s *state) Do(member, task int) {
-	part, w, notes := s.a.latent, s.workers[member], s.kept
-	if s.action == evaluate {
-		notes = s.tried
-	}
-	value := 0.0
+	part, w := s.a.latent, s.workers[member]
+	var atPoint, atTrial float64
 	for row, end := task*s.span, min((task+1)*s.span, len(part.y)); row < end; row += chunk {
 		n := min(chunk, end-row)
-		for k, c := range s.columns {
-			w.state[k] = c[row : row+n]
-		}
-		for k, c := range notes {
-			w.notes[k] = c[row : row+n]
-		}
-		if s.action != weigh {
-			part.predict(w.predictors, s.u, row, n)
-			w.response = part.response.from(row)
-		}
-		switch s.action {
-		case initialise:
-			w.start(n, &w.stretch)
-		case evaluate:
-			w.target(w.value[:n], &w.stretch)
-		case refresh, weigh:
+		value, weight := w.value[:n], part.weightsFrom(row)
+		w.response = part.response.from(row)
+		view(&w.state, s.columns, row, n)
+		view(&w.notes, s.kept, row, n)
+		if s.updating || s.w != nil {
 			vec.Uniforms(w.uniforms[0][:n], s.key, 2*row)
-			vec.Uniforms(w.uniforms[1][:n], s.key, 2*row+n)
-			w.update(w.value[:n], &w.stretch)
-			if s.w != nil {
-				w.weights(w.w[:n], &w.stretch)
-				s.scatter(w.w[:n], row)
-			}
 		}
-		value += vec.Dot(w.value[:n], part.weight[row:])
+		if s.updating {
+			vec.Uniforms(w.uniforms[1][:n], s.key, 2*row+n)
+			part.predict(w.predictors, s.u, row, n)
+			w.update(value, &w.stretch)
+			atPoint += vec.Dot(value, weight)
+		}
+		if s.w != nil {
+			w.weights(w.w[:n], &w.stretch)
+			s.scatter(w.w[:n], row)
+		}
+
+		view(&w.notes, s.tried, row, n)
+		part.predict(w.predictors, s.trial.u, row, n)
+		if s.starting {
+			w.start(n, &w.stretch)
+		}
+		w.target(value, &w.stretch)
+		atTrial += vec.Dot(value, weight)
 	}
-	s.values[task] = value
+	s.atPoint[task], s.atTrial[task] = atPoint, atTrial
 }
 
 // scatter copies a chunk's W to the Spec's rows. Of a row's copies, which are

@@ -17,6 +17,9 @@ const (
 	// leap is an autoregressive Student-t proposal (t-pCN), whose step runs from
 	// a local move to an independent draw.
 	leap move = iota
+	// mirror is a leap that leans to the far side of the centre, so that the
+	// errors of successive draws partly cancel.
+	mirror
 	// reach draws θ and φ alone, from a t far wider than their posterior. It
 	// finds the thin arms of that posterior, and leaves them; leaps would stick.
 	reach
@@ -28,8 +31,12 @@ const (
 // afresh, so several moves share it.
 var (
 	waryCycle  = [][]move{{leap, reach, leap}, {leap, reach, leap}, {leap, reach, leap}, {leap, reach, walk}}
-	calmCycle  = [][]move{{leap, leap}, {leap}, {leap, reach}, {leap}, {leap, walk}, {leap}}
-	plainCycle = [][]move{{walk}}
+	sharpCycle = [][]move{{leap, leap, leap}, {leap, reach, leap}, {leap, leap, leap}, {leap, leap, walk}}
+	calmCycle  = [][]move{{leap, leap}, {leap, leap}, {leap, reach}, {leap, leap}, {leap, leap}, {leap, walk}}
+	// Without a latent state to blur its target, nearly every move is accepted.
+	// A mirror comes last, so that exactly one lies between any two draws.
+	exactCalmCycle = [][]move{{mirror}, {mirror}, {reach, mirror}, {mirror}, {mirror}, {walk, mirror}}
+	plainCycle     = [][]move{{walk}}
 )
 
 // block is a set of parameters that move together.
@@ -37,23 +44,26 @@ type block struct {
 	Factor int
 	Places []int // in z
 	Leads  int   // how many of them, at the front, belong to θ and φ
-	// Calm marks a posterior that is close to normal, and so needs fewer moves
-	// and lighter tails: many rows a parameter, and every parameter well known.
-	Calm bool
-	Flow flow
+	// Sharp marks a posterior in which every parameter is well known, so that it
+	// has no long arms. Calm adds many rows a parameter: it is close to normal,
+	// and needs fewer moves and lighter tails.
+	Sharp, Calm bool
+	Flow        flow
 	// S is the position in standardised coordinates, and LogJacobian the flow's there.
 	S           []float64
 	LogJacobian float64
-	LogStep     [3]float64 // for each move
+	LogStep     [walk + 1]float64 // for each move
 
-	proposal, x []float64
+	proposal, x                   []float64
+	logHastings, proposalJacobian float64
 }
 
 func newBlock(factor, leads, rows int, g gaussian) (*block, error) {
 	outer, err := g.affine()
 	b := &block{Factor: factor, Places: g.places, Leads: leads, Flow: flow{Outer: outer}, S: make([]float64, len(g.places))}
 	b.LogStep[walk] = math.Log(2 / math.Sqrt(float64(len(b.S))))
-	b.Calm = rows >= 40*len(b.S) && !slices.ContainsFunc(outer.Rows, func(row []float64) bool { return dot(row, row) > 0.3*0.3 })
+	b.Sharp = !slices.ContainsFunc(outer.Rows, func(row []float64) bool { return dot(row, row) > 0.3*0.3 })
+	b.Calm = b.Sharp && rows >= 40*len(b.S)
 	b.allocate()
 	return b, err
 }
@@ -90,31 +100,37 @@ func (b *block) propose(kind move, rng *rand.Rand) float64 {
 		}
 		return 0
 	}
-	dim := float64(len(b.S))
+	dim, keep := float64(len(b.S)), math.Sqrt(1-step*step)
+	switch {
+	case step > 0.9 && kind == mirror:
+		keep = -0.35
+	case step > 0.9:
+		keep = 0
+	}
 	switch {
 	case kind == reach:
 		copy(b.proposal, b.S)
 		n := min(max(b.Leads, 1), maxBends)
-		return studentStep(b.proposal[:n], b.S[:n], 3, 1.6, 1, rng)
+		return studentStep(b.proposal[:n], b.S[:n], 3, 1.6, 0, rng)
 	case b.Calm:
-		return studentStep(b.proposal, b.S, 30+6*dim, 1, step, rng)
+		return studentStep(b.proposal, b.S, 20+5*dim, 1, keep, rng)
 	}
-	return studentStep(b.proposal, b.S, 6+dim/2, 1.05, step, rng)
+	return studentStep(b.proposal, b.S, 6+dim/2, 1.05, keep, rng)
 }
 
 // studentStep proposes a point that is reversible under a spherical Student t
 // with nu degrees of freedom, and returns the log of the Hastings ratio. A t is
 // a scale mixture of normals: draw the scale given the position, then take an
-// autoregressive step that leaves that normal unchanged. A step near 1 forgets
-// the position altogether, scale and all.
-func studentStep(to, from []float64, nu, width, step float64, rng *rand.Rand) float64 {
+// autoregressive step that leaves that normal unchanged. A step that keeps
+// none of the position forgets its scale too.
+func studentStep(to, from []float64, nu, width, keep float64, rng *rand.Rand) float64 {
 	base, power := nu*width*width, (nu+float64(len(from)))/2
 	before := base + dot(from, from)
 	precision := distuv.Gamma{Alpha: power, Beta: before / 2, Src: rng}
-	if step > 0.9 {
-		precision.Alpha, precision.Beta, step = nu/2, base/2, 1
+	if keep == 0 {
+		precision.Alpha, precision.Beta = nu/2, base/2
 	}
-	keep, scale := math.Sqrt(1-step*step), step/math.Sqrt(precision.Rand())
+	scale := math.Sqrt((1 - keep*keep) / precision.Rand())
 	for i, s := range from {
 		to[i] = keep*s + scale*rng.NormFloat64()
 	}
@@ -128,11 +144,20 @@ type position struct {
 
 // step makes one Metropolis–Hastings move, and returns its acceptance probability.
 func (b *block) step(kind move, at *position, latent seam.State, rng *rand.Rand) float64 {
-	logRatio := b.propose(kind, rng)
+	b.offer(kind, at, rng)
+	return b.decide(latent.Try(b.Factor, at.trial), at, latent, rng)
+}
+
+// offer puts a proposal in at.trial.
+func (b *block) offer(kind move, at *position, rng *rand.Rand) {
+	b.logHastings = b.propose(kind, rng)
 	copy(at.trial, at.z)
-	logJacobian := b.place(at.trial, b.proposal)
-	value := latent.Try(b.Factor, at.trial)
-	logRatio += value - at.logTarget[b.Factor] + logJacobian - b.LogJacobian
+	b.proposalJacobian = b.place(at.trial, b.proposal)
+}
+
+// decide accepts or refuses the offer, whose log target is value.
+func (b *block) decide(value float64, at *position, latent seam.State, rng *rand.Rand) float64 {
+	logRatio := b.logHastings + value - at.logTarget[b.Factor] + b.proposalJacobian - b.LogJacobian
 	chance := 0.0
 	if !math.IsNaN(logRatio) {
 		chance = math.Exp(min(logRatio, 0))
@@ -141,7 +166,7 @@ func (b *block) step(kind move, at *position, latent seam.State, rng *rand.Rand)
 		latent.Keep(b.Factor)
 		copy(at.z, at.trial)
 		copy(b.S, b.proposal)
-		at.logTarget[b.Factor], b.LogJacobian = value, logJacobian
+		at.logTarget[b.Factor], b.LogJacobian = value, b.proposalJacobian
 	}
 	return chance
 }

@@ -73,6 +73,7 @@ func TestEachMoveKeepsTheTarget(t *testing.T) {
 		"independent leap": {[]move{leap}, 1, false},
 		"local leap":       {[]move{leap}, 0.6, false},
 		"calm leap":        {[]move{leap}, 1, true},
+		"mirror":           {[]move{mirror}, 1, true},
 		"walk":             {[]move{walk}, 1, false},
 		"reach":            {[]move{reach, reach, reach, walk}, 1, false}, // alone it would never move z₂
 	} {

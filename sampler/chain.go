@@ -23,6 +23,7 @@ type chain struct {
 	rng    *rand.Rand
 	at     position
 	latent seam.State
+	crew   *team.Team
 
 	draws                [][]float64
 	values               []float64
@@ -49,11 +50,11 @@ const turn = 50 * time.Millisecond
 // complete runs the chain to its last draw. Chains take turns on the threads,
 // so that all advance together however few threads there are.
 func (c *chain) complete(ctx context.Context) error {
-	crew := team.New(c.Threads / c.Chains)
-	defer crew.Close()
+	c.crew = team.New(c.Threads / c.Chains)
+	defer c.crew.Close()
 	c.turns <- struct{}{}
 	defer func() { <-c.turns }()
-	if err := c.begin(ctx, crew); err != nil {
+	if err := c.begin(ctx); err != nil {
 		return err
 	}
 	if c.Kept > c.Draws {
@@ -103,7 +104,7 @@ func (c *chain) advance(ctx context.Context, due time.Time) error {
 	between := 1 + 4096/c.target.Rows() // sweeps between looks at the clock
 	for i := 1; c.Kept < c.Draws && warming == (c.Warm.Stage != warm) && ctx.Err() == nil; i++ {
 		if warming {
-			c.sweep(nil)
+			c.sweep(false)
 			c.adapt()
 		} else if err := c.sample(); err != nil {
 			return err
@@ -116,7 +117,7 @@ func (c *chain) advance(ctx context.Context, due time.Time) error {
 }
 
 // begin restores the chain from the Store, or starts it.
-func (c *chain) begin(ctx context.Context, crew *team.Team) error {
+func (c *chain) begin(ctx context.Context) error {
 	dim, rows := len(c.target.Layout()), c.target.Rows()
 	c.at = position{make([]float64, dim), make([]float64, dim), make([]float64, len(c.target.Factors()))}
 	c.values = make([]float64, dim+3)
@@ -139,7 +140,7 @@ func (c *chain) begin(ctx context.Context, crew *team.Team) error {
 			return err
 		}
 		if state != nil {
-			return c.restore(state, draws, crew)
+			return c.restore(state, draws)
 		}
 	}
 	if err := ctx.Err(); err != nil {
@@ -148,13 +149,13 @@ func (c *chain) begin(ctx context.Context, crew *team.Team) error {
 	c.Narrowest = math.Inf(-1)
 	c.beginWarmup()
 	if c.PriorOnly {
-		c.latent = c.target.NewState(c.at.z, crew)
+		c.latent = c.target.NewState(c.at.z, c.crew)
 		return nil
 	}
 	if err := c.makeBlocks(); err != nil {
 		return err
 	}
-	return c.scatter(crew)
+	return c.scatter()
 }
 
 // makeBlocks gives each factor one block; the plain sampler splits it in three.
@@ -186,7 +187,7 @@ func (c *chain) makeBlocks() error {
 
 // scatter starts the chain twice as far from the mode as a draw would lie, so
 // that R-hat can tell whether the chains have met.
-func (c *chain) scatter(crew *team.Team) error {
+func (c *chain) scatter() error {
 	for spread := 2.0; spread > 1e-3; spread /= 2 {
 		for _, b := range c.Blocks {
 			for i := range b.S {
@@ -194,81 +195,10 @@ func (c *chain) scatter(crew *team.Team) error {
 			}
 			b.LogJacobian = b.place(c.at.z, b.S)
 		}
-		c.latent = c.target.NewState(c.at.z, crew)
+		c.latent = c.target.NewState(c.at.z, c.crew)
 		if !math.IsInf(c.evaluate(), 0) {
 			return nil
 		}
 	}
 	return errNoPeak
-}
-
-// evaluate computes each factor's log target afresh, and returns their sum.
-func (c *chain) evaluate() (total float64) {
-	for i := range c.at.logTarget {
-		c.at.logTarget[i] = c.latent.Try(i, c.at.z)
-		c.latent.Keep(i)
-		total += c.at.logTarget[i]
-	}
-	return total
-}
-
-// sweep moves every block and then every W. Unless w is nil, it gets the new W.
-func (c *chain) sweep(w []float64) {
-	for _, b := range c.Blocks {
-		cycle := waryCycle
-		switch {
-		case c.Plain:
-			cycle = plainCycle
-		case b.Calm:
-			cycle = calmCycle
-		}
-		for _, kind := range cycle[(c.Warm.Sweeps+c.Sweeps)%len(cycle)] {
-			chance := b.step(kind, &c.at, c.latent, c.rng)
-			if c.Warm.Stage != warm {
-				b.tune(kind, chance, c.Warm.gain())
-			} else {
-				c.Chances, c.Moves = c.Chances+chance, c.Moves+1
-			}
-		}
-	}
-	c.at.logTarget[0] = c.latent.Refresh(c.at.z, c.at.logTarget[0], c.rng.Uint64(), w)
-}
-
-// sample makes one sweep after warm-up, and keeps a draw if one is due.
-func (c *chain) sample() error {
-	c.Sweeps++
-	due := c.Sweeps%c.Warm.Thin == 0
-	switch {
-	case c.PriorOnly:
-		c.target.DrawPrior(c.rng, c.at.z, c.w)
-		c.Chances, c.Moves = 1, 1
-	case due:
-		c.sweep(c.w)
-	default:
-		c.sweep(nil)
-	}
-	if !due {
-		return nil
-	}
-
-	dim := len(c.at.z)
-	logPrior, logTarget := c.latent.Report(c.values[:dim], c.at.z), 0.0
-	for _, value := range c.at.logTarget {
-		logTarget += value
-	}
-	if c.PriorOnly {
-		logTarget = logPrior
-	}
-	c.values[dim], c.values[dim+1], c.values[dim+2] = logPrior, logTarget, c.Chances/float64(c.Moves)
-	c.Chances, c.Moves, c.Narrowest = 0, 0, max(c.Narrowest, c.latent.Narrowness())
-	for j, value := range c.values {
-		c.draws[j] = append(c.draws[j], value)
-	}
-	vec.Add(c.sumW, c.sumW, c.w)
-	vec.Accumulate(c.sumSquaresW, c.w, c.w)
-	c.Kept++
-	if c.Store == nil {
-		return nil
-	}
-	return c.Store.Append(c.number, c.values, c.w[:c.target.Rows()])
 }

@@ -8,8 +8,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-
-	"github.com/bsmmcmc/bsmmcmc/internal/team"
 )
 
 // checkpointVersion is that of the layout below. Stored runs must keep opening,
@@ -57,14 +55,14 @@ func (c *chain) save() error {
 	return c.Store.Save(c.number, state, c.Kept)
 }
 
-func (c *chain) restore(state []byte, draws [][]float64, crew *team.Team) error {
-	if err := c.decode(state, draws, crew); err != nil {
+func (c *chain) restore(state []byte, draws [][]float64) error {
+	if err := c.decode(state, draws); err != nil {
 		return fmt.Errorf("cannot go on from the checkpoint of chain %d: %w", c.number, err)
 	}
 	return nil
 }
 
-func (c *chain) decode(state []byte, draws [][]float64, crew *team.Team) error {
+func (c *chain) decode(state []byte, draws [][]float64) error {
 	foreign := errors.New("it was saved for another model or other data; start a new run")
 	buffer := bytes.NewBuffer(state)
 	var h header
@@ -84,7 +82,7 @@ func (c *chain) decode(state []byte, draws [][]float64, crew *team.Team) error {
 		}
 		b.allocate()
 	}
-	c.latent = c.target.NewState(c.at.z, crew)
+	c.latent = c.target.NewState(c.at.z, c.crew)
 	rest := buffer.Bytes()
 	if len(rest) != c.longBytes() {
 		return foreign

@@ -53,9 +53,10 @@ func (c *chain) maxThin() int {
 // the tails, which few rows make likelier, and cheaper to guard against.
 func (c *chain) essPerDraw() float64 {
 	if c.calm() {
-		return 0.3
+		return 0.25
 	}
-	return 0.5 + 6/math.Sqrt(float64(c.target.Rows()))
+	rows := float64(c.target.Rows())
+	return max(0.5+6/math.Sqrt(rows), 85/rows)
 }
 
 func (c *chain) calm() bool {

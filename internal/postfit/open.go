@@ -16,7 +16,7 @@ func FromRun(r *runs.Run) (*Fitted, error) {
 		return nil, fmt.Errorf("cannot use the run %s: %w", dir, comparisonError(r.Family))
 	}
 	if r.Fit != nil && !r.Fit.Converged {
-		return nil, fmt.Errorf("%s holds a fit that found no regular maximum, so it has no estimates; use sample, whose priors keep the posterior regular, or fit another family", dir)
+		return nil, fmt.Errorf("%s holds a fit that reached no regular maximum, so there is nothing sound to work from; use sample, whose priors keep the posterior regular, or fit another family", dir)
 	}
 	m, err := r.Model()
 	if err != nil {

@@ -24,6 +24,9 @@ type stream struct {
 }
 
 func (s *stream) append(values []float64) error {
+	if s.pending == nil {
+		s.pending = make([]byte, 0, streamBuffer)
+	}
 	for _, value := range values {
 		s.pending = binary.LittleEndian.AppendUint64(s.pending, math.Float64bits(value))
 		if len(s.pending) == streamBuffer {

@@ -102,11 +102,11 @@ type State interface {
 	Try(factor int, z []float64) float64
 	// Keep says that the chain has moved to the z of the factor's last Try.
 	Keep(factor int)
-	// Refresh updates the latent state at the kept z, with random numbers that depend
-	// on key alone. It returns Try(0, z) in the new state, given its value in
-	// the old. Unless w is nil it gets each row's W, or NaN for a response of
-	// exactly 0 or 1.
-	Refresh(z []float64, current float64, key uint64, w []float64) float64
+	// Refresh updates the latent state at the kept z, with random numbers that
+	// depend on key alone, and then is Try(0, trial): one pass over the rows
+	// serves both. It returns the log target at z in the new state, given that in
+	// the old. Unless w is nil it gets each row's W, or NaN for an exact 0 or 1.
+	Refresh(z, trial []float64, current float64, key uint64, w []float64) (atZ, atTrial float64)
 	// Report is Model.Report without allocation. It returns the log prior
 	// density of the coefficients, on the scales of their linear predictors.
 	Report(out, z []float64) (logPrior float64)
