@@ -1,10 +1,8 @@
 package mle
 
 import (
-	"encoding/json"
 	"math"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -52,37 +50,11 @@ func fit(tb testing.TB, spec model.Spec, family string, opt Options) *Result {
 	return r
 }
 
-// reference is one fit by SciPy or glmmTMB.
-type reference struct {
-	Data, Formula, Family string
-	Flags                 []string
-	Loglik                float64
-	Estimate, SE          []float64
-	Leading               []float64 `json:"leading_estimates"`
-}
-
-func references(tb testing.TB, file string) []reference {
+func specOf(tb testing.TB, r testkit.Reference) model.Spec {
 	tb.Helper()
-	var list []reference
-	raw, err := os.ReadFile(testkit.Root("testdata", "reference", file))
-	if err == nil {
-		err = json.Unmarshal(raw, &list)
-	}
-	if err != nil || len(list) == 0 {
-		tb.Fatalf("%s has %d fits: %v", file, len(list), err)
-	}
-	return list
-}
-
-func (r reference) spec(tb testing.TB) model.Spec {
-	tb.Helper()
-	flags := map[string]string{}
-	for i := 0; i < len(r.Flags); i += 2 {
-		flags[r.Flags[i]] = r.Flags[i+1]
-	}
-	spec := load(tb, r.Data, design.Request{Formula: r.Formula, Phi: flags["--phi"], Theta: flags["--theta"],
-		Weights: flags["--weights"], Boundary: flags["--boundary"]})
-	spec.Link = flags["--link"]
+	spec := load(tb, r.Data, design.Request{Formula: r.Formula, Phi: r.Flag("--phi"), Theta: r.Flag("--theta"),
+		Weights: r.Flag("--weights"), Boundary: r.Flag("--boundary")})
+	spec.Link = r.Flag("--link")
 	return spec
 }
 

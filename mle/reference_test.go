@@ -6,17 +6,18 @@ import (
 	"testing"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/design"
+	"github.com/bsmmcmc/bsmmcmc/internal/testkit"
 	"github.com/bsmmcmc/bsmmcmc/internal/vec"
 )
 
 // eachReference fits every case of a file by every method on every kernel path.
-func eachReference(t *testing.T, file string, check func(*testing.T, reference, *Result)) {
+func eachReference(t *testing.T, file string, check func(*testing.T, testkit.Reference, *Result)) {
 	for _, path := range vec.Paths() {
 		restore := vec.Use(path)
-		for _, want := range references(t, file) {
+		for _, want := range testkit.References(t, file) {
 			for _, method := range methods(want.Family) {
 				t.Run(fmt.Sprint(path, "/", want.Data, "/", want.Family, "/", method, want.Flags), func(t *testing.T) {
-					got := fit(t, want.spec(t), want.Family, Options{Method: method})
+					got := fit(t, specOf(t, want), want.Family, Options{Method: method})
 					if !got.Converged || len(got.Warnings) > 0 {
 						t.Errorf("converged %v, warnings %q", got.Converged, got.Warnings)
 					}
@@ -29,7 +30,7 @@ func eachReference(t *testing.T, file string, check func(*testing.T, reference, 
 }
 
 func TestFitsMatchSciPy(t *testing.T) {
-	eachReference(t, "ml.json", func(t *testing.T, want reference, got *Result) {
+	eachReference(t, "ml.json", func(t *testing.T, want testkit.Reference, got *Result) {
 		if !(math.Abs(got.LogLik-want.Loglik) <= 1e-4) || len(got.Parameters) != len(want.Estimate) {
 			t.Fatalf("log-likelihood %v with %d parameters, want %v with %d", got.LogLik, len(got.Parameters), want.Loglik, len(want.Estimate))
 		}
@@ -45,7 +46,7 @@ func TestFitsMatchSciPy(t *testing.T) {
 }
 
 func TestExtendedFitsMatchGlmmTMBAndSciPy(t *testing.T) {
-	eachReference(t, "ml_extended.json", func(t *testing.T, want reference, got *Result) {
+	eachReference(t, "ml_extended.json", func(t *testing.T, want testkit.Reference, got *Result) {
 		if !(math.Abs(got.LogLik-want.Loglik) <= 1e-3) {
 			t.Errorf("log-likelihood %v, want %v", got.LogLik, want.Loglik)
 		}

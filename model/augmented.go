@@ -87,15 +87,23 @@ func (a *augmented) TypicalInformation(z []float64, t *team.Team) *mat.SymDense 
 }
 
 func (a *augmented) DrawPrior(rng *rand.Rand, z, w []float64) {
-	pt := a.newPoint()
+	pt, gamma := a.newPoint(), make([]float64, len(z))
 	for p := range a.predictors {
-		own := p.of(pt.u)
+		own := p.of(gamma)
 		for j := range own {
 			own[j] = p.priors[j].Quantile((float64(rng.Uint64()>>12) + 0.5) * 0x1p-52)
 		}
-		p.multiply(own)
+		copy(p.of(pt.u), own)
+		p.multiply(p.of(pt.u))
 	}
 	copy(z, pt.setWhitened(pt.u))
+	for p := range a.predictors {
+		// The way through u could round a draw that is close to its bound over it.
+		for j, b := range p.bounds {
+			z[p.from+j] = b.scale.Free((gamma[p.from+j] - b.origin) / b.step)
+		}
+	}
+	pt.set(z)
 	if w == nil {
 		return
 	}

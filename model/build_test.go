@@ -104,6 +104,14 @@ func TestInflationCountsOnlyWhatTheDataShow(t *testing.T) {
 	}
 }
 
+func TestPriorsMayHoldEqualsSigns(t *testing.T) {
+	spec := scenario.Scenario{Family: "beta", Rows: 20}.Simulate(1)
+	spec.Mean.Names, spec.Priors = []string{"I(x == 1)"}, []string{"b_I(x == 1) ~ normal(mean=1, sd=2)"}
+	if got := newCore(t, spec).(model.Model).Priors()[1]; got != "b_I(x == 1) = normal(1, 2)" {
+		t.Errorf("the prior was read as %q", got)
+	}
+}
+
 func TestPriorsCanBeGivenBack(t *testing.T) {
 	spec := scenario.Scenario{Family: "tpb", Features: "phi theta inflate", Rows: 200}.Simulate(1)
 	first := newCore(t, spec)

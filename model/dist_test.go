@@ -1,11 +1,9 @@
 package model
 
 import (
-	"encoding/csv"
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"strconv"
 	"strings"
 	"testing"
@@ -34,19 +32,11 @@ func agreesTo(got, want, tolerance float64) bool {
 }
 
 func TestDistMeetsReferenceDensities(t *testing.T) {
-	file, err := os.Open(testkit.Root("testdata", "reference", "density.csv"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer file.Close()
-	records, err := csv.NewReader(file).ReadAll()
-	if err != nil || len(records) < 2 {
-		t.Fatalf("%d records, error %v", len(records), err)
-	}
+	records := testkit.Records(t, testkit.Root("testdata", "reference", "density.csv"))
 	for _, path := range vec.Paths() {
 		t.Run(path.String(), func(t *testing.T) {
 			defer vec.Use(path)()
-			for i, record := range records[1:] {
+			for i, record := range records {
 				checkDensityRecord(t, i+2, record)
 			}
 		})

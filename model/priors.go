@@ -18,9 +18,14 @@ type choices struct {
 	asked []string
 }
 
-// splitPrior splits "NAME = DIST(…)". A name may itself hold an equals sign.
+// splitPrior splits "NAME = DIST(…)". The name, and the arguments, may themselves
+// hold an equals sign.
 func splitPrior(line string) (name, dist string, ok bool) {
-	at := strings.LastIndexAny(line, "=~")
+	head := line
+	if bracket := strings.LastIndex(line, "("); bracket >= 0 && strings.HasSuffix(strings.TrimSpace(line), ")") {
+		head = line[:bracket]
+	}
+	at := strings.LastIndexAny(head, "=~")
 	if at < 0 {
 		return "", line, false
 	}

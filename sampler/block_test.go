@@ -22,7 +22,7 @@ type funnel struct{ seam.State }
 func (funnel) Keep(int) {}
 
 func (funnel) Try(_ int, z []float64) float64 {
-	return 3*z[0] - math.Exp(z[0]) - math.Pow(z[1]-z[0]*z[0], 2)/2 - z[0]/2 - z[2]*z[2]*math.Exp(-z[0])/2
+	return 3*z[0] - math.Exp(z[0]) - squaredBend(z)/2 - z[0]/2 - z[2]*z[2]*math.Exp(-z[0])/2
 }
 
 // learnedBlock returns a block fitted to exact draws of the funnel.
@@ -87,7 +87,7 @@ func TestEachMoveKeepsTheTarget(t *testing.T) {
 		for i := range 100_000 {
 			b.step(c.moves[i%len(c.moves)], at, funnel{}, rng)
 			z := at.z
-			for k, value := range []float64{math.Exp(z[0]) - 3, math.Pow(z[1]-z[0]*z[0], 2) - 1, z[2]*z[2] - 3} {
+			for k, value := range []float64{math.Exp(z[0]) - 3, squaredBend(z) - 1, z[2]*z[2] - 3} {
 				series[k] = append(series[k], value)
 			}
 		}
@@ -98,4 +98,10 @@ func TestEachMoveKeepsTheTarget(t *testing.T) {
 			}
 		}
 	}
+}
+
+// squaredBend is the squared distance of z[1] from the parabola z[0]².
+func squaredBend(z []float64) float64 {
+	d := z[1] - z[0]*z[0]
+	return d * d
 }

@@ -1,11 +1,9 @@
 package sampler_test
 
 import (
-	"encoding/json"
 	"flag"
 	"fmt"
 	"math"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -25,45 +23,16 @@ import (
 
 var seeds = flag.Uint64("seeds", 5, "seeds with which each default run must converge")
 
-type reference struct {
-	Data, Formula, Family string
-	Flags                 []string
-	MinESS                float64 `json:"min_ess"`
-	Parameters            []struct {
-		Name            string
-		Q5, Median, Q95 float64
-	}
-}
-
-func references(t *testing.T, file string) (list []reference) {
-	text, err := os.ReadFile(testkit.Root("testdata", "reference", file))
-	if err == nil {
-		err = json.Unmarshal(text, &list)
-	}
-	if err != nil || len(list) == 0 {
-		t.Fatalf("no references in %s: %v", file, err)
-	}
-	return list
-}
-
-func (r reference) String() string {
-	return strings.Join(append([]string{r.Data, r.Family}, r.Flags...), " ")
-}
-
-func (r reference) model(t *testing.T) model.Model {
-	flags := map[string]string{}
-	for pair := range slices.Chunk(r.Flags, 2) {
-		flags[pair[0]] = pair[1]
-	}
-	return load(t, r.Data, design.Request{Formula: r.Formula, Phi: flags["--phi"], Theta: flags["--theta"],
-		Weights: flags["--weights"], Boundary: flags["--boundary"]}, r.Family, flags["--link"])
+func modelOf(t *testing.T, r testkit.Reference) model.Model {
+	return load(t, r.Data, design.Request{Formula: r.Formula, Phi: r.Flag("--phi"), Theta: r.Flag("--theta"),
+		Weights: r.Flag("--weights"), Boundary: r.Flag("--boundary")}, r.Family, r.Flag("--link"))
 }
 
 func TestPosteriorsMatchStan(t *testing.T) {
 	testkit.EachPath(t, func(t *testing.T) {
-		for _, r := range references(t, "posterior.json") {
+		for _, r := range testkit.References(t, "posterior.json") {
 			t.Run(r.String(), func(t *testing.T) {
-				run := sample(t, r.model(t), sampler.Options{Seed: 1})
+				run := sample(t, modelOf(t, r), sampler.Options{Seed: 1})
 				for _, p := range r.Parameters {
 					for i, want := range []float64{p.Q5, p.Median, p.Q95} {
 						q := quantileOf(run.Column(p.Name), probabilities[i])
@@ -98,13 +67,13 @@ func checkDefaultRuns(t *testing.T, name string, newModel func(*testing.T) model
 }
 
 func TestDefaultRunsConverge(t *testing.T) {
-	extended := references(t, "ml_extended.json")
-	cases := slices.Concat(references(t, "posterior.json"), extended, extended[:2])
+	extended := testkit.References(t, "ml_extended.json")
+	cases := slices.Concat(testkit.References(t, "posterior.json"), extended, extended[:2])
 	for i := range 2 { // the two models with a formula for φ, under igb too
 		cases[len(cases)-1-i].Family = "igb"
 	}
 	for _, r := range cases {
-		checkDefaultRuns(t, r.String(), r.model)
+		checkDefaultRuns(t, r.String(), func(t *testing.T) model.Model { return modelOf(t, r) })
 	}
 	pure, err := simulate.Draw(simulate.Settings{Family: "beta", Rows: 500, Coefficients: []float64{0.5, 1}, Phi: 0.1}, 1, 1)
 	if err != nil {

@@ -133,6 +133,7 @@ func (a *app) compareFamilies(f *compareFlags, path, formula string) error {
 		return entrants[0].err
 	}
 	record := entrants[fitted].record
+	record.Link = f.model.link // some comparison models record a link of their own
 	rankEntrants(entrants)
 	return a.printEntrants(record, entrants)
 }

@@ -108,16 +108,7 @@ func splitFamilies(list string, known []string) (names []string, err error) {
 }
 
 func (a *app) fit(f *fitFlags, path, formula string) error {
-	if a.out != "" {
-		if err := folder.Available(a.out, a.force); err != nil {
-			return err
-		}
-	}
-	d, err := f.model.load(a, path, formula)
-	if err != nil {
-		return err
-	}
-	m, record, err := f.model.build(a, path, d, f.model.family)
+	d, m, record, err := f.model.prepare(a, path, formula)
 	if err != nil {
 		return err
 	}
@@ -167,9 +158,6 @@ func (a *app) printFit(r *runs.Record, dir string) error {
 			ending = "not converged"
 		}
 		facts := append(r.Describe(), [2]string{"Method", "maximum likelihood by " + strings.ToUpper(fit.Method) + ", " + ending})
-		if slices.Contains([]string{"kw", "bkw", "gkw"}, r.Family) {
-			facts[0][1] = runs.FamilyTitle(r.Family) + ", log link"
-		}
 		if dir != "" {
 			facts = append(facts, [2]string{"Run", dir})
 		}

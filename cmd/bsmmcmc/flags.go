@@ -10,6 +10,7 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/cli"
 	"github.com/bsmmcmc/bsmmcmc/internal/design"
+	"github.com/bsmmcmc/bsmmcmc/internal/folder"
 	"github.com/bsmmcmc/bsmmcmc/internal/link"
 	"github.com/bsmmcmc/bsmmcmc/internal/runs"
 	"github.com/bsmmcmc/bsmmcmc/internal/table"
@@ -137,6 +138,22 @@ func (f *modelFlags) build(a *app, path string, d *design.Data, family string) (
 		return nil, nil, err
 	}
 	return m, runs.NewRecord(a.command, path, d, m, f.link), nil
+}
+
+// prepare makes sure that --out can take a run, before it loads the data and
+// builds the one model that the flags state.
+func (f *modelFlags) prepare(a *app, path, formula string) (*design.Data, model.Model, *runs.Record, error) {
+	if a.out != "" {
+		if err := folder.Available(a.out, a.force); err != nil {
+			return nil, nil, nil, err
+		}
+	}
+	d, err := f.load(a, path, formula)
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	m, record, err := f.build(a, path, d, f.family)
+	return d, m, record, err
 }
 
 // paceFlags are the sampler's options that never change the draws.

@@ -65,16 +65,7 @@ func (a *app) sample(f *sampleFlags, path, formula string) error {
 		}
 		return usage(err)
 	}
-	if a.out != "" {
-		if err := folder.Available(a.out, a.force); err != nil {
-			return err
-		}
-	}
-	d, err := f.model.load(a, path, formula)
-	if err != nil {
-		return err
-	}
-	m, record, err := f.model.build(a, path, d, f.model.family)
+	d, m, record, err := f.model.prepare(a, path, formula)
 	if err != nil {
 		return err
 	}

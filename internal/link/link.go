@@ -25,7 +25,7 @@ type Link interface {
 	Columns(mu, nu, deficit, slope, eta []float64)
 }
 
-// Floor, which is e^−depth, is the least μ or ν that Columns gives.
+// Floor is the least μ or ν that Columns gives: e^−depth.
 const Floor = 7.124576406741286e-218
 
 const depth = 500

@@ -1,14 +1,14 @@
 package link
 
 import (
-	"encoding/csv"
 	"math"
-	"os"
 	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/testkit"
 )
 
 type reference struct {
@@ -18,18 +18,11 @@ type reference struct {
 
 // references reads values that mpmath computed from the definitions, at 700 digits.
 func references(t *testing.T) []reference {
-	file, err := os.Open("testdata/links.csv")
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer file.Close()
-	records, err := csv.NewReader(file).ReadAll()
-	if err != nil || len(records) < 2 {
-		t.Fatalf("%d records, error %v", len(records), err)
-	}
-	rows := make([]reference, len(records)-1)
-	for i, record := range records[1:] {
+	records := testkit.Records(t, "testdata/links.csv")
+	rows := make([]reference, len(records))
+	for i, record := range records {
 		r := &rows[i]
+		var err error
 		if r.link, err = Lookup(record[0]); err != nil {
 			t.Fatal(err)
 		}

@@ -94,7 +94,11 @@ func (r *Run) Model() (model.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	m, err := NewModel(d, r.Family, r.Link, r.GivenPriors)
+	link := r.Link
+	if link == ownLink {
+		link = ""
+	}
+	m, err := NewModel(d, r.Family, link, r.GivenPriors)
 	if err != nil {
 		return nil, fmt.Errorf("cannot rebuild the model of %s: %w", text.Clean(r.Folder.Dir), err)
 	}

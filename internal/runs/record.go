@@ -5,6 +5,7 @@ package runs
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/folder"
@@ -116,12 +117,18 @@ func predictor(m *design.Matrix) model.Predictor {
 	return model.Predictor{Columns: m.Columns, Names: m.Names, Offset: m.Offset, NoIntercept: !m.Intercept}
 }
 
+// ownLink is that of the Kumaraswamy families, which cannot be chosen.
+const ownLink = "log"
+
 // NewRecord describes a model of the data that were read from file. The verb
 // that saves it fills in the rest.
 func NewRecord(command []string, file string, d *design.Data, m model.Model, link string) *Record {
+	if slices.Contains([]string{"kw", "bkw", "gkw"}, m.Family()) {
+		link = ownLink
+	}
 	return &Record{
 		Header:  folder.NewHeader("", command),
-		Formula: d.Recipe.Request.Formula, Family: m.Family(), Link: cmp.Or(link, "logit"),
+		Formula: d.Recipe.Request.Formula, Family: m.Family(), Link: cmp.Or(strings.ToLower(link), "logit"),
 		Parameters: m.Parameters(), Recipe: d.Recipe,
 		Source: Source{
 			File: file, Rows: len(d.Y), Dropped: d.Dropped, N: d.TotalWeight(),

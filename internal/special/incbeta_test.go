@@ -1,13 +1,13 @@
 package special
 
 import (
-	"encoding/csv"
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"strconv"
 	"testing"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/testkit"
 )
 
 // near reports whether got is within a relative error of want, or both are too
@@ -19,18 +19,11 @@ func near(got, want, relative float64) bool {
 // The table was made with mpmath at 45 digits or more: by the hypergeometric
 // series for small shapes and by quadrature for large ones.
 func TestIncBetaMatchesMpmath(t *testing.T) {
-	file, err := os.Open("testdata/incbeta.csv")
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer file.Close()
-	records, err := csv.NewReader(file).ReadAll()
-	if err != nil || len(records) < 2 {
-		t.Fatalf("%d records, error %v", len(records), err)
-	}
-	for _, record := range records[1:] {
+	records := testkit.Records(t, "testdata/incbeta.csv")
+	for _, record := range records {
 		var v [8]float64
 		for i := range v {
+			var err error
 			if v[i], err = strconv.ParseFloat(record[i], 64); err != nil {
 				t.Fatal(err)
 			}
