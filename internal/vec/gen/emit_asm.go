@@ -15,17 +15,34 @@ type target struct {
 	name             string
 	lanes, registers int
 	spec             reg.Spec
+	// fewestCopies is kept to even if values must then wait on the stack.
+	fewestCopies int
 }
 
-var targets = []target{{"AVX2", 4, 16, reg.S256}, {"AVX512", 8, 32, reg.S512}}
+var targets = []target{{"AVX2", 4, 16, reg.S256, sideBySide}, {"AVX512", 8, 32, reg.S512, 1}}
 
 // padding is vec.Lanes.
 const padding = 16
 
+// sideBySide is the most vectors whose instructions are interleaved.
+const sideBySide = 4
+
+// partialSums is how many running sums a kernel that only sums keeps, on every
+// target. The order of addition is then the same, and so is every bit of the result.
+const partialSums = 32
+
 // copies returns how many vectors go through a kernel's loop side by side. The
 // Horner chains are longer than the processor can see ahead, so they run at the
-// speed of their latency unless several are interleaved. Registers set the limit.
+// speed of their latency unless several are interleaved.
 func (t target) copies(p plan) int {
+	if p.total && len(p.writes) == 0 {
+		return partialSums / t.lanes
+	}
+	return max(t.fitting(p), t.fewestCopies)
+}
+
+// fitting returns how many copies, up to sideBySide, the registers can hold.
+func (t target) fitting(p plan) int {
 	uses := countUses(p)
 	live, peak := 0, 0
 	for _, n := range schedule(p.results) {
@@ -46,7 +63,7 @@ func (t target) copies(p plan) int {
 	if p.total {
 		peak++
 	}
-	copies := 4
+	copies := sideBySide
 	for copies > 1 && copies*peak > free {
 		copies--
 	}
@@ -61,19 +78,6 @@ func countUses(p plan) map[*node]int {
 		}
 	}
 	return uses
-}
-
-// registerFile hands out vector registers. The code is a straight line, so
-// taking the first free one is optimal, which avo's own allocation is not.
-type registerFile struct {
-	target
-	taken []bool
-}
-
-func (f *registerFile) register() reg.VecPhysical {
-	i := slices.Index(f.taken, false)
-	f.taken[i] = true
-	return reg.Vector.Lookup(reg.Index(i), f.spec).(reg.VecPhysical)
 }
 
 // pool holds every constant, repeated to fill the widest vector. The linker
@@ -145,7 +149,7 @@ func (e *emitter) inRegister(n *node) operand.Op {
 }
 
 // spent reports whether n's register may be overwritten.
-func (e *emitter) spent(n *node) bool { return e.values[n] != nil && e.uses[n] == 0 }
+func (e *emitter) spent(n *node) bool { return e.values[n] != nil && e.uses[n] == 0 && !e.inMemory(n) }
 
 // scratch returns n in a register that may be overwritten.
 func (e *emitter) scratch(n *node) operand.Op {
@@ -225,9 +229,14 @@ func (e *emitter) fused(o op, a, b, c *node) operand.Op {
 }
 
 func emitAssembly(p plan, t target, constants pool) {
-	build.TEXT(p.private()+t.name, attr.NOSPLIT, "func"+p.signature("*float64", ", n int"))
+	copies, attributes := t.copies(p), attr.NOSPLIT
+	spills := t.fewestCopies > t.fitting(p)
+	if spills {
+		attributes = 0
+	}
+	build.TEXT(p.private()+t.name, attributes, "func"+p.signature("*float64", ", n int"))
 	build.Pragma("noescape")
-	file := &registerFile{t, make([]bool, t.registers)}
+	file := newRegisterFile(t, spills)
 	index, end := build.GP64(), build.Load(build.Param("n"), build.GP64())
 	base := build.GP64()
 	build.LEAQ(constants.table.Offset(32), base)
@@ -242,7 +251,6 @@ func emitAssembly(p plan, t target, constants pool) {
 			columns[name] = operand.Mem{Base: build.Load(build.Param(name), build.GP64()), Index: index, Scale: 8}
 		}
 	}
-	copies := t.copies(p)
 	var totals []reg.VecPhysical
 	for i := 0; p.total && i < copies; i++ {
 		totals = append(totals, file.register())
@@ -260,9 +268,11 @@ func emitAssembly(p plan, t target, constants pool) {
 		for i := range copies {
 			group = append(group, &emitter{file, constants, columns, scalars, 8 * t.lanes * i, map[*node]operand.Op{}, countUses(p), nil})
 		}
-		before := slices.Clone(file.taken)
-		emitBody(p, group, totals)
-		file.taken = before
+		for some := range slices.Chunk(group, sideBySide) {
+			before := slices.Clone(file.taken)
+			emitBody(p, some, totals)
+			file.taken = before
+		}
 		build.ADDQ(operand.U8(rows), index)
 		build.Label(test)
 		build.CMPQ(index, end)
@@ -271,7 +281,9 @@ func emitAssembly(p plan, t target, constants pool) {
 			break
 		}
 		build.ADDQ(operand.U8(rows), end)
-		copies = 2 - copies%2
+		if copies = padding / t.lanes; rows%padding != 0 {
+			copies = 1
+		}
 	}
 	if p.total {
 		emitTotal(file, totals)
@@ -281,19 +293,22 @@ func emitAssembly(p plan, t target, constants pool) {
 }
 
 func emitBody(p plan, group []*emitter, totals []reg.VecPhysical) {
-	for _, n := range schedule(p.results) {
+	file := group[0].registerFile
+	file.group, file.pending = group, schedule(p.results)
+	for ; len(file.pending) > 0; file.pending = file.pending[1:] {
 		for _, e := range group {
-			e.emit(n)
+			e.emit(file.pending[0])
 		}
 	}
 	// Stores come last, so that an output may be the same column as an input.
-	for i, e := range group {
+	for _, e := range group {
 		for j, name := range p.writes {
 			build.VMOVUPD(e.inRegister(p.results[j]), e.columns[name].Offset(e.shift))
 			e.giveBack(nil)
 		}
 		if p.total {
-			build.VADDPD(e.anywhere(p.results[len(p.writes)]), totals[i], totals[i])
+			total := totals[e.shift/(8*e.lanes)]
+			build.VADDPD(e.anywhere(p.results[len(p.writes)]), total, total)
 		}
 	}
 }
@@ -306,15 +321,19 @@ func address(parameter string) operand.Mem {
 	return basic.Addr
 }
 
-// emitTotal returns the sum of all lanes of the accumulators.
+// emitTotal returns the sum of all lanes of the accumulators. It adds them as
+// vectors of eight lanes, which two narrower registers stand in for.
 func emitTotal(file *registerFile, totals []reg.VecPhysical) {
 	sum, half := totals[0], file.register()
-	for _, other := range totals[1:] {
-		build.VADDPD(other, sum, sum)
+	parts := 8 / file.lanes
+	for i := parts; i < len(totals); i++ {
+		build.VADDPD(totals[i], totals[i%parts], totals[i%parts])
 	}
 	if file.lanes == 8 {
 		build.VEXTRACTF64X4(operand.U8(1), sum, half.AsY())
 		build.VADDPD(half.AsY(), sum.AsY(), sum.AsY())
+	} else {
+		build.VADDPD(totals[1], sum, sum)
 	}
 	build.VEXTRACTF128(operand.U8(1), sum.AsY(), half.AsX())
 	build.VADDPD(half.AsX(), sum.AsX(), sum.AsX())
