@@ -98,19 +98,31 @@ func TestPlainSamplerAgrees(t *testing.T) {
 func TestKnownParametersAreRecovered(t *testing.T) {
 	for i, s := range scenario.Each(600, "phi offset", "theta", "inflate", "probit", "cloglog", "loglog", "cauchit") {
 		m := build(t, s.Simulate(uint64(i)))
-		run := sample(t, m, sampler.Options{Seed: 1, Chains: 2, Draws: 400})
-		for _, p := range m.(seam.Model).Layout() {
-			// Standard deviations mean what they should on the free scale: φ and θ are skewed.
-			var free []float64
-			for _, x := range slices.Concat(run.Column(p.Name)...) {
-				free = append(free, p.Scale.Free(x))
-			}
-			want := p.Scale.Free(scenario.Truth()[p.Name])
-			if mean, sd := stat.MeanStdDev(free, nil); !(math.Abs(mean-want) < 4.5*sd) {
-				t.Errorf("%v: on its free scale %s is %v ± %v, and truly %v", s, p.Name, mean, sd, want)
-			}
+		name, miss := largestMiss(t, m, 400)
+		if miss > 4 { // so near the limit, the Monte Carlo error of a short run could decide
+			name, miss = largestMiss(t, m, 20_000)
+		}
+		if !(miss < 4.5) {
+			t.Errorf("%v: %s is %v posterior standard deviations from the truth", s, name, miss)
 		}
 	}
+}
+
+// largestMiss returns the parameter whose posterior mean lies furthest from the
+// truth, in standard deviations on its free scale: on their own, φ and θ are skewed.
+func largestMiss(t *testing.T, m model.Model, draws int) (name string, miss float64) {
+	run := sample(t, m, sampler.Options{Seed: 1, Chains: 2, Draws: draws})
+	for _, p := range m.(seam.Model).Layout() {
+		var free []float64
+		for _, x := range slices.Concat(run.Column(p.Name)...) {
+			free = append(free, p.Scale.Free(x))
+		}
+		mean, sd := stat.MeanStdDev(free, nil)
+		if z := math.Abs(mean-p.Scale.Free(scenario.Truth()[p.Name])) / sd; z > miss || math.IsNaN(z) {
+			name, miss = p.Name, z
+		}
+	}
+	return name, miss
 }
 
 func TestWeightsEqualRepeatedRows(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
@@ -59,22 +60,28 @@ func (f *Fitted) LOO(ctx context.Context, opt Options) (*LOO, error) {
 		return nil, err
 	}
 	out.LOO = diagnostics.Total(out.Points, f.Data.Weights)
+	worst := 0.0
 	for i, p := range out.Points {
 		if p.ParetoK > out.Threshold {
+			worst = max(worst, p.ParetoK)
 			out.High = append(out.High, f.Data.Table.Rows[i])
 		}
 	}
 	if out.High != nil {
 		out.Warnings = append(out.Warnings, fmt.Sprintf("Pareto k is above %.2g for %s, so elpd_loo may be too high; %s",
-			out.Threshold, text.Rows(out.High), f.highAdvice(out.Threshold)))
+			out.Threshold, text.Rows(out.High), f.highAdvice(out.Threshold, worst)))
 	}
 	return out, nil
 }
 
-func (f *Fitted) highAdvice(threshold float64) string {
+func (f *Fitted) highAdvice(threshold, worst float64) string {
+	// k is estimated from a tail of 3√draws, with this standard error.
+	noise := (1 + threshold) / math.Sqrt(3*math.Sqrt(float64(f.count)))
 	switch {
 	case threshold < 0.7:
 		return "use 2,200 draws or more in all, and see whether it remains"
+	case worst < threshold+noise && f.count < 10_000:
+		return "k is within its own noise of that limit, so use 10,000 draws or more in all, and see whether it remains"
 	case f.family == "beta":
 		return "such rows sway the fit: check them, and try a family with heavier tails, such as igb"
 	}

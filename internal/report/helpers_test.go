@@ -33,13 +33,19 @@ func draws(n int) *runs.Settings { return &runs.Settings{Draws: n, Sampler: runs
 const odd = `</text></svg><img src=x>&"'`
 
 var plans = map[string]plan{
-	"tpb":          {family: "tpb", settings: draws(1000)},
+	// Row 30 has a Pareto k of 0.56, which the noise of fewer draws can take past 0.7.
+	"tpb":          {family: "tpb", settings: draws(10_000)},
 	"beta":         {family: "beta", settings: draws(1000)},
 	"fit":          {family: "tpb"},
 	"prior":        {family: "igb", settings: &runs.Settings{Draws: 500, Sampler: runs.Carried, PriorOnly: true}},
 	"unconverged":  {family: "igb", settings: &runs.Settings{Draws: 12, Sampler: runs.Plain, Warmup: new(0), Thin: new(1)}},
 	"one draw":     {family: "lnb", settings: draws(1), chains: 1},
 	"no covariate": {family: "gb", settings: draws(200), chains: 8, request: design.Request{Formula: "body_fat ~ 1"}},
+	"gross error": {family: "beta", settings: draws(1000), request: design.Request{Formula: "y ~ x1"}, data: func() *table.Table {
+		t := simulated(40, 1, 0)
+		t.Column("y").Num[6] = 1e-4
+		return t
+	}},
 	"reduced": {family: "gb", request: design.Request{Formula: "y ~ x"}, data: func() *table.Table {
 		// Evenly spread responses have lighter tails than any beta law.
 		x, y := make([]float64, 60), make([]float64, 60)

@@ -65,6 +65,23 @@ func TestAssemblyAgreesWithGo(t *testing.T) {
 	}
 }
 
+func TestVectorPathsAgreeInEveryBit(t *testing.T) {
+	if len(vec.Paths()) < 3 {
+		t.Skip("the processor lacks AVX-512")
+	}
+	defer vec.Use(vec.Current())()
+	for name, kernel := range kernels {
+		for _, n := range []int{16, 48, 256} {
+			vec.Use(vec.AVX2)
+			narrow := call(kernel, n)
+			vec.Use(vec.AVX512)
+			if !slices.Equal(narrow, call(kernel, n)) {
+				t.Errorf("%s differs on %d rows", name, n)
+			}
+		}
+	}
+}
+
 func near(got, want, tolerance float64) bool {
 	return math.Abs(got-want) <= tolerance*max(1, math.Abs(want))
 }
