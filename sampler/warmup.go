@@ -17,6 +17,9 @@ const (
 	enoughESS = 80
 	// restless is the ESS a sweep below which a posterior is not as calm as it looked.
 	restless = 0.15
+	// brisk is the ESS a sweep above which a chain with no latent state to stick
+	// in gains too little from thinning.
+	brisk = 0.4
 	// maxRecord bounds the positions kept from one window.
 	maxRecord = 4000
 )
@@ -51,11 +54,14 @@ func (c *chain) maxThin() int {
 // essPerDraw is what the thinning aims at, as warm-up measures it. That measure
 // is the least of many noisy ones, and so errs low; but it misses rare spells in
 // the tails, which few rows make likelier, and cheaper to guard against.
-func (c *chain) essPerDraw() float64 {
-	if c.calm() {
-		return 0.25
-	}
+func (c *chain) essPerDraw(perSweep float64) float64 {
 	rows := float64(c.target.Rows())
+	switch {
+	case c.calm():
+		return 0.25
+	case perSweep >= brisk && len(c.latent.Columns()) == 0 && !c.Plain:
+		return max(brisk, 85/rows)
+	}
 	return max(0.5+6/math.Sqrt(rows), 85/rows)
 }
 
@@ -123,7 +129,8 @@ func (c *chain) closeWindow(length int) {
 		}
 	}
 	if c.Thin == 0 && len(w.Record[0]) >= 20 {
-		w.Thin = min(int(math.Ceil(c.essPerDraw()*float64(length)/least)), c.maxThin())
+		perSweep := least / float64(length)
+		w.Thin = min(int(math.Ceil(c.essPerDraw(perSweep)/perSweep)), c.maxThin())
 	}
 	if !c.Plain {
 		c.refit(each)
