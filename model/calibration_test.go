@@ -154,11 +154,13 @@ func worst(t *testing.T, s scenario.Scenario) (name string, p float64) {
 	return name, p
 }
 
-// rejectBelow gives the 35 quantities together a false alarm rate of 1%.
-const rejectBelow = 0.01 / 35
+// rejectBelow gives the 39 quantities together a false alarm rate of 1%.
+const rejectBelow = 0.01 / 39
 
 func TestCalibration(t *testing.T) {
-	for _, s := range append(scenario.Each(40, ""), scenario.Scenario{Family: "igb", Features: "phi theta inflate", Rows: 80}) {
+	submodels := scenario.Scenario{Family: "igb", Features: "phi theta inflate", Rows: 80}
+	calm := scenario.Scenario{Family: "beta", Rows: 200} // rows enough for the moves that lean to the far side
+	for _, s := range append(scenario.Each(40, ""), submodels, calm) {
 		if name, p := worst(t, s); p < rejectBelow {
 			t.Errorf("%v: the ranks of %s are not uniform (p = %.2g)", s, name, p)
 		}
