@@ -136,9 +136,17 @@ func (b bench) compare(out string, d dataSet, family string) (string, error) {
 	if d.everyPeer {
 		others = fmt.Sprintf("%s (%s) | %s (%s)", rate(m[7]), rate(m[8]), rate(m[10]), rate(m[11]))
 	}
-	return fmt.Sprintf("| %s | `%s` | %.3f | %s | %s | **%s** | %s | %s | %s | %s |", d.name, family, m[0],
-		rate(m[1]), rate(m[4]), rate(m[1]/m[4]), rate(m[2]), rate(m[5]), rate(m[2]/m[5]), others), nil
+	bulk := fmt.Sprintf("%s | **%s**", rate(m[4]), rate(m[1]/m[4]))
+	tail := fmt.Sprintf("%s | %s", rate(m[5]), rate(m[2]/m[5]))
+	if m[3]*m[4] < trustedESS {
+		bulk, tail = "stuck | ", "stuck | "
+	}
+	return fmt.Sprintf("| %s | `%s` | %.3f | %s | %s | %s | %s | %s |", d.name, family, m[0], rate(m[1]), bulk, rate(m[2]), tail, others), nil
 }
+
+// trustedESS is the bulk ESS under which Stan's chains have not mixed, so that a
+// ratio to them would flatter us and mean nothing.
+const trustedESS = 100
 
 func rate(x float64) string {
 	if x < 10 {
