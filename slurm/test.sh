@@ -76,12 +76,12 @@ start_slurm() {
 	await "the node" node_is_idle
 }
 
-# requeue TASK LOG requeues a running task, and lifts the delay before it runs again.
+# requeue TASK LOG requeues a running task. Slurm holds it back until its old credential
+# has expired (cred_expire above); a task started sooner can be killed as revoked.
 requeue() {
 	scontrol requeue "$1"
 	await "the requeue" is_pending "$1"
 	grep -q 'is saved; go on with' "$2" || fail "the requeued task did not save itself"
-	scontrol update JobId="$1" StartTime=now
 }
 
 same() {
@@ -105,9 +105,9 @@ check_chains() {
 }
 
 check_study() {
-	local array study=(--seed 7 --reps 200)
+	local array study=(--seed 7 --reps 400)
 	read -r array _ < <("$here/submit.sh" study 2 study "${study[@]}")
-	await "the first shard" test -e study.parts/part-1/run.json
+	await "saved replicates" test -e study.parts/part-1/estimates.parquet
 	requeue "${array}_1" study.parts/part-1.log
 	await "the study" queue_is_empty
 	grep -q 'what it has is kept' study.parts/part-1.log || fail "the requeued shard did not resume"
