@@ -52,6 +52,7 @@ func New(spec Spec) (Model, error) {
 	if err := m.setPriors(spec.Priors); err != nil {
 		return nil, err
 	}
+	m.identity = m.identify(spec)
 	return m, nil
 }
 

@@ -8,6 +8,7 @@
 package model
 
 import (
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/fingerprint"
 	"github.com/bsmmcmc/bsmmcmc/internal/link"
 	"github.com/bsmmcmc/bsmmcmc/internal/seam"
 )
@@ -81,6 +82,7 @@ type regression struct {
 	// levelled says that z holds log φ less the centre of log W.
 	levelled bool
 	warnings []string
+	identity *fingerprint.Fingerprint
 }
 
 var _ seam.Model = (*regression)(nil)

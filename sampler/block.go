@@ -58,18 +58,21 @@ type block struct {
 	logHastings, proposalJacobian float64
 }
 
-func newBlock(factor, leads, rows int, g gaussian) (*block, error) {
-	outer, err := g.affine()
-	b := &block{Factor: factor, Places: g.places, Leads: leads, Flow: flow{Outer: outer}, S: make([]float64, len(g.places))}
-	b.LogStep[walk] = math.Log(2 / math.Sqrt(float64(len(b.S))))
-	b.Sharp = !slices.ContainsFunc(outer.Rows, func(row []float64) bool { return dot(row, row) > 0.3*0.3 })
-	b.Calm = b.Sharp && rows >= 40*len(b.S)
-	b.allocate()
-	return b, err
+// emptyBlock returns a block that has its initial step sizes, and no map yet.
+func emptyBlock(factor, leads int, places []int) *block {
+	dim := len(places)
+	b := &block{Factor: factor, Places: places, Leads: leads, S: make([]float64, dim), proposal: make([]float64, dim), x: make([]float64, dim)}
+	b.LogStep[walk] = math.Log(2 / math.Sqrt(float64(dim)))
+	return b
 }
 
-func (b *block) allocate() {
-	b.proposal, b.x = make([]float64, len(b.S)), make([]float64, len(b.S))
+func newBlock(factor, leads, rows int, g gaussian) (*block, error) {
+	outer, err := g.affine()
+	b := emptyBlock(factor, leads, g.places)
+	b.Flow.Outer = outer
+	b.Sharp = !slices.ContainsFunc(outer.Rows, func(row []float64) bool { return dot(row, row) > 0.3*0.3 })
+	b.Calm = b.Sharp && rows >= 40*len(b.S)
+	return b, err
 }
 
 // place writes the parameters at s into z, and returns the flow's log Jacobian.

@@ -3,20 +3,15 @@ package main
 import (
 	"bytes"
 	"context"
-	"flag"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/folder"
 	"github.com/bsmmcmc/bsmmcmc/internal/runs"
 	"github.com/bsmmcmc/bsmmcmc/internal/testkit"
 )
-
-var remake = flag.Bool("remake-runs", false, "remake testdata/runs/v1; never do so once that format is released")
 
 // invoke runs the command in this process, and returns all that it printed.
 func invoke(ctx context.Context, args ...string) (code int, printed string) {
@@ -47,9 +42,6 @@ func sampleRowers(out string, more ...string) []string {
 
 func TestStoredRunsOpen(t *testing.T) {
 	stored := testkit.Root("testdata", "runs", "v1")
-	if *remake {
-		remakeStoredRuns(t, stored)
-	}
 	t.Chdir(t.TempDir())
 	if err := os.CopyFS(".", os.DirFS(stored)); err != nil {
 		t.Fatal(err)
@@ -80,6 +72,7 @@ func TestStoredRunsOpen(t *testing.T) {
 		}
 		if verb != "summary" && verb != "resume" {
 			fail(t, "unfinished", args("interrupted")...)
+			fail(t, "unfinished", args("warmup")...)
 		}
 	}
 	for _, verb := range verbs {
@@ -103,7 +96,11 @@ func TestStoredRunsOpen(t *testing.T) {
 			}
 		}
 	}
-	if printed := succeed(t, "compare", "posterior", "interrupted", "--json"); !strings.Contains(printed, "elpd_diff") {
+	succeed(t, "resume", "warmup")
+	if printed := succeed(t, "merge", "study", "--out", "study-merged"); !strings.Contains(printed, "2 of 4, seed 1") {
+		t.Errorf("merge does not keep the study's replicates:\n%s", printed)
+	}
+	if printed := succeed(t, "compare", "posterior", "interrupted", "warmup", "--json"); !strings.Contains(printed, "elpd_diff") {
 		t.Errorf("compare does not rank the runs:\n%s", printed)
 	}
 }
@@ -123,38 +120,4 @@ func slopes(t *testing.T, dir string) [][]float64 {
 		t.Fatalf("%s has no draws: %v", dir, err)
 	}
 	return draws.Column("b_lean_mass")
-}
-
-func remakeStoredRuns(t *testing.T, stored string) {
-	if err := os.RemoveAll(stored); err != nil {
-		t.Fatal(err)
-	}
-	t.Chdir(testkit.Root("testdata"))
-	command := func(verb, name string, more ...string) []string {
-		return append([]string{verb, "ais_rowers.csv", "body_fat ~ lean_mass", "--out", "runs/v1/" + name}, more...)
-	}
-	succeed(t, command("sample", "posterior", "--family", "tpb", "--seed", "1", "--chains", "2", "--draws", "200")...)
-	succeed(t, command("fit", "fit", "--family", "tpb")...)
-
-	ctx, interrupt := context.WithCancel(t.Context())
-	go func() {
-		defer interrupt()
-		for ctx.Err() == nil {
-			time.Sleep(time.Millisecond)
-			if f, err := folder.Open("runs/v1/interrupted"); err == nil {
-				r, _ := runs.From(f)
-				if saved, _ := r.Saved(); len(saved) > 0 && slices.Min(saved) >= 30 {
-					return
-				}
-			}
-		}
-	}()
-	args := command("sample", "interrupted", "--seed", "1", "--chains", "2", "--draws", "400", "--thin", "100", "--checkpoint-every", "5ms")
-	if code, printed := invoke(ctx, args...); code != exitInterrupt {
-		t.Fatalf("exit code %d\n%s", code, printed)
-	}
-	locks, _ := filepath.Glob("runs/v1/*/.bsmmcmc.lock")
-	for _, lock := range locks {
-		os.Remove(lock)
-	}
 }

@@ -24,7 +24,7 @@ import (
 
 // FormatVersion is the newest layout that this program reads, and the one that
 // it writes.
-const FormatVersion = 1
+const FormatVersion = 2
 
 // The kinds of run.
 const (

@@ -213,6 +213,7 @@ func (w *Writer) WriteTable(name string, t *table.Table) error {
 // Commit writes run.json. Set the header's Finished first if the run is: only
 // then does it replace an older run. An unfinished run may be committed again.
 func (w *Writer) Commit(record Record) error {
+	record.header().FormatVersion = FormatVersion // an older run that goes on gets newer checkpoints
 	record.header().Files = slices.Sorted(slices.Values(w.files))
 	data, err := jsonx.Marshal(record)
 	if err != nil {

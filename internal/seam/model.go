@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/fingerprint"
 	"github.com/bsmmcmc/bsmmcmc/internal/prior"
 	"github.com/bsmmcmc/bsmmcmc/internal/team"
 )
@@ -38,6 +39,8 @@ type Model interface {
 	Report(out, z []float64)
 	// Rows returns the number of rows in the data.
 	Rows() int
+	// Fingerprint identifies the data, the model and the priors.
+	Fingerprint() *fingerprint.Fingerprint
 	// Boundary returns whether exact 0 and exact 1 have a probability.
 	Boundary() (zero, one bool)
 
