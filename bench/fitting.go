@@ -10,9 +10,9 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/design"
-	"github.com/bsmmcmc/bsmmcmc/internal/runs"
-	"github.com/bsmmcmc/bsmmcmc/internal/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 	"github.com/bsmmcmc/bsmmcmc/mle"
 )
 

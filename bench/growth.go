@@ -5,7 +5,7 @@ package main
 import (
 	"fmt"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/runs"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 )
 
 // growth measures igb, the default family, on simulated data with ten covariates.

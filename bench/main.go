@@ -23,7 +23,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/order"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/order"
 )
 
 var (

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/order"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/order"
 )
 
 // Point holds the predictive accuracy of a model for one data row.

@@ -3,7 +3,7 @@ package diagnostics
 import (
 	"math"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/order"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/order"
 )
 
 // Summary describes the draws of one quantity. A figure that does not exist is

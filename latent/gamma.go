@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // gamma is the law of gb: W ~ Gamma(shape κ = 1 + 1/θ, scale θ). Its anchor is
@@ -23,11 +23,11 @@ func (gamma) Place(c, sigma, skew, a, b, kappa []float64) {
 	vec.GammaPlace(c, sigma, skew, a, b, kappa)
 }
 
-func (gamma) Shape(logTheta float64) seam.Shape {
+func (gamma) Shape(logTheta float64) engine.Shape {
 	theta, slope := thetaAt(logTheta)
 	kappa, dKappa := 1+1/theta, -slope/(theta*theta)
 	r, rho := vec.StirlingAt(kappa)
-	return seam.Shape{
+	return engine.Shape{
 		Anchor: math.Log1p(theta), DAnchor: slope / (1 + theta),
 		Norm: 0.5*math.Log(kappa/(2*math.Pi)) - r, DNorm: (0.5 - rho) * dKappa / kappa,
 		Kappa: kappa, DKappa: dKappa,

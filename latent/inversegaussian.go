@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // inverseGaussian is the law of igb: W ~ IG(mean m = √(3θ + 1), shape m²/θ).
@@ -21,12 +21,12 @@ func (inverseGaussian) Place(c, sigma, skew, a, b, kappa []float64) {
 	vec.CoshPlace(c, sigma, skew, a, b, kappa)
 }
 
-func (inverseGaussian) Shape(logTheta float64) seam.Shape {
+func (inverseGaussian) Shape(logTheta float64) engine.Shape {
 	theta, slope := thetaAt(logTheta)
 	square := 1 + 3*theta
 	kappa, dAnchor := math.Sqrt(square)/theta, 1.5*slope/square
 	dLogKappa := dAnchor - slope/theta
-	return seam.Shape{
+	return engine.Shape{
 		Anchor: 0.5 * math.Log1p(3*theta), DAnchor: dAnchor,
 		Norm: 0.5 * math.Log(kappa/(2*math.Pi)), DNorm: 0.5 * dLogKappa,
 		Kappa: kappa, DKappa: kappa * dLogKappa,

@@ -14,8 +14,8 @@ import (
 	"math/rand/v2"
 	"strings"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/prior"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
 )
 
 // Law is a family of laws of W. Only this package implements it, so it may
@@ -29,7 +29,7 @@ type Law interface {
 	// Rand draws W. It is NaN for a theta that Check refuses.
 	Rand(src rand.Source, theta ...float64) float64
 
-	tails() []seam.Tail
+	tails() []engine.Tail
 }
 
 var laws = []Law{unit{}, twoPoint{}, gamma{}, logNormal{}, inverseGaussian{}}
@@ -75,12 +75,12 @@ func Check(law Law, theta ...float64) error {
 // smooth holds what the laws with a density share.
 type smooth struct{}
 
-var smoothTails = []seam.Tail{
+var smoothTails = []engine.Tail{
 	{Name: "theta", Scale: prior.Exp, Prior: "lognormal(0, 1.5)", Starts: []float64{-1.5, 0, 1.5}},
 }
 
-func (smooth) Tails() []seam.Tail { return smoothTails }
-func (smooth) tails() []seam.Tail { return smoothTails }
+func (smooth) Tails() []engine.Tail { return smoothTails }
+func (smooth) tails() []engine.Tail { return smoothTails }
 
 // thetaAt returns θ and its derivative by log θ. Beyond these bounds no law
 // differs from its limit in a float64, so θ stops there.
@@ -94,7 +94,7 @@ func thetaAt(logTheta float64) (theta, slope float64) {
 
 func smoothLogProb[L interface {
 	Law
-	seam.Smooth
+	engine.Smooth
 }](law L, w float64, theta []float64) float64 {
 	if Check(law, theta...) != nil {
 		return math.NaN()

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/latent"
 )
 
@@ -82,7 +82,7 @@ func TestDrawsMatchTheDensity(t *testing.T) {
 func TestCentreSlopesMatchDifferences(t *testing.T) {
 	const h = 1e-6
 	for _, family := range latent.Families() {
-		law := lookup(t, family).(seam.Law)
+		law := lookup(t, family).(engine.Law)
 		for _, free := range [][2]float64{{-6, 3}, {0.3, -1}, {4, 8}} {
 			_, slopes := law.Centre(free)
 			for k, slope := range slopes {

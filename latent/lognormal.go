@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // logNormal is the law of lnb: log W ~ Normal(mean θ, variance θ). Its anchor
@@ -32,9 +32,9 @@ func varianceAt(logTheta float64) (theta, slope float64) {
 	return thetaAt(logTheta)
 }
 
-func (logNormal) Shape(logTheta float64) seam.Shape {
+func (logNormal) Shape(logTheta float64) engine.Shape {
 	theta, slope := varianceAt(logTheta)
-	return seam.Shape{
+	return engine.Shape{
 		Anchor: theta, DAnchor: slope,
 		Norm: -0.5 * math.Log(2*math.Pi*theta), DNorm: -0.5 * slope / theta,
 		Kappa: 1 / theta, DKappa: -slope / (theta * theta),

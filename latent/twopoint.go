@@ -4,22 +4,22 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/prior"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
 )
 
 // twoPoint is the law of tpb: W = 1 with probability θ₁, else 1/θ₂. Its free
 // parameters are logit θ₁ and log(θ₂ − 1).
 type twoPoint struct{}
 
-var twoPointTails = []seam.Tail{
+var twoPointTails = []engine.Tail{
 	{Name: "theta1", Scale: prior.Logistic, Prior: "beta(4, 1)", Starts: []float64{1.5, 3, 0}},
 	{Name: "theta2", Scale: prior.OnePlusExp, Prior: "log(theta2-1) = normal(1.5, 1)", Starts: []float64{1, 2.5, 1.5}},
 }
 
-func (twoPoint) Name() string       { return "tpb" }
-func (twoPoint) Tails() []seam.Tail { return twoPointTails }
-func (twoPoint) tails() []seam.Tail { return twoPointTails }
+func (twoPoint) Name() string         { return "tpb" }
+func (twoPoint) Tails() []engine.Tail { return twoPointTails }
+func (twoPoint) tails() []engine.Tail { return twoPointTails }
 
 // logistic returns 1/(1 + e⁻ˣ), its complement, and their logs.
 func logistic(x float64) (p, q, logP, logQ float64) {
@@ -32,8 +32,8 @@ func logistic(x float64) (p, q, logP, logQ float64) {
 	return p, q, logP, logQ
 }
 
-func (twoPoint) Split(free [2]float64) seam.Split {
-	var s seam.Split
+func (twoPoint) Split(free [2]float64) engine.Split {
+	var s engine.Split
 	s.One, s.Other, s.LogOne, s.LogOther = logistic(free[0])
 	rest, w, _, logW := logistic(free[1])
 	s.W, s.LogW, s.DLogW = w, logW, -rest

@@ -4,15 +4,15 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 )
 
 // unit is the law of plain beta regression: W = 1.
 type unit struct{}
 
-func (unit) Name() string       { return "beta" }
-func (unit) Tails() []seam.Tail { return nil }
-func (unit) tails() []seam.Tail { return nil }
+func (unit) Name() string         { return "beta" }
+func (unit) Tails() []engine.Tail { return nil }
+func (unit) tails() []engine.Tail { return nil }
 
 func (unit) Centre([2]float64) (float64, [2]float64) { return 0, [2]float64{} }
 

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/link"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
 	"github.com/bsmmcmc/bsmmcmc/model"
 )
 

@@ -3,8 +3,8 @@ package mle
 import (
 	"testing"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/design"
-	"github.com/bsmmcmc/bsmmcmc/internal/simulate"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/simulate"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/model"
 )
 

@@ -11,8 +11,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/optimize"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/newton"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/newton"
 )
 
 // stride bounds the first trial of a line search in any coordinate of z. These
@@ -24,7 +24,7 @@ const stride = 2
 type metric blas64.Triangular
 
 // newMetric measures f at z. It fails where f cannot be computed.
-func newMetric(f seam.Objective, z []float64) (metric, bool) {
+func newMetric(f engine.Objective, z []float64) (metric, bool) {
 	information := mat.NewSymDense(len(z), nil)
 	if math.IsInf(f.Curvature(z, make([]float64, len(z)), information), 0) {
 		return metric{}, false
@@ -80,7 +80,7 @@ func (d *directions) step(at *optimize.Location, direction []float64) float64 {
 //
 // It drives gonum's method itself: optimize.Minimize would hand every
 // evaluation to another goroutine, which costs more than many of them do.
-func bfgs(ctx context.Context, f seam.Objective, m metric, start []float64, iterations int,
+func bfgs(ctx context.Context, f engine.Objective, m metric, start []float64, iterations int,
 	enough func(z []float64, promise float64) bool,
 ) (best []float64, value float64) {
 	n := len(start)

@@ -7,11 +7,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 )
 
 // emStep is one E-step and one M-step, which maximises Q by BFGS.
-func emStep(ctx context.Context, q seam.EM, m metric, z []float64) []float64 {
+func emStep(ctx context.Context, q engine.EM, m metric, z []float64) []float64 {
 	q.Expect(z)
 	first := math.NaN()
 	next, _ := bfgs(ctx, q, m, z, 20, func(_ []float64, promise float64) bool {
@@ -27,7 +27,7 @@ func emStep(ctx context.Context, q seam.EM, m metric, z []float64) []float64 {
 // and Roland 2008). A cycle takes two steps, extrapolates along them and takes a
 // third. It keeps the third only if that beats the second, so f never falls.
 // After each cycle it asks enough, giving it the cycle's gain.
-func em(ctx context.Context, f seam.Objective, q seam.EM, start []float64, cycles int,
+func em(ctx context.Context, f engine.Objective, q engine.EM, start []float64, cycles int,
 	enough func(z []float64, gain float64) bool,
 ) (z []float64, value float64) {
 	z, value = slices.Clone(start), f.Value(start, nil)

@@ -3,8 +3,8 @@ package mle
 import (
 	"math"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/newton"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/newton"
 )
 
 // kind is how a climb ended.
@@ -22,7 +22,7 @@ const (
 type ending struct {
 	newton.Peak
 	kind    kind
-	support seam.Support
+	support engine.Support
 	axes    axes
 }
 
@@ -60,7 +60,7 @@ func (s *search) judge(p newton.Peak) *ending {
 // spiked reports whether a fit owes its likelihood to a few rows that the
 // regression passes through. A high precision alone does not show that: precise
 // data with gross outliers have one too, but it rests on most of the rows.
-func (s *search) spiked(on seam.Support) bool {
+func (s *search) spiked(on engine.Support) bool {
 	if on.Peak > sharpest {
 		return true
 	}
@@ -81,7 +81,7 @@ func (s *search) spiked(on seam.Support) bool {
 // coefficient of the mean.
 func (s *search) through() (rows float64) {
 	for _, p := range s.model.Layout() {
-		if p.Predictor == seam.Mean {
+		if p.Predictor == engine.Mean {
 			rows += s.unit
 		}
 	}

@@ -6,20 +6,20 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/prior"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
 )
 
 // coefficient is a parameter on the scale of its linear predictor.
 type coefficient struct {
-	seam.Parameter
+	engine.Parameter
 	value float64
 	// moves holds its change along each firm axis, or is nil if it has no SE.
 	moves []float64
 }
 
 // coefficients returns the parameters at z, without standard errors.
-func coefficients(m seam.Fitting, z []float64) []coefficient {
+func coefficients(m engine.Fitting, z []float64) []coefficient {
 	values, list := make([]float64, len(z)), make([]coefficient, len(z))
 	m.Coefficients(values, z)
 	for i, p := range m.Layout() {

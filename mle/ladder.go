@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/newton"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/newton"
 )
 
 // Where the tails of the data are heavier than a smooth law can make them, θ
@@ -18,7 +18,7 @@ import (
 
 // holding is a likelihood in which some places of z do not move.
 type holding struct {
-	seam.Objective
+	engine.Objective
 	places []int
 }
 

@@ -14,8 +14,8 @@ import (
 	"math"
 	"runtime"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/team"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/team"
 	"github.com/bsmmcmc/bsmmcmc/model"
 )
 
@@ -68,7 +68,7 @@ type Estimate struct {
 // maximum is not an error: see Result.Converged. If ctx ends, so does Fit, with
 // the context's error.
 func Fit(ctx context.Context, m model.Model, opt Options) (*Result, error) {
-	fittable, ok := m.(seam.Fittable)
+	fittable, ok := m.(engine.Fittable)
 	if !ok {
 		return nil, errors.New("there is no model to fit; make one with model.New")
 	}

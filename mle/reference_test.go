@@ -5,9 +5,9 @@ import (
 	"math"
 	"testing"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/design"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 	"github.com/bsmmcmc/bsmmcmc/internal/testkit"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
 )
 
 // eachReference fits every case of a file by every method on every kernel path.

@@ -9,16 +9,16 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/newton"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/team"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/newton"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/team"
 )
 
 // search looks for the best regular maximum of one model.
 type search struct {
-	model      seam.Fitting
-	likelihood seam.Objective
-	q          seam.EM // nil unless the family has an EM
+	model      engine.Fitting
+	likelihood engine.Objective
+	q          engine.EM // nil unless the family has an EM
 	byEM       bool
 	team       *team.Team
 	// unit is what one row counts for: 1, unless the weights average less.
@@ -35,7 +35,7 @@ type search struct {
 	floor float64
 }
 
-func newSearch(m seam.Fitting, byEM bool, t *team.Team) *search {
+func newSearch(m engine.Fitting, byEM bool, t *team.Team) *search {
 	s := &search{model: m, likelihood: m.NewLikelihood(t), team: t, floor: math.Inf(-1)}
 	s.unit = min(1, m.N()/float64(m.Rows()))
 	// A sum of N terms is not known more closely than this.

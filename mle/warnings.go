@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 	"github.com/bsmmcmc/bsmmcmc/latent"
 )
@@ -79,7 +79,7 @@ func flatWarnings(family string, list []coefficient) []string {
 	for _, c := range list {
 		switch {
 		case c.moves != nil:
-		case c.Predictor == seam.Zoi || c.Predictor == seam.Coi:
+		case c.Predictor == engine.Zoi || c.Predictor == engine.Coi:
 			boundary = append(boundary, c.Name)
 		default:
 			inside = append(inside, c.Name)

@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/team"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/team"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // maxCopies bounds the rows that frequency weights may expand to.
@@ -25,15 +25,15 @@ type augmented struct {
 	latent *part
 }
 
-func (m *regression) Augment(plain bool) (seam.Augmented, error) {
+func (m *regression) Augment(plain bool) (engine.Augmented, error) {
 	if m.family.law == nil {
 		return nil, fmt.Errorf("%s is a comparison model, for maximum likelihood only; fit it, or sample beta, tpb, gb, lnb or igb", m.family.name)
 	}
 	copied := *m
 	copied.levelled = !plain
 	a := &augmented{regression: &copied, plain: plain, latent: m.parts[0]}
-	_, smooth := m.family.law.(seam.Smooth)
-	_, twoPoint := m.family.law.(seam.TwoPoint)
+	_, smooth := m.family.law.(engine.Smooth)
+	_, twoPoint := m.family.law.(engine.TwoPoint)
 	if smooth || twoPoint && plain {
 		var err error
 		if a.latent, err = m.parts[0].expand(); err != nil {
@@ -65,8 +65,8 @@ func (p *part) expand() (*part, error) {
 	return p.subset(copies, nil), nil
 }
 
-func (a *augmented) Factors() []seam.Factor {
-	factors := make([]seam.Factor, len(a.parts))
+func (a *augmented) Factors() []engine.Factor {
+	factors := make([]engine.Factor, len(a.parts))
 	for i, part := range a.parts {
 		f := &factors[i]
 		for k, p := range part.predictors {
@@ -109,7 +109,7 @@ func (a *augmented) DrawPrior(rng *rand.Rand, z, w []float64) {
 	}
 	vec.Fill(w, math.NaN())
 	main := a.parts[0]
-	tails, columns := a.family.law.(seam.Law).Tails(), main.newPredictorColumns()
+	tails, columns := a.family.law.(engine.Law).Tails(), main.newPredictorColumns()
 	theta := make([]float64, len(tails))
 	for row := 0; row < len(main.rows); row += chunk {
 		n := min(chunk, len(main.rows)-row)

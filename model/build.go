@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/link"
-	"github.com/bsmmcmc/bsmmcmc/internal/prior"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
 )
 
 // New checks a Spec and prepares its data.
@@ -180,22 +180,22 @@ func (m *regression) addPart(spec Spec, part *part, slots ...slot) error {
 
 // prefix starts the names of the slot's coefficients.
 func (s slot) prefix() string {
-	if s.name == seam.Mean {
+	if s.name == engine.Mean {
 		return "b_"
 	}
 	return "b_" + s.name + "_"
 }
 
-func (s slot) parameters() []seam.Parameter {
-	if s.design.constant() && s.name != seam.Mean {
-		return []seam.Parameter{{Name: s.name, Predictor: s.name, Column: -1, Scale: s.scale}}
+func (s slot) parameters() []engine.Parameter {
+	if s.design.constant() && s.name != engine.Mean {
+		return []engine.Parameter{{Name: s.name, Predictor: s.name, Column: -1, Scale: s.scale}}
 	}
-	var list []seam.Parameter
+	var list []engine.Parameter
 	if !s.design.NoIntercept {
-		list = append(list, seam.Parameter{Name: s.prefix() + "Intercept", Predictor: s.name, Column: -1, Scale: prior.Identity})
+		list = append(list, engine.Parameter{Name: s.prefix() + "Intercept", Predictor: s.name, Column: -1, Scale: prior.Identity})
 	}
 	for j, name := range s.design.Names {
-		list = append(list, seam.Parameter{Name: s.prefix() + name, Predictor: s.name, Column: j, Scale: prior.Identity})
+		list = append(list, engine.Parameter{Name: s.prefix() + name, Predictor: s.name, Column: j, Scale: prior.Identity})
 	}
 	return list
 }

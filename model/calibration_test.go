@@ -13,7 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/testkit/scenario"
 	"github.com/bsmmcmc/bsmmcmc/model"
 	"github.com/bsmmcmc/bsmmcmc/sampler"
@@ -63,7 +63,7 @@ func drawReplicate(s scenario.Scenario, names []string, rng *rand.Rand) (model.M
 }
 
 // logLikelihood is that of the rows inside (0,1).
-func logLikelihood(core seam.Pointwise, spec model.Spec, values scenario.Values) (sum float64) {
+func logLikelihood(core engine.Pointwise, spec model.Spec, values scenario.Values) (sum float64) {
 	y := slices.Clone(spec.Y)
 	for i := range y {
 		if y[i] == 0 || y[i] == 1 {
@@ -99,7 +99,7 @@ func calibrate(t *testing.T, s scenario.Scenario) map[string][]int {
 			if err != nil {
 				return err
 			}
-			core := m.(seam.Model).NewPointwise()
+			core := m.(engine.Model).NewPointwise()
 			truth["loglik"] = logLikelihood(core, spec, truth)
 			for i := range rankDraws {
 				draw := scenario.Values{}

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/link"
-	"github.com/bsmmcmc/bsmmcmc/internal/prior"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 	"github.com/bsmmcmc/bsmmcmc/latent"
 )
@@ -45,7 +45,7 @@ func comparisonFamily(name string) family {
 	switch name {
 	case "br":
 		f.newCore, f.comparison = newRectangularCore, &comparison{
-			shapes: []shape{{seam.Phi, prior.Exp}, {"theta", prior.Logistic}}, linked: true,
+			shapes: []shape{{engine.Phi, prior.Exp}, {"theta", prior.Logistic}}, linked: true,
 			search: search{nested: "beta", mixture: true, embed: []float64{vanishing},
 				first: [][]float64{{-4}, {-2}, {-0.5}}, spare: [][]float64{{-7}}}}
 	case "kw":
@@ -82,9 +82,9 @@ func unknownFamily(name string) error {
 }
 
 func (c *comparison) slots(spec Spec) []slot {
-	slots := []slot{{name: seam.Mean, design: spec.Mean}}
+	slots := []slot{{name: engine.Mean, design: spec.Mean}}
 	for _, s := range c.shapes {
-		designs := map[string]Predictor{seam.Phi: spec.Phi, "theta": spec.Theta}
+		designs := map[string]Predictor{engine.Phi: spec.Phi, "theta": spec.Theta}
 		slots = append(slots, slot{name: s.name, design: designs[s.name], scale: s.scale})
 	}
 	return slots
@@ -100,7 +100,7 @@ func (f family) checkOptions(spec Spec) error {
 		return !slices.ContainsFunc(c.shapes, func(s shape) bool { return s.name == name })
 	}
 	switch usual := link.Names()[0]; {
-	case !spec.Phi.constant() && lacks(seam.Phi):
+	case !spec.Phi.constant() && lacks(engine.Phi):
 		return fmt.Errorf("family %s cannot take a formula for phi, as it has no phi; drop that formula, or choose another family", f.name)
 	case !spec.Theta.constant() && lacks("theta"):
 		return fmt.Errorf("family %s cannot take a formula for theta, as it has no theta; drop that formula, or choose another family", f.name)

@@ -1,8 +1,8 @@
 package model
 
 import (
-	"github.com/bsmmcmc/bsmmcmc/internal/link"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // rectangularCore is br, θ + (1 − θ)·Beta(y; m/φ, (1 − m)/φ). Its predictors

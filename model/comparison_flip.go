@@ -3,8 +3,8 @@ package model
 import (
 	"math"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/special"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // The Kumaraswamy models and gb1 take powers of numbers in (0,1) and subtract

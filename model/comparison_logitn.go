@@ -3,8 +3,8 @@ package model
 import (
 	"math"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/link"
-	"github.com/bsmmcmc/bsmmcmc/internal/special"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
 )
 
 // logitNormalCore is logitn, logit y ~ Normal(η, σ). Its predictors are η and log σ.

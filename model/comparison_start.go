@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/prior"
-	"github.com/bsmmcmc/bsmmcmc/internal/special"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // The likelihoods of bkw, gkw and gb1 have several maxima, far apart. Their

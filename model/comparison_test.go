@@ -11,9 +11,9 @@ import (
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/link"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // comparisonCDF is each model's definition, at the free values t of its predictors.
@@ -100,7 +100,7 @@ func TestComparisonGradientsMatchDifferences(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			for fitted := m.(seam.Fittable).Fitting(); fitted != nil; fitted = fitted.Nested() {
+			for fitted := m.(engine.Fittable).Fitting(); fitted != nil; fitted = fitted.Nested() {
 				f, z := fitted.NewLikelihood(nil), make([]float64, len(fitted.Layout()))
 				for trial := range 30 {
 					for i := range z {
@@ -128,7 +128,7 @@ func TestEmbeddingKeepsTheNestedLikelihood(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		whole := m.(seam.Fittable).Fitting()
+		whole := m.(engine.Fittable).Fitting()
 		z := make([]float64, len(whole.Nested().Layout()))
 		for i := range z {
 			z[i] = 0.1 * float64(i%3-1)

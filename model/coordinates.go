@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/prior"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
 )
 
 // bound maps the whole line onto the support of a coefficient's prior.
@@ -79,7 +79,7 @@ func (pt *point) centre(tails []*predictor) (value float64) {
 	for k, p := range tails {
 		free[k] = floats.Dot(p.unit, p.of(pt.u))
 	}
-	value, pt.centreSlope = pt.m.family.law.(seam.Law).Centre(free)
+	value, pt.centreSlope = pt.m.family.law.(engine.Law).Centre(free)
 	return value
 }
 

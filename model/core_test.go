@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/team"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/team"
 	"github.com/bsmmcmc/bsmmcmc/internal/testkit"
 	"github.com/bsmmcmc/bsmmcmc/internal/testkit/scenario"
 	"github.com/bsmmcmc/bsmmcmc/model"
@@ -19,17 +19,17 @@ import (
 var features = []string{"", "phi", "theta", "offset", "weights", "inflate",
 	"probit", "cloglog", "loglog", "cauchit", "phi theta offset weights inflate probit"}
 
-func newCore(tb testing.TB, spec model.Spec) seam.Model {
+func newCore(tb testing.TB, spec model.Spec) engine.Model {
 	tb.Helper()
 	m, err := model.New(spec)
 	if err != nil {
 		tb.Fatal(err)
 	}
-	return m.(seam.Model)
+	return m.(engine.Model)
 }
 
 // somewhere returns a point near the start, but not special in any way.
-func somewhere(tb testing.TB, m seam.Model) []float64 {
+func somewhere(tb testing.TB, m engine.Model) []float64 {
 	z, rng := m.Starts(tb.Context(), true, nil)[0], rand.New(rand.NewPCG(3, 4))
 	for i := range z {
 		z[i] += 0.2 * rng.NormFloat64()
@@ -37,7 +37,7 @@ func somewhere(tb testing.TB, m seam.Model) []float64 {
 	return z
 }
 
-func valuesAt(m seam.Model, z []float64) scenario.Values {
+func valuesAt(m engine.Model, z []float64) scenario.Values {
 	reported, values := make([]float64, len(z)), scenario.Values{}
 	m.Report(reported, z)
 	for i, p := range m.Layout() {
@@ -73,7 +73,7 @@ func TestLikelihoodIsTheSumOverRows(t *testing.T) {
 	}
 }
 
-func checkDerivatives(t *testing.T, name string, f seam.Objective, z []float64) {
+func checkDerivatives(t *testing.T, name string, f engine.Objective, z []float64) {
 	t.Helper()
 	const h = 1e-4
 	n := len(z)

@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/special"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
 	"github.com/bsmmcmc/bsmmcmc/latent"
 )
 

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/special"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
 	"github.com/bsmmcmc/bsmmcmc/latent"
 )
 

@@ -3,7 +3,7 @@ package model
 import (
 	"math"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/special"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
 )
 
 // Given the precision s, and with v = μ(1 − μ), the central moments are

@@ -3,9 +3,9 @@ package model
 import (
 	"math"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/special"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // distRule takes expectations over the precision s = W/φ of one Dist: exactly
@@ -14,16 +14,16 @@ type distRule struct {
 	logS   float64 // at W = 1, or at the anchor of a smooth law
 	centre float64 // a typical log s
 
-	split seam.Split // of a discrete law
+	split engine.Split // of a discrete law
 
-	smooth      seam.Smooth
-	shape       seam.Shape
+	smooth      engine.Smooth
+	shape       engine.Shape
 	start, step float64 // the grid, in log W less the anchor
 	room        *[6]float64
 }
 
 func (d Dist) rule() distRule {
-	law := d.law.(seam.Law)
+	law := d.law.(engine.Law)
 	var free [2]float64
 	for i, tail := range law.Tails() {
 		free[i] = tail.Scale.Free(d.theta[i])
@@ -32,10 +32,10 @@ func (d Dist) rule() distRule {
 	centre, _ := law.Centre(free)
 	r.centre = r.logS + centre
 	switch law := law.(type) {
-	case seam.Smooth:
+	case engine.Smooth:
 		r.smooth, r.shape, r.room = law, law.Shape(free[0]), new([6]float64)
 		r.logS += r.shape.Anchor
-	case seam.TwoPoint:
+	case engine.TwoPoint:
 		r.split = law.Split(free)
 	}
 	return r

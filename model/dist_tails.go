@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/special"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
 )
 
 // CDF returns the probability of a value of at most y. It keeps its relative

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 	"github.com/bsmmcmc/bsmmcmc/internal/testkit"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
 	"github.com/bsmmcmc/bsmmcmc/latent"
 )
 

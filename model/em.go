@@ -3,12 +3,12 @@ package model
 import (
 	"slices"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/team"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/team"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
-// expectation implements seam.EM for tpb, whose missing data say which
+// expectation implements engine.EM for tpb, whose missing data say which
 // component each row is from.
 type expectation struct {
 	*objective
@@ -18,8 +18,8 @@ type expectation struct {
 	expecting bool
 }
 
-func (f fitting) NewEM(t *team.Team) seam.EM {
-	law, ok := f.family.law.(seam.TwoPoint)
+func (f fitting) NewEM(t *team.Team) engine.EM {
+	law, ok := f.family.law.(engine.TwoPoint)
 	if !ok {
 		return nil
 	}

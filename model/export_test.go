@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // DropJacobian takes Σ log σ out of the carried move for the rest of a test.

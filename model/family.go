@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/link"
-	"github.com/bsmmcmc/bsmmcmc/internal/prior"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
 	"github.com/bsmmcmc/bsmmcmc/latent"
 )
 
@@ -54,10 +54,10 @@ func (f family) slots(spec Spec) []slot {
 		return f.comparison.slots(spec)
 	}
 	slots := []slot{
-		{seam.Mean, spec.Mean, prior.Identity, "student_t(3, 0, 2.5)", 2.5},
-		{seam.Phi, spec.Phi, prior.Exp, "lognormal(-2, 2.5)", 2.5},
+		{engine.Mean, spec.Mean, prior.Identity, "student_t(3, 0, 2.5)", 2.5},
+		{engine.Phi, spec.Phi, prior.Exp, "lognormal(-2, 2.5)", 2.5},
 	}
-	for _, tail := range f.law.(seam.Law).Tails() {
+	for _, tail := range f.law.(engine.Law).Tails() {
 		slots = append(slots, slot{tail.Name, spec.Theta, tail.Scale, tail.Prior, 1})
 	}
 	return slots

@@ -1,8 +1,8 @@
 package model
 
 import (
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/fingerprint"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
 )
 
 func (m *regression) Fingerprint() *fingerprint.Fingerprint { return m.identity }
@@ -15,7 +15,7 @@ func (m *regression) identify(spec Spec) *fingerprint.Fingerprint {
 	}
 	f.Add("the response", spec.Y)
 	f.Add("the weights", spec.Weights)
-	names := []string{seam.Mean, seam.Phi, "theta", seam.Zoi, seam.Coi}
+	names := []string{engine.Mean, engine.Phi, "theta", engine.Zoi, engine.Coi}
 	for k, p := range []Predictor{spec.Mean, spec.Phi, spec.Theta, spec.Zoi, spec.Coi} {
 		f.Add("the offset of "+names[k], p.Offset)
 		for j, column := range p.Columns {

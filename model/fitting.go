@@ -6,14 +6,14 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
-// fitting implements seam.Fitting.
+// fitting implements engine.Fitting.
 type fitting struct{ *regression }
 
-func (m *regression) Fitting() seam.Fitting {
+func (m *regression) Fitting() engine.Fitting {
 	return m.recast(m.family, len(m.parts[0].predictors))
 }
 
@@ -53,7 +53,7 @@ func (f fitting) Coefficients(out, z []float64) {
 
 func (f fitting) Mixture() bool { return f.family.search().mixture }
 
-func (f fitting) Nested() seam.Fitting {
+func (f fitting) Nested() engine.Fitting {
 	s := f.family.search()
 	if s.nested == "" {
 		return nil
@@ -99,7 +99,7 @@ func (f fitting) Seeds(nested []float64) (first, spare [][]float64) {
 }
 
 func (f fitting) Ladder(nested []float64) (rungs [][]float64, places []int) {
-	if _, smooth := f.family.law.(seam.Smooth); !smooth {
+	if _, smooth := f.family.law.(engine.Smooth); !smooth {
 		return nil, nil
 	}
 	for logTheta := -1.0; logTheta < 20; logTheta += max(0.5, logTheta/4) {
@@ -111,7 +111,7 @@ func (f fitting) Ladder(nested []float64) (rungs [][]float64, places []int) {
 	return rungs, places
 }
 
-func (f fitting) Thinned(rows int) seam.Fitting {
+func (f fitting) Thinned(rows int) engine.Fitting {
 	thinned, main := *f.regression, f.parts[0]
 	rows = min(rows, len(main.rows))
 	kept := make([]int32, rows)
@@ -132,7 +132,7 @@ type twoComponents interface {
 	shares() []float64
 }
 
-func (f fitting) Support(z []float64) seam.Support {
+func (f fitting) Support(z []float64) engine.Support {
 	main, pt := f.parts[0], f.newPoint()
 	pt.set(z)
 	c, columns := main.newCore(), main.newPredictorColumns()
@@ -140,7 +140,7 @@ func (f fitting) Support(z []float64) seam.Support {
 	allocate(&value, &meanW, &weighted)
 	vec.Fill(meanW, 1)
 
-	s := seam.Support{Rows: main.total, Peak: math.Inf(-1), Narrow: main.total}
+	s := engine.Support{Rows: main.total, Peak: math.Inf(-1), Narrow: main.total}
 	var sum, squares float64
 	// mass holds what each row adds to Narrow, or else to sum.
 	var mass []float64
@@ -214,7 +214,7 @@ func (f family) search() search {
 	if f.law == nil {
 		return f.comparison.search
 	}
-	tails := f.law.(seam.Law).Tails()
+	tails := f.law.(engine.Law).Tails()
 	if len(tails) == 0 {
 		return search{}
 	}

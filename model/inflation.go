@@ -3,9 +3,9 @@ package model
 import (
 	"fmt"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/prior"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // addInflation adds the two logistic regressions of the zero-one-inflated
@@ -25,11 +25,11 @@ func (m *regression) addInflation(spec Spec, boundary []int32) error {
 	for i := range all {
 		all[i] = int32(i)
 	}
-	if err := m.addLogistic(spec, seam.Zoi, spec.Zoi, all, func(y float64) bool { return y == 0 || y == 1 }); err != nil {
+	if err := m.addLogistic(spec, engine.Zoi, spec.Zoi, all, func(y float64) bool { return y == 0 || y == 1 }); err != nil {
 		return err
 	}
 	if m.zero && m.one {
-		return m.addLogistic(spec, seam.Coi, spec.Coi, boundary, func(y float64) bool { return y == 1 })
+		return m.addLogistic(spec, engine.Coi, spec.Coi, boundary, func(y float64) bool { return y == 1 })
 	}
 	if !spec.Coi.constant() {
 		m.warnings = append(m.warnings, fmt.Sprintf(

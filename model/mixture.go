@@ -1,9 +1,9 @@
 package model
 
 import (
-	"github.com/bsmmcmc/bsmmcmc/internal/link"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 	"github.com/bsmmcmc/bsmmcmc/latent"
 )
 
@@ -17,9 +17,9 @@ type mixture interface {
 
 func newMixture(law latent.Law, l link.Link) mixture {
 	switch law := law.(type) {
-	case seam.Smooth:
+	case engine.Smooth:
 		return newSmoothCore(law, l)
-	case seam.TwoPoint:
+	case engine.TwoPoint:
 		return newTwoPointCore(law, l)
 	}
 	return newBetaCore(l)

@@ -8,9 +8,9 @@
 package model
 
 import (
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/fingerprint"
-	"github.com/bsmmcmc/bsmmcmc/internal/link"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
 )
 
 // Spec describes a regression. New does not change or keep its slices.
@@ -68,7 +68,7 @@ type Model interface {
 	sealed()
 }
 
-// regression implements Model and seam.Model.
+// regression implements Model and engine.Model.
 type regression struct {
 	family family
 	link   link.Link
@@ -77,7 +77,7 @@ type regression struct {
 
 	// parts[0] is the factor of the likelihood for the responses inside (0,1).
 	parts     []*part
-	layout    []seam.Parameter
+	layout    []engine.Parameter
 	zero, one bool
 	// levelled says that z holds log φ less the centre of log W.
 	levelled bool
@@ -85,13 +85,13 @@ type regression struct {
 	identity *fingerprint.Fingerprint
 }
 
-var _ seam.Model = (*regression)(nil)
+var _ engine.Model = (*regression)(nil)
 
 func (m *regression) sealed()                    {}
 func (m *regression) Family() string             { return m.family.name }
 func (m *regression) N() float64                 { return m.total }
 func (m *regression) Rows() int                  { return m.rows }
-func (m *regression) Layout() []seam.Parameter   { return m.layout }
+func (m *regression) Layout() []engine.Parameter { return m.layout }
 func (m *regression) Boundary() (zero, one bool) { return m.zero, m.one }
 func (m *regression) Warnings() []string         { return append([]string(nil), m.warnings...) }
 

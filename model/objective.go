@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/team"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/team"
 )
 
 // objective is the log-likelihood or log posterior as a function of z.
@@ -20,8 +20,8 @@ type objective struct {
 	byU, room []float64
 }
 
-func (m *regression) NewLikelihood(t *team.Team) seam.Objective { return m.newObjective(false, t) }
-func (m *regression) NewPosterior(t *team.Team) seam.Objective  { return m.newObjective(true, t) }
+func (m *regression) NewLikelihood(t *team.Team) engine.Objective { return m.newObjective(false, t) }
+func (m *regression) NewPosterior(t *team.Team) engine.Objective  { return m.newObjective(true, t) }
 
 func (m *regression) newObjective(withPrior bool, t *team.Team) *objective {
 	n := len(m.layout)

@@ -1,8 +1,8 @@
 package model
 
 import (
-	"github.com/bsmmcmc/bsmmcmc/internal/special"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // chunk is the number of rows that go through the kernels at once: few enough

@@ -3,10 +3,10 @@ package model
 import (
 	"sync"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/link"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/special"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 	"github.com/bsmmcmc/bsmmcmc/latent"
 )
 
@@ -25,7 +25,7 @@ func newPointwise(c core, predictors int) *pointwise {
 	return p
 }
 
-func (m *regression) NewPointwise() seam.Pointwise {
+func (m *regression) NewPointwise() engine.Pointwise {
 	return newPointwise(m.parts[0].newCore(), len(m.parts[0].predictors))
 }
 
@@ -101,7 +101,7 @@ func logDensity(law latent.Law, y, mu, nu, logPhi float64, theta []float64) (log
 
 	row.mean.mu, row.mean.nu = mu, nu
 	predictors := [][]float64{{0}, {logPhi}}
-	for k, tail := range law.(seam.Law).Tails() {
+	for k, tail := range law.(engine.Law).Tails() {
 		predictors = append(predictors, []float64{tail.Scale.Free(theta[k])})
 	}
 	var out [2]float64

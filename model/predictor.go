@@ -5,9 +5,9 @@ import (
 	"math"
 	"strings"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/prior"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // predictor is a whitened linear predictor. It has two sets of coefficients:
@@ -145,11 +145,11 @@ func (p *predictor) aliased(names []string, r []float64, someRows bool) error {
 		}
 	}
 	where := ""
-	if p.name != seam.Mean {
+	if p.name != engine.Mean {
 		where = " in the formula for " + p.name
 	}
 	switch {
-	case someRows && p.name == seam.Coi:
+	case someRows && p.name == engine.Coi:
 		where += ", among the rows at exactly 0 or 1"
 	case someRows:
 		where += ", among the rows strictly between 0 and 1"

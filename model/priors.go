@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/prior"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
 
@@ -86,7 +86,7 @@ func (m *regression) setPriors(lines []string) error {
 	return nil
 }
 
-func (p *predictor) setPriors(c *choices, layout []seam.Parameter) error {
+func (p *predictor) setPriors(c *choices, layout []engine.Parameter) error {
 	if p.first == 1 {
 		if err := p.setInterceptPrior(c, layout[0].Name); err != nil {
 			return err
@@ -131,7 +131,7 @@ func (p *predictor) setPriors(c *choices, layout []seam.Parameter) error {
 func (p *predictor) setInterceptPrior(c *choices, reported string) error {
 	natural, free := "Intercept", ""
 	names := []string{natural}
-	if p.name != seam.Mean {
+	if p.name != engine.Mean {
 		natural, free = p.name, freeName(p.name, p.slot.scale)
 		names = []string{natural, free}
 	}

@@ -3,7 +3,7 @@ package model
 import (
 	"math"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // stretch is a chunk of rows as a scheme sees it.

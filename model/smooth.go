@@ -3,18 +3,18 @@ package model
 import (
 	"math"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/link"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // smoothCore joins the beta density to a law with a density, in v = log W − anchor.
 type smoothCore struct {
 	*betaCore
-	law    seam.Smooth
-	shapes memo[seam.Shape]
+	law    engine.Smooth
+	shapes memo[engine.Shape]
 
-	// The fields of seam.Shape, as columns.
+	// The fields of engine.Shape, as columns.
 	anchor, norm, kappa, dAnchor, dNorm, dKappa []float64
 	// logS0 is the log precision at v = 0.
 	logS0 []float64
@@ -26,14 +26,14 @@ type smoothCore struct {
 	step, top, node, term, sum, sumW, byMean, byLogS []float64
 }
 
-func newSmoothCore(law seam.Smooth, l link.Link) *smoothCore {
+func newSmoothCore(law engine.Smooth, l link.Link) *smoothCore {
 	c := &smoothCore{betaCore: newBetaCore(l), law: law}
 	allocate(&c.anchor, &c.norm, &c.kappa, &c.logS0, &c.centre, &c.sigma, &c.skew, &c.v, &c.penalty, &c.node,
 		&c.dAnchor, &c.dNorm, &c.dKappa, &c.step, &c.top, &c.term, &c.sum, &c.sumW, &c.byMean, &c.byLogS)
 	return c
 }
 
-func (c *smoothCore) shapeAt(logTheta float64) *seam.Shape {
+func (c *smoothCore) shapeAt(logTheta float64) *engine.Shape {
 	shape, known := c.shapes.find([2]float64{logTheta})
 	if !known {
 		*shape = c.law.Shape(logTheta)

@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/prior"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
 )
 
 // A mixture's likelihood is unbounded: the regression can pass through some
@@ -21,7 +21,7 @@ func (pt *point) Narrowness() float64 {
 	main := pt.m.parts[0]
 	phi := main.predictors[1]
 	value := -floats.Dot(phi.unit, phi.of(pt.u))
-	if _, smooth := pt.m.family.law.(seam.Smooth); smooth {
+	if _, smooth := pt.m.family.law.(engine.Smooth); smooth {
 		value += pt.centre(main.predictors[2:])
 	}
 	return value

@@ -7,10 +7,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/newton"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/team"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/newton"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/team"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // project sets a predictor's u to the least-squares fit of a padded column.
@@ -105,7 +105,7 @@ func (m *regression) rankGuesses(f *objective) (best, other []float64) {
 }
 
 func (m *regression) Starts(ctx context.Context, withPrior bool, t *team.Team) [][]float64 {
-	tails := m.family.law.(seam.Law).Tails()
+	tails := m.family.law.(engine.Law).Tails()
 	f := m.asBeta().newObjective(withPrior, t)
 	best, _ := m.rankGuesses(f)
 	if len(tails) == 0 {

@@ -5,9 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/team"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/team"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // state is one chain's latent variables, and the passes over them.
@@ -38,7 +38,7 @@ type stateWorker struct {
 	value, w []float64
 }
 
-func (a *augmented) NewState(z []float64, t *team.Team) seam.State {
+func (a *augmented) NewState(z []float64, t *team.Team) engine.State {
 	s := &state{point: a.newPoint(), trial: a.newPoint(), a: a, team: t}
 	for _, part := range a.parts[1:] {
 		s.others = append(s.others, newPass(part, t.Size()))

@@ -1,18 +1,18 @@
 package model
 
 import (
-	"github.com/bsmmcmc/bsmmcmc/internal/link"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // twoPointCore sums the beta density over the two values of W.
 type twoPointCore struct {
 	*betaCore
-	law    seam.TwoPoint
-	splits memo[seam.Split]
+	law    engine.TwoPoint
+	splits memo[engine.Split]
 
-	// The fields of seam.Split, as columns.
+	// The fields of engine.Split, as columns.
 	one, logOne, logOther, w, logW, dLogW []float64
 	// narrow and wide are the log joint densities of y with W = 1 and with the
 	// other value; share and rest are the chances of these given y.
@@ -20,14 +20,14 @@ type twoPointCore struct {
 	wideByMean, wideByLogS    []float64
 }
 
-func newTwoPointCore(law seam.TwoPoint, l link.Link) *twoPointCore {
+func newTwoPointCore(law engine.TwoPoint, l link.Link) *twoPointCore {
 	c := &twoPointCore{betaCore: newBetaCore(l), law: law}
 	allocate(&c.one, &c.logOne, &c.logOther, &c.w, &c.logW, &c.dLogW,
 		&c.narrow, &c.wide, &c.share, &c.rest, &c.wideByMean, &c.wideByLogS)
 	return c
 }
 
-func (c *twoPointCore) splitAt(free [2]float64) *seam.Split {
+func (c *twoPointCore) splitAt(free [2]float64) *engine.Split {
 	split, known := c.splits.find(free)
 	if !known {
 		*split = c.law.Split(free)

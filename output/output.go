@@ -7,7 +7,7 @@ package output
 import (
 	"slices"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/runs"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 )
 
 // Run is a finished run. It is safe for concurrent use.

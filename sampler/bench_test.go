@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/simulate"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/simulate"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/latent"
 	"github.com/bsmmcmc/bsmmcmc/model"
 )
@@ -32,7 +32,7 @@ func benchmarkPass(b *testing.B, spec model.Spec) {
 	if err != nil {
 		b.Fatal(err)
 	}
-	target, err := m.(seam.Model).Augment(false)
+	target, err := m.(engine.Model).Augment(false)
 	if err != nil {
 		b.Fatal(err)
 	}

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 )
 
 // move is a kind of proposal, made in a block's standardised coordinates.
@@ -146,7 +146,7 @@ type position struct {
 }
 
 // step makes one Metropolis–Hastings move, and returns its acceptance probability.
-func (b *block) step(kind move, at *position, latent seam.State, rng *rand.Rand) float64 {
+func (b *block) step(kind move, at *position, latent engine.State, rng *rand.Rand) float64 {
 	b.offer(kind, at, rng)
 	return b.decide(latent.Try(b.Factor, at.trial), at, latent, rng)
 }
@@ -159,7 +159,7 @@ func (b *block) offer(kind move, at *position, rng *rand.Rand) {
 }
 
 // decide accepts or refuses the offer, whose log target is value.
-func (b *block) decide(value float64, at *position, latent seam.State, rng *rand.Rand) float64 {
+func (b *block) decide(value float64, at *position, latent engine.State, rng *rand.Rand) float64 {
 	logRatio := b.logHastings + value - at.logTarget[b.Factor] + b.proposalJacobian - b.LogJacobian
 	chance := 0.0
 	if !math.IsNaN(logRatio) {

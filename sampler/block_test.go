@@ -12,12 +12,12 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 )
 
 // funnel is a skewed, curved target: z₀ is the log of a Gamma(3), and given it
 // z₁ is normal about z₀², and z₂ normal with standard deviation exp(z₀/2).
-type funnel struct{ seam.State }
+type funnel struct{ engine.State }
 
 func (funnel) Keep(int) {}
 

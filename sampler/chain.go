@@ -8,9 +8,9 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/team"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/team"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // chain is one Markov chain.
@@ -22,7 +22,7 @@ type chain struct {
 	source *rand.PCG
 	rng    *rand.Rand
 	at     position
-	latent seam.State
+	latent engine.State
 	crew   *team.Team
 
 	draws                [][]float64

@@ -12,10 +12,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/checkpoint"
 	"github.com/bsmmcmc/bsmmcmc/internal/testkit"
 	"github.com/bsmmcmc/bsmmcmc/internal/testkit/scenario"
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
 	"github.com/bsmmcmc/bsmmcmc/model"
 	"github.com/bsmmcmc/bsmmcmc/sampler"
 )

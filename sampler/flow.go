@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/newton"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/newton"
 )
 
 // flow is an invertible map from coordinates in which a block's posterior is

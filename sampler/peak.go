@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/newton"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
-	"github.com/bsmmcmc/bsmmcmc/internal/team"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/newton"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/team"
 )
 
 // gaussian is the Laplace approximation to one factor of the posterior. Its
@@ -28,7 +28,7 @@ var errNoPeak = errors.New("the posterior density is not finite near the data's 
 // mass. With few rows a coefficient that is not the mode, which lies toward a
 // spike, where the density is high but the coefficients have no room.
 type lookout struct {
-	seam.Objective
+	engine.Objective
 	mean []int // the places of the mean's coefficients
 	z    []float64
 	mass float64
@@ -53,7 +53,7 @@ func (l *lookout) Curvature(z, gradient []float64, information *mat.SymDense) fl
 
 // findPeak approximates each factor near the mode of the marginal posterior.
 // Learning a proposal from a cold start instead takes a hundred times as long.
-func findPeak(ctx context.Context, target seam.Augmented, threads int) ([]gaussian, error) {
+func findPeak(ctx context.Context, target engine.Augmented, threads int) ([]gaussian, error) {
 	crew := team.New(threads)
 	defer crew.Close()
 	best := &lookout{Objective: target.NewPosterior(crew), mean: target.Factors()[0].Mean, mass: math.Inf(-1)}

@@ -13,8 +13,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
-	"github.com/bsmmcmc/bsmmcmc/internal/converge"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/converge"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/model"
 )
 
@@ -29,7 +29,7 @@ func Columns(m model.Model) []string {
 // run is what the chains share.
 type run struct {
 	Options
-	target seam.Augmented
+	target engine.Augmented
 	// peak is found when the first new chain asks for it.
 	peak func() ([]gaussian, error)
 	// turns holds a token for each chain that may compute at once.
@@ -44,7 +44,7 @@ func Check(m model.Model, opt Options) error {
 }
 
 func newRun(m model.Model, opt Options) (*run, error) {
-	core, ok := m.(seam.Model)
+	core, ok := m.(engine.Model)
 	if !ok {
 		return nil, errors.New("there is no model to sample; make one with model.New")
 	}

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // evaluate computes each factor's log target afresh, and returns their sum.

@@ -5,11 +5,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/cli"
-	"github.com/bsmmcmc/bsmmcmc/internal/jsonx"
-	"github.com/bsmmcmc/bsmmcmc/internal/postfit"
-	"github.com/bsmmcmc/bsmmcmc/internal/runs"
-	"github.com/bsmmcmc/bsmmcmc/internal/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/jsonx"
 )
 
 // questionFlags are those that loo, outliers, predict and effects share.

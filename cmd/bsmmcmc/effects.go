@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/cli"
-	"github.com/bsmmcmc/bsmmcmc/internal/jsonx"
-	"github.com/bsmmcmc/bsmmcmc/internal/postfit"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/jsonx"
 )
 
 func init() { register(effectsVerb) }

@@ -15,9 +15,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/disk"
-	"github.com/bsmmcmc/bsmmcmc/internal/folder"
-	"github.com/bsmmcmc/bsmmcmc/internal/runs"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/disk"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 )
 
 var kills = flag.Int("kills", 6, "the number of runs that TestKilledRunsResume kills")

@@ -1,6 +1,6 @@
 package main
 
-import "github.com/bsmmcmc/bsmmcmc/internal/folder"
+import "github.com/bsmmcmc/bsmmcmc/internal/store/folder"
 
 // kind is what the verbs that take any run folder do with one kind of them. A
 // nil function means that the verb does not apply.

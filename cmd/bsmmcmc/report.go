@@ -10,7 +10,7 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/cli"
 	"github.com/bsmmcmc/bsmmcmc/internal/report"
-	"github.com/bsmmcmc/bsmmcmc/internal/runs"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 	"github.com/bsmmcmc/bsmmcmc/latent"
 )

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/folder"
-	"github.com/bsmmcmc/bsmmcmc/internal/runs"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
 

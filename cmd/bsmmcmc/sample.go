@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/cli"
-	"github.com/bsmmcmc/bsmmcmc/internal/folder"
-	"github.com/bsmmcmc/bsmmcmc/internal/runs"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 	"github.com/bsmmcmc/bsmmcmc/latent"
 	"github.com/bsmmcmc/bsmmcmc/sampler"
 )

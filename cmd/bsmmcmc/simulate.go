@@ -9,12 +9,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/simulate"
 	"github.com/bsmmcmc/bsmmcmc/internal/cli"
-	"github.com/bsmmcmc/bsmmcmc/internal/jsonx"
-	"github.com/bsmmcmc/bsmmcmc/internal/link"
-	"github.com/bsmmcmc/bsmmcmc/internal/simulate"
-	"github.com/bsmmcmc/bsmmcmc/internal/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/jsonx"
 	"github.com/bsmmcmc/bsmmcmc/latent"
 )
 

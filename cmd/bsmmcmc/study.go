@@ -12,11 +12,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/study"
 	"github.com/bsmmcmc/bsmmcmc/internal/cli"
-	"github.com/bsmmcmc/bsmmcmc/internal/folder"
-	"github.com/bsmmcmc/bsmmcmc/internal/jsonx"
-	"github.com/bsmmcmc/bsmmcmc/internal/study"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/jsonx"
 	"github.com/bsmmcmc/bsmmcmc/latent"
 )
 

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/jsonx"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/jsonx"
 )
 
 // Console sends results to Out, and everything else to Err.

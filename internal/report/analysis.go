@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
-	"github.com/bsmmcmc/bsmmcmc/internal/design"
-	"github.com/bsmmcmc/bsmmcmc/internal/postfit"
-	"github.com/bsmmcmc/bsmmcmc/internal/runs"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 	"github.com/bsmmcmc/bsmmcmc/model"
 )
 
@@ -37,7 +37,7 @@ type analysis struct {
 	opt    postfit.Options
 	data   *design.Data
 	model  model.Model
-	layout []seam.Parameter
+	layout []engine.Parameter
 
 	// draws and summaries are nil for a fit.
 	draws     *runs.Draws
@@ -71,7 +71,7 @@ func open(ctx context.Context, run *runs.Run, threads int) (a *analysis, err err
 	if a.model, err = run.Model(); err != nil {
 		return nil, err
 	}
-	a.layout = a.model.(seam.Model).Layout()
+	a.layout = a.model.(engine.Model).Layout()
 	if run.Fit == nil {
 		if a.draws, err = run.Draws(); err != nil {
 			return nil, err

@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/order"
-	"github.com/bsmmcmc/bsmmcmc/internal/prior"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/order"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"

@@ -9,10 +9,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/design"
-	"github.com/bsmmcmc/bsmmcmc/internal/order"
-	"github.com/bsmmcmc/bsmmcmc/internal/postfit"
-	"github.com/bsmmcmc/bsmmcmc/internal/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/order"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
 

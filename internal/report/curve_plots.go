@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/postfit"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
-	"github.com/bsmmcmc/bsmmcmc/internal/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
 

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/postfit"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
-	"github.com/bsmmcmc/bsmmcmc/internal/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
 

@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/converge"
-	"github.com/bsmmcmc/bsmmcmc/internal/prior"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/converge"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
 )
 
 const ownScales = "each bar has a scale of its own: it shows how clear the sign is, and not how large the figure"
@@ -31,16 +31,16 @@ func (i interval) strip() markup.HTML {
 }
 
 // heading says what the parameters of a linear predictor describe.
-func (a *analysis) heading(p seam.Parameter) string {
+func (a *analysis) heading(p engine.Parameter) string {
 	constant := p.Scale != prior.Identity
 	switch p.Predictor {
-	case seam.Mean:
+	case engine.Mean:
 		return "Mean" + either(a.data.Zeros+a.data.Ones > 0, " between the bounds", "") + ", on the " + a.run.Link + " scale"
-	case seam.Phi:
+	case engine.Phi:
 		return either(constant, "Dispersion: larger means more scatter", "Log of the dispersion: larger means more scatter")
-	case seam.Zoi:
+	case engine.Zoi:
 		return either(constant, "Chance", "Logit of the chance") + " of a response on a bound"
-	case seam.Coi:
+	case engine.Coi:
 		return either(constant, "Chance", "Logit of the chance") + " that it is the upper bound"
 	case "theta1":
 		return either(constant, "Share", "Logit of the share") + " of rows in the reference component"
@@ -56,7 +56,7 @@ func (a *analysis) writeEstimates(b *markup.Builder) error {
 		return noEstimates
 	}
 	b.Add(`<p><strong>phi is a dispersion.</strong> The precision, which betareg, brms and glmmTMB call phi, is 1/phi.`)
-	if !slices.Contains(a.run.Parameters, seam.Phi) {
+	if !slices.Contains(a.run.Parameters, engine.Phi) {
 		b.Add(` So the signs of the b_phi coefficients are opposite to theirs.`)
 	}
 	b.Add(`</p><table><thead><tr><th>Parameter</th>`)
@@ -78,7 +78,7 @@ func (a *analysis) writeEstimates(b *markup.Builder) error {
 		b.F(`<tr><th>%s</th><td>%s</td><td>%s</td><td class="strip wide">%s</td>%s</tr>`+"\n", p.Name, estimate.show(estimate.value), estimate.cell(), strip, rest)
 	}
 	b.Add(`</tbody></table>`)
-	if slices.ContainsFunc(a.layout, func(p seam.Parameter) bool { return p.Column > 0 }) {
+	if slices.ContainsFunc(a.layout, func(p engine.Parameter) bool { return p.Column > 0 }) {
 		b.F(`<p class="aside wide">%s</p>`, sentence(ownScales))
 	}
 	if fit != nil {

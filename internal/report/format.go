@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/cli"
-	"github.com/bsmmcmc/bsmmcmc/internal/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
 )
 

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/order"
-	"github.com/bsmmcmc/bsmmcmc/internal/postfit"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/order"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"

@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/runs"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 )
 
 // Picture returns the report's fitted curve as an SVG file, for a model that

@@ -7,11 +7,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/order"
-	"github.com/bsmmcmc/bsmmcmc/internal/prior"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/order"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
 
@@ -41,8 +41,8 @@ func (a *analysis) writePriors(b *markup.Builder) error {
 	}
 
 	// Each predictor's intercept comes before any slope.
-	spread := slices.DeleteFunc(slices.Clone(a.layout), func(p seam.Parameter) bool { return p.Predictor != seam.Phi && !isTail(p) })
-	slices.SortStableFunc(spread, func(p, q seam.Parameter) int { return p.Column - q.Column })
+	spread := slices.DeleteFunc(slices.Clone(a.layout), func(p engine.Parameter) bool { return p.Predictor != engine.Phi && !isTail(p) })
+	slices.SortStableFunc(spread, func(p, q engine.Parameter) int { return p.Column - q.Column })
 	var charts []*chart.Chart
 	for _, p := range spread[:min(len(spread), mostPriorPlots)] {
 		var posterior []float64
@@ -61,7 +61,7 @@ func (a *analysis) writePriors(b *markup.Builder) error {
 // drawPrior draws each parameter from its prior. A prior-only run of the sampler
 // would also draw a W for every row, which is nearly all of its work.
 func (a *analysis) drawPrior() (map[string][]float64, error) {
-	m, err := a.model.(seam.Model).Augment(false)
+	m, err := a.model.(engine.Model).Augment(false)
 	if err != nil {
 		return nil, err
 	}
@@ -78,9 +78,9 @@ func (a *analysis) drawPrior() (map[string][]float64, error) {
 	return draws, nil
 }
 
-func priorPlot(p seam.Parameter, before, after []float64) *chart.Chart {
+func priorPlot(p engine.Parameter, before, after []float64) *chart.Chart {
 	name := text.Short(p.Name)
-	if p.Name == seam.Phi {
+	if p.Name == engine.Phi {
 		name += ", the dispersion"
 	}
 	ends := [][]float64{order.Quantiles(before, 0.002, 0.998), order.Quantiles(after, 0.001, 0.999)}

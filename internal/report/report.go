@@ -11,7 +11,7 @@ import (
 	"errors"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
-	"github.com/bsmmcmc/bsmmcmc/internal/runs"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 )
 
 // Options control the work. The zero value gives the defaults.

@@ -12,9 +12,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/design"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
-	"github.com/bsmmcmc/bsmmcmc/internal/table"
 )
 
 func omitted(r *Report) string {

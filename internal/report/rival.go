@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
-	"github.com/bsmmcmc/bsmmcmc/internal/converge"
-	"github.com/bsmmcmc/bsmmcmc/internal/postfit"
-	"github.com/bsmmcmc/bsmmcmc/internal/runs"
-	"github.com/bsmmcmc/bsmmcmc/internal/seam"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/converge"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 	"github.com/bsmmcmc/bsmmcmc/mle"
 	"github.com/bsmmcmc/bsmmcmc/model"
 	"github.com/bsmmcmc/bsmmcmc/sampler"
@@ -117,6 +117,6 @@ func (a *analysis) comparePosteriors(r *rival) error {
 }
 
 // isTail reports whether a parameter belongs to the law of W.
-func isTail(p seam.Parameter) bool {
-	return !slices.Contains([]string{seam.Mean, seam.Phi, seam.Zoi, seam.Coi}, p.Predictor)
+func isTail(p engine.Parameter) bool {
+	return !slices.Contains([]string{engine.Mean, engine.Phi, engine.Zoi, engine.Coi}, p.Predictor)
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
-	"github.com/bsmmcmc/bsmmcmc/internal/converge"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/converge"
 )
 
 // Finding is one part of the verdict.

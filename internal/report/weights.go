@@ -3,7 +3,7 @@ package report
 import (
 	"math"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/postfit"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
 )

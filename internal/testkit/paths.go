@@ -3,7 +3,7 @@ package testkit
 import (
 	"testing"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // EachPath runs a subtest on each form of the vector kernel that the processor

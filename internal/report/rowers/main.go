@@ -10,7 +10,7 @@ import (
 	"os"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/report"
-	"github.com/bsmmcmc/bsmmcmc/internal/runs"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 )
 
 func main() {

@@ -8,7 +8,7 @@ import (
 	"math/rand/v2"
 	"strings"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/link"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
 	"github.com/bsmmcmc/bsmmcmc/model"
 )
 

@@ -1,0 +1,295 @@
+package postfit
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/order"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/text"
+)
+
+// Effect is an average, over the fitted rows, of a change in the mean response
+// on its own scale: for each unit of a numeric variable, or from a factor's
+// baseline to another level.
+type Effect struct {
+	Variable string
+	// Level and Baseline are empty for a numeric variable.
+	Level, Baseline string
+	// Estimate and SE are the posterior mean and standard deviation, or for a fit
+	// the estimate and its standard error by the delta method.
+	Estimate, SE, Lower, Upper float64
+}
+
+// Effects lists the effects in the order of the variables' first use.
+type Effects struct {
+	Rows []Effect
+	// Notes name the variables that have no effect to report.
+	Notes, Warnings []string
+}
+
+// effectRows is how many rows' designs are held at a time.
+const effectRows = 1024
+
+// Effects returns the average marginal effects and contrasts.
+func (f *Fitted) Effects(ctx context.Context, opt Options) (*Effects, error) {
+	if err := opt.Check(); err != nil {
+		return nil, err
+	}
+	out := &Effects{Warnings: f.caveats()}
+	var subjects []*subject
+	for _, v := range f.Data.Recipe.Variables() {
+		switch {
+		case v.OffsetOnly:
+			out.Notes = append(out.Notes, text.Quote(v.Name)+" is only in an offset, so it has no effect to estimate")
+		case !slices.ContainsFunc(f.meanPredictors(), func(p *predictor) bool { return slices.Contains(v.In, p.name) }):
+			out.Notes = append(out.Notes, text.Quote(v.Name)+" is not in the model of the mean, so it has no effect on the mean")
+		default:
+			subjects = append(subjects, f.newSubject(v))
+		}
+	}
+	for from := 0; from < len(f.Data.Y) && subjects != nil; from += effectRows {
+		opt.report(from, len(f.Data.Y))
+		if err := f.addBlock(ctx, opt.Threads, subjects, from, min(from+effectRows, len(f.Data.Y))); err != nil {
+			return nil, err
+		}
+	}
+	for _, s := range subjects {
+		out.add(f, s, opt.level())
+	}
+	return out, nil
+}
+
+// subject is a variable whose effects are being summed.
+type subject struct {
+	design.Variable
+	// sums holds each effect's weighted sum over rows, in each draw.
+	sums [][]float64
+
+	// In the block at hand, a numeric variable has one change: the slope of the
+	// design. A factor has one for each level, from the design at its baseline.
+	changes  []change
+	baseline *design.Matrices
+
+	slopes *differentiator // of a numeric variable
+	moved  bool            // whether it has changed the design anywhere
+}
+
+// change lists the columns of the designs that a variable changes.
+type change []changed
+
+type changed struct {
+	predictor int // among meanPredictors
+	parameter int // or −1 for the offset
+	by        []float64
+}
+
+func (f *Fitted) newSubject(v design.Variable) *subject {
+	if v.Factor() {
+		return &subject{Variable: v, sums: columns(len(v.Levels)-1, f.count)}
+	}
+	return &subject{Variable: v, sums: columns(1, f.count), slopes: f.newDifferentiator(v.Name)}
+}
+
+// flatten lists the columns that move the mean, offsets included.
+func (f *Fitted) flatten(all *design.Matrices) change {
+	var list change
+	for k, p := range f.meanPredictors() {
+		m := p.matrix(all)
+		for j, column := range m.Columns {
+			list = append(list, changed{k, p.first + j, column})
+		}
+		if m.Offset != nil {
+			list = append(list, changed{k, -1, m.Offset})
+		}
+	}
+	return list
+}
+
+func (c change) withoutZeros() change {
+	return slices.DeleteFunc(c, func(c changed) bool { return !slices.ContainsFunc(c.by, func(x float64) bool { return x != 0 }) })
+}
+
+// prepare sets the changes for a block of rows.
+func (s *subject) prepare(f *Fitted, block *table.Table, from int) error {
+	s.changes = s.changes[:0]
+	if !s.Factor() {
+		s.changes = append(s.changes, s.slopes.block(block, from).withoutZeros())
+		s.moved = s.moved || len(s.changes[0]) > 0
+		return nil
+	}
+	var base change
+	for k, level := range s.Levels {
+		set, err := design.SetLevel(block, s.Name, level)
+		if err != nil {
+			return err
+		}
+		rows, err := f.Data.Recipe.Apply(set)
+		if err != nil {
+			return fmt.Errorf("cannot set %s to %s in every row: %w", text.Quote(s.Name), text.Quote(level), err)
+		}
+		at := f.flatten(&rows.Matrices)
+		if k == 0 {
+			s.baseline, base = &rows.Matrices, at
+			continue
+		}
+		var c change
+		for j, column := range at {
+			if !slices.Equal(column.by, base[j].by) {
+				column.by = make([]float64, block.Len())
+				vec.Sub(column.by, at[j].by, base[j].by)
+				c = append(c, column)
+			}
+		}
+		s.changes = append(s.changes, c)
+	}
+	return nil
+}
+
+// addBlock adds some rows to the sums. Each draw belongs to one thread, so the
+// order of its additions is fixed.
+func (f *Fitted) addBlock(ctx context.Context, threads int, subjects []*subject, from, to int) error {
+	indexes, weights := make([]int, to-from), make([]float64, to-from)
+	for i := range indexes {
+		indexes[i], weights[i] = from+i, weightOf(f.Data, from+i)
+	}
+	block := f.Data.Table.Take(indexes)
+	err := inChunks(ctx, Options{Threads: threads}, len(subjects), 1, func() func(k, _ int) error {
+		return func(k, _ int) error { return subjects[k].prepare(f, block, from) }
+	})
+	if err != nil {
+		return err
+	}
+	return inChunks(ctx, Options{Threads: threads}, f.count, 64, func() func(first, last int) error {
+		a := &averager{evaluator: evaluator{Fitted: f}, forMean: f.meanPredictors(), m: f.newMeans(len(weights)), weights: weights}
+		a.kept, a.before = columns(len(a.forMean), len(weights)), vec.Column(len(weights))
+		return func(first, last int) error {
+			for d := first; d < last; d++ {
+				a.addSlopes(subjects, d, from)
+				for _, s := range subjects {
+					if s.Factor() {
+						a.addContrasts(s, d)
+					}
+				}
+			}
+			return nil
+		}
+	})
+}
+
+// averager sums effects over a block of rows. It belongs to one goroutine.
+type averager struct {
+	evaluator
+	forMean         []*predictor
+	m               *means
+	weights, before []float64
+	kept            [][]float64 // a column for each of forMean
+}
+
+func (a *averager) coefficient(c changed, draw int) float64 {
+	if c.parameter < 0 {
+		return 1
+	}
+	return a.values[c.parameter][draw]
+}
+
+// addSlopes applies the chain rule: the slope of the mean by each linear
+// predictor, times that predictor's slope by the variable.
+func (a *averager) addSlopes(subjects []*subject, draw, from int) {
+	if !slices.ContainsFunc(subjects, func(s *subject) bool { return !s.Factor() }) {
+		return
+	}
+	m, n, by := a.m, len(a.weights), a.kept
+	for k, p := range a.forMean {
+		a.overRows(m.eta[k][:n], p, &a.Data.Matrices, draw, from)
+	}
+	m.update(a.Fitted, n, true)
+	product := func(out []float64, factors ...[]float64) {
+		copy(out, a.weights)
+		for _, factor := range factors {
+			vec.Mul(out[:n], out, factor)
+		}
+	}
+	product(by[0], m.interior, m.mu, m.nu, m.slope)
+	if a.zoi != nil {
+		vec.Sub(m.spare[:n], m.pCoi, m.mu)
+		product(by[1], m.spare, m.pZoi, m.interior)
+	}
+	if a.coi != nil {
+		product(by[2], m.pZoi, m.pCoi, m.coiRest)
+	}
+	for _, s := range subjects {
+		if !s.Factor() {
+			for _, c := range s.changes[0] {
+				s.sums[0][draw] += a.coefficient(c, draw) * vec.Dot(c.by, by[c.predictor])
+			}
+		}
+	}
+}
+
+func (a *averager) addContrasts(s *subject, draw int) {
+	m, n := a.m, len(a.weights)
+	for k, p := range a.forMean {
+		a.overRows(a.kept[k][:n], p, s.baseline, draw, 0)
+	}
+	meanAfter := func(c change) []float64 {
+		for k := range a.kept {
+			copy(m.eta[k], a.kept[k])
+		}
+		for _, column := range c {
+			vec.AddScaled(m.eta[column.predictor][:n], a.coefficient(column, draw), column.by)
+		}
+		m.update(a.Fitted, n, false)
+		return m.overall[:n]
+	}
+	copy(a.before, meanAfter(nil))
+	for k, c := range s.changes {
+		vec.Sub(m.spare[:n], meanAfter(c), a.before)
+		s.sums[k][draw] += vec.Dot(a.weights, m.spare)
+	}
+}
+
+// add summarises a subject's effects.
+func (e *Effects) add(f *Fitted, s *subject, level float64) {
+	total := f.Data.TotalWeight()
+	if !s.Factor() {
+		if !s.moved {
+			nan := math.NaN()
+			e.Rows = append(e.Rows, Effect{Variable: s.Name, Estimate: nan, SE: nan, Lower: nan, Upper: nan})
+			e.Warnings = append(e.Warnings, text.Quote(s.Name)+" changes the mean only in steps, so it has no slope; compare predictions at two of its values, or put its groups in a column of their own")
+			return
+		}
+		var rows []int
+		for _, i := range s.slopes.steep {
+			total, rows = total-weightOf(f.Data, i), append(rows, f.Data.Table.Rows[i])
+		}
+		if rows != nil {
+			e.Warnings = append(e.Warnings, fmt.Sprintf("the mean has no finite slope in %s at %s, as with sqrt at 0, so the average is over the other rows; to include them, compare predictions at two of its values",
+				text.Quote(s.Name), text.Rows(rows)))
+		}
+	}
+	lo, hi := f.Data.Recipe.Bounds()
+	for k, sums := range s.sums {
+		values := sums[:f.count]
+		vec.Scale(values, values, (hi-lo)/total)
+		effect := Effect{Variable: s.Name}
+		if s.Factor() {
+			effect.Level, effect.Baseline = s.Levels[k+1], s.Levels[0]
+		}
+		if f.Posterior() {
+			ends := order.Quantiles(values, (1-level)/2, (1+level)/2)
+			effect.Estimate, effect.SE = stat.MeanStdDev(values, nil)
+			effect.Lower, effect.Upper = ends[0], ends[1]
+		} else {
+			effect.Estimate, effect.SE = values[0], f.deltaError(values)
+			effect.Lower, effect.Upper = values[0]-normalReach(level)*effect.SE, values[0]+normalReach(level)*effect.SE
+		}
+		e.Rows = append(e.Rows, effect)
+	}
+}

@@ -1,0 +1,231 @@
+// Package postfit answers the questions that follow a fit: how well the model
+// predicts, which rows are atypical, what to expect of new rows, and how large
+// an effect is. It works alike on posterior draws and on maximum likelihood
+// estimates, a few rows at a time, and its results never depend on the number
+// of threads. A figure that does not exist is NaN.
+package postfit
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
+	"github.com/bsmmcmc/bsmmcmc/latent"
+	"github.com/bsmmcmc/bsmmcmc/model"
+)
+
+// Fitted is a model with its data and what is known of its parameters. It is
+// immutable, and safe for concurrent use.
+type Fitted struct {
+	Data *design.Data
+
+	family string
+	model  engine.Model
+	law    engine.Law
+	link   link.Link
+
+	// values holds each parameter's coefficient, on the scale of its linear
+	// predictor, in each of count draws; the columns are padded. Chains is 0 for
+	// a maximum likelihood fit, whose first "draw" is the estimate and whose
+	// others are the probes of the delta method.
+	values        [][]float64
+	count, chains int
+	priorOnly     bool
+	// noInterval says why a fit has no probes.
+	noInterval string
+
+	// inside holds the predictors of a response inside (0,1): the mean, log φ
+	// and the law's parameters. zoi and coi are nil where they are not estimated.
+	inside   []*predictor
+	zoi, coi *predictor
+	// onlyOnes says that coi is fixed at 1, rather than at 0.
+	onlyOnes bool
+}
+
+// freeLimit stands in for the free value of a probability or a θ that is at the
+// end of its range, and moves no result by more than rounding does.
+const freeLimit = 36
+
+func newFitted(m model.Model, linkName string, data *design.Data) (*Fitted, error) {
+	law, err := latent.Lookup(m.Family())
+	if err != nil {
+		return nil, comparisonError(m.Family())
+	}
+	f := &Fitted{Data: data, family: m.Family(), model: m.(engine.Model), law: law.(engine.Law)}
+	if f.link, err = link.Lookup(linkName); err != nil {
+		return nil, err
+	}
+	layout := f.model.Layout()
+	f.inside = []*predictor{newPredictor(engine.Mean, layout), newPredictor(engine.Phi, layout)}
+	for _, tail := range f.law.Tails() {
+		f.inside = append(f.inside, newPredictor(tail.Name, layout))
+	}
+	zero, one := f.model.Boundary()
+	if zero || one {
+		f.zoi, f.onlyOnes = newPredictor(engine.Zoi, layout), !zero
+	}
+	if zero && one {
+		f.coi = newPredictor(engine.Coi, layout)
+	}
+	return f, nil
+}
+
+// FromDraws returns a posterior, or with priorOnly a prior. The draws are
+// indexed [parameter][chain][iteration], in the order of m.Parameters.
+func FromDraws(m model.Model, linkName string, data *design.Data, draws [][][]float64, priorOnly bool) (*Fitted, error) {
+	f, err := newFitted(m, linkName, data)
+	if err != nil {
+		return nil, err
+	}
+	layout := f.model.Layout()
+	if len(draws) != len(layout) || len(draws[0]) == 0 || len(draws[0][0]) == 0 {
+		return nil, errors.New("the run has no draws of some parameter; sample again")
+	}
+	f.chains, f.priorOnly = len(draws[0]), priorOnly
+	length := len(draws[0][0])
+	f.allocate(f.chains * length)
+	for j, parameter := range layout {
+		if len(draws[j]) != f.chains || slices.ContainsFunc(draws[j], func(c []float64) bool { return len(c) != length }) {
+			return nil, errors.New("the run's chains differ in length; sample again")
+		}
+		for d := range f.count {
+			if f.values[j][d], err = free(parameter, draws[j][d/length][d%length]); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return f, nil
+}
+
+// FromEstimates returns a maximum likelihood fit. The estimates and their
+// covariance are on the reported scale, in the order of m.Parameters. The
+// covariance may be nil, or NaN for parameters that have no standard error.
+func FromEstimates(m model.Model, linkName string, data *design.Data, estimates []float64, covariance [][]float64) (*Fitted, error) {
+	f, err := newFitted(m, linkName, data)
+	if err != nil {
+		return nil, err
+	}
+	layout := f.model.Layout()
+	if len(estimates) != len(layout) {
+		return nil, errors.New("the run's estimates do not match its model; fit it again")
+	}
+	centre := make([]float64, len(layout))
+	for j, parameter := range layout {
+		if centre[j], err = free(parameter, estimates[j]); err != nil {
+			return nil, err
+		}
+	}
+	var probes [][]float64
+	probes, f.noInterval = deltaProbes(layout, centre, covariance)
+	f.allocate(1 + len(probes))
+	for d, point := range slices.Concat([][]float64{centre}, probes) {
+		for j, value := range point {
+			f.values[j][d] = value
+		}
+	}
+	return f, nil
+}
+
+func (f *Fitted) allocate(count int) {
+	f.count, f.values = count, make([][]float64, len(f.model.Layout()))
+	for j := range f.values {
+		f.values[j] = vec.Column(count)
+	}
+}
+
+// free takes a reported value to the scale of its linear predictor.
+func free(p engine.Parameter, value float64) (float64, error) {
+	t := p.Scale.Free(value)
+	if math.IsInf(t, 0) && p.Scale != prior.Identity && p.Predictor != engine.Phi {
+		return math.Copysign(freeLimit, t), nil
+	}
+	if math.IsNaN(t) || math.IsInf(t, 0) {
+		return 0, fmt.Errorf("the run holds %v for %s, which is not a value that it can have; fit the model again", value, p.Name)
+	}
+	return t, nil
+}
+
+// Family returns the name of the family.
+func (f *Fitted) Family() string { return f.family }
+
+// Posterior reports whether there are draws, rather than estimates.
+func (f *Fitted) Posterior() bool { return f.chains > 0 }
+
+// PriorOnly reports whether the draws are from the prior.
+func (f *Fitted) PriorOnly() bool { return f.priorOnly }
+
+// Draws returns the number of draws, which is 1 for a maximum likelihood fit.
+func (f *Fitted) Draws() int {
+	if !f.Posterior() {
+		return 1
+	}
+	return f.count
+}
+
+// Thin returns f with no more than about limit draws, evenly spaced in each chain.
+func (f *Fitted) Thin(limit int) *Fitted {
+	if f.Draws() <= max(limit, f.chains, 1) {
+		return f
+	}
+	length, kept := f.count/f.chains, max(limit/f.chains, 1)
+	thin := *f
+	thin.allocate(kept * f.chains)
+	for j, values := range f.values {
+		for d := range thin.count {
+			thin.values[j][d] = values[d/kept*length+d%kept*length/kept]
+		}
+	}
+	return &thin
+}
+
+// point returns f without the probes of the delta method.
+func (f *Fitted) point() *Fitted {
+	g := *f
+	g.count = f.Draws()
+	return &g
+}
+
+// Response returns the response of each fitted row as the user gave it: on the
+// scale of --range, and not squeezed.
+func (f *Fitted) Response() []float64 {
+	recipe := f.Data.Recipe
+	if c := f.Data.Table.Column(recipe.Response); c != nil && c.Num != nil {
+		return c.Num
+	}
+	y := slices.Clone(f.Data.Y)
+	n := f.Data.TotalWeight()
+	for i := range y {
+		if recipe.Request.Boundary == design.BoundarySqueeze {
+			y[i] = math.Round((y[i]*n-0.5)/(n-1)*1e15) / 1e15
+		}
+		y[i] = recipe.Unscale(y[i])
+	}
+	return y
+}
+
+// needData refuses a question about the fit to the data if there was none.
+func (f *Fitted) needData(what string) error {
+	if f.priorOnly {
+		return fmt.Errorf("%s needs a model that has seen the data, and this run drew from the prior; sample again without --prior-only", what)
+	}
+	return nil
+}
+
+// caveats lists what a user must know before trusting a mean or its interval.
+func (f *Fitted) caveats() []string {
+	switch {
+	case f.priorOnly:
+		return []string{"this run drew from the prior, so these figures show what the priors imply and nothing that the data say; for that, sample without --prior-only"}
+	case f.noInterval != "":
+		return []string{f.noInterval}
+	}
+	return nil
+}
+
+func onBound(y float64) bool { return y == 0 || y == 1 }

@@ -1,0 +1,212 @@
+package postfit
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/bsmmcmc/bsmmcmc/diagnostics"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/order"
+	"github.com/bsmmcmc/bsmmcmc/internal/text"
+)
+
+// Outlier describes how typical one fitted row is. For a response on a bound,
+// which has no W, the figures after Mean are NaN.
+type Outlier struct {
+	Index int // among the fitted rows, from 0
+	Row   int // in the input, from 1
+	// Y is the response and Mean its fitted mean, on the response's own scale.
+	Y, Mean float64
+	// MeanW is E[W | y], and RelativeW the same in units of a typical W.
+	MeanW, RelativeW float64
+	// Tail is the two-sided tail probability of the response, given that it is
+	// inside (0,1): with the row left out, or for a fit at the estimates.
+	Tail float64
+	// Reference is the chance that W = 1 under tpb, and otherwise NaN.
+	Reference float64
+	Flagged   bool
+}
+
+// Outliers lists every fitted row, the most atypical first.
+type Outliers struct {
+	Rows    []Outlier
+	Flagged int // the first so many rows are the outliers
+	// Rule says in words when a row is flagged.
+	Rule     string
+	Warnings []string
+}
+
+const (
+	// falseAlarm is the chance that a true model flags any row by its tail alone.
+	falseAlarm = 0.05
+	// A smooth law explains a stray row by a small W, so its tail is not tiny.
+	lightW, lightTail = 0.5, 0.05
+	// A row with a tail above ordinaryTail is no outlier in the usual sense.
+	ordinaryTail = 0.2
+	// Below farTail, the lattice's absolute error would show in relative terms.
+	farTail = 0.01
+)
+
+// Outliers weighs each fitted row.
+func (f *Fitted) Outliers(ctx context.Context, opt Options) (*Outliers, error) {
+	if err := f.needData("the search for outliers"); err != nil {
+		return nil, err
+	}
+	f = f.forEveryRow()
+	out := &Outliers{Rows: make([]Outlier, len(f.Data.Y))}
+	limit := falseAlarm / max(f.Data.TotalWeight(), 1)
+	response := f.Response()
+	err := inChunks(ctx, opt, len(out.Rows), f.chunkRows(), func() func(from, to int) error {
+		l, r, weights := f.newLikelihood(), f.newRow(&f.Data.Matrices), make([]float64, f.count)
+		return func(from, to int) error {
+			l.weigh(out.Rows[from:to], from)
+			for i := from; i < to; i++ {
+				o := &out.Rows[i]
+				r.load(i)
+				o.Index, o.Row, o.Y = i, f.Data.Table.Rows[i], response[i]
+				for _, mean := range r.overall[:f.count] {
+					o.Mean += mean / float64(f.count)
+				}
+				o.Mean = f.Data.Recipe.Unscale(o.Mean)
+				if y := f.Data.Y[i]; onBound(y) {
+					o.MeanW, o.RelativeW, o.Reference, o.Tail = math.NaN(), math.NaN(), math.NaN(), math.NaN()
+				} else {
+					o.Tail = r.tail(y, l, i-from, weights, limit)
+				}
+			}
+			return nil
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	f.flag(out, limit)
+	return out, nil
+}
+
+// weigh sets the figures about W, and keeps the log-likelihoods.
+func (l *likelihood) weigh(rows []Outlier, from int) {
+	_, smooth := l.law.(engine.Smooth)
+	for d := range l.count {
+		l.density(d, from, from+len(rows), true)
+		l.keep(d, len(rows))
+		perTypical := 1.0
+		for i := range rows {
+			if smooth && i < len(l.predictors[2]) {
+				centre, _ := l.law.Centre([2]float64{l.predictors[2][i]})
+				perTypical = math.Exp(-centre)
+			}
+			rows[i].MeanW += l.meanW[i]
+			rows[i].RelativeW += l.meanW[i] * perTypical
+			rows[i].Reference += l.reference[i]
+		}
+	}
+	_, twoPoint := l.law.(engine.TwoPoint)
+	for i := range rows {
+		o, n := &rows[i], float64(l.count)
+		if o.MeanW, o.RelativeW, o.Reference = o.MeanW/n, o.RelativeW/n, o.Reference/n; !twoPoint {
+			o.Reference = math.NaN()
+		}
+	}
+}
+
+// tail returns the two-sided tail probability of y, which is row i of l's chunk.
+// Leaving the row out weights each draw by the reciprocal of its density f.
+func (r *row) tail(y float64, l *likelihood, i int, weights []float64, limit float64) float64 {
+	if !r.Posterior() {
+		below, above := r.predictive(nil).tails(y)
+		return 2 * min(below, above)
+	}
+	loglik := l.byRow[i][:r.count]
+	least, total := slices.Min(loglik), 0.0
+	for d, value := range loglik {
+		weights[d] = math.Exp(least - value)
+		total += weights[d]
+	}
+	below, above := r.predictive(weights).tails(y)
+	if tail := 2 * min(below, above); tail > farTail {
+		return min(tail, 1)
+	}
+
+	// Far out, the tail is mean(tail/f)·exp(elpd). The ratio varies little and
+	// smoothly, so draws stratified on the linear predictor give its mean.
+	elpd := least + math.Log(float64(r.count)/total)
+	if point, err := diagnostics.PSIS(l.byChain(i)); err == nil {
+		elpd = point.ELPD
+	}
+	sorted := order.Argsort(r.eta[0][:r.count])
+	estimate := func(strata int) float64 {
+		sum := 0.0
+		for k := range strata {
+			d := sorted[(2*k+1)*r.count/(2*strata)]
+			var tail float64
+			if below < above {
+				tail = r.dist(d).CDF(y)
+			} else {
+				tail = r.dist(d).Survival(y)
+			}
+			sum += math.Exp(math.Log(tail) - loglik[d] + elpd)
+		}
+		return min(2*sum/float64(strata), 1)
+	}
+	tail := estimate(min(r.count, 96))
+	if limit/2 < tail && tail < 2*limit {
+		return estimate(min(r.count, 4000))
+	}
+	return tail
+}
+
+// flag applies the family's rule, and sorts the rows.
+func (f *Fitted) flag(out *Outliers, limit float64) {
+	rare := func(o Outlier) bool { return o.Tail < limit }
+	rule := rare
+	out.Rule = fmt.Sprintf("its tail probability is below %v/n = %.2g", falseAlarm, limit)
+	weight := func(o Outlier) float64 { return o.MeanW }
+	switch f.law.(type) {
+	case engine.TwoPoint:
+		rule = func(o Outlier) bool { return o.Reference <= 0.5 }
+		out.Rule = "its chance of belonging to the reference component is at most 1/2"
+	case engine.Smooth:
+		rule = func(o Outlier) bool { return rare(o) || o.RelativeW < lightW && o.Tail < lightTail }
+		out.Rule += fmt.Sprintf(", or below %v with under half a typical weight W", lightTail)
+		if !f.inside[2].constant(&f.Data.Matrices) {
+			weight = func(o Outlier) float64 { return o.RelativeW }
+		}
+	}
+	var unexplained []int
+	ordinary := 0
+	for i := range out.Rows {
+		o := &out.Rows[i]
+		if o.Flagged = rule(*o); o.Flagged {
+			out.Flagged++
+		} else if rare(*o) {
+			unexplained = append(unexplained, o.Row)
+		}
+		if o.Flagged && o.Tail > ordinaryTail {
+			ordinary++
+		}
+	}
+	if unexplained != nil {
+		out.Warnings = append(out.Warnings, fmt.Sprintf("the rule does not flag %s, though the tail probability is below %.2g; check there too", text.Rows(unexplained), limit))
+	}
+	if ordinary > 0 {
+		out.Warnings = append(out.Warnings, fmt.Sprintf("the rule flags %s with a tail probability above %v, so the wide component holds ordinary rows and not only stray ones; "+
+			"check with compare that tpb beats beta, and if it does, look for a covariate of the spread with --phi", text.Plural(ordinary, "row"), ordinaryTail))
+	}
+	group := func(o Outlier) int {
+		switch {
+		case o.Flagged:
+			return 0
+		case math.IsNaN(o.Tail):
+			return 2
+		}
+		return 1
+	}
+	// Weights that differ only by rounding, as in a fit that reduced to beta, tie.
+	slices.SortFunc(out.Rows, func(a, b Outlier) int {
+		return cmp.Or(cmp.Compare(group(a), group(b)), cmp.Compare(float32(weight(a)), float32(weight(b))), cmp.Compare(a.Tail, b.Tail), cmp.Compare(a.Index, b.Index))
+	})
+}

@@ -1,0 +1,152 @@
+package postfit
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/order"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
+	"github.com/bsmmcmc/bsmmcmc/internal/text"
+)
+
+// Predictions has a column for each figure, on the response's own scale. A row
+// that lacks a covariate has NaN in all.
+type Predictions struct {
+	// Rows holds the rows' numbers in the input, and ID their names or nil.
+	Rows []int
+	ID   *table.Column
+	// Mean is the mean of the response, exact 0 and 1 included. Its interval is a
+	// credible interval, or for a fit a confidence interval by the delta method.
+	Mean, MeanLower, MeanUpper []float64
+	// Lower and Upper bound a new response, and Quantiles has a column for each
+	// of Options.Quantiles. For a fit they take the estimates as exact.
+	Lower, Upper []float64
+	Quantiles    [][]float64
+	// AtLower and AtUpper are the chances of a response exactly on each bound.
+	// They are nil without inflation.
+	AtLower, AtUpper []float64
+	Warnings         []string
+}
+
+// Predict predicts the rows of a table, or the fitted rows if that is nil.
+func (f *Fitted) Predict(ctx context.Context, t *table.Table, opt Options) (*Predictions, error) {
+	if t == nil {
+		return f.PredictNew(ctx, &design.NewData{Matrices: f.Data.Matrices, Table: f.Data.Table}, opt)
+	}
+	rows, err := f.Data.Recipe.Apply(t)
+	if err != nil {
+		return nil, err
+	}
+	return f.PredictNew(ctx, rows, opt)
+}
+
+// PredictNew predicts rows that the model's recipe has prepared.
+func (f *Fitted) PredictNew(ctx context.Context, rows *design.NewData, opt Options) (*Predictions, error) {
+	if err := opt.Check(); err != nil {
+		return nil, err
+	}
+	n := len(rows.Table.Rows)
+	blank := func() []float64 { return slices.Repeat([]float64{math.NaN()}, n) }
+	out := &Predictions{
+		Rows: rows.Table.Rows, Mean: blank(), MeanLower: blank(), MeanUpper: blank(), Lower: blank(), Upper: blank(),
+		Warnings: slices.Concat(rows.Warnings, f.caveats()),
+	}
+	if id := f.Data.Recipe.Request.ID; id != "" {
+		out.ID = rows.Table.Column(id)
+	}
+	for range opt.Quantiles {
+		out.Quantiles = append(out.Quantiles, blank())
+	}
+	if f.zoi != nil {
+		out.AtLower, out.AtUpper = blank(), blank()
+	}
+	err := inChunks(ctx, opt, n, 16, func() func(from, to int) error {
+		r := f.newRow(&rows.Matrices)
+		return func(from, to int) error {
+			for i := from; i < to; i++ {
+				if rows.Missing == nil || !rows.Missing[i] {
+					r.load(i)
+					if !r.finite() {
+						return fmt.Errorf("the covariates of %s are too large to predict from; check their units", text.Rows(out.Rows[i:i+1]))
+					}
+					out.set(i, r, opt)
+				}
+			}
+			return nil
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+// finite reports whether no linear predictor has overflowed.
+func (r *row) finite() bool {
+	for _, values := range slices.Concat(r.eta, r.spread) {
+		if sum := floats.Sum(values[:r.count]); sum-sum != 0 {
+			return false
+		}
+	}
+	return true
+}
+
+func (p *Predictions) set(i int, r *row, opt Options) {
+	unscale := r.Data.Recipe.Unscale
+	mean, lower, upper := r.meanInterval(opt.level())
+	p.Mean[i], p.MeanLower[i], p.MeanUpper[i] = unscale(mean), unscale(lower), unscale(upper)
+
+	zero, one := r.masses()
+	var weights []float64
+	if p.AtLower != nil {
+		p.AtLower[i], p.AtUpper[i], weights = zero, one, r.interior
+	}
+	law := r.predictive(weights)
+	quantile := func(q float64) float64 {
+		switch {
+		case q <= zero:
+			return unscale(0)
+		case q >= 1-one:
+			return unscale(1)
+		}
+		return unscale(law.Quantile(special.Inside((q - zero) / (1 - zero - one))))
+	}
+	p.Lower[i], p.Upper[i] = quantile((1-opt.level())/2), quantile(special.Inside((1+opt.level())/2))
+	for k, q := range opt.Quantiles {
+		p.Quantiles[k][i] = quantile(q)
+	}
+}
+
+// meanInterval returns the row's mean and its interval, on [0,1]. For a fit the
+// interval is symmetric on the scale of the link, or under inflation of the logit.
+func (r *row) meanInterval(level float64) (mean, lower, upper float64) {
+	values := r.overall[:r.count]
+	if r.Posterior() {
+		ends := order.Quantiles(values, (1-level)/2, (1+level)/2)
+		return floats.Sum(values) / float64(r.count), ends[0], ends[1]
+	}
+	mean = values[0]
+	if r.noInterval != "" {
+		return mean, math.NaN(), math.NaN()
+	}
+	if r.zoi == nil {
+		reach := normalReach(level) * r.deltaError(r.eta[0])
+		lower, _ = r.link.Mean(r.eta[0][0] - reach)
+		upper, _ = r.link.Mean(r.eta[0][0] + reach)
+		return mean, lower, upper
+	}
+	logit := r.spare
+	for d, value := range values {
+		logit[d] = math.Log(value) - math.Log(r.interior[d]*r.nu[d]+r.pZoi[d]*r.coiRest[d])
+	}
+	reach := normalReach(level) * r.deltaError(logit)
+	lower, _ = special.Logistic(logit[0] - reach)
+	upper, _ = special.Logistic(logit[0] + reach)
+	return mean, lower, upper
+}

@@ -1,0 +1,195 @@
+package design
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/data/formula"
+	"github.com/bsmmcmc/bsmmcmc/internal/text"
+)
+
+// function describes something that a formula can call.
+type function struct {
+	name   string
+	params string // separated by spaces
+	data   int    // how many leading parameters are required, and may name columns
+	factor bool
+	one    func(x float64) float64
+	two    func(x, y float64) float64
+}
+
+var functions = [...]function{
+	{name: "I", params: "x", data: 1},
+	{name: "factor", params: "x levels ref", data: 1, factor: true},
+	{name: "as.factor", params: "x", data: 1, factor: true},
+	{name: "C", params: "x contr ref", data: 1, factor: true},
+	{name: "relevel", params: "x ref", data: 1, factor: true},
+	{name: "poly", params: "x degree raw", data: 1},
+	{name: "scale", params: "x center scale", data: 1},
+	{name: "mean", params: "x", data: 1},
+	{name: "sd", params: "x", data: 1},
+	{name: "min", params: "x", data: 1},
+	{name: "max", params: "x", data: 1},
+	{name: "log", params: "x base", data: 1},
+	{name: "log2", params: "x", data: 1, one: math.Log2},
+	{name: "log10", params: "x", data: 1, one: math.Log10},
+	{name: "log1p", params: "x", data: 1, one: math.Log1p},
+	{name: "exp", params: "x", data: 1, one: math.Exp},
+	{name: "sqrt", params: "x", data: 1, one: math.Sqrt},
+	{name: "abs", params: "x", data: 1, one: math.Abs},
+	{name: "sin", params: "x", data: 1, one: math.Sin},
+	{name: "cos", params: "x", data: 1, one: math.Cos},
+	{name: "floor", params: "x", data: 1, one: math.Floor},
+	{name: "round", params: "x", data: 1, one: math.RoundToEven},
+	{name: "as.numeric", params: "x", data: 1, one: identity},
+	{name: "qlogis", params: "x", data: 1, one: logit},
+	{name: "plogis", params: "x", data: 1, one: logistic},
+	{name: "pmin", params: "x y", data: 2, two: math.Min},
+	{name: "pmax", params: "x y", data: 2, two: math.Max},
+}
+
+func identity(x float64) float64 { return x }
+func logit(p float64) float64    { return math.Log(p / (1 - p)) }
+func logistic(x float64) float64 { return 1 / (1 + math.Exp(-x)) }
+
+func lookUp(name string) (*function, error) {
+	var names []string
+	for i := range functions {
+		if functions[i].name == name {
+			return &functions[i], nil
+		}
+		names = append(names, functions[i].name)
+	}
+	switch name {
+	case "offset":
+		return nil, errors.New("offset() can only be added to a right side, as in y ~ x + offset(z)")
+	case "s", "te", "bs", "ns":
+		return nil, fmt.Errorf("splines such as %s() are not supported; poly(x, 3) fits a curve", name)
+	case "cbind":
+		return nil, errors.New("cbind() is not supported; give a proportion, as in I(yes / (yes + no))")
+	}
+	return nil, fmt.Errorf("there is no function %s(); a column with brackets in its name goes in `backquotes`. The functions are offset, %s",
+		text.Short(name), strings.Join(names, ", "))
+}
+
+// arguments returns a call's arguments in the order of its parameters, with
+// nil for those left out. As in R, named ones are matched first.
+func arguments(call *formula.Expr) ([]*formula.Expr, error) {
+	f, err := lookUp(call.Text)
+	if err != nil {
+		return nil, err
+	}
+	params := strings.Fields(f.params)
+	args := make([]*formula.Expr, len(params))
+	misuse := func() error {
+		return fmt.Errorf("cannot read %s: the arguments are %s(%s)", text.Short(call.String()), f.name, strings.Join(params, ", "))
+	}
+	for _, named := range [...]bool{true, false} {
+		for _, arg := range call.Args {
+			if named != (arg.Key != "") {
+				continue
+			}
+			i := slices.Index(args, nil)
+			if named {
+				i = slices.Index(params, arg.Key)
+			}
+			if i < 0 || args[i] != nil {
+				return nil, misuse()
+			}
+			args[i] = arg
+		}
+	}
+	if slices.Contains(args[:f.data], nil) {
+		return nil, misuse()
+	}
+	return args, nil
+}
+
+// checkCalls reports an unknown function or argument anywhere in e.
+func checkCalls(e *formula.Expr) error {
+	args := e.Args
+	switch e.Kind {
+	case formula.Dot:
+		return errors.New("the . can only be a term of a right side")
+	case formula.Binary:
+		if e.Text == "%in%" && args[1].Kind == formula.Call && args[1].Text == "c" {
+			args = args[:1]
+		}
+	case formula.Call:
+		var err error
+		if args, err = arguments(e); err != nil {
+			return err
+		}
+		f, _ := lookUp(e.Text)
+		args = args[:f.data]
+	}
+	for _, arg := range args {
+		if err := checkCalls(arg); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// constant reads an argument that must be a literal number, TRUE or FALSE.
+func constant(e *formula.Expr) (float64, bool) {
+	switch {
+	case e.Kind == formula.Number || e.Kind == formula.Logic:
+		return e.Value, true
+	case e.Kind == formula.Name && e.Text == "T":
+		return 1, true
+	case e.Kind == formula.Name && e.Text == "F":
+		return 0, true
+	case e.Kind == formula.Unary && e.Text == "-" && e.Args[0].Kind == formula.Number:
+		return -e.Args[0].Value, true
+	}
+	return 0, false
+}
+
+// arithmetic returns the function of a binary operator, and whether its result
+// is a truth value.
+func arithmetic(op string) (f func(a, b float64) float64, logical bool) {
+	switch op {
+	case "+":
+		return func(a, b float64) float64 { return a + b }, false
+	case "-":
+		return func(a, b float64) float64 { return a - b }, false
+	case "*":
+		return func(a, b float64) float64 { return a * b }, false
+	case "/":
+		return func(a, b float64) float64 { return a / b }, false
+	case "^":
+		return math.Pow, false
+	case "%%":
+		return func(a, b float64) float64 { return a - float64(b*math.Floor(a/b)) }, false
+	case "%/%":
+		return func(a, b float64) float64 { return math.Floor(a / b) }, false
+	case "<":
+		return func(a, b float64) float64 { return truth(a < b) }, true
+	case "<=":
+		return func(a, b float64) float64 { return truth(a <= b) }, true
+	case ">":
+		return func(a, b float64) float64 { return truth(a > b) }, true
+	case ">=":
+		return func(a, b float64) float64 { return truth(a >= b) }, true
+	case "==":
+		return func(a, b float64) float64 { return truth(a == b) }, true
+	case "!=":
+		return func(a, b float64) float64 { return truth(a != b) }, true
+	case "&":
+		return func(a, b float64) float64 { return truth(a != 0 && b != 0) }, true
+	case "|":
+		return func(a, b float64) float64 { return truth(a != 0 || b != 0) }, true
+	}
+	return nil, false
+}
+
+func truth(b bool) float64 {
+	if b {
+		return 1
+	}
+	return 0
+}

@@ -1,0 +1,146 @@
+package design
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/data/formula"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/text"
+)
+
+// Bounds returns the ends of the response's own scale: 0 and 1 without --range.
+func (r *Recipe) Bounds() (lo, hi float64) {
+	if len(r.Request.Range) != 2 {
+		return 0, 1
+	}
+	return r.Request.Range[0], r.Request.Range[1]
+}
+
+// Unscale takes a value on [0,1] to the user's scale. It does not undo a
+// squeeze, which could carry a prediction out of the range.
+func (r *Recipe) Unscale(y float64) float64 {
+	lo, hi := r.Bounds()
+	if y == 1 {
+		return hi
+	}
+	return lo + y*(hi-lo)
+}
+
+// respond sets Y.
+func (d *Data) respond(ev *evaluator, p *plan) error {
+	raw, err := ev.numbers(p.response)
+	if err != nil {
+		return fmt.Errorf("the response: %w", err)
+	}
+	if err := d.checkScale(raw, p.response); err != nil {
+		return err
+	}
+	lo, hi := d.Recipe.Bounds()
+	d.Y = make([]float64, len(raw))
+	var zeros, ones []int
+	for i, v := range raw {
+		switch v {
+		case lo:
+			zeros = append(zeros, d.Table.Rows[i])
+		case hi:
+			d.Y[i], ones = 1, append(ones, d.Table.Rows[i])
+		default: // rounding must not put an inner value on a bound
+			d.Y[i] = min(max((v-lo)/(hi-lo), math.SmallestNonzeroFloat64), 1-0x1p-53)
+		}
+	}
+	name, onBounds := text.Quote(d.Recipe.Response), len(zeros)+len(ones)
+	if onBounds == len(raw) {
+		return fmt.Errorf("the response %s has no value strictly between %v and %v; a yes-or-no outcome needs logistic regression", name, lo, hi)
+	}
+	switch p.request.Boundary {
+	case BoundaryInflate:
+		d.Zeros, d.Ones = len(zeros), len(ones)
+		inner := slices.DeleteFunc(slices.Clone(raw), func(v float64) bool { return v == lo || v == hi })
+		if slices.Min(inner) == slices.Max(inner) {
+			return fmt.Errorf("between its bounds the response %s is constant, always %s, so it has no spread to model", name, table.FormatNumber(inner[0]))
+		}
+	case BoundarySqueeze:
+		return d.squeeze(onBounds)
+	default:
+		if onBounds > 0 {
+			return fmt.Errorf("the response %s has %s, where a beta density does not exist. Choose --boundary inflate, "+
+				"which models the chance of a value on a bound, or --boundary squeeze, which moves every value inward and can bias slopes",
+				name, d.countBounds(zeros, ones))
+		}
+	}
+	return nil
+}
+
+func (d *Data) countBounds(zeros, ones []int) string {
+	lo, hi := d.Recipe.Bounds()
+	var parts []string
+	for k, rows := range [...][]int{zeros, ones} {
+		what := text.Plural(len(rows), [...]string{"zero", "one"}[k])
+		if lo != 0 || hi != 1 {
+			what = fmt.Sprintf("%s at the bound %v", text.Plural(len(rows), "value"), [...]float64{lo, hi}[k])
+		}
+		if rows != nil {
+			what += " (" + text.Rows(rows) + ")"
+		}
+		parts = append(parts, what)
+	}
+	return strings.Join(parts, " and ")
+}
+
+func (d *Data) squeeze(onBounds int) error {
+	n := d.TotalWeight()
+	if n <= 1 || n > 1e15 {
+		return fmt.Errorf("--boundary squeeze takes n from the weights, and cannot use their sum of %v; give weights that count rows", n)
+	}
+	for i, y := range d.Y {
+		d.Y[i] = (float64(y*(n-1)) + 0.5) / n
+	}
+	advice := "compare with --boundary inflate"
+	if onBounds == 0 {
+		advice = "no value was on a bound, so leave the option out"
+	}
+	d.warnf("--boundary squeeze replaced every response y by (y(n-1) + 1/2)/n with n = %s, which can bias slopes; %s", table.FormatNumber(n), advice)
+	return nil
+}
+
+// checkScale refuses a response that is constant or outside its range.
+func (d *Data) checkScale(raw []float64, response *formula.Expr) error {
+	name := text.Quote(d.Recipe.Response)
+	lo, hi := d.Recipe.Bounds()
+	least, most := slices.Min(raw), slices.Max(raw)
+	ranged := len(d.Recipe.Request.Range) > 0
+	if least < lo || most > hi {
+		var rows []int
+		first := 0.0
+		for i, v := range raw {
+			if v < lo || v > hi {
+				if rows = append(rows, d.Table.Rows[i]); len(rows) == 1 {
+					first = v
+				}
+			}
+		}
+		advice := "Correct the data, mark a code for missing values with --na, or give the scale's ends with --range LO,HI"
+		if !ranged && least >= 0 && most <= 100 && 2*len(rows) > len(raw) {
+			advice = "If it is a percentage, pass --range 0,100; for another scale give its ends, such as --range 1,7"
+		}
+		return fmt.Errorf("the response %s is outside (%v,%v) in %s: row %d has %s, and the values run from %s to %s. %s", name, lo, hi,
+			text.Rows(rows), rows[0], table.FormatNumber(first), table.FormatNumber(least), table.FormatNumber(most), advice)
+	}
+	if len(raw) == 1 {
+		return fmt.Errorf("only row %d is left to fit, and a model needs more rows than it has parameters", d.Table.Rows[0])
+	}
+	if least == most {
+		return fmt.Errorf("the response %s is constant, always %s, so there is nothing to model; check the column", name, table.FormatNumber(least))
+	}
+	if hi < 10 || least < 0 || most > 1 {
+		return nil
+	}
+	if response.Kind == formula.Name && d.Table.Column(response.Text).Percent {
+		return fmt.Errorf("the response %s is written with %% signs, so it is already read as fractions (45%% is 0.45); leave out --range", name)
+	}
+	d.warnf("--range goes up to %v, but the response %s is never above 1; if it is already a fraction, leave out --range", hi, name)
+	return nil
+}

@@ -1,0 +1,123 @@
+package design
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/text"
+)
+
+// gaps marks the rows that lack a value in any of the columns, and says which
+// columns lack how many.
+func gaps(columns []*table.Column, n int) (missing []bool, causes string) {
+	missing = make([]bool, n)
+	var parts []string
+	for _, c := range columns {
+		count := 0
+		for i := range n {
+			if c.Missing(i) {
+				missing[i] = true
+				count++
+			}
+		}
+		if count > 0 {
+			parts = append(parts, fmt.Sprintf("%d in %s", count, text.Quote(c.Name)))
+		}
+	}
+	if len(parts) > 12 {
+		parts = append(parts[:12], "and in "+text.Plural(len(parts)-12, "more column"))
+	}
+	return missing, strings.Join(parts, ", ")
+}
+
+// partition returns the indexes of the unmarked rows, and the input's numbers
+// for the marked ones.
+func partition(t *table.Table, marked []bool) (keep, dropped []int) {
+	keep = make([]int, 0, len(marked))
+	for i, mark := range marked {
+		if mark {
+			dropped = append(dropped, t.Rows[i])
+		} else {
+			keep = append(keep, i)
+		}
+	}
+	return keep, dropped
+}
+
+// keepRows shortens the table a column at a time, so that a large one is never
+// held twice.
+func (d *Data) keepRows(keep []int) {
+	d.Table.Rows = pick(d.Table.Rows, keep)
+	for _, c := range d.Table.Columns {
+		*c = *c.Take(keep)
+	}
+}
+
+func (d *Data) dropMissing(b *binding) error {
+	t := d.Table
+	if t.Len() == 0 {
+		return errors.New("the table has no data rows")
+	}
+	var needed []*table.Column
+	for k, c := range t.Columns {
+		if b.indexes[k] != b.onlyID {
+			needed = append(needed, c)
+		}
+	}
+	missing, causes := gaps(needed, t.Len())
+	if causes == "" {
+		return nil
+	}
+	keep, dropped := partition(t, missing)
+	if len(keep) == 0 {
+		return fmt.Errorf("all %s have a missing value (%s); leave the emptiest columns out of the model", text.Plural(t.Len(), "row"), causes)
+	}
+	d.warnf("dropped %d of %s for missing values (%s): %s; fill them in, or leave the column out, to keep them",
+		len(dropped), text.Plural(t.Len(), "row"), causes, text.Rows(dropped))
+	d.keepRows(keep)
+	return nil
+}
+
+func (d *Data) dropWeightless(p *plan) error {
+	if p.weights == nil {
+		return nil
+	}
+	t := d.Table
+	w, err := newEvaluator(t, d.Recipe, true).numbers(p.weights)
+	if err != nil {
+		return fmt.Errorf("--weights: %w", err)
+	}
+	if i := slices.IndexFunc(w, func(v float64) bool { return v < 0 }); i >= 0 {
+		return fmt.Errorf("--weights %s is negative in row %d (%s); a weight is the number of times that its row counts",
+			text.Quote(p.request.Weights), t.Rows[i], table.FormatNumber(w[i]))
+	}
+	sum := total(w, 0)
+	if sum == 0 || math.IsInf(sum, 0) {
+		return fmt.Errorf("--weights %s sums to %v; a weight is the number of times that its row counts", text.Quote(p.request.Weights), sum)
+	}
+	zero := make([]bool, len(w))
+	for i, v := range w {
+		zero[i] = v == 0
+	}
+	if keep, dropped := partition(t, zero); dropped != nil {
+		d.notef("dropped %s with a weight of zero: %s", text.Plural(len(dropped), "row"), text.Rows(dropped))
+		d.keepRows(keep)
+	}
+	return nil
+}
+
+// total returns the sum of the weights, or n if there are none.
+func total(weights []float64, n int) float64 {
+	if weights == nil {
+		return float64(n)
+	}
+	sum := 0.0
+	for _, w := range weights {
+		sum += w
+	}
+	return sum
+}

@@ -1,0 +1,63 @@
+// Package engine declares the interfaces through which the public packages reach
+// one another. Their concrete types implement these, so the mixing laws, the
+// likelihood core, the sampler and the optimiser can share what users never
+// see, and none of it becomes a name that must be kept for good.
+package engine
+
+import "github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
+
+// Law is what every latent.Law also offers. Its arguments are θ on the free
+// scales of Tails. A law that is neither Smooth nor TwoPoint has W = 1.
+type Law interface {
+	// Tails describes the law's parameters.
+	Tails() []Tail
+	// Centre returns a typical log W and its derivatives. The data determine
+	// log φ less this centre far better than they do log φ.
+	Centre(free [2]float64) (value float64, slope [2]float64)
+}
+
+// Tail is one parameter of a mixing law.
+type Tail struct {
+	Name  string
+	Scale prior.Scale // from the free scale, which has the linear predictor, to the natural one
+	Prior string      // the default, as a user would write it
+	// Starts are free values to start a search from: a mild mixture first, then heavier ones.
+	Starts []float64
+}
+
+// Smooth is a law with a density. With v = log W − Anchor, the log density of
+// v is Norm + Tilt·v + Kappa·G(v), where the penalty G is concave, has no
+// parameter and behaves like −v²/2 near 0. Written so, nothing cancels as
+// θ → 0 and Kappa grows without bound.
+type Smooth interface {
+	Law
+	Shape(logTheta float64) Shape
+	Tilt() float64
+	// Penalty sets g to G(v).
+	Penalty(g, v []float64)
+	// PenaltyAt is Penalty for one value.
+	PenaltyAt(v float64) float64
+	// Place approximates the law of v given a row whose log-likelihood is about
+	// a·v − b·eᵛ, by its mode c, its scale sigma and a skewness in [−0.9, 0].
+	Place(c, sigma, skew, a, b, kappa []float64)
+}
+
+// Shape holds what a Smooth law needs of θ, and the derivatives by log θ.
+type Shape struct {
+	Anchor, Norm, Kappa    float64
+	DAnchor, DNorm, DKappa float64
+}
+
+// TwoPoint is a law under which W is 1 or a smaller value.
+type TwoPoint interface {
+	Law
+	Split(free [2]float64) Split
+}
+
+// Split holds what a TwoPoint law needs of θ.
+type Split struct {
+	One, Other       float64 // the chances of W = 1 and of the other value
+	LogOne, LogOther float64
+	W, LogW          float64 // the other value
+	DLogW            float64 // the derivative of LogW by the second free parameter
+}
