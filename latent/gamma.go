@@ -15,6 +15,7 @@ import (
 type gamma struct{ smooth }
 
 func (gamma) Name() string                { return "gb" }
+func (gamma) Title() string               { return "gamma beta mixture" }
 func (gamma) Tilt() float64               { return 0 }
 func (gamma) Penalty(g, v []float64)      { vec.GammaPenalty(g, v) }
 func (gamma) PenaltyAt(v float64) float64 { return vec.GammaPenaltyAt(v) }

@@ -13,6 +13,7 @@ import (
 type inverseGaussian struct{ smooth }
 
 func (inverseGaussian) Name() string                { return "igb" }
+func (inverseGaussian) Title() string               { return "inverse Gaussian beta mixture" }
 func (inverseGaussian) Tilt() float64               { return -0.5 }
 func (inverseGaussian) Penalty(g, v []float64)      { vec.CoshPenalty(g, v) }
 func (inverseGaussian) PenaltyAt(v float64) float64 { return vec.CoshPenaltyAt(v) }

@@ -32,6 +32,7 @@ type Law interface {
 	tails() []engine.Tail
 }
 
+// laws is the list of beta scale mixtures. Every other list is made from it.
 var laws = []Law{unit{}, twoPoint{}, gamma{}, logNormal{}, inverseGaussian{}}
 
 // Families returns the names that Lookup knows.
@@ -76,7 +77,10 @@ func Check(law Law, theta ...float64) error {
 type smooth struct{}
 
 var smoothTails = []engine.Tail{
-	{Name: "theta", Scale: prior.Exp, Prior: "lognormal(0, 1.5)", Starts: []float64{-1.5, 0, 1.5}},
+	{
+		Name: "theta", Scale: prior.Exp, Prior: "lognormal(0, 1.5)", Starts: []float64{-1.5, 0, 1.5}, Typical: 1,
+		Meaning: "Weight of the tails: near 0 is plain beta", FreeMeaning: "Log of theta, the weight of the tails",
+	},
 }
 
 func (smooth) Tails() []engine.Tail { return smoothTails }

@@ -17,6 +17,7 @@ type logNormal struct{ smooth }
 const maxLogVariance = 3 * math.Ln10
 
 func (logNormal) Name() string                { return "lnb" }
+func (logNormal) Title() string               { return "log-normal beta mixture" }
 func (logNormal) Tilt() float64               { return 0 }
 func (logNormal) Penalty(g, v []float64)      { vec.NormalPenalty(g, v) }
 func (logNormal) PenaltyAt(v float64) float64 { return vec.NormalPenaltyAt(v) }

@@ -13,11 +13,19 @@ import (
 type twoPoint struct{}
 
 var twoPointTails = []engine.Tail{
-	{Name: "theta1", Scale: prior.Logistic, Prior: "beta(4, 1)", Starts: []float64{1.5, 3, 0}},
-	{Name: "theta2", Scale: prior.OnePlusExp, Prior: "log(theta2-1) = normal(1.5, 1)", Starts: []float64{1, 2.5, 1.5}},
+	{
+		Name: "theta1", Scale: prior.Logistic, Prior: "beta(4, 1)", Starts: []float64{1.5, 3, 0}, Typical: 0.9,
+		Meaning: "Share of rows in the reference component", FreeMeaning: "Logit of the share of rows in the reference component",
+	},
+	{
+		Name: "theta2", Scale: prior.OnePlusExp, Prior: "log(theta2-1) = normal(1.5, 1)", Starts: []float64{1, 2.5, 1.5}, Typical: 10,
+		Meaning:     "Dispersion of the other rows, as a multiple of phi",
+		FreeMeaning: "log(theta2 − 1); the other rows have theta2 times the dispersion",
+	},
 }
 
 func (twoPoint) Name() string         { return "tpb" }
+func (twoPoint) Title() string        { return "two-point beta mixture" }
 func (twoPoint) Tails() []engine.Tail { return twoPointTails }
 func (twoPoint) tails() []engine.Tail { return twoPointTails }
 

@@ -11,6 +11,7 @@ import (
 type unit struct{}
 
 func (unit) Name() string         { return "beta" }
+func (unit) Title() string        { return "plain beta regression" }
 func (unit) Tails() []engine.Tail { return nil }
 func (unit) tails() []engine.Tail { return nil }
 

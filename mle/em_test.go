@@ -4,7 +4,8 @@ import (
 	"math"
 	"testing"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/fitting"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/model"
 )
 
@@ -24,10 +25,10 @@ func TestEMIsMonotoneAndMeetsBFGS(t *testing.T) {
 				spec.Weights = append(spec.Weights, 0.5+float64(i%3))
 			}
 		}
-		m := build(t, spec, "tpb").(engine.Fittable).Fitting()
+		m := fitting.New(regression.Of(build(t, spec, "tpb")))
 		plain := newSearch(m.Nested(), false, nil)
 		plain.run(t.Context())
-		starts, _ := m.Seeds(plain.best.Z)
+		starts, _ := m.Starts(plain.best.Z)
 		f, q := m.NewLikelihood(nil), m.NewEM(nil)
 
 		at := starts[0]
@@ -57,9 +58,9 @@ func TestEMIsMonotoneAndMeetsBFGS(t *testing.T) {
 func TestEMStepIsThePapers(t *testing.T) {
 	spec, _ := simulated(1, 200, contaminated(0.02, 0.1))
 	whole := build(t, spec, "tpb")
-	m := whole.(engine.Fittable).Fitting()
+	m := fitting.New(regression.Of(whole))
 	z, before, after := []float64{0.4, 0.5, -3, 1, 1.5}, make([]float64, 5), make([]float64, 5)
-	whole.(engine.Model).Report(before, z)
+	regression.Of(whole).Report(before, z)
 	want := 0.0
 	for i, y := range spec.Y {
 		mu := logistic(before[0] + before[1]*spec.Mean.Columns[0][i])
@@ -71,7 +72,7 @@ func TestEMStepIsThePapers(t *testing.T) {
 	q := m.NewEM(nil)
 	q.Expect(z)
 	metric, _ := newMetric(q, z)
-	whole.(engine.Model).Report(after, emStep(t.Context(), q, metric, z))
+	regression.Of(whole).Report(after, emStep(t.Context(), q, metric, z))
 	// The M-step stops once under 1e-5 of its gain is left: 0.3% of its length.
 	if !(math.Abs(after[3]-want) < 0.01*math.Abs(before[3]-want)) {
 		t.Errorf("theta1 went from %v to %v, want %v", before[3], after[3], want)

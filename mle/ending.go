@@ -49,7 +49,7 @@ func (s *search) judge(p newton.Peak) *ending {
 		e.kind = spike
 	case converged:
 		e.kind = regular
-	case s.model.Mixture() && e.support.Peak > s.nested.best.support.Peak+4:
+	case s.model.Mixture && e.support.Peak > s.nested.best.support.Peak+4:
 		e.kind = spike // still climbing, at thousands of times beta's precision
 	case s.ridged():
 		e.kind = receding
@@ -64,7 +64,7 @@ func (s *search) spiked(on engine.Support) bool {
 	if on.Peak > sharpest {
 		return true
 	}
-	if !s.model.Mixture() {
+	if !s.model.Mixture {
 		return false
 	}
 	switch through := s.through(); {
@@ -80,7 +80,7 @@ func (s *search) spiked(on engine.Support) bool {
 // through returns how many rows the regression can pass through: one for each
 // coefficient of the mean.
 func (s *search) through() (rows float64) {
-	for _, p := range s.model.Layout() {
+	for _, p := range s.model.Layout {
 		if p.Predictor == engine.Mean {
 			rows += s.unit
 		}

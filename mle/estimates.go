@@ -19,10 +19,10 @@ type coefficient struct {
 }
 
 // coefficients returns the parameters at z, without standard errors.
-func coefficients(m engine.Fitting, z []float64) []coefficient {
+func coefficients(m *engine.Fitting, z []float64) []coefficient {
 	values, list := make([]float64, len(z)), make([]coefficient, len(z))
 	m.Coefficients(values, z)
-	for i, p := range m.Layout() {
+	for i, p := range m.Layout {
 		list[i] = coefficient{Parameter: p, value: values[i]}
 	}
 	return list
@@ -59,7 +59,7 @@ func (r *Result) describe(s *search) {
 	var list []coefficient
 	switch {
 	case s.best == nil:
-		for _, p := range s.model.Layout() {
+		for _, p := range s.model.Layout {
 			list = append(list, coefficient{Parameter: p, value: math.NaN()})
 		}
 		r.Warnings = append(r.Warnings, s.failureWarning(r.Family))
@@ -74,13 +74,13 @@ func (r *Result) describe(s *search) {
 				tails = append(tails, c.Name)
 			}
 		}
-		r.Warnings = slices.Concat(r.Warnings, []string{s.reducedWarning(r.Family, tails)}, flatWarnings(r.Family, plain))
+		r.Warnings = slices.Concat(r.Warnings, []string{s.reducedWarning(r.Family, tails)}, s.flatWarnings(r.Family, plain))
 	case s.best.kind == receding:
 		list = coefficients(s.model, s.best.Z)
 		r.Warnings = append(r.Warnings, s.recedingWarning(r.Family))
 	default:
 		list = s.measured()
-		r.Warnings = slices.Concat(r.Warnings, flatWarnings(r.Family, list), s.clusterWarnings(r.Family))
+		r.Warnings = slices.Concat(r.Warnings, s.flatWarnings(r.Family, list), s.clusterWarnings(r.Family))
 	}
 	if s.best != nil {
 		r.LogLik, r.Converged = s.best.Value, s.best.kind != receding

@@ -37,7 +37,7 @@ func (h holding) Curvature(z, gradient []float64, information *mat.SymDense) flo
 // ascend climbs the ladder. It finds either a regular maximum that the starts
 // overshot or, if that is far better than beta, the last sound rung.
 func (s *search) ascend(ctx context.Context, nested []float64) {
-	rungs, places := s.model.Ladder(nested)
+	rungs, places := s.model.ProfileGrid(nested)
 	var top *ending
 	for _, z := range rungs {
 		if top != nil {

@@ -14,7 +14,9 @@ import (
 	"math"
 	"runtime"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/fitting"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/team"
 	"github.com/bsmmcmc/bsmmcmc/model"
 )
@@ -68,17 +70,17 @@ type Estimate struct {
 // maximum is not an error: see Result.Converged. If ctx ends, so does Fit, with
 // the context's error.
 func Fit(ctx context.Context, m model.Model, opt Options) (*Result, error) {
-	fittable, ok := m.(engine.Fittable)
-	if !ok {
+	core := regression.Of(m)
+	if core == nil {
 		return nil, errors.New("there is no model to fit; make one with model.New")
 	}
-	opt, err := opt.complete(m.Family())
+	f := fitting.New(core)
+	opt, err := opt.complete(m.Family(), f.NewEM != nil)
 	if err != nil {
 		return nil, err
 	}
 	// A thread pays only with some thousands of rows to itself.
-	f := fittable.Fitting()
-	t := team.New(min(opt.Threads, f.Rows()/2048))
+	t := team.New(min(opt.Threads, f.Rows/2048))
 	defer t.Close()
 	s := newSearch(f, opt.Method == "em", t)
 	s.run(ctx)
@@ -93,16 +95,16 @@ func Fit(ctx context.Context, m model.Model, opt Options) (*Result, error) {
 	return r, nil
 }
 
-func (o Options) complete(family string) (Options, error) {
-	if o.Method == "" && family == "tpb" {
+func (o Options) complete(name string, hasEM bool) (Options, error) {
+	if o.Method == "" && hasEM {
 		o.Method = "em"
 	}
 	o.Method, o.Level, o.Threads = cmp.Or(o.Method, "bfgs"), cmp.Or(o.Level, 0.95), cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
 	switch {
 	case o.Method != "bfgs" && o.Method != "em":
 		return o, fmt.Errorf("unknown method %q; choose bfgs or em", o.Method)
-	case o.Method == "em" && family != "tpb":
-		return o, fmt.Errorf("method em is for family tpb only; fit %s with bfgs", family)
+	case o.Method == "em" && !hasEM:
+		return o, fmt.Errorf("method em is for family %s only; fit %s with bfgs", family.NamesWhere((*family.Family).HasEM), name)
 	case !(0 < o.Level && o.Level < 1):
 		return o, fmt.Errorf("the level is %v; it must lie between 0 and 1, such as 0.95", o.Level)
 	case o.Threads < 0:

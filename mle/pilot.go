@@ -11,12 +11,12 @@ const pilotRows = 4096
 
 // followPilot reports whether a pilot led to a regular maximum.
 func (s *search) followPilot(ctx context.Context) bool {
-	rows := max(pilotRows, 100*len(s.model.Layout()))
-	if s.model.Rows() < 4*rows || s.ridged() {
+	rows := max(pilotRows, 100*len(s.model.Layout))
+	if s.model.Rows < 4*rows || s.ridged() {
 		return false
 	}
-	pilot := newSearch(s.model.Thinned(rows), s.byEM, nil)
-	pilot.unit = s.unit * float64(s.model.Rows()) / float64(rows)
+	pilot := newSearch(s.model.Subsample(rows), s.byEM, nil)
+	pilot.unit = s.unit * float64(s.model.Rows) / float64(rows)
 	pilot.tolerance *= 1e4
 	pilot.run(ctx)
 	peak := pilot.best

@@ -11,7 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/fitting"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
 	"github.com/bsmmcmc/bsmmcmc/model"
 )
@@ -210,7 +211,7 @@ func TestAPilotLeadsToTheSameFit(t *testing.T) {
 	few, _ := simulated(7, 1999, contaminated(0.05, 0.08))
 	many := model.Spec{Y: slices.Repeat(few.Y, 9), Mean: column("x", slices.Repeat(few.Mean.Columns[0], 9))}
 	few.Weights = slices.Repeat([]float64{9}, len(few.Y))
-	if !newSearch(build(t, many, "beta").(engine.Fittable).Fitting(), false, nil).followPilot(t.Context()) {
+	if !newSearch(fitting.New(regression.Of(build(t, many, "beta"))), false, nil).followPilot(t.Context()) {
 		t.Error("there was no pilot")
 	}
 	for _, family := range []string{"beta", "tpb", "igb", "br", "kw", "logitn"} {

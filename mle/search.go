@@ -16,7 +16,7 @@ import (
 
 // search looks for the best regular maximum of one model.
 type search struct {
-	model      engine.Fitting
+	model      *engine.Fitting
 	likelihood engine.Objective
 	q          engine.EM // nil unless the family has an EM
 	byEM       bool
@@ -35,17 +35,19 @@ type search struct {
 	floor float64
 }
 
-func newSearch(m engine.Fitting, byEM bool, t *team.Team) *search {
+func newSearch(m *engine.Fitting, byEM bool, t *team.Team) *search {
 	s := &search{model: m, likelihood: m.NewLikelihood(t), team: t, floor: math.Inf(-1)}
-	s.unit = min(1, m.N()/float64(m.Rows()))
+	s.unit = min(1, m.N/float64(m.Rows))
 	// A sum of N terms is not known more closely than this.
-	s.tolerance = max(1e-10*s.unit, 1e-14*m.N())
-	s.q, s.byEM = m.NewEM(t), byEM
+	s.tolerance = max(1e-10*s.unit, 1e-14*m.N)
+	if m.NewEM != nil {
+		s.q, s.byEM = m.NewEM(t), byEM
+	}
 	return s
 }
 
 func (s *search) run(ctx context.Context) {
-	if z := make([]float64, len(s.model.Layout())); len(z) == 0 { // beta regression with offsets alone
+	if z := make([]float64, len(s.model.Layout)); len(z) == 0 { // beta regression with offsets alone
 		s.best = &ending{Peak: newton.Peak{Z: z, Value: s.likelihood.Value(z, nil)}, support: s.model.Support(z)}
 		return
 	}
@@ -58,13 +60,13 @@ func (s *search) run(ctx context.Context) {
 		}
 	}
 	// A formula for theta that has no intercept may keep the mixture from its limit.
-	if nested != nil && s.model.Mixture() && s.level(s.likelihood.Value(s.model.Embed(nested), nil), s.nested.best.Value) {
+	if nested != nil && s.model.Mixture && s.level(s.likelihood.Value(s.model.Embed(nested), nil), s.nested.best.Value) {
 		s.floor = s.nested.best.Value
 	}
-	if (nested != nil || !s.model.Mixture()) && s.followPilot(ctx) {
+	if (nested != nil || !s.model.Mixture) && s.followPilot(ctx) {
 		return
 	}
-	first, spare := s.model.Seeds(nested)
+	first, spare := s.model.Starts(nested)
 	if s.ridged() {
 		first = s.screen(ctx, first)
 	}
@@ -94,7 +96,7 @@ func (s *search) run(ctx context.Context) {
 
 // ridged reports whether the model is one of the comparison models with many
 // shape parameters, whose maxima often lie at the end of a long ridge.
-func (s *search) ridged() bool { return s.nested != nil && !s.model.Mixture() }
+func (s *search) ridged() bool { return s.nested != nil && !s.model.Mixture }
 
 // found reports whether the search has a regular maximum.
 func (s *search) found() bool { return s.best != nil && s.best.kind == regular }
@@ -114,13 +116,13 @@ const (
 // budget scales an effort from most on small data down to least on large, where
 // a ridge to infinity would otherwise take minutes to follow for little gain.
 func (s *search) budget(least, most int) int {
-	return max(least, min(most, most*5000/s.model.Rows()))
+	return max(least, min(most, most*5000/s.model.Rows))
 }
 
 // screen climbs part of the way from every start, and returns the best points
 // reached, passing over those that seem to be on the way to the same maximum.
 func (s *search) screen(ctx context.Context, starts [][]float64) [][]float64 {
-	f := s.model.Thinned(max(trialRows, 20*len(starts[0]))).NewLikelihood(s.team)
+	f := s.model.Subsample(max(trialRows, 20*len(starts[0]))).NewLikelihood(s.team)
 	var trials []newton.Peak
 	for _, start := range starts {
 		if m, ok := newMetric(f, start); ok {
@@ -154,7 +156,7 @@ func (s *search) climb(ctx context.Context, start []float64, byEM bool) {
 	// A spike has no top, so a climb that is seen on one twice running gives up.
 	iterations, sightings := 0, 0
 	enough := func(z []float64, gain float64) bool {
-		if iterations++; iterations%8 == 0 && s.model.Mixture() {
+		if iterations++; iterations%8 == 0 && s.model.Mixture {
 			if sightings++; !s.spiked(s.model.Support(z)) {
 				sightings = 0
 			}

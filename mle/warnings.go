@@ -7,11 +7,7 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
-	"github.com/bsmmcmc/bsmmcmc/latent"
 )
-
-// canSample reports whether the sampler takes a family.
-func canSample(family string) bool { return slices.Contains(latent.Families(), family) }
 
 // lackSE words the subject of "… no standard error".
 func lackSE(names []string) string {
@@ -44,19 +40,19 @@ func (s *search) reducedWarning(family string, tails []string) string {
 
 func (s *search) failureWarning(family string) string {
 	wayOut := "try fewer terms or another family"
-	if canSample(family) {
+	if s.model.Samplable {
 		wayOut = "use `sample`, whose priors keep the estimates finite, or fewer terms"
 	}
 	switch {
-	case s.model.Mixture() && s.nested.best == nil:
+	case s.model.Mixture && s.nested.best == nil:
 		return s.nested.failureWarning(family)
 	case !s.sawSpike():
 		return family + " did not converge: no start reached a point where the gradient vanishes, so there are no estimates; " + wayOut
-	case !s.model.Mixture():
+	case !s.model.Mixture:
 		return family + " has no regular maximum: the model can match some responses exactly, so the likelihood runs to a spike " +
 			"and there are no estimates. Look for a level with one row or with equal responses, or a covariate made from the response; " + wayOut
 	}
-	if !canSample(family) {
+	if !s.model.Samplable {
 		wayOut = "use family beta, or `sample` a beta scale mixture"
 	}
 	return family + " has no regular maximum that the search could find: the likelihood runs to a spike, where the regression passes " +
@@ -74,7 +70,7 @@ func (s *search) clusterWarnings(family string) []string {
 }
 
 // flatWarnings name the parameters that have no standard error.
-func flatWarnings(family string, list []coefficient) []string {
+func (s *search) flatWarnings(family string, list []coefficient) []string {
 	var inside, boundary, warnings []string
 	for _, c := range list {
 		switch {
@@ -87,7 +83,7 @@ func flatWarnings(family string, list []coefficient) []string {
 	}
 	if inside != nil {
 		wayOut := "prefer a family with fewer parameters"
-		if canSample(family) {
+		if s.model.Samplable {
 			wayOut = "use `sample` for finite estimates with intervals"
 		}
 		warnings = append(warnings, fmt.Sprintf("the maximum of %s is on a bound or at infinity, where the likelihood is flat: %s, "+
@@ -101,7 +97,7 @@ func flatWarnings(family string, list []coefficient) []string {
 }
 
 func (s *search) recedingWarning(family string) string {
-	if s.model.Mixture() {
+	if s.model.Mixture {
 		return family + " has no regular maximum: the tails of these data are so heavy that theta runs toward infinity, where the likelihood " +
 			"has spikes. The estimates are the best with theta held short of those; the log-likelihood is a lower bound, and there are " +
 			"no standard errors. Use family tpb, which suits gross outliers, or `sample`"

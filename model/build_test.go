@@ -107,7 +107,7 @@ func TestInflationCountsOnlyWhatTheDataShow(t *testing.T) {
 func TestPriorsMayHoldEqualsSigns(t *testing.T) {
 	spec := scenario.Scenario{Family: "beta", Rows: 20}.Simulate(1)
 	spec.Mean.Names, spec.Priors = []string{"I(x == 1)"}, []string{"b_I(x == 1) ~ normal(mean=1, sd=2)"}
-	if got := newCore(t, spec).(model.Model).Priors()[1]; got != "b_I(x == 1) = normal(1, 2)" {
+	if got := newCore(t, spec).Priors()[1]; got != "b_I(x == 1) = normal(1, 2)" {
 		t.Errorf("the prior was read as %q", got)
 	}
 }
@@ -115,7 +115,7 @@ func TestPriorsMayHoldEqualsSigns(t *testing.T) {
 func TestPriorsCanBeGivenBack(t *testing.T) {
 	spec := scenario.Scenario{Family: "tpb", Features: "phi theta inflate", Rows: 200}.Simulate(1)
 	first := newCore(t, spec)
-	spec.Priors = first.(model.Model).Priors()
+	spec.Priors = first.Priors()
 	z := somewhere(t, first)
 	if got, want := newCore(t, spec).NewPosterior(nil).Value(z, nil), first.NewPosterior(nil).Value(z, nil); got != want {
 		t.Errorf("the priors %q give the log posterior %v, the defaults %v", spec.Priors, got, want)

@@ -13,7 +13,9 @@ import (
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/density"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 	"github.com/bsmmcmc/bsmmcmc/internal/testkit/scenario"
 	"github.com/bsmmcmc/bsmmcmc/model"
 	"github.com/bsmmcmc/bsmmcmc/sampler"
@@ -63,7 +65,7 @@ func drawReplicate(s scenario.Scenario, names []string, rng *rand.Rand) (model.M
 }
 
 // logLikelihood is that of the rows inside (0,1).
-func logLikelihood(core engine.Pointwise, spec model.Spec, values scenario.Values) (sum float64) {
+func logLikelihood(core *regression.RowLikelihood, spec model.Spec, values scenario.Values) (sum float64) {
 	y := slices.Clone(spec.Y)
 	for i := range y {
 		if y[i] == 0 || y[i] == 1 {
@@ -71,7 +73,8 @@ func logLikelihood(core engine.Pointwise, spec model.Spec, values scenario.Value
 		}
 	}
 	terms := make([]float64, len(y))
-	core.Evaluate(terms, nil, nil, y, values.Predictors(spec))
+	core.SetResponses(y)
+	core.Weigh(terms, nil, nil, values.Predictors(spec))
 	for i, term := range terms {
 		if y[i] == spec.Y[i] {
 			sum += term
@@ -82,7 +85,7 @@ func logLikelihood(core engine.Pointwise, spec model.Spec, values scenario.Value
 
 // calibrate returns the ranks of each parameter and of the log-likelihood.
 func calibrate(t *testing.T, s scenario.Scenario) map[string][]int {
-	names := newCore(t, scenario.Scenario{Family: s.Family, Features: s.Features, Rows: 500}.Simulate(1)).(model.Model).Parameters()
+	names := newCore(t, scenario.Scenario{Family: s.Family, Features: s.Features, Rows: 500}.Simulate(1)).Parameters()
 	ranks := map[string][]int{"loglik": make([]int, *replicates)}
 	for _, name := range names {
 		ranks[name] = make([]int, *replicates)
@@ -99,7 +102,7 @@ func calibrate(t *testing.T, s scenario.Scenario) map[string][]int {
 			if err != nil {
 				return err
 			}
-			core := m.(engine.Model).NewPointwise()
+			core := regression.Of(m).NewRowLikelihood()
 			truth["loglik"] = logLikelihood(core, spec, truth)
 			for i := range rankDraws {
 				draw := scenario.Values{}
@@ -168,7 +171,13 @@ func TestCalibration(t *testing.T) {
 }
 
 func TestCalibrationFailsWithoutTheJacobian(t *testing.T) {
-	model.DropJacobian(t)
+	density.Transport = func(v, logSlope, e, c, sigma, skew []float64) {
+		vec.Transport(v, logSlope, e, c, sigma, skew)
+		for i := range v {
+			logSlope[i] -= math.Log(sigma[i])
+		}
+	}
+	t.Cleanup(func() { density.Transport = vec.Transport })
 	for _, family := range []string{"gb", "lnb", "igb"} {
 		if _, p := worst(t, scenario.Scenario{Family: family, Rows: 40}); p >= rejectBelow {
 			t.Errorf("%s: calibration passed a sampler that is wrong", family)

@@ -11,9 +11,13 @@ import (
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/density"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/fitting"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
+	"github.com/bsmmcmc/bsmmcmc/latent"
 )
 
 // comparisonCDF is each model's definition, at the free values t of its predictors.
@@ -37,6 +41,16 @@ func comparisonCDF(family string, y float64, t []float64) float64 {
 	return v
 }
 
+var comparisonModels = Families()[len(latent.Families()):]
+
+func lookup(t *testing.T, name string) *family.Family {
+	f, err := family.Lookup(name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return f
+}
+
 var comparisonCentres = map[string][]float64{
 	"br": {0.3, -2.5, -1.5}, "kw": {0.8, 1}, "bkw": {0.5, 0.5, 0.7, -1}, "gkw": {0.5, 0.5, 0.7, -1, 0.3},
 	"logitn": {0.3, -0.3}, "gb1": {0.2, -1, 0.3, 0.2},
@@ -45,9 +59,9 @@ var comparisonCentres = map[string][]float64{
 func TestComparisonDensitiesIntegrateToTheirCDFsAndTo1(t *testing.T) {
 	logit, _ := link.Lookup("logit")
 	rng := rand.New(rand.NewPCG(1, 2))
-	for _, family := range Families()[5:] {
+	for _, family := range comparisonModels {
 		centre := comparisonCentres[family]
-		p := newPointwise(familyNamed(family).newCore(logit), len(centre))
+		p := density.NewPointwise(lookup(t, family).NewCore(logit), len(centre))
 		for range 10 {
 			var free []float64
 			var predictors [][]float64
@@ -95,13 +109,13 @@ func TestComparisonGradientsMatchDifferences(t *testing.T) {
 	for _, path := range vec.Paths() {
 		restore := vec.Use(path)
 		rng := rand.New(rand.NewPCG(5, 6))
-		for _, family := range Families()[5:] {
+		for _, family := range comparisonModels {
 			m, err := New(comparisonSpec(family))
 			if err != nil {
 				t.Fatal(err)
 			}
-			for fitted := m.(engine.Fittable).Fitting(); fitted != nil; fitted = fitted.Nested() {
-				f, z := fitted.NewLikelihood(nil), make([]float64, len(fitted.Layout()))
+			for fitted := fitting.New(regression.Of(m)); fitted != nil; fitted = fitted.Nested() {
+				f, z := fitted.NewLikelihood(nil), make([]float64, len(fitted.Layout))
 				for trial := range 30 {
 					for i := range z {
 						z[i] = rng.NormFloat64() * float64(1+trial/10) / 2
@@ -128,8 +142,8 @@ func TestEmbeddingKeepsTheNestedLikelihood(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		whole := m.(engine.Fittable).Fitting()
-		z := make([]float64, len(whole.Nested().Layout()))
+		whole := fitting.New(regression.Of(m))
+		z := make([]float64, len(whole.Nested().Layout))
 		for i := range z {
 			z[i] = 0.1 * float64(i%3-1)
 		}

@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/augment"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/team"
 	"github.com/bsmmcmc/bsmmcmc/internal/testkit"
 	"github.com/bsmmcmc/bsmmcmc/internal/testkit/scenario"
@@ -19,28 +21,28 @@ import (
 var features = []string{"", "phi", "theta", "offset", "weights", "inflate",
 	"probit", "cloglog", "loglog", "cauchit", "phi theta offset weights inflate probit"}
 
-func newCore(tb testing.TB, spec model.Spec) engine.Model {
+func newCore(tb testing.TB, spec model.Spec) *regression.Model {
 	tb.Helper()
 	m, err := model.New(spec)
 	if err != nil {
 		tb.Fatal(err)
 	}
-	return m.(engine.Model)
+	return regression.Of(m)
 }
 
 // somewhere returns a point near the start, but not special in any way.
-func somewhere(tb testing.TB, m engine.Model) []float64 {
-	z, rng := m.Starts(tb.Context(), true, nil)[0], rand.New(rand.NewPCG(3, 4))
+func somewhere(tb testing.TB, m *regression.Model) []float64 {
+	z, rng := m.Starts(tb.Context(), nil)[0], rand.New(rand.NewPCG(3, 4))
 	for i := range z {
 		z[i] += 0.2 * rng.NormFloat64()
 	}
 	return z
 }
 
-func valuesAt(m engine.Model, z []float64) scenario.Values {
+func valuesAt(m *regression.Model, z []float64) scenario.Values {
 	reported, values := make([]float64, len(z)), scenario.Values{}
 	m.Report(reported, z)
-	for i, p := range m.Layout() {
+	for i, p := range m.Layout {
 		values[p.Name] = reported[i]
 	}
 	return values
@@ -58,10 +60,7 @@ func TestLikelihoodIsTheSumOverRows(t *testing.T) {
 		m := newCore(t, spec)
 		z, want := somewhere(t, m), 0.0
 		for i, row := range valuesAt(m, z).Rows(spec) {
-			term := math.Log(1-row.Zoi) + row.LogProb(spec.Y[i])
-			if y := spec.Y[i]; y == 0 || y == 1 {
-				term = math.Log(row.Zoi * math.Abs(1-y-row.Coi))
-			}
+			term := logLikelihoodOf(row, spec.Y[i])
 			if spec.Weights != nil {
 				term *= spec.Weights[i]
 			}
@@ -71,6 +70,37 @@ func TestLikelihoodIsTheSumOverRows(t *testing.T) {
 			t.Errorf("%v: log-likelihood %v, by rows %v", s, got, want)
 		}
 	}
+}
+
+// Analyses of a fit take rows one by one, and sampling and fitting take their sum.
+func TestRowLikelihoodsMatchTheirDefinition(t *testing.T) {
+	for _, s := range scenario.Each(300, "", "phi theta offset inflate probit") {
+		spec, truth := s.Simulate(1), scenario.Truth()
+		rows, predictors := truth.Rows(spec), truth.Predictors(spec)
+		if spec.Inflate {
+			logit := func(p float64) float64 { return math.Log(p / (1 - p)) }
+			zoi := make([]float64, len(rows))
+			for i, row := range rows {
+				zoi[i] = logit(row.Zoi)
+			}
+			predictors = append(predictors, zoi, []float64{logit(truth["coi"])})
+		}
+		likelihood, got := newCore(t, spec).NewRowLikelihood(), make([]float64, len(rows))
+		likelihood.SetResponses(spec.Y)
+		likelihood.Evaluate(got, predictors)
+		for i, row := range rows {
+			if want := logLikelihoodOf(row, spec.Y[i]); !near(got[i], want, 1e-9) {
+				t.Errorf("%v: row %d has the log-likelihood %v, want %v", s, i, got[i], want)
+			}
+		}
+	}
+}
+
+func logLikelihoodOf(row scenario.Row, y float64) float64 {
+	if y == 0 || y == 1 {
+		return math.Log(row.Zoi * math.Abs(1-y-row.Coi))
+	}
+	return math.Log(1-row.Zoi) + row.LogProb(y)
 }
 
 func checkDerivatives(t *testing.T, name string, f engine.Objective, z []float64) {
@@ -147,12 +177,12 @@ func TestWildPointsGiveNoNaN(t *testing.T) {
 	rng := rand.New(rand.NewPCG(5, 6))
 	for _, s := range scenario.Each(20, "", "cloglog phi") {
 		m := newCore(t, s.Simulate(6))
-		augmented, err := m.Augment(false)
+		augmented, err := augment.NewTarget(m, false)
 		if err != nil {
 			t.Fatal(err)
 		}
 		z := somewhere(t, m)
-		f, state, gradient := m.NewPosterior(nil), augmented.NewState(z, nil), make([]float64, len(z))
+		f, state, gradient := m.NewPosterior(nil), augmented.Augmented.NewState(z, nil), make([]float64, len(z))
 		for range 20 {
 			for i := range z {
 				z[i] = math.Sinh(4 * rng.NormFloat64())

@@ -3,14 +3,18 @@
 //	y | W ~ Beta(μ·s, (1−μ)·s),  s = W/φ,  W ~ h(θ)
 //
 // φ is a dispersion: the precision of other packages is 1/φ. μ, φ and θ each
-// have a linear predictor. The package holds the one likelihood core on which
-// both the sampler and maximum likelihood run.
+// have a linear predictor. New puts a family, a link, the predictors and their
+// priors together as the one likelihood on which both the sampler and maximum
+// likelihood run.
 package model
 
 import (
+	"slices"
+
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
-	"github.com/bsmmcmc/bsmmcmc/internal/engine/fingerprint"
-	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/linear"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 )
 
 // Spec describes a regression. New does not change or keep its slices.
@@ -51,6 +55,10 @@ func (p Predictor) constant() bool {
 	return len(p.Columns) == 0 && p.Offset == nil && !p.NoIntercept
 }
 
+func (p Predictor) design() *linear.Design {
+	return &linear.Design{Intercept: !p.NoIntercept, Columns: p.Columns, Offset: p.Offset}
+}
+
 // Model is a regression with its data, ready for packages sampler and mle. It
 // is immutable. Only this package implements it, so it may gain methods.
 type Model interface {
@@ -68,48 +76,38 @@ type Model interface {
 	sealed()
 }
 
-// regression implements Model and engine.Model.
-type regression struct {
-	family family
-	link   link.Link
-	rows   int
-	total  float64 // of the weights
+// built implements Model. The engine finds the regression inside: see regression.Of.
+type built struct{ m *regression.Model }
 
-	// parts[0] is the factor of the likelihood for the responses inside (0,1).
-	parts     []*part
-	layout    []engine.Parameter
-	zero, one bool
-	// levelled says that z holds log φ less the centre of log W.
-	levelled bool
-	warnings []string
-	identity *fingerprint.Fingerprint
-}
+func (built) sealed()                         {}
+func (b built) Regression() *regression.Model { return b.m }
+func (b built) Family() string                { return b.m.Family.Name }
+func (b built) Parameters() []string          { return b.m.Parameters() }
+func (b built) N() float64                    { return b.m.TotalWeight }
+func (b built) Priors() []string              { return b.m.Priors() }
+func (b built) Warnings() []string            { return slices.Clone(b.m.Warnings) }
 
-var _ engine.Model = (*regression)(nil)
+// Families returns the names that Spec.Family takes: the beta scale mixtures,
+// then the comparison models.
+func Families() []string { return family.Names() }
 
-func (m *regression) sealed()                    {}
-func (m *regression) Family() string             { return m.family.name }
-func (m *regression) N() float64                 { return m.total }
-func (m *regression) Rows() int                  { return m.rows }
-func (m *regression) Layout() []engine.Parameter { return m.layout }
-func (m *regression) Boundary() (zero, one bool) { return m.zero, m.one }
-func (m *regression) Warnings() []string         { return append([]string(nil), m.warnings...) }
-
-func (m *regression) Parameters() []string {
-	names := make([]string, len(m.layout))
-	for i, p := range m.layout {
-		names[i] = p.Name
+// predictor returns the design that one of the formulas gives. That of no
+// formula is a constant.
+func (s Spec) predictor(formula string) Predictor {
+	switch formula {
+	case engine.Mean:
+		return s.Mean
+	case engine.Phi:
+		return s.Phi
+	case engine.Theta:
+		return s.Theta
+	case engine.Zoi:
+		return s.Zoi
+	case engine.Coi:
+		return s.Coi
 	}
-	return names
+	return Predictor{}
 }
 
-// predictors lists the linear predictors of all parts, in the order of z.
-func (m *regression) predictors(yield func(*predictor) bool) {
-	for _, part := range m.parts {
-		for _, p := range part.predictors {
-			if !yield(p) {
-				return
-			}
-		}
-	}
-}
+// formulas lists those that a Spec has.
+var formulas = []string{engine.Mean, engine.Phi, engine.Theta, engine.Zoi, engine.Coi}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
@@ -51,7 +52,7 @@ func (c *choices) pick(names ...string) (string, error) {
 }
 
 // setPriors gives every coefficient its prior: the user's, or the default.
-func (m *regression) setPriors(lines []string) error {
+func setPriors(m *regression.Model, lines []string) error {
 	c := choices{given: map[string]string{}}
 	var order []string
 	for _, line := range lines {
@@ -64,8 +65,8 @@ func (m *regression) setPriors(lines []string) error {
 		}
 		c.given[name], order = dist, append(order, name)
 	}
-	for p := range m.predictors {
-		if err := p.setPriors(&c, m.layout[p.from:p.from+p.dim]); err != nil {
+	for p := range m.Predictors {
+		if err := setPredictorPriors(p, &c, m.Layout[p.From:p.From+p.Dim]); err != nil {
 			return err
 		}
 	}
@@ -86,53 +87,44 @@ func (m *regression) setPriors(lines []string) error {
 	return nil
 }
 
-func (p *predictor) setPriors(c *choices, layout []engine.Parameter) error {
-	if p.first == 1 {
-		if err := p.setInterceptPrior(c, layout[0].Name); err != nil {
+func setPredictorPriors(p *regression.Predictor, c *choices, layout []engine.Parameter) error {
+	if p.First == 1 {
+		if err := setInterceptPrior(p, c, layout[0].Name); err != nil {
 			return err
 		}
 	}
-	class := strings.TrimSuffix(p.slot.prefix(), "_")
-	if len(p.q) > 0 {
+	class := strings.TrimSuffix(prefix(p.Slot), "_")
+	if len(p.Columns) > 0 {
 		c.asked = append(c.asked, class)
 	}
-	for j, parameter := range layout[p.first:] {
+	for j, parameter := range layout[p.First:] {
 		c.asked = append(c.asked, parameter.Name)
 		dist := c.given[parameter.Name]
 		if dist == "" {
 			dist = c.given[class]
 		}
 		if dist == "" {
-			spread := p.sd[j]
+			spread := p.Sd[j]
 			if spread == 0 { // a constant column, standing in for the intercept
-				spread = math.Abs(p.mean[j])
+				spread = math.Abs(p.Mean[j])
 			}
-			dist = fmt.Sprintf("normal(0, %v)", p.slot.slopeSD/spread)
+			dist = fmt.Sprintf("normal(0, %v)", p.Slot.SlopeSD/spread)
 		}
-		if err := p.addPrior(parameter.Name, dist, prior.Identity); err != nil {
+		if err := addPrior(p, parameter.Name, dist, prior.Identity); err != nil {
 			return err
 		}
 	}
-
-	bounds, bounded := make([]bound, p.dim), false
-	for j := range bounds {
-		lo, hi := p.priors[j].Bounds()
-		bounds[j] = newBound(lo, hi, 1/p.norm(j))
-		bounded = bounded || bounds[j].scale != prior.Identity
-	}
-	if bounded {
-		p.bounds = bounds
-	}
+	p.FindBounds()
 	return nil
 }
 
 // setInterceptPrior reads the names under which an intercept can have a prior.
 // All but the reported name mean the predictor with the columns at their means.
-func (p *predictor) setInterceptPrior(c *choices, reported string) error {
+func setInterceptPrior(p *regression.Predictor, c *choices, reported string) error {
 	natural, free := "Intercept", ""
 	names := []string{natural}
-	if p.name != engine.Mean {
-		natural, free = p.name, freeName(p.name, p.slot.scale)
+	if p.Slot.Name != engine.Mean {
+		natural, free = p.Slot.Name, freeName(p.Slot.Name, p.Slot.Scale)
 		names = []string{natural, free}
 	}
 	if reported != natural {
@@ -145,17 +137,17 @@ func (p *predictor) setInterceptPrior(c *choices, reported string) error {
 	dist := c.given[name]
 	if name == "" {
 		var named bool
-		if name, dist, named = splitPrior(p.slot.intercept); !named {
+		if name, dist, named = splitPrior(p.Slot.InterceptPrior); !named {
 			name = natural
 		}
 	}
 	if name == natural || name == free {
-		p.centreIntercept()
+		p.CentreIntercept()
 	}
 	if name == natural {
-		return p.addPrior(name, dist, p.slot.scale)
+		return addPrior(p, name, dist, p.Slot.Scale)
 	}
-	return p.addPrior(name, dist, prior.Identity)
+	return addPrior(p, name, dist, prior.Identity)
 }
 
 // freeName names a parameter on the scale of its linear predictor.
@@ -179,19 +171,41 @@ func readPrior(text string, scale prior.Scale) (prior.Prior, prior.Dist, error) 
 	return density, dist, err
 }
 
-func (p *predictor) addPrior(name, text string, scale prior.Scale) error {
+func addPrior(p *regression.Predictor, name, text string, scale prior.Scale) error {
 	density, dist, err := readPrior(text, scale)
 	if err != nil {
 		return fmt.Errorf("the prior for %s: %w", name, err)
 	}
-	p.priors, p.priorTexts = append(p.priors, density), append(p.priorTexts, name+" = "+dist.String())
+	p.Priors, p.PriorTexts = append(p.Priors, density), append(p.PriorTexts, name+" = "+dist.String())
 	return nil
 }
 
-func (m *regression) Priors() []string {
-	var lines []string
-	for p := range m.predictors {
-		lines = append(lines, p.priorTexts...)
+// looseness returns how much more log density the priors of φ and of the last θ
+// put far out toward a spike than the defaults do.
+func looseness(m *regression.Model) float64 {
+	// Where a spike on rounded responses lies: the mock jurors have one near
+	// log φ = −12, and the wide component then needs a log(θ₂ − 1) of about 10
+	// to keep an ordinary dispersion.
+	const farLogPhi, farLogTheta = -12, 10
+	predictors := m.Parts[0].Predictors
+	if len(predictors) == 2 {
+		return 0
 	}
-	return lines
+	return excessDensity(predictors[1], farLogPhi) + excessDensity(predictors[len(predictors)-1], farLogTheta)
+}
+
+// excessDensity compares the log density of an intercept's prior with the default's.
+func excessDensity(p *regression.Predictor, at float64) float64 {
+	if !p.Intercept {
+		return 0
+	}
+	scale := prior.Identity
+	_, text, named := splitPrior(p.Slot.InterceptPrior)
+	if !named {
+		scale = p.Slot.Scale
+	}
+	standard, _, _ := readPrior(text, scale) // the defaults are well formed
+	ours, _ := p.Priors[0].LogProb(at)
+	theirs, _ := standard.LogProb(at)
+	return ours - theirs
 }

@@ -5,7 +5,8 @@ import (
 	"testing"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/simulate"
-	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/augment"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/latent"
 	"github.com/bsmmcmc/bsmmcmc/model"
 )
@@ -32,12 +33,12 @@ func benchmarkPass(b *testing.B, spec model.Spec) {
 	if err != nil {
 		b.Fatal(err)
 	}
-	target, err := m.(engine.Model).Augment(false)
+	target, err := augment.NewTarget(regression.Of(m), false)
 	if err != nil {
 		b.Fatal(err)
 	}
-	z := target.Starts(b.Context(), true, nil)[0]
-	state := target.NewState(z, nil)
+	z := target.Marginal.Starts(b.Context(), nil)[0]
+	state := target.Augmented.NewState(z, nil)
 	b.ReportAllocs()
 	for b.Loop() {
 		for i := range z {

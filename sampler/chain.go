@@ -101,7 +101,7 @@ func (c *chain) advance(ctx context.Context, due time.Time) error {
 	}
 	defer func() { *spent += time.Since(started) }()
 	limit := min(turn, due.Sub(started))
-	between := 1 + 4096/c.target.Rows() // sweeps between looks at the clock
+	between := 1 + 4096/c.target.Rows // sweeps between looks at the clock
 	for i := 1; c.Kept < c.Draws && warming == (c.Warm.Stage != warm) && ctx.Err() == nil; i++ {
 		if warming {
 			c.sweep(false)
@@ -118,8 +118,8 @@ func (c *chain) advance(ctx context.Context, due time.Time) error {
 
 // begin restores the chain from the Store, or starts it.
 func (c *chain) begin(ctx context.Context) error {
-	dim, rows := len(c.target.Layout()), c.target.Rows()
-	c.at = position{make([]float64, dim), make([]float64, dim), make([]float64, len(c.target.Factors()))}
+	dim, rows := c.target.Parameters, c.target.Rows
+	c.at = position{make([]float64, dim), make([]float64, dim), make([]float64, len(c.target.Parts))}
 	c.values = make([]float64, dim+3)
 	c.w, c.sumW, c.sumSquaresW = vec.Column(rows), vec.Column(rows), vec.Column(rows)
 	c.draws = make([][]float64, len(c.values))
@@ -149,7 +149,7 @@ func (c *chain) begin(ctx context.Context) error {
 	c.Narrowest = math.Inf(-1)
 	c.beginWarmup()
 	if c.PriorOnly {
-		c.latent = c.target.NewState(c.at.z, c.crew)
+		c.latent = c.target.Augmented.NewState(c.at.z, c.crew)
 		return nil
 	}
 	if err := c.makeBlocks(); err != nil {
@@ -164,7 +164,7 @@ func (c *chain) makeBlocks() error {
 	if err != nil {
 		return err
 	}
-	for i, f := range c.target.Factors() {
+	for i, f := range c.target.Parts {
 		laws, leads := []gaussian{peak[i]}, len(f.Tail)+len(f.Dispersion)
 		if c.Plain {
 			laws, leads = nil, 0
@@ -175,7 +175,7 @@ func (c *chain) makeBlocks() error {
 			}
 		}
 		for _, g := range laws {
-			b, err := newBlock(i, leads, c.target.Rows(), g)
+			b, err := newBlock(i, leads, c.target.Rows, g)
 			if err != nil {
 				return err
 			}
@@ -195,7 +195,7 @@ func (c *chain) scatter() error {
 			}
 			b.LogJacobian = b.place(c.at.z, b.S)
 		}
-		c.latent = c.target.NewState(c.at.z, c.crew)
+		c.latent = c.target.Augmented.NewState(c.at.z, c.crew)
 		if !math.IsInf(c.evaluate(), 0) {
 			return nil
 		}

@@ -39,7 +39,7 @@ func (c *chain) save() error {
 	}
 	w := c.Warm
 	saved := checkpoint.Chain{
-		Fingerprint: c.target.Fingerprint(), Sampler: checkpoint.SamplerName(c.Plain, c.PriorOnly),
+		Fingerprint: c.target.Fingerprint, Sampler: checkpoint.SamplerName(c.Plain, c.PriorOnly),
 		Random: random, Position: c.at.z,
 		Warmup: checkpoint.Warmup{
 			Phase: storedPhases[w.Stage], Sweeps: w.Sweeps, Begin: w.Begin, End: w.End,
@@ -97,7 +97,7 @@ func (c *chain) restore(state []byte, draws [][]float64) error {
 }
 
 func (c *chain) restoreState(saved *checkpoint.Chain) error {
-	if err := saved.Match(c.target.Fingerprint(), checkpoint.SamplerName(c.Plain, c.PriorOnly)); err != nil {
+	if err := saved.Match(c.target.Fingerprint, checkpoint.SamplerName(c.Plain, c.PriorOnly)); err != nil {
 		return err
 	}
 	if c.source.UnmarshalBinary(saved.Random) != nil || (len(saved.Blocks) == 0) != c.PriorOnly {
@@ -117,7 +117,7 @@ func (c *chain) restoreState(saved *checkpoint.Chain) error {
 		}
 		c.Blocks = append(c.Blocks, restoredBlock(b))
 	}
-	c.latent = c.target.NewState(c.at.z, c.crew)
+	c.latent = c.target.Augmented.NewState(c.at.z, c.crew)
 	return saved.ReadColumns(c.longColumns())
 }
 

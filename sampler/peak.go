@@ -53,13 +53,13 @@ func (l *lookout) Curvature(z, gradient []float64, information *mat.SymDense) fl
 
 // findPeak approximates each factor near the mode of the marginal posterior.
 // Learning a proposal from a cold start instead takes a hundred times as long.
-func findPeak(ctx context.Context, target engine.Augmented, threads int) ([]gaussian, error) {
+func findPeak(ctx context.Context, target *engine.Target, threads int) ([]gaussian, error) {
 	crew := team.New(threads)
 	defer crew.Close()
-	best := &lookout{Objective: target.NewPosterior(crew), mean: target.Factors()[0].Mean, mass: math.Inf(-1)}
+	best := &lookout{Objective: target.Marginal.NewPosterior(crew), mean: target.Parts[0].Mean, mass: math.Inf(-1)}
 	// The mildest mixture leads to the regular mode. Heavier ones are tried in
 	// case it leads nowhere.
-	for _, start := range target.Starts(ctx, true, crew) {
+	for _, start := range target.Marginal.Starts(ctx, crew) {
 		if newton.Climb(ctx, best, start, 1e-2, 100).Converged {
 			break
 		}
@@ -70,12 +70,12 @@ func findPeak(ctx context.Context, target engine.Augmented, threads int) ([]gaus
 	if best.z == nil {
 		return nil, errNoPeak
 	}
-	whole := gaussian{mode: best.z, information: target.TypicalInformation(best.z, crew)}
+	whole := gaussian{mode: best.z, information: target.Marginal.TypicalInformation(best.z, crew)}
 	for i := range best.z {
 		whole.places = append(whole.places, i)
 	}
 	var factors []gaussian
-	for _, f := range target.Factors() {
+	for _, f := range target.Parts {
 		factors = append(factors, whole.given(slices.Concat(f.Tail, f.Dispersion, f.Mean)))
 	}
 	return factors, nil

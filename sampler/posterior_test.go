@@ -13,7 +13,7 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/simulate"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
-	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/internal/testkit"
 	"github.com/bsmmcmc/bsmmcmc/internal/testkit/scenario"
 	"github.com/bsmmcmc/bsmmcmc/latent"
@@ -112,7 +112,7 @@ func TestKnownParametersAreRecovered(t *testing.T) {
 // truth, in standard deviations on its free scale: on their own, φ and θ are skewed.
 func largestMiss(t *testing.T, m model.Model, draws int) (name string, miss float64) {
 	run := sample(t, m, sampler.Options{Seed: 1, Chains: 2, Draws: draws})
-	for _, p := range m.(engine.Model).Layout() {
+	for _, p := range regression.Of(m).Layout {
 		var free []float64
 		for _, x := range slices.Concat(run.Column(p.Name)...) {
 			free = append(free, p.Scale.Free(x))
@@ -139,14 +139,15 @@ func TestLatentWeightsMatchQuadrature(t *testing.T) {
 	for _, s := range scenario.Each(30, "weights") {
 		spec := s.Simulate(2)
 		m := build(t, spec)
-		run, core := sample(t, m, sampler.Options{Seed: 1, Chains: 1, Draws: 4000}), m.(engine.Model).NewPointwise()
+		run, core := sample(t, m, sampler.Options{Seed: 1, Chains: 1, Draws: 4000}), regression.Of(m).NewRowLikelihood()
+		core.SetResponses(spec.Y)
 		want, meanW, unused := make([]float64, s.Rows), make([]float64, s.Rows), make([]float64, s.Rows)
 		for i := range 4000 {
 			values := scenario.Values{}
 			for j, name := range m.Parameters() {
 				values[name] = run.Chains[0].Draws[j][i]
 			}
-			core.Evaluate(unused, meanW, nil, spec.Y, values.Predictors(spec))
+			core.Weigh(unused, meanW, nil, values.Predictors(spec))
 			for row, w := range meanW {
 				want[row] += w / 4000
 			}

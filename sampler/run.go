@@ -15,6 +15,8 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/converge"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/augment"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/model"
 )
 
@@ -29,7 +31,7 @@ func Columns(m model.Model) []string {
 // run is what the chains share.
 type run struct {
 	Options
-	target engine.Augmented
+	target *engine.Target
 	// peak is found when the first new chain asks for it.
 	peak func() ([]gaussian, error)
 	// turns holds a token for each chain that may compute at once.
@@ -44,14 +46,14 @@ func Check(m model.Model, opt Options) error {
 }
 
 func newRun(m model.Model, opt Options) (*run, error) {
-	core, ok := m.(engine.Model)
-	if !ok {
+	core := regression.Of(m)
+	if core == nil {
 		return nil, errors.New("there is no model to sample; make one with model.New")
 	}
 	if err := opt.setDefaults(len(Columns(m))); err != nil {
 		return nil, err
 	}
-	target, err := core.Augment(opt.Plain)
+	target, err := augment.NewTarget(core, opt.Plain)
 	if err != nil {
 		return nil, err
 	}
@@ -132,11 +134,11 @@ func (r *run) result(m model.Model, chains []*chain) *Result {
 		out.Summaries = append(out.Summaries, diagnostics.Summarize(out.Column(name)))
 	}
 	out.Warnings = append(out.Warnings, converge.Warnings(names, out.Summaries, len(chains))...)
-	if warning := r.target.SpikeWarning(narrowest); warning != "" && !r.PriorOnly {
+	if warning := r.target.Augmented.SpikeWarning(narrowest); warning != "" && !r.PriorOnly {
 		out.Warnings = append(out.Warnings, warning)
 	}
 
-	rows, count := r.target.Rows(), float64(len(chains)*r.Draws)
+	rows, count := r.target.Rows, float64(len(chains)*r.Draws)
 	out.MeanW, out.SDW = make([]float64, rows), make([]float64, rows)
 	for i := range rows {
 		var sum, squares float64

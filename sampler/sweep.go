@@ -67,8 +67,8 @@ func (c *chain) refreshAndStep(b *block, kind move, due bool) float64 {
 // report sets the draw's parameters, lprior and lp__ from where the chain stands.
 func (c *chain) report(logTarget float64) {
 	dim := len(c.at.z)
-	c.values[dim], c.values[dim+1] = c.latent.Report(c.values[:dim], c.at.z), logTarget
-	c.Narrowest = max(c.Narrowest, c.latent.Narrowness())
+	logPrior, logPrecision := c.latent.Report(c.values[:dim], c.at.z)
+	c.values[dim], c.values[dim+1], c.Narrowest = logPrior, logTarget, max(c.Narrowest, logPrecision)
 }
 
 // sample makes one sweep after warm-up, and keeps a draw if one is due.
@@ -76,7 +76,7 @@ func (c *chain) sample() error {
 	c.Sweeps++
 	due, dim := c.Sweeps%c.Warm.Thin == 0, len(c.at.z)
 	if c.PriorOnly {
-		c.target.DrawPrior(c.rng, c.at.z, c.w)
+		c.target.Augmented.DrawPrior(c.rng, c.at.z, c.w)
 		c.report(0)
 		c.values[dim+1], c.Chances, c.Moves = c.values[dim], 1, 1
 	} else {
@@ -94,7 +94,7 @@ func (c *chain) sample() error {
 	if c.Store == nil {
 		return nil
 	}
-	return c.Store.Append(c.number, c.values, c.w[:c.target.Rows()])
+	return c.Store.Append(c.number, c.values, c.w[:c.target.Rows])
 }
 
 // tally is a chain's job of adding a draw's W to its sums.

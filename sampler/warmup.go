@@ -48,14 +48,14 @@ type warmup struct {
 // maxThin bounds the thinning that warm-up may choose, and through it the length
 // of warm-up. A model that needs more gets a warning, not a run without end.
 func (c *chain) maxThin() int {
-	return min(max(1_000_000/c.target.Rows(), 10), 200)
+	return min(max(1_000_000/c.target.Rows, 10), 200)
 }
 
 // essPerDraw is what the thinning aims at, as warm-up measures it. That measure
 // is the least of many noisy ones, and so errs low; but it misses rare spells in
 // the tails, which few rows make likelier, and cheaper to guard against.
 func (c *chain) essPerDraw(perSweep float64) float64 {
-	rows := float64(c.target.Rows())
+	rows := float64(c.target.Rows)
 	switch {
 	case c.calm():
 		return 0.25

@@ -90,7 +90,7 @@ func (a *app) sampleContender(c *contender, f *compareFlags, path string, d *des
 	for _, name := range m.Parameters() {
 		draws = append(draws, result.Column(name))
 	}
-	fitted, err := postfit.FromDraws(m, record.Link, d, draws, false)
+	fitted, err := postfit.FromDraws(m, d, draws, false)
 	if err != nil {
 		return err
 	}

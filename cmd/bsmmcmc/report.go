@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/cli"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/report"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
@@ -57,7 +58,7 @@ func (a *app) report(dir string, threads int) error {
 		return err
 	}
 	if _, err := latent.Lookup(run.Family); err != nil {
-		return fmt.Errorf("%s is a comparison model, which has no report; fit beta, tpb, gb, lnb or igb", runs.FamilyTitle(run.Family))
+		return fmt.Errorf("%s is a comparison model, which has no report; fit beta, tpb, gb, lnb or igb", family.Describe(run.Family))
 	}
 	if err := cli.CheckFile(path, a.force); err != nil {
 		return err

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/cli"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 	"github.com/bsmmcmc/bsmmcmc/latent"
@@ -60,7 +61,7 @@ Ctrl-C saves the chains, and "bsmmcmc resume" goes on from there.`,
 
 func (a *app) sample(f *sampleFlags, path, formula string) error {
 	if _, err := latent.Lookup(f.model.family); err != nil {
-		if title := runs.FamilyTitle(f.model.family); title != f.model.family {
+		if title := family.Describe(f.model.family); title != f.model.family {
 			return usagef("%s is a comparison model, for maximum likelihood only; use \"bsmmcmc fit\", or sample beta, tpb, gb, lnb or igb", title)
 		}
 		return usage(err)

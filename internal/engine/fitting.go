@@ -2,42 +2,49 @@ package engine
 
 import "github.com/bsmmcmc/bsmmcmc/internal/numeric/team"
 
-// Fittable is what every model.Model also offers to maximum likelihood.
-type Fittable interface{ Fitting() Fitting }
-
 // Fitting is a model as maximum likelihood sees it. Priors play no part, not
-// even through their bounds, so its z may differ from that of the model it was
-// made from.
-type Fitting interface {
-	Layout() []Parameter
+// even through their bounds, so its z may differ from that of the posterior.
+type Fitting struct {
+	Layout []Parameter
+	// Rows is the number of rows, and N the sum of their weights.
+	Rows int
+	N    float64
+	// Mixture says that the model is a mixture with beta regression as its limit.
+	Mixture bool
+	// Samplable says that the sampler takes the family too.
+	Samplable bool
+
+	Likelihood
+	Starter
+	// NewEM is nil unless the missing data are a choice between two components.
+	NewEM func(t *team.Team) EM
+}
+
+// Likelihood is what a search climbs, and what it asks of the point it reaches.
+type Likelihood interface {
+	NewLikelihood(t *team.Team) Objective
 	// Coefficients sets out to the parameters at z before their Scale is applied.
 	Coefficients(out, z []float64)
-	// Rows returns the number of rows, and N the sum of their weights.
-	Rows() int
-	N() float64
-	// Mixture reports whether the model is a mixture with beta regression as its limit.
-	Mixture() bool
-
-	NewLikelihood(t *team.Team) Objective
-	// NewEM returns nil unless the family is tpb.
-	NewEM(t *team.Team) EM
-
-	// Thinned returns the model on at most so many evenly spaced rows, weighted
-	// to stand for all. It keeps the meaning of z.
-	Thinned(rows int) Fitting
-	// Nested returns the model that lacks the last of this one's shape
-	// parameters, or nil. That of a mixture is beta regression.
-	Nested() Fitting
-	// Embed returns the z at which the model is the nested one at its own z.
-	Embed(nested []float64) []float64
-	// Seeds returns points to search from, given the nested model's best z or
-	// nil. The spare ones are for when the first find no regular maximum.
-	Seeds(nested []float64) (first, spare [][]float64)
-	// Ladder returns seeds with θ ever higher, and θ's places in z. It has no
-	// rungs unless the law of W is Smooth.
-	Ladder(nested []float64) (rungs [][]float64, places []int)
 	// Support says what the fit at z rests on.
 	Support(z []float64) Support
+	// Subsample returns the model on at most so many evenly spaced rows, weighted
+	// to stand for all. It keeps the meaning of z.
+	Subsample(rows int) *Fitting
+}
+
+// Starter supplies starting values, from the fit of a simpler model.
+type Starter interface {
+	// Nested returns the model that lacks the last of this one's shape
+	// parameters, or nil. That of a mixture is beta regression.
+	Nested() *Fitting
+	// Embed returns the z at which the model is the nested one at its own z.
+	Embed(nested []float64) []float64
+	// Starts returns points to search from, given the nested model's best z or
+	// nil. The spare ones are for when the first find no regular maximum.
+	Starts(nested []float64) (first, spare [][]float64)
+	// ProfileGrid returns starts with θ ever higher, for a profile likelihood,
+	// and θ's places in z. The grid is empty unless the law of W is Smooth.
+	ProfileGrid(nested []float64) (grid [][]float64, places []int)
 }
 
 // EM is the expected complete-data log-likelihood, Q, as a function of z.

@@ -1,7 +1,3 @@
-// Package engine declares the interfaces through which the public packages reach
-// one another. Their concrete types implement these, so the mixing laws, the
-// likelihood core, the sampler and the optimiser can share what users never
-// see, and none of it becomes a name that must be kept for good.
 package engine
 
 import "github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
@@ -9,6 +5,8 @@ import "github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
 // Law is what every latent.Law also offers. Its arguments are θ on the free
 // scales of Tails. A law that is neither Smooth nor TwoPoint has W = 1.
 type Law interface {
+	// Title spells out the name of the law's family.
+	Title() string
 	// Tails describes the law's parameters.
 	Tails() []Tail
 	// Centre returns a typical log W and its derivatives. The data determine
@@ -23,6 +21,11 @@ type Tail struct {
 	Prior string      // the default, as a user would write it
 	// Starts are free values to start a search from: a mild mixture first, then heavier ones.
 	Starts []float64
+	// Typical is the natural value that simulations use by default.
+	Typical float64
+	// Meaning says to a reader what the parameter is, and FreeMeaning what its
+	// linear predictor is.
+	Meaning, FreeMeaning string
 }
 
 // Smooth is a law with a density. With v = log W − Anchor, the log density of

@@ -8,6 +8,8 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 	"github.com/bsmmcmc/bsmmcmc/model"
 )
@@ -37,6 +39,7 @@ type analysis struct {
 	opt    postfit.Options
 	data   *design.Data
 	model  model.Model
+	family *family.Family
 	layout []engine.Parameter
 
 	// draws and summaries are nil for a fit.
@@ -71,7 +74,8 @@ func open(ctx context.Context, run *runs.Run, threads int) (a *analysis, err err
 	if a.model, err = run.Model(); err != nil {
 		return nil, err
 	}
-	a.layout = a.model.(engine.Model).Layout()
+	core := regression.Of(a.model)
+	a.family, a.layout = core.Family, core.Layout
 	if run.Fit == nil {
 		if a.draws, err = run.Draws(); err != nil {
 			return nil, err

@@ -6,6 +6,7 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
@@ -77,7 +78,7 @@ func (a *analysis) curveKeys(charts ...*chart.Chart) []chart.Key {
 		keys = append(keys, chart.Key{Style: chart.Outer, Text: percent(level) + " of new rows"})
 	}
 	if a.showsRival() {
-		keys = append(keys, chart.Key{Style: chart.Rival, Text: either(a.plainBeta(), "mean with heavy tails (igb)", "plain beta regression")})
+		keys = append(keys, chart.Key{Style: chart.Rival, Text: either(a.plainBeta(), "mean with heavy tails ("+family.Default+")", "plain beta regression")})
 	}
 	return keys
 }

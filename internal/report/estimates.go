@@ -42,12 +42,10 @@ func (a *analysis) heading(p engine.Parameter) string {
 		return either(constant, "Chance", "Logit of the chance") + " of a response on a bound"
 	case engine.Coi:
 		return either(constant, "Chance", "Logit of the chance") + " that it is the upper bound"
-	case "theta1":
-		return either(constant, "Share", "Logit of the share") + " of rows in the reference component"
-	case "theta2":
-		return either(constant, "Dispersion of the other rows, as a multiple of phi", "log(theta2 − 1); the other rows have theta2 times the dispersion")
 	}
-	return either(constant, "Weight of the tails: near 0 is plain beta", "Log of theta, the weight of the tails")
+	tails := a.family.Law.Tails()
+	tail := tails[slices.IndexFunc(tails, func(t engine.Tail) bool { return t.Name == p.Predictor })]
+	return either(constant, tail.Meaning, tail.FreeMeaning)
 }
 
 func (a *analysis) writeEstimates(b *markup.Builder) error {

@@ -8,6 +8,8 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/cli"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
 )
 
@@ -96,7 +98,7 @@ func percent(share float64) string {
 // the name of a parameter or a family keeps its case.
 func sentence(s string) string {
 	first, _, _ := strings.Cut(s, " ")
-	name := slices.Contains([]string{"phi", "theta", "zoi", "coi", "beta", "tpb", "gb", "lnb", "igb"}, first) ||
+	name := slices.Contains(append(family.Names(), engine.Phi, engine.Theta, engine.Zoi, engine.Coi), first) ||
 		strings.ContainsFunc(first, func(r rune) bool { return r < 'a' || r > 'z' })
 	if first != "" && !name {
 		s = strings.ToUpper(s[:1]) + s[1:]

@@ -1,7 +1,9 @@
 package report
 
 import (
-	_ "embed" // for the style sheet
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
+
+	_ "embed"
 	"strconv"
 	"strings"
 
@@ -9,8 +11,9 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
-	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 )
+
+// for the style sheet
 
 //go:embed page.css
 var pageCSS markup.HTML
@@ -41,7 +44,7 @@ func (a *analysis) page(verdict []Finding, sections []section, body markup.HTML)
 		kind = "Draws from the prior"
 	}
 	b.F("<header><p class=\"aside\">bsmmcmc report</p><h1>%s</h1><p class=\"aside\">%s · %s · %s</p></header>\n",
-		a.run.Formula, kind, runs.FamilyTitle(a.run.Family), counted(len(a.data.Y), "row"))
+		a.run.Formula, kind, family.Describe(a.run.Family), counted(len(a.data.Y), "row"))
 	b.Add(`<main><section id="verdict" class="findings" aria-label="Verdict">`)
 	for _, f := range verdict {
 		b.F("\n"+`<div class="finding %s"><h2>%s</h2><p><strong>%s</strong> %s</p>`, f.Status, f.Question, f.Answer, f.Reason)

@@ -2,11 +2,11 @@ package report
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/order"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
@@ -30,10 +30,7 @@ func (a *analysis) writePriors(b *markup.Builder) error {
 	if a.priorOnly() {
 		b.Add(`<p>This run drew from the prior, so there is no posterior to set against it.</p>`)
 	} else {
-		draws, err := a.drawPrior()
-		if err != nil {
-			return err
-		}
+		draws := postfit.PriorDraws(a.model, priorDraws, a.opt.Seed)
 		priorOf = func(name string) []float64 { return draws[name] }
 		keys = append(keys, chart.Key{Style: chart.Curve, Text: "posterior"})
 		b.Add(`<p>Where a posterior looks like its prior, the data say little about that parameter, and its estimate mostly repeats the prior. ` +
@@ -41,7 +38,7 @@ func (a *analysis) writePriors(b *markup.Builder) error {
 	}
 
 	// Each predictor's intercept comes before any slope.
-	spread := slices.DeleteFunc(slices.Clone(a.layout), func(p engine.Parameter) bool { return p.Predictor != engine.Phi && !isTail(p) })
+	spread := slices.DeleteFunc(slices.Clone(a.layout), func(p engine.Parameter) bool { return p.Predictor != engine.Phi && !p.InTail() })
 	slices.SortStableFunc(spread, func(p, q engine.Parameter) int { return p.Column - q.Column })
 	var charts []*chart.Chart
 	for _, p := range spread[:min(len(spread), mostPriorPlots)] {
@@ -56,26 +53,6 @@ func (a *analysis) writePriors(b *markup.Builder) error {
 		b.F(`<p class="aside">These are the first %d of the %d parameters of the dispersion and the tails.</p>`, mostPriorPlots, len(spread))
 	}
 	return nil
-}
-
-// drawPrior draws each parameter from its prior. A prior-only run of the sampler
-// would also draw a W for every row, which is nearly all of its work.
-func (a *analysis) drawPrior() (map[string][]float64, error) {
-	m, err := a.model.(engine.Model).Augment(false)
-	if err != nil {
-		return nil, err
-	}
-	rng := rand.New(rand.NewPCG(a.opt.Seed, 0))
-	z, values := make([]float64, len(a.layout)), make([]float64, len(a.layout))
-	draws := map[string][]float64{}
-	for range priorDraws {
-		m.DrawPrior(rng, z, nil)
-		m.Report(values, z)
-		for j, p := range a.layout {
-			draws[p.Name] = append(draws[p.Name], values[j])
-		}
-	}
-	return draws, nil
 }
 
 func priorPlot(p engine.Parameter, before, after []float64) *chart.Chart {

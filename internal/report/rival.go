@@ -8,7 +8,7 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/converge"
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
-	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 	"github.com/bsmmcmc/bsmmcmc/mle"
 	"github.com/bsmmcmc/bsmmcmc/model"
@@ -29,12 +29,12 @@ type rival struct {
 	loo     *postfit.LOO
 }
 
-func (a *analysis) plainBeta() bool { return a.run.Family == "beta" }
+func (a *analysis) plainBeta() bool { return a.run.Family == family.Beta }
 
 func (a *analysis) fitRival() (*rival, error) {
-	r := &rival{family: "beta"}
+	r := &rival{family: family.Beta}
 	if a.plainBeta() {
-		r.family = "igb"
+		r.family = family.Default
 	}
 	compare := a.compareFits
 	if a.run.Fit == nil {
@@ -74,7 +74,7 @@ func (a *analysis) compareFits(r *rival) error {
 	}
 	lead := fit.LogLik - a.run.Fit.LogLik
 	r.gain, r.reduced = fit.AIC-a.run.Fit.AIC, -1e-3 < lead && lead < 1e-3
-	r.fitted, err = postfit.FromEstimates(m, a.run.Link, a.data, estimates, nil)
+	r.fitted, err = postfit.FromEstimates(m, a.data, estimates, nil)
 	return err
 }
 
@@ -84,7 +84,7 @@ func (a *analysis) comparePosteriors(r *rival) error {
 	}
 	var priors []string
 	for j, line := range a.model.Priors() {
-		if !isTail(a.layout[j]) {
+		if !a.layout[j].InTail() {
 			priors = append(priors, line)
 		}
 	}
@@ -106,7 +106,7 @@ func (a *analysis) comparePosteriors(r *rival) error {
 	for _, name := range m.Parameters() {
 		columns = append(columns, result.Column(name))
 	}
-	if r.fitted, err = postfit.FromDraws(m, a.run.Link, a.data, columns, false); err != nil {
+	if r.fitted, err = postfit.FromDraws(m, a.data, columns, false); err != nil {
 		return err
 	}
 	if r.loo, err = r.fitted.LOO(a.ctx, a.opt); err != nil {
@@ -114,9 +114,4 @@ func (a *analysis) comparePosteriors(r *rival) error {
 	}
 	r.gain, r.se = diagnostics.Difference(a.loo.value.Points, r.loo.Points, a.data.Weights)
 	return nil
-}
-
-// isTail reports whether a parameter belongs to the law of W.
-func isTail(p engine.Parameter) bool {
-	return !slices.Contains([]string{engine.Mean, engine.Phi, engine.Zoi, engine.Coi}, p.Predictor)
 }

@@ -37,7 +37,7 @@ func (a *analysis) writeWeights(b *markup.Builder) error {
 		b.Add(`<p>A row's weight W divides its dispersion. A row with a small W is allowed to lie far from its mean, and pulls less on the fit.`)
 		charts = append(charts, plot("expected weight W (log scale)", chart.Log, 1, []float64{1}, func(o postfit.Outlier) float64 { return o.MeanW }))
 	}
-	twoPoint := a.run.Family == "tpb"
+	twoPoint := a.family.TwoPoint != nil
 	if twoPoint {
 		charts = append(charts, plot("chance of the reference component", chart.Linear, 0.5, []float64{0, 1}, func(o postfit.Outlier) float64 { return o.Reference }))
 	} else {

@@ -102,6 +102,14 @@ func Rows(rows []int) string {
 // List quotes the first dozen of some names: `"a", "b" and "c"`.
 func List(names []string) string { return list(names, 12, Quote) }
 
+// Choices joins alternatives: "a, b or c".
+func Choices(words []string) string {
+	if last := len(words) - 1; last > 0 {
+		return strings.Join(words[:last], ", ") + " or " + words[last]
+	}
+	return strings.Join(words, "")
+}
+
 func list[T any](items []T, most int, show func(T) string) string {
 	var parts []string
 	for _, item := range items[:min(most, len(items))] {

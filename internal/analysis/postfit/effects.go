@@ -101,9 +101,9 @@ func (f *Fitted) newSubject(v design.Variable) *subject {
 func (f *Fitted) flatten(all *design.Matrices) change {
 	var list change
 	for k, p := range f.meanPredictors() {
-		m := p.matrix(all)
+		m := p.design(all)
 		for j, column := range m.Columns {
-			list = append(list, changed{k, p.first + j, column})
+			list = append(list, changed{k, p.from + m.FirstSlope() + j, column})
 		}
 		if m.Offset != nil {
 			list = append(list, changed{k, -1, m.Offset})

@@ -13,10 +13,11 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
-	"github.com/bsmmcmc/bsmmcmc/latent"
 	"github.com/bsmmcmc/bsmmcmc/model"
 )
 
@@ -25,9 +26,8 @@ import (
 type Fitted struct {
 	Data *design.Data
 
-	family string
-	model  engine.Model
-	law    engine.Law
+	model  *regression.Model
+	family *family.Family
 	link   link.Link
 
 	// values holds each parameter's coefficient, on the scale of its linear
@@ -40,10 +40,11 @@ type Fitted struct {
 	// noInterval says why a fit has no probes.
 	noInterval string
 
-	// inside holds the predictors of a response inside (0,1): the mean, log φ
-	// and the law's parameters. zoi and coi are nil where they are not estimated.
-	inside   []*predictor
-	zoi, coi *predictor
+	// predictors lists the model's. inside holds those of a response inside (0,1):
+	// the mean, log φ and the law's parameters. zoi and coi are nil where they are
+	// not estimated.
+	predictors, inside []*predictor
+	zoi, coi           *predictor
 	// onlyOnes says that coi is fixed at 1, rather than at 0.
 	onlyOnes bool
 }
@@ -52,38 +53,34 @@ type Fitted struct {
 // end of its range, and moves no result by more than rounding does.
 const freeLimit = 36
 
-func newFitted(m model.Model, linkName string, data *design.Data) (*Fitted, error) {
-	law, err := latent.Lookup(m.Family())
-	if err != nil {
+func newFitted(m model.Model, data *design.Data) (*Fitted, error) {
+	core := regression.Of(m)
+	if core.Family.Law == nil {
 		return nil, comparisonError(m.Family())
 	}
-	f := &Fitted{Data: data, family: m.Family(), model: m.(engine.Model), law: law.(engine.Law)}
-	if f.link, err = link.Lookup(linkName); err != nil {
-		return nil, err
-	}
-	layout := f.model.Layout()
-	f.inside = []*predictor{newPredictor(engine.Mean, layout), newPredictor(engine.Phi, layout)}
-	for _, tail := range f.law.Tails() {
-		f.inside = append(f.inside, newPredictor(tail.Name, layout))
-	}
-	zero, one := f.model.Boundary()
-	if zero || one {
-		f.zoi, f.onlyOnes = newPredictor(engine.Zoi, layout), !zero
-	}
-	if zero && one {
-		f.coi = newPredictor(engine.Coi, layout)
+	f := &Fitted{Data: data, model: core, family: core.Family, link: core.Link, onlyOnes: core.One && !core.Zero}
+	for p := range core.Predictors {
+		own := &predictor{name: p.Slot.Name, formula: p.Slot.Formula, from: p.From}
+		switch f.predictors = append(f.predictors, own); own.name {
+		case engine.Zoi:
+			f.zoi = own
+		case engine.Coi:
+			f.coi = own
+		default:
+			f.inside = append(f.inside, own)
+		}
 	}
 	return f, nil
 }
 
 // FromDraws returns a posterior, or with priorOnly a prior. The draws are
 // indexed [parameter][chain][iteration], in the order of m.Parameters.
-func FromDraws(m model.Model, linkName string, data *design.Data, draws [][][]float64, priorOnly bool) (*Fitted, error) {
-	f, err := newFitted(m, linkName, data)
+func FromDraws(m model.Model, data *design.Data, draws [][][]float64, priorOnly bool) (*Fitted, error) {
+	f, err := newFitted(m, data)
 	if err != nil {
 		return nil, err
 	}
-	layout := f.model.Layout()
+	layout := f.model.Layout
 	if len(draws) != len(layout) || len(draws[0]) == 0 || len(draws[0][0]) == 0 {
 		return nil, errors.New("the run has no draws of some parameter; sample again")
 	}
@@ -106,12 +103,12 @@ func FromDraws(m model.Model, linkName string, data *design.Data, draws [][][]fl
 // FromEstimates returns a maximum likelihood fit. The estimates and their
 // covariance are on the reported scale, in the order of m.Parameters. The
 // covariance may be nil, or NaN for parameters that have no standard error.
-func FromEstimates(m model.Model, linkName string, data *design.Data, estimates []float64, covariance [][]float64) (*Fitted, error) {
-	f, err := newFitted(m, linkName, data)
+func FromEstimates(m model.Model, data *design.Data, estimates []float64, covariance [][]float64) (*Fitted, error) {
+	f, err := newFitted(m, data)
 	if err != nil {
 		return nil, err
 	}
-	layout := f.model.Layout()
+	layout := f.model.Layout
 	if len(estimates) != len(layout) {
 		return nil, errors.New("the run's estimates do not match its model; fit it again")
 	}
@@ -133,7 +130,7 @@ func FromEstimates(m model.Model, linkName string, data *design.Data, estimates 
 }
 
 func (f *Fitted) allocate(count int) {
-	f.count, f.values = count, make([][]float64, len(f.model.Layout()))
+	f.count, f.values = count, make([][]float64, len(f.model.Layout))
 	for j := range f.values {
 		f.values[j] = vec.Column(count)
 	}
@@ -152,7 +149,7 @@ func free(p engine.Parameter, value float64) (float64, error) {
 }
 
 // Family returns the name of the family.
-func (f *Fitted) Family() string { return f.family }
+func (f *Fitted) Family() string { return f.family.Name }
 
 // Posterior reports whether there are draws, rather than estimates.
 func (f *Fitted) Posterior() bool { return f.chains > 0 }

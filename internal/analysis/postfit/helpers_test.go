@@ -86,7 +86,7 @@ func (p problem) sample(tb testing.TB, opt sampler.Options) (*Fitted, map[string
 			named[name] = append(named[name], chain...)
 		}
 	}
-	return must(FromDraws(m, p.link, p.data, draws, opt.PriorOnly)), named
+	return must(FromDraws(m, p.data, draws, opt.PriorOnly)), named
 }
 
 func (p problem) posterior(tb testing.TB, draws int) *Fitted {
@@ -101,7 +101,7 @@ func (p problem) fit(tb testing.TB) (*Fitted, *mle.Result) {
 	for _, e := range result.Parameters {
 		estimates = append(estimates, e.Value)
 	}
-	return must(FromEstimates(m, p.link, p.data, estimates, result.Covariance)), result
+	return must(FromEstimates(m, p.data, estimates, result.Covariance)), result
 }
 
 // both returns the posterior and the maximum likelihood fit.

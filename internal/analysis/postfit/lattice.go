@@ -3,7 +3,6 @@ package postfit
 import (
 	"math"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
@@ -56,10 +55,10 @@ type lattice struct {
 func newLattice(r *row) *lattice {
 	l := &lattice{cells: make([]cell, logSCells*maxEtaCells)}
 	n, draws := r.count, r.count
-	switch r.law.(type) {
-	case engine.TwoPoint:
+	switch {
+	case r.family.TwoPoint != nil:
 		n *= 2
-	case engine.Smooth:
+	case r.family.Smooth != nil:
 		wanted := atomsWanted
 		if len(r.Data.Y) < manyRows {
 			wanted *= 4
@@ -106,13 +105,13 @@ func gcd(a, b int) int {
 
 // placeW sets each atom's W and weight.
 func (l *lattice) placeW(r *row) {
-	switch law := r.law.(type) {
-	case engine.TwoPoint:
+	switch law := r.family.Smooth; {
+	case r.family.TwoPoint != nil:
 		for d := range r.count {
-			split := law.Split(r.tailsAt(d))
+			split := r.family.TwoPoint.Split(r.tailsAt(d))
 			l.weight[2*d], l.weight[2*d+1], l.logW[2*d+1] = split.One, split.Other, split.LogW
 		}
-	case engine.Smooth:
+	case law != nil:
 		v, sigma, penalty, zeros, kappa, norm := l.room[0], l.room[1], l.room[2], l.room[3], l.room[4], l.room[5]
 		clear(zeros)
 		vec.Fill(kappa, 1)

@@ -3,7 +3,7 @@ package postfit
 import (
 	"slices"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
@@ -11,13 +11,14 @@ import (
 // integrated out. It belongs to one goroutine.
 type likelihood struct {
 	evaluator
-	core engine.Pointwise
+	rows     *regression.RowLikelihood
+	from, to int
 	// byRow holds the log-likelihood of each row of the chunk in each draw.
 	byRow [][]float64
 
-	y, value, meanW, reference []float64
-	room, predictors           [][]float64
-	zeros, sign, eta, spare    []float64
+	value, meanW, reference []float64
+	// etas holds the linear predictors in the draw at hand, within store.
+	etas, store [][]float64
 }
 
 // chunkRows returns how many rows to take at a time: enough to fill the vector
@@ -28,75 +29,48 @@ func (f *Fitted) chunkRows() int {
 
 func (f *Fitted) newLikelihood() *likelihood {
 	size := f.chunkRows()
-	l := &likelihood{
-		evaluator: evaluator{Fitted: f}, core: f.model.NewPointwise(),
-		byRow: columns(size, f.count), room: columns(len(f.inside), size), predictors: make([][]float64, len(f.inside)),
+	return &likelihood{
+		evaluator: evaluator{Fitted: f}, rows: f.model.NewRowLikelihood(), byRow: columns(size, f.count),
+		value: vec.Column(size), meanW: vec.Column(size), reference: vec.Column(size),
+		etas: make([][]float64, len(f.predictors)), store: columns(len(f.predictors), size),
 	}
-	for _, c := range []*[]float64{&l.y, &l.value, &l.meanW, &l.reference, &l.zeros, &l.sign, &l.eta, &l.spare} {
-		*c = vec.Column(size)
-	}
-	return l
 }
 
-// density sets value, and with weigh meanW and reference, for the responses
-// inside (0,1). What it sets for a response on a bound means nothing.
-func (l *likelihood) density(draw, from, to int, weigh bool) {
-	n := to - from
-	for i, y := range l.Data.Y[from:to] {
-		if l.y[i] = y; onBound(y) {
-			l.y[i] = 0.5
-		}
-	}
-	for k, p := range l.inside {
-		l.predictors[k] = l.room[k][:n]
+// moveTo chooses the chunk.
+func (l *likelihood) moveTo(from, to int) {
+	l.from, l.to = from, to
+	l.rows.SetResponses(l.Data.Y[from:to])
+}
+
+// predict sets etas for the first few of the model's predictors.
+func (l *likelihood) predict(draw, predictors int) {
+	for k, p := range l.predictors[:predictors] {
+		l.etas[k] = l.store[k][:l.to-l.from]
 		if p.constant(&l.Data.Matrices) {
-			l.predictors[k] = l.room[k][:1]
+			l.etas[k] = l.store[k][:1]
 		}
-		l.overRows(l.predictors[k], p, &l.Data.Matrices, draw, from)
-	}
-	if weigh {
-		l.core.Evaluate(l.value[:n], l.meanW[:n], l.reference[:n], l.y[:n], l.predictors)
-	} else {
-		l.core.Evaluate(l.value[:n], nil, nil, l.y[:n], l.predictors)
+		l.overRows(l.etas[k], p, &l.Data.Matrices, draw, l.from)
 	}
 }
 
-// inflate follows density, and makes value the log-likelihood of the
-// zero-one-inflated model.
-func (l *likelihood) inflate(draw, from, to int) {
-	y := l.Data.Y[from:to]
-	for i := range y {
-		if l.sign[i] = 1; onBound(y[i]) {
-			l.sign[i], l.value[i] = -1, 0
-		}
-	}
-	vec.Sub(l.value[:len(y)], l.value, l.surprise(l.zoi, draw, from, to))
-	if l.coi == nil || !slices.ContainsFunc(y, onBound) {
-		return
-	}
-	for i := range y {
-		l.sign[i] = 1 - 2*y[i]
-	}
-	for i, surprise := range l.surprise(l.coi, draw, from, to) {
-		if onBound(y[i]) {
-			l.value[i] -= surprise
-		}
-	}
+// evaluate keeps the chunk's log-likelihoods in a draw.
+func (l *likelihood) evaluate(draw int) {
+	l.predict(draw, len(l.predictors))
+	l.rows.Evaluate(l.value[:l.to-l.from], l.etas)
+	l.keep(draw)
 }
 
-// surprise returns log(1 + exp(sign·η)): minus the log chance of a success
-// where sign is −1, and of a failure where it is 1.
-func (l *likelihood) surprise(p *predictor, draw, from, to int) []float64 {
-	eta := l.eta[:to-from]
-	l.overRows(eta, p, &l.Data.Matrices, draw, from)
-	vec.Mul(eta, eta, l.sign)
-	vec.LogSum(l.eta[:vec.Pad(len(eta))], l.spare, l.spare, l.zeros, l.eta)
-	return eta
+// evaluateInside keeps the log densities given that the responses are inside
+// (0,1), and sets meanW and reference.
+func (l *likelihood) evaluateInside(draw int) {
+	n := l.to - l.from
+	l.predict(draw, len(l.inside))
+	l.rows.Weigh(l.value[:n], l.meanW[:n], l.reference[:n], l.etas)
+	l.keep(draw)
 }
 
-// keep stores value as the chunk's log-likelihoods in a draw.
-func (l *likelihood) keep(draw, n int) {
-	for i, value := range l.value[:n] {
+func (l *likelihood) keep(draw int) {
+	for i, value := range l.value[:l.to-l.from] {
 		l.byRow[i][draw] = value
 	}
 }

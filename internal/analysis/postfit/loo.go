@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
 
@@ -41,12 +42,9 @@ func (f *Fitted) LOO(ctx context.Context, opt Options) (*LOO, error) {
 	err := inChunks(ctx, opt, len(f.Data.Y), f.chunkRows(), func() func(from, to int) error {
 		l := f.newLikelihood()
 		return func(from, to int) (err error) {
+			l.moveTo(from, to)
 			for d := range f.count {
-				l.density(d, from, to, false)
-				if f.zoi != nil {
-					l.inflate(d, from, to)
-				}
-				l.keep(d, to-from)
+				l.evaluate(d)
 			}
 			for i := from; i < to; i++ {
 				if out.Points[i], err = diagnostics.PSIS(l.byChain(i - from)); err != nil {
@@ -82,8 +80,8 @@ func (f *Fitted) highAdvice(threshold, worst float64) string {
 		return "use 2,200 draws or more in all, and see whether it remains"
 	case worst < threshold+noise && f.count < 10_000:
 		return "k is within its own noise of that limit, so use 10,000 draws or more in all, and see whether it remains"
-	case f.family == "beta":
-		return "such rows sway the fit: check them, and try a family with heavier tails, such as igb"
+	case f.family.Name == family.Beta:
+		return "such rows sway the fit: check them, and try a family with heavier tails, such as " + family.Default
 	}
 	return "such rows sway the fit: check them, try fewer terms, or fit without each in turn and predict it"
 }

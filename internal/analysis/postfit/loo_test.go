@@ -10,6 +10,7 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/sampler"
 )
 
@@ -106,7 +107,7 @@ func TestWeightsCountAsRepeatedRows(t *testing.T) {
 	for _, name := range p.model().Parameters() {
 		draws = append(draws, slices.Collect(slices.Chunk(named[name], 200)))
 	}
-	repeated := must(FromDraws(p.model(), "", p.data, draws, false))
+	repeated := must(FromDraws(p.model(), p.data, draws, false))
 	a, b := must(weighted.LOO(t.Context(), Options{})), must(repeated.LOO(t.Context(), Options{}))
 	near(t, "elpd", a.ELPD, b.ELPD, 1e-7)
 	near(t, "se", a.SE, b.SE, 1e-7)
@@ -146,7 +147,7 @@ func TestAdviceOnHighK(t *testing.T) {
 		{"tpb", 4000, 0.9, "fewer terms"},
 		{"beta", 20_000, 0.73, "heavier tails"},
 	} {
-		f := Fitted{family: c.family, count: c.draws}
+		f := Fitted{family: must(family.Lookup(c.family)), count: c.draws}
 		if got := f.highAdvice(diagnostics.ParetoThreshold(c.draws), c.worst); !strings.Contains(got, c.want) {
 			t.Errorf("%+v: got %q", c, got)
 		}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 	"github.com/bsmmcmc/bsmmcmc/latent"
@@ -27,7 +28,7 @@ func FromRun(r *runs.Run) (*Fitted, error) {
 		return nil, err
 	}
 	if r.Fit != nil {
-		return FromEstimates(m, r.Link, data, r.Fit.Values(), r.Fit.Covariance)
+		return FromEstimates(m, data, r.Fit.Values(), r.Fit.Covariance)
 	}
 	draws, err := r.Draws()
 	if err != nil {
@@ -37,7 +38,7 @@ func FromRun(r *runs.Run) (*Fitted, error) {
 	for _, name := range r.Parameters {
 		values = append(values, draws.Column(name))
 	}
-	return FromDraws(m, r.Link, data, values, r.Settings.PriorOnly)
+	return FromDraws(m, data, values, r.Settings.PriorOnly)
 }
 
 // FitWarnings returns a run's warnings but for those about reading its data.
@@ -46,6 +47,6 @@ func FitWarnings(r *runs.Record) []string {
 	return slices.DeleteFunc(slices.Clone(r.Warnings), func(w string) bool { return slices.Contains(r.Source.Warnings, w) })
 }
 
-func comparisonError(family string) error {
-	return fmt.Errorf("%s is a comparison model, which serves only to rank fits by AIC; fit beta, tpb, gb, lnb or igb", text.Short(family))
+func comparisonError(name string) error {
+	return fmt.Errorf("%s is a comparison model, which serves only to rank fits by AIC; fit %s", text.Short(name), family.Mixtures())
 }

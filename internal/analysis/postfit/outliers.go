@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
-	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/order"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
@@ -89,14 +88,13 @@ func (f *Fitted) Outliers(ctx context.Context, opt Options) (*Outliers, error) {
 
 // weigh sets the figures about W, and keeps the log-likelihoods.
 func (l *likelihood) weigh(rows []Outlier, from int) {
-	_, smooth := l.law.(engine.Smooth)
+	l.moveTo(from, from+len(rows))
 	for d := range l.count {
-		l.density(d, from, from+len(rows), true)
-		l.keep(d, len(rows))
+		l.evaluateInside(d)
 		perTypical := 1.0
 		for i := range rows {
-			if smooth && i < len(l.predictors[2]) {
-				centre, _ := l.law.Centre([2]float64{l.predictors[2][i]})
+			if l.family.Smooth != nil && i < len(l.etas[2]) {
+				centre, _ := l.family.Law.Centre([2]float64{l.etas[2][i]})
 				perTypical = math.Exp(-centre)
 			}
 			rows[i].MeanW += l.meanW[i]
@@ -104,10 +102,9 @@ func (l *likelihood) weigh(rows []Outlier, from int) {
 			rows[i].Reference += l.reference[i]
 		}
 	}
-	_, twoPoint := l.law.(engine.TwoPoint)
 	for i := range rows {
 		o, n := &rows[i], float64(l.count)
-		if o.MeanW, o.RelativeW, o.Reference = o.MeanW/n, o.RelativeW/n, o.Reference/n; !twoPoint {
+		if o.MeanW, o.RelativeW, o.Reference = o.MeanW/n, o.RelativeW/n, o.Reference/n; l.family.TwoPoint == nil {
 			o.Reference = math.NaN()
 		}
 	}
@@ -165,11 +162,11 @@ func (f *Fitted) flag(out *Outliers, limit float64) {
 	rule := rare
 	out.Rule = fmt.Sprintf("its tail probability is below %v/n = %.2g", falseAlarm, limit)
 	weight := func(o Outlier) float64 { return o.MeanW }
-	switch f.law.(type) {
-	case engine.TwoPoint:
+	switch {
+	case f.family.TwoPoint != nil:
 		rule = func(o Outlier) bool { return o.Reference <= 0.5 }
 		out.Rule = "its chance of belonging to the reference component is at most 1/2"
-	case engine.Smooth:
+	case f.family.Smooth != nil:
 		rule = func(o Outlier) bool { return rare(o) || o.RelativeW < lightW && o.Tail < lightTail }
 		out.Rule += fmt.Sprintf(", or below %v with under half a typical weight W", lightTail)
 		if !f.inside[2].constant(&f.Data.Matrices) {

@@ -187,7 +187,7 @@ func TestFitAtABoundOrWithoutErrors(t *testing.T) {
 				copy(covariance[j], result.Covariance[j])
 			}
 		}
-		f := must(FromEstimates(p.model(), "", p.data, estimates, covariance))
+		f := must(FromEstimates(p.model(), p.data, estimates, covariance))
 		if diff := cmp.Diff(want, must(f.Predict(t.Context(), nil, Options{})), cmpopts.EquateApprox(1e-8, 0)); diff != "" {
 			t.Errorf("%s at its bound differs from beta:\n%s", family, diff)
 		}
@@ -195,7 +195,7 @@ func TestFitAtABoundOrWithoutErrors(t *testing.T) {
 			t.Errorf("%s at its bound puts row %d first, and beta row %d", family, got.Rows[0].Row, want.Rows[0].Row)
 		}
 
-		f = must(FromEstimates(p.model(), "", p.data, estimates, nil))
+		f = must(FromEstimates(p.model(), p.data, estimates, nil))
 		got := must(f.Predict(t.Context(), nil, Options{}))
 		near(t, "lower without errors", got.Lower[0], want.Lower[0], 1e-8)
 		if !math.IsNaN(got.MeanLower[0]) || len(got.Warnings) != 1 || !math.IsNaN(must(f.Effects(t.Context(), Options{})).Rows[0].SE) {

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/distribution"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
-	"github.com/bsmmcmc/bsmmcmc/model"
 )
 
 // row holds one row's parameters in every draw. It belongs to one goroutine.
@@ -66,19 +66,19 @@ func (r *row) tailsAt(draw int) (free [2]float64) {
 }
 
 // dist returns the row's law inside (0,1) in one draw.
-func (r *row) dist(draw int) model.Dist {
+func (r *row) dist(draw int) distribution.Dist {
 	return r.newDist(r.mu[draw], r.spread[0][draw], r.tailsAt(draw))
 }
 
 // newDist holds the parameters within the range of a float64. It returns the
 // zero Dist, which gives NaN, only if one of them is NaN.
-func (f *Fitted) newDist(mu, logPhi float64, free [2]float64) model.Dist {
-	tails := f.law.Tails()
+func (f *Fitted) newDist(mu, logPhi float64, free [2]float64) distribution.Dist {
+	tails := f.family.Law.Tails()
 	for k, tail := range tails {
 		lo, hi := tail.Scale.Range()
 		free[k] = min(max(tail.Scale.Natural(clamp(free[k], 700)), math.Nextafter(lo, hi)), math.Nextafter(hi, lo))
 	}
-	d, _ := model.NewDist(f.family, special.Inside(mu), math.Exp(clamp(logPhi, 700)), free[:len(tails)]...)
+	d, _ := distribution.New(f.family.Name, special.Inside(mu), math.Exp(clamp(logPhi, 700)), free[:len(tails)]...)
 	return d
 }
 
@@ -104,7 +104,7 @@ func (r *row) predictive(weights []float64) interiorLaw {
 	return r.lattice.reduce(r, weights)
 }
 
-type plugIn struct{ model.Dist }
+type plugIn struct{ distribution.Dist }
 
 func (d plugIn) tails(y float64) (below, above float64) {
 	// One tail gives the other, unless that is too small to survive a subtraction.

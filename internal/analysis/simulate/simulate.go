@@ -12,6 +12,7 @@ import (
 	"strconv"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/linear"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
@@ -90,13 +91,13 @@ func Draw(s Settings, seed uint64, number int) (*Data, error) {
 		d.Mean.Names, d.Mean.Columns = append(d.Mean.Names, name), append(d.Mean.Columns, make([]float64, s.Rows))
 	}
 	held := make([]bool, s.Rows)
+	predictor, eta := linear.Design{Intercept: true, Columns: d.Mean.Columns}, make([]float64, 1)
 	for i := range d.Y {
-		eta := s.Coefficients[0]
-		for j, slope := range slopes {
-			d.Mean.Columns[j][i] = rng.NormFloat64()
-			eta += slope * d.Mean.Columns[j][i]
+		for _, column := range d.Mean.Columns {
+			column[i] = rng.NormFloat64()
 		}
-		mu, _ := mean.Mean(eta)
+		predictor.OverRows(eta, s.Coefficients, i)
+		mu, _ := mean.Mean(eta[0])
 		dist, err := model.NewDist(s.Family, special.Inside(mu), s.Phi, s.Theta...)
 		if err != nil {
 			return nil, err

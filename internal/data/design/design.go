@@ -87,6 +87,11 @@ func (m *Matrices) parts() [len(partNames)]**Matrix {
 	return [...]**Matrix{&m.Mean, &m.Phi, &m.Theta, &m.Zoi, &m.Coi}
 }
 
+// Of returns the design that a formula gives: "mean", "phi", "theta", "zoi" or "coi".
+func (m *Matrices) Of(formula string) *Matrix {
+	return *m.parts()[slices.Index(partNames[:], formula)]
+}
+
 // Data is all that a model needs from the user's file.
 type Data struct {
 	Matrices

@@ -7,26 +7,13 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
 
-// FamilyTitle spells out a family's name.
-func FamilyTitle(family string) string {
-	title, known := map[string]string{
-		"beta": "plain beta regression", "tpb": "two-point beta mixture", "gb": "gamma beta mixture",
-		"lnb": "log-normal beta mixture", "igb": "inverse Gaussian beta mixture",
-		"br": "beta rectangular", "kw": "Kumaraswamy", "bkw": "beta-Kumaraswamy",
-		"gkw": "generalised Kumaraswamy", "logitn": "logit-normal", "gb1": "generalised beta",
-	}[family]
-	if !known {
-		return family
-	}
-	return family + " (" + title + ")"
-}
-
 // Describe returns the labelled lines that stand above a model's results.
 func (r *Record) Describe() [][2]string {
-	return append([][2]string{{"Family", FamilyTitle(r.Family) + ", " + r.Link + " link"}}, r.DescribeData()...)
+	return append([][2]string{{"Family", family.Describe(r.Family) + ", " + r.Link + " link"}}, r.DescribeData()...)
 }
 
 // DescribeData is Describe without the family, for results that span several.

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
+	"github.com/bsmmcmc/bsmmcmc/latent"
 	"github.com/bsmmcmc/bsmmcmc/model"
 )
 
@@ -28,7 +29,7 @@ func (s Scenario) has(feature string) bool {
 // Each returns every family with each of the features that it can take.
 func Each(rows int, features ...string) []Scenario {
 	var all []Scenario
-	for _, family := range []string{"beta", "tpb", "gb", "lnb", "igb"} {
+	for _, family := range latent.Families() {
 		for _, f := range features {
 			if s := (Scenario{family, f, rows}); family != "beta" || !s.has("theta") {
 				all = append(all, s)

@@ -1,0 +1,66 @@
+package augment
+
+import (
+	"fmt"
+	"math"
+	"slices"
+)
+
+// A mixture's likelihood is unbounded: the regression can pass through some
+// rows while their precision grows. Tied responses make such a spike heavy, and
+// only the priors hold it back.
+
+// ties describes how far the responses repeat.
+type ties struct {
+	share float64 // of the rows whose response is not unique
+	// commonest is the response seen most often, count times, and gap the
+	// distance to the nearest other.
+	commonest, gap float64
+	count          int
+}
+
+func findTies(y []float64) ties {
+	y = slices.Clone(y)
+	slices.Sort(y)
+	var t ties
+	for from, to := 0, 0; from < len(y); from = to {
+		for to < len(y) && y[to] == y[from] {
+			to++
+		}
+		if to-from > 1 {
+			t.share += float64(to-from) / float64(len(y))
+		}
+		if to-from > t.count {
+			t.commonest, t.count, t.gap = y[from], to-from, 1
+			if from > 0 {
+				t.gap = y[from] - y[from-1]
+			}
+			if to < len(y) {
+				t.gap = min(t.gap, y[to]-y[from])
+			}
+		}
+	}
+	return t
+}
+
+func (a *augmented) SpikeWarning(maxLogPrecision float64) string {
+	main := a.Parts[0]
+	if len(main.Predictors) == 2 {
+		return ""
+	}
+	t := findTies(main.Y[:len(main.Rows)])
+	if t.count < 4 || t.share < 0.1 {
+		return ""
+	}
+	tied := fmt.Sprintf("%.0f%% of the responses are tied (%d rows equal %.6g)", 100*t.share, t.count, t.commonest)
+	spread := math.Sqrt(t.commonest * (1 - t.commonest) / (1 + math.Exp(maxLogPrecision)))
+	switch {
+	case spread < t.gap/4:
+		return tied + ", and a chain reached a precision finer than their rounding. That is a spike of the likelihood, " +
+			"not a feature of the data: use unrounded responses, family beta, or a tighter prior for phi and theta"
+	case t.share > 0.3 && a.PriorLooseness > 3:
+		return tied + ", and the priors for phi or theta are wider than the defaults. The posterior may then have a spike " +
+			"on the tied values, which the chains can miss: go back to the default priors, or use unrounded responses"
+	}
+	return ""
+}

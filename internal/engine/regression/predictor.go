@@ -1,0 +1,232 @@
+package regression
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/linear"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
+)
+
+// Predictor is a whitened linear predictor. It has two sets of coefficients:
+// γ, on which the priors stand, and u = Rγ, which multiplies an intercept and
+// columns that are orthonormal under the part's weights.
+type Predictor struct {
+	// Design holds the orthonormal columns, on the part's rows.
+	linear.Design
+	Slot  family.Slot
+	From  int // its first place in z
+	Dim   int
+	First int // 1 with an intercept, else 0
+
+	r [][]float64 // by column, down to the diagonal
+	// Unit holds the u that comes closest to a predictor of 1 in every row.
+	Unit []float64
+
+	// Mean and Sd describe each column over all rows. γ's intercept is the
+	// predictor with the columns at centre, which is mean or 0.
+	Mean, Sd, centre []float64
+
+	Priors     []prior.Prior
+	PriorTexts []string
+	// bounds is nil unless a prior has a bounded support.
+	bounds []bound
+}
+
+// Of returns the predictor's share of a vector laid out as z is.
+func (p *Predictor) Of(z []float64) []float64 { return z[p.From : p.From+p.Dim] }
+
+// NewPredictor whitens a slot's columns by modified Gram–Schmidt.
+func NewPredictor(s family.Slot, design *linear.Design, names []string, part *Part, weights []float64) (*Predictor, error) {
+	p := &Predictor{Slot: s, Design: linear.Design{Intercept: design.Intercept, Offset: gather(design.Offset, part.Rows)}}
+	if design.Intercept {
+		p.First, p.r, p.Unit = 1, [][]float64{{1}}, []float64{1}
+	}
+	p.Dim = design.Width()
+	if len(design.Columns) == 0 {
+		return p, nil
+	}
+	weighted := vec.Column(len(part.Y))
+	for j, raw := range design.Columns {
+		size := largest(raw)
+		mean, sd := moments(raw, weights, size)
+		p.Mean, p.Sd = append(p.Mean, mean), append(p.Sd, sd)
+
+		x, r := gather(raw, part.Rows), make([]float64, p.First+j+1)
+		vec.Scale(x, x, 1/size)
+		vec.Mul(weighted, x, part.Weight)
+		whole := math.Sqrt(vec.Dot(weighted, x) / part.TotalWeight)
+		// The second round removes the rounding error of a mean far from 0.
+		for range 2 * p.First {
+			shift := vec.Dot(x, part.Weight) / part.TotalWeight
+			vec.Shift(x, x, -shift)
+			r[0] += shift
+		}
+		spread := 0.0
+		for k, q := range p.Columns {
+			vec.Mul(weighted, x, part.Weight)
+			along := vec.Dot(weighted, q) / part.TotalWeight
+			vec.AddScaled(x, -along, q)
+			r[p.First+k], spread = along, math.Hypot(spread, along)
+		}
+		vec.Mul(weighted, x, part.Weight)
+		left := math.Sqrt(vec.Dot(weighted, x) / part.TotalWeight)
+		if left <= 1e-7*spread || left <= 4e-15*whole {
+			return nil, p.aliased(names[:j+1], r, len(part.Rows) < len(raw))
+		}
+		vec.Scale(x, x, 1/left)
+		r[p.First+j] = left
+		vec.Scale(r, r, size)
+		p.Columns, p.r = append(p.Columns, x), append(p.r, r)
+		p.Unit = append(p.Unit, float64(1-p.First)*vec.Dot(x, part.Weight)/part.TotalWeight)
+	}
+	p.centre = make([]float64, len(p.Mean))
+	return p, nil
+}
+
+// CentreIntercept makes γ's intercept the predictor at the columns' means.
+func (p *Predictor) CentreIntercept() {
+	for j, mean := range p.Mean {
+		p.centre[j] = mean
+		p.r[1+j][0] -= mean
+	}
+}
+
+// largest returns a power of two near the largest magnitude in x. Dividing by
+// it is exact, and keeps squares from overflowing.
+func largest(x []float64) float64 {
+	top := 1e-300
+	for _, v := range x {
+		if v = math.Abs(v); v > top {
+			top = v
+		}
+	}
+	return math.Ldexp(1, math.Ilogb(top))
+}
+
+// moments returns the mean and sample standard deviation under frequency weights.
+func moments(x, weights []float64, size float64) (mean, sd float64) {
+	var total, squares float64
+	inverse := 1 / size
+	origin := x[0] * inverse
+	for i, v := range x {
+		w := WeightOf(weights, i)
+		total += w
+		mean += w * (v*inverse - origin)
+	}
+	mean = origin + mean/total
+	for i, v := range x {
+		squares += WeightOf(weights, i) * (v*inverse - mean) * (v*inverse - mean)
+	}
+	if total >= 2 {
+		total--
+	}
+	return mean * size, math.Sqrt(squares/total) * size
+}
+
+// aliased describes the last of names, whose coordinates r lie in the span of
+// the columns before it.
+func (p *Predictor) aliased(names []string, r []float64, someRows bool) error {
+	gamma := r[:len(p.r)]
+	size := 0.0
+	for _, v := range gamma[p.First:] {
+		size = math.Hypot(size, v)
+	}
+	p.solve(gamma)
+	var others []string
+	for j, name := range names[:len(names)-1] {
+		if math.Abs(gamma[p.First+j])*p.norm(p.First+j) > 1e-6*size && size > 1e-14 {
+			others = append(others, name)
+		}
+	}
+	where := ""
+	if p.Slot.Name != engine.Mean {
+		where = " in the formula for " + p.Slot.Name
+	}
+	switch {
+	case someRows && p.Slot.Name == engine.Coi:
+		where += ", among the rows at exactly 0 or 1"
+	case someRows:
+		where += ", among the rows strictly between 0 and 1"
+	}
+	name := names[len(names)-1]
+	if len(others) == 0 {
+		return fmt.Errorf("aliased column%s: %s is constant, so its effect cannot be estimated; drop it, or merge rare levels", where, name)
+	}
+	return fmt.Errorf("aliased columns%s: %s is a linear combination of %s, so their effects cannot be told apart; drop one of them",
+		where, name, strings.Join(others, ", "))
+}
+
+// norm returns the spread of column j, or 1 for the intercept.
+func (p *Predictor) norm(j int) float64 {
+	if j < p.First {
+		return 1
+	}
+	size := 0.0
+	for _, v := range p.r[j][p.First:] {
+		size = math.Hypot(size, v)
+	}
+	return size
+}
+
+// solve turns u into γ = R⁻¹u.
+func (p *Predictor) solve(x []float64) {
+	for j := len(x) - 1; j >= 0; j-- {
+		column := p.r[j]
+		value := x[j] / column[j]
+		x[j] = value
+		for i, r := range column[:j] {
+			x[i] -= r * value
+		}
+	}
+}
+
+// multiply turns γ into u = Rγ.
+func (p *Predictor) multiply(x []float64) {
+	for j, column := range p.r {
+		value := x[j]
+		x[j] = column[j] * value
+		for i, r := range column[:j] {
+			x[i] += r * value
+		}
+	}
+}
+
+// solveTransposed turns a gradient by γ into one by u.
+func (p *Predictor) solveTransposed(x []float64) {
+	for j, column := range p.r {
+		for i, r := range column[:j] {
+			x[j] -= r * x[i]
+		}
+		x[j] /= column[j]
+	}
+}
+
+// multiplyTransposed turns a gradient by u into one by γ.
+func (p *Predictor) multiplyTransposed(x []float64) {
+	for j := len(x) - 1; j >= 0; j-- {
+		sum := 0.0
+		for i, r := range p.r[j] {
+			sum += r * x[i]
+		}
+		x[j] = sum
+	}
+}
+
+// FindBounds follows the priors. If any has a bounded support, it gives every
+// coefficient its map from z.
+func (p *Predictor) FindBounds() {
+	bounds, bounded := make([]bound, p.Dim), false
+	for j := range bounds {
+		lo, hi := p.Priors[j].Bounds()
+		bounds[j] = newBound(lo, hi, 1/p.norm(j))
+		bounded = bounded || bounds[j].scale != prior.Identity
+	}
+	if bounded {
+		p.bounds = bounds
+	}
+}
