@@ -14,7 +14,7 @@ const flatSE = 30
 // axes splits the inverse of the information into Σ d·dᵀ, over directions d that
 // are each one standard error long.
 type axes struct {
-	firm, flat [][]float64
+	identified, flat [][]float64
 	// saddle says that the likelihood clearly curves upward in some direction.
 	saddle bool
 }
@@ -49,21 +49,21 @@ func newAxes(information *mat.SymDense, unit float64) axes {
 		case value < 0:
 			a.saddle = true
 		default:
-			a.firm = append(a.firm, d)
+			a.identified = append(a.identified, d)
 		}
 	}
 	return a
 }
 
-// promise returns the gain that a further step promises. Along the firm axes it
+// expectedGain returns the gain that a further step promises. Along the identified axes it
 // is half the squared Newton decrement, which no change of units alters. Along a
 // flat one it is at most the gain from a step of 1.
-func (a axes) promise(gradient []float64) float64 {
+func (a axes) expectedGain(gradient []float64) float64 {
 	if a.saddle {
 		return math.Inf(1)
 	}
 	gain := 0.0
-	for _, d := range a.firm {
+	for _, d := range a.identified {
 		slope := floats.Dot(d, gradient)
 		gain += slope * slope / 2
 	}

@@ -15,9 +15,9 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/newton"
 )
 
-// stride bounds the first trial of a line search in any coordinate of z. These
-// are logs and logits, and a longer leap may land on a plateau or in a spike.
-const stride = 2
+// maxStep bounds the first trial of a line search in any coordinate of z. These
+// are logs and logits, and a longer step may land on a plateau or in a spike.
+const maxStep = 2
 
 // metric is the triangular U with UᵀU near the information. In x = Uz the
 // likelihood is about spherical, whatever the precision of the data.
@@ -46,12 +46,12 @@ func (m metric) solve(transpose blas.Transpose, v []float64) {
 }
 
 // directions is gonum's BFGS with a first step of 1, which suits the metric,
-// and with every step held to the stride.
+// and with every step held to maxStep.
 type directions struct {
 	optimize.BFGS
 	metric metric
-	// promise is the gain that the latest direction promises.
-	promise float64
+	// expectedGain is the gain that the latest direction promises.
+	expectedGain float64
 }
 
 func (d *directions) InitDirection(at *optimize.Location, direction []float64) float64 {
@@ -65,11 +65,11 @@ func (d *directions) NextDirection(at *optimize.Location, direction []float64) f
 }
 
 func (d *directions) step(at *optimize.Location, direction []float64) float64 {
-	d.promise = -floats.Dot(at.Gradient, direction) / 2
+	d.expectedGain = -floats.Dot(at.Gradient, direction) / 2
 	move := slices.Clone(direction)
 	d.metric.solve(blas.NoTrans, move)
-	if longest := floats.Norm(move, math.Inf(1)); longest > stride && !math.IsInf(longest, 0) {
-		return stride / longest
+	if longest := floats.Norm(move, math.Inf(1)); longest > maxStep && !math.IsInf(longest, 0) {
+		return maxStep / longest
 	}
 	return 1
 }
@@ -81,7 +81,7 @@ func (d *directions) step(at *optimize.Location, direction []float64) float64 {
 // It drives gonum's method itself: optimize.Minimize would hand every
 // evaluation to another goroutine, which costs more than many of them do.
 func bfgs(ctx context.Context, f engine.Objective, m metric, start []float64, iterations int,
-	enough func(z []float64, promise float64) bool,
+	enough func(z []float64, expectedGain float64) bool,
 ) (best []float64, value float64) {
 	n := len(start)
 	z, at := make([]float64, n), &optimize.Location{X: make([]float64, n), Gradient: make([]float64, n)}
@@ -111,7 +111,7 @@ func bfgs(ctx context.Context, f engine.Objective, m metric, start []float64, it
 			trials = 0
 			iterations--
 		case op&optimize.FuncEvaluation != 0: // which also gives the gradient
-			if trials == 0 && (iterations <= 0 || enough(best, d.promise)) {
+			if trials == 0 && (iterations <= 0 || enough(best, d.expectedGain)) {
 				return best, value
 			}
 			trials++

@@ -14,11 +14,11 @@ import (
 func emStep(ctx context.Context, q engine.EM, m metric, z []float64) []float64 {
 	q.Expect(z)
 	first := math.NaN()
-	next, _ := bfgs(ctx, q, m, z, 20, func(_ []float64, promise float64) bool {
+	next, _ := bfgs(ctx, q, m, z, 20, func(_ []float64, expectedGain float64) bool {
 		if math.IsNaN(first) {
-			first = promise
+			first = expectedGain
 		}
-		return promise <= max(1e-5*first, 1e-13)
+		return expectedGain <= max(1e-5*first, 1e-13)
 	})
 	return next
 }
@@ -32,7 +32,7 @@ func em(ctx context.Context, f engine.Objective, q engine.EM, start []float64, c
 ) (z []float64, value float64) {
 	z, value = slices.Clone(start), f.Value(start, nil)
 	r, v := make([]float64, len(z)), make([]float64, len(z))
-	reach := 4.0
+	maxAlpha := 4.0
 	for ; cycles > 0 && ctx.Err() == nil; cycles-- {
 		q.Expect(z)
 		m, ok := newMetric(q, z)
@@ -46,15 +46,15 @@ func em(ctx context.Context, f engine.Objective, q engine.EM, start []float64, c
 		floats.SubTo(r, one, z)
 		floats.SubTo(v, next, one)
 		floats.Sub(v, r)
-		alpha := min(floats.Norm(r, 2)/floats.Norm(v, 2), reach, stride/(2*floats.Norm(r, math.Inf(1))))
+		alpha := min(floats.Norm(r, 2)/floats.Norm(v, 2), maxAlpha, maxStep/(2*floats.Norm(r, math.Inf(1))))
 		if alpha > 1 {
-			leap := floats.AddScaledTo(one, z, 2*alpha, r)
-			floats.AddScaled(leap, alpha*alpha, v)
-			leap = emStep(ctx, q, m, leap)
-			if there := f.Value(leap, nil); there >= reached {
-				next, reached, reach = leap, there, max(reach, 4*alpha)
+			extrapolated := floats.AddScaledTo(one, z, 2*alpha, r)
+			floats.AddScaled(extrapolated, alpha*alpha, v)
+			extrapolated = emStep(ctx, q, m, extrapolated)
+			if there := f.Value(extrapolated, nil); there >= reached {
+				next, reached, maxAlpha = extrapolated, there, max(maxAlpha, 4*alpha)
 			} else {
-				reach = max(2, alpha/4)
+				maxAlpha = max(2, alpha/4)
 			}
 		}
 		gain := reached - value

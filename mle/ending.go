@@ -7,52 +7,74 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/newton"
 )
 
-// kind is how a climb ended.
-type kind int
+// outcome is how a climb ended.
+type outcome int
 
 const (
-	regular  kind = iota // at a maximum, which may lie on a bound or at infinity
-	reduced              // with a mixture that is no better than beta regression
-	receding             // still rising, along a ridge to infinity
-	spike                // on a spike of the likelihood
-	stalled              // short of any maximum
+	regular  outcome = iota // at a maximum, which may lie on a bound or at infinity
+	reduced                 // with a mixture that is no better than beta regression
+	receding                // still rising, along a ridge to infinity
+	spike                   // on a spike of the likelihood
+	stalled                 // short of any maximum
 )
 
 // ending is where a climb ended, and what that place is.
 type ending struct {
 	newton.Peak
-	kind    kind
+	outcome outcome
 	support engine.Support
 	axes    axes
 }
 
-// sharpest is the log density of logit y beyond which a row is not being fitted
-// but matched, to ten digits.
-const sharpest = 23
+// These constants tell a spike from a regular maximum. They are rules of thumb,
+// which the tests try on both.
+const (
+	// maxLogDensity is the log density of logit y beyond which a row is not being
+	// fitted but matched: e²³ is 1e10, so to ten digits.
+	maxLogDensity = 23
+	// spikeLogDensity is how far a climb that will not converge must have raised some
+	// row's log density above beta's. Precision goes as the density squared, so this
+	// is 3,000 times beta's precision.
+	spikeLogDensity = 4
+	// minority is the share of the rows below which a narrow component is no longer
+	// the bulk of the data, but a cluster within it. It is under a half, so that
+	// data with nearly as many outliers as good rows keep their fit.
+	minority = 0.4
+	// p coefficients can match p rows exactly, so a fit must rest on supportFactor
+	// times as many. On the smallest data, supportShare of the rows will do.
+	supportFactor, supportShare = 2, 0.75
+	// clusterFactor is about how many rows for each coefficient lie near one plane by
+	// chance, among a few dozen rows.
+	clusterFactor = 4
+	// A fit rests on one tied response if that holds nearlyAll of the weight, or most
+	// of a narrow component that is a minority.
+	nearlyAll, most = 0.99, 0.5
+)
 
-// minority is the share of the rows below which a narrow component is no longer
-// the bulk of the data, but a cluster within it.
-const minority = 0.4
+// negligibleGain is a change in log-likelihood that counts as none. It is a move
+// of about a thousandth of a standard error or, on very many rows, well above the
+// rounding of their sum.
+func (s *search) negligibleGain() float64 { return max(1e-6*s.unit, 1e3*s.tolerance) }
 
 func (s *search) judge(p newton.Peak) *ending {
-	e := &ending{Peak: p, kind: stalled}
+	e := &ending{Peak: p, outcome: stalled}
 	if math.IsInf(p.Value, 0) {
 		return e
 	}
 	e.support, e.axes = s.model.Support(p.Z), newAxes(p.Information, s.unit)
 	// Rounding, or a curved ridge to infinity, can stop a line search a little early.
-	converged := e.axes.promise(p.Gradient) < max(1e-6*s.unit, 1e3*s.tolerance)
+	converged := e.axes.expectedGain(p.Gradient) < s.negligibleGain()
 	switch {
-	case s.level(p.Value, s.floor) || converged && p.Value < s.floor:
-		e.kind = reduced
+	case s.equal(p.Value, s.betaLogLik) || converged && p.Value < s.betaLogLik:
+		e.outcome = reduced
 	case s.spiked(e.support):
-		e.kind = spike
+		e.outcome = spike
 	case converged:
-		e.kind = regular
-	case s.model.Mixture && e.support.Peak > s.nested.best.support.Peak+4:
-		e.kind = spike // still climbing, at thousands of times beta's precision
+		e.outcome = regular
+	case s.model.Mixture && e.support.Peak > s.nested.best.support.Peak+spikeLogDensity:
+		e.outcome = spike
 	case s.ridged():
-		e.kind = receding
+		e.outcome = receding
 	}
 	return e
 }
@@ -61,25 +83,24 @@ func (s *search) judge(p newton.Peak) *ending {
 // regression passes through. A high precision alone does not show that: precise
 // data with gross outliers have one too, but it rests on most of the rows.
 func (s *search) spiked(on engine.Support) bool {
-	if on.Peak > sharpest {
+	if on.Peak > maxLogDensity {
 		return true
 	}
 	if !s.model.Mixture {
 		return false
 	}
-	switch through := s.through(); {
-	case !(on.Effective >= min(2*through, 0.75*on.Rows)), on.Tied > 0.99:
+	switch through := s.interpolable(); {
+	case !(on.Effective >= min(supportFactor*through, supportShare*on.Rows)), on.Tied > nearlyAll:
 		return true
 	case on.Narrow < minority*on.Rows:
-		// Among a few dozen rows, some four a coefficient lie near one plane by chance.
-		return on.Narrow < 4*(through+s.unit) || on.Tied > 0.5
+		return on.Narrow < clusterFactor*(through+s.unit) || on.Tied > most
 	}
 	return false
 }
 
-// through returns how many rows the regression can pass through: one for each
+// interpolable returns how many rows the regression can pass through: one for each
 // coefficient of the mean.
-func (s *search) through() (rows float64) {
+func (s *search) interpolable() (rows float64) {
 	for _, p := range s.model.Layout {
 		if p.Predictor == engine.Mean {
 			rows += s.unit
@@ -88,5 +109,7 @@ func (s *search) through() (rows float64) {
 	return rows
 }
 
-// chance returns a gain over beta that a mixture seldom reaches on beta data.
-func (s *search) chance() float64 { return s.through() + 4*s.unit }
+// chanceGain returns a gain over beta that a mixture seldom reaches on beta data.
+// A chance cluster gains about 1 for each coefficient that can be bent toward it,
+// and 4 more is past the 95% point of a likelihood ratio for two parameters of θ.
+func (s *search) chanceGain() float64 { return s.interpolable() + 4*s.unit }

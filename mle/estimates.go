@@ -14,7 +14,7 @@ import (
 type coefficient struct {
 	engine.Parameter
 	value float64
-	// moves holds its change along each firm axis, or is nil if it has no SE.
+	// moves holds its change along each identified axis, or is nil if it has no SE.
 	moves []float64
 }
 
@@ -29,7 +29,7 @@ func coefficients(m *engine.Fitting, z []float64) []coefficient {
 }
 
 // measured returns the parameters at the best maximum. One that moves more
-// along the flat axes than along the firm ones has no standard error.
+// along the flat axes than along the identified ones has no standard error.
 func (s *search) measured() []coefficient {
 	const h = 1e-3 // the map is linear but for the centre of log W
 	list, z := coefficients(s.model, s.best.Z), slices.Clone(s.best.Z)
@@ -46,9 +46,9 @@ func (s *search) measured() []coefficient {
 		}
 	}
 	for i, gradient := range gradients {
-		firm, flat := along(s.best.axes.firm, gradient), along(s.best.axes.flat, gradient)
-		if floats.Norm(flat, 2) < floats.Norm(firm, 2) {
-			list[i].moves = firm
+		identified, flat := along(s.best.axes.identified, gradient), along(s.best.axes.flat, gradient)
+		if floats.Norm(flat, 2) < floats.Norm(identified, 2) {
+			list[i].moves = identified
 		}
 	}
 	return list
@@ -63,7 +63,7 @@ func (r *Result) describe(s *search) {
 			list = append(list, coefficient{Parameter: p, value: math.NaN()})
 		}
 		r.Warnings = append(r.Warnings, s.failureWarning(r.Family))
-	case s.best.kind == reduced:
+	case s.best.outcome == reduced:
 		list = coefficients(s.model, s.model.Embed(s.nested.best.Z))
 		plain := s.nested.measured()
 		var tails []string
@@ -75,7 +75,7 @@ func (r *Result) describe(s *search) {
 			}
 		}
 		r.Warnings = slices.Concat(r.Warnings, []string{s.reducedWarning(r.Family, tails)}, s.flatWarnings(r.Family, plain))
-	case s.best.kind == receding:
+	case s.best.outcome == receding:
 		list = coefficients(s.model, s.best.Z)
 		r.Warnings = append(r.Warnings, s.recedingWarning(r.Family))
 	default:
@@ -83,7 +83,7 @@ func (r *Result) describe(s *search) {
 		r.Warnings = slices.Concat(r.Warnings, s.flatWarnings(r.Family, list), s.clusterWarnings(r.Family))
 	}
 	if s.best != nil {
-		r.LogLik, r.Converged = s.best.Value, s.best.kind != receding
+		r.LogLik, r.Converged = s.best.Value, s.best.outcome != receding
 	}
 	for _, c := range list {
 		e := c.estimate(r.Level)

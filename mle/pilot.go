@@ -20,7 +20,7 @@ func (s *search) followPilot(ctx context.Context) bool {
 	pilot.tolerance *= 1e4
 	pilot.run(ctx)
 	peak := pilot.best
-	if len(pilot.endings) != 1 || !pilot.found() || len(peak.axes.flat) > 0 || peak.Value < pilot.floor+2*pilot.chance() {
+	if len(pilot.endings) != 1 || !pilot.found() || len(peak.axes.flat) > 0 || peak.Value < pilot.betaLogLik+2*pilot.chanceGain() {
 		return false
 	}
 	s.metric, _ = metricOf(peak.Information)

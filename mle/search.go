@@ -31,12 +31,12 @@ type search struct {
 	nested  *search
 	endings []*ending
 	best    *ending // nil if there is no regular maximum
-	// floor is the log-likelihood of a mixture's beta limit, or −Inf.
-	floor float64
+	// betaLogLik is the log-likelihood of a mixture's beta limit, or −Inf.
+	betaLogLik float64
 }
 
 func newSearch(m *engine.Fitting, byEM bool, t *team.Team) *search {
-	s := &search{model: m, likelihood: m.NewLikelihood(t), team: t, floor: math.Inf(-1)}
+	s := &search{model: m, likelihood: m.NewLikelihood(t), team: t, betaLogLik: math.Inf(-1)}
 	s.unit = min(1, m.N/float64(m.Rows))
 	// A sum of N terms is not known more closely than this.
 	s.tolerance = max(1e-10*s.unit, 1e-14*m.N)
@@ -60,8 +60,8 @@ func (s *search) run(ctx context.Context) {
 		}
 	}
 	// A formula for theta that has no intercept may keep the mixture from its limit.
-	if nested != nil && s.model.Mixture && s.level(s.likelihood.Value(s.model.Embed(nested), nil), s.nested.best.Value) {
-		s.floor = s.nested.best.Value
+	if nested != nil && s.model.Mixture && s.equal(s.likelihood.Value(s.model.Embed(nested), nil), s.nested.best.Value) {
+		s.betaLogLik = s.nested.best.Value
 	}
 	if (nested != nil || !s.model.Mixture) && s.followPilot(ctx) {
 		return
@@ -72,9 +72,9 @@ func (s *search) run(ctx context.Context) {
 	}
 	s.climbAll(ctx, first, s.byEM)
 	if !s.found() && s.sawSpike() && nested != nil {
-		s.ascend(ctx, nested)
+		s.profile(ctx, nested)
 	}
-	if s.best == nil || s.best.kind == reduced {
+	if s.best == nil || s.best.outcome == reduced {
 		s.climbAll(ctx, spare, s.byEM)
 	}
 	// The two methods take different paths, and only one may pass a weak maximum.
@@ -88,9 +88,9 @@ func (s *search) run(ctx context.Context) {
 		s.climb(ctx, s.model.Embed(nested), false)
 	}
 	// Beta data have chance clusters, on which every start may end.
-	slight := func(e *ending) bool { return e.Converged && e.Value < s.floor+s.chance() }
+	slight := func(e *ending) bool { return e.Converged && e.Value < s.betaLogLik+s.chanceGain() }
 	if s.best == nil && slices.ContainsFunc(s.endings, slight) {
-		s.record(&ending{kind: reduced})
+		s.record(&ending{outcome: reduced})
 	}
 }
 
@@ -99,11 +99,11 @@ func (s *search) run(ctx context.Context) {
 func (s *search) ridged() bool { return s.nested != nil && !s.model.Mixture }
 
 // found reports whether the search has a regular maximum.
-func (s *search) found() bool { return s.best != nil && s.best.kind == regular }
+func (s *search) found() bool { return s.best != nil && s.best.outcome == regular }
 
-// level reports whether two log-likelihoods are as good as equal.
-func (s *search) level(a, b float64) bool {
-	return math.Abs(a-b) <= max(1e-6*s.unit, 1e3*s.tolerance)
+// equal reports whether two log-likelihoods are as good as equal.
+func (s *search) equal(a, b float64) bool {
+	return math.Abs(a-b) <= s.negligibleGain()
 }
 
 // Of many wide starts, only the finalists are followed to the end, after a trial
@@ -126,7 +126,7 @@ func (s *search) screen(ctx context.Context, starts [][]float64) [][]float64 {
 	var trials []newton.Peak
 	for _, start := range starts {
 		if m, ok := newMetric(f, start); ok {
-			z, _ := bfgs(ctx, f, m, start, 80, func(_ []float64, promise float64) bool { return promise < 1e-5*s.unit })
+			z, _ := bfgs(ctx, f, m, start, 80, func(_ []float64, expectedGain float64) bool { return expectedGain < 1e-5*s.unit })
 			trials = append(trials, newton.Peak{Z: z, Value: s.likelihood.Value(z, nil)})
 		}
 	}
@@ -175,28 +175,28 @@ func (s *search) climb(ctx context.Context, start []float64, byEM bool) {
 	}
 	switch {
 	case s.known(z) || ctx.Err() != nil:
-	case s.level(value, s.floor):
-		s.record(&ending{kind: reduced})
-	case sightings == 2 && value > s.nested.best.Value+s.chance():
-		s.record(&ending{kind: spike, Peak: newton.Peak{Z: z, Value: value}})
+	case s.equal(value, s.betaLogLik):
+		s.record(&ending{outcome: reduced})
+	case sightings == 2 && value > s.nested.best.Value+s.chanceGain():
+		s.record(&ending{outcome: spike, Peak: newton.Peak{Z: z, Value: value}})
 	default:
 		s.record(s.finish(ctx, z))
 	}
 }
 
 func (s *search) record(e *ending) {
-	if e.kind == reduced {
-		e.Value = s.floor
+	if e.outcome == reduced {
+		e.Value = s.betaLogLik
 	}
 	s.endings = append(s.endings, e)
-	if e.kind != spike && e.kind != stalled && (s.best == nil || s.merit(e) > s.merit(s.best)) {
+	if e.outcome != spike && e.outcome != stalled && (s.best == nil || s.merit(e) > s.merit(s.best)) {
 		s.best = e
 	}
 }
 
 // merit orders endings. One that has converged is worth a little log-likelihood.
 func (s *search) merit(e *ending) float64 {
-	if e.kind == receding {
+	if e.outcome == receding {
 		return e.Value - 0.01*s.unit
 	}
 	return e.Value
@@ -214,7 +214,7 @@ func (s *search) finish(ctx context.Context, z []float64) *ending {
 		before := e
 		e = s.judge(newton.Climb(ctx, s.likelihood, z, s.tolerance, steps))
 		stuck := before != nil && !(e.Value > before.Value+s.tolerance)
-		if e.Converged || stuck || e.kind == reduced || s.spiked(e.support) {
+		if e.Converged || stuck || e.outcome == reduced || s.spiked(e.support) {
 			break
 		}
 		z = e.Z
@@ -226,7 +226,7 @@ func (s *search) finish(ctx context.Context, z []float64) *ending {
 // regular maximum that another start has found.
 func (s *search) known(z []float64) bool {
 	return slices.ContainsFunc(s.endings, func(e *ending) bool {
-		if e.kind != regular || floats.Distance(z, e.Z, math.Inf(1)) > 0.1 {
+		if e.outcome != regular || floats.Distance(z, e.Z, math.Inf(1)) > 0.1 {
 			return false
 		}
 		gap := mat.NewVecDense(len(z), floats.SubTo(make([]float64, len(z)), z, e.Z))

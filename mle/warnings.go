@@ -26,7 +26,7 @@ func lackSE(names []string) string {
 }
 
 func (s *search) sawSpike() bool {
-	return slices.ContainsFunc(s.endings, func(e *ending) bool { return e.kind == spike })
+	return slices.ContainsFunc(s.endings, func(e *ending) bool { return e.outcome == spike })
 }
 
 func (s *search) reducedWarning(family string, tails []string) string {
@@ -61,8 +61,8 @@ func (s *search) failureWarning(family string) string {
 
 // clusterWarnings say when a regular maximum is one that beta data often have.
 func (s *search) clusterWarnings(family string) []string {
-	on, gain := s.best.support, s.best.Value-s.floor
-	if on.Narrow >= minority*on.Rows || gain > s.chance() {
+	on, gain := s.best.support, s.best.Value-s.betaLogLik
+	if on.Narrow >= minority*on.Rows || gain > s.chanceGain() {
 		return nil
 	}
 	return []string{fmt.Sprintf("the narrow component of %s holds only %.0f%% of the rows and gains just %.2g in log-likelihood over beta, "+

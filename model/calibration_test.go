@@ -162,8 +162,8 @@ const rejectBelow = 0.01 / 39
 
 func TestCalibration(t *testing.T) {
 	submodels := scenario.Scenario{Family: "igb", Features: "phi theta inflate", Rows: 80}
-	calm := scenario.Scenario{Family: "beta", Rows: 200} // rows enough for the moves that lean to the far side
-	for _, s := range append(scenario.Each(40, ""), submodels, calm) {
+	nearNormal := scenario.Scenario{Family: "beta", Rows: 200} // rows enough for the antithetic moves
+	for _, s := range append(scenario.Each(40, ""), submodels, nearNormal) {
 		if name, p := worst(t, s); p < rejectBelow {
 			t.Errorf("%v: the ranks of %s are not uniform (p = %.2g)", s, name, p)
 		}

@@ -22,7 +22,7 @@ type funnel struct{ engine.State }
 func (funnel) Keep(int) {}
 
 func (funnel) Try(_ int, z []float64) float64 {
-	return 3*z[0] - math.Exp(z[0]) - squaredBend(z)/2 - z[0]/2 - z[2]*z[2]*math.Exp(-z[0])/2
+	return 3*z[0] - math.Exp(z[0]) - squaredResidual(z)/2 - z[0]/2 - z[2]*z[2]*math.Exp(-z[0])/2
 }
 
 // learnedBlock returns a block fitted to exact draws of the funnel.
@@ -38,16 +38,16 @@ func learnedBlock(t *testing.T, rng *rand.Rand) *block {
 			draws[j] = append(draws[j], value)
 		}
 	}
-	b.Flow.learn(draws, b.Leads, 2000)
-	if bend := b.Flow.Bends[0]; bend.Skew >= 0 || bend.Curve[0] <= 0 || bend.Widen[1] <= 0 {
-		t.Fatalf("the flow missed the funnel's skew, curve or widening: %+v", bend)
+	b.transport.fit(draws, b.scales, 2000)
+	if layer := b.transport.layers[0]; layer.skew >= 0 || layer.curvature[0] <= 0 || layer.logScaleSlope[1] <= 0 {
+		t.Fatalf("the map missed the funnel's skew, curve or widening: %+v", layer)
 	}
 	return b
 }
 
-func TestFlowInvertsAndReportsItsJacobian(t *testing.T) {
+func TestTransportMapInvertsAndReportsItsJacobian(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	f := &learnedBlock(t, rng).Flow
+	f := &learnedBlock(t, rng).transport
 	var constants []float64
 	for range 50 {
 		s := []float64{3 * rng.NormFloat64(), 3 * rng.NormFloat64(), 3 * rng.NormFloat64()}
@@ -66,28 +66,28 @@ func TestFlowInvertsAndReportsItsJacobian(t *testing.T) {
 
 func TestEachMoveKeepsTheTarget(t *testing.T) {
 	for name, c := range map[string]struct {
-		moves []move
-		step  float64
-		calm  bool
+		moves      []move
+		step       float64
+		nearNormal bool
 	}{
-		"independent leap": {[]move{leap}, 1, false},
-		"local leap":       {[]move{leap}, 0.6, false},
-		"calm leap":        {[]move{leap}, 1, true},
-		"mirror":           {[]move{mirror}, 1, true},
-		"walk":             {[]move{walk}, 1, false},
-		"reach":            {[]move{reach, reach, reach, walk}, 1, false}, // alone it would never move z₂
+		"independence":   {[]move{autoregressive}, 1, false},
+		"autoregressive": {[]move{autoregressive}, 0.6, false},
+		"near-normal":    {[]move{autoregressive}, 1, true},
+		"antithetic":     {[]move{antithetic}, 1, true},
+		"random walk":    {[]move{randomWalk}, 1, false},
+		"heavy-tailed":   {[]move{heavyTailed, heavyTailed, heavyTailed, randomWalk}, 1, false}, // alone it would never move z₂
 	} {
 		rng := rand.New(rand.NewPCG(3, 4))
 		b := learnedBlock(t, rng)
-		b.LogStep[leap], b.Calm = math.Log(c.step), c.calm
+		b.logStep[autoregressive], b.nearNormal = math.Log(c.step), c.nearNormal
 		at := &position{[]float64{1, 1, 0}, make([]float64, 3), []float64{0}}
-		b.locate(at.z)
+		b.toReference(at.z)
 		at.logTarget[0] = funnel{}.Try(0, at.z)
 		var series [3][]float64 // each has mean 0
 		for i := range 100_000 {
 			b.step(c.moves[i%len(c.moves)], at, funnel{}, rng)
 			z := at.z
-			for k, value := range []float64{math.Exp(z[0]) - 3, squaredBend(z) - 1, z[2]*z[2] - 3} {
+			for k, value := range []float64{math.Exp(z[0]) - 3, squaredResidual(z) - 1, z[2]*z[2] - 3} {
 				series[k] = append(series[k], value)
 			}
 		}
@@ -100,8 +100,8 @@ func TestEachMoveKeepsTheTarget(t *testing.T) {
 	}
 }
 
-// squaredBend is the squared distance of z[1] from the parabola z[0]².
-func squaredBend(z []float64) float64 {
+// squaredResidual is the squared distance of z[1] from the parabola z[0]².
+func squaredResidual(z []float64) float64 {
 	d := z[1] - z[0]*z[0]
 	return d * d
 }

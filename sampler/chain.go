@@ -16,69 +16,68 @@ import (
 // chain is one Markov chain.
 type chain struct {
 	*run
-	memory
 	number int
+
+	blocks []*block
+	warmup warmup
+	// sweeps counts those since warm-up, and kept the draws.
+	sweeps, kept int
+	// acceptanceSum adds up the acceptance probabilities of the moves since the last draw.
+	acceptanceSum float64
+	moves         int
+	// maxLogPrecision is the highest that any draw had, as a sign of a spike.
+	maxLogPrecision float64
+
+	warmupTime, samplingTime time.Duration
 
 	source *rand.PCG
 	rng    *rand.Rand
 	at     position
 	latent engine.State
-	crew   *team.Team
+	team   *team.Team
 
 	draws                [][]float64
 	values               []float64
 	w, sumW, sumSquaresW []float64
 }
 
-// memory is the part of a chain that a checkpoint holds as it stands.
-type memory struct {
-	Blocks []*block
-	Warm   warmup
-	// Sweeps counts those since warm-up, and Kept the draws.
-	Sweeps, Kept int
-	// Chances sums the acceptance probabilities of Moves moves since the last draw.
-	Chances   float64
-	Moves     int
-	Narrowest float64
-
-	WarmupTime, SamplingTime time.Duration
-}
-
-// turn is how long a chain computes before it reports, and lets another run.
-const turn = 50 * time.Millisecond
+// timeSlice is how long a chain computes before it reports, and lets another
+// run. It is short enough for a progress bar and for Ctrl-C, and long against a
+// change of goroutine.
+const timeSlice = 50 * time.Millisecond
 
 // complete runs the chain to its last draw. Chains take turns on the threads,
 // so that all advance together however few threads there are.
 func (c *chain) complete(ctx context.Context) error {
-	c.crew = team.New(c.Threads / c.Chains)
-	defer c.crew.Close()
-	c.turns <- struct{}{}
-	defer func() { <-c.turns }()
+	c.team = team.New(c.Threads / c.Chains)
+	defer c.team.Close()
+	c.slots <- struct{}{}
+	defer func() { <-c.slots }()
 	if err := c.begin(ctx); err != nil {
 		return err
 	}
-	if c.Kept > c.Draws {
-		return fmt.Errorf("chain %d already has %d draws; ask for at least that many", c.number, c.Kept)
+	if c.kept > c.Draws {
+		return fmt.Errorf("chain %d already has %d draws; ask for at least that many", c.number, c.kept)
 	}
 	due := time.Now().Add(c.checkpointInterval(0))
-	for c.Kept < c.Draws {
+	for c.kept < c.Draws {
 		if err := c.advance(ctx, due); err != nil {
 			return err
 		}
-		if now := time.Now(); c.Kept == c.Draws || ctx.Err() != nil || now.After(due) {
+		if now := time.Now(); c.kept == c.Draws || ctx.Err() != nil || now.After(due) {
 			if err := c.save(); err != nil {
 				return err
 			}
 			due = time.Now().Add(c.checkpointInterval(time.Since(now)))
-			if c.Kept < c.Draws && ctx.Err() != nil {
+			if c.kept < c.Draws && ctx.Err() != nil {
 				return ctx.Err()
 			}
 		}
 		if c.Progress != nil {
-			c.Progress(Progress{Chain: c.number, Sweeps: c.Warm.Sweeps + c.Sweeps, Warm: c.Warm.Stage == warm, Draws: c.Kept})
+			c.Progress(Progress{Chain: c.number, Sweeps: c.warmup.sweeps + c.sweeps, Warm: c.warmup.phase == finished, Draws: c.kept})
 		}
-		<-c.turns
-		c.turns <- struct{}{}
+		<-c.slots
+		c.slots <- struct{}{}
 	}
 	return nil
 }
@@ -88,21 +87,22 @@ func (c *chain) checkpointInterval(cost time.Duration) time.Duration {
 	if c.CheckpointEvery > 0 {
 		return c.CheckpointEvery
 	}
+	// A kill loses a few seconds at most, and saving takes at most 1% of the time.
 	sharing := (c.Chains + c.Threads - 1) / c.Threads
 	return max(5*time.Second, 100*cost*time.Duration(sharing))
 }
 
-// advance sweeps for one turn, or until a checkpoint is due or warm-up ends.
+// advance sweeps for one time slice, or until a checkpoint is due or warm-up ends.
 func (c *chain) advance(ctx context.Context, due time.Time) error {
-	started, spent := time.Now(), &c.SamplingTime
-	warming := c.Warm.Stage != warm
+	started, spent := time.Now(), &c.samplingTime
+	warming := c.warmup.phase != finished
 	if warming {
-		spent = &c.WarmupTime
+		spent = &c.warmupTime
 	}
 	defer func() { *spent += time.Since(started) }()
-	limit := min(turn, due.Sub(started))
-	between := 1 + 4096/c.target.Rows // sweeps between looks at the clock
-	for i := 1; c.Kept < c.Draws && warming == (c.Warm.Stage != warm) && ctx.Err() == nil; i++ {
+	limit := min(timeSlice, due.Sub(started))
+	between := 1 + 4096/c.target.Rows // sweeps between looks at the clock, which then cost next to nothing
+	for i := 1; c.kept < c.Draws && warming == (c.warmup.phase != finished) && ctx.Err() == nil; i++ {
 		if warming {
 			c.sweep(false)
 			c.adapt()
@@ -146,59 +146,60 @@ func (c *chain) begin(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	c.Narrowest = math.Inf(-1)
+	c.maxLogPrecision = math.Inf(-1)
 	c.beginWarmup()
 	if c.PriorOnly {
-		c.latent = c.target.Augmented.NewState(c.at.z, c.crew)
+		c.latent = c.target.Augmented.NewState(c.at.z, c.team)
 		return nil
 	}
 	if err := c.makeBlocks(); err != nil {
 		return err
 	}
-	return c.scatter()
+	return c.overdisperse()
 }
 
-// makeBlocks gives each factor one block; the plain sampler splits it in three.
+// makeBlocks gives each part of the posterior one block; the plain sampler splits it in three.
 func (c *chain) makeBlocks() error {
-	peak, err := c.peak()
+	laplace, err := c.laplace()
 	if err != nil {
 		return err
 	}
 	for i, f := range c.target.Parts {
-		laws, leads := []gaussian{peak[i]}, len(f.Tail)+len(f.Dispersion)
+		laws, scales := []gaussian{laplace[i]}, len(f.Tail)+len(f.Dispersion)
 		if c.Plain {
-			laws, leads = nil, 0
-			for _, places := range [][]int{f.Mean, f.Dispersion, f.Tail} {
-				if len(places) > 0 {
-					laws = append(laws, peak[i].given(places))
+			laws, scales = nil, 0
+			for _, indexes := range [][]int{f.Mean, f.Dispersion, f.Tail} {
+				if len(indexes) > 0 {
+					laws = append(laws, laplace[i].given(indexes))
 				}
 			}
 		}
 		for _, g := range laws {
-			b, err := newBlock(i, leads, c.target.Rows, g)
+			b, err := newBlock(i, scales, c.target.Rows, g)
 			if err != nil {
 				return err
 			}
-			c.Blocks = append(c.Blocks, b)
+			c.blocks = append(c.blocks, b)
 		}
 	}
 	return nil
 }
 
-// scatter starts the chain twice as far from the mode as a draw would lie, so
-// that R-hat can tell whether the chains have met.
-func (c *chain) scatter() error {
+// overdisperse starts the chain twice as far from the mode as a draw would lie, so
+// that R-hat can tell whether the chains have met (Gelman and Rubin 1992). Where
+// the density is not finite there, it tries closer in.
+func (c *chain) overdisperse() error {
 	for spread := 2.0; spread > 1e-3; spread /= 2 {
-		for _, b := range c.Blocks {
-			for i := range b.S {
-				b.S[i] = spread * c.rng.NormFloat64()
+		for _, b := range c.blocks {
+			for i := range b.reference {
+				b.reference[i] = spread * c.rng.NormFloat64()
 			}
-			b.LogJacobian = b.place(c.at.z, b.S)
+			b.logJacobian = b.toParameters(c.at.z, b.reference)
 		}
-		c.latent = c.target.Augmented.NewState(c.at.z, c.crew)
+		c.latent = c.target.Augmented.NewState(c.at.z, c.team)
 		if !math.IsInf(c.evaluate(), 0) {
 			return nil
 		}
 	}
-	return errNoPeak
+	return errNoMode
 }

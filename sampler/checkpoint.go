@@ -12,12 +12,12 @@ import (
 
 var (
 	storedPhases = [...]string{
-		burning: checkpoint.InitialBuffer, learning: checkpoint.Adaptation,
-		settlingDown: checkpoint.TerminalBuffer, warm: checkpoint.Finished,
+		initialBuffer: checkpoint.InitialBuffer, adaptation: checkpoint.Adaptation,
+		terminalBuffer: checkpoint.TerminalBuffer, finished: checkpoint.Finished,
 	}
 	storedMoves = map[move]string{
-		leap: checkpoint.Autoregressive, mirror: checkpoint.Antithetic,
-		reach: checkpoint.HeavyTailed, walk: checkpoint.RandomWalk,
+		autoregressive: checkpoint.Autoregressive, antithetic: checkpoint.Antithetic,
+		heavyTailed: checkpoint.HeavyTailed, randomWalk: checkpoint.RandomWalk,
 	}
 )
 
@@ -37,47 +37,47 @@ func (c *chain) save() error {
 	if err != nil {
 		return err
 	}
-	w := c.Warm
+	w := c.warmup
 	saved := checkpoint.Chain{
 		Fingerprint: c.target.Fingerprint, Sampler: checkpoint.SamplerName(c.Plain, c.PriorOnly),
 		Random: random, Position: c.at.z,
 		Warmup: checkpoint.Warmup{
-			Phase: storedPhases[w.Stage], Sweeps: w.Sweeps, Begin: w.Begin, End: w.End,
-			Windows: w.Windows, Thin: w.Thin, Window: checkpoint.FromRows(w.Record), Stride: w.Stride,
+			Phase: storedPhases[w.phase], Sweeps: w.sweeps, Begin: w.begin, End: w.end,
+			Windows: w.windows, Thin: w.thin, Window: checkpoint.FromRows(w.window), Stride: w.stride,
 		},
-		Sweeps: c.Sweeps, Draws: c.Kept, AcceptanceSum: checkpoint.Float(c.Chances), Moves: c.Moves,
-		MaxLogPrecision: checkpoint.Float(c.Narrowest), WarmupTime: c.WarmupTime, SamplingTime: c.SamplingTime,
+		Sweeps: c.sweeps, Draws: c.kept, AcceptanceSum: checkpoint.Float(c.acceptanceSum), Moves: c.moves,
+		MaxLogPrecision: checkpoint.Float(c.maxLogPrecision), WarmupTime: c.warmupTime, SamplingTime: c.samplingTime,
 	}
-	for _, b := range c.Blocks {
+	for _, b := range c.blocks {
 		saved.Blocks = append(saved.Blocks, b.stored())
 	}
 	state, err := checkpoint.Encode(saved, c.longColumns())
 	if err != nil {
 		return err
 	}
-	return c.Store.Save(c.number, state, c.Kept)
+	return c.Store.Save(c.number, state, c.kept)
 }
 
 func (b *block) stored() checkpoint.Block {
 	saved := checkpoint.Block{
-		Part: b.Factor, Indexes: b.Places, Scales: b.Leads, Concentrated: b.Sharp, NearNormal: b.Calm,
-		Laplace: b.Flow.Outer.stored(), Correction: b.Flow.Inner.stored(),
-		Reference: b.S, LogJacobian: checkpoint.Float(b.LogJacobian), LogSteps: map[string]checkpoint.Float{},
+		Part: b.part, Indexes: b.indexes, Scales: b.scales, Concentrated: b.concentrated, NearNormal: b.nearNormal,
+		Laplace: b.transport.laplace.stored(), Correction: b.transport.correction.stored(),
+		Reference: b.reference, LogJacobian: checkpoint.Float(b.logJacobian), LogSteps: map[string]checkpoint.Float{},
 	}
-	for _, l := range b.Flow.Bends {
+	for _, l := range b.transport.layers {
 		saved.Layers = append(saved.Layers, checkpoint.Layer{
-			Location: checkpoint.Float(l.Centre), Scale: checkpoint.Float(l.Spread), Skew: checkpoint.Float(l.Skew),
-			LogScaleSlope: l.Widen, Slope: l.Slope, Curvature: l.Curve,
+			Location: checkpoint.Float(l.location), Scale: checkpoint.Float(l.scale), Skew: checkpoint.Float(l.skew),
+			LogScaleSlope: l.logScaleSlope, Slope: l.slope, Curvature: l.curvature,
 		})
 	}
 	for kind, name := range storedMoves {
-		saved.LogSteps[name] = checkpoint.Float(b.LogStep[kind])
+		saved.LogSteps[name] = checkpoint.Float(b.logStep[kind])
 	}
 	return saved
 }
 
 func (a affine) stored() checkpoint.Affine {
-	return checkpoint.Affine{Shift: a.Shift, Lower: checkpoint.FromRows(a.Rows)}
+	return checkpoint.Affine{Shift: a.shift, Lower: checkpoint.FromRows(a.lower)}
 }
 
 // restore goes on from a checkpoint and the draws that it counts.
@@ -105,51 +105,51 @@ func (c *chain) restoreState(saved *checkpoint.Chain) error {
 	}
 	w := saved.Warmup
 	c.at.z = saved.Position
-	c.Warm = warmup{
-		Stage: stage(slices.Index(storedPhases[:], w.Phase)), Sweeps: w.Sweeps, Begin: w.Begin, End: w.End,
-		Windows: w.Windows, Thin: w.Thin, Record: checkpoint.ToRows(w.Window), Stride: w.Stride,
+	c.warmup = warmup{
+		phase: phase(slices.Index(storedPhases[:], w.Phase)), sweeps: w.Sweeps, begin: w.Begin, end: w.End,
+		windows: w.Windows, thin: w.Thin, window: checkpoint.ToRows(w.Window), stride: w.Stride,
 	}
-	c.Sweeps, c.Kept, c.Chances, c.Moves = saved.Sweeps, saved.Draws, float64(saved.AcceptanceSum), saved.Moves
-	c.Narrowest, c.WarmupTime, c.SamplingTime = float64(saved.MaxLogPrecision), saved.WarmupTime, saved.SamplingTime
+	c.sweeps, c.kept, c.acceptanceSum, c.moves = saved.Sweeps, saved.Draws, float64(saved.AcceptanceSum), saved.Moves
+	c.maxLogPrecision, c.warmupTime, c.samplingTime = float64(saved.MaxLogPrecision), saved.WarmupTime, saved.SamplingTime
 	for _, b := range saved.Blocks {
 		if b.Part >= len(c.at.logTarget) {
 			return checkpoint.ErrShape
 		}
-		c.Blocks = append(c.Blocks, restoredBlock(b))
+		c.blocks = append(c.blocks, restoredBlock(b))
 	}
-	c.latent = c.target.Augmented.NewState(c.at.z, c.crew)
+	c.latent = c.target.Augmented.NewState(c.at.z, c.team)
 	return saved.ReadColumns(c.longColumns())
 }
 
 func restoredBlock(saved checkpoint.Block) *block {
 	b := emptyBlock(saved.Part, saved.Scales, saved.Indexes)
-	b.Sharp, b.Calm, b.S, b.LogJacobian = saved.Concentrated, saved.NearNormal, saved.Reference, float64(saved.LogJacobian)
-	b.Flow = flow{Outer: restoredAffine(saved.Laplace), Inner: restoredAffine(saved.Correction)}
+	b.concentrated, b.nearNormal, b.reference, b.logJacobian = saved.Concentrated, saved.NearNormal, saved.Reference, float64(saved.LogJacobian)
+	b.transport = transportMap{laplace: restoredAffine(saved.Laplace), correction: restoredAffine(saved.Correction)}
 	for _, l := range saved.Layers {
-		b.Flow.Bends = append(b.Flow.Bends, bend{
-			Centre: float64(l.Location), Spread: float64(l.Scale), Skew: float64(l.Skew),
-			Widen: l.LogScaleSlope, Slope: l.Slope, Curve: l.Curvature,
+		b.transport.layers = append(b.transport.layers, layer{
+			location: float64(l.Location), scale: float64(l.Scale), skew: float64(l.Skew),
+			logScaleSlope: l.LogScaleSlope, slope: l.Slope, curvature: l.Curvature,
 		})
 	}
 	for kind, name := range storedMoves {
 		if logStep, stored := saved.LogSteps[name]; stored {
-			b.LogStep[kind] = float64(logStep)
+			b.logStep[kind] = float64(logStep)
 		}
 	}
 	return b
 }
 
 func restoredAffine(saved checkpoint.Affine) affine {
-	return affine{Shift: saved.Shift, Rows: checkpoint.ToRows(saved.Lower)}
+	return affine{shift: saved.Shift, lower: checkpoint.ToRows(saved.Lower)}
 }
 
 func (c *chain) restoreDraws(draws [][]float64) error {
-	if c.Kept == 0 {
+	if c.kept == 0 {
 		return nil
 	}
 	for j := range c.draws {
-		if j >= len(draws) || len(draws[j]) != c.Kept {
-			return fmt.Errorf("it follows draw %d, but the stored draws do not end there; start a new run", c.Kept)
+		if j >= len(draws) || len(draws[j]) != c.kept {
+			return fmt.Errorf("it follows draw %d, but the stored draws do not end there; start a new run", c.kept)
 		}
 		c.draws[j] = append(c.draws[j], draws[j]...)
 	}

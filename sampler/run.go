@@ -32,10 +32,10 @@ func Columns(m model.Model) []string {
 type run struct {
 	Options
 	target *engine.Target
-	// peak is found when the first new chain asks for it.
-	peak func() ([]gaussian, error)
-	// turns holds a token for each chain that may compute at once.
-	turns chan struct{}
+	// laplace is found when the first new chain asks for it.
+	laplace func() ([]gaussian, error)
+	// slots holds a token for each chain that may compute at once.
+	slots chan struct{}
 }
 
 // Check returns the error that Run would give before it samples, so that a
@@ -57,7 +57,7 @@ func newRun(m model.Model, opt Options) (*run, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &run{Options: opt, target: target, turns: make(chan struct{}, opt.Threads)}, nil
+	return &run{Options: opt, target: target, slots: make(chan struct{}, opt.Threads)}, nil
 }
 
 func (o *Options) setDefaults(columns int) error {
@@ -98,7 +98,7 @@ func Run(ctx context.Context, m model.Model, opt Options) (*Result, error) {
 		return nil, err
 	}
 	group, groupCtx := errgroup.WithContext(ctx)
-	r.peak = sync.OnceValues(func() ([]gaussian, error) { return findPeak(groupCtx, r.target, r.Threads) })
+	r.laplace = sync.OnceValues(func() ([]gaussian, error) { return laplaceApproximation(groupCtx, r.target, r.Threads) })
 	chains, failures := make([]*chain, r.Chains), make([]error, r.Chains)
 	for i, number := range r.Numbers {
 		chains[i] = &chain{run: r, number: number}
@@ -121,20 +121,20 @@ func Run(ctx context.Context, m model.Model, opt Options) (*Result, error) {
 
 func (r *run) result(m model.Model, chains []*chain) *Result {
 	out := &Result{Columns: Columns(m), Warnings: m.Warnings()}
-	narrowest := math.Inf(-1)
+	maxLogPrecision := math.Inf(-1)
 	for _, c := range chains {
 		out.Chains = append(out.Chains, Chain{
-			Number: c.number, Draws: c.draws, Warmup: c.Warm.Sweeps, Thin: c.Warm.Thin,
-			WarmupTime: c.WarmupTime, SamplingTime: c.SamplingTime,
+			Number: c.number, Draws: c.draws, Warmup: c.warmup.sweeps, Thin: c.warmup.thin,
+			WarmupTime: c.warmupTime, SamplingTime: c.samplingTime,
 		})
-		narrowest = max(narrowest, c.Narrowest)
+		maxLogPrecision = max(maxLogPrecision, c.maxLogPrecision)
 	}
 	names := m.Parameters()
 	for _, name := range names {
 		out.Summaries = append(out.Summaries, diagnostics.Summarize(out.Column(name)))
 	}
 	out.Warnings = append(out.Warnings, converge.Warnings(names, out.Summaries, len(chains))...)
-	if warning := r.target.Augmented.SpikeWarning(narrowest); warning != "" && !r.PriorOnly {
+	if warning := r.target.Augmented.SpikeWarning(maxLogPrecision); warning != "" && !r.PriorOnly {
 		out.Warnings = append(out.Warnings, warning)
 	}
 

@@ -1,10 +1,40 @@
 // Package sampler draws from the posterior of a beta scale mixture regression,
-// by data augmentation with adaptive Metropolis-within-Gibbs.
+// by data augmentation (Tanner and Wong 1987) with adaptive
+// Metropolis-within-Gibbs (Roberts and Rosenthal 2009).
 //
-// A sweep moves the parameters, carrying each row's latent weight W along with
-// them, and then updates every W. Warm-up starts from the posterior mode, learns
-// the proposal and chooses the thinning; nothing adapts after it. A chain's
-// draws depend on the seed and on its own number alone.
+// A sweep moves the parameters, and then updates each row's latent weight W. W is
+// held in a non-centred parameterisation (Papaspiliopoulos, Roberts and Sköld
+// 2007), so it is carried along when the parameters move. Proposals go through a
+// transport map (Parno and Marzouk 2018), which starts as a Laplace approximation
+// and is refitted during warm-up. Warm-up also chooses the thinning; nothing
+// adapts after it. A chain's draws depend on the seed and on its own number alone.
+//
+// No tuning constant affects what the chains converge to, only how fast.
+//
+// # References
+//
+//   - Andrieu and Thoms (2008). A tutorial on adaptive MCMC. Statistics and Computing 18.
+//   - Cotter, Roberts, Stuart and White (2013). MCMC methods for functions: modifying
+//     old algorithms to make them faster. Statistical Science 28.
+//   - Gelman and Rubin (1992). Inference from iterative simulation using multiple
+//     sequences. Statistical Science 7.
+//   - James and Stein (1961). Estimation with quadratic loss. Fourth Berkeley Symposium.
+//   - Papaspiliopoulos, Roberts and Sköld (2007). A general framework for the
+//     parametrization of hierarchical models. Statistical Science 22.
+//   - Parno and Marzouk (2018). Transport map accelerated Markov chain Monte Carlo.
+//     SIAM/ASA Journal on Uncertainty Quantification 6.
+//   - Roberts, Gelman and Gilks (1997). Weak convergence and optimal scaling of random
+//     walk Metropolis algorithms. Annals of Applied Probability 7.
+//   - Roberts and Rosenthal (2001). Optimal scaling for various Metropolis-Hastings
+//     algorithms. Statistical Science 16.
+//   - Roberts and Rosenthal (2009). Examples of adaptive MCMC. Journal of Computational
+//     and Graphical Statistics 18.
+//   - Tanner and Wong (1987). The calculation of posterior distributions by data
+//     augmentation. Journal of the American Statistical Association 82.
+//   - Tierney (1994). Markov chains for exploring posterior distributions. Annals of
+//     Statistics 22.
+//   - Tierney and Kadane (1986). Accurate approximations for posterior moments and
+//     marginal densities. Journal of the American Statistical Association 81.
 package sampler
 
 import (

@@ -7,101 +7,140 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
 )
 
-// Warm-up is a short burn-in, then windows that double in length, each ending
-// in a new fit of the proposal, then a short stretch in which the step sizes
-// settle. The last window also gives the thinning.
+// Warm-up follows the windowed adaptation of Stan (Stan Reference Manual, "MCMC
+// Sampling"): an initial buffer, then windows that double in length and each end
+// in a new fit of the transport map, then a terminal buffer in which only the
+// step sizes adapt. Unlike Stan's, it stops doubling once a window holds enough
+// effective draws, and that window also gives the thinning. Nothing adapts
+// afterwards, so the draws come from an ordinary Markov chain.
 const (
-	burnIn, firstWindow, settling = 20, 100, 20
-	// enoughESS ends the doubling, once a window holds that many effective draws
-	// of its slowest parameter.
+	// A chain starts near the mode with a proposal that already fits, so either
+	// buffer needs only the sweeps in which a step size settles.
+	bufferSweeps = 20
+	// firstWindow holds some dozens of effective draws of a typical posterior: about
+	// the fewest that can improve on the Laplace approximation.
+	firstWindow = 100
+	// enoughESS ends the doubling, once the slowest parameter has that many effective
+	// draws in a window. They give a standard deviation to within about 8%, which
+	// the proposal's tails cover.
 	enoughESS = 80
-	// restless is the ESS a sweep below which a posterior is not as calm as it looked.
-	restless = 0.15
-	// brisk is the ESS a sweep above which a chain with no latent state to stick
-	// in gains too little from thinning.
-	brisk = 0.4
-	// maxRecord bounds the positions kept from one window.
-	maxRecord = 4000
+	// slowESS is the ESS a sweep below which a posterior is not as near normal as it
+	// looked. One that is gives several times as much.
+	slowESS = 0.15
+	// fastESS is the ESS a sweep above which a chain without latent variables gains
+	// too little from thinning. Under tpb a second sweep for each draw doubles the
+	// cost, for a quarter more ESS.
+	fastESS = 0.4
+	// maxWindowDraws bounds the positions kept from one window, and so the size of a
+	// checkpoint. A window is only that long if successive positions are alike.
+	maxWindowDraws = 4000
+	// An autocorrelation cannot be estimated from fewer than minWindowDraws
+	// positions, nor a spread from fewer than minFitESS effective ones.
+	minWindowDraws, minFitESS = 20, 5
 )
 
-type stage int
+// A warm-up of a length that the user gives has the same shape. It spends a tenth
+// in each buffer, and the rest in two windows, the second about twice the first.
+func givenBuffer(total int) int       { return max(total/10, 1) }
+func givenFirstWindow(total int) int  { return total / 4 }
+func givenSecondWindow(total int) int { return total * 11 / 20 }
+
+type phase int
 
 const (
-	burning stage = iota
-	learning
-	settlingDown
-	warm
+	initialBuffer phase = iota
+	adaptation
+	terminalBuffer
+	finished
 )
 
 // warmup is a chain's progress through warm-up.
 type warmup struct {
-	Stage      stage
-	Sweeps     int // made so far
-	Begin, End int // of the current stage or window
-	Windows    int // finished
-	Thin       int
-	// Record holds the window's positions by coordinate, one each Stride sweeps.
-	Record [][]float64
-	Stride int
+	phase      phase
+	sweeps     int // made so far
+	begin, end int // of the current buffer or window
+	windows    int // finished
+	thin       int
+	// window holds the window's positions by coordinate, one in each stride sweeps.
+	window [][]float64
+	stride int
 }
 
 // maxThin bounds the thinning that warm-up may choose, and through it the length
 // of warm-up. A model that needs more gets a warning, not a run without end.
 func (c *chain) maxThin() int {
-	return min(max(1_000_000/c.target.Rows, 10), 200)
+	// A draw may sweep about a million rows, which takes some tens of milliseconds.
+	// Large data keep room for a hard posterior, and small data stop where the
+	// sampler is failing and more sweeps would only hide it.
+	const rowsPerDraw, least, most = 1_000_000, 10, 200
+	return min(max(rowsPerDraw/c.target.Rows, least), most)
 }
 
 // essPerDraw is what the thinning aims at, as warm-up measures it. That measure
 // is the least of many noisy ones, and so errs low; but it misses rare spells in
 // the tails, which few rows make likelier, and cheaper to guard against.
 func (c *chain) essPerDraw(perSweep float64) float64 {
+	const (
+		// usual makes the default 4,000 draws worth 2,000 independent ones.
+		usual = 0.5
+		// A near-normal posterior has no such spells, so the low measure may be half that.
+		nearNormal = 0.25
+		// The margin for spells shrinks with a posterior's skewness, as 1/√rows. It
+		// doubles the aim at 144 rows.
+		margin = 6
+		// Below this many rows a sweep is so cheap that a draw gets the work that it
+		// would have on that many.
+		fewRows = 85
+	)
 	rows := float64(c.target.Rows)
 	switch {
-	case c.calm():
-		return 0.25
-	case perSweep >= brisk && len(c.latent.Columns()) == 0 && !c.Plain:
-		return max(brisk, 85/rows)
+	case c.nearNormal():
+		return nearNormal
+	case perSweep >= fastESS && len(c.latent.Columns()) == 0 && !c.Plain:
+		return max(fastESS, fewRows/rows)
 	}
-	return max(0.5+6/math.Sqrt(rows), 85/rows)
+	return max(usual+margin/math.Sqrt(rows), fewRows/rows)
 }
 
-func (c *chain) calm() bool {
-	return !c.Plain && !slices.ContainsFunc(c.Blocks, func(b *block) bool { return !b.Calm })
+func (c *chain) nearNormal() bool {
+	return !c.Plain && !slices.ContainsFunc(c.blocks, func(b *block) bool { return !b.nearNormal })
 }
 
-// beginWarmup plans the burn-in.
+// beginWarmup plans the initial buffer.
 func (c *chain) beginWarmup() {
-	c.Warm = warmup{End: burnIn, Thin: max(c.Thin, 1)}
+	c.warmup = warmup{end: bufferSweeps, thin: max(c.Thin, 1)}
 	switch {
 	case c.Warmup < 0 || c.PriorOnly:
-		c.Warm.Stage = warm
+		c.warmup.phase = finished
 	case c.Warmup > 0:
-		c.Warm.End = max(c.Warmup/10, 1)
+		c.warmup.end = givenBuffer(c.Warmup)
 	}
 }
 
-// gain is the Robbins–Monro weight for tuning step sizes.
-func (w *warmup) gain() float64 { return 1 / math.Sqrt(float64(w.Sweeps-w.Begin)/2+4) }
+// gain is the Robbins–Monro weight for adapting step sizes. It starts again at ½
+// in each window, since a new map calls for new steps, and falls as 1/√sweeps,
+// slowly enough for a step to travel as far as it must.
+func (w *warmup) gain() float64 { return 1 / math.Sqrt(float64(w.sweeps-w.begin)/2+4) }
 
 // adapt follows each sweep of warm-up.
 func (c *chain) adapt() {
-	w := &c.Warm
-	w.Sweeps++
-	if w.Stage == learning && (w.Sweeps-w.Begin)%w.Stride == 0 {
+	w := &c.warmup
+	w.sweeps++
+	if w.phase == adaptation && (w.sweeps-w.begin)%w.stride == 0 {
 		for j, value := range c.at.z {
-			w.Record[j] = append(w.Record[j], value)
+			w.window[j] = append(w.window[j], value)
 		}
 	}
-	for w.Stage != warm && w.Sweeps >= w.End {
-		length := w.End - w.Begin
-		w.Begin = w.End
-		switch w.Stage {
-		case burning:
-			c.openWindow(firstWindow, c.Warmup/4)
-		case learning:
+	for w.phase != finished && w.sweeps >= w.end {
+		length := w.end - w.begin
+		w.begin = w.end
+		switch w.phase {
+		case initialBuffer:
+			c.openWindow(firstWindow, givenFirstWindow(c.Warmup))
+		case adaptation:
 			c.closeWindow(length)
 		default:
-			w.Stage = warm
+			w.phase = finished
 		}
 	}
 }
@@ -109,49 +148,56 @@ func (c *chain) adapt() {
 // openWindow starts a window of the automatic length or, where the user fixed
 // the length of warm-up, of the given one.
 func (c *chain) openWindow(automatic, given int) {
-	w := &c.Warm
+	w := &c.warmup
 	length := automatic
 	if c.Warmup > 0 {
 		length = given
 	}
-	w.Stage, w.End = learning, w.Begin+length
-	w.Record, w.Stride = make([][]float64, len(c.at.z)), 1+length/maxRecord
+	w.phase, w.end = adaptation, w.begin+length
+	w.window, w.stride = make([][]float64, len(c.at.z)), 1+length/maxWindowDraws
 }
 
 func (c *chain) closeWindow(length int) {
-	w := &c.Warm
-	w.Windows++
-	each := windowESS(w.Record)
+	// The first window runs on the Laplace approximation, so only the second shows
+	// how well a fitted map mixes.
+	const minWindows = 2
+	// A window of this many draws at the greatest thinning is the last. Warm-up then
+	// costs under half of what the default 1,000 draws will.
+	const maxDraws = 100
+
+	w := &c.warmup
+	w.windows++
+	each := windowESS(w.window)
 	least := slices.Min(each)
-	if w.Windows >= 2 && least < restless*float64(len(w.Record[0])) {
-		for _, b := range c.Blocks {
-			b.Calm = false
+	if w.windows >= minWindows && least < slowESS*float64(len(w.window[0])) {
+		for _, b := range c.blocks {
+			b.nearNormal = false
 		}
 	}
-	if c.Thin == 0 && len(w.Record[0]) >= 20 {
+	if c.Thin == 0 && len(w.window[0]) >= minWindowDraws {
 		perSweep := least / float64(length)
-		w.Thin = min(int(math.Ceil(c.essPerDraw(perSweep)/perSweep)), c.maxThin())
+		w.thin = min(int(math.Ceil(c.essPerDraw(perSweep)/perSweep)), c.maxThin())
 	}
 	if !c.Plain {
-		c.refit(each)
+		c.refitMaps(each)
 	}
 	// Rare slow spells show only in a long window, so a slow chain must prove more.
-	enough := least >= enoughESS*math.Sqrt(float64(length)/(2*firstWindow)) || length >= 100*c.maxThin() || c.calm()
-	if w.Windows < 2 || c.Warmup == 0 && !enough {
-		c.openWindow(2*length, c.Warmup*11/20)
+	enough := least >= enoughESS*math.Sqrt(float64(length)/(2*firstWindow)) || length >= maxDraws*c.maxThin() || c.nearNormal()
+	if w.windows < minWindows || c.Warmup == 0 && !enough {
+		c.openWindow(2*length, givenSecondWindow(c.Warmup))
 		return
 	}
-	w.Stage, w.End, w.Record = settlingDown, w.Begin+settling, nil
+	w.phase, w.end, w.window = terminalBuffer, w.begin+bufferSweeps, nil
 	if c.Warmup > 0 {
-		w.End = c.Warmup
+		w.end = c.Warmup
 	}
 }
 
 // windowESS returns each coordinate's effective sample size, for its centre or
 // for its spread, whichever is less. It is 1 where it cannot be told.
-func windowESS(record [][]float64) []float64 {
-	each := make([]float64, len(record))
-	for j, x := range record {
+func windowESS(window [][]float64) []float64 {
+	each := make([]float64, len(window))
+	for j, x := range window {
 		mean := 0.0
 		for _, value := range x {
 			mean += value / float64(len(x))
@@ -168,19 +214,19 @@ func windowESS(record [][]float64) []float64 {
 	return each
 }
 
-// refit fits each block's flow to the window, if that holds enough to learn from.
-func (c *chain) refit(each []float64) {
-	for _, b := range c.Blocks {
+// refitMaps fits each block's map to the window, if that holds enough to learn from.
+func (c *chain) refitMaps(each []float64) {
+	for _, b := range c.blocks {
 		var draws [][]float64
 		total := 0.0
-		for _, at := range b.Places {
-			draws, total = append(draws, c.Warm.Record[at]), total+each[at]
+		for _, at := range b.indexes {
+			draws, total = append(draws, c.warmup.window[at]), total+each[at]
 		}
 		ess := total / float64(len(draws))
-		// A calm block that mixes well has more to lose from noise than to learn.
-		if settled := b.Calm && ess > 0.4*float64(c.Warm.Stride*len(draws[0])); !settled && ess >= 5 && len(draws[0]) >= 20 {
-			b.Flow.learn(draws, b.Leads, ess)
-			b.locate(c.at.z)
+		// A near-normal block that mixes well has more to lose from noise than to learn.
+		if settled := b.nearNormal && ess > fastESS*float64(c.warmup.stride*len(draws[0])); !settled && ess >= minFitESS && len(draws[0]) >= minWindowDraws {
+			b.transport.fit(draws, b.scales, ess)
+			b.toReference(c.at.z)
 		}
 	}
 	c.evaluate()

@@ -86,13 +86,13 @@ func tracePlot(name string, chains [][]float64, log bool) *chart.Chart {
 
 // extremes keeps the lowest and highest draw of each stretch of a chain, so
 // that a short line still shows every excursion. x counts from 1.
-func extremes(chain []float64, stretches int) (x, y []float64) {
-	size := (len(chain) + stretches - 1) / stretches
+func extremes(chain []float64, segments int) (x, y []float64) {
+	size := (len(chain) + segments - 1) / segments
 	for from := 0; from < len(chain); from += size {
-		stretch := chain[from:min(from+size, len(chain))]
-		lo, hi := floats.MinIdx(stretch), floats.MaxIdx(stretch)
+		segment := chain[from:min(from+size, len(chain))]
+		lo, hi := floats.MinIdx(segment), floats.MaxIdx(segment)
 		for _, i := range slices.Compact([]int{min(lo, hi), max(lo, hi)}) {
-			x, y = append(x, float64(from+i+1)), append(y, stretch[i])
+			x, y = append(x, float64(from+i+1)), append(y, segment[i])
 		}
 	}
 	return x, y

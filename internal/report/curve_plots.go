@@ -54,7 +54,7 @@ func (a *analysis) curvePlot(v view, all []*covariate) (*chart.Chart, error) {
 		return nil, err
 	}
 	c := &chart.Chart{
-		X: axis, Y: a.responseAxis(a.response()+where, a.rows.shown(r.y), p.Lower, p.Upper, p.Mean, v.reach),
+		X: axis, Y: a.responseAxis(a.response()+where, a.rows.shown(r.y), p.Lower, p.Upper, p.Mean, v.cover),
 		Height: 250, Description: a.response() + " against " + name + where + ", with the fitted mean",
 	}
 	if a.bandApplies(r, p, func(i int) float64 {
@@ -97,7 +97,7 @@ func (a *analysis) groupPlot(v view, all []*covariate) (*chart.Chart, error) {
 		return nil, err
 	}
 	c := &chart.Chart{
-		X: a.responseAxis(a.response(), a.rows.shown(r.y), p.Lower, p.Upper, p.Mean, v.reach), Y: chart.Axis{Label: title, Hi: float64(n), Bare: true},
+		X: a.responseAxis(a.response(), a.rows.shown(r.y), p.Lower, p.Upper, p.Mean, v.cover), Y: chart.Axis{Label: title, Hi: float64(n), Bare: true},
 		Height: max(min(250, 125*n), 42*n), Description: a.response() + " by " + cmp.Or(title, "itself") + ", with the fitted mean",
 	}
 	// A strip is 1 high, and its name takes the top 19 pixels.

@@ -24,8 +24,8 @@ type view struct {
 	*covariate
 	within *covariate
 	facet  group
-	// reach holds values that the response's axis must cover.
-	reach []float64
+	// cover holds values that the response's axis must cover.
+	cover []float64
 }
 
 // views lists a plot for each covariate, those with the surest effects first.
@@ -112,9 +112,9 @@ func (a *analysis) writeCurves(b *markup.Builder) error {
 	}
 	var charts []*chart.Chart
 	var remarks []string
-	reach := a.sharedReach(views, all)
+	cover := a.sharedCover(views, all)
 	for _, v := range views {
-		v.reach = reach[v.covariate]
+		v.cover = cover[v.covariate]
 		c, err := a.plot(v, all)
 		if err != nil {
 			remarks = append(remarks, "there is no plot for "+text.Quote(v.Name)+": "+err.Error())
@@ -158,10 +158,10 @@ func (a *analysis) plot(v view, all []*covariate) (*chart.Chart, error) {
 	return a.curvePlot(v, all)
 }
 
-// sharedReach returns the responses that the plots of a covariate cover between
+// sharedCover returns the responses that the plots of a covariate cover between
 // them, where it has several, so that they can share one axis.
-func (a *analysis) sharedReach(views []view, all []*covariate) map[*covariate][]float64 {
-	reach := map[*covariate][]float64{}
+func (a *analysis) sharedCover(views []view, all []*covariate) map[*covariate][]float64 {
+	cover := map[*covariate][]float64{}
 	for _, v := range views {
 		if v.within == nil {
 			continue
@@ -171,8 +171,8 @@ func (a *analysis) sharedReach(views []view, all []*covariate) map[*covariate][]
 			if v.groups != nil {
 				axis = c.X
 			}
-			reach[v.covariate] = append(reach[v.covariate], axis.Lo, axis.Hi)
+			cover[v.covariate] = append(cover[v.covariate], axis.Lo, axis.Hi)
 		}
 	}
-	return reach
+	return cover
 }

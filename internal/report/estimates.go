@@ -19,8 +19,8 @@ func (i interval) strip() markup.HTML {
 	if !i.bounded() || !finite(i.value) {
 		return ""
 	}
-	reach := 1.1 * cmp.Or(max(math.Abs(i.lo), math.Abs(i.hi), math.Abs(i.value)), 1)
-	c := chart.Chart{X: chart.Axis{Lo: -reach, Hi: reach}, Y: chart.Axis{Lo: -1, Hi: 1}, Height: 20, Description: "includes 0"}
+	cover := 1.1 * cmp.Or(max(math.Abs(i.lo), math.Abs(i.hi), math.Abs(i.value)), 1)
+	c := chart.Chart{X: chart.Axis{Lo: -cover, Hi: cover}, Y: chart.Axis{Lo: -1, Hi: 1}, Height: 20, Description: "includes 0"}
 	if i.lo > 0 || i.hi < 0 {
 		c.Description = either(i.lo > 0, "above 0", "below 0")
 	}

@@ -84,8 +84,8 @@ func (a *analysis) residualPlot(z []float64) *chart.Chart {
 		c.X, c.Description = chart.Linear("fitted mean of "+a.response(), r.shown(x)), "Quantile residuals against the fitted mean"
 	}
 	c.Height = 250
-	reach := mathext.NormalQuantile(0.975)
-	c.Box(chart.Neutral, c.X.Lo, c.X.Hi, -reach, reach)
+	cover := mathext.NormalQuantile(0.975)
+	c.Box(chart.Neutral, c.X.Lo, c.X.Hi, -cover, cover)
 	c.Level(0)
 	a.scatter(c, r, x, z)
 	return c

@@ -20,12 +20,12 @@ func (a *analysis) writeWeights(b *markup.Builder) error {
 	if err != nil {
 		return err
 	}
-	plot := func(label string, axis func(string, ...[]float64) chart.Axis, guide float64, reach []float64, of func(postfit.Outlier) float64) *chart.Chart {
+	plot := func(label string, axis func(string, ...[]float64) chart.Axis, guide float64, cover []float64, of func(postfit.Outlier) float64) *chart.Chart {
 		y := make([]float64, len(found.Rows))
 		for _, o := range found.Rows {
 			y[o.Index] = of(o)
 		}
-		c, x := a.byRow(label+", by row", axis(label, a.rows.shown(y), reach))
+		c, x := a.byRow(label+", by row", axis(label, a.rows.shown(y), cover))
 		c.Level(guide)
 		a.scatter(c, a.rows, x, y)
 		return c

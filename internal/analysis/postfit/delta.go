@@ -80,5 +80,5 @@ func (f *Fitted) deltaError(values []float64) float64 {
 	return se
 }
 
-// normalReach returns the half-width of a central interval of the standard normal.
-func normalReach(level float64) float64 { return -mathext.NormalQuantile((1 - level) / 2) }
+// normalHalfWidth returns the half-width of a central interval of the standard normal.
+func normalHalfWidth(level float64) float64 { return -mathext.NormalQuantile((1 - level) / 2) }

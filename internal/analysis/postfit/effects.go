@@ -288,7 +288,7 @@ func (e *Effects) add(f *Fitted, s *subject, level float64) {
 			effect.Lower, effect.Upper = ends[0], ends[1]
 		} else {
 			effect.Estimate, effect.SE = values[0], f.deltaError(values)
-			effect.Lower, effect.Upper = values[0]-normalReach(level)*effect.SE, values[0]+normalReach(level)*effect.SE
+			effect.Lower, effect.Upper = values[0]-normalHalfWidth(level)*effect.SE, values[0]+normalHalfWidth(level)*effect.SE
 		}
 		e.Rows = append(e.Rows, effect)
 	}

@@ -81,7 +81,7 @@ func newLattice(r *row) *lattice {
 // steps of the golden ratio, so that any run of atoms covers the law evenly. It
 // stretches the lower tail, since a rare small W makes the far tails of y.
 func (l *lattice) spreadDeviates(n int) {
-	const stretch, lean = 1.6, 0.7
+	const scale, skew = 1.6, 0.7
 	stride := int(float64(n) / math.Phi)
 	for gcd(stride, n) != 1 {
 		stride++
@@ -90,9 +90,9 @@ func (l *lattice) spreadDeviates(n int) {
 	for k, slice := 0, 0; k < n; k, slice = k+1, (slice+stride)%n {
 		u := (float64(slice) + 0.5) / float64(n)
 		t := math.Log(u / (1 - u))
-		bend := math.Hypot(1, t)
-		l.deviate[k] = stretch*t - lean*(bend-1)
-		l.logDeviate[k] = math.Log(u * (1 - u) / (stretch - lean*t/bend))
+		curvature := math.Hypot(1, t)
+		l.deviate[k] = scale*t - skew*(curvature-1)
+		l.logDeviate[k] = math.Log(u * (1 - u) / (scale - skew*t/curvature))
 	}
 }
 

@@ -42,15 +42,15 @@ func (m *mixture) tails(y float64) (below, above float64) {
 }
 
 // at also returns the first two derivatives of below by logit y.
-func (m *mixture) at(y, rest float64) (below, above, slope, bend float64) {
+func (m *mixture) at(y, rest float64) (below, above, slope, curvature float64) {
 	for _, c := range m.parts {
 		under, over, density := special.IncBeta(c.a, c.b, y, rest)
 		below += c.weight * under
 		above += c.weight * over
 		slope += c.weight * density
-		bend += c.weight * density * (c.a*rest - c.b*y)
+		curvature += c.weight * density * (c.a*rest - c.b*y)
 	}
-	return below, above, slope, bend
+	return below, above, slope, curvature
 }
 
 // Quantile solves for logit y by Halley's method on the log odds of the mass
@@ -59,7 +59,7 @@ func (m *mixture) Quantile(p float64) float64 {
 	lo, hi := -709.0, 37.0
 	t, target := min(max(m.guess(p), lo), hi), math.Log(p/(1-p))
 	for round := 0; round < 200 && hi-lo > 1e-14; round++ {
-		below, above, slope, bend := m.at(special.Logistic(t))
+		below, above, slope, curvature := m.at(special.Logistic(t))
 		miss := math.Log(below/above) - target
 		if miss < 0 {
 			lo = t
@@ -68,7 +68,7 @@ func (m *mixture) Quantile(p float64) float64 {
 		}
 		rate := slope / (below * above)
 		step := -miss / rate
-		if correction := step * (bend/slope - rate*(above-below)) / 2; math.Abs(correction) < 0.5 {
+		if correction := step * (curvature/slope - rate*(above-below)) / 2; math.Abs(correction) < 0.5 {
 			step /= 1 + correction
 		}
 		if t += step; math.Abs(miss) < 0.01 && lo <= t && t <= hi {

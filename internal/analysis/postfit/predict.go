@@ -136,17 +136,17 @@ func (r *row) meanInterval(level float64) (mean, lower, upper float64) {
 		return mean, math.NaN(), math.NaN()
 	}
 	if r.zoi == nil {
-		reach := normalReach(level) * r.deltaError(r.eta[0])
-		lower, _ = r.link.Mean(r.eta[0][0] - reach)
-		upper, _ = r.link.Mean(r.eta[0][0] + reach)
+		halfWidth := normalHalfWidth(level) * r.deltaError(r.eta[0])
+		lower, _ = r.link.Mean(r.eta[0][0] - halfWidth)
+		upper, _ = r.link.Mean(r.eta[0][0] + halfWidth)
 		return mean, lower, upper
 	}
 	logit := r.spare
 	for d, value := range values {
 		logit[d] = math.Log(value) - math.Log(r.interior[d]*r.nu[d]+r.pZoi[d]*r.coiRest[d])
 	}
-	reach := normalReach(level) * r.deltaError(logit)
-	lower, _ = special.Logistic(logit[0] - reach)
-	upper, _ = special.Logistic(logit[0] + reach)
+	halfWidth := normalHalfWidth(level) * r.deltaError(logit)
+	lower, _ = special.Logistic(logit[0] - halfWidth)
+	upper, _ = special.Logistic(logit[0] + halfWidth)
 	return mean, lower, upper
 }

@@ -10,6 +10,22 @@ import (
 // rows while their precision grows. Tied responses make such a spike heavy, and
 // only the priors hold it back.
 
+// These rules of thumb keep the warning from data whose ties are harmless.
+const (
+	// Two or three rounded responses coincide by chance in any data, and a spike's
+	// mass grows with the rows that it holds. So some value must be repeated minCount
+	// times, and minShare of the rows must be tied.
+	minCount, minShare = 4, 0.1
+	// A precision is finer than the rounding if the nearest other response lies this
+	// many standard deviations from the commonest, where the density leaves it
+	// almost no chance.
+	gapInSDs = 4
+	// Without a sighting, the warning needs ties in heavyShare of the rows, and priors
+	// that make a spike e³, or 20, times as likely as the defaults do. The defaults
+	// leave one a twentieth of a percent of the mock jurors' posterior, so that is 1%.
+	heavyShare, maxLooseness = 0.3, 3
+)
+
 // ties describes how far the responses repeat.
 type ties struct {
 	share float64 // of the rows whose response is not unique
@@ -49,16 +65,16 @@ func (a *augmented) SpikeWarning(maxLogPrecision float64) string {
 		return ""
 	}
 	t := findTies(main.Y[:len(main.Rows)])
-	if t.count < 4 || t.share < 0.1 {
+	if t.count < minCount || t.share < minShare {
 		return ""
 	}
 	tied := fmt.Sprintf("%.0f%% of the responses are tied (%d rows equal %.6g)", 100*t.share, t.count, t.commonest)
 	spread := math.Sqrt(t.commonest * (1 - t.commonest) / (1 + math.Exp(maxLogPrecision)))
 	switch {
-	case spread < t.gap/4:
+	case spread < t.gap/gapInSDs:
 		return tied + ", and a chain reached a precision finer than their rounding. That is a spike of the likelihood, " +
 			"not a feature of the data: use unrounded responses, family beta, or a tighter prior for phi and theta"
-	case t.share > 0.3 && a.PriorLooseness > 3:
+	case t.share > heavyShare && a.PriorLooseness > maxLooseness:
 		return tied + ", and the priors for phi or theta are wider than the defaults. The posterior may then have a spike " +
 			"on the tied values, which the chains can miss: go back to the default priors, or use unrounded responses"
 	}

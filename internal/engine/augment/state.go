@@ -20,7 +20,7 @@ type state struct {
 	team              *team.Team
 	others            []*regression.Pass // for the parts after the first
 	columns           [][]float64
-	// kept and tried are the scheme's notes at those two points.
+	// kept and tried are the parameterisation's caches at those two points.
 	kept, tried [][]float64
 	workers     []*stateWorker
 	span        int

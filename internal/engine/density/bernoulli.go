@@ -5,6 +5,7 @@ import "github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 // bernoulli is the core of a logistic regression whose responses are −1 and 1.
 type bernoulli struct{ zeros, margin, hit, miss []float64 }
 
+// NewBernoulli returns the core of a logistic regression.
 func NewBernoulli() Core {
 	b := new(bernoulli)
 	Allocate(&b.zeros, &b.margin, &b.hit, &b.miss)

@@ -10,10 +10,11 @@ import (
 // mean, of log φ and of the law's parameters.
 type Mixture interface {
 	Core
-	// Weigh is evaluate with E[W | y] in place of the scores.
+	// Weigh is Evaluate with E[W | y] in place of the scores.
 	Weigh(value, meanW []float64, r Response, predictors []Column)
 }
 
+// NewMixture returns the core of the beta scale mixture that has a law of W.
 func NewMixture(law engine.Law, l link.Link) Mixture {
 	switch law := law.(type) {
 	case engine.Smooth:
@@ -21,7 +22,7 @@ func NewMixture(law engine.Law, l link.Link) Mixture {
 	case engine.TwoPoint:
 		return newTwoPointCore(law, l)
 	}
-	return NewBetaCore(l)
+	return newBetaCore(l)
 }
 
 // betaCore is the beta density, given W. Every family is built on it.
@@ -34,7 +35,10 @@ type betaCore struct {
 	logS               []float64
 }
 
-func NewBetaCore(l link.Link) *betaCore {
+// NewBetaCore returns the core of plain beta regression.
+func NewBetaCore(l link.Link) Core { return newBetaCore(l) }
+
+func newBetaCore(l link.Link) *betaCore {
 	c := &betaCore{link: l}
 	Allocate(&c.mu, &c.nu, &c.deficit, &c.slope, &c.d, &c.base, &c.gap, &c.s, &c.lead, &c.leadScore, &c.logS)
 	return c

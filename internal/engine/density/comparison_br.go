@@ -13,8 +13,9 @@ type rectangularCore struct {
 	zeros, logTotal, theta, share, rest []float64
 }
 
+// NewRectangularCore returns the core of br.
 func NewRectangularCore(l link.Link) Core {
-	c := &rectangularCore{betaCore: NewBetaCore(l)}
+	c := &rectangularCore{betaCore: newBetaCore(l)}
 	Allocate(&c.zeros, &c.logTotal, &c.theta, &c.share, &c.rest)
 	return c
 }

@@ -17,14 +17,15 @@ import (
 type gb1Core struct {
 	beta  *betaCore
 	y     *logLogs
-	power *flip
+	power *complement
 	x     Response
 	// hidden is what the floor of x or of 1 − x hides of its log.
 	logitX, hidden []float64
 }
 
+// NewGB1Core returns the core of gb1.
 func NewGB1Core(l link.Link) Core {
-	c := &gb1Core{beta: NewBetaCore(l), y: newLogLogs(), power: newFlip()}
+	c := &gb1Core{beta: newBetaCore(l), y: newLogLogs(), power: newComplement()}
 	Allocate(&c.x.Y, &c.x.YBar, &c.x.Constant, &c.logitX, &c.hidden)
 	return c
 }

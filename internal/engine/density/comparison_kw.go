@@ -14,12 +14,13 @@ import (
 // Without the last it is bkw, and with only two it is kw.
 type kumaraswamyCore struct {
 	y *logLogs
-	// The flips of yᵅ, of (1 − yᵅ)ᵝ and of vˡ.
-	first, second, third *flip
+	// The complements of yᵅ, of (1 − yᵅ)ᵝ and of vˡ.
+	first, second, third *complement
 }
 
+// NewKumaraswamyCore returns the core of kw, bkw and gkw.
 func NewKumaraswamyCore(link.Link) Core {
-	return &kumaraswamyCore{newLogLogs(), newFlip(), newFlip(), newFlip()}
+	return &kumaraswamyCore{newLogLogs(), newComplement(), newComplement(), newComplement()}
 }
 
 // DigammaGap returns ψ(a + b) − ψ(a), without cancelling for a large a.
@@ -71,7 +72,7 @@ func (c *kumaraswamyCore) Evaluate(value []float64, scores [][]float64, r Respon
 	}
 }
 
-// plain is the case γ = λ = 1 and δ = 0, which needs only the first flip.
+// plain is the case γ = λ = 1 and δ = 0, which needs only the first complement.
 func (c *kumaraswamyCore) plain(value []float64, scores [][]float64, logBeta float64) {
 	n, one, x := len(value), c.first, c.second.x
 	vec.Shift(x[:n], one.next, logBeta)

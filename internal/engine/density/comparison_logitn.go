@@ -10,8 +10,10 @@ import (
 // logitNormalCore is logitn, logit y ~ Normal(η, σ). Its predictors are η and log σ.
 type logitNormalCore struct{}
 
+// NewLogitNormalCore returns the core of logitn.
 func NewLogitNormalCore(link.Link) Core { return logitNormalCore{} }
 
+// Logit returns log(y/(1 − y)).
 func Logit(y float64) float64 { return special.Log(y / (1 - y)) }
 
 func (logitNormalCore) Evaluate(value []float64, scores [][]float64, r Response, predictors []Column) {

@@ -30,6 +30,7 @@ type Column struct {
 // Response holds y, 1 − y and the constant −½ log(2π·y·(1 − y)).
 type Response struct{ Y, YBar, Constant []float64 }
 
+// From returns the responses from a row on.
 func (r Response) From(row int) Response {
 	return Response{r.Y[row:], r.YBar[row:], r.Constant[row:]}
 }

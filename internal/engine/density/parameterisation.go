@@ -6,19 +6,20 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
-// Chunk is a chunk of rows as a scheme sees it.
+// Chunk is a chunk of rows as a Parameterisation sees it.
 type Chunk struct {
 	Response
 	Predictors []Column
 	State      [2][]float64
 	Uniforms   [2][]float64 // fresh for each update
-	// Cache is what target leaves for update and weights at the same parameters.
+	// Cache is what Target leaves for Update and Weights at the same parameters.
 	Cache [2][]float64
 }
 
-// Parameterisation is one way to hold W in a chain's state.
+// Parameterisation is one way to hold W in a chain's state: centred or non-centred
+// (Papaspiliopoulos, Roberts and Sköld 2007), or collapsed (Liu 1994).
 type Parameterisation interface {
-	// Width returns the numbers of columns of state and of notes. A scheme
+	// Width returns the numbers of columns of state and of Cache. One
 	// without state is never updated.
 	Width() (state, cached int)
 	Start(n int, s *Chunk)
@@ -30,6 +31,7 @@ type Parameterisation interface {
 	Weights(w []float64, s *Chunk)
 }
 
+// NewParameterisation returns the one that suits a core. With plain it is centred.
 func NewParameterisation(c Core, plain bool) Parameterisation {
 	switch c := c.(type) {
 	case *smoothCore:

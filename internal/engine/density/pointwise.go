@@ -16,6 +16,7 @@ type Pointwise struct {
 	columns      []Column
 }
 
+// NewPointwise wraps a core that takes so many linear predictors.
 func NewPointwise(c Core, predictors int) *Pointwise {
 	p := &Pointwise{core: c, predictors: NewColumns(predictors), columns: make([]Column, predictors)}
 	Allocate(&p.Y, &p.YBar, &p.Constant, &p.value, &p.meanW)

@@ -27,7 +27,7 @@ type smoothCore struct {
 }
 
 func newSmoothCore(law engine.Smooth, l link.Link) *smoothCore {
-	c := &smoothCore{betaCore: NewBetaCore(l), law: law}
+	c := &smoothCore{betaCore: newBetaCore(l), law: law}
 	Allocate(&c.anchor, &c.norm, &c.kappa, &c.logS0, &c.centre, &c.sigma, &c.skew, &c.v, &c.penalty, &c.node,
 		&c.dAnchor, &c.dNorm, &c.dKappa, &c.step, &c.top, &c.term, &c.sum, &c.sumW, &c.byMean, &c.byLogS)
 	return c

@@ -21,7 +21,7 @@ type twoPointCore struct {
 }
 
 func newTwoPointCore(law engine.TwoPoint, l link.Link) *twoPointCore {
-	c := &twoPointCore{betaCore: NewBetaCore(l), law: law}
+	c := &twoPointCore{betaCore: newBetaCore(l), law: law}
 	Allocate(&c.one, &c.logOne, &c.logOther, &c.w, &c.logW, &c.dLogW,
 		&c.narrow, &c.wide, &c.share, &c.rest, &c.wideByMean, &c.wideByLogS)
 	return c

@@ -50,7 +50,7 @@ func (d Dist) oneTail(r *distRule, y, yBar, logit float64, lower bool) distTails
 	var sum, slope, curvature float64
 	r.walk(func(logS, logWeight float64) bool {
 		s, weight := math.Exp(logS), math.Exp(logWeight)
-		// As s → 0 the tails are linear in s, with a relative error below reach².
+		// As s → 0 the tails are linear in s, with a relative error below size².
 		// That spares the incomplete beta function in the long left tail of log W.
 		density := mu * nu * s
 		tail := mu - density*logit

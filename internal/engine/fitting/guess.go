@@ -42,8 +42,8 @@ func regress(m *regression.Model, of func(y float64) float64) (u []float64, spre
 	return u, max(math.Sqrt(spread/main.TotalWeight), 1e-150)
 }
 
-// flipAt returns the t of 1 − p, given that of p. It is its own inverse.
-func flipAt(t float64) float64 {
+// complementAt returns the t of 1 − p, given that of p. It is its own inverse.
+func complementAt(t float64) float64 {
 	switch x := math.Exp(t); {
 	case x > 40:
 		return -x
@@ -79,7 +79,9 @@ func guessKumaraswamy(m *regression.Model) [][]float64 {
 		width := math.Sqrt(variance/(0.001*gamma)) / mean
 		centre := math.Log(mean) - width*width/3 - node[2]
 		// at returns log(−log y) + log α for an outcome so many widths from the centre.
-		at := func(widths, logBeta float64) float64 { return flipAt(flipAt(centre+widths*width) - logBeta) }
+		at := func(widths, logBeta float64) float64 {
+			return complementAt(complementAt(centre+widths*width) - logBeta)
+		}
 		lo, hi := -4.0, 20.0 // of asinh log β: the spread falls as β grows
 		for range 40 {
 			if mid := (lo + hi) / 2; at(1, math.Sinh(mid))-at(-1, math.Sinh(mid)) > 2*spread {

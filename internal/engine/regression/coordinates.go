@@ -60,6 +60,7 @@ type Point struct {
 	centreSlope [2]float64
 }
 
+// NewPoint returns a point that is yet to be Set.
 func (m *Model) NewPoint() *Point {
 	n := len(m.Layout)
 	return &Point{m: m, z: make([]float64, n), U: make([]float64, n), gamma: make([]float64, n)}
@@ -107,6 +108,7 @@ func (pt *Point) SetPart(part *Part, z []float64) {
 	}
 }
 
+// Set moves the point to z.
 func (pt *Point) Set(z []float64) {
 	for _, part := range pt.m.Parts {
 		pt.SetPart(part, z)

@@ -26,6 +26,7 @@ func (m *Model) NewLikelihood(t *team.Team) engine.Objective { return m.NewObjec
 // NewPosterior returns the log posterior, with W integrated out.
 func (m *Model) NewPosterior(t *team.Team) engine.Objective { return m.NewObjective(true, t) }
 
+// NewObjective returns the log-likelihood or, with the prior, the log posterior.
 func (m *Model) NewObjective(withPrior bool, t *team.Team) *Objective {
 	n := len(m.Layout)
 	o := &Objective{Point: m.NewPoint(), withPrior: withPrior, team: t, byU: make([]float64, n), room: make([]float64, n)}
@@ -35,8 +36,10 @@ func (m *Model) NewObjective(withPrior bool, t *team.Team) *Objective {
 	return o
 }
 
+// Value implements engine.Objective.
 func (o *Objective) Value(z, gradient []float64) float64 { return o.Curvature(z, gradient, nil) }
 
+// Curvature implements engine.Objective.
 func (o *Objective) Curvature(z, gradient []float64, information *mat.SymDense) float64 {
 	o.Set(z)
 	order := 0

@@ -98,6 +98,7 @@ func (p *Part) Predict(columns []density.Column, u []float64, row, n int) {
 	}
 }
 
+// WeightOf returns a row's weight, which is 1 if there are no weights.
 func WeightOf(weights []float64, i int) float64 {
 	if weights == nil {
 		return 1

@@ -33,6 +33,7 @@ type passWorker struct {
 	value, saved, ones   []float64
 }
 
+// NewPass prepares a pass over a part by so many threads.
 func NewPass(part *Part, threads int) *Pass {
 	dim := part.To - part.From
 	// Each task has a Hessian of its own, so a wide model gets fewer tasks.

@@ -17,7 +17,7 @@ type Model struct {
 	Family      *family.Family
 	Link        link.Link
 	Rows        int
-	TotalWeight float64 // of the weights
+	TotalWeight float64
 
 	// Parts[0] is the part of the likelihood for the responses inside (0,1).
 	Parts  []*Part
@@ -28,12 +28,13 @@ type Model struct {
 	Centred  bool
 	Warnings []string
 
-	// A comparison model has no priors, and so neither of these. looseness is how
-	// much more log density the priors put toward a spike than the defaults do.
+	// A comparison model has no priors, and so neither of these. PriorLooseness is
+	// how much more log density the priors put toward a spike than the defaults do.
 	Fingerprint    *fingerprint.Fingerprint
 	PriorLooseness float64
 }
 
+// Parameters names the parameters, in the order of z.
 func (m *Model) Parameters() []string {
 	names := make([]string, len(m.Layout))
 	for i, p := range m.Layout {
@@ -62,6 +63,7 @@ func Of(m any) *Model {
 	return nil
 }
 
+// Priors describes the prior of each parameter.
 func (m *Model) Priors() []string {
 	var lines []string
 	for p := range m.Predictors {

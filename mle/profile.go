@@ -13,16 +13,16 @@ import (
 // Where the tails of the data are heavier than a smooth law can make them, θ
 // grows without bound, and each row's density comes to a point at its mean.
 // Every climb then ends on some rows' spike, although nearly all of its gain
-// over beta is real. So θ is raised a rung at a time with the rest refitted, for
+// over beta is real. So the search follows the profile likelihood of θ upward, for
 // as long as the fit rests on enough rows.
 
-// holding is a likelihood in which some places of z do not move.
-type holding struct {
+// fixedAt is a likelihood in which some places of z do not move.
+type fixedAt struct {
 	engine.Objective
 	places []int
 }
 
-func (h holding) Curvature(z, gradient []float64, information *mat.SymDense) float64 {
+func (h fixedAt) Curvature(z, gradient []float64, information *mat.SymDense) float64 {
 	value := h.Objective.Curvature(z, gradient, information)
 	for _, i := range h.places {
 		for j := range z {
@@ -34,21 +34,22 @@ func (h holding) Curvature(z, gradient []float64, information *mat.SymDense) flo
 	return value
 }
 
-// ascend climbs the ladder. It finds either a regular maximum that the starts
-// overshot or, if that is far better than beta, the last sound rung.
-func (s *search) ascend(ctx context.Context, nested []float64) {
-	rungs, places := s.model.ProfileGrid(nested)
+// profile raises θ along a grid, and refits the rest. It finds either a regular
+// maximum that the starts overshot or, if that is far better than beta, the last
+// point short of a spike.
+func (s *search) profile(ctx context.Context, nested []float64) {
+	grid, places := s.model.ProfileGrid(nested)
 	var top *ending
-	for _, z := range rungs {
+	for _, z := range grid {
 		if top != nil {
-			rung := z
+			node := z
 			z = slices.Clone(top.Z)
 			for _, i := range places {
-				z[i] = rung[i]
+				z[i] = node[i]
 			}
 		}
-		e := &ending{kind: receding, Peak: newton.Climb(ctx, holding{s.likelihood, places}, z, 1e4*s.tolerance, 30)}
-		if e.support = s.model.Support(e.Z); !e.Converged || s.spiked(e.support) || e.support.Tied > 0.5 {
+		e := &ending{outcome: receding, Peak: newton.Climb(ctx, fixedAt{s.likelihood, places}, z, 1e4*s.tolerance, 30)}
+		if e.support = s.model.Support(e.Z); !e.Converged || s.spiked(e.support) || e.support.Tied > most {
 			break
 		}
 		if top != nil && e.Value < top.Value {
@@ -59,7 +60,7 @@ func (s *search) ascend(ctx context.Context, nested []float64) {
 	if top == nil {
 		return
 	}
-	if s.climb(ctx, top.Z, false); !s.found() && top.Value > s.nested.best.Value+s.chance() {
+	if s.climb(ctx, top.Z, false); !s.found() && top.Value > s.nested.best.Value+s.chanceGain() {
 		s.record(top)
 	}
 }

@@ -13,28 +13,28 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/team"
 )
 
-// gaussian is the Laplace approximation to one factor of the posterior. Its
-// coordinates are those of θ, then of φ, then of the mean.
+// gaussian is the Laplace approximation (Tierney and Kadane 1986) to one part of
+// the posterior. Its coordinates are those of θ, then of φ, then of the mean.
 type gaussian struct {
-	places      []int
+	indexes     []int
 	mode        []float64
 	information *mat.SymDense
 }
 
-var errNoPeak = errors.New("the posterior density is not finite near the data's own scale; " +
+var errNoMode = errors.New("the posterior density is not finite near the data's own scale; " +
 	"check the priors, and any offset, for values far from what the data allow")
 
-// lookout watches a climb for the point around which the posterior has the most
+// massTracker watches a climb for the point around which the posterior has the most
 // mass. With few rows a coefficient that is not the mode, which lies toward a
 // spike, where the density is high but the coefficients have no room.
-type lookout struct {
+type massTracker struct {
 	engine.Objective
 	mean []int // the places of the mean's coefficients
 	z    []float64
 	mass float64
 }
 
-func (l *lookout) Curvature(z, gradient []float64, information *mat.SymDense) float64 {
+func (l *massTracker) Curvature(z, gradient []float64, information *mat.SymDense) float64 {
 	value := l.Objective.Curvature(z, gradient, information)
 	// The design is whitened, so the diagonal stands for the determinant.
 	mass, trace := value, 0.0
@@ -51,16 +51,19 @@ func (l *lookout) Curvature(z, gradient []float64, information *mat.SymDense) fl
 	return value
 }
 
-// findPeak approximates each factor near the mode of the marginal posterior.
+// laplaceApproximation approximates each part near the mode of the marginal posterior.
 // Learning a proposal from a cold start instead takes a hundred times as long.
-func findPeak(ctx context.Context, target *engine.Target, threads int) ([]gaussian, error) {
-	crew := team.New(threads)
-	defer crew.Close()
-	best := &lookout{Objective: target.Marginal.NewPosterior(crew), mean: target.Parts[0].Mean, mass: math.Inf(-1)}
+func laplaceApproximation(ctx context.Context, target *engine.Target, threads int) ([]gaussian, error) {
+	workers := team.New(threads)
+	defer workers.Close()
+	best := &massTracker{Objective: target.Marginal.NewPosterior(workers), mean: target.Parts[0].Mean, mass: math.Inf(-1)}
+	// The point only centres a proposal, so a log density within 0.01 of the top will
+	// do. Newton's method takes far fewer steps than this unless it is on a spike.
+	const tolerance, maxSteps = 1e-2, 100
 	// The mildest mixture leads to the regular mode. Heavier ones are tried in
 	// case it leads nowhere.
-	for _, start := range target.Marginal.Starts(ctx, crew) {
-		if newton.Climb(ctx, best, start, 1e-2, 100).Converged {
+	for _, start := range target.Marginal.Starts(ctx, workers) {
+		if newton.Climb(ctx, best, start, tolerance, maxSteps).Converged {
 			break
 		}
 	}
@@ -68,25 +71,25 @@ func findPeak(ctx context.Context, target *engine.Target, threads int) ([]gaussi
 		return nil, ctx.Err()
 	}
 	if best.z == nil {
-		return nil, errNoPeak
+		return nil, errNoMode
 	}
-	whole := gaussian{mode: best.z, information: target.Marginal.TypicalInformation(best.z, crew)}
+	whole := gaussian{mode: best.z, information: target.Marginal.TypicalInformation(best.z, workers)}
 	for i := range best.z {
-		whole.places = append(whole.places, i)
+		whole.indexes = append(whole.indexes, i)
 	}
-	var factors []gaussian
+	var parts []gaussian
 	for _, f := range target.Parts {
-		factors = append(factors, whole.given(slices.Concat(f.Tail, f.Dispersion, f.Mean)))
+		parts = append(parts, whole.given(slices.Concat(f.Tail, f.Dispersion, f.Mean)))
 	}
-	return factors, nil
+	return parts, nil
 }
 
 // given returns the law of the coordinates at some places in z, given the rest.
-func (g gaussian) given(places []int) gaussian {
-	out := gaussian{places: places, information: new(mat.SymDense)}
+func (g gaussian) given(indexes []int) gaussian {
+	out := gaussian{indexes: indexes, information: new(mat.SymDense)}
 	var own []int
-	for _, at := range places {
-		i := slices.Index(g.places, at)
+	for _, at := range indexes {
+		i := slices.Index(g.indexes, at)
 		own, out.mode = append(own, i), append(out.mode, g.mode[i])
 	}
 	out.information.SubsetSym(g.information, own)
@@ -102,25 +105,27 @@ func concave(information *mat.SymDense) *mat.SymDense {
 	}
 	var vectors mat.Dense
 	eigen.VectorsTo(&vectors)
+	// A standard deviation of 2 is about that of the default priors.
+	const minCurvature = 0.25
 	out := mat.NewSymDense(information.SymmetricDim(), nil)
 	for i, value := range eigen.Values(nil) {
-		out.SymRankOne(out, max(math.Abs(value), 0.25), vectors.ColView(i))
+		out.SymRankOne(out, max(math.Abs(value), minCurvature), vectors.ColView(i))
 	}
 	return out
 }
 
 // affine returns the map from a standard normal to g.
 func (g gaussian) affine() (affine, error) {
-	factor, ok := newton.Factorize(concave(g.information))
+	cholesky, ok := newton.Factorize(concave(g.information))
 	if !ok {
-		return affine{}, errNoPeak
+		return affine{}, errNoMode
 	}
 	var covariance mat.SymDense
 	// The only error is a warning of a large condition number.
-	_ = factor.InverseTo(&covariance)
+	_ = cholesky.InverseTo(&covariance)
 	a, ok := newAffine(g.mode, &covariance)
 	if !ok {
-		return affine{}, errNoPeak
+		return affine{}, errNoMode
 	}
 	return a, nil
 }

@@ -10,8 +10,9 @@ import (
 // The Kumaraswamy models and gb1 take powers of numbers in (0,1) and subtract
 // them from 1, by turns. Their maxima often lie where a power is beyond a
 // float64, so such a number p is held as t = log(−log p). A power is then a
-// shift of t, and the flip from p to 1 − p is the only other operation.
+// shift of t, and the complement 1 − p is the only other operation.
 
+// LogLog returns the t of p.
 func LogLog(p float64) float64 { return math.Log(-special.Log(p)) }
 
 // tooExtreme reports whether a shape is so extreme that the kernels' own limits
@@ -24,8 +25,8 @@ func tooExtreme(value []float64, logShape float64) bool {
 	return true
 }
 
-// flip holds, for a column of t, what a density needs of p and q = 1 − p.
-type flip struct {
+// complement holds, for a column of t, what a density needs of p and q = 1 − p.
+type complement struct {
 	x            []float64 // −log p
 	logQ, dLogQ  []float64 // log q, and its derivative by t
 	next, dNext  []float64 // the t of q, and its derivative by t
@@ -34,14 +35,14 @@ type flip struct {
 	t, p, minusQ []float64
 }
 
-func newFlip() *flip {
-	f := new(flip)
+func newComplement() *complement {
+	f := new(complement)
 	Allocate(&f.x, &f.logQ, &f.dLogQ, &f.next, &f.dNext, &f.under, &f.over, &f.t, &f.p, &f.minusQ)
 	return f
 }
 
 // set fills in n rows from t + shift.
-func (f *flip) set(n int, t []float64, shift float64) {
+func (f *complement) set(n int, t []float64, shift float64) {
 	vec.Shift(f.t[:n], t, shift)
 	vec.Exp(f.x[:n], f.t)
 	vec.Scale(f.p[:n], f.x, -1)
