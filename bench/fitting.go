@@ -10,9 +10,9 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/estimate"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
-	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 	"github.com/bsmmcmc/bsmmcmc/mle"
 )
 
@@ -42,7 +42,7 @@ func compareFits(name, file, formula, family, peerName string, peerCommand ...st
 	}
 	m, err := medianOver(func(int) ([]float64, error) {
 		started := time.Now()
-		regression, err := runs.NewModel(data, family, "", nil)
+		regression, err := estimate.NewModel(data, estimate.Spec{Family: family})
 		if err != nil {
 			return nil, err
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // coefficient is a parameter on the scale of its linear predictor.
@@ -62,7 +63,7 @@ func (r *Result) describe(s *search) {
 		for _, p := range s.model.Layout {
 			list = append(list, coefficient{Parameter: p, value: math.NaN()})
 		}
-		r.Warnings = append(r.Warnings, s.failureWarning(r.Family))
+		r.TypedWarnings = append(r.TypedWarnings, s.failureWarning(r.Family))
 	case s.best.outcome == reduced:
 		list = coefficients(s.model, s.model.Embed(s.nested.best.Z))
 		plain := s.nested.measured()
@@ -74,13 +75,13 @@ func (r *Result) describe(s *search) {
 				tails = append(tails, c.Name)
 			}
 		}
-		r.Warnings = slices.Concat(r.Warnings, []string{s.reducedWarning(r.Family, tails)}, s.flatWarnings(r.Family, plain))
+		r.TypedWarnings = slices.Concat(r.TypedWarnings, []warning.Warning{s.reducedWarning(r.Family, tails)}, s.flatWarnings(r.Family, plain))
 	case s.best.outcome == receding:
 		list = coefficients(s.model, s.best.Z)
-		r.Warnings = append(r.Warnings, s.recedingWarning(r.Family))
+		r.TypedWarnings = append(r.TypedWarnings, s.recedingWarning(r.Family))
 	default:
 		list = s.measured()
-		r.Warnings = slices.Concat(r.Warnings, s.flatWarnings(r.Family, list), s.clusterWarnings(r.Family))
+		r.TypedWarnings = slices.Concat(r.TypedWarnings, s.flatWarnings(r.Family, list), s.clusterWarnings(r.Family))
 	}
 	if s.best != nil {
 		r.LogLik, r.Converged = s.best.Value, s.best.outcome != receding
@@ -88,7 +89,7 @@ func (r *Result) describe(s *search) {
 	for _, c := range list {
 		e := c.estimate(r.Level)
 		if s.best != nil && math.IsNaN(e.Value) {
-			r.Warnings = append(r.Warnings, overflowWarning(r.Family, c))
+			r.TypedWarnings = append(r.TypedWarnings, overflowWarning(r.Family, c))
 		}
 		r.Parameters = append(r.Parameters, e)
 		row := make([]float64, len(list))

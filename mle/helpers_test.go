@@ -7,18 +7,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/modelspec"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/testkit"
 	"github.com/bsmmcmc/bsmmcmc/model"
 )
-
-func predictor(m *design.Matrix) model.Predictor {
-	if m == nil {
-		return model.Predictor{}
-	}
-	return model.Predictor{Columns: m.Columns, Names: m.Names, Offset: m.Offset, NoIntercept: !m.Intercept}
-}
 
 // load reads a real data set.
 func load(tb testing.TB, file string, request design.Request) model.Spec {
@@ -27,8 +21,7 @@ func load(tb testing.TB, file string, request design.Request) model.Spec {
 	if err != nil {
 		tb.Fatal(err)
 	}
-	return model.Spec{Y: d.Y, Weights: d.Weights, Mean: predictor(d.Mean), Phi: predictor(d.Phi), Theta: predictor(d.Theta),
-		Inflate: request.Boundary == design.BoundaryInflate, Zoi: predictor(d.Zoi), Coi: predictor(d.Coi)}
+	return modelspec.Of(d)
 }
 
 func build(tb testing.TB, spec model.Spec, family string) model.Model {

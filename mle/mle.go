@@ -13,12 +13,15 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/fitting"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/team"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
 	"github.com/bsmmcmc/bsmmcmc/model"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // Options control a fit. The zero value gives the defaults.
@@ -53,6 +56,8 @@ type Result struct {
 	Covariance [][]float64
 	// Warnings include those of the model.
 	Warnings []string
+	// TypedWarnings holds the same, each with its kind and its facts.
+	TypedWarnings []warning.Warning
 }
 
 // Estimate is what a fit says of one parameter.
@@ -88,8 +93,9 @@ func Fit(ctx context.Context, m model.Model, opt Options) (*Result, error) {
 		return nil, err
 	}
 
-	r := &Result{Family: m.Family(), Method: opt.Method, N: m.N(), Level: opt.Level, LogLik: math.NaN(), Warnings: m.Warnings()}
+	r := &Result{Family: m.Family(), Method: opt.Method, N: m.N(), Level: opt.Level, LogLik: math.NaN(), TypedWarnings: slices.Clone(core.Warnings)}
 	r.describe(s)
+	r.Warnings = warn.Messages(r.TypedWarnings)
 	k := float64(len(r.Parameters))
 	r.AIC, r.BIC = 2*k-2*r.LogLik, k*math.Log(r.N)-2*r.LogLik
 	return r, nil

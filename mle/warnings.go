@@ -7,6 +7,8 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // lackSE words the subject of "… no standard error".
@@ -29,16 +31,17 @@ func (s *search) sawSpike() bool {
 	return slices.ContainsFunc(s.endings, func(e *ending) bool { return e.outcome == spike })
 }
 
-func (s *search) reducedWarning(family string, tails []string) string {
+func (s *search) reducedWarning(family string, tails []string) warning.Warning {
 	aside, wayOut := "", "use family beta"
 	if s.sawSpike() {
 		aside, wayOut = ", but for spikes of the likelihood on a few rows or on tied responses", wayOut+", or `sample` a mixture"
 	}
-	return fmt.Sprintf("%s reduces to beta on these data: heavier tails gain nothing%s. The maximum is on the bound, where %s; %s",
+	return warn.Facts{Names: tails}.New(warning.ReducesToBeta,
+		"%s reduces to beta on these data: heavier tails gain nothing%s. The maximum is on the bound, where %s; %s",
 		family, aside, lackSE(tails), wayOut)
 }
 
-func (s *search) failureWarning(family string) string {
+func (s *search) failureWarning(family string) warning.Warning {
 	wayOut := "try fewer terms or another family"
 	if s.model.Samplable {
 		wayOut = "use `sample`, whose priors keep the estimates finite, or fewer terms"
@@ -47,31 +50,35 @@ func (s *search) failureWarning(family string) string {
 	case s.model.Mixture && s.nested.best == nil:
 		return s.nested.failureWarning(family)
 	case !s.sawSpike():
-		return family + " did not converge: no start reached a point where the gradient vanishes, so there are no estimates; " + wayOut
+		return warn.New(warning.NoMaximum,
+			"%s did not converge: no start reached a point where the gradient vanishes, so there are no estimates; %s", family, wayOut)
 	case !s.model.Mixture:
-		return family + " has no regular maximum: the model can match some responses exactly, so the likelihood runs to a spike " +
-			"and there are no estimates. Look for a level with one row or with equal responses, or a covariate made from the response; " + wayOut
+		return warn.New(warning.NoMaximum,
+			"%s has no regular maximum: the model can match some responses exactly, so the likelihood runs to a spike "+
+				"and there are no estimates. Look for a level with one row or with equal responses, or a covariate made from the response; %s", family, wayOut)
 	}
 	if !s.model.Samplable {
 		wayOut = "use family beta, or `sample` a beta scale mixture"
 	}
-	return family + " has no regular maximum that the search could find: the likelihood runs to a spike, where the regression passes " +
-		"through a few rows or tied responses and their precision grows without bound, so there are no estimates; " + wayOut
+	return warn.New(warning.NoMaximum,
+		"%s has no regular maximum that the search could find: the likelihood runs to a spike, where the regression passes "+
+			"through a few rows or tied responses and their precision grows without bound, so there are no estimates; %s", family, wayOut)
 }
 
 // clusterWarnings say when a regular maximum is one that beta data often have.
-func (s *search) clusterWarnings(family string) []string {
+func (s *search) clusterWarnings(family string) (warnings []warning.Warning) {
 	on, gain := s.best.support, s.best.Value-s.betaLogLik
 	if on.Narrow >= minority*on.Rows || gain > s.chanceGain() {
 		return nil
 	}
-	return []string{fmt.Sprintf("the narrow component of %s holds only %.0f%% of the rows and gains just %.2g in log-likelihood over beta, "+
-		"so it may be a chance cluster and the other rows no outliers; prefer family beta, or `sample`", family, 100*on.Narrow/on.Rows, gain)}
+	return []warning.Warning{warn.Facts{Value: on.Narrow / on.Rows}.New(warning.ChanceCluster,
+		"the narrow component of %s holds only %.0f%% of the rows and gains just %.2g in log-likelihood over beta, "+
+			"so it may be a chance cluster and the other rows no outliers; prefer family beta, or `sample`", family, 100*on.Narrow/on.Rows, gain)}
 }
 
 // flatWarnings name the parameters that have no standard error.
-func (s *search) flatWarnings(family string, list []coefficient) []string {
-	var inside, boundary, warnings []string
+func (s *search) flatWarnings(family string, list []coefficient) (warnings []warning.Warning) {
+	var inside, boundary []string
 	for _, c := range list {
 		switch {
 		case c.moves != nil:
@@ -86,27 +93,32 @@ func (s *search) flatWarnings(family string, list []coefficient) []string {
 		if s.model.Samplable {
 			wayOut = "use `sample` for finite estimates with intervals"
 		}
-		warnings = append(warnings, fmt.Sprintf("the maximum of %s is on a bound or at infinity, where the likelihood is flat: %s, "+
-			"and a value shown there is only where the search stopped. The log-likelihood stands; %s", family, lackSE(inside), wayOut))
+		warnings = append(warnings, warn.Facts{Names: inside}.New(warning.MaximumOnBound,
+			"the maximum of %s is on a bound or at infinity, where the likelihood is flat: %s, "+
+				"and a value shown there is only where the search stopped. The log-likelihood stands; %s", family, lackSE(inside), wayOut))
 	}
 	if boundary != nil {
-		warnings = append(warnings, fmt.Sprintf("separation: the covariates predict some of the exact 0s or 1s perfectly, so the maximum "+
-			"is at infinity and %s; drop those terms from the formula for zoi or coi, or use `sample`", lackSE(boundary)))
+		warnings = append(warnings, warn.Facts{Names: boundary}.New(warning.Separation,
+			"separation: the covariates predict some of the exact 0s or 1s perfectly, so the maximum "+
+				"is at infinity and %s; drop those terms from the formula for zoi or coi, or use `sample`", lackSE(boundary)))
 	}
 	return warnings
 }
 
-func (s *search) recedingWarning(family string) string {
+func (s *search) recedingWarning(family string) warning.Warning {
 	if s.model.Mixture {
-		return family + " has no regular maximum: the tails of these data are so heavy that theta runs toward infinity, where the likelihood " +
-			"has spikes. The estimates are the best with theta held short of those; the log-likelihood is a lower bound, and there are " +
-			"no standard errors. Use family tpb, which suits gross outliers, or `sample`"
+		return warn.New(warning.MaximumNotReached,
+			"%s has no regular maximum: the tails of these data are so heavy that theta runs toward infinity, where the likelihood "+
+				"has spikes. The estimates are the best with theta held short of those; the log-likelihood is a lower bound, and there are "+
+				"no standard errors. Use family tpb, which suits gross outliers, or `sample`", family)
 	}
-	return "the maximum of " + family + " is at infinity or far along a ridge, where the likelihood was still creeping up when the search stopped. " +
-		"The log-likelihood is a lower bound, and there are no standard errors; prefer a family with fewer parameters"
+	return warn.New(warning.MaximumNotReached,
+		"the maximum of %s is at infinity or far along a ridge, where the likelihood was still creeping up when the search stopped. "+
+			"The log-likelihood is a lower bound, and there are no standard errors; prefer a family with fewer parameters", family)
 }
 
-func overflowWarning(family string, c coefficient) string {
-	return fmt.Sprintf("the parameter %s of %s is too large to show: its log is %.6g; prefer another family for these data",
+func overflowWarning(family string, c coefficient) warning.Warning {
+	return warn.Facts{Names: []string{c.Name}, Value: c.value}.New(warning.Overflow,
+		"the parameter %s of %s is too large to show: its log is %.6g; prefer another family for these data",
 		text.Short(c.Name), family, c.value)
 }

@@ -1,13 +1,14 @@
 package model
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/density"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // addInflation adds the two logistic regressions of the zero-one-inflated
@@ -18,7 +19,8 @@ func addInflation(m *regression.Model, spec Spec) error {
 	}
 	m.Zero, m.One = slices.Contains(spec.Y, 0), slices.Contains(spec.Y, 1)
 	if !m.Zero && !m.One {
-		m.Warnings = append(m.Warnings, "no response is exactly 0 or 1, so the model has no zoi or coi; inflation is not needed for these data")
+		m.Warnings = append(m.Warnings, warn.New(warning.NoBoundary,
+			"no response is exactly 0 or 1, so the model has no zoi or coi; inflation is not needed for these data"))
 		return nil
 	}
 	if err := addLogistic(m, spec, engine.Zoi, density.OnBound); err != nil {
@@ -32,7 +34,7 @@ func addInflation(m *regression.Model, spec Spec) error {
 		if m.One {
 			bound = 1
 		}
-		m.Warnings = append(m.Warnings, fmt.Sprintf(
+		m.Warnings = append(m.Warnings, warn.New(warning.FixedCoi,
 			"every boundary value is %[1]v, so coi is fixed at %[1]v and its formula is not used; drop that formula", bound))
 	}
 	return nil

@@ -9,12 +9,11 @@
 package model
 
 import (
-	"slices"
-
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/linear"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
 )
 
 // Spec describes a regression. New does not change or keep its slices.
@@ -85,7 +84,7 @@ func (b built) Family() string                { return b.m.Family.Name }
 func (b built) Parameters() []string          { return b.m.Parameters() }
 func (b built) N() float64                    { return b.m.TotalWeight }
 func (b built) Priors() []string              { return b.m.Priors() }
-func (b built) Warnings() []string            { return slices.Clone(b.m.Warnings) }
+func (b built) Warnings() []string            { return warn.Messages(b.m.Warnings) }
 
 // Families returns the names that Spec.Family takes: the beta scale mixtures,
 // then the comparison models.

@@ -1,5 +1,7 @@
 // Package output reads the run folders that the bsmmcmc command writes.
 //
+// Package bsmmcmc opens the same folders, and can also analyse them.
+//
 // The files are plain JSON and Parquet. This package also checks that they agree
 // with each other, and never shows a run that is half written.
 package output
@@ -32,7 +34,7 @@ func Open(dir string) (*Run, error) {
 	}
 	return &Run{
 		Kind: r.Kind, Family: r.Family, Link: r.Link, Formula: r.Formula,
-		Parameters: slices.Clone(r.Parameters), Warnings: r.Warnings, run: r,
+		Parameters: slices.Clone(r.Parameters), Warnings: r.Sentences, run: r,
 	}, nil
 }
 

@@ -6,10 +6,10 @@ import (
 	"testing"
 
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/estimate"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/order"
-	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 	"github.com/bsmmcmc/bsmmcmc/internal/testkit"
 	"github.com/bsmmcmc/bsmmcmc/model"
 	"github.com/bsmmcmc/bsmmcmc/sampler"
@@ -21,7 +21,7 @@ func load(tb testing.TB, file string, request design.Request, family, link strin
 	if err != nil {
 		tb.Fatal(err)
 	}
-	m, err := runs.NewModel(data, family, link, priors)
+	m, err := estimate.NewModel(data, estimate.Spec{Family: family, Link: link, Priors: priors})
 	if err != nil {
 		tb.Fatal(err)
 	}

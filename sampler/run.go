@@ -17,6 +17,7 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/augment"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
 	"github.com/bsmmcmc/bsmmcmc/model"
 )
 
@@ -120,7 +121,7 @@ func Run(ctx context.Context, m model.Model, opt Options) (*Result, error) {
 }
 
 func (r *run) result(m model.Model, chains []*chain) *Result {
-	out := &Result{Columns: Columns(m), Warnings: m.Warnings()}
+	out := &Result{Columns: Columns(m)}
 	maxLogPrecision := math.Inf(-1)
 	for _, c := range chains {
 		out.Chains = append(out.Chains, Chain{
@@ -133,10 +134,11 @@ func (r *run) result(m model.Model, chains []*chain) *Result {
 	for _, name := range names {
 		out.Summaries = append(out.Summaries, diagnostics.Summarize(out.Column(name)))
 	}
-	out.Warnings = append(out.Warnings, converge.Warnings(names, out.Summaries, len(chains))...)
-	if warning := r.target.Augmented.SpikeWarning(maxLogPrecision); warning != "" && !r.PriorOnly {
-		out.Warnings = append(out.Warnings, warning)
+	out.TypedWarnings = slices.Concat(regression.Of(m).Warnings, converge.Warnings(names, out.Summaries, len(chains)))
+	if !r.PriorOnly {
+		out.TypedWarnings = append(out.TypedWarnings, r.target.Augmented.SpikeWarnings(maxLogPrecision)...)
 	}
+	out.Warnings = warn.Messages(out.TypedWarnings)
 
 	rows, count := r.target.Rows, float64(len(chains)*r.Draws)
 	out.MeanW, out.SDW = make([]float64, rows), make([]float64, rows)

@@ -41,6 +41,7 @@ import (
 	"time"
 
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // Options controls a run. The zero value gives the defaults, with seed 0.
@@ -110,6 +111,8 @@ type Result struct {
 	MeanW, SDW []float64
 	// Warnings holds the model's warnings and the run's.
 	Warnings []string
+	// TypedWarnings holds the same, each with its kind and its facts.
+	TypedWarnings []warning.Warning
 }
 
 // Chain is one chain of a Result.

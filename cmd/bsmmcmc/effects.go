@@ -5,9 +5,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
-	"github.com/bsmmcmc/bsmmcmc/internal/cli"
+	"github.com/bsmmcmc/bsmmcmc"
+	"github.com/bsmmcmc/bsmmcmc/cmd/bsmmcmc/internal/cli"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/jsonx"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/page"
 )
 
 func init() { register(effectsVerb) }
@@ -24,11 +25,15 @@ rows, and follows a variable through every interaction and transform.`,
   bsmmcmc effects rowers --level 0.95 --out effects.csv`,
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			q, err := f.open(a, cmd, args[0])
+			run, err := f.open(a, cmd, args[0])
 			if err != nil {
 				return err
 			}
-			return a.effects(q)
+			effects, err := run.Effects(a.ctx, bsmmcmc.EffectsOptions{Level: f.level, Threads: f.threads})
+			if err != nil {
+				return err
+			}
+			return a.printEffects(run.Summary(), effects, f.level)
 		},
 	}
 	f.addLevel(cmd)
@@ -36,38 +41,32 @@ rows, and follows a variable through every interaction and transform.`,
 	return cmd
 }
 
-func (a *app) effects(q *question) error {
-	opt, bar := a.withBar("rows", q.opt)
-	effects, err := q.Effects(a.ctx, opt)
-	bar.Close()
-	if err != nil {
-		return err
-	}
+func (a *app) printEffects(s *bsmmcmc.Summary, effects *bsmmcmc.Effects, level float64) error {
 	a.Note(effects.Notes...)
 	t := effects.Table()
 	fields := func() jsonx.Object {
-		return jsonx.Object{}.With("level", opt.Level).With("notes", effects.Notes).With("effects", cli.Objects(t))
+		return cli.WithNotes(jsonx.Object{}.With("level", level), effects.Notes).With("effects", cli.Objects(t))
 	}
-	return a.answer(q, t, effects.Warnings, fields, func(p *cli.Page) {
+	return a.answer(s, t, effects.Warnings, fields, func(p *page.Page) {
 		if len(effects.Rows) == 0 {
 			p.Line("The mean has no covariate, so there is no effect to show.")
 			return
 		}
-		cells := intervalCells(t, "lower", "upper", "estimate")
+		cells := intervalCells(t, t.Len(), "lower", "upper", "estimate")
 		for i, e := range effects.Rows {
 			cells[i] = slices.Replace(cells[i], 1, 3, describeChange(e))
 		}
 		p.Table(slices.Replace(t.Names(), 1, 3, "change"), cells)
 		p.Line()
-		p.Linef("Each is a change in the mean of %s, averaged over the fitted rows.", q.Data.Recipe.Response)
-		if lo, hi := q.Data.Recipe.Bounds(); lo == 0 && hi == 1 {
+		p.Linef("Each is a change in the mean of %s, averaged over the fitted rows.", s.Response)
+		if lo, hi := bounds(s.Model); lo == 0 && hi == 1 {
 			p.Line("0.01 is one percentage point.")
 		}
-		p.Linef("lower to upper is a %s.", q.intervalName())
+		p.Linef("lower to upper is a %s.", intervalName(s, level))
 	})
 }
 
-func describeChange(e postfit.Effect) string {
+func describeChange(e bsmmcmc.Effect) string {
 	if e.Level == "" {
 		return "per unit"
 	}

@@ -5,10 +5,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/cli"
-	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc"
+	"github.com/bsmmcmc/bsmmcmc/cmd/bsmmcmc/internal/cli"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/jsonx"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/page"
 )
 
 func init() { register(outliersVerb) }
@@ -29,11 +31,15 @@ atypical row first, and flag the outliers. The table shows the first rows;
 			if cmd.Flags().Changed("top") && top < 1 {
 				return usagef("--top is %d; give 1 or more", top)
 			}
-			q, err := f.open(a, cmd, args[0])
+			run, err := f.open(a, cmd, args[0])
 			if err != nil {
 				return err
 			}
-			return a.outliers(q, top)
+			found, err := run.Outliers(a.ctx, bsmmcmc.OutliersOptions{Threads: f.threads})
+			if err != nil {
+				return err
+			}
+			return a.printOutliers(run.Summary(), found, top)
 		},
 	}
 	cmd.Flags().IntVar(&top, "top", 0, "show `N` rows in the table (default: the outliers and a few more, 10 to 50)")
@@ -41,27 +47,25 @@ atypical row first, and flag the outliers. The table shows the first rows;
 	return cmd
 }
 
-func (a *app) outliers(q *question, top int) error {
-	opt, bar := a.withBar("rows", q.opt)
-	found, err := q.Outliers(a.ctx, opt)
-	bar.Close()
-	if err != nil {
-		return err
-	}
+func (a *app) printOutliers(s *bsmmcmc.Summary, found *bsmmcmc.Outliers, top int) error {
 	if top == 0 {
 		top = min(max(found.Flagged+3, 10), 50)
 	}
-	t := found.Table(q.Data)
+	t := found.Table()
 	fields := func() jsonx.Object {
 		return jsonx.Object{}.With("rule", found.Rule).With("flagged", found.Flagged).With("rows", cli.Objects(t))
 	}
-	return a.answer(q, t, found.Warnings, fields, func(p *cli.Page) {
-		shown := firstRows(t, top)
-		shown.Columns = slices.DeleteFunc(shown.Columns, func(c *table.Column) bool { // those that would only repeat
-			return c.Name == "mean_w" && q.Family() == "beta" || c.Name == "relative_w" && (q.Family() == "beta" || q.Family() == "tpb")
-		})
-		p.Table(shown.Names(), cli.Cells(shown))
-		if rest := t.Len() - shown.Len(); rest > 0 {
+	return a.answer(s, t, found.Warnings, fields, func(p *page.Page) {
+		names, cells := t.Names(), page.Cells(t, page.First(min(top, t.Len())))
+		for _, name := range repetitive(s.Model.Family) {
+			j := slices.Index(names, name)
+			names = slices.Delete(names, j, j+1)
+			for i := range cells {
+				cells[i] = slices.Delete(cells[i], j, j+1)
+			}
+		}
+		p.Table(names, cells)
+		if rest := t.Len() - len(cells); rest > 0 {
 			p.Linef("and %d more; see --top, --out or --json", rest)
 		}
 		p.Line()
@@ -75,13 +79,24 @@ func (a *app) outliers(q *question, top int) error {
 			p.Linef("%s: %s.", text.Plural(len(rows), "outlier"), text.Rows(rows))
 		}
 		p.Linef("A row is one if %s.", found.Rule)
-		if q.Posterior() {
+		if isPosterior(s) {
 			p.Line("tail_prob is two-sided, with the row left out of the fit.")
 		} else {
 			p.Line("tail_prob is two-sided, at the estimates.")
 		}
-		if onBounds := q.Data.Zeros + q.Data.Ones; onBounds > 0 {
-			p.Linef("A response on a bound (%s) has no W and is never flagged.", text.Plural(onBounds, "row"))
+		if s.OnBounds > 0 {
+			p.Linef("A response on a bound (%s) has no W and is never flagged.", text.Plural(s.OnBounds, "row"))
 		}
 	})
+}
+
+// repetitive lists the columns that say nothing new under a family.
+func repetitive(name string) []string {
+	switch f, _ := family.Lookup(name); {
+	case f.Smooth != nil:
+		return nil
+	case f.TwoPoint != nil: // a typical W is 1
+		return []string{"relative_w"}
+	}
+	return []string{"mean_w", "relative_w"}
 }

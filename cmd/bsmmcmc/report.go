@@ -1,19 +1,17 @@
 package main
 
 import (
-	"fmt"
 	"io"
 	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/cli"
-	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
-	"github.com/bsmmcmc/bsmmcmc/internal/report"
-	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
+	"github.com/bsmmcmc/bsmmcmc"
+	"github.com/bsmmcmc/bsmmcmc/cmd/bsmmcmc/internal/cli"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
-	"github.com/bsmmcmc/bsmmcmc/latent"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/jsonx"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/page"
 )
 
 func init() { register(reportVerb) }
@@ -36,7 +34,7 @@ also fits plain beta regression (or igb, if the run is of plain beta).`,
 			if err := pace.check(); err != nil {
 				return err
 			}
-			return a.report(args[0], pace.Threads)
+			return a.report(args[0], pace.threads)
 		},
 	}
 	pace.add(cmd)
@@ -53,19 +51,14 @@ func (a *app) report(dir string, threads int) error {
 	if ext := strings.ToLower(filepath.Ext(path)); ext != ".html" && ext != ".htm" {
 		return usagef("--out %s: the name must end in .html", text.Quote(path))
 	}
-	run, err := runs.Open(dir)
+	run, err := bsmmcmc.Open(dir)
 	if err != nil {
 		return err
-	}
-	if _, err := latent.Lookup(run.Family); err != nil {
-		return fmt.Errorf("%s is a comparison model, which has no report; fit beta, tpb, gb, lnb or igb", family.Describe(run.Family))
 	}
 	if err := cli.CheckFile(path, a.force); err != nil {
 		return err
 	}
-	bar := a.Progress("report")
-	made, err := report.Make(a.ctx, run, report.Options{Threads: threads, Progress: func(done, total int, step string) { bar.Set(0, done, total, step) }})
-	bar.Close()
+	made, err := run.Report(a.ctx, bsmmcmc.ReportOptions{Threads: threads})
 	if err != nil {
 		return err
 	}
@@ -77,14 +70,8 @@ func (a *app) report(dir string, threads int) error {
 		return err
 	}
 	a.Warn(made.Warnings...)
-	result := struct {
-		File     string            `json:"file"`
-		Bytes    int               `json:"bytes"`
-		Verdict  []report.Finding  `json:"verdict"`
-		Omitted  []report.Omission `json:"omitted"`
-		Warnings []string          `json:"warnings"`
-	}{path, len(made.HTML), made.Verdict, made.Omitted, made.Warnings}
-	return a.Print(result, func(p *cli.Page) {
+	result := jsonx.Object{}.With("file", path).With("bytes", len(made.HTML)).With("verdict", made.Verdict).With("omitted", made.Omitted)
+	return a.Print(cli.WithWarnings(result, made.Warnings), func(p *page.Page) {
 		for _, f := range made.Verdict {
 			p.Line(f.Question + " " + f.Answer)
 			if f.Topic == "effects" {

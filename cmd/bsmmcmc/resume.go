@@ -1,14 +1,10 @@
 package main
 
 import (
-	"cmp"
-	"fmt"
-
 	"github.com/spf13/cobra"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
-	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
-	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/study"
 )
 
 func init() { register(resumeVerb) }
@@ -34,7 +30,10 @@ exactly those of a run that was never stopped. On a finished run, and without
 			if err := pace.check(); err != nil {
 				return err
 			}
-			return a.resume(args[0], draws, pace.Pace)
+			if draws == 0 && study.Resumes(args[0]) {
+				return a.printStudy(study.Resume(a.ctx, args[0], pace.threads))
+			}
+			return a.printMade(bsmmcmc.Resume(a.ctx, args[0], bsmmcmc.ResumeOptions{Draws: draws, Threads: pace.threads, CheckpointEvery: pace.checkpointEvery}))
 		},
 	}
 	cmd.Flags().IntVar(&draws, "draws", 0, "extend each chain to `N` draws in all")
@@ -42,37 +41,4 @@ exactly those of a run that was never stopped. On a finished run, and without
 	pace.addCheckpoints(cmd)
 	a.outputFlags(cmd, "")
 	return cmd
-}
-
-func (a *app) resume(dir string, draws int, pace runs.Pace) error {
-	f, err := folder.Open(dir)
-	if err != nil {
-		return err
-	}
-	kind, pending := cmp.Or(f.NextKind, f.Kind), f.Superseded || !f.Finished
-	switch own := kinds[kind].resume; {
-	case draws > 0 && kind != folder.Posterior:
-		return fmt.Errorf("%s holds a %s, which has no draws to add to; leave out --draws", text.Clean(dir), text.Short(kind))
-	case draws == 0 && !pending && !runs.Untidy(f):
-		return a.summarizeFolder(f)
-	case pending && own != nil:
-		return own(a, f, pace.Threads)
-	}
-	w, f, err := folder.Edit(dir)
-	if err != nil {
-		return err
-	}
-	defer w.Close()
-	if f.Finished && f.Kind != folder.Posterior {
-		return a.summarizeFolder(f)
-	}
-	hold()
-	job, err := runs.Resume(a.ctx, w, f, draws, a.command)
-	switch {
-	case err != nil:
-		return err
-	case job == nil:
-		return a.summarizeFolder(f)
-	}
-	return a.finish(job, dir, pace)
 }

@@ -10,8 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/cli"
-	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
+	"github.com/bsmmcmc/bsmmcmc"
+	"github.com/bsmmcmc/bsmmcmc/cmd/bsmmcmc/internal/cli"
+	"github.com/bsmmcmc/bsmmcmc/internal/frontend"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
 
@@ -25,10 +26,9 @@ const (
 // app is what a verb works with. Its Console prints results, notes and warnings.
 type app struct {
 	cli.Console
+	// ctx has the hooks through which the library reaches the console.
 	ctx   context.Context
 	stdin io.Reader
-	// command is the command line, from the program's name on.
-	command []string
 
 	// These hold --out, --force and --strict: see outputFlags.
 	out           string
@@ -48,38 +48,29 @@ var verbOrder = []string{
 
 func init() { cobra.EnableCommandSorting = false }
 
-// usageError is a mistake in the command line, as opposed to one in the data.
-type usageError struct{ error }
+// usage marks an error, unless it is nil, as a mistake in the command line, as
+// opposed to one in the data.
+func usage(err error) error { return frontend.BadOption(err) }
 
-// usage marks an error, unless it is nil, as a mistake in the command line.
-func usage(err error) error {
-	if err == nil {
-		return nil
-	}
-	return usageError{err}
-}
-
-func usagef(format string, args ...any) error { return usage(fmt.Errorf(format, args...)) }
-
-// interruption is context.Canceled, with words on how to go on.
-type interruption string
-
-func (i interruption) Error() string { return string(i) }
-func (interruption) Unwrap() error   { return context.Canceled }
+func usagef(format string, args ...any) error { return frontend.BadOptionf(format, args...) }
 
 // run is the whole program. It returns the exit code.
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	a := &app{Console: cli.Console{Out: stdout, Err: stderr}, ctx: ctx, stdin: stdin, command: append([]string{"bsmmcmc"}, args...)}
+	a := &app{Console: cli.Console{Out: stdout, Err: stderr}, stdin: stdin}
+	a.ctx = frontend.With(ctx, frontend.Hooks{
+		Command: append([]string{"bsmmcmc"}, args...), Spell: cli.Spell, Note: a.Note, Warn: a.Warn, Saving: hold,
+		Progress: func(tasks ...string) frontend.Progress { return a.Progress(tasks...) },
+	})
 	root, started := a.root(), false
 	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
-	root.SetArgs(a.command[1:])
+	root.SetArgs(append([]string{}, args...)) // given nil, cobra would read os.Args
 	cmd, err := root.ExecuteContextC(ctx)
 
-	_, misused := errors.AsType[usageError](err)
+	_, misused := errors.AsType[frontend.OptionError](err)
 	switch {
 	case errors.Is(err, context.Canceled):
-		how, _ := errors.AsType[interruption](err)
-		fmt.Fprintln(stderr, strings.TrimSpace("Interrupted. "+text.Clean(string(how))))
+		how, _ := errors.AsType[frontend.Interruption](err)
+		fmt.Fprintln(stderr, strings.TrimSpace("Interrupted. "+text.Clean(cli.Spell(how.Advice))))
 		return exitInterrupt
 	case misused, err != nil && !started:
 		a.Error(errors.New(strings.TrimSpace(strings.ReplaceAll(err.Error(), "\t", "  "))))
@@ -88,7 +79,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	case err != nil:
 		a.Error(err)
 		return exitError
-	case a.strict && len(a.Warnings()) > 0:
+	case a.strict && a.Warned():
 		return exitWarning
 	}
 	return 0
@@ -103,7 +94,7 @@ mixtures, whose heavy tails keep a few atypical rows from bending the fit.`,
 		Example: `  bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --family tpb --out rowers
   bsmmcmc outliers rowers
   bsmmcmc report rowers`,
-		Version:       folder.Version(),
+		Version:       bsmmcmc.Version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}

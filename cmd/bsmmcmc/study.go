@@ -2,28 +2,22 @@ package main
 
 import (
 	"cmp"
-	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/bsmmcmc/bsmmcmc/cmd/bsmmcmc/internal/cli"
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/study"
-	"github.com/bsmmcmc/bsmmcmc/internal/cli"
-	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
-	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/jsonx"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/page"
 	"github.com/bsmmcmc/bsmmcmc/latent"
 )
 
-func init() {
-	register(studyVerb)
-	kinds[folder.Study] = kind{summary: (*app).summarizeStudy, merge: (*app).mergeStudies, resume: (*app).resumeStudy}
-}
+func init() { register(studyVerb) }
 
 func studyVerb(a *app) *cobra.Command {
 	s := study.Paper()
@@ -42,24 +36,23 @@ that ran apart are joined by "bsmmcmc merge".`,
   bsmmcmc study --reps 50 --contamination 0,0.1 --family beta,tpb
   bsmmcmc study --seed 1 --shard 2/10 --out shard-2`,
 		Args: arguments(0, 0),
-		RunE: func(cmd *cobra.Command, _ []string) (err error) {
-			if s.Families, err = splitFamilies(families, latent.Families()); err != nil {
-				return err
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			s.Families = nil
+			for _, name := range splitList(families) {
+				if err := family.Check("--family", name, latent.Families()); err != nil {
+					return usage(err)
+				}
+				if !slices.Contains(s.Families, name) {
+					s.Families = append(s.Families, name)
+				}
 			}
 			shard, err := study.ParseShard(part)
-			if err := usage(cmp.Or(err, s.Validate(), pace.check())); err != nil {
+			if err = cmp.Or(usage(err), pace.check()); err != nil {
 				return err
 			}
-			seeded := cmd.Flags().Changed("seed")
-			switch {
-			case shard.K > s.Reps:
-				return usagef("shard %v of %s would be empty; use fewer shards, or more --reps", shard, text.Plural(s.Reps, "replicate"))
-			case shard.N > 1 && !seeded:
-				return usagef("--shard needs --seed, the same for every shard")
-			case !seeded:
-				s.Seed = randomSeed()
-			}
-			return a.study(&study.Study{Header: folder.NewHeader(folder.Study, a.command), Settings: s, Shards: []study.Shard{shard}}, seeded, pace.Threads)
+			return a.printStudy(study.Start(a.ctx, study.Request{
+				Settings: s, Shard: shard, Seeded: cmd.Flags().Changed("seed"), Dir: a.out, Replace: a.force, Threads: pace.threads,
+			}))
 		},
 	}
 	flags := cmd.Flags()
@@ -73,134 +66,26 @@ that ran apart are joined by "bsmmcmc merge".`,
 	return cmd
 }
 
-func (a *app) study(s *study.Study, seeded bool, threads int) error {
-	if a.out == "" {
-		return a.finishStudy(s, nil, threads)
-	}
-	// A requeued job repeats its command, and finds its own earlier work.
-	if f, err := folder.Open(a.out); err == nil && f.Kind == folder.Study && !a.force {
-		saved, err := study.Open(f)
-		if err != nil {
-			return err
-		}
-		asked := s.Settings
-		if !seeded && !saved.Finished {
-			asked.Seed = saved.Settings.Seed
-		}
-		if asked.Difference(saved.Settings) == "" && slices.Equal(s.Shards, saved.Shards) {
-			a.Note(a.out + " already holds this study; what it has is kept")
-			if saved.Finished {
-				return a.printStudy(saved, a.out)
-			}
-			return a.resumeStudy(f, threads)
-		}
-	}
-	w, err := folder.Create(a.out, a.force)
-	if err != nil {
+func (a *app) summarizeStudy(dir string) error {
+	s, err := study.Read(dir)
+	if err := a.printStudy(s, err); err != nil {
 		return err
 	}
-	defer w.Close()
-	if err := s.Save(w); err != nil {
-		return err
-	}
-	return a.finishStudy(s, w, threads)
+	return a.saveTable(study.SummaryTable(s.Cells()))
 }
 
-func (a *app) resumeStudy(f *folder.Folder, threads int) error {
-	w, f, err := folder.Edit(f.Dir)
+// printStudy prints the study that a call returns.
+func (a *app) printStudy(s *study.Study, err error) error {
 	if err != nil {
 		return err
 	}
-	defer w.Close()
-	s, err := study.Open(f)
-	if err != nil {
-		return err
-	}
-	if s.Finished {
-		return a.printStudy(s, f.Dir)
-	}
-	return a.finishStudy(s, w, threads)
-}
-
-// finishStudy runs the pending replicates and prints the result. Unless w is
-// nil it saves them: now and then, at the end, and on an interrupt.
-func (a *app) finishStudy(s *study.Study, w *folder.Writer, threads int) error {
-	const between = 5 * time.Second
-	pending, done := s.Pending(), len(s.Done())
-	total, due := done+len(pending), time.Now().Add(between)
-	if w != nil {
-		hold()
-	}
-	bars := a.Progress("replicates")
-	err := study.Run(a.ctx, s.Settings, pending, threads, func(list []study.Estimate) (err error) {
-		s.Estimates, done = append(s.Estimates, list...), done+1
-		bars.Set(0, done, total, "")
-		if now := time.Now(); w != nil && now.After(due) && done < total {
-			err = s.Save(w)
-			due = now.Add(max(between, 50*time.Since(now)))
-		}
-		return err
-	})
-	bars.Close()
-	dir := ""
-	if w != nil {
-		if err := s.Save(w); err != nil {
-			return err
-		}
-		if dir = w.Dir; errors.Is(err, context.Canceled) {
-			return interruption("The study is saved; go on with: " + cli.Command("bsmmcmc", "resume", dir))
-		}
-	}
-	if err != nil {
-		return err
-	}
-	s.Finished = true
-	return a.printStudy(s, dir)
-}
-
-func (a *app) summarizeStudy(f *folder.Folder) error {
-	s, err := study.Open(f)
-	if err != nil {
-		return err
-	}
-	if !s.Finished {
-		a.Warn("the study is unfinished; finish it with: " + cli.Command("bsmmcmc", "resume", f.Dir))
-	}
-	return cmp.Or(a.printStudy(s, f.Dir), a.saveTable(study.SummaryTable(s.Cells())))
-}
-
-func (a *app) mergeStudies(parts []*folder.Folder) error {
-	s, err := study.Merge(parts)
-	if err != nil {
-		return err
-	}
-	w, err := folder.Create(a.out, a.force)
-	if err != nil {
-		return err
-	}
-	defer w.Close()
-	hold()
-	s.Header = folder.NewHeader(folder.Study, a.command)
-	if err := s.Save(w); err != nil {
-		return err
-	}
-	if done := len(s.Done()); done < s.Settings.Reps {
-		a.Warn(fmt.Sprintf("these shards hold only %d of the %d replicates; merge the other shards too for the whole study", done, s.Settings.Reps))
-	}
-	return a.printStudy(s, a.out)
-}
-
-// printStudy prints a study's summary. dir is empty if it is not saved.
-func (a *app) printStudy(s *study.Study, dir string) error {
 	set, cells, done := s.Settings, s.Cells(), len(s.Done())
+	warnings := s.Warnings(cells)
+	a.Warn(warnings...)
 	var rows [][]string
 	for _, c := range cells {
-		rows = append(rows, []string{percent(c.Contamination), c.Family, c.Parameter, cli.Fixed(c.Mean, 4), cli.Fixed(c.Bias, 4),
-			cli.Fixed(c.MCSEBias, 4), cli.Fixed(c.MSE, 5), cli.Fixed(c.MCSEMSE, 5), strconv.Itoa(c.Failed)})
-		if c.Failed > c.Used/9 {
-			a.Warn(fmt.Sprintf("over a tenth of the fits of %s failed at %s contamination, and its figures leave them out; "+
-				"read those with care, or raise --rows", c.Family, percent(c.Contamination)))
-		}
+		rows = append(rows, []string{page.Share(c.Contamination), c.Family, c.Parameter, page.Fixed(c.Mean, 4), page.Fixed(c.Bias, 4),
+			page.Fixed(c.MCSEBias, 4), page.Fixed(c.MSE, 5), page.Fixed(c.MCSEMSE, 5), strconv.Itoa(c.Failed)})
 	}
 	replicates := fmt.Sprintf("%d, seed %d", done, set.Seed)
 	if done < set.Reps {
@@ -208,13 +93,13 @@ func (a *app) printStudy(s *study.Study, dir string) error {
 	}
 	facts := [][2]string{{"Simulated", fmt.Sprintf("beta regression on %d rows, coefficients %v, phi %v", set.Rows, (*numberList)(&set.Coefficients), set.Phi)},
 		{"Replicates", replicates}}
-	if dir != "" {
-		facts = append(facts, [2]string{"Run", dir})
+	if s.Dir != "" {
+		facts = append(facts, [2]string{"Run", s.Dir})
 	}
 	result := jsonx.Object{}.With("seed", set.Seed).With("reps", set.Reps).With("reps_done", done).With("finished", s.Finished).
-		With("n", set.Rows).With("coefficients", set.Coefficients).With("phi", set.Phi).
-		With("warnings", a.Warnings()).With("rows", cli.Objects(study.SummaryTable(cells)))
-	return a.Print(result, func(p *cli.Page) {
+		With("n", set.Rows).With("coefficients", set.Coefficients).With("phi", set.Phi)
+	result = cli.WithWarnings(result, warnings).With("rows", cli.Objects(study.SummaryTable(cells)))
+	return a.Print(result, func(p *page.Page) {
 		p.Facts(facts...)
 		p.Line()
 		p.Table([]string{"replaced", "family", "parameter", "mean", "bias", "mcse_bias", "mse", "mcse_mse", "failed"}, rows)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/fingerprint"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/team"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // Target is a posterior as the sampler sees it. It is immutable; what its New
@@ -45,10 +46,10 @@ type Augmented interface {
 	NewState(z []float64, t *team.Team) State
 	// DrawPrior draws z from the prior, and one W a row.
 	DrawPrior(rng *rand.Rand, z, w []float64)
-	// SpikeWarning says if tied responses may have led, or the user's priors may
+	// SpikeWarnings says if tied responses may have led, or the user's priors may
 	// lead, to a spike of the likelihood, given the highest log precision that
-	// State.Report gave for any draw. Otherwise it returns "".
-	SpikeWarning(maxLogPrecision float64) string
+	// State.Report gave for any draw.
+	SpikeWarnings(maxLogPrecision float64) []warning.Warning
 }
 
 // State is one chain's latent variables.

@@ -2,16 +2,20 @@ package report
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/compare"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/estimate"
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
-	"github.com/bsmmcmc/bsmmcmc/model"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // level is the probability of the intervals that the report computes.
@@ -35,10 +39,9 @@ func (o *outcome[T]) set(value T, err error) { o.value, o.err = value, err }
 // analysis holds a run and the figures that more than one section needs.
 type analysis struct {
 	ctx    context.Context
-	run    *runs.Run
+	run    *estimate.Run
 	opt    postfit.Options
 	data   *design.Data
-	model  model.Model
 	family *family.Family
 	layout []engine.Parameter
 
@@ -55,49 +58,56 @@ type analysis struct {
 	outliers  outcome[*postfit.Outliers]
 	residuals outcome[[]float64]
 	loo       outcome[*postfit.LOO]
-	rival     outcome[*rival]
+	rival     outcome[*compare.Tails]
 	rows      *rows
 }
 
 const (
 	noEstimates inapplicable = "the fit found no regular maximum, so there are no estimates to work from"
-	noData      inapplicable = "this run drew from the prior and never saw the responses; for this section, sample again without --prior-only"
+	noData      inapplicable = "this run drew from the prior and never saw the responses; for this section, sample again without `SampleOptions.PriorOnly`"
 	noDraws     inapplicable = "a maximum likelihood fit has no draws; for this section, make a run with sample"
 )
 
-// open reads a run.
-func open(ctx context.Context, run *runs.Run, threads int) (a *analysis, err error) {
-	a = &analysis{ctx: ctx, run: run, opt: postfit.Options{Threads: threads, Level: level, Seed: 1}}
-	if a.data, err = run.Data(); err != nil {
-		return nil, err
+// open takes from a run what every section may need.
+func open(ctx context.Context, run *estimate.Run, threads int) *analysis {
+	core := regression.Of(run.Model)
+	a := &analysis{
+		ctx: ctx, run: run, opt: postfit.Options{Threads: threads, Level: level, Seed: 1},
+		data: run.Data, family: core.Family, layout: core.Layout, draws: run.Draws,
 	}
-	if a.model, err = run.Model(); err != nil {
-		return nil, err
-	}
-	core := regression.Of(a.model)
-	a.family, a.layout = core.Family, core.Layout
 	if run.Fit == nil {
-		if a.draws, err = run.Draws(); err != nil {
-			return nil, err
-		}
-		a.summaries = a.draws.Summarize(run.Parameters)
+		a.summaries = estimate.Summarize(run.Draws, run.Parameters)
 	}
 	if run.Fit != nil && !run.Fit.Converged {
 		a.unfitted = noEstimates
 	} else {
-		a.fitted, a.unfitted = postfit.FromRun(run)
+		a.fitted, a.unfitted = run.Fitted()
 	}
 	if a.unfitted == nil {
-		a.thinned = a.fitted.Thin(max(leastDraws, rowDraws/len(a.data.Y)))
+		a.thinned = a.fitted.Thin(a.drawBudget())
 	}
-	return a, nil
+	return a
 }
 
-func analyse(ctx context.Context, run *runs.Run, opt Options) (*analysis, error) {
-	a, err := open(ctx, run, opt.Threads)
-	if err != nil {
-		return nil, err
+func (a *analysis) drawBudget() int { return max(leastDraws, rowDraws/len(a.data.Y)) }
+
+func (a *analysis) plainBeta() bool { return a.run.Family == family.Beta }
+
+func (a *analysis) weighTails() (tails *compare.Tails, err error) {
+	if a.run.Fit == nil {
+		err = a.loo.err
 	}
+	if err == nil {
+		tails, err = compare.WeighTails(a.ctx, a.run, a.loo.value, a.drawBudget(), a.opt)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the comparison with %s could not be made: %w", compare.OtherTails(a.run.Family), err)
+	}
+	return tails, nil
+}
+
+func analyse(ctx context.Context, run *estimate.Run, opt Options) (*analysis, error) {
+	a := open(ctx, run, opt.Threads)
 	needsData := a.unfitted
 	if a.priorOnly() {
 		needsData = noData
@@ -120,7 +130,7 @@ func analyse(ctx context.Context, run *runs.Run, opt Options) (*analysis, error)
 		{"atypical rows", a.outliers.err, func() { a.outliers.set(a.thinned.Outliers(ctx, a.opt)) }},
 		{"residuals", a.residuals.err, func() { a.residuals.set(a.thinned.Residuals(ctx, a.opt)) }},
 		{"cross-validation", a.loo.err, func() { a.loo.set(a.thinned.LOO(ctx, a.opt)) }},
-		{"comparing tails", a.rival.err, func() { a.rival.set(a.fitRival()) }},
+		{"comparing tails", a.rival.err, func() { a.rival.set(a.weighTails()) }},
 		{"drawing", a.unfitted, func() { a.rows = a.chooseRows() }},
 	}
 	for i, step := range steps {
@@ -144,17 +154,14 @@ func (a *analysis) priorOnly() bool { return a.run.Settings != nil && a.run.Sett
 func (a *analysis) wasThinned() bool { return a.thinned.Draws() < a.fitted.Draws() }
 
 // warnings gathers, once each, what the user should look into.
-func (a *analysis) warnings() []string {
-	all := slices.Concat(a.run.Warnings, a.chainWarnings())
+func (a *analysis) warnings() []warning.Warning {
+	all := slices.Concat(a.run.Warnings(), a.chainWarnings())
 	if a.outliers.err == nil {
 		all = append(all, a.outliers.value.Warnings...)
 	}
-	all = slices.Concat(all, a.looWarnings(), a.residualWarnings())
-	distinct := []string{}
-	for _, w := range all {
-		if !slices.Contains(distinct, w) {
-			distinct = append(distinct, w)
-		}
+	all = append(all, a.looWarnings()...)
+	if a.residuals.err == nil {
+		all = append(all, postfit.ResidualWarnings(a.residuals.value)...)
 	}
-	return distinct
+	return warn.Distinct(all)
 }

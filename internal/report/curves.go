@@ -83,14 +83,14 @@ func (a *analysis) curveKeys(charts ...*chart.Chart) []chart.Key {
 	return keys
 }
 
-func (a *analysis) showsRival() bool { return a.rival.err == nil && !a.rival.value.reduced }
+func (a *analysis) showsRival() bool { return a.rival.err == nil && !a.rival.value.Reduced }
 
 // predictBoth is predictAt for the run and, where it is shown, for its rival's mean.
 func (a *analysis) predictBoth(all []*covariate, n int, given []*table.Column) (p *postfit.Predictions, rival []float64, err error) {
 	if p, err = a.predictAt(a.fitted, all, n, given...); err != nil || !a.showsRival() {
 		return p, nil, err
 	}
-	other, err := a.predictAt(a.rival.value.fitted, all, n, given...)
+	other, err := a.predictAt(a.rival.value.Fitted, all, n, given...)
 	if err != nil {
 		return nil, nil, err
 	}

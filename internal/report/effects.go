@@ -13,6 +13,7 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/order"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
 )
 
 // effect is a change in the mean response, in the report's unit.
@@ -169,6 +170,6 @@ func (a *analysis) writeEffects(b *markup.Builder) error {
 	if len(list) > 1 {
 		writeAsides(b, ownScales)
 	}
-	writeAsides(b, slices.Concat(found.Notes, found.Warnings)...)
+	writeAsides(b, slices.Concat(found.Notes, warn.Messages(found.Warnings))...)
 	return nil
 }

@@ -68,12 +68,12 @@ func (a *analysis) writeEstimates(b *markup.Builder) error {
 		if j == 0 || p.Predictor != a.layout[j-1].Predictor {
 			b.F(`<tr><th colspan="%s">%s</th></tr>`, either(fit != nil, "6", "7"), a.heading(p))
 		}
-		estimate, rest := a.estimate(j)
+		value, rest := a.estimate(j)
 		var strip markup.HTML
 		if p.Column >= 0 {
-			strip = estimate.strip()
+			strip = value.strip()
 		}
-		b.F(`<tr><th>%s</th><td>%s</td><td>%s</td><td class="strip wide">%s</td>%s</tr>`+"\n", p.Name, estimate.show(estimate.value), estimate.cell(), strip, rest)
+		b.F(`<tr><th>%s</th><td>%s</td><td>%s</td><td class="strip wide">%s</td>%s</tr>`+"\n", p.Name, value.show(value.value), value.cell(), strip, rest)
 	}
 	b.Add(`</tbody></table>`)
 	if slices.ContainsFunc(a.layout, func(p engine.Parameter) bool { return p.Column > 0 }) {

@@ -6,11 +6,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
-	"github.com/bsmmcmc/bsmmcmc/internal/cli"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/page"
 )
 
 // none stands for a figure that does not exist.
@@ -23,7 +22,7 @@ func fixed(v float64, decimals int) string {
 	if !finite(v) {
 		return none
 	}
-	return strings.ReplaceAll(cli.Fixed(v, decimals), "-", "−")
+	return strings.ReplaceAll(page.Fixed(v, decimals), "-", "−")
 }
 
 // digits writes v with at least the given number of significant digits.
@@ -91,7 +90,7 @@ func counted(n int, noun string) string {
 }
 
 func percent(share float64) string {
-	return postfit.Percent(share) + "%"
+	return page.Percent(share) + "%"
 }
 
 // sentence turns an error or a warning into a sentence. A first word that is

@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"path/filepath"
 	"testing"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/estimate"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
-	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
+	"github.com/bsmmcmc/bsmmcmc/internal/frontend"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 	"github.com/bsmmcmc/bsmmcmc/internal/testkit"
 	"github.com/bsmmcmc/bsmmcmc/mle"
@@ -128,8 +128,8 @@ func must[T any](value T, err error) func(testing.TB) T {
 	}
 }
 
-// run makes the run, saves it and opens it again.
-func (p plan) run(tb testing.TB) *runs.Run {
+// run samples or fits the model.
+func (p plan) run(tb testing.TB) *estimate.Run {
 	tb.Helper()
 	p.request.Formula = cmp.Or(p.request.Formula, "body_fat ~ lean_mass")
 	var d *design.Data
@@ -138,26 +138,15 @@ func (p plan) run(tb testing.TB) *runs.Run {
 	} else {
 		d = must(design.Build(p.data(), p.request))(tb)
 	}
-	m := must(runs.NewModel(d, p.family, p.link, nil))(tb)
-	record := runs.NewRecord([]string{"bsmmcmc", "sample", odd + ".csv", p.request.Formula}, odd+".csv", d, m, p.link)
-	dir := filepath.Join(tb.TempDir(), "run")
-	w := must(folder.Create(dir, false))(tb)
-	defer w.Close()
-	if p.settings != nil {
-		record.SetSampling(m, nil, *p.settings, 1, 1, cmp.Or(p.chains, 4))
-		must(must(runs.Begin(w, record, d, m))(tb).Finish(tb.Context(), runs.Pace{}))(tb)
-		return must(runs.Open(dir))(tb)
+	ctx := frontend.With(tb.Context(), frontend.Hooks{Command: []string{"bsmmcmc", "sample", odd + ".csv", p.request.Formula}})
+	r := must(estimate.New(ctx, d, odd+".csv", estimate.Spec{Family: p.family, Link: p.link}))(tb)
+	var err error
+	if p.settings == nil {
+		err = r.Maximize(ctx, mle.Options{})
+	} else if err = r.Plan(estimate.Sampling{Settings: *p.settings, Seed: 1, FirstChain: 1, Chains: cmp.Or(p.chains, 4)}); err == nil {
+		_, err = r.Sample(ctx, nil, estimate.Pace{})
 	}
-	r := must(mle.Fit(tb.Context(), m, mle.Options{}))(tb)
-	fit := &runs.Fit{Method: r.Method, Converged: r.Converged, NPar: len(r.Parameters), LogLik: r.LogLik, AIC: r.AIC, BIC: r.BIC, Level: r.Level, Covariance: r.Covariance}
-	for _, e := range r.Parameters {
-		fit.Estimates = append(fit.Estimates, runs.Estimate{Name: e.Name, Estimate: e.Value, SE: e.SE, Lower: e.Lower, Upper: e.Upper, Z: e.Z, P: e.P})
-	}
-	record.SetFit(fit, r.Warnings)
-	if err := runs.SaveFit(w, record, d); err != nil {
-		tb.Fatal(err)
-	}
-	return must(runs.Open(dir))(tb)
+	return must(r, err)(tb)
 }
 
 var reports = map[string]*Report{}

@@ -9,13 +9,14 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // knowsK reports whether Pareto k is worth showing. From the few draws to which
 // a large run is thinned, some of its many rows always pass the threshold.
 func (a *analysis) knowsK() bool { return !a.wasThinned() || a.loo.value.Threshold >= 0.7 }
 
-func (a *analysis) looWarnings() []string {
+func (a *analysis) looWarnings() []warning.Warning {
 	if a.loo.err != nil || !a.knowsK() {
 		return nil
 	}
@@ -40,12 +41,12 @@ func (a *analysis) writeLOO(b *markup.Builder) error {
 	}
 	row(a.run.Family+" (this run)", loo)
 	if a.rival.err == nil {
-		row(a.rival.value.family, a.rival.value.loo)
+		row(a.rival.value.Family, a.rival.value.LOO)
 	}
 	b.Add(`</tbody></table>`)
 	if r := a.rival.value; a.rival.err == nil {
 		b.F(`<p class="aside">The report sampled %s itself, with the same formulas and, where they apply, the same priors. The mixture's elpd less that of beta is %s, with a standard error of %s.</p>`,
-			r.family, fixed(r.gain, 1), fixed(r.se, 1))
+			r.Family, fixed(r.Gain, 1), fixed(r.SE, 1))
 	}
 	if a.wasThinned() {
 		writeAsides(b, a.thinningNote("loo"))

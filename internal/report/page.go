@@ -1,13 +1,14 @@
 package report
 
 import (
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/estimate"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
+	"github.com/bsmmcmc/bsmmcmc/internal/text"
 
 	_ "embed"
 	"strconv"
 	"strings"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/cli"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
@@ -87,11 +88,11 @@ func (a *analysis) writeProvenance(b *markup.Builder) error {
 	if len(run.Command) > 0 {
 		var words []markup.HTML
 		for _, word := range run.Command {
-			words = append(words, markup.F("<span>%s</span>", cli.Command(word))) // or a line could break inside --flag
+			words = append(words, markup.F("<span>%s</span>", text.Command(word))) // or a line could break inside --flag
 		}
 		b.F("<pre>%s</pre>", markup.Join(words, " "))
 	}
-	facts := run.Describe()
+	facts := estimate.Describe(run.Record)
 	if fit := run.Fit; fit != nil {
 		facts = append(facts, [2]string{"Method", "maximum likelihood, by " + strings.ToUpper(fit.Method)})
 	} else {

@@ -4,12 +4,12 @@ import (
 	"context"
 	"errors"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/estimate"
 )
 
 // Picture returns the report's fitted curve as an SVG file, for a model that
 // has one numeric covariate. The labels replace the columns' names.
-func Picture(ctx context.Context, run *runs.Run, title, xLabel, yLabel string) (string, error) {
+func Picture(ctx context.Context, run *estimate.Run, title, xLabel, yLabel string) (string, error) {
 	a, err := analyse(ctx, run, Options{})
 	if err != nil {
 		return "", err

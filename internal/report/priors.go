@@ -30,7 +30,7 @@ func (a *analysis) writePriors(b *markup.Builder) error {
 	if a.priorOnly() {
 		b.Add(`<p>This run drew from the prior, so there is no posterior to set against it.</p>`)
 	} else {
-		draws := postfit.PriorDraws(a.model, priorDraws, a.opt.Seed)
+		draws := postfit.PriorDraws(a.run.Model, priorDraws, a.opt.Seed)
 		priorOf = func(name string) []float64 { return draws[name] }
 		keys = append(keys, chart.Key{Style: chart.Curve, Text: "posterior"})
 		b.Add(`<p>Where a posterior looks like its prior, the data say little about that parameter, and its estimate mostly repeats the prior. ` +

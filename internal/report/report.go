@@ -2,7 +2,7 @@
 // makes no request. It opens with a verdict in plain words, and then gives the
 // tables and plots behind it.
 //
-// The figures come from package postfit. A section that cannot be made says
+// The figures come from the packages under internal/analysis. A section that cannot be made says
 // why, and the others stand.
 package report
 
@@ -10,8 +10,12 @@ import (
 	"context"
 	"errors"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/estimate"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
+	"github.com/bsmmcmc/bsmmcmc/internal/frontend"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
-	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // Options control the work. The zero value gives the defaults.
@@ -29,13 +33,13 @@ type Report struct {
 	// Omitted lists the sections that only say why they could not be made.
 	Omitted []Omission
 	// Warnings are the run's, and those that arose in writing it up.
-	Warnings []string
+	Warnings []warning.Warning
 }
 
 // Omission is a section that could not be made.
 type Omission struct {
-	Section string `json:"section"`
-	Reason  string `json:"reason"`
+	Section string
+	Reason  string
 }
 
 // inapplicable is the reason why a kind of run has no such section. Any other
@@ -50,7 +54,7 @@ type section struct {
 }
 
 // Make writes up a posterior run or a fit. The same run gives the same report.
-func Make(ctx context.Context, run *runs.Run, opt Options) (*Report, error) {
+func Make(ctx context.Context, run *estimate.Run, opt Options) (*Report, error) {
 	a, err := analyse(ctx, run, opt)
 	if err != nil {
 		return nil, err
@@ -83,7 +87,7 @@ func Make(ctx context.Context, run *runs.Run, opt Options) (*Report, error) {
 			content = markup.F(`<p class="absent">%s</p>`, sentence(err.Error()))
 			out.Omitted = append(out.Omitted, Omission{s.id, err.Error()})
 			if _, expected := errors.AsType[inapplicable](err); !expected {
-				out.Warnings = append(out.Warnings, "the report lacks its section \""+s.title+"\": "+err.Error())
+				out.Warnings = append(out.Warnings, warn.New(warning.MissingSection, "the report lacks its section %q: %v", s.title, err))
 			}
 		}
 		body.F("<section id=\"%s\"><h2>%s</h2>\n%s</section>\n", s.id, s.title, content)
@@ -92,5 +96,18 @@ func Make(ctx context.Context, run *runs.Run, opt Options) (*Report, error) {
 		return nil, err
 	}
 	out.HTML = string(a.page(out.Verdict, sections, body.HTML()))
+	out.spell(frontend.From(ctx).Spell)
 	return out, nil
+}
+
+// spell words the names of options as the report's reader would type them.
+func (r *Report) spell(spell func(string) string) {
+	r.HTML = spell(r.HTML)
+	for i := range r.Verdict {
+		f := &r.Verdict[i]
+		f.Reason, f.Points = spell(f.Reason), postfit.Collect(f.Points, spell)
+	}
+	for i := range r.Omitted {
+		r.Omitted[i].Reason = spell(r.Omitted[i].Reason)
+	}
 }

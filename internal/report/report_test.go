@@ -15,6 +15,7 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 func omitted(r *Report) string {
@@ -138,7 +139,9 @@ func TestAFitWithoutAMaximumSaysSo(t *testing.T) {
 
 func TestAFailedSectionBecomesAWarning(t *testing.T) {
 	r := made(t, "one draw")
-	if !slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, `lacks its section "Cross-validation`) }) {
+	if !slices.ContainsFunc(r.Warnings, func(w warning.Warning) bool {
+		return w.Kind == warning.MissingSection && strings.Contains(w.Message, `lacks its section "Cross-validation`)
+	}) {
 		t.Errorf("warnings: %q", r.Warnings)
 	}
 	if w := made(t, "fit").Warnings; len(w) > 0 {

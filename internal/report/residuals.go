@@ -1,7 +1,6 @@
 package report
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mathext"
@@ -11,25 +10,6 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
 )
-
-// residualWarnings speaks up if Kolmogorov's distance of the residuals from the
-// normal law is both beyond chance, at 1%, and large enough to matter.
-func (a *analysis) residualWarnings() []string {
-	if a.residuals.err != nil {
-		return nil
-	}
-	sorted := slices.Sorted(slices.Values(a.residuals.value))
-	n, gap := float64(len(sorted)), 0.0
-	for i, z := range sorted {
-		p := distuv.UnitNormal.CDF(z)
-		gap = max(gap, p-float64(i)/n, float64(i+1)/n-p)
-	}
-	if !(gap > max(1.63/math.Sqrt(n), 0.02)) {
-		return nil
-	}
-	return []string{"the responses do not follow the model's distribution closely, so prediction intervals may mislead: " +
-		"look at the quantile residuals, and try another family or a model for --phi"}
-}
 
 func (a *analysis) writeResiduals(b *markup.Builder) error {
 	z, err := a.residuals.value, a.residuals.err

@@ -147,7 +147,7 @@ func (a *analysis) label(i int) string {
 	return cmp.Or(a.id(i), "row "+strconv.Itoa(a.data.Table.Rows[i]))
 }
 
-// id returns the name that --id gives a fitted row, or "".
+// id returns the name that Model.ID gives a fitted row, or "".
 func (a *analysis) id(i int) string {
 	if column := a.data.ID(); column != nil {
 		return text.Short(column.String(i))

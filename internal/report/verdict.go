@@ -6,20 +6,22 @@ import (
 	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/compare"
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/converge"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // Finding is one part of the verdict.
 type Finding struct {
 	// Topic is trust, tails, rows or effects.
-	Topic    string `json:"topic"`
-	Question string `json:"question"`
+	Topic    string
+	Question string
 	// Status is ok, caution or stop.
-	Status string `json:"status"`
+	Status string
 	// Answer is a few words, which Reason and Points back up.
-	Answer string   `json:"answer"`
-	Reason string   `json:"reason"`
-	Points []string `json:"points"`
+	Answer string
+	Reason string
+	Points []string
 }
 
 const (
@@ -55,7 +57,7 @@ func (f *Finding) unanswered(reason string) {
 	f.Status, f.Answer, f.Reason, f.Points = statusCaution, "This run cannot say.", reason, []string{}
 }
 
-func (a *analysis) chainWarnings() []string {
+func (a *analysis) chainWarnings() []warning.Warning {
 	if a.draws == nil {
 		return nil
 	}
@@ -74,8 +76,8 @@ func (a *analysis) unconverged() string {
 }
 
 func (a *analysis) judgeTrust(f *Finding) {
-	for _, warning := range a.warnings() {
-		f.Points = append(f.Points, sentence(warning))
+	for _, w := range a.warnings() {
+		f.Points = append(f.Points, sentence(w.Message))
 	}
 	rhat, ess := 0.0, math.Inf(1)
 	for _, s := range a.summaries {
@@ -86,7 +88,7 @@ func (a *analysis) judgeTrust(f *Finding) {
 		f.Status, f.Answer, f.Reason = statusStop, "No.", sentence(a.unfitted.Error())
 	case a.priorOnly():
 		f.Status, f.Answer = statusCaution, "Only as a picture of the priors."
-		f.Reason = "It drew from the prior and ignored the responses. Use the plots to judge whether the priors allow sensible data, and then sample without --prior-only."
+		f.Reason = "It drew from the prior and ignored the responses. Use the plots to judge whether the priors allow sensible data, and then sample without `SampleOptions.PriorOnly`."
 	case a.run.Fit != nil:
 		f.Answer, f.Reason = "Yes.", "The search reached a maximum of the likelihood. Its intervals are large-sample approximations."
 	case a.unconverged() != "":
@@ -108,7 +110,7 @@ func (a *analysis) judgeTrust(f *Finding) {
 // Differences in elpd under 4, or under two standard errors, are by custom too
 // small to act on. Differences in AIC are on twice that scale.
 const (
-	clearELPD, slightELPD = 4, 1
+	clearELPD, slightELPD = compare.ClearELPD, 1
 	clearAIC, slightAIC   = 8, 2
 )
 
@@ -122,22 +124,22 @@ func (a *analysis) judgeTails(f *Finding) error {
 	}
 	mixture := "this mixture"
 	if a.plainBeta() {
-		mixture = "the " + r.family + " mixture"
+		mixture = "the " + r.Family + " mixture"
 	}
-	size := fixed(math.Abs(r.gain), 1)
-	strong, slight := r.gain > clearAIC, r.gain > slightAIC
+	size := fixed(math.Abs(r.Gain), 1)
+	strong, slight := r.Gain > clearAIC, r.Gain > slightAIC
 	switch {
-	case r.reduced:
+	case r.Reduced:
 		f.Reason = sentence(mixture + " reduces to plain beta regression on these data: both reach the same likelihood")
 	case a.run.Fit != nil:
-		f.Reason = sentence(fmt.Sprintf("the AIC of %s is %s %s than that of plain beta regression", mixture, size, either(r.gain > 0, "lower (better)", "higher (worse)")))
+		f.Reason = sentence(fmt.Sprintf("the AIC of %s is %s %s than that of plain beta regression", mixture, size, either(r.Gain > 0, "lower (better)", "higher (worse)")))
 	default:
-		strong, slight = r.gain > max(clearELPD, 2*r.se), r.gain > slightELPD
+		strong, slight = r.Gain > max(clearELPD, 2*r.SE), r.Gain > slightELPD
 		how := "about as well as plain beta regression: their scores (elpd) differ by " + size
-		if math.Abs(r.gain) > slightELPD {
-			how = either(r.gain > 0, "better", "worse") + " than plain beta regression: its score (elpd) is " + size + either(r.gain > 0, " higher", " lower")
+		if math.Abs(r.Gain) > slightELPD {
+			how = either(r.Gain > 0, "better", "worse") + " than plain beta regression: its score (elpd) is " + size + either(r.Gain > 0, " higher", " lower")
 		}
-		f.Reason = sentence(mixture + " predicts left-out rows " + how + ", with a standard error of " + fixed(r.se, 1))
+		f.Reason = sentence(mixture + " predicts left-out rows " + how + ", with a standard error of " + fixed(r.SE, 1))
 	}
 	switch {
 	case strong:
@@ -150,7 +152,7 @@ func (a *analysis) judgeTails(f *Finding) error {
 	}
 	if slight && a.plainBeta() {
 		f.Status = statusCaution
-		f.Reason += " Run the model again with --family " + r.family + ", and see whether the effects change."
+		f.Reason += " Run the model again with `Model.Family` " + r.Family + ", and see whether the effects change."
 	}
 	return nil
 }
@@ -195,7 +197,7 @@ func (a *analysis) judgeRows(f *Finding) error {
 		it, lies = "it", "It lies"
 	}
 	f.Reason += lies + " far from what the model expects. "
-	if a.plainBeta() || a.rival.err == nil && a.rival.value.reduced {
+	if a.plainBeta() || a.rival.err == nil && a.rival.value.Reduced {
 		f.Reason += "Plain beta regression gives " + it + " full weight, so check " + it + " for mistakes."
 	} else {
 		f.Reason += "The fit keeps " + it + ", with less weight. Check " + it + " for mistakes."

@@ -35,3 +35,9 @@ func TestSuggest(t *testing.T) {
 		}
 	}
 }
+
+func TestCommandQuotesForAShell(t *testing.T) {
+	if got, want := Command("bsmmcmc", "y ~ x", "it's", "", "a/b-1.csv"), `bsmmcmc 'y ~ x' 'it'\''s' '' a/b-1.csv`; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}

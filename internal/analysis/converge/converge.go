@@ -2,10 +2,10 @@
 package converge
 
 import (
-	"fmt"
-
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // The thresholds of Vehtari et al. (2021).
@@ -15,8 +15,8 @@ const (
 )
 
 // Warnings judges the summaries of the named parameters.
-func Warnings(names []string, summaries []diagnostics.Summary, chains int) []string {
-	var warnings, apart, few, reasons []string
+func Warnings(names []string, summaries []diagnostics.Summary, chains int) (warnings []warning.Warning) {
+	var apart, few, reasons []string
 	undiagnosed := map[string][]string{}
 	least := float64(ESSPerChain * max(chains, 4))
 	worstRhat, worstESS := 0.0, least
@@ -35,16 +35,19 @@ func Warnings(names []string, summaries []diagnostics.Summary, chains int) []str
 		}
 	}
 	if apart != nil {
-		warnings = append(warnings, fmt.Sprintf("the chains have not converged: R-hat is %v or more for %s (up to %.3f). "+
-			"Do not use these estimates yet: run longer (more draws, warm-up or thinning), or simplify the model",
+		warnings = append(warnings, warn.Facts{Names: apart, Value: worstRhat}.New(warning.NotConverged,
+			"the chains have not converged: R-hat is %v or more for %s (up to %.3f). "+
+				"Do not use these estimates yet: run longer (more draws, warm-up or thinning), or simplify the model",
 			MaxRhat, text.List(apart), worstRhat))
 	}
 	if few != nil {
-		warnings = append(warnings, fmt.Sprintf("the effective sample size is below %.0f for %s (down to %.0f), "+
-			"so medians and intervals are rough: take more draws, or thin more", least, text.List(few), worstESS))
+		warnings = append(warnings, warn.Facts{Names: few, Value: worstESS}.New(warning.LowESS,
+			"the effective sample size is below %.0f for %s (down to %.0f), "+
+				"so medians and intervals are rough: take more draws, or thin more", least, text.List(few), worstESS))
 	}
 	for _, reason := range reasons {
-		warnings = append(warnings, fmt.Sprintf("convergence cannot be judged for %s (%s): look at those draws, or take more, before you use them",
+		warnings = append(warnings, warn.Facts{Names: undiagnosed[reason]}.New(warning.Undiagnosed,
+			"convergence cannot be judged for %s (%s): look at those draws, or take more, before you use them",
 			text.List(undiagnosed[reason]), reason))
 	}
 	return warnings

@@ -2,11 +2,16 @@ package postfit
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // Residuals returns each fitted row's quantile residual: the normal deviate with
@@ -97,4 +102,24 @@ func (f *Fitted) replicate(draw int, rng *rand.Rand) []float64 {
 // fitted row. The more rows there are, the less a draw differs from the next.
 func (f *Fitted) forEveryRow() *Fitted {
 	return f.point().Thin(max(500, 20_000_000/len(f.Data.Y)))
+}
+
+// ResidualWarnings speaks up if Kolmogorov's distance of quantile residuals from
+// the normal law is both beyond chance and large enough to matter.
+func ResidualWarnings(residuals []float64) []warning.Warning {
+	// critical is Kolmogorov's 1% point. A CDF that is off by less than negligible
+	// moves the coverage of an interval by a few points at most.
+	const critical, negligible = 1.63, 0.02
+	sorted := slices.Sorted(slices.Values(residuals))
+	n, gap := float64(len(sorted)), 0.0
+	for i, z := range sorted {
+		p := distuv.UnitNormal.CDF(z)
+		gap = max(gap, p-float64(i)/n, float64(i+1)/n-p)
+	}
+	if !(gap > max(critical/math.Sqrt(n), negligible)) {
+		return nil
+	}
+	return []warning.Warning{warn.Facts{Value: gap}.New(warning.ResidualMisfit,
+		"the responses do not follow the model's distribution closely, so prediction intervals may mislead: "+
+			"look at the quantile residuals, and try another family or a model for `Model.Phi`")}
 }

@@ -13,6 +13,8 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/order"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // Effect is an average, over the fitted rows, of a change in the mean response
@@ -31,7 +33,8 @@ type Effect struct {
 type Effects struct {
 	Rows []Effect
 	// Notes name the variables that have no effect to report.
-	Notes, Warnings []string
+	Notes    []string
+	Warnings []warning.Warning
 }
 
 // effectRows is how many rows' designs are held at a time.
@@ -157,7 +160,7 @@ func (s *subject) prepare(f *Fitted, block *table.Table, from int) error {
 func (f *Fitted) addBlock(ctx context.Context, threads int, subjects []*subject, from, to int) error {
 	indexes, weights := make([]int, to-from), make([]float64, to-from)
 	for i := range indexes {
-		indexes[i], weights[i] = from+i, weightOf(f.Data, from+i)
+		indexes[i], weights[i] = from+i, f.Data.Weight(from+i)
 	}
 	block := f.Data.Table.Take(indexes)
 	err := inChunks(ctx, Options{Threads: threads}, len(subjects), 1, func() func(k, _ int) error {
@@ -262,15 +265,17 @@ func (e *Effects) add(f *Fitted, s *subject, level float64) {
 		if !s.moved {
 			nan := math.NaN()
 			e.Rows = append(e.Rows, Effect{Variable: s.Name, Estimate: nan, SE: nan, Lower: nan, Upper: nan})
-			e.Warnings = append(e.Warnings, text.Quote(s.Name)+" changes the mean only in steps, so it has no slope; compare predictions at two of its values, or put its groups in a column of their own")
+			e.Warnings = append(e.Warnings, warn.Name(s.Name).New(warning.NoSlope,
+				"%s changes the mean only in steps, so it has no slope; compare predictions at two of its values, or put its groups in a column of their own", text.Quote(s.Name)))
 			return
 		}
 		var rows []int
 		for _, i := range s.slopes.steep {
-			total, rows = total-weightOf(f.Data, i), append(rows, f.Data.Table.Rows[i])
+			total, rows = total-f.Data.Weight(i), append(rows, f.Data.Table.Rows[i])
 		}
 		if rows != nil {
-			e.Warnings = append(e.Warnings, fmt.Sprintf("the mean has no finite slope in %s at %s, as with sqrt at 0, so the average is over the other rows; to include them, compare predictions at two of its values",
+			e.Warnings = append(e.Warnings, warn.Facts{Names: []string{s.Name}, Rows: rows}.New(warning.InfiniteSlope,
+				"the mean has no finite slope in %s at %s, as with sqrt at 0, so the average is over the other rows; to include them, compare predictions at two of its values",
 				text.Quote(s.Name), text.Rows(rows)))
 		}
 	}

@@ -2,13 +2,15 @@ package postfit
 
 import (
 	"math"
-	"strings"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 func TestEffectsEqualDifferencesOfPredictions(t *testing.T) {
@@ -92,7 +94,7 @@ func TestSlopesAtAwkwardValues(t *testing.T) {
 		}
 		effects, want := must(f.Effects(t.Context(), Options{})), stat.Mean(slopes, nil)
 		near(t, c.term, effects.Rows[0].Estimate, want, 1e-5*math.Abs(want))
-		if warned := strings.Contains(strings.Join(effects.Warnings, ""), "no finite slope"); warned != (len(slopes) < len(v)) {
+		if warned := slices.Contains(warn.Kinds(effects.Warnings), warning.InfiniteSlope); warned != (len(slopes) < len(v)) {
 			t.Errorf("%s: warnings %q", c.term, effects.Warnings)
 		}
 	}

@@ -18,7 +18,10 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
+	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
 	"github.com/bsmmcmc/bsmmcmc/model"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // Fitted is a model with its data and what is known of its parameters. It is
@@ -56,7 +59,7 @@ const freeLimit = 36
 func newFitted(m model.Model, data *design.Data) (*Fitted, error) {
 	core := regression.Of(m)
 	if core.Family.Law == nil {
-		return nil, comparisonError(m.Family())
+		return nil, ComparisonError(m.Family())
 	}
 	f := &Fitted{Data: data, model: core, family: core.Family, link: core.Link, onlyOnes: core.One && !core.Zero}
 	for p := range core.Predictors {
@@ -189,7 +192,7 @@ func (f *Fitted) point() *Fitted {
 }
 
 // Response returns the response of each fitted row as the user gave it: on the
-// scale of --range, and not squeezed.
+// scale of Model.Range, and not squeezed.
 func (f *Fitted) Response() []float64 {
 	recipe := f.Data.Recipe
 	if c := f.Data.Table.Column(recipe.Response); c != nil && c.Num != nil {
@@ -209,20 +212,26 @@ func (f *Fitted) Response() []float64 {
 // needData refuses a question about the fit to the data if there was none.
 func (f *Fitted) needData(what string) error {
 	if f.priorOnly {
-		return fmt.Errorf("%s needs a model that has seen the data, and this run drew from the prior; sample again without --prior-only", what)
+		return fmt.Errorf("%s needs a model that has seen the data, and this run drew from the prior; sample again without `SampleOptions.PriorOnly`", what)
 	}
 	return nil
 }
 
 // caveats lists what a user must know before trusting a mean or its interval.
-func (f *Fitted) caveats() []string {
+func (f *Fitted) caveats() []warning.Warning {
 	switch {
 	case f.priorOnly:
-		return []string{"this run drew from the prior, so these figures show what the priors imply and nothing that the data say; for that, sample without --prior-only"}
+		return []warning.Warning{warn.New(warning.PriorOnly,
+			"this run drew from the prior, so these figures show what the priors imply and nothing that the data say; for that, sample without `SampleOptions.PriorOnly`")}
 	case f.noInterval != "":
-		return []string{f.noInterval}
+		return []warning.Warning{warn.New(warning.NoIntervals, "%s", f.noInterval)}
 	}
 	return nil
 }
 
 func onBound(y float64) bool { return y == 0 || y == 1 }
+
+// ComparisonError refuses to analyse a fit of a comparison model.
+func ComparisonError(name string) error {
+	return fmt.Errorf("%s is a comparison model, which serves only to rank fits by AIC; fit %s", text.Short(name), family.Mixtures())
+}

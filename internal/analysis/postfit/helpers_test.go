@@ -5,9 +5,9 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/modelspec"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
-	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 	"github.com/bsmmcmc/bsmmcmc/internal/testkit"
 	"github.com/bsmmcmc/bsmmcmc/mle"
 	"github.com/bsmmcmc/bsmmcmc/model"
@@ -71,7 +71,9 @@ func rowers(family string) problem {
 }
 
 func (p problem) model() model.Model {
-	return must(runs.NewModel(p.data, p.family, p.link, nil))
+	spec := modelspec.Of(p.data)
+	spec.Family, spec.Link = p.family, p.link
+	return must(model.New(spec))
 }
 
 // sample returns a posterior, and its draws by the parameters' names.

@@ -10,6 +10,8 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // LOO is a model's predictive accuracy, by PSIS-LOO and by WAIC. Densities are
@@ -25,7 +27,7 @@ type LOO struct {
 	// and High lists those rows by their numbers in the input.
 	Threshold float64
 	High      []int
-	Warnings  []string
+	Warnings  []warning.Warning
 }
 
 // LOO cross-validates a posterior. Each row's likelihood has W integrated out:
@@ -66,7 +68,8 @@ func (f *Fitted) LOO(ctx context.Context, opt Options) (*LOO, error) {
 		}
 	}
 	if out.High != nil {
-		out.Warnings = append(out.Warnings, fmt.Sprintf("Pareto k is above %.2g for %s, so elpd_loo may be too high; %s",
+		out.Warnings = append(out.Warnings, warn.Facts{Rows: out.High, Value: worst}.New(warning.HighParetoK,
+			"Pareto k is above %.2g for %s, so elpd_loo may be too high; %s",
 			out.Threshold, text.Rows(out.High), f.highAdvice(out.Threshold, worst)))
 	}
 	return out, nil

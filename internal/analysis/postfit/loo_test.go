@@ -9,7 +9,6 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
-	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/sampler"
 )
@@ -127,7 +126,7 @@ func TestQuestionsWithoutAnAnswer(t *testing.T) {
 	_, level := fit.Effects(t.Context(), Options{Level: 90})
 	_, quantile := fit.Predict(t.Context(), nil, Options{Quantiles: []float64{math.NaN()}})
 	for want, err := range map[string]error{
-		"needs posterior draws": ofFit, "--prior-only": ofPrior, "too few draws": ofFew, "drew from the prior": outliers, "level is 90": level, "quantile NaN": quantile,
+		"needs posterior draws": ofFit, "`SampleOptions.PriorOnly`": ofPrior, "too few draws": ofFew, "drew from the prior": outliers, "level is 90": level, "quantile NaN": quantile,
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
@@ -151,44 +150,5 @@ func TestAdviceOnHighK(t *testing.T) {
 		if got := f.highAdvice(diagnostics.ParetoThreshold(c.draws), c.worst); !strings.Contains(got, c.want) {
 			t.Errorf("%+v: got %q", c, got)
 		}
-	}
-}
-
-func TestComparable(t *testing.T) {
-	build := func(request design.Request, change func(*table.Table)) *design.Data {
-		data := simulate("beta", 40, 7)
-		if change != nil {
-			change(data)
-		}
-		return must(design.Build(data, request))
-	}
-	lacking := func(row int) func(*table.Table) {
-		return func(t *table.Table) { t.Column("x").Num[row] = math.NaN() }
-	}
-	plain := design.Request{Formula: "y ~ x"}
-	base := build(plain, lacking(3))
-	for want, other := range map[string]*design.Data{
-		"":                    build(design.Request{Formula: "y ~ x + g", Phi: "~ z", Boundary: design.BoundaryInflate}, lacking(3)),
-		"(39 and 40)":         build(plain, nil),
-		"only one has row 4":  build(plain, lacking(9)),
-		"different responses": build(design.Request{Formula: "I(1 - y) ~ x"}, lacking(3)),
-		"different weights":   build(design.Request{Formula: "y ~ x", Weights: "w"}, lacking(3)),
-		"different ranges":    build(design.Request{Formula: "y ~ x", Range: []float64{0, 2}}, lacking(3)),
-		"the same --boundary": build(design.Request{Formula: "y ~ x", Boundary: design.BoundarySqueeze}, lacking(3)),
-	} {
-		if err := Comparable(base, other); (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want %q", err, want)
-		}
-	}
-}
-
-func TestRank(t *testing.T) {
-	of := func(a, b, c float64) *LOO {
-		points := []diagnostics.Point{{ELPD: a}, {ELPD: b}, {ELPD: c}}
-		return &LOO{LOO: diagnostics.Total(points, nil), Points: points}
-	}
-	got := Rank([]*LOO{of(0, 0, 0), of(1, 2, 3)}, nil)
-	if want := []Place{{Model: 1}, {Model: 0, Diff: -6, SE: math.Sqrt(3)}}; !slices.Equal(got, want) {
-		t.Errorf("got %v, want %v", got, want)
 	}
 }

@@ -10,6 +10,8 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/order"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // Outlier describes how typical one fitted row is. For a response on a bound,
@@ -35,7 +37,7 @@ type Outliers struct {
 	Flagged int // the first so many rows are the outliers
 	// Rule says in words when a row is flagged.
 	Rule     string
-	Warnings []string
+	Warnings []warning.Warning
 }
 
 const (
@@ -187,11 +189,13 @@ func (f *Fitted) flag(out *Outliers, limit float64) {
 		}
 	}
 	if unexplained != nil {
-		out.Warnings = append(out.Warnings, fmt.Sprintf("the rule does not flag %s, though the tail probability is below %.2g; check there too", text.Rows(unexplained), limit))
+		out.Warnings = append(out.Warnings, warn.Facts{Rows: unexplained}.New(warning.UnflaggedRows,
+			"the rule does not flag %s, though the tail probability is below %.2g; check there too", text.Rows(unexplained), limit))
 	}
 	if ordinary > 0 {
-		out.Warnings = append(out.Warnings, fmt.Sprintf("the rule flags %s with a tail probability above %v, so the wide component holds ordinary rows and not only stray ones; "+
-			"check with compare that tpb beats beta, and if it does, look for a covariate of the spread with --phi", text.Plural(ordinary, "row"), ordinaryTail))
+		out.Warnings = append(out.Warnings, warn.Facts{Value: float64(ordinary)}.New(warning.OrdinaryOutliers,
+			"the rule flags %s with a tail probability above %v, so the wide component holds ordinary rows and not only stray ones; "+
+				"check with compare that %s beats beta, and if it does, look for a covariate of the spread with `Model.Phi`", text.Plural(ordinary, "row"), ordinaryTail, f.family.Name))
 	}
 	group := func(o Outlier) int {
 		switch {

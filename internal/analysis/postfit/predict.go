@@ -13,6 +13,7 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/order"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // Predictions has a column for each figure, on the response's own scale. A row
@@ -31,7 +32,7 @@ type Predictions struct {
 	// AtLower and AtUpper are the chances of a response exactly on each bound.
 	// They are nil without inflation.
 	AtLower, AtUpper []float64
-	Warnings         []string
+	Warnings         []warning.Warning
 }
 
 // Predict predicts the rows of a table, or the fitted rows if that is nil.

@@ -3,11 +3,11 @@ package postfit
 import (
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/page"
 )
 
 // Collect returns one figure of each item.
@@ -77,7 +77,7 @@ func (p *Predictions) Table(quantiles []float64) *table.Table {
 		table.Numbers("mean_lower", p.MeanLower), table.Numbers("mean_upper", p.MeanUpper),
 		table.Numbers("lower", p.Lower), table.Numbers("upper", p.Upper))
 	for k, q := range quantiles {
-		if name := "q" + Percent(q); t.Column(name) == nil {
+		if name := "q" + page.Percent(q); t.Column(name) == nil {
 			t.Columns = append(t.Columns, table.Numbers(name, p.Quantiles[k]))
 		}
 	}
@@ -86,9 +86,6 @@ func (p *Predictions) Table(quantiles []float64) *table.Table {
 	}
 	return t
 }
-
-// Percent spells 100 times a probability, without the noise of rounding.
-func Percent(p float64) string { return strconv.FormatFloat(100*p, 'g', 14, 64) }
 
 // Table returns one row an effect.
 func (e *Effects) Table() *table.Table {

@@ -22,7 +22,7 @@ func ParseShard(s string) (Shard, error) {
 	n, errN := strconv.ParseInt(whole, 10, 32)
 	shard := Shard{int(k), int(n)}
 	if errK != nil || errN != nil || !shard.valid() {
-		return Shard{}, fmt.Errorf("--shard %s: give K/N with K from 1 to N, such as 2/10", text.Quote(s))
+		return Shard{}, fmt.Errorf("`Request.Shard` %s: give K/N with K from 1 to N, such as 2/10", text.Quote(s))
 	}
 	return shard, nil
 }

@@ -8,8 +8,10 @@ import (
 	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/frontend"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // The files of a study, beside run.json.
@@ -19,12 +21,16 @@ const (
 )
 
 // Study is some shards of a study, with the estimates that they have so far.
-// All but those are the content of run.json.
+// The fields that have keys are the content of run.json.
 type Study struct {
 	folder.Header
 	Settings  Settings   `json:"settings"`
 	Shards    []Shard    `json:"shards"`
 	Estimates []Estimate `json:"-"`
+	// Dir is the study's folder, if it has one.
+	Dir string `json:"-"`
+	// cautions are the warnings that are not about its fits.
+	cautions []warning.Warning
 }
 
 // Done lists the replicates that have estimates, in order.
@@ -83,7 +89,7 @@ func Open(f *folder.Folder) (*Study, error) {
 	if f.Kind != folder.Study {
 		return nil, fmt.Errorf("%s holds a %s run, not a study; give a folder that study wrote", text.Clean(f.Dir), text.Short(f.Kind))
 	}
-	s := new(Study)
+	s := &Study{Dir: f.Dir}
 	if err := f.Decode(s); err != nil {
 		return nil, err
 	}
@@ -96,11 +102,11 @@ func Open(f *folder.Folder) (*Study, error) {
 	case errors.Is(err, fs.ErrNotExist) && !s.Finished:
 		return s, nil
 	case errors.Is(err, fs.ErrNotExist):
-		return nil, fmt.Errorf("%s is missing; restore it from a copy, or run the study again with --force", text.Clean(path))
+		return nil, fmt.Errorf("%s is missing; restore it from a copy, or run the study again with `Folder.Replace`", text.Clean(path))
 	case err != nil:
 		return nil, err
 	}
-	mismatch := fmt.Errorf("%s does not match run.json; restore both from a copy, or run the study again with --force", text.Clean(path))
+	mismatch := fmt.Errorf("%s does not match run.json; restore both from a copy, or run the study again with `Folder.Replace`", text.Clean(path))
 	if slices.ContainsFunc(s.table().Columns, func(c *table.Column) bool { return t.Column(c.Name).Kind != c.Kind }) {
 		return nil, mismatch
 	}
@@ -129,7 +135,7 @@ func Merge(parts []*folder.Folder) (*Study, error) {
 			merged.Settings = s.Settings
 		}
 		if !s.Finished {
-			return nil, fmt.Errorf("%s is unfinished; finish it with \"bsmmcmc resume %[1]s\"", dir)
+			return nil, fmt.Errorf("%s is unfinished; finish it with %s", dir, frontend.Resume(f.Dir))
 		}
 		if difference := merged.Settings.Difference(s.Settings); difference != "" {
 			return nil, fmt.Errorf("%s and %s are of different studies (%s); run every shard with the same settings and seed",

@@ -69,9 +69,9 @@ func (s Settings) Validate() error {
 // Difference names a setting in which two studies differ, or returns "".
 func (s Settings) Difference(other Settings) string {
 	describe := func(s Settings) []string {
-		return []string{fmt.Sprint("--seed ", s.Seed), fmt.Sprint("--reps ", s.Reps), fmt.Sprint("--rows ", s.Rows),
-			fmt.Sprint("--coef ", s.Coefficients), fmt.Sprint("--phi ", s.Phi),
-			fmt.Sprint("--contamination ", s.Contamination), fmt.Sprint("--family ", s.Families)}
+		return []string{fmt.Sprint("`Request.Seed` ", s.Seed), fmt.Sprint("`Request.Reps` ", s.Reps), fmt.Sprint("`Request.Rows` ", s.Rows),
+			fmt.Sprint("`Request.Coefficients` ", s.Coefficients), fmt.Sprint("`Request.Phi` ", s.Phi),
+			fmt.Sprint("`Request.Contamination` ", s.Contamination), fmt.Sprint("`Request.Families` ", s.Families)}
 	}
 	theirs := describe(other)
 	for i, ours := range describe(s) {

@@ -87,11 +87,11 @@ func TestMergeRefusesWhatDoesNotBelong(t *testing.T) {
 		t.Fatal(err)
 	}
 	for want, second := range map[string]*folder.Folder{
-		"both hold replicate 5":     saved(t, small(), Shard{2, 3}, 99),
-		"--seed 5 against --seed 6": saved(t, other, Shard{2, 4}, 99),
-		"unfinished":                saved(t, small(), Shard{2, 4}, 1),
-		"does not match run.json":   swapped,
-		"is missing":                lost,
+		"both hold replicate 5":                     saved(t, small(), Shard{2, 3}, 99),
+		"`Request.Seed` 5 against `Request.Seed` 6": saved(t, other, Shard{2, 4}, 99),
+		"unfinished":              saved(t, small(), Shard{2, 4}, 1),
+		"does not match run.json": swapped,
+		"is missing":              lost,
 	} {
 		if _, err := Merge([]*folder.Folder{first, second}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("error %v, want one with %q", err, want)

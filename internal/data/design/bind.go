@@ -14,7 +14,7 @@ import (
 type binding struct {
 	names   []string // as the request spells them
 	indexes []int    // of each in the header
-	onlyID  int      // the header index of a column used for --id alone, or -1
+	onlyID  int      // the header index of a column used for Model.ID alone, or -1
 	dot     []string
 	notes   []string
 }

@@ -7,11 +7,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // The values of Request.Boundary. The empty string means BoundaryError.
@@ -34,29 +33,15 @@ type Request struct {
 	Boundary string    `json:"boundary,omitempty"`
 }
 
-// ParseRange reads the LO,HI of --range. The empty string gives nil.
-func ParseRange(s string) ([]float64, error) {
-	if s == "" {
-		return nil, nil
+// CheckScale reports a Range or a Boundary that has no meaning.
+func (r Request) CheckScale() error {
+	if b := r.Range; len(b) != 0 && !(len(b) == 2 && b[0] < b[1] && !math.IsInf(b[1]-b[0], 0)) {
+		return errors.New("`Model.Range` takes two numbers, the lower first, such as 0,100 or 1,7")
 	}
-	var bounds []float64
-	for part := range strings.SplitSeq(s, ",") {
-		v, err := strconv.ParseFloat(strings.TrimSpace(part), 64)
-		if err != nil {
-			return nil, errRange
-		}
-		bounds = append(bounds, v)
+	if !slices.Contains([]string{"", BoundaryError, BoundaryInflate, BoundarySqueeze}, r.Boundary) {
+		return fmt.Errorf("`Model.Boundary` %s: give error, inflate or squeeze", text.Quote(r.Boundary))
 	}
-	return bounds, checkRange(bounds)
-}
-
-var errRange = errors.New("--range takes two numbers, the lower first, such as 0,100 or 1,7")
-
-func checkRange(bounds []float64) error {
-	if len(bounds) == 0 || len(bounds) == 2 && bounds[0] < bounds[1] && !math.IsInf(bounds[1]-bounds[0], 0) {
-		return nil
-	}
-	return errRange
+	return nil
 }
 
 // Validate reports what is wrong with a request whatever the data.
@@ -104,17 +89,16 @@ type Data struct {
 	// Zeros and Ones count the rows of Y at each bound.
 	Zeros, Ones int
 	// Dropped counts the input's rows that are not used.
-	Dropped         int
-	Notes, Warnings []string
+	Dropped  int
+	Notes    []string
+	Warnings []warning.Warning
 }
 
 func (d *Data) notef(format string, args ...any) {
 	d.Notes = append(d.Notes, fmt.Sprintf(format, args...))
 }
 
-func (d *Data) warnf(format string, args ...any) {
-	d.Warnings = append(d.Warnings, fmt.Sprintf(format, args...))
-}
+func (d *Data) warn(w warning.Warning) { d.Warnings = append(d.Warnings, w) }
 
 // ID returns the column that names the rows, or nil.
 func (d *Data) ID() *table.Column {
@@ -122,6 +106,14 @@ func (d *Data) ID() *table.Column {
 		return nil
 	}
 	return d.Table.Column(d.Recipe.Request.ID)
+}
+
+// Weight returns the weight of a row, from 0: 1 if there are none.
+func (d *Data) Weight(i int) float64 {
+	if d.Weights == nil {
+		return 1
+	}
+	return d.Weights[i]
 }
 
 // TotalWeight returns the sum of the weights: the number of rows if there are none.
@@ -219,7 +211,7 @@ func (d *Data) evaluate(p *plan, learn bool) (err error) {
 	ev := newEvaluator(d.Table, d.Recipe, learn)
 	if p.weights != nil {
 		if d.Weights, err = ev.numbers(p.weights); err != nil {
-			return fmt.Errorf("--weights: %w", err)
+			return fmt.Errorf("`Model.Weights`: %w", err)
 		}
 		ev.weights = d.Weights
 	}

@@ -3,7 +3,6 @@ package design
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"testing"
 
@@ -62,8 +61,8 @@ func TestRefusals(t *testing.T) {
 		{small, Request{Formula: "y ~ . - xx"}, `no column "xx"`},
 		{small, Request{Formula: "y ~ x + (1 | g)"}, "random effects"},
 		{small, Request{Formula: "y ~ x | g", Phi: "~ x"}, "keep one"},
-		{small, Request{Formula: "y ~ x", Phi: "y ~ x"}, `--phi "y ~ x": give only a right side`},
-		{small, Request{Formula: "y ~ x", Zoi: "~ x"}, "--boundary inflate"},
+		{small, Request{Formula: "y ~ x", Phi: "y ~ x"}, "`Model.Phi` \"y ~ x\": give only a right side"},
+		{small, Request{Formula: "y ~ x", Zoi: "~ x"}, "`Model.Boundary` inflate"},
 		{small, Request{Formula: "y ~ x", Boundary: "clip"}, "error, inflate or squeeze"},
 		{small, Request{Formula: "y ~ x", Range: []float64{1, 0}}, "lower first"},
 		{small, Request{Formula: "y ~ foo(x)"}, "no function foo()"},
@@ -91,9 +90,9 @@ func TestRefusals(t *testing.T) {
 		{"y,g 0.1,a 0.2,a NA,b", Request{Formula: "y ~ g"}, `only one level, "a"`},
 		{"y,x 0.1,NA 0.2,", Request{Formula: "y ~ x"}, `2 in "x"`},
 		{"y 0.5 0.5", Request{Formula: "y ~ 1"}, "constant"},
-		{"y 45 0.5 80", Request{Formula: "y ~ 1"}, "--range 0,100"},
+		{"y 45 0.5 80", Request{Formula: "y ~ 1"}, "`Model.Range` 0,100"},
 		{"y 0.1 1.2 0.3", Request{Formula: "y ~ 1"}, "row 2 has 1.2"},
-		{"y 45% 80%", Request{Formula: "y ~ 1", Range: []float64{0, 100}}, "leave out --range"},
+		{"y 45% 80%", Request{Formula: "y ~ 1", Range: []float64{0, 100}}, "leave out `Model.Range`"},
 		{"y 1 0.5 0 1", Request{Formula: "y ~ 1"}, "1 zero (row 3) and 2 ones (rows 1 and 4)"},
 		{"y 1 4 5", Request{Formula: "y ~ 1", Range: []float64{1, 7}}, "1 value at the bound 1 (row 1)"},
 		{"y 1 0 1", Request{Formula: "y ~ 1", Boundary: BoundaryInflate}, "logistic regression"},
@@ -161,18 +160,7 @@ func TestResponse(t *testing.T) {
 	mentions(t, d.Warnings, "bias slopes")
 
 	_, err := Load(testkit.Data(t, "loss_aversion.csv"), table.Options{}, Request{Formula: "invest ~ age"})
-	mentions(t, err, "8 zeros", "30 ones", "--boundary inflate", "--boundary squeeze")
-}
-
-func TestParseRange(t *testing.T) {
-	got, err := ParseRange("-3, 3")
-	if err != nil || !slices.Equal(got, []float64{-3, 3}) {
-		t.Errorf("got %v, %v", got, err)
-	}
-	for _, bad := range []string{"100", "0,1,2", "0,inf", "nan,1", "1,1", "0-100"} {
-		_, err := ParseRange(bad)
-		mentions(t, err, "two numbers")
-	}
+	mentions(t, err, "8 zeros", "30 ones", "`Model.Boundary` inflate", "`Model.Boundary` squeeze")
 }
 
 func TestWeightsEqualRepeatedRows(t *testing.T) {

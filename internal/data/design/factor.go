@@ -119,7 +119,7 @@ func (cd coding) arrange(c *table.Column) ([]string, error) {
 	name, levels := cd.subject.Label(), present(c)
 	switch {
 	case len(levels) > maxLevels:
-		return nil, fmt.Errorf("%s has %d levels, above the limit of %d for a factor; merge levels, or pass it as --id if it names the rows",
+		return nil, fmt.Errorf("%s has %d levels, above the limit of %d for a factor; merge levels, or pass it as `Model.ID` if it names the rows",
 			text.Quote(name), len(levels), maxLevels)
 	case len(levels) == 1:
 		return nil, fmt.Errorf("the factor %s has only one level, %s, in the rows used; take it out of the formula", text.Quote(name), text.Quote(levels[0]))

@@ -111,7 +111,7 @@ func (ev *evaluator) matrix(terms *formula.Terms) (*Matrix, error) {
 		return nil, fmt.Errorf("the formula gives %.0f design columns, above the limit of %d; use fewer interactions or merge levels", width, formula.MaxTerms)
 	}
 	if width*float64(ev.table.Len()) > maxCells {
-		return nil, fmt.Errorf("%d rows by %.0f design columns is above the limit of %d numbers; use fewer terms, or merge equal rows and count them with --weights",
+		return nil, fmt.Errorf("%d rows by %.0f design columns is above the limit of %d numbers; use fewer terms, or merge equal rows and count them with `Model.Weights`",
 			ev.table.Len(), width, maxCells)
 	}
 	m := &Matrix{Intercept: terms.Intercept}

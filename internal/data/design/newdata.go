@@ -8,20 +8,23 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // NewData holds the designs of rows to predict, one for each row of Table.
 type NewData struct {
 	Matrices
-	// Table has the covariates, and the --id column if the rows have it.
+	// Table has the covariates, and the Model.ID column if the rows have it.
 	Table *table.Table
 	// Missing marks the rows that lack a covariate. The matrices hold zeros
 	// there, and whatever is computed from them means nothing.
-	Missing         []bool
-	Notes, Warnings []string
+	Missing  []bool
+	Notes    []string
+	Warnings []warning.Warning
 }
 
-// locate finds the covariates, and the --id column if it is there, in a header.
+// locate finds the covariates, and the Model.ID column if it is there, in a header.
 func (r *Recipe) locate(header []string) (variables []Variable, indexes []int, err error) {
 	variables = r.Variables()
 	for _, v := range variables {
@@ -80,7 +83,8 @@ func (r *Recipe) apply(source *table.Table, columns []*table.Column, variables [
 	out.Missing, causes = gaps(covariates.Columns, t.Len())
 	keep, lacking := partition(t, out.Missing)
 	if lacking != nil {
-		out.Warnings = append(out.Warnings, fmt.Sprintf("no prediction for %s, for missing values (%s); fill them in to get one", text.Rows(lacking), causes))
+		out.Warnings = append(out.Warnings, warn.Facts{Rows: lacking, Value: float64(len(lacking))}.New(warning.MissingValues,
+			"no prediction for %s, for missing values (%s); fill them in to get one", text.Rows(lacking), causes))
 		covariates = covariates.Take(keep)
 	}
 	for j, c := range covariates.Columns {
@@ -88,7 +92,8 @@ func (r *Recipe) apply(source *table.Table, columns []*table.Column, variables [
 			return nil, err
 		}
 		if variables[j].Percent != c.Percent && slices.ContainsFunc(c.Num, func(v float64) bool { return c.Percent || v > 1 }) {
-			out.Warnings = append(out.Warnings, fmt.Sprintf("column %s has %% signs in only one of the fitted and the new rows, and 45%% is read as 0.45; check that their scales agree", text.Quote(c.Name)))
+			out.Warnings = append(out.Warnings, warn.Name(c.Name).New(warning.PercentScale,
+				"column %s has %% signs in only one of the fitted and the new rows, and 45%% is read as 0.45; check that their scales agree", text.Quote(c.Name)))
 		}
 	}
 	if out.Matrices, err = newEvaluator(covariates, r, false).matrices(p); err != nil {

@@ -21,14 +21,11 @@ type plan struct {
 }
 
 func parse(req Request) (*plan, error) {
-	if err := checkRange(req.Range); err != nil {
+	if err := req.CheckScale(); err != nil {
 		return nil, err
 	}
-	if !slices.Contains([]string{"", BoundaryError, BoundaryInflate, BoundarySqueeze}, req.Boundary) {
-		return nil, fmt.Errorf("--boundary %s: give error, inflate or squeeze", text.Quote(req.Boundary))
-	}
 	if (req.Zoi != "" || req.Coi != "") && req.Boundary != BoundaryInflate {
-		return nil, errors.New("--zoi and --coi model the exact zeros and ones, so they need --boundary inflate")
+		return nil, errors.New("`Model.Zoi` and `Model.Coi` model the exact zeros and ones, so they need `Model.Boundary` inflate")
 	}
 	p := &plan{request: req}
 	f, err := formula.Parse(req.Formula)
@@ -43,7 +40,7 @@ func parse(req Request) (*plan, error) {
 	}
 	p.response, p.rights[0], p.rights[1], p.bar = f.Response, f.Right, f.Bar, f.Bar != nil
 	if p.bar && req.Phi != "" {
-		return nil, errors.New("the formula's | and --phi both give a model for phi; keep one")
+		return nil, errors.New("the formula's | and `Model.Phi` both give a model for phi; keep one")
 	}
 	for k, source := range p.sources() {
 		if k == 0 || source == "" {
@@ -69,12 +66,15 @@ func (p *plan) sources() [len(partNames)]string {
 	return [...]string{r.Formula, r.Phi, r.Theta, r.Zoi, r.Coi}
 }
 
+// options names, for a message, where each part's formula is given.
+var options = [len(partNames)]string{1: "`Model.Phi`", 2: "`Model.Theta`", 3: "`Model.Zoi`", 4: "`Model.Coi`"}
+
 // blame puts the formula of part k in front of its error.
 func (p *plan) blame(k int, err error) error {
 	if k == 0 || k == 1 && p.bar {
 		return fmt.Errorf("formula %s: %w", text.Quote(p.request.Formula), err)
 	}
-	return fmt.Errorf("--%s %s: %w", partNames[k], text.Quote(p.sources()[k]), err)
+	return fmt.Errorf("%s %s: %w", options[k], text.Quote(p.sources()[k]), err)
 }
 
 func (p *plan) expand(dot []string) error {
@@ -99,7 +99,7 @@ func (p *plan) expand(dot []string) error {
 	return nil
 }
 
-// settleWeights takes --weights as a column's name if there is such a column,
+// settleWeights takes Model.Weights as a column's name if there is such a column,
 // and else as an expression.
 func (p *plan) settleWeights(header []string) error {
 	source := p.request.Weights
@@ -115,7 +115,7 @@ func (p *plan) settleWeights(header []string) error {
 		err = checkCalls(e)
 	}
 	if err != nil {
-		return fmt.Errorf("--weights %s is neither a column nor an expression: %w", text.Quote(source), err)
+		return fmt.Errorf("`Model.Weights` %s is neither a column nor an expression: %w", text.Quote(source), err)
 	}
 	p.weights = e
 	return nil

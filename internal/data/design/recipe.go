@@ -8,6 +8,8 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // Recipe records how a table became Data. It survives JSON exactly. Its maps
@@ -95,8 +97,9 @@ func (d *Data) describeColumns(p *plan) {
 			v.Levels = present(categories(c))
 		}
 		if groups := lookalikes(v.Levels); len(groups) > 0 {
-			d.warnf("column %s has levels that differ only in case, spacing, punctuation or Unicode form, such as %s, and they are fitted as separate levels; if they are the same, spell them alike",
-				text.Quote(v.Name), text.List(groups[0]))
+			d.warn(warn.Name(v.Name).New(warning.SimilarLevels,
+				"column %s has levels that differ only in case, spacing, punctuation or Unicode form, such as %s, and they are fitted as separate levels; if they are the same, spell them alike",
+				text.Quote(v.Name), text.List(groups[0])))
 		}
 	}
 	d.Recipe.Columns = columns

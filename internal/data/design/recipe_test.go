@@ -27,7 +27,7 @@ func throughJSON(t *testing.T, r *Recipe) *Recipe {
 func throughParquet(t *testing.T, stored *table.Table) *table.Table {
 	t.Helper()
 	var b bytes.Buffer
-	if err := table.WriteParquet(&b, stored); err != nil {
+	if err := stored.WriteParquet(&b); err != nil {
 		t.Fatal(err)
 	}
 	path := filepath.Join(t.TempDir(), "data.parquet")

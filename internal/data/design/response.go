@@ -9,9 +9,11 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/data/formula"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
-// Bounds returns the ends of the response's own scale: 0 and 1 without --range.
+// Bounds returns the ends of the response's own scale: 0 and 1 without Model.Range.
 func (r *Recipe) Bounds() (lo, hi float64) {
 	if len(r.Request.Range) != 2 {
 		return 0, 1
@@ -66,8 +68,8 @@ func (d *Data) respond(ev *evaluator, p *plan) error {
 		return d.squeeze(onBounds)
 	default:
 		if onBounds > 0 {
-			return fmt.Errorf("the response %s has %s, where a beta density does not exist. Choose --boundary inflate, "+
-				"which models the chance of a value on a bound, or --boundary squeeze, which moves every value inward and can bias slopes",
+			return fmt.Errorf("the response %s has %s, where a beta density does not exist. Choose `Model.Boundary` inflate, "+
+				"which models the chance of a value on a bound, or `Model.Boundary` squeeze, which moves every value inward and can bias slopes",
 				name, d.countBounds(zeros, ones))
 		}
 	}
@@ -93,16 +95,17 @@ func (d *Data) countBounds(zeros, ones []int) string {
 func (d *Data) squeeze(onBounds int) error {
 	n := d.TotalWeight()
 	if n <= 1 || n > 1e15 {
-		return fmt.Errorf("--boundary squeeze takes n from the weights, and cannot use their sum of %v; give weights that count rows", n)
+		return fmt.Errorf("`Model.Boundary` squeeze takes n from the weights, and cannot use their sum of %v; give weights that count rows", n)
 	}
 	for i, y := range d.Y {
 		d.Y[i] = (float64(y*(n-1)) + 0.5) / n
 	}
-	advice := "compare with --boundary inflate"
+	advice := "compare with `Model.Boundary` inflate"
 	if onBounds == 0 {
 		advice = "no value was on a bound, so leave the option out"
 	}
-	d.warnf("--boundary squeeze replaced every response y by (y(n-1) + 1/2)/n with n = %s, which can bias slopes; %s", table.FormatNumber(n), advice)
+	d.warn(warn.Facts{Value: n}.New(warning.Squeezed,
+		"`Model.Boundary` squeeze replaced every response y by (y(n-1) + 1/2)/n with n = %s, which can bias slopes; %s", table.FormatNumber(n), advice))
 	return nil
 }
 
@@ -122,9 +125,9 @@ func (d *Data) checkScale(raw []float64, response *formula.Expr) error {
 				}
 			}
 		}
-		advice := "Correct the data, mark a code for missing values with --na, or give the scale's ends with --range LO,HI"
+		advice := "Correct the data, mark a code for missing values with `ReadOptions.NA`, or give the scale's ends with `Model.Range` LO,HI"
 		if !ranged && least >= 0 && most <= 100 && 2*len(rows) > len(raw) {
-			advice = "If it is a percentage, pass --range 0,100; for another scale give its ends, such as --range 1,7"
+			advice = "If it is a percentage, pass `Model.Range` 0,100; for another scale give its ends, such as `Model.Range` 1,7"
 		}
 		return fmt.Errorf("the response %s is outside (%v,%v) in %s: row %d has %s, and the values run from %s to %s. %s", name, lo, hi,
 			text.Rows(rows), rows[0], table.FormatNumber(first), table.FormatNumber(least), table.FormatNumber(most), advice)
@@ -139,8 +142,9 @@ func (d *Data) checkScale(raw []float64, response *formula.Expr) error {
 		return nil
 	}
 	if response.Kind == formula.Name && d.Table.Column(response.Text).Percent {
-		return fmt.Errorf("the response %s is written with %% signs, so it is already read as fractions (45%% is 0.45); leave out --range", name)
+		return fmt.Errorf("the response %s is written with %% signs, so it is already read as fractions (45%% is 0.45); leave out `Model.Range`", name)
 	}
-	d.warnf("--range goes up to %v, but the response %s is never above 1; if it is already a fraction, leave out --range", hi, name)
+	d.warn(warn.Name(d.Recipe.Response).New(warning.WideRange,
+		"`Model.Range` goes up to %v, but the response %s is never above 1; if it is already a fraction, leave out `Model.Range`", hi, name))
 	return nil
 }

@@ -9,6 +9,8 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // gaps marks the rows that lack a value in any of the columns, and says which
@@ -76,8 +78,9 @@ func (d *Data) dropMissing(b *binding) error {
 	if len(keep) == 0 {
 		return fmt.Errorf("all %s have a missing value (%s); leave the emptiest columns out of the model", text.Plural(t.Len(), "row"), causes)
 	}
-	d.warnf("dropped %d of %s for missing values (%s): %s; fill them in, or leave the column out, to keep them",
-		len(dropped), text.Plural(t.Len(), "row"), causes, text.Rows(dropped))
+	d.warn(warn.Facts{Rows: dropped, Value: float64(len(dropped))}.New(warning.MissingValues,
+		"dropped %d of %s for missing values (%s): %s; fill them in, or leave the column out, to keep them",
+		len(dropped), text.Plural(t.Len(), "row"), causes, text.Rows(dropped)))
 	d.keepRows(keep)
 	return nil
 }
@@ -89,15 +92,15 @@ func (d *Data) dropWeightless(p *plan) error {
 	t := d.Table
 	w, err := newEvaluator(t, d.Recipe, true).numbers(p.weights)
 	if err != nil {
-		return fmt.Errorf("--weights: %w", err)
+		return fmt.Errorf("`Model.Weights`: %w", err)
 	}
 	if i := slices.IndexFunc(w, func(v float64) bool { return v < 0 }); i >= 0 {
-		return fmt.Errorf("--weights %s is negative in row %d (%s); a weight is the number of times that its row counts",
+		return fmt.Errorf("`Model.Weights` %s is negative in row %d (%s); a weight is the number of times that its row counts",
 			text.Quote(p.request.Weights), t.Rows[i], table.FormatNumber(w[i]))
 	}
 	sum := total(w, 0)
 	if sum == 0 || math.IsInf(sum, 0) {
-		return fmt.Errorf("--weights %s sums to %v; a weight is the number of times that its row counts", text.Quote(p.request.Weights), sum)
+		return fmt.Errorf("`Model.Weights` %s sums to %v; a weight is the number of times that its row counts", text.Quote(p.request.Weights), sum)
 	}
 	zero := make([]bool, len(w))
 	for i, v := range w {

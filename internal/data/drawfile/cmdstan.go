@@ -35,6 +35,9 @@ func open(path string, opt *table.Options) (_ io.ReadCloser, again string, _ err
 		defer f.Close()
 		pipe = f
 	}
+	if pipe == nil {
+		pipe = os.Stdin
+	}
 	data, err := io.ReadAll(pipe)
 	if err != nil {
 		return nil, "", fmt.Errorf("cannot read %s: %w", text.Clean(path), err)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // The names of the key columns, in any case, the most trusted first. A "draw" may
@@ -22,9 +23,10 @@ var (
 
 // Draws holds chains, which may differ in length.
 type Draws struct {
-	Names           []string
-	Values          [][][]float64 // by name, chain and iteration
-	Notes, Warnings []string
+	Names    []string
+	Values   [][][]float64 // by name, chain and iteration
+	Notes    []string
+	Warnings []warning.Warning
 }
 
 // source is one file's draws.

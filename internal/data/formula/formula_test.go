@@ -86,7 +86,7 @@ var refusals = [][2]string{
 	{"y ~ a + (1 | g)", "random effects such as (1 | g)"},
 	{"y ~ (a || g)", "random effects"},
 	{"y ~ a | b | c", "only one |"},
-	{"y | weights(w) ~ a", "--weights"},
+	{"y | weights(w) ~ a", "`Model.Weights`"},
 	{"y ~ a^2", "I(a^2)"},
 	{"y ~ a > 2", "I(a > 2)"},
 	{"y ~ 2*a", "I()"},

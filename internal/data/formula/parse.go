@@ -45,7 +45,7 @@ func Parse(source string) (*Formula, error) {
 		return nil, err
 	}
 	if f.Response != nil && f.Response.isBar() {
-		return nil, errors.New("nothing can follow the response after a |; give weights with --weights")
+		return nil, errors.New("nothing can follow the response after a |; give weights with `Model.Weights`")
 	}
 	if f.Right.isBar() {
 		if f.Right.Text == "||" {
@@ -53,7 +53,7 @@ func Parse(source string) (*Formula, error) {
 		}
 		f.Right, f.Bar = f.Right.Args[0], f.Right.Args[1]
 		if f.Right.isBar() {
-			return nil, errors.New("there can be only one |, before the model for phi; use --theta, --zoi and --coi for the others")
+			return nil, errors.New("there can be only one |, before the model for phi; use `Model.Theta`, `Model.Zoi` and `Model.Coi` for the others")
 		}
 	}
 	return f, nil

@@ -12,6 +12,8 @@ import (
 	"strings"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // cells holds a column's text until all of it has been seen, since a later
@@ -98,11 +100,8 @@ func collect(src source, l *layout, opt Options) (*Table, error) {
 		return nil, errNoRows
 	}
 	if len(c.comments) > 0 && !opt.Draws {
-		report := t.notef
-		if c.rowLike {
-			report = t.warnf
-		}
-		report("skipped %s starting with # below the header, the first on line %d; if that is data, put its first cell in quotes", text.Plural(len(c.comments), "line"), c.comments[0])
+		t.warnIf(c.rowLike, warn.Facts{Value: float64(len(c.comments))}.New(warning.SkippedLines,
+			"skipped %s starting with # below the header, the first on line %d; if that is data, put its first cell in quotes", text.Plural(len(c.comments), "line"), c.comments[0]))
 	}
 	ty := newTyper(t, opt, l.evidence(), l.delimiter)
 	for k, j := range l.keep {
@@ -143,7 +142,8 @@ func (c *collector) add(r *record) error {
 	c.store(r)
 	if r.spans > 0 && r.inner == r.spans*(len(c.header)-1) && r.inner > 0 && !c.warned {
 		c.warned = true
-		c.table.warnf("a quoted cell runs from line %d to line %d and seems to hold whole rows; if so, remove the stray quotes", r.line, r.line+r.spans)
+		c.table.warn(warn.Facts{Rows: []int{c.row}}.New(warning.StrayQuotes,
+			"a quoted cell runs from line %d to line %d and seems to hold whole rows; if so, remove the stray quotes", r.line, r.line+r.spans))
 	}
 	if c.label = summaryLabel(r); c.label != "" {
 		c.summary++
@@ -169,7 +169,7 @@ func (c *collector) ragged(r *record) bool {
 }
 
 func (c *collector) raggedError(r *record) error {
-	advice := "put quotes around a cell that holds the delimiter, or pass --delimiter"
+	advice := "put quotes around a cell that holds the delimiter, or pass `ReadOptions.Delimiter`"
 	if len(r.ends) < c.needed {
 		advice = "give a missing value an empty cell or NA, and remove any notes below the table"
 	}
@@ -223,10 +223,12 @@ func (c *collector) checkSummary() {
 		}
 	}
 	if agree == 0 || differ > 0 || c.opt.KeepEmpty {
-		t.warnf("the last row, row %d, is labelled %s and was read as data; if it sums up the others, delete it", t.Rows[last], text.Quote(c.label))
+		t.warn(warn.Facts{Rows: t.Rows[last:]}.New(warning.SummaryRow,
+			"the last row, row %d, is labelled %s and was read as data; if it sums up the others, delete it", t.Rows[last], text.Quote(c.label)))
 		return
 	}
-	t.warnf("dropped the last row, row %d, which is labelled %s and sums up the others; delete it from the file", t.Rows[last], text.Quote(c.label))
+	t.warn(warn.Facts{Rows: t.Rows[last:]}.New(warning.SummaryRow,
+		"dropped the last row, row %d, which is labelled %s and sums up the others; delete it from the file", t.Rows[last], text.Quote(c.label)))
 	short := t.Take(count(0, last))
 	t.Columns, t.Rows = short.Columns, short.Rows
 }

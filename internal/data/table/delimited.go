@@ -21,7 +21,7 @@ func readDelimited(r io.Reader, opt Options, choose Chooser) (*Table, error) {
 		return nil, err
 	}
 	if start := head[:min(len(head), 1024)]; bytes.Count(start, []byte{0}) > len(start)/64 {
-		return nil, errors.New("it is not text, Parquet or xlsx; export it as CSV, or name its encoding with --encoding")
+		return nil, errors.New("it is not text, Parquet or xlsx; export it as CSV, or name its encoding with `ReadOptions.Encoding`")
 	}
 	whole := len(head) < headSize
 	if end := bytes.LastIndexAny(head, "\r\n"); !whole && end > 0 {

@@ -7,6 +7,8 @@ import (
 	"unicode"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // first returns the first cell whose level passes the test, with the number of
@@ -43,7 +45,7 @@ func (ty *typer) strayWords(c *Column, s *survey) string {
 	if dates := ty.dates(c); dates != "" {
 		return dates
 	}
-	more, advice := "", "correct it, or read it as missing with --na"
+	more, advice := "", "correct it, or read it as missing with `ReadOptions.NA`"
 	if s.words.count > 1 {
 		more = " (and " + text.Plural(s.words.count-1, "more such cell") + ")"
 	}
@@ -144,7 +146,7 @@ func isDate(s string) bool {
 func (ty *typer) checkLevels(c *Column) {
 	if len(ty.opt.NA) > 0 {
 		if e, _ := c.first(noNumber); e.count > 0 {
-			ty.table.notef("column %s has %s, which is a level because --na does not list it", text.Quote(c.Name), ty.show(e))
+			ty.table.notef("column %s has %s, which is a level because `ReadOptions.NA` does not list it", text.Quote(c.Name), ty.show(e))
 		}
 		return
 	}
@@ -152,6 +154,7 @@ func (ty *typer) checkLevels(c *Column) {
 		return noNumber(level) || level[0] == '#' && strings.ContainsAny(level[len(level)-1:], "!?")
 	})
 	if e.count > 0 {
-		ty.table.warnf("column %s has %s, which was read as a level; if it means a missing value, name it with --na", text.Quote(c.Name), ty.show(e))
+		ty.table.warn(warn.Name(c.Name).New(warning.MissingAsLevel,
+			"column %s has %s, which was read as a level; if it means a missing value, name it with `ReadOptions.NA`", text.Quote(c.Name), ty.show(e)))
 	}
 }

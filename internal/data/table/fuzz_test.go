@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
 )
 
 // FuzzRead holds Read to its promises on any bytes: an error fit for a
@@ -54,7 +55,7 @@ func checkRead(t *testing.T, opt Options) {
 		checkMessage(t, err.Error())
 		return
 	}
-	for _, message := range slices.Concat(got.Notes, got.Warnings) {
+	for _, message := range slices.Concat(got.Notes, warn.Messages(got.Warnings)) {
 		checkMessage(t, message)
 	}
 	if len(got.Rows) == 0 || !slices.IsSorted(got.Rows) || got.Rows[0] < 1 {
@@ -73,7 +74,7 @@ func checkRead(t *testing.T, opt Options) {
 		}
 	}
 	if len(got.Columns) > 0 {
-		if err := WriteCSV(io.Discard, got); err != nil {
+		if err := got.WriteCSV(io.Discard); err != nil {
 			t.Fatal(err)
 		}
 	}

@@ -11,6 +11,8 @@ import (
 	"strings"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 const (
@@ -182,14 +184,14 @@ func findLayout(samples []*sample, choose Chooser) (*layout, error) {
 // explain adds to a chooser's error the guess that may be behind it.
 func (l *layout) explain(err error) error {
 	if l.delimiter != 0 && len(l.header) == 1 {
-		return fmt.Errorf("%w. If the file has more columns than one, pass --delimiter", err)
+		return fmt.Errorf("%w. If the file has more columns than one, pass `ReadOptions.Delimiter`", err)
 	}
 	r := l.records[l.at]
 	if filled, numbers := r.census(); 2*numbers >= filled {
 		return fmt.Errorf("%w. If line %d is data, add a line above it that names the columns", err, r.line)
 	}
 	if decodeText(r.data) != string(r.data) {
-		return fmt.Errorf("%w. If these look garbled, pass --encoding", err)
+		return fmt.Errorf("%w. If these look garbled, pass `ReadOptions.Encoding`", err)
 	}
 	return err
 }
@@ -220,14 +222,16 @@ func (l *layout) report(t *Table) {
 	}
 	line := l.records[l.at].line
 	if data > 0 {
-		t.warnf("the header is on line %d, and the %s above it were not read; if they are data, move the header to the top", line, text.Plural(above, "line"))
+		t.warn(warn.Facts{Value: float64(above)}.New(warning.SkippedLines,
+			"the header is on line %d, and the %s above it were not read; if they are data, move the header to the top", line, text.Plural(above, "line")))
 	} else if above > 0 {
 		t.notef("skipped %s above the header, which is on line %d", text.Plural(above, "line"), line)
 	}
 	seen := map[string]bool{}
 	for _, name := range l.header {
 		if name != "" && seen[name] {
-			t.warnf("duplicate header: two columns are named %s; neither was used, but rename one before you use it", text.Quote(name))
+			t.warn(warn.Name(name).New(warning.DuplicateHeader,
+				"duplicate header: two columns are named %s; neither was used, but rename one before you use it", text.Quote(name)))
 			break
 		}
 		seen[name] = true
@@ -248,7 +252,8 @@ func (l *layout) reportRowNames(t *Table) {
 		}
 		n, err := strconv.Atoi(string(r.cell(0)))
 		if err != nil || n <= last || l.delimiter == ',' {
-			t.warnf(fact + "; if a name is missing from the header, or a comma is both delimiter and decimal mark, correct the file")
+			t.warn(warn.New(warning.ShortHeader,
+				fact+"; if a name is missing from the header, or a comma is both delimiter and decimal mark, correct the file"))
 			return
 		}
 		last = n

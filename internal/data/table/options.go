@@ -28,6 +28,8 @@ type Options struct {
 	Sheet     string   // a worksheet's name, or its number from 1
 	NA        []string // spellings of a missing value
 	Stdin     io.Reader
+	// Content, unless it is nil, is read in place of the file.
+	Content []byte
 
 	// Draws reads a table of draws: infinities are values, every line that
 	// starts with # is a comment, and a stray word among numbers is an error.
@@ -47,13 +49,13 @@ type Chooser func(header []string) ([]int, error)
 // Validate reports an option that has no meaning.
 func (o Options) Validate() error {
 	if _, ok := o.delimiter(); !ok {
-		return fmt.Errorf("--delimiter %s: give one punctuation mark, or tab or space", text.Quote(o.Delimiter))
+		return fmt.Errorf("`ReadOptions.Delimiter` %s: give one punctuation mark, or tab or space", text.Quote(o.Delimiter))
 	}
 	if _, ok := o.decimal(); !ok {
-		return fmt.Errorf("--decimal %s: give . or ,", text.Quote(o.Decimal))
+		return fmt.Errorf("`ReadOptions.Decimal` %s: give . or ,", text.Quote(o.Decimal))
 	}
 	if o.Encoding != "" && findEncoding(o.Encoding) == nil {
-		return fmt.Errorf("--encoding %s is not known: give a name such as utf-8, utf-16, windows-1252, windows-1251, gbk or shift_jis", text.Quote(o.Encoding))
+		return fmt.Errorf("`ReadOptions.Encoding` %s is not known: give a name such as utf-8, utf-16, windows-1252, windows-1251, gbk or shift_jis", text.Quote(o.Encoding))
 	}
 	return nil
 }

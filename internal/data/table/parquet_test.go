@@ -29,7 +29,7 @@ func save(t *testing.T, data []byte) string {
 func encode(t *testing.T, table *Table) []byte {
 	t.Helper()
 	var b bytes.Buffer
-	if err := WriteParquet(&b, table); err != nil {
+	if err := table.WriteParquet(&b); err != nil {
 		t.Fatal(err)
 	}
 	return b.Bytes()
@@ -101,12 +101,12 @@ type full struct{}
 func (full) Write([]byte) (int, error) { return 0, errors.New("disk full") }
 
 func TestWritersRefuse(t *testing.T) {
-	for _, write := range []func(io.Writer, *Table) error{WriteCSV, WriteParquet} {
-		wantError(t, write(io.Discard, New(Numbers("x", nil), Numbers("x", nil))), "two columns")
-		wantError(t, write(io.Discard, New(Numbers("x", nil), Numbers("y", []float64{1}))), "has 1 row")
-		wantError(t, write(full{}, awkward()), "disk full")
+	for _, write := range []func(*Table, io.Writer) error{(*Table).WriteCSV, (*Table).WriteParquet} {
+		wantError(t, write(New(Numbers("x", nil), Numbers("x", nil)), io.Discard), "two columns")
+		wantError(t, write(New(Numbers("x", nil), Numbers("y", []float64{1})), io.Discard), "has 1 row")
+		wantError(t, write(awkward(), full{}), "disk full")
 	}
-	wantError(t, WriteParquet(io.Discard, New(Integers("i", []int64{1 << 31}))), "32-bit")
+	wantError(t, New(Integers("i", []int64{1 << 31})).WriteParquet(io.Discard), "32-bit")
 }
 
 // A damaged file gives an error or, where only a label is hit, the same numbers.
@@ -194,7 +194,7 @@ func TestWriteCSV(t *testing.T) {
 	var b strings.Builder
 	cells := []string{"=1+1", " @a", "-a", "+b", "\tc", "a;=b", "-1.5", "a,\"b\"", ""}
 	x := []float64{-1, 0.1, 1e-12, 1e9, math.NaN(), 1e300, 0, 0, 0}
-	if err := WriteCSV(&b, New(Texts("=g", cells), Numbers("x", x))); err != nil {
+	if err := New(Texts("=g", cells), Numbers("x", x)).WriteCSV(&b); err != nil {
 		t.Fatal(err)
 	}
 	want := "'=g,x\n'=1+1,-1\n' @a,0.1\n'-a,1e-12\n'+b,1000000000\n'\tc,\na;'=b,1e+300\n-1.5,0\n\"a,\"\"b\"\"\",0\n,0\n"
@@ -215,7 +215,7 @@ func BenchmarkWriteParquet(b *testing.B) {
 	}
 	b.ReportAllocs()
 	for b.Loop() {
-		if err := WriteParquet(io.Discard, table); err != nil {
+		if err := table.WriteParquet(io.Discard); err != nil {
 			b.Fatal(err)
 		}
 	}

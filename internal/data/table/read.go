@@ -22,22 +22,46 @@ func Read(path string, opt Options, choose Chooser) (*Table, error) {
 	if choose == nil {
 		choose = named
 	}
-	name, r := "standard input", opt.Stdin
-	if path != "-" {
+	var t *Table
+	err := withInput(path, opt, func(r io.Reader) (err error) {
+		t, err = readAny(r, opt, choose, false)
+		return err
+	})
+	return t, err
+}
+
+// ReadContent returns the bytes that Read would read, for Options.Content.
+func ReadContent(path string, opt Options) (content []byte, err error) {
+	err = withInput(path, opt, func(r io.Reader) error {
+		content, err = io.ReadAll(r)
+		return err
+	})
+	return content, err
+}
+
+// withInput opens the input for read, and puts its name in front of an error.
+func withInput(path string, opt Options, read func(io.Reader) error) error {
+	name, r := text.Clean(path), opt.Stdin
+	if path == "-" {
+		name = "standard input"
+	}
+	switch {
+	case opt.Content != nil:
+		r = bytes.NewReader(opt.Content)
+	case path != "-":
 		f, err := os.Open(path)
 		if err != nil {
-			return nil, fmt.Errorf("cannot open %s: %w", text.Clean(path), withoutPath(err))
+			return fmt.Errorf("cannot open %s: %w", name, withoutPath(err))
 		}
 		defer f.Close()
-		name, r = text.Clean(path), f
-	} else if r == nil {
+		r = f
+	case r == nil:
 		r = os.Stdin
 	}
-	t, err := readAny(r, opt, choose, false)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, withoutPath(err))
+	if err := read(r); err != nil {
+		return fmt.Errorf("%s: %w", name, withoutPath(err))
 	}
-	return t, nil
+	return nil
 }
 
 func withoutPath(err error) error {
@@ -92,7 +116,7 @@ func readAny(source io.Reader, opt Options, choose Chooser, expanded bool) (*Tab
 		}
 		return readAny(&expansion{r: z, packed: &counted.n}, opt, choose, true)
 	case opt.Sheet != "" && !isWorkbook:
-		return nil, errors.New("it is not an xlsx workbook, so leave out --sheet")
+		return nil, errors.New("it is not an xlsx workbook, so leave out `ReadOptions.Sheet`")
 	case isWorkbook || isParquet:
 		at, size, err := randomAccess(source, r)
 		if err != nil {

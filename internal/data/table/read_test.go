@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 	"testing/iotest"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
 )
 
 const plain = "x=1.5|-2 y=0.25|0.5"
@@ -41,8 +43,8 @@ var ordinary = []struct {
 	{name: "utf-16", file: wide("\ufeffx\ty\r\n1.5\t0.25\r\n−2\t0.5\r\n", littleEndian), want: plain},
 	{name: "utf-16 unmarked", file: wide("x,y\n1.5,0.25\n-2,0.5\n", bigEndian), want: plain},
 	{name: "windows-1252", file: "gr\xf6\xdfe,g\n1,caf\xe9\n2,\x80\n", want: "größe=1|2 g:text=café|€", note: "Windows-1252"},
-	{name: "other code page", file: "g\n\xcc\xe8\xf0\nb\n", want: "g:text=Ìèð|b", warning: "--encoding"},
-	{name: "damaged utf-8", file: "g\né\né-\xe9\n", want: "g:text=é|Ã©-é", warning: "--encoding"},
+	{name: "other code page", file: "g\n\xcc\xe8\xf0\nb\n", want: "g:text=Ìèð|b", warning: "`ReadOptions.Encoding`"},
+	{name: "damaged utf-8", file: "g\né\né-\xe9\n", want: "g:text=é|Ã©-é", warning: "`ReadOptions.Encoding`"},
 	{name: "named code page", file: "g\n\xcc\xe8\xf0\nb\n", opt: Options{Encoding: "cp1251"}, want: "g:text=Мир|b"},
 	{name: "decimal commas", file: "x;y\n1,5;0,25\n-2;0,5\n", want: plain},
 	{name: "quoted decimal commas", file: "x,y\n\"1,5\",\"0,25\"\n-2,\"0,5\"\n", want: plain},
@@ -88,7 +90,7 @@ var ordinary = []struct {
 	{name: "spellings", file: "x\n−1.5\n+.5\n1E3\n１２\n", want: "x=-1.5|0.5|1000|12"},
 	{name: "truth", file: "b,s\nTRUE,F\nfalse,F\nNA,T\n", want: "b:bool=TRUE|FALSE| s:text=F|F|T"},
 	{name: "missing", file: "x,g\n,\nNA,NA\nNaN,NaN\n#N/A,#N/A\nNULL,NULL\n.,.\nn/a,None\n1,\n", want: "x=||||||1 g:text=|||||None|"},
-	{name: "missing given", file: "x,g\n-999.0,NA\nNA,?\n1,EU\n", opt: Options{NA: []string{"-999", "?"}}, want: "x=||1 g:text=NA||EU", note: "--na"},
+	{name: "missing given", file: "x,g\n-999.0,NA\nNA,?\n1,EU\n", opt: Options{NA: []string{"-999", "?"}}, want: "x=||1 g:text=NA||EU", note: "`ReadOptions.NA`"},
 	{name: "level like missing", file: "g\na\nN/A\n", want: "g:text=a|N/A", warning: `"N/A" in row 2`},
 	{name: "doses and grades", file: "d,g\n10 mg,6-8\n20 mg,10-12\n10 mg,6-8\n", want: "d:text=10 mg|20 mg|10 mg g:text=6-8|10-12|6-8"},
 	{name: "mean row", file: "g,y\na,0.2\nb,0.4\nMean,0.3\n", want: "g:text=a|b y=0.2|0.4", warning: "dropped the last row"},
@@ -112,7 +114,7 @@ func TestOrdinaryFiles(t *testing.T) {
 				t.Errorf("got %q, want %q", show(got), c.want)
 			}
 			wantMessage(t, "notes", got.Notes, c.note)
-			wantMessage(t, "warnings", got.Warnings, c.warning)
+			wantMessage(t, "warnings", warn.Messages(got.Warnings), c.warning)
 		})
 	}
 }
@@ -126,7 +128,7 @@ var refused = []struct {
 	{name: "header only", file: "x,y\n", want: []string{"no data rows"}},
 	{name: "no header", file: "1,0.5\n2,0.25\n", want: []string{"only numbers"}},
 	{name: "stray", file: "x,y\n1,1\n1.2.3,2\n3,3\n", want: []string{`"x"`, `"1.2.3" in row 2`}},
-	{name: "censored", file: "x\n<0.01\n<0.01\n<0.01\n<0.01\n0.2\n0.3\n0.4\n", want: []string{`"<0.01" in row 1`, "3 more", "--na"}},
+	{name: "censored", file: "x\n<0.01\n<0.01\n<0.01\n<0.01\n0.2\n0.3\n0.4\n", want: []string{`"<0.01" in row 1`, "3 more", "`ReadOptions.NA`"}},
 	{name: "spreadsheet error", file: "x,y\n#DIV/0!,1\n2,2\n", want: []string{"#DIV/0!"}},
 	{name: "hexadecimal", file: "x\n1\n0x10\n1_0\n4\n", want: []string{"0x10", "1 more"}},
 	{name: "repeated header", file: "x,y\n1,2\nx,y\n3,4\n", want: []string{"header is repeated"}},
@@ -135,13 +137,13 @@ var refused = []struct {
 	{name: "currency", file: "x\n$1\n$2\n$3\n$4\n", want: []string{"symbols", "$1"}},
 	{name: "iso dates", file: "d\n2024-01-02\n2024-01-03T10:00\n", want: []string{"dates"}},
 	{name: "local dates", file: "d,x\n01/02/2024,1\n3.2.24,2\n4 Feb 2024,3\n", want: []string{"dates"}},
-	{name: "ambiguous comma", file: "x\tn\n1,234\t1\n", want: []string{`"1,234"`, "--decimal"}},
-	{name: "ambiguous point", file: "x;n\n1.234;1\n", want: []string{`"1.234"`, "--decimal"}},
+	{name: "ambiguous comma", file: "x\tn\n1,234\t1\n", want: []string{`"1,234"`, "`ReadOptions.Decimal`"}},
+	{name: "ambiguous point", file: "x;n\n1.234;1\n", want: []string{`"1.234"`, "`ReadOptions.Decimal`"}},
 	{name: "slipped comma", file: "x\ty\n1.5\t1\n2.5\t1\n1,234\t1\n", want: []string{`"1,234" in row 3`}},
 	{name: "mixed marks", file: "x;n\n1.5;1\n2,5;1\n", want: []string{"mixes", "row 2"}},
-	{name: "wrong decimal", file: "x\n0.5\n", opt: Options{Decimal: ","}, want: []string{"0.5", "--decimal"}},
+	{name: "wrong decimal", file: "x\n0.5\n", opt: Options{Decimal: ","}, want: []string{"0.5", "`ReadOptions.Decimal`"}},
 	{name: "mixed percent", file: "y\n45%\n45\n", want: []string{"percentages", "row 2"}},
-	{name: "infinity", file: "x\n1\n-Inf\n", want: []string{"infinite in row 2", "--na=-Inf"}},
+	{name: "infinity", file: "x\n1\n-Inf\n", want: []string{"infinite in row 2", "`ReadOptions.NA`=-Inf"}},
 	{name: "overflow", file: "x\n1e999\n", want: []string{"infinite in row 1"}},
 	{name: "duplicate", file: "x,y,x\n1,2,3\n", want: []string{"duplicate header", "1 and 3"}},
 	{name: "short row", file: "x,y,z\n1,2,3\n1,2\n1,2,3\n", want: []string{"ragged", "row 2 (line 3)"}},
@@ -153,11 +155,11 @@ var refused = []struct {
 	{name: "cut gzip", file: string(gzipped("x,y\n1,2\n3,4\n5,6\n7,8\n")[:36]), want: []string{"cut short"}},
 	{name: "xls", file: "\xd0\xcf\x11\xe0\xa1\xb1", want: []string{".xls"}},
 	{name: "binary", file: "\x00\x00\x00\x01\x02\x00\x00", want: []string{"not text"}},
-	{name: "sheet of a csv", file: "x\n1\n", opt: Options{Sheet: "1"}, want: []string{"--sheet"}},
+	{name: "sheet of a csv", file: "x\n1\n", opt: Options{Sheet: "1"}, want: []string{"`ReadOptions.Sheet`"}},
 	{name: "word among draws", file: "x\n1\n2\noops\n", opt: Options{Draws: true}, want: []string{"standard input: column"}},
-	{name: "bad delimiter", opt: Options{Delimiter: "ab"}, want: []string{"--delimiter"}},
-	{name: "bad decimal", opt: Options{Decimal: ";"}, want: []string{"--decimal"}},
-	{name: "bad encoding", opt: Options{Encoding: "klingon"}, want: []string{"--encoding"}},
+	{name: "bad delimiter", opt: Options{Delimiter: "ab"}, want: []string{"`ReadOptions.Delimiter`"}},
+	{name: "bad decimal", opt: Options{Decimal: ";"}, want: []string{"`ReadOptions.Decimal`"}},
+	{name: "bad encoding", opt: Options{Encoding: "klingon"}, want: []string{"`ReadOptions.Encoding`"}},
 }
 
 func TestRefusals(t *testing.T) {

@@ -18,6 +18,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // Kind is the type of a column's values.
@@ -128,6 +129,21 @@ func (c *Column) String(i int) string {
 	return FormatNumber(c.Num[i])
 }
 
+// Value returns row i as a float64, an int, a string or a bool, or nil if it is missing.
+func (c *Column) Value(i int) any {
+	switch {
+	case c.Missing(i):
+		return nil
+	case c.Kind == Text:
+		return c.String(i)
+	case c.Kind == Bool:
+		return c.Num[i] != 0
+	case c.Kind == Integer:
+		return int(c.Num[i])
+	}
+	return c.Num[i]
+}
+
 // FormatNumber returns the shortest text that reads back as v, with an
 // exponent only where v is very large or small.
 func FormatNumber(v float64) string {
@@ -193,7 +209,8 @@ type Table struct {
 	// Rows holds each row's number in the input, from 1. Writers ignore it.
 	Rows []int
 	// Notes say how the input was read; Warnings say what to check.
-	Notes, Warnings []string
+	Notes    []string
+	Warnings []warning.Warning
 }
 
 // New returns a table whose rows are numbered from 1.
@@ -230,6 +247,9 @@ func (t *Table) Column(name string) *Column {
 	return nil
 }
 
+// Value returns a cell as Column.Value does. Both indexes count from 0.
+func (t *Table) Value(row, column int) any { return t.Columns[column].Value(row) }
+
 // Names returns the columns' names.
 func (t *Table) Names() []string {
 	names := make([]string, len(t.Columns))
@@ -255,12 +275,19 @@ func (t *Table) notef(format string, args ...any) {
 	t.Notes = append(t.Notes, fmt.Sprintf(format, args...))
 }
 
-func (t *Table) warnf(format string, args ...any) {
-	t.Warnings = append(t.Warnings, fmt.Sprintf(format, args...))
+func (t *Table) warn(w warning.Warning) { t.Warnings = append(t.Warnings, w) }
+
+// warnIf gives a warning if it is serious, and otherwise only a note.
+func (t *Table) warnIf(serious bool, w warning.Warning) {
+	if serious {
+		t.warn(w)
+	} else {
+		t.Notes = append(t.Notes, w.Message)
+	}
 }
 
-// check reports what would keep a table from being written.
-func (t *Table) check() error {
+// Check reports what would keep a table from being written.
+func (t *Table) Check() error {
 	if len(t.Columns) == 0 {
 		return errors.New("the table has no columns")
 	}

@@ -9,6 +9,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // typer decides what each column of one file holds.
@@ -18,7 +20,7 @@ type typer struct {
 	evidence  marks // the decimal marks that the file's cells prove
 	delimiter byte
 	na        map[string]bool
-	naValues  []float64 // so that --na -999 covers -999.0
+	naValues  []float64 // so that ReadOptions.NA -999 covers -999.0
 	legacy    bool      // the encoding has been reported
 }
 
@@ -187,7 +189,7 @@ func (ty *typer) finish(c *Column) error {
 		case slices.Contains(ty.naValues, v) || math.IsInf(v, 0) && ty.na[FormatNumber(v)]:
 			c.Num[i] = math.NaN()
 		case math.IsInf(v, 0) && !ty.opt.Draws:
-			return fmt.Errorf("column %s is infinite in row %d; correct the value, or read it as missing with --na=%s",
+			return fmt.Errorf("column %s is infinite in row %d; correct the value, or read it as missing with `ReadOptions.NA`=%s",
 				text.Quote(c.Name), ty.table.Rows[i], FormatNumber(v))
 		}
 	}
@@ -204,7 +206,7 @@ func (ty *typer) decimalMark(name string, s *survey) (marks, string) {
 			wrong = s.onlyPoint
 		}
 		if wrong.count > 0 {
-			return 0, fmt.Sprintf("%s has %s, which is not a number under --decimal %s; correct the one or the other", column, ty.show(wrong), text.Quote(ty.opt.Decimal))
+			return 0, fmt.Sprintf("%s has %s, which is not a number under `ReadOptions.Decimal` %s; correct the one or the other", column, ty.show(wrong), text.Quote(ty.opt.Decimal))
 		}
 		return given, ""
 	}
@@ -212,7 +214,8 @@ func (ty *typer) decimalMark(name string, s *survey) (marks, string) {
 	case s.onlyPoint.count > 0 && s.onlyComma.count > 0:
 		return 0, fmt.Sprintf("%s mixes decimal points, as in %s, with decimal commas, as in %s; write them all one way", column, ty.show(s.onlyPoint), ty.show(s.onlyComma))
 	case s.onlyComma.count > 0 && ty.evidence&point != 0:
-		ty.table.warnf("%s was read with decimal commas (%s), though the file has decimal points too; check that it holds numbers", column, ty.show(s.onlyComma))
+		ty.table.warn(warn.Name(name).New(warning.DecimalMark,
+			"%s was read with decimal commas (%s), though the file has decimal points too; check that it holds numbers", column, ty.show(s.onlyComma)))
 	case s.likePoint.count+s.likeComma.count+s.onlyComma.count == 0:
 		return point, ""
 	}
@@ -231,7 +234,7 @@ func (ty *typer) decimalMark(name string, s *survey) (marks, string) {
 		if shown.count == 0 {
 			shown = s.likePoint
 		}
-		return 0, fmt.Sprintf("%s has %s, where the mark could be a decimal mark or separate thousands; settle it with --decimal . or --decimal ,", column, ty.show(shown))
+		return 0, fmt.Sprintf("%s has %s, where the mark could be a decimal mark or separate thousands; settle it with `ReadOptions.Decimal` . or `ReadOptions.Decimal` ,", column, ty.show(shown))
 	}
 	return mark, ty.checkThousands(column, s, mark)
 }
@@ -247,10 +250,10 @@ func (ty *typer) checkThousands(column string, s *survey, mark marks) string {
 		return ""
 	}
 	if s.large == 0 && 2*grouped.count < s.numbers {
-		return fmt.Sprintf("%s has %s, where the %s could separate thousands or be a slip for the decimal mark; correct it, or confirm the mark with --decimal",
+		return fmt.Sprintf("%s has %s, where the %s could separate thousands or be a slip for the decimal mark; correct it, or confirm the mark with `ReadOptions.Decimal`",
 			column, ty.show(grouped), other)
 	}
-	ty.table.notef("in %s, the %s of %s was taken to separate thousands; --decimal overrides that", column, other, ty.show(grouped))
+	ty.table.notef("in %s, the %s of %s was taken to separate thousands; `ReadOptions.Decimal` overrides that", column, other, ty.show(grouped))
 	return ""
 }
 
@@ -280,9 +283,6 @@ func (ty *typer) reportLegacy(cell []byte, i int) {
 		return
 	}
 	ty.legacy = true
-	report := ty.table.notef
-	if !western(cell) {
-		report = ty.table.warnf
-	}
-	report("the file is not UTF-8 and was read as Windows-1252; if %s in row %d looks garbled, pass --encoding", text.Quote(decodeText(cell)), ty.table.Rows[i])
+	ty.table.warnIf(!western(cell), warn.Facts{Rows: ty.table.Rows[i : i+1]}.New(warning.Encoding,
+		"the file is not UTF-8 and was read as Windows-1252; if %s in row %d looks garbled, pass `ReadOptions.Encoding`", text.Quote(decodeText(cell)), ty.table.Rows[i]))
 }

@@ -11,8 +11,8 @@ import (
 // WriteCSV writes the table as UTF-8 with commas; a missing value is an empty
 // cell. Text that a spreadsheet would run as a formula gets an apostrophe in
 // front.
-func WriteCSV(w io.Writer, t *Table) error {
-	if err := t.check(); err != nil {
+func (t *Table) WriteCSV(w io.Writer) error {
+	if err := t.Check(); err != nil {
 		return err
 	}
 	out := csv.NewWriter(w)

@@ -23,7 +23,7 @@ const (
 
 // WriteParquet writes the table with its columns in order. Every column is
 // nullable, and a missing value is null.
-func WriteParquet(w io.Writer, t *Table) error {
+func (t *Table) WriteParquet(w io.Writer) error {
 	var codec compress.Codec = &parquet.Uncompressed
 	if t.Len()*len(t.Columns) > smallCells {
 		codec = &zstd.Codec{Level: zstd.SpeedFastest}
@@ -62,7 +62,7 @@ type ordered struct {
 func (g ordered) Fields() []parquet.Field { return g.fields }
 
 func newParquetWriter(w io.Writer, like *Table, codec compress.Codec, rows int) (*ParquetWriter, error) {
-	if err := like.check(); err != nil {
+	if err := like.Check(); err != nil {
 		return nil, err
 	}
 	p := &ParquetWriter{values: make([]parquet.Value, 512)}
@@ -119,7 +119,7 @@ func (p *ParquetWriter) Write(batch *Table) error {
 }
 
 func (p *ParquetWriter) accepts(batch *Table) error {
-	if err := batch.check(); err != nil {
+	if err := batch.Check(); err != nil {
 		return err
 	}
 	if len(batch.Columns) != len(p.like) {

@@ -13,6 +13,8 @@ import (
 	"strings"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // workbook is an open xlsx file. It is read here, and not with excelize,
@@ -59,7 +61,7 @@ func readWorkbook(r io.ReaderAt, size int64, opt Options, choose Chooser) (*Tabl
 		return t, nil
 	}
 	if len(sheets) > 1 {
-		return nil, fmt.Errorf("%w. No other sheet fits; choose among %s with --sheet", first, text.List(sheetNames(sheets)))
+		return nil, fmt.Errorf("%w. No other sheet fits; choose among %s with `ReadOptions.Sheet`", first, text.List(sheetNames(sheets)))
 	}
 	return nil, first
 }
@@ -77,11 +79,12 @@ func (w *workbook) reportChoice(t *Table, sheet sheetRef, l *layout, later []she
 	}
 	for _, other := range later {
 		if _, err := w.layout(other, sameColumns); err == nil {
-			t.warnf("read the sheet %s, but %s has the same columns; choose one with --sheet", text.Quote(sheet.Name), text.Quote(other.Name))
+			t.warn(warn.New(warning.AmbiguousSheet,
+				"read the sheet %s, but %s has the same columns; choose one with `ReadOptions.Sheet`", text.Quote(sheet.Name), text.Quote(other.Name)))
 			return
 		}
 	}
-	t.notef("read the sheet %s; --sheet chooses another", text.Quote(sheet.Name))
+	t.notef("read the sheet %s; `ReadOptions.Sheet` chooses another", text.Quote(sheet.Name))
 }
 
 func sheetNames(sheets []sheetRef) []string {
@@ -132,12 +135,14 @@ func (w *workbook) read(sheet sheetRef, l *layout, opt Options) (*Table, error) 
 		return nil, errors.New("it has formulas whose results are not stored; open the workbook in a spreadsheet and save it")
 	}
 	if src.hidden > 0 {
-		t.warnf("the sheet has %s, hidden or filtered out, that were read with the rest; delete any that should not count", text.Plural(src.hidden, "row"))
+		t.warn(warn.Facts{Value: float64(src.hidden)}.New(warning.HiddenRows,
+			"the sheet has %s, hidden or filtered out, that were read with the rest; delete any that should not count", text.Plural(src.hidden, "row")))
 	}
 	header := l.records[l.at].line
 	for _, m := range src.merges {
 		if m.top > header && m.bottom > m.top && slices.Contains(l.keep, m.column) {
-			t.warnf("column %s has merged cells, which hold their value in the first row only; unmerge them and fill them down", text.Quote(l.header[m.column]))
+			t.warn(warn.Name(l.header[m.column]).New(warning.MergedCells,
+				"column %s has merged cells, which hold their value in the first row only; unmerge them and fill them down", text.Quote(l.header[m.column])))
 			break
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
 )
 
 // sheet writes rows such as "x y", "1 'text _" as XML; _ is an empty cell.
@@ -44,7 +46,7 @@ func TestWorkbooks(t *testing.T) {
 		pick, want, note, warning string
 	}{
 		"notes first":  {sheets: []string{sheet("About"), data}, want: "x=1 y=0.5", note: `"S2"`},
-		"two fit":      {sheets: []string{data, other}, want: "x=1 y=0.5", warning: "--sheet"},
+		"two fit":      {sheets: []string{data, other}, want: "x=1 y=0.5", warning: "`ReadOptions.Sheet`"},
 		"by name":      {sheets: []string{data, other}, pick: "s2", want: "x=2 y=0.25"},
 		"by number":    {sheets: []string{data, other}, pick: "2", want: "x=2 y=0.25"},
 		"offset":       {sheets: []string{sheet("", "_ x y", "_ 1", "_ _ 0.5 remark")}, want: "x=1| y=|0.5"},
@@ -58,7 +60,7 @@ func TestWorkbooks(t *testing.T) {
 				t.Fatalf("got %v, %v; want %s", got, err, c.want)
 			}
 			wantMessage(t, "notes", got.Notes, c.note)
-			wantMessage(t, "warnings", got.Warnings, c.warning)
+			wantMessage(t, "warnings", warn.Messages(got.Warnings), c.warning)
 		})
 	}
 	_, err := readString(string(workbookOf(data)), Options{Sheet: "2"}, nil)

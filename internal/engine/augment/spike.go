@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // A mixture's likelihood is unbounded: the regression can pass through some
@@ -59,24 +62,25 @@ func findTies(y []float64) ties {
 	return t
 }
 
-func (a *augmented) SpikeWarning(maxLogPrecision float64) string {
+func (a *augmented) SpikeWarnings(maxLogPrecision float64) []warning.Warning {
 	main := a.Parts[0]
 	if len(main.Predictors) == 2 {
-		return ""
+		return nil
 	}
 	t := findTies(main.Y[:len(main.Rows)])
 	if t.count < minCount || t.share < minShare {
-		return ""
+		return nil
 	}
 	tied := fmt.Sprintf("%.0f%% of the responses are tied (%d rows equal %.6g)", 100*t.share, t.count, t.commonest)
+	facts := warn.Facts{Value: t.commonest}
 	spread := math.Sqrt(t.commonest * (1 - t.commonest) / (1 + math.Exp(maxLogPrecision)))
 	switch {
 	case spread < t.gap/gapInSDs:
-		return tied + ", and a chain reached a precision finer than their rounding. That is a spike of the likelihood, " +
-			"not a feature of the data: use unrounded responses, family beta, or a tighter prior for phi and theta"
+		return []warning.Warning{facts.New(warning.Spike, "%s, and a chain reached a precision finer than their rounding. That is a spike of the likelihood, "+
+			"not a feature of the data: use unrounded responses, family beta, or a tighter prior for phi and theta", tied)}
 	case t.share > heavyShare && a.PriorLooseness > maxLooseness:
-		return tied + ", and the priors for phi or theta are wider than the defaults. The posterior may then have a spike " +
-			"on the tied values, which the chains can miss: go back to the default priors, or use unrounded responses"
+		return []warning.Warning{facts.New(warning.SpikeRisk, "%s, and the priors for phi or theta are wider than the defaults. The posterior may then have a spike "+
+			"on the tied values, which the chains can miss: go back to the default priors, or use unrounded responses", tied)}
 	}
-	return ""
+	return nil
 }

@@ -162,3 +162,25 @@ func NamesWhere(test func(*Family) bool) string {
 	}
 	return text.Choices(names)
 }
+
+// Check returns an error about an option unless its value is one of the known names.
+func Check(option, name string, known []string) error {
+	if slices.Contains(known, name) {
+		return nil
+	}
+	hint := ""
+	if slices.Contains(Names(), name) {
+		hint = " is a comparison model, for fit and compare only"
+	} else if near := text.Suggest(name, known); near != "" {
+		hint = " (did you mean " + near + "?)"
+	}
+	return fmt.Errorf("%s %s%s: give one of %s", option, text.Quote(name), hint, strings.Join(known, ", "))
+}
+
+// TypicalTheta returns the parameters of the law of W that simulations use by default.
+func (f *Family) TypicalTheta() (theta []float64) {
+	for _, tail := range f.Law.Tails() {
+		theta = append(theta, tail.Typical)
+	}
+	return theta
+}

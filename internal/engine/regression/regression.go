@@ -9,6 +9,7 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/fingerprint"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // Model is a model with its data. It is immutable once package model has
@@ -26,7 +27,7 @@ type Model struct {
 	Zero, One bool
 	// Centred says that z holds log φ less the centre of log W.
 	Centred  bool
-	Warnings []string
+	Warnings []warning.Warning
 
 	// A comparison model has no priors, and so neither of these. PriorLooseness is
 	// how much more log density the priors put toward a spike than the defaults do.

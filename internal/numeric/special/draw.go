@@ -53,3 +53,7 @@ func drawGamma(rng *rand.Rand, shape float64) float64 {
 		}
 	}
 }
+
+// RandomSeed returns a seed that is short enough to retype, and an integer in
+// every language's JSON.
+func RandomSeed() uint64 { return 1 + rand.Uint64N(1<<31-1) }

@@ -9,6 +9,7 @@ import (
 	"log"
 	"os"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/estimate"
 	"github.com/bsmmcmc/bsmmcmc/internal/report"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 )
@@ -18,7 +19,11 @@ func main() {
 	if len(os.Args) != 2 {
 		log.Fatal("usage: go run ./internal/report/rowers RUN > docs/rowers.svg")
 	}
-	run, err := runs.Open(os.Args[1])
+	saved, err := runs.Open(os.Args[1])
+	if err != nil {
+		log.Fatal(err)
+	}
+	run, err := estimate.Load(saved)
 	if err != nil {
 		log.Fatal(err)
 	}

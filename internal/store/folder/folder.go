@@ -9,6 +9,7 @@ package folder
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -18,8 +19,11 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/frontend"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/disk"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // FormatVersion is the newest layout that this program reads, and the one that
@@ -156,7 +160,7 @@ func readManifest(dir, at string) (*Folder, error) {
 }
 
 func damagedManifest(path string) error {
-	return fmt.Errorf("%s is %w; restore it from a copy, or make the run again with --force. The Parquet files beside it can still be read",
+	return fmt.Errorf("%s is %w; restore it from a copy, or make the run again with `Folder.Replace`. The Parquet files beside it can still be read",
 		text.Clean(path), errDamaged)
 }
 
@@ -177,4 +181,46 @@ func (f *Folder) Path(name string) string {
 		return path
 	}
 	return filepath.Join(f.Dir, name)
+}
+
+// Names lists the run's own files, but for its run.json and its checkpoints.
+func (f *Folder) Names() []string { return plainNames(f.Files) }
+
+// Unchanged says if the folder no longer holds the run that was opened.
+func (f *Folder) Unchanged() error {
+	now, err := Open(f.Dir)
+	if err == nil && !bytes.Equal(now.manifest, f.manifest) {
+		return fmt.Errorf("%s has been extended or replaced since it was opened; open it again", text.Clean(f.Dir))
+	}
+	return err
+}
+
+// Next returns the kind of the run that resuming the folder would work on, and
+// whether that run is unfinished.
+func (f *Folder) Next() (kind string, pending bool) {
+	return cmp.Or(f.NextKind, f.Kind), f.Superseded || !f.Finished
+}
+
+// Warnings says if the run is not the last word in its folder.
+func (f *Folder) Warnings() []warning.Warning {
+	if !f.Superseded {
+		return nil
+	}
+	return []warning.Warning{warn.New(warning.Superseded,
+		"this is the earlier run: an unfinished one waits to extend or replace it. Finish that with %s, or delete %s",
+		frontend.Resume(f.Dir), filepath.Join(f.Dir, Staging))}
+}
+
+// OpenParts opens folders that are to be merged, and so must be of one kind.
+func OpenParts(dirs []string) (parts []*Folder, _ error) {
+	for _, dir := range dirs {
+		f, err := Open(dir)
+		if err != nil {
+			return nil, err
+		}
+		if parts = append(parts, f); f.Kind != parts[0].Kind {
+			return nil, fmt.Errorf("cannot merge %s, a %s, and %s, a %s", text.Clean(dirs[0]), text.Short(parts[0].Kind), text.Clean(dir), text.Short(f.Kind))
+		}
+	}
+	return parts, nil
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/frontend"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/disk"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/jsonx"
@@ -69,7 +70,7 @@ func CreateFresh(prefix string) (*Writer, error) {
 		if err := os.Mkdir(dir, 0o777); errors.Is(err, fs.ErrExist) {
 			continue
 		} else if err != nil {
-			return nil, fmt.Errorf("%w (--out names the folder)", disk.Explain(dir, err))
+			return nil, fmt.Errorf("%w (`Folder.Dir` names the folder)", disk.Explain(dir, err))
 		}
 		w, err := Create(dir, false)
 		if err == nil {
@@ -88,14 +89,14 @@ func Available(dir string, force bool) error {
 		return nil // making the folder will tell
 	}
 	if !info.IsDir() {
-		return fmt.Errorf("%s is a file, not a run folder, and is never replaced; choose another --out", name)
+		return fmt.Errorf("%s is a file, not a run folder, and is never replaced; choose another `Folder.Dir`", name)
 	}
 	f, err := Open(dir)
 	switch {
 	case stillborn(dir), errors.Is(err, ErrNoRun) && vacant(dir):
 		return nil
 	case errors.Is(err, ErrNoRun):
-		return fmt.Errorf("%s holds other files and is not a run folder, so it is never replaced, even with --force; choose another --out", name)
+		return fmt.Errorf("%s holds other files and is not a run folder, so it is never replaced, even with `Folder.Replace`; choose another `Folder.Dir`", name)
 	case err != nil && !errors.Is(err, errDamaged):
 		return err
 	case force:
@@ -103,9 +104,9 @@ func Available(dir string, force bool) error {
 	case inUse(dir):
 		return busy(dir)
 	case err == nil && !f.Finished && f.Kind == Posterior:
-		return fmt.Errorf("%s already holds an unfinished run; finish it with \"bsmmcmc resume %s\", replace it with --force, or choose another --out", name, name)
+		return fmt.Errorf("%s already holds an unfinished run; finish it with %s, replace it with `Folder.Replace`, or choose another `Folder.Dir`", name, frontend.Resume(dir))
 	}
-	return fmt.Errorf("%s already holds a run; replace it with --force, or choose another --out", name)
+	return fmt.Errorf("%s already holds a run; replace it with `Folder.Replace`, or choose another `Folder.Dir`", name)
 }
 
 // stillborn reports whether a first run was killed while it moved in, with no
@@ -207,7 +208,7 @@ func (w *Writer) WriteFile(name string, fill func(io.Writer) error) error {
 
 // WriteTable is WriteFile for a table, as Parquet.
 func (w *Writer) WriteTable(name string, t *table.Table) error {
-	return w.WriteFile(name, func(out io.Writer) error { return table.WriteParquet(out, t) })
+	return w.WriteFile(name, func(out io.Writer) error { return t.WriteParquet(out) })
 }
 
 // Commit writes run.json. Set the header's Finished first if the run is: only

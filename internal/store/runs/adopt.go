@@ -3,45 +3,70 @@ package runs
 import (
 	"context"
 	"fmt"
-	"io"
-	"os"
 	"slices"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/fingerprint"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/checkpoint"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
-	"github.com/bsmmcmc/bsmmcmc/sampler"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
-// successor returns a job with the run's model, and a copy of its record.
-func (r *Run) successor(w *folder.Writer, draws int) (*Job, error) {
-	m, err := r.Model()
+// Sequel is what a job needs to know of the model with which it goes on from
+// earlier work.
+type Sequel struct {
+	Fingerprint *fingerprint.Fingerprint
+	// Columns names the values in a draw.
+	Columns []string
+	// Warnings are the model's, as they are to be stored.
+	Warnings []warning.Warning
+	// Command is the command line that asks for the job.
+	Command []string
+}
+
+// successor returns a job with a copy of the run's record, unfinished.
+func (r *Run) successor(w *folder.Writer, draws int, next Sequel) (*Job, error) {
+	d, err := r.Data()
 	if err != nil {
 		return nil, err
 	}
 	record, settings := *r.Record, *r.Settings
 	settings.Draws = draws
-	record.Settings, record.Chains, record.Finished = &settings, slices.Clone(r.Chains), false
-	record.Warnings, record.Timings = distinct(r.Source.Warnings, m.Warnings()), nil
-	return &Job{Record: &record, folder: w, model: m, rows: r.data.Table.Rows}, sampler.Check(m, record.Options(Pace{}))
+	record.Settings, record.Chains, record.Finished, record.Timings = &settings, slices.Clone(r.Chains), false, nil
+	record.SetWarnings(func(asItIs string) string { return asItIs }, next.Warnings)
+	return &Job{Record: &record, folder: w, rows: d.Table.Rows, columns: next.Columns}, nil
+}
+
+// checkChains says if a checkpoint belongs to another posterior. The sampler
+// would refuse it too, but only after the folder had been changed.
+func (r *Run) checkChains(posterior *fingerprint.Fingerprint) error {
+	for _, c := range r.Chains {
+		files := chainFiles{r.Folder.Path(folder.State), c.Number}
+		saved, err := files.readCheckpoint()
+		if err != nil {
+			return err
+		}
+		if saved == nil {
+			continue
+		}
+		chain, err := checkpoint.Decode(saved.state)
+		if err == nil {
+			err = chain.Match(posterior, checkpoint.SamplerName(r.Settings.Sampler == Plain, r.Settings.PriorOnly))
+		}
+		if err != nil {
+			return fmt.Errorf("cannot go on from the checkpoint %s: %w", text.Clean(files.path(stateSuffix)), err)
+		}
+	}
+	return nil
 }
 
 // adopt fills the job's folder with the data and the chains of finished runs.
 // numbers gives each run's chains their numbers in the job.
 func (j *Job) adopt(ctx context.Context, sources []*Run, numbers [][]int) error {
-	data, err := os.Open(sources[0].Folder.Path(DataFile))
-	if err != nil {
+	if err := sources[0].copyFile(j.folder, DataFile); err != nil {
 		return err
 	}
-	defer data.Close()
-	err = j.folder.WriteFile(DataFile, func(w io.Writer) error {
-		_, err := io.Copy(w, data)
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	to, err := newStore(j.folder, j.Record)
+	to, err := newStreams(j.folder, j.Record)
 	if err != nil {
 		return err
 	}
@@ -54,12 +79,12 @@ func (j *Job) adopt(ctx context.Context, sources []*Run, numbers [][]int) error 
 }
 
 // unpack turns a finished run's Parquet files back into streams.
-func (j *Job) unpack(ctx context.Context, from *Run, to *store, numbers []int) error {
+func (j *Job) unpack(ctx context.Context, from *Run, to *Streams, numbers []int) error {
 	draws, err := from.Draws()
 	if err != nil {
 		return err
 	}
-	if !slices.Equal(draws.Columns, sampler.Columns(j.model)) {
+	if !slices.Equal(draws.Columns, j.columns) {
 		return from.mismatch(DrawsFile)
 	}
 	if to.saveLatent {
@@ -93,32 +118,6 @@ func (j *Job) unpack(ctx context.Context, from *Run, to *store, numbers []int) e
 		}
 	}
 	return ctx.Err()
-}
-
-func (r *Run) unpackLatent(ctx context.Context, to *store, numbers []int) error {
-	each, done := r.Settings.Draws*r.Source.Rows, 0
-	var stopped error
-	err := table.ScanParquet(r.Folder.Path(LatentFile), latentBatch, func(batch *table.Table) error {
-		w, stop := batch.Columns[0].Num, ctx.Err()
-		for len(w) > 0 && stop == nil {
-			if done/each >= len(numbers) {
-				stop = r.mismatch(LatentFile)
-				break
-			}
-			n := min(len(w), each-done%each)
-			stop = to.chains[numbers[done/each]].latent.append(w[:n])
-			w, done = w[n:], done+n
-		}
-		stopped = stop
-		return stop
-	}, "w")
-	switch {
-	case stopped != nil:
-		return stopped
-	case err == nil && done != each*len(numbers):
-		return r.mismatch(LatentFile)
-	}
-	return r.unreadable(LatentFile, err)
 }
 
 // commit saves the record of a job that goes on from earlier work.

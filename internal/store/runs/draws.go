@@ -8,7 +8,6 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
-	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
 
 // Draws holds chains of equal length.
@@ -35,16 +34,11 @@ func (d *Draws) Column(name string) [][]float64 {
 	return nil
 }
 
-// Summarize diagnoses the named columns.
-func (d *Draws) Summarize(names []string) []diagnostics.Summary {
-	return pluck(names, func(name string) diagnostics.Summary { return diagnostics.Summarize(d.Column(name)) })
-}
-
 // Draws returns a posterior run's draws. Those of an unfinished run are the
 // saved ones, of the chains that have any, cut to the shortest of them.
 func (r *Run) Draws() (*Draws, error) {
 	if r.Kind != folder.Posterior {
-		return nil, fmt.Errorf("%s is a fit by maximum likelihood, which has no draws; make a run with sample", text.Clean(r.Folder.Dir))
+		return nil, fmt.Errorf("%s is a fit by maximum likelihood, which has no draws; make a run with sample", r.name())
 	}
 	if !r.Finished {
 		return r.savedDraws()
@@ -60,7 +54,7 @@ func (r *Run) Draws() (*Draws, error) {
 		slices.ContainsFunc(t.Columns, func(c *table.Column) bool { return c.Kind == table.Text }) {
 		return nil, r.mismatch(DrawsFile)
 	}
-	d := &Draws{Columns: names[keys:], Chains: r.chainNumbers()}
+	d := &Draws{Columns: names[keys:], Chains: r.ChainNumbers()}
 	for i := range t.Len() {
 		if t.Columns[0].Num[i] != float64(d.Chains[i/n]) || t.Columns[1].Num[i] != float64(i%n+1) {
 			return nil, r.mismatch(DrawsFile)
@@ -140,4 +134,19 @@ func SummaryTable(names []string, summaries []diagnostics.Summary) *table.Table 
 		column("mcse_mean", func(s summary) float64 { return s.MCSEMean }),
 		table.Texts("reason", pluck(summaries, func(s summary) string { return s.Reason })),
 	)
+}
+
+// table returns the content of draws.parquet.
+func (d *Draws) table() *table.Table {
+	var chain, iteration, draw []int32
+	for _, number := range d.Chains {
+		for i := range d.Len() {
+			chain, iteration, draw = append(chain, int32(number)), append(iteration, int32(i+1)), append(draw, int32(len(draw)+1))
+		}
+	}
+	columns := []*table.Column{table.Integers(".chain", chain), table.Integers(".iteration", iteration), table.Integers(".draw", draw)}
+	for k, name := range d.Columns {
+		columns = append(columns, table.Numbers(name, slices.Concat(d.Values[k]...)))
+	}
+	return table.New(columns...)
 }

@@ -100,9 +100,9 @@ func pluck[T, V any](items []T, get func(T) V) []V {
 	return values
 }
 
-// SetFit makes the record that of a fit, and adds the fit's warnings.
-func (r *Record) SetFit(fit *Fit, warnings []string) {
-	r.Kind, r.Finished, r.Fit, r.Warnings = folder.Fit, true, fit, distinct(r.Warnings, warnings)
+// SetFit makes the record that of a fit.
+func (r *Record) SetFit(fit *Fit) {
+	r.Kind, r.Finished, r.Fit = folder.Fit, true, fit
 }
 
 // SaveFit writes a record on which SetFit has been called, with its data.

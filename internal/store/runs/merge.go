@@ -8,14 +8,16 @@ import (
 	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/fingerprint"
+	"github.com/bsmmcmc/bsmmcmc/internal/frontend"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
 
 // Merge returns the job that joins finished posterior runs of one model in w.
-func Merge(ctx context.Context, w *folder.Writer, parts []*Run, command []string) (*Job, error) {
-	first := parts[0]
-	job, err := first.successor(w, first.Settings.Draws)
+func Merge(ctx context.Context, w *folder.Writer, parts []*Run, next Sequel) (*Job, error) {
+	first, command := parts[0], next.Command
+	job, err := first.successor(w, first.Settings.Draws, next)
 	if err != nil {
 		return nil, err
 	}
@@ -27,9 +29,12 @@ func Merge(ctx context.Context, w *folder.Writer, parts []*Run, command []string
 			}
 			part.data = nil
 		}
+		if err := part.checkChains(next.Fingerprint); err != nil {
+			return nil, err
+		}
 		if part.Settings.SaveLatent != first.Settings.SaveLatent && job.Notes == nil {
 			job.Settings.SaveLatent = false
-			job.Notes = append(job.Notes, "not all the runs were made with --save-latent, so the merged run has no "+LatentFile)
+			job.Notes = append(job.Notes, "not all the runs were made with `SampleOptions.SaveLatent`, so the merged run has no "+LatentFile)
 		}
 		job.History = append(job.History, part.history()...)
 	}
@@ -57,7 +62,7 @@ func (j *Job) numberChains(parts []*Run) (numbers [][]int, _ error) {
 	for _, part := range parts {
 		for _, c := range part.Chains {
 			if owner := owners[origin{c.Seed, c.Stream}]; owner != nil {
-				return nil, fmt.Errorf("cannot merge %s and %s: they hold the same chain twice (chain %d of seed %d); give each run its own --first-chain",
+				return nil, fmt.Errorf("cannot merge %s and %s: they hold the same chain twice (chain %d of seed %d); give each run its own `SampleOptions.FirstChain`",
 					owner.name(), part.name(), c.Stream, c.Seed)
 			}
 			owners[origin{c.Seed, c.Stream}], last = part, max(last, c.Number, c.Stream)
@@ -92,9 +97,9 @@ func mergeable(a, b *Run) error {
 	case !slices.Equal(a.Parameters, b.Parameters):
 		return differ("the model's parameters", a.Parameters, b.Parameters)
 	case a.Settings.PriorOnly != b.Settings.PriorOnly:
-		return differ("--prior-only", a.Settings.PriorOnly, b.Settings.PriorOnly)
+		return differ("`SampleOptions.PriorOnly`", a.Settings.PriorOnly, b.Settings.PriorOnly)
 	case a.Settings.Sampler != b.Settings.Sampler:
-		return differ("--sampler", a.Settings.Sampler, b.Settings.Sampler)
+		return differ("`SampleOptions.Plain`", a.Settings.Sampler, b.Settings.Sampler)
 	case a.Source.Rows != b.Source.Rows:
 		return differ("their data", text.Plural(a.Source.Rows, "row"), text.Plural(b.Source.Rows, "row"))
 	}
@@ -105,24 +110,16 @@ func mergeable(a, b *Run) error {
 	if what := dataDifference(a.data, other); what != "" {
 		return fmt.Errorf("they differ in %s; only chains of one posterior can be merged", what)
 	}
-	if !slices.Equal(a.GivenPriors, b.GivenPriors) {
-		// The defaults are worked out afresh: another processor may round them otherwise.
-		m, err := NewModel(a.data, b.Family, b.Link, b.GivenPriors)
-		if err != nil {
-			return err
-		}
-		theirs := m.Priors()
-		for i, ours := range a.model.Priors() {
-			if ours != theirs[i] {
-				return differ("their priors", ours, theirs[i])
-			}
+	for i := range min(len(a.Priors), len(b.Priors)) {
+		if fingerprint.PriorDifference(a.Priors[i:i+1], b.Priors[i:i+1]) != "" {
+			return differ("their priors", a.Priors[i], b.Priors[i])
 		}
 	}
 	if a.Settings.Draws > b.Settings.Draws {
 		a, b = b, a
 	}
 	if a.Settings.Draws < b.Settings.Draws {
-		return fmt.Errorf("their chains have %d and %d draws; even them up with \"bsmmcmc resume %s --draws %[2]d\"", a.Settings.Draws, b.Settings.Draws, a.name())
+		return fmt.Errorf("their chains have %d and %d draws; even them up with %s", a.Settings.Draws, b.Settings.Draws, frontend.Extend(a.Folder.Dir, b.Settings.Draws))
 	}
 	return nil
 }
@@ -138,7 +135,7 @@ func dataDifference(a, b *design.Data) string {
 		}
 	}
 	if !slices.Equal(a.Y, b.Y) || !slices.Equal(a.Recipe.Request.Range, b.Recipe.Request.Range) {
-		return "the model's response, --range or --boundary"
+		return "the model's response, `Model.Range` or `Model.Boundary`"
 	}
 	if !slices.Equal(a.Weights, b.Weights) {
 		return "the model's weights"
@@ -159,6 +156,6 @@ func sameDesign(a, b *design.Matrix) bool {
 		}
 		return slices.EqualFunc(x, y, func(u, v float64) bool { return math.Abs(u-v) <= 1e-12*size })
 	}
-	p, q := predictor(a), predictor(b)
+	p, q := cmp.Or(a, &design.Matrix{}), cmp.Or(b, &design.Matrix{})
 	return near(p.Offset, q.Offset) && slices.EqualFunc(p.Columns, q.Columns, near)
 }

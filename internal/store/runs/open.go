@@ -8,9 +8,10 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/fingerprint"
+	"github.com/bsmmcmc/bsmmcmc/internal/frontend"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
-	"github.com/bsmmcmc/bsmmcmc/model"
 )
 
 // Run is a saved run. Its Kind is folder.Posterior or folder.Fit. It keeps what
@@ -19,8 +20,7 @@ type Run struct {
 	*Record
 	Folder *folder.Folder
 
-	data  *design.Data
-	model model.Model
+	data *design.Data
 }
 
 // Open opens a finished run. For folders of any kind, see folder.Open.
@@ -31,15 +31,19 @@ func Open(dir string) (*Run, error) {
 	}
 	r, err := From(f)
 	if err == nil && !r.Finished {
-		return nil, fmt.Errorf("%s is unfinished; finish it with \"bsmmcmc resume %[1]s\"", text.Clean(dir))
+		return nil, fmt.Errorf("%s is unfinished; finish it with %s", text.Clean(dir), frontend.Resume(dir))
 	}
 	return r, err
 }
 
 // From returns the run in a folder, finished or not.
 func From(f *folder.Folder) (*Run, error) {
-	if f.Kind != folder.Posterior && f.Kind != folder.Fit {
-		return nil, fmt.Errorf("%s holds a %s, not a fitted model; give a folder that sample or fit wrote", text.Clean(f.Dir), text.Short(f.Kind))
+	switch f.Kind {
+	case folder.Posterior, folder.Fit:
+	case folder.Study:
+		return nil, fmt.Errorf("%s holds a study, not a fitted model; give a folder that sample or fit wrote", text.Clean(f.Dir))
+	default:
+		return nil, fmt.Errorf("%s holds a run of the kind %s, which this bsmmcmc does not know; upgrade to open it", text.Clean(f.Dir), text.Quote(f.Kind))
 	}
 	r := &Run{Record: &Record{}, Folder: f}
 	if err := f.Decode(r.Record); err != nil {
@@ -85,28 +89,17 @@ func (r *Run) Data() (*design.Data, error) {
 	return r.data, nil
 }
 
-// Model returns the model as it was fitted.
-func (r *Run) Model() (model.Model, error) {
-	if r.model != nil {
-		return r.model, nil
+// CheckModel says if a model that was rebuilt from the run's data is not the one
+// that the run recorded.
+func (r *Run) CheckModel(parameters, priors []string) error {
+	if !slices.Equal(parameters, r.Parameters) {
+		return r.mismatch(DataFile)
 	}
-	d, err := r.Data()
-	if err != nil {
-		return nil, err
+	if difference := fingerprint.PriorDifference(r.Priors, priors); difference != "" && r.Kind == folder.Posterior {
+		return fmt.Errorf("%s does not match the priors in run.json (which has %s), so the data or the priors have changed; restore both from a copy, or %s",
+			text.Clean(r.Folder.Path(DataFile)), difference, r.remake())
 	}
-	link := r.Link
-	if link == ownLink {
-		link = ""
-	}
-	m, err := NewModel(d, r.Family, link, r.GivenPriors)
-	if err != nil {
-		return nil, fmt.Errorf("cannot rebuild the model of %s: %w", text.Clean(r.Folder.Dir), err)
-	}
-	if !slices.Equal(m.Parameters(), r.Parameters) {
-		return nil, r.mismatch(DataFile)
-	}
-	r.model = m
-	return m, nil
+	return nil
 }
 
 // Table reads one of the run's Parquet files, such as WeightsFile.
@@ -131,7 +124,7 @@ func (r *Run) mismatch(name string) error {
 
 func (r *Run) remake() string {
 	if r.Seed == nil {
-		return "make the run again with the command in run.json and --force"
+		return "make the run again with the command in run.json and `Folder.Replace`"
 	}
-	return fmt.Sprintf("make the run again with the command in run.json and --seed %d --force", *r.Seed)
+	return fmt.Sprintf("make the run again with the command in run.json and `SampleOptions.Seed` %d `Folder.Replace`", *r.Seed)
 }

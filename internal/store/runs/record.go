@@ -1,15 +1,11 @@
-// Package runs makes, saves, reopens, extends and merges the runs of a
-// regression: posterior draws, and fits by maximum likelihood.
+// Package runs saves, reopens, extends and merges the run folders of a
+// regression: posterior draws, and fits by maximum likelihood. It stores what it
+// is given, and neither builds a model nor samples one.
 package runs
 
 import (
-	"cmp"
-	"slices"
-	"strings"
-
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
-	"github.com/bsmmcmc/bsmmcmc/model"
 )
 
 // The files of a run, beside run.json.
@@ -46,8 +42,8 @@ type Record struct {
 	// History lists every command behind a run that was extended or merged.
 	History [][]string `json:"history,omitempty"`
 
-	// Warnings holds all the run's warnings, those of Source included.
-	Warnings []string `json:"warnings"`
+	// WarningList holds all the run's warnings, those of Source included.
+	WarningList
 }
 
 // Source describes the data.
@@ -59,9 +55,9 @@ type Source struct {
 	N     float64 `json:"n"`
 	Zeros int     `json:"zeros"`
 	Ones  int     `json:"ones"`
-	// Notes and Warnings are what was said when the data were read.
-	Notes    []string `json:"notes"`
-	Warnings []string `json:"warnings"`
+	// Notes and WarningList are what was said when the data were read.
+	Notes []string `json:"notes"`
+	WarningList
 }
 
 // Settings are the sampler's options as they were asked for.
@@ -100,55 +96,28 @@ type Timings struct {
 	Sampling float64 `json:"sampling_seconds"`
 }
 
-// NewModel returns the regression of some data. Empty names mean the defaults.
-func NewModel(d *design.Data, family, link string, priors []string) (model.Model, error) {
-	return model.New(model.Spec{
-		Family: family, Link: link, Priors: priors, Y: d.Y, Weights: d.Weights,
-		Mean: predictor(d.Mean), Phi: predictor(d.Phi), Theta: predictor(d.Theta),
-		Inflate: d.Recipe.Request.Boundary == design.BoundaryInflate,
-		Zoi:     predictor(d.Zoi), Coi: predictor(d.Coi),
-	})
+// NewRecord describes the data that were read from file. The caller fills in the
+// model, and then calls SetSampling or SetFit.
+func NewRecord(command []string, file string, d *design.Data) *Record {
+	r := &Record{
+		Header: folder.NewHeader("", command), Formula: d.Recipe.Request.Formula, Recipe: d.Recipe,
+		Source: Source{File: file, Rows: len(d.Y), Dropped: d.Dropped, N: d.TotalWeight(), Zeros: d.Zeros, Ones: d.Ones, Notes: d.Notes},
+	}
+	r.Source.WarningList = newWarningList(d.Warnings)
+	r.WarningList = r.Source.WarningList
+	return r
 }
 
-func predictor(m *design.Matrix) model.Predictor {
-	if m == nil {
-		return model.Predictor{}
-	}
-	return model.Predictor{Columns: m.Columns, Names: m.Names, Offset: m.Offset, NoIntercept: !m.Intercept}
-}
-
-// ownLink is that of the Kumaraswamy families, which cannot be chosen.
-const ownLink = "log"
-
-// NewRecord describes a model of the data that were read from file. The verb
-// that saves it fills in the rest.
-func NewRecord(command []string, file string, d *design.Data, m model.Model, link string) *Record {
-	if slices.Contains([]string{"kw", "bkw", "gkw"}, m.Family()) {
-		link = ownLink
-	}
-	return &Record{
-		Header:  folder.NewHeader("", command),
-		Formula: d.Recipe.Request.Formula, Family: m.Family(), Link: cmp.Or(strings.ToLower(link), "logit"),
-		Parameters: m.Parameters(), Recipe: d.Recipe,
-		Source: Source{
-			File: file, Rows: len(d.Y), Dropped: d.Dropped, N: d.TotalWeight(),
-			Zeros: d.Zeros, Ones: d.Ones, Notes: d.Notes, Warnings: d.Warnings,
-		},
-		Warnings: distinct(d.Warnings, m.Warnings()),
+// SetSampling makes the record that of a posterior run, with chains numbered from first.
+func (r *Record) SetSampling(s Settings, seed uint64, first, chains int) {
+	r.Kind, r.Settings, r.Seed, r.Chains = folder.Posterior, &s, &seed, nil
+	for i := range chains {
+		r.Chains = append(r.Chains, Chain{Number: first + i, Seed: seed, Stream: first + i})
 	}
 }
 
-// distinct joins lists, and drops repeats.
-func distinct(lists ...[]string) (out []string) {
-	for _, item := range slices.Concat(lists...) {
-		if !slices.Contains(out, item) {
-			out = append(out, item)
-		}
-	}
-	return out
-}
-
-func (r *Record) chainNumbers() []int {
+// ChainNumbers lists the numbers of a posterior run's chains.
+func (r *Record) ChainNumbers() []int {
 	numbers := make([]int, len(r.Chains))
 	for i, c := range r.Chains {
 		numbers[i] = c.Number

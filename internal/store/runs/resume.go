@@ -1,6 +1,7 @@
 package runs
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io/fs"
@@ -10,58 +11,60 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/store/disk"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
-	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
 
-// Resume returns the job that takes a run to a number of draws a chain, or with
-// 0 to the number that it was to have. w and f are from folder.Edit. The job is
-// nil if there is nothing to do. A finished run stays whole while it is extended.
-func Resume(ctx context.Context, w *folder.Writer, f *folder.Folder, draws int, command []string) (*Job, error) {
-	r, err := From(f)
-	if err != nil {
-		return nil, err
-	}
+// Goal returns the draws that each chain is to have when the run is resumed with
+// a request for so many, where 0 asks for those that it was to have. It returns 0
+// if there is nothing to do.
+func (r *Run) Goal(draws int) (int, error) {
 	if r.Kind != folder.Posterior {
-		return nil, fmt.Errorf("%s is a fit by maximum likelihood, which has no draws to add to; make a run with sample", text.Clean(w.Dir))
+		return 0, nil
 	}
-	if draws == 0 {
-		draws = r.Settings.Draws
-	}
-	most := r.Settings.Draws
+	draws, most := cmp.Or(draws, r.Settings.Draws), r.Settings.Draws
 	if !r.Finished {
 		saved, err := r.Saved()
 		if err != nil {
-			return nil, err
+			return 0, err
 		}
 		most = slices.Max(saved)
 	}
 	switch {
 	case draws < most:
-		return nil, fmt.Errorf("%s already has %d draws in a chain, and --draws is the new total; ask for at least %[2]d", text.Clean(w.Dir), most)
+		return 0, fmt.Errorf("%s already has %d draws in a chain, and `ResumeOptions.Draws` is the new total; ask for at least %[2]d", r.name(), most)
 	case draws == most && r.Finished:
-		dropStreams(w.Path(folder.State), r.Record)
-		return nil, nil
+		return 0, nil
 	}
-	job, err := r.successor(w, draws)
+	return draws, nil
+}
+
+// Resume returns the job that takes a run to its Goal. w and the run's folder are
+// from folder.Edit. A finished run stays whole while it is extended.
+func (r *Run) Resume(ctx context.Context, w *folder.Writer, draws int, next Sequel) (*Job, error) {
+	if err := r.checkChains(next.Fingerprint); err != nil {
+		return nil, err
+	}
+	job, err := r.successor(w, draws, next)
 	if err != nil {
 		return nil, err
 	}
 	if draws != r.Settings.Draws {
-		job.History = append(r.history(), command)
+		job.History = append(r.history(), next.Command)
 	}
 	if r.Finished {
 		if err := w.Restart(); err != nil {
 			return nil, err
 		}
-		if err := job.adopt(ctx, []*Run{r}, [][]int{r.chainNumbers()}); err != nil {
+		if err := job.adopt(ctx, []*Run{r}, [][]int{r.ChainNumbers()}); err != nil {
 			return nil, err
 		}
 	}
 	return job, job.commit()
 }
 
-// Untidy reports whether a finished run was killed before it had cleared up,
-// which Resume then does.
+// Tidy deletes what a finished run was killed before it could clear up.
+func (r *Run) Tidy(w *folder.Writer) { dropStreams(w.Path(folder.State), r.Record) }
+
+// Untidy reports whether a finished run was killed before it had cleared up.
 func Untidy(f *folder.Folder) bool {
 	streams, _ := fs.Glob(os.DirFS(f.Path(folder.State)), folder.ChainPrefix+"*"+drawsSuffix)
 	return len(streams) > 0 || disk.Exists(filepath.Join(f.Dir, folder.Staging))

@@ -1,0 +1,58 @@
+package bsmmcmc
+
+import (
+	"context"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
+	"github.com/bsmmcmc/bsmmcmc/warning"
+)
+
+// EffectsOptions control Run.Effects. The zero value gives the defaults.
+type EffectsOptions struct {
+	// Level is the probability of each central interval (0.9).
+	Level float64
+	// Threads bounds the threads in use (all). It never changes the result.
+	Threads int
+}
+
+// Effects lists the effects in the order of the variables' first use.
+type Effects struct {
+	Rows []Effect
+	// Notes name the variables that have no effect to report.
+	Notes []string
+	// Warnings include those about the run's estimates.
+	Warnings []warning.Warning
+
+	table *Table
+}
+
+// Effect is a change in the mean response on its own scale, averaged over the fitted
+// rows: for each unit of a numeric variable, or from a factor's baseline to a level.
+type Effect struct {
+	Variable string
+	// Level and Baseline are empty for a numeric variable.
+	Level, Baseline string
+	// Estimate and SE are the posterior mean and standard deviation or, for a fit, the
+	// estimate and its standard error by the delta method.
+	Estimate, SE, Lower, Upper float64
+}
+
+// Table returns one row for each effect.
+func (e *Effects) Table() *Table { return e.table }
+
+// Effects returns the average marginal effects and contrasts. It follows each
+// variable through every interaction and transform.
+func (r *Run) Effects(ctx context.Context, opt EffectsOptions) (*Effects, error) {
+	how := postfit.Options{Threads: opt.Threads, Level: opt.Level}
+	f, err := r.ask(how)
+	if err != nil {
+		return nil, err
+	}
+	defer watchRows(ctx, &how).Close()
+	found, err := f.Effects(ctx, how)
+	if err != nil {
+		return nil, err
+	}
+	rows := postfit.Collect(found.Rows, func(e postfit.Effect) Effect { return Effect(e) })
+	return &Effects{rows, found.Notes, r.withRunWarnings(found.Warnings), &Table{t: found.Table()}}, nil
+}

@@ -1,0 +1,53 @@
+package compare
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/estimate"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
+)
+
+// ComparableRuns says why two runs cannot be ranked together, or returns nil.
+func ComparableRuns(a, b *estimate.Run) error {
+	err := Comparable(a.Data, b.Data)
+	if err == nil && a.Kind != b.Kind {
+		err = errors.New("one is a posterior, ranked by elpd, and the other a maximum likelihood fit, ranked by AIC; give runs of one kind")
+	}
+	if err != nil {
+		return fmt.Errorf("cannot compare %s with %s: %w", a.Name(), b.Name(), err)
+	}
+	return nil
+}
+
+// Comparable says why the predictive densities of two models' data cannot be
+// compared, or returns nil.
+func Comparable(a, b *design.Data) error {
+	aLo, aHi := a.Recipe.Bounds()
+	bLo, bHi := b.Recipe.Bounds()
+	switch {
+	case len(a.Y) != len(b.Y):
+		return fmt.Errorf("they have different rows (%d and %d); fit both to the same data, without any row that lacks a value for either model", len(a.Y), len(b.Y))
+	case aLo != bLo || aHi != bHi:
+		return fmt.Errorf("they have different ranges (%v,%v and %v,%v); give both the same `Model.Range`", aLo, aHi, bLo, bHi)
+	case squeezed(a) != squeezed(b) && !slices.Equal(a.Y, b.Y):
+		return errors.New("they treat the bounds differently, and a density of squeezed responses is not one of the responses themselves; give both the same `Model.Boundary`")
+	}
+	// Row numbers may differ: one file can hold the complete rows of the other.
+	for i, row := range a.Table.Rows {
+		switch {
+		case a.Weight(i) != b.Weight(i):
+			return fmt.Errorf("they have different weights, first in row %d; give both the same `Model.Weights`", row)
+		case math.Abs(a.Y[i]-b.Y[i]) <= 1e-12*min(a.Y[i], b.Y[i]):
+		case row != b.Table.Rows[i]:
+			return fmt.Errorf("they have different rows (only one has row %d); fit both to the same data, without any row that lacks a value for either model", min(row, b.Table.Rows[i]))
+		default:
+			return fmt.Errorf("they have different responses, first in row %d; fit both to the same response, with the rows in the same order", row)
+		}
+	}
+	return nil
+}
+
+func squeezed(d *design.Data) bool { return d.Recipe.Request.Boundary == design.BoundarySqueeze }

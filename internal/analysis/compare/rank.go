@@ -1,0 +1,91 @@
+package compare
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/bsmmcmc/bsmmcmc/diagnostics"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
+)
+
+// Fit returns the entry's fit by maximum likelihood. That of a family which
+// failed has NaN for its figures.
+func (e *Entry) Fit() *runs.Fit {
+	if e.Err != nil {
+		nan := math.NaN()
+		return &runs.Fit{LogLik: nan, AIC: nan, BIC: nan}
+	}
+	return e.Record.Fit
+}
+
+// RankByAIC sorts fits, the best first, and those that have no AIC last.
+func RankByAIC(entries []*Entry) {
+	// Figures that agree to five decimals share a rank: a search gets no closer.
+	const tie = 1e-5
+	for _, e := range entries {
+		fit := e.Fit()
+		if math.IsNaN(fit.AIC) {
+			continue
+		}
+		e.RankAIC, e.RankBIC = 1, 1
+		for _, other := range entries {
+			if other.Fit().AIC < fit.AIC-tie {
+				e.RankAIC++
+			}
+			if other.Fit().BIC < fit.BIC-tie {
+				e.RankBIC++
+			}
+		}
+	}
+	// cmp.Compare puts NaN first, so the ranks are negated and the order reversed.
+	slices.SortStableFunc(entries, func(x, y *Entry) int { return cmp.Compare(-y.RankAIC, -x.RankAIC) })
+}
+
+// RankByELPD sorts posteriors of Comparable data, the best first, and those that
+// failed last. It sets their differences from the best.
+func RankByELPD(entries []*Entry, weights []float64) {
+	elpd := func(e *Entry) float64 {
+		if e.Err != nil {
+			return math.NaN()
+		}
+		return e.LOO.ELPD
+	}
+	slices.SortStableFunc(entries, func(x, y *Entry) int { return cmp.Compare(elpd(y), elpd(x)) })
+	entries[0].Diff, entries[0].SE = 0, 0
+	for _, e := range entries[1:] {
+		if e.Err == nil {
+			e.Diff, e.SE = diagnostics.Difference(e.LOO.Points, entries[0].LOO.Points, weights)
+		}
+	}
+}
+
+// ClearELPD is the difference in elpd below which, by custom, models count as alike.
+const ClearELPD = 4
+
+// Close reports whether a ranked posterior's gap from the best could be chance.
+func (e *Entry) Close() bool { return -e.Diff < max(2*e.SE, ClearELPD) }
+
+// Remark returns the gist of a fit's warnings, for a table.
+func (e *Entry) Remark() string {
+	has := func(kind warning.Kind) bool { return slices.Contains(warn.Kinds(e.Warnings), kind) }
+	switch {
+	case e.Err != nil:
+		why := strings.TrimPrefix(e.Err.Error(), "family "+e.Family+" ")
+		return why[:strings.IndexAny(why+";", ",;")] // the cause, without the way out
+	case e.Record.Fit == nil:
+		return ""
+	case has(warning.NoMaximum):
+		return "no regular maximum"
+	case has(warning.MaximumNotReached):
+		return "maximum not reached: a lower bound"
+	case has(warning.ReducesToBeta):
+		return "reduces to beta"
+	case has(warning.MaximumOnBound), has(warning.Separation), has(warning.Overflow):
+		return "maximum on a bound or at infinity"
+	}
+	return ""
+}

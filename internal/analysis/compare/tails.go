@@ -1,0 +1,77 @@
+package compare
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/bsmmcmc/bsmmcmc/diagnostics"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/converge"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/estimate"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
+	"github.com/bsmmcmc/bsmmcmc/internal/frontend"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
+)
+
+// Tails sets a run against the same regression with the other kind of tails: plain
+// beta for a mixture, and the default mixture for plain beta. A run alone cannot
+// say if its tails were needed, since θ is never exactly 0 in a posterior.
+type Tails struct {
+	// Family, Fitted and LOO are the other model's. A fit has no LOO.
+	Family string
+	Fitted *postfit.Fitted
+	LOO    *postfit.LOO
+	// Gain is how much better the mixture does: in elpd with its standard error
+	// for a posterior, and in AIC for a fit.
+	Gain, SE float64
+	// Reduced says that the mixture's maximum likelihood is that of plain beta.
+	Reduced bool
+}
+
+// OtherTails names the family that WeighTails sets a run against.
+func OtherTails(name string) string {
+	if name == family.Beta {
+		return family.Default
+	}
+	return family.Beta
+}
+
+// WeighTails estimates the other model. A posterior run brings its own loo, and the
+// other is sampled with about so many draws in all.
+func WeighTails(ctx context.Context, r *estimate.Run, loo *postfit.LOO, draws int, opt postfit.Options) (*Tails, error) {
+	t := &Tails{Family: OtherTails(r.Family)}
+	spec, how := estimate.Spec{Family: t.Family, Link: r.Link}, Method{Threads: opt.Threads}
+	if r.Fit == nil {
+		const chains = 4
+		how.Sampling = &estimate.Sampling{Settings: runs.Settings{Draws: min(1000, draws/chains)}, Seed: opt.Seed, FirstChain: 1, Chains: chains}
+		for j, line := range r.Model.Priors() {
+			if !regression.Of(r.Model).Layout[j].InTail() {
+				spec.Priors = append(spec.Priors, line)
+			}
+		}
+	}
+	// The caller shows its own progress.
+	e, other, err := Refit(frontend.With(ctx, frontend.Hooks{}), r.Data, "", spec, how)
+	switch {
+	case err != nil:
+		return nil, err
+	case r.Fit != nil && !other.Fit.Converged:
+		return nil, errors.New("its likelihood has no regular maximum; sample both families, and compare the runs")
+	// Short chains have a noisy R-hat, and a sum over rows forgives much.
+	case slices.ContainsFunc(e.Summaries, func(s diagnostics.Summary) bool { return !(s.Rhat < converge.MaxRhat+0.1) }):
+		return nil, errors.New("its chains did not converge; sample it for longer, and compare the runs")
+	case r.Fit != nil:
+		t.Gain, t.Reduced = other.Fit.AIC-r.Fit.AIC, math.Abs(other.Fit.LogLik-r.Fit.LogLik) < 1e-3
+	default:
+		t.LOO = e.LOO
+		t.Gain, t.SE = diagnostics.Difference(loo.Points, e.LOO.Points, r.Data.Weights)
+	}
+	if r.Family == family.Beta {
+		t.Gain = -t.Gain
+	}
+	t.Fitted, err = other.Fitted()
+	return t, err
+}

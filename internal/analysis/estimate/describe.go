@@ -1,0 +1,69 @@
+package estimate
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
+	"github.com/bsmmcmc/bsmmcmc/internal/text"
+)
+
+// Describe returns the labelled lines that stand above a model's results, the
+// family first.
+func Describe(r *runs.Record) [][2]string {
+	req, src := r.Recipe.Request, r.Source
+	facts := [][2]string{{"Family", family.Describe(r.Family) + ", " + r.Link + " link"}, {"Formula", r.Formula}}
+	for _, sub := range [][2]string{{"phi", req.Phi}, {"theta", req.Theta}, {"zoi", req.Zoi}, {"coi", req.Coi}} {
+		if sub[1] != "" {
+			facts = append(facts, sub)
+		}
+	}
+	data := text.Plural(src.Rows, "row")
+	if src.File == "-" {
+		data += " from standard input"
+	} else if src.File != "" {
+		data += " from " + src.File
+	}
+	if src.Dropped > 0 {
+		data += fmt.Sprintf(" (%d more dropped)", src.Dropped)
+	}
+	facts = append(facts, [2]string{"Data", data})
+	if req.Weights != "" {
+		facts = append(facts, [2]string{"Weights", fmt.Sprintf("%s, as frequencies that sum to %.10g", req.Weights, src.N)})
+	}
+	if len(req.Range) == 2 {
+		facts = append(facts, [2]string{"Range", table.FormatNumber(req.Range[0]) + " to " + table.FormatNumber(req.Range[1]) + ", modelled as 0 to 1"})
+	}
+	switch req.Boundary {
+	case design.BoundaryInflate:
+		facts = append(facts, [2]string{"Boundary", fmt.Sprintf("inflate, for %s and %s", text.Plural(src.Zeros, "zero"), text.Plural(src.Ones, "one"))})
+	case design.BoundarySqueeze:
+		facts = append(facts, [2]string{"Boundary", "squeeze, by (y(n-1) + 1/2)/n"})
+	}
+	return facts
+}
+
+// Legend returns the lines that say how to read the parameters.
+func Legend(r *runs.Record) (lines []string) {
+	has := func(name string) bool {
+		return slices.ContainsFunc(r.Parameters, func(p string) bool { return p == name || strings.HasPrefix(p, "b_"+name+"_") })
+	}
+	switch {
+	case slices.Contains(r.Parameters, "phi"):
+		lines = append(lines, "phi is a dispersion: the precision, which betareg and brms call phi, is 1/phi.")
+	case has("phi"):
+		lines = append(lines, "b_phi_* model log(phi), and phi is a dispersion (the precision is 1/phi),",
+			"so their signs are opposite to those of betareg and brms.")
+	}
+	if r.Recipe.Request.Boundary == design.BoundaryInflate && has("zoi") {
+		lines = append(lines, "zoi is the chance of an exact 0 or 1, and coi the chance that it is then 1.")
+	}
+	if f, err := family.Lookup(r.Family); err == nil && f.Subject != "" {
+		lines = append(lines, "The linear predictor models "+f.Subject+", not the mean of the response.")
+	}
+	return lines
+}

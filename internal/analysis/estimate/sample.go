@@ -1,0 +1,93 @@
+package estimate
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
+	"github.com/bsmmcmc/bsmmcmc/internal/frontend"
+	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
+	"github.com/bsmmcmc/bsmmcmc/sampler"
+)
+
+// Sampling says which draws to make.
+type Sampling struct {
+	runs.Settings
+	Seed               uint64
+	FirstChain, Chains int
+}
+
+// Pace holds the options that never change the draws.
+type Pace struct {
+	Threads         int
+	CheckpointEvery time.Duration
+}
+
+// Plan makes the run a posterior one, and returns the error that the sampler
+// would give before it began.
+func (r *Run) Plan(s Sampling) error {
+	r.SetSampling(s.Settings, s.Seed, s.FirstChain, s.Chains)
+	r.Priors = r.Model.Priors()
+	return sampler.Check(r.Model, r.options(Pace{}))
+}
+
+// options returns the sampler's options, without a Store.
+func (r *Run) options(pace Pace) sampler.Options {
+	s := r.Settings
+	opt := sampler.Options{
+		Numbers: r.ChainNumbers(), Draws: s.Draws, Seed: *r.Seed, Plain: s.Sampler == runs.Plain, PriorOnly: s.PriorOnly,
+		Threads: pace.Threads, CheckpointEvery: pace.CheckpointEvery,
+	}
+	if s.Warmup != nil {
+		opt.Warmup = cmp.Or(*s.Warmup, -1)
+	}
+	if s.Thin != nil {
+		opt.Thin = *s.Thin
+	}
+	return opt
+}
+
+// Sample makes the draws that the run plans, or those that its store still
+// lacks. The store may be nil.
+func (r *Run) Sample(ctx context.Context, store sampler.Store, pace Pace) (*runs.Posterior, error) {
+	hooks, opt := frontend.From(ctx), r.options(pace)
+	opt.Store = store
+	progress := watchChains(hooks, &opt)
+	result, err := sampler.Run(ctx, r.Model, opt)
+	progress.Close()
+	if err != nil {
+		return nil, err
+	}
+	r.Finished, r.Timings = true, &runs.Timings{}
+	r.SetWarnings(hooks.Spell, result.TypedWarnings)
+	for i, c := range result.Chains {
+		chain := &r.Chains[i]
+		chain.Warmup, chain.Thin = c.Warmup, c.Thin
+		chain.WarmupSeconds, chain.SamplingSeconds = c.WarmupTime.Seconds(), c.SamplingTime.Seconds()
+		r.Timings.Warmup += chain.WarmupSeconds
+		r.Timings.Sampling += chain.SamplingSeconds
+	}
+	r.Draws = &runs.Draws{Columns: result.Columns, Chains: opt.Numbers, Values: postfit.Collect(result.Columns, result.Column)}
+	return &runs.Posterior{Draws: r.Draws, Summaries: result.Summaries, MeanW: result.MeanW, SDW: result.SDW}, nil
+}
+
+// watchChains has the sampler report each chain as a task.
+func watchChains(hooks frontend.Hooks, opt *sampler.Options) frontend.Progress {
+	// The chains advance together, so the first few speak for the rest.
+	const most = 16
+	numbers, draws := opt.Numbers[:min(len(opt.Numbers), most)], opt.Draws
+	progress := hooks.Progress(postfit.Collect(numbers, func(n int) string { return "chain " + strconv.Itoa(n) })...)
+	opt.Progress = func(p sampler.Progress) {
+		status := ""
+		if !p.Warm {
+			status = "warming up, sweep " + strconv.Itoa(p.Sweeps)
+		}
+		if i := slices.Index(numbers, p.Chain); i >= 0 {
+			progress.Set(i, p.Draws, draws, status)
+		}
+	}
+	return progress
+}

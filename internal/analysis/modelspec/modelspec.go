@@ -1,0 +1,22 @@
+// Package modelspec hands a design to package model. Neither knows of the other.
+package modelspec
+
+import (
+	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
+	"github.com/bsmmcmc/bsmmcmc/model"
+)
+
+// Of returns the Spec of some data, with the default family, link and priors.
+func Of(d *design.Data) model.Spec {
+	return model.Spec{
+		Y: d.Y, Weights: d.Weights, Mean: predictor(d.Mean), Phi: predictor(d.Phi), Theta: predictor(d.Theta),
+		Inflate: d.Recipe.Request.Boundary == design.BoundaryInflate, Zoi: predictor(d.Zoi), Coi: predictor(d.Coi),
+	}
+}
+
+func predictor(m *design.Matrix) model.Predictor {
+	if m == nil {
+		return model.Predictor{}
+	}
+	return model.Predictor{Columns: m.Columns, Names: m.Names, Offset: m.Offset, NoIntercept: !m.Intercept}
+}

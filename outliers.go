@@ -1,0 +1,65 @@
+package bsmmcmc
+
+import (
+	"context"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
+	"github.com/bsmmcmc/bsmmcmc/warning"
+)
+
+// OutliersOptions control Run.Outliers. The zero value gives the defaults.
+type OutliersOptions struct {
+	// Threads bounds the threads in use (all). It never changes the result.
+	Threads int
+}
+
+// Outliers lists every fitted row, the most atypical first.
+type Outliers struct {
+	Rows []Outlier
+	// Flagged counts the outliers, which are the first rows.
+	Flagged int
+	// Rule says in words when a row is flagged.
+	Rule string
+	// Warnings include those about the run's estimates.
+	Warnings []warning.Warning
+
+	table *Table
+}
+
+// Outlier describes how typical one fitted row is. A response on a bound has no W,
+// and the figures after Mean are then NaN.
+type Outlier struct {
+	// Row is its number in the input, from 1.
+	Row int
+	// Y is the response and Mean its fitted mean, on the response's own scale.
+	Y, Mean float64
+	// MeanW is the row's expected weight W, and RelativeW that over a typical W.
+	MeanW, RelativeW float64
+	// Tail is the two-sided tail probability of the response: with the row left out
+	// or, for a fit, at the estimates.
+	Tail float64
+	// Reference is the chance that W = 1 under tpb, and otherwise NaN.
+	Reference float64
+	Flagged   bool
+}
+
+// Table returns the rows, with their names if the model has an ID.
+func (o *Outliers) Table() *Table { return o.table }
+
+// Outliers weighs each fitted row, and flags those that are atypical.
+func (r *Run) Outliers(ctx context.Context, opt OutliersOptions) (*Outliers, error) {
+	how := postfit.Options{Threads: opt.Threads}
+	f, err := r.ask(how)
+	if err != nil {
+		return nil, err
+	}
+	defer watchRows(ctx, &how).Close()
+	found, err := f.Outliers(ctx, how)
+	if err != nil {
+		return nil, err
+	}
+	rows := postfit.Collect(found.Rows, func(o postfit.Outlier) Outlier {
+		return Outlier{o.Row, o.Y, o.Mean, o.MeanW, o.RelativeW, o.Tail, o.Reference, o.Flagged}
+	})
+	return &Outliers{rows, found.Flagged, found.Rule, r.withRunWarnings(found.Warnings), &Table{t: found.Table(f.Data)}}, nil
+}
