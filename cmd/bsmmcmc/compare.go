@@ -27,10 +27,10 @@ func compareVerb(a *app) *cobra.Command {
 		Use:   "compare (DATA FORMULA | RUN RUN...)",
 		Short: "Rank families, or saved runs",
 		Long: `Fit several families to the same rows by maximum likelihood, and rank them by
-AIC and BIC, the best first. The default is all eleven: the five beta scale
-mixtures and six comparison models. One that cannot be fitted says why in its row.
+AIC and BIC, the best first. The default is all of them: the beta scale
+mixtures and the comparison models. One that cannot be fitted says why in its row.
 
-With --loo, sample the five mixtures and rank them by how well they predict rows
+With --loo, sample the mixtures and rank them by how well they predict rows
 left out (elpd). Saved runs of the same rows are ranked by elpd too, or by AIC if
 fit made them.`,
 		Example: `  bsmmcmc compare rowers.csv 'body_fat ~ lean_mass'
