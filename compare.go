@@ -36,6 +36,8 @@ type Comparison struct {
 	ByLOO bool
 	// Models has the best first, and last those that could not be ranked.
 	Models []Ranked
+	// Verdict says what the ranking shows, in a line or two.
+	Verdict []string
 	// Warnings gathers those of the data and of every model.
 	Warnings []warning.Warning
 
@@ -46,13 +48,17 @@ type Comparison struct {
 type Ranked struct {
 	// Name is the folder of a saved run, and otherwise the family.
 	Name, Family string
+	// Ranked is false for a model that failed, has not converged or sits on a spike.
+	// Note then gives the reason; it may also remark on a model that is ranked.
+	Ranked bool
+	Note   string
 	// Summary is nil for a family that could not be fitted. Its warning says why.
 	Summary *Summary
-	// LOO is nil unless the model was ranked by it.
+	// LOO is nil unless the model was cross-validated.
 	LOO *LOO
 	// ELPDDiff is its ELPD less the best model's, and SEDiff the standard error of that
 	// paired difference. Close says that the gap could be chance: it is below 4, or
-	// below two standard errors.
+	// below two standard errors, or for a fit below 2 in AIC.
 	ELPDDiff, SEDiff float64
 	Close            bool
 	Warnings         []warning.Warning
@@ -70,6 +76,9 @@ func Compare(ctx context.Context, data Data, m Model, opt CompareOptions) (*Comp
 	}
 	d, file, err := m.load(ctx, data)
 	if err != nil {
+		return nil, err
+	}
+	if d, err = estimate.WithoutAliases(d); err != nil {
 		return nil, err
 	}
 	if d.Theta != nil && slices.Contains(families, family.Beta) {
@@ -160,9 +169,9 @@ func CompareRuns(ctx context.Context, all []*Run, opt CompareRunsOptions) (*Comp
 }
 
 func newComparison(entries []*compare.Entry, byLOO bool, dataOf func(*compare.Entry) *design.Data) *Comparison {
-	c := &Comparison{ByLOO: byLOO, table: &Table{t: compare.Table(entries, byLOO)}}
+	c := &Comparison{ByLOO: byLOO, Verdict: compare.Verdict(entries, byLOO), table: &Table{t: compare.Table(entries, byLOO)}}
 	for _, e := range entries {
-		ranked := Ranked{Name: e.Name(), Family: e.Family, ELPDDiff: e.Diff, SEDiff: e.SE, Close: e.Close(), Warnings: e.Warnings}
+		ranked := Ranked{Name: e.Name(), Family: e.Family, Ranked: e.Ranked(), Note: e.Remark(), ELPDDiff: e.Diff, SEDiff: e.SE, Close: e.Close(entries[0]), Warnings: e.Warnings}
 		if e.Err == nil {
 			ranked.Summary = summarize(e.Record, e.Dir, e.Summaries)
 		}

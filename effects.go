@@ -35,6 +35,9 @@ type Effect struct {
 	// Estimate and SE are the posterior mean and standard deviation or, for a fit, the
 	// estimate and its standard error by the delta method.
 	Estimate, SE, Lower, Upper float64
+	// Extrapolated says that it compares levels at values of another covariate that they
+	// do not share. A warning names that covariate.
+	Extrapolated bool
 }
 
 // Table returns one row for each effect.

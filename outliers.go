@@ -20,6 +20,8 @@ type Outliers struct {
 	Flagged int
 	// Rule says in words when a row is flagged.
 	Rule string
+	// Notes say why no row can be flagged, if that is so.
+	Notes []string
 	// Warnings include those about the run's estimates.
 	Warnings []warning.Warning
 
@@ -54,12 +56,16 @@ func (r *Run) Outliers(ctx context.Context, opt OutliersOptions) (*Outliers, err
 		return nil, err
 	}
 	defer watchRows(ctx, &how).Close()
-	found, err := f.Outliers(ctx, how)
+	run, err := r.loaded()
+	if err != nil {
+		return nil, err
+	}
+	found, err := run.Outliers(ctx, f, how)
 	if err != nil {
 		return nil, err
 	}
 	rows := postfit.Collect(found.Rows, func(o postfit.Outlier) Outlier {
 		return Outlier{o.Row, o.Y, o.Mean, o.MeanW, o.RelativeW, o.Tail, o.Reference, o.Flagged}
 	})
-	return &Outliers{rows, found.Flagged, found.Rule, r.withRunWarnings(found.Warnings), &Table{t: found.Table(f.Data)}}, nil
+	return &Outliers{rows, found.Flagged, found.Rule, found.Notes, r.withRunWarnings(found.Warnings), &Table{t: found.Table(f.Data)}}, nil
 }

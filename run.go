@@ -110,5 +110,8 @@ func watchRows(ctx context.Context, opt *postfit.Options) frontend.Progress {
 // withRunWarnings puts the warnings about the run's estimates before those about
 // an answer, on which they bear too.
 func (r *Run) withRunWarnings(own []warning.Warning) []warning.Warning {
-	return slices.Concat(r.record.FitWarnings(), own)
+	ofData := slices.DeleteFunc(r.record.Source.Warnings(), func(w warning.Warning) bool {
+		return !slices.Contains([]warning.Kind{warning.AliasedColumns, warning.AlmostOnBound, warning.NotFrequencies}, w.Kind)
+	})
+	return slices.Concat(ofData, r.record.FitWarnings(), own)
 }

@@ -147,7 +147,7 @@ func SummarizeFolder(dir string) (*Summary, error) {
 		return nil, err
 	}
 	if s.Warnings = append(s.Warnings, unfinished); r.draws.Len() > 0 {
-		s.Warnings = append(s.Warnings, converge.Warnings(s.names, s.summaries, len(r.draws.Chains))...)
+		s.Warnings = append(s.Warnings, converge.Warnings(s.names, s.summaries, len(r.draws.Chains), nil)...)
 	}
 	return s, nil
 }
@@ -184,6 +184,22 @@ func SummarizeFiles(paths []string, opt ReadOptions) (*Summary, error) {
 	lengths := postfit.Collect(draws.Values[0], func(chain []float64) int { return len(chain) })
 	s := &Summary{Chains: len(lengths), Draws: slices.Min(lengths), N: math.NaN(), Finished: true, Notes: draws.Notes, facts: describeFiles(paths, lengths)}
 	s.setPosterior(draws.Names, postfit.Collect(draws.Values, diagnostics.Summarize))
-	s.Warnings = slices.Concat(draws.Warnings, converge.Warnings(s.names, s.summaries, s.Chains))
+	// A quantity that the model fixes has nothing to converge to. If all are constant,
+	// it is the sampler that never moved.
+	var fixed, moving []string
+	var judged []diagnostics.Summary
+	for j, name := range s.names {
+		if all := slices.Concat(draws.Values[j]...); slices.Min(all) == slices.Max(all) && !math.IsInf(all[0], 0) {
+			fixed = append(fixed, name)
+		} else {
+			moving, judged = append(moving, name), append(judged, s.summaries[j])
+		}
+	}
+	if moving == nil {
+		moving, judged = s.names, s.summaries
+	} else if fixed != nil {
+		s.Notes = append(s.Notes, "every draw is the same for "+text.List(fixed)+", as it is for a fixed parameter, so there is no convergence to judge")
+	}
+	s.Warnings = slices.Concat(draws.Warnings, converge.Warnings(moving, judged, s.Chains, nil))
 	return s, nil
 }

@@ -19,13 +19,14 @@ type axes struct {
 	saddle bool
 }
 
-func newAxes(information *mat.SymDense, unit float64) axes {
+// newAxes takes, for each coordinate, how far a unit of it moves a log or a logit.
+func newAxes(information *mat.SymDense, unit float64, worth []float64) axes {
 	// Precise data make the mean's entries dwarf the others. Scaling first keeps
 	// the small eigenvalues accurate.
 	n := information.SymmetricDim()
 	scale, scaled := make([]float64, n), mat.NewSymDense(n, nil)
 	for i := range n {
-		scale[i] = 1 / math.Sqrt(max(math.Abs(information.At(i, i)), unit))
+		scale[i] = 1 / math.Sqrt(max(math.Abs(information.At(i, i)), unit*worth[i]*worth[i]))
 		for j := range i + 1 {
 			scaled.SetSym(j, i, information.At(i, j)*scale[i]*scale[j])
 		}
@@ -43,7 +44,7 @@ func newAxes(information *mat.SymDense, unit float64) axes {
 		// The Hessian comes from differences, so an eigenvalue below noise is 0.
 		const noise = 1e-9
 		floats.Scale(1/math.Sqrt(max(math.Abs(value), noise)), d)
-		switch se := floats.Norm(d, 2) * math.Sqrt(unit); {
+		switch se := floats.Norm(floats.MulTo(make([]float64, n), d, worth), 2) * math.Sqrt(unit); {
 		case se > flatSE || math.Abs(value) < noise && se > 1:
 			a.flat = append(a.flat, d)
 		case value < 0:

@@ -2,6 +2,7 @@ package mle
 
 import (
 	"math"
+	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/newton"
@@ -61,7 +62,14 @@ func (s *search) judge(p newton.Peak) *ending {
 	if math.IsInf(p.Value, 0) {
 		return e
 	}
-	e.support, e.axes = s.model.Support(p.Z), newAxes(p.Information, s.unit)
+	e.support = s.model.Support(p.Z)
+	worth := slices.Repeat([]float64{1}, len(p.Z))
+	for i, parameter := range s.model.Layout {
+		if parameter.Predictor == engine.Mean {
+			worth[i] = e.support.MeanScale
+		}
+	}
+	e.axes = newAxes(p.Information, s.unit, worth)
 	// Rounding, or a curved ridge to infinity, can stop a line search a little early.
 	converged := e.axes.expectedGain(p.Gradient) < s.negligibleGain()
 	switch {

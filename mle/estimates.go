@@ -58,12 +58,13 @@ func (s *search) measured() []coefficient {
 // describe fills in the estimates and warnings of a finished search.
 func (r *Result) describe(s *search) {
 	var list []coefficient
+	tied := s.tieWarnings()
 	switch {
 	case s.best == nil:
 		for _, p := range s.model.Layout {
 			list = append(list, coefficient{Parameter: p, value: math.NaN()})
 		}
-		r.TypedWarnings = append(r.TypedWarnings, s.failureWarning(r.Family))
+		r.TypedWarnings = slices.Concat(r.TypedWarnings, tied, []warning.Warning{s.failureWarning(r.Family, tied != nil)})
 	case s.best.outcome == reduced:
 		list = coefficients(s.model, s.model.Embed(s.nested.best.Z))
 		plain := s.nested.measured()
@@ -75,13 +76,13 @@ func (r *Result) describe(s *search) {
 				tails = append(tails, c.Name)
 			}
 		}
-		r.TypedWarnings = slices.Concat(r.TypedWarnings, []warning.Warning{s.reducedWarning(r.Family, tails)}, s.flatWarnings(r.Family, plain))
+		r.TypedWarnings = slices.Concat(r.TypedWarnings, []warning.Warning{s.reducedWarning(r.Family, tails, tied != nil)}, s.flatWarnings(r.Family, plain))
 	case s.best.outcome == receding:
 		list = coefficients(s.model, s.best.Z)
-		r.TypedWarnings = append(r.TypedWarnings, s.recedingWarning(r.Family))
+		r.TypedWarnings = slices.Concat(r.TypedWarnings, tied, []warning.Warning{s.recedingWarning(r.Family, tied != nil)})
 	default:
 		list = s.measured()
-		r.TypedWarnings = slices.Concat(r.TypedWarnings, s.flatWarnings(r.Family, list), s.clusterWarnings(r.Family))
+		r.TypedWarnings = slices.Concat(r.TypedWarnings, tied, s.flatWarnings(r.Family, list), s.clusterWarnings(r.Family))
 	}
 	if s.best != nil {
 		r.LogLik, r.Converged = s.best.Value, s.best.outcome != receding

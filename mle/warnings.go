@@ -31,24 +31,51 @@ func (s *search) sawSpike() bool {
 	return slices.ContainsFunc(s.endings, func(e *ending) bool { return e.outcome == spike })
 }
 
-func (s *search) reducedWarning(family string, tails []string) warning.Warning {
+// tieWarnings says if a regular maximum has settled on tied responses or, where there
+// is none, if any climb has.
+func (s *search) tieWarnings() []warning.Warning {
+	if s.found() {
+		return s.model.TieWarnings(s.best.Z)
+	}
+	if s.nested != nil && s.nested.best == nil {
+		return s.nested.tieWarnings()
+	}
+	for _, e := range s.endings {
+		if e.outcome == spike || e.outcome == receding {
+			if tied := s.model.TieWarnings(e.Z); tied != nil {
+				return tied
+			}
+		}
+	}
+	return nil
+}
+
+// These take whether ties are the cause. Sampling would meet the same ties, so it
+// is then not advised.
+
+func (s *search) reducedWarning(family string, tails []string, tied bool) warning.Warning {
 	aside, wayOut := "", "use family beta"
 	if s.sawSpike() {
-		aside, wayOut = ", but for spikes of the likelihood on a few rows or on tied responses", wayOut+", or `sample` a mixture"
+		aside = ", but for spikes of the likelihood on a few rows or on tied responses"
+	}
+	if s.sawSpike() && !tied {
+		wayOut += ", or `sample` a mixture"
 	}
 	return warn.Facts{Names: tails}.New(warning.ReducesToBeta,
 		"%s reduces to beta on these data: heavier tails gain nothing%s. The maximum is on the bound, where %s; %s",
 		family, aside, lackSE(tails), wayOut)
 }
 
-func (s *search) failureWarning(family string) warning.Warning {
+func (s *search) failureWarning(family string, tied bool) warning.Warning {
 	wayOut := "try fewer terms or another family"
 	if s.model.Samplable {
 		wayOut = "use `sample`, whose priors keep the estimates finite, or fewer terms"
 	}
 	switch {
+	case tied:
+		return warn.New(warning.NoMaximum, "%s has no regular maximum, so there are no estimates; the tied responses are the cause", family)
 	case s.model.Mixture && s.nested.best == nil:
-		return s.nested.failureWarning(family)
+		return s.nested.failureWarning(family, false)
 	case !s.sawSpike():
 		return warn.New(warning.NoMaximum,
 			"%s did not converge: no start reached a point where the gradient vanishes, so there are no estimates; %s", family, wayOut)
@@ -100,12 +127,15 @@ func (s *search) flatWarnings(family string, list []coefficient) (warnings []war
 	if boundary != nil {
 		warnings = append(warnings, warn.Facts{Names: boundary}.New(warning.Separation,
 			"separation: the covariates predict some of the exact 0s or 1s perfectly, so the maximum "+
-				"is at infinity and %s; drop those terms from the formula for zoi or coi, or use `sample`", lackSE(boundary)))
+				"is at infinity and %s. Intervals take those chances as exact; drop those terms from the formula for zoi or coi, or use `sample`", lackSE(boundary)))
 	}
 	return warnings
 }
 
-func (s *search) recedingWarning(family string) warning.Warning {
+func (s *search) recedingWarning(family string, tied bool) warning.Warning {
+	if tied {
+		return warn.New(warning.MaximumNotReached, "%s has no regular maximum, and no standard errors; the tied responses are the cause", family)
+	}
 	if s.model.Mixture {
 		return warn.New(warning.MaximumNotReached,
 			"%s has no regular maximum: the tails of these data are so heavy that theta runs toward infinity, where the likelihood "+

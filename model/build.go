@@ -40,7 +40,7 @@ func New(spec Spec) (Model, error) {
 		return nil, err
 	}
 	if fam.Law != nil {
-		if err := setPriors(m, spec.Priors); err != nil {
+		if err := setPriors(m, spec); err != nil {
 			return nil, err
 		}
 		m.PriorLooseness, m.Fingerprint = looseness(m), identify(m, spec)

@@ -40,6 +40,11 @@ func checkData(spec Spec) error {
 		if len(p.Names) != len(p.Columns) {
 			return fmt.Errorf("a predictor has %d columns but %d names", len(p.Columns), len(p.Names))
 		}
+		for j, lower := range p.Lower {
+			if len(p.Lower) != len(p.Columns) || slices.ContainsFunc(lower, func(k int) bool { return k < 0 || k >= j }) {
+				return errors.New("a predictor's Lower must list, for each of its columns, only earlier columns")
+			}
+		}
 		if err := checkColumn("an offset", p.Offset, len(spec.Y)); p.Offset != nil && err != nil {
 			return err
 		}

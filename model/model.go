@@ -48,6 +48,10 @@ type Predictor struct {
 	Names       []string
 	Offset      []float64
 	NoIntercept bool
+	// Lower, unless it is nil, lists for each column the earlier ones that are its
+	// lower-order terms, as x and g are of x:g. The default priors then refer to each
+	// column's residual on those, and do not depend on where x has its zero.
+	Lower [][]int
 }
 
 func (p Predictor) constant() bool {

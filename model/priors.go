@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -52,10 +53,10 @@ func (c *choices) pick(names ...string) (string, error) {
 }
 
 // setPriors gives every coefficient its prior: the user's, or the default.
-func setPriors(m *regression.Model, lines []string) error {
+func setPriors(m *regression.Model, spec Spec) error {
 	c := choices{given: map[string]string{}}
 	var order []string
-	for _, line := range lines {
+	for _, line := range spec.Priors {
 		name, dist, ok := splitPrior(line)
 		if !ok || dist == "" {
 			return fmt.Errorf("cannot read the prior %q; write it as NAME=DIST(…), such as 'b_x=normal(0, 1)'", line)
@@ -66,7 +67,7 @@ func setPriors(m *regression.Model, lines []string) error {
 		c.given[name], order = dist, append(order, name)
 	}
 	for p := range m.Predictors {
-		if err := setPredictorPriors(p, &c, m.Layout[p.From:p.From+p.Dim]); err != nil {
+		if err := setPredictorPriors(p, spec, &c, m.Layout[p.From:p.From+p.Dim]); err != nil {
 			return err
 		}
 	}
@@ -87,7 +88,7 @@ func setPriors(m *regression.Model, lines []string) error {
 	return nil
 }
 
-func setPredictorPriors(p *regression.Predictor, c *choices, layout []engine.Parameter) error {
+func setPredictorPriors(p *regression.Predictor, spec Spec, c *choices, layout []engine.Parameter) error {
 	if p.First == 1 {
 		if err := setInterceptPrior(p, c, layout[0].Name); err != nil {
 			return err
@@ -97,23 +98,37 @@ func setPredictorPriors(p *regression.Predictor, c *choices, layout []engine.Par
 	if len(p.Columns) > 0 {
 		c.asked = append(c.asked, class)
 	}
+	given := spec.predictor(p.Slot.Formula)
+	adjustment, err := p.NewAdjustment(given.design(), given.Names, given.Lower, spec.Y, spec.Weights)
+	if err != nil {
+		return err
+	}
+	spreads, reported := p.Sd, make([]bool, len(p.Columns))
+	if adjustment != nil {
+		spreads = adjustment.SD
+	}
 	for j, parameter := range layout[p.First:] {
-		c.asked = append(c.asked, parameter.Name)
-		dist := c.given[parameter.Name]
-		if dist == "" {
-			dist = c.given[class]
+		names := []string{parameter.Name}
+		if adjustment.Differs(j) {
+			names = append(names, "adjusted("+parameter.Name+")")
 		}
-		if dist == "" {
-			spread := p.Sd[j]
-			if spread == 0 { // a constant column, standing in for the intercept
-				spread = math.Abs(p.Mean[j])
-			}
-			dist = fmt.Sprintf("normal(0, %v)", p.Slot.SlopeSD/spread)
+		name, err := c.pick(names...)
+		if err != nil {
+			return err
 		}
-		if err := addPrior(p, parameter.Name, dist, prior.Identity); err != nil {
+		dist := c.given[cmp.Or(name, class)]
+		p.Default = append(p.Default, dist == "")
+		if dist == "" {
+			// A constant column has no spread, and stands in for the intercept.
+			name, dist = names[len(names)-1], fmt.Sprintf("normal(0, %v)", p.Slot.SlopeSD/cmp.Or(spreads[j], math.Abs(p.Mean[j])))
+		}
+		name = cmp.Or(name, parameter.Name)
+		reported[j] = name == parameter.Name
+		if err := addPrior(p, name, dist, prior.Identity); err != nil {
 			return err
 		}
 	}
+	p.Adjust(adjustment, reported)
 	p.FindBounds()
 	return nil
 }
@@ -135,6 +150,7 @@ func setInterceptPrior(p *regression.Predictor, c *choices, reported string) err
 		return err
 	}
 	dist := c.given[name]
+	p.Default = append(p.Default, name == "")
 	if name == "" {
 		var named bool
 		if name, dist, named = splitPrior(p.Slot.InterceptPrior); !named {

@@ -48,12 +48,12 @@ func emptyBlock(part, scales int, indexes []int) *block {
 	return b
 }
 
-func newBlock(part, scales, rows int, g gaussian) (*block, error) {
+func newBlock(part, scales int, rows float64, g gaussian) (*block, error) {
 	laplace, err := g.affine()
 	b := emptyBlock(part, scales, g.indexes)
 	b.transport.laplace = laplace
 	b.concentrated = !slices.ContainsFunc(laplace.lower, func(row []float64) bool { return dot(row, row) > concentratedSD*concentratedSD })
-	b.nearNormal = b.concentrated && rows >= nearNormalRows*len(b.reference)
+	b.nearNormal = b.concentrated && rows >= nearNormalRows*float64(len(b.reference))
 	return b, err
 }
 

@@ -175,7 +175,7 @@ func (c *chain) makeBlocks() error {
 			}
 		}
 		for _, g := range laws {
-			b, err := newBlock(i, scales, c.target.Rows, g)
+			b, err := newBlock(i, scales, c.target.Observations, g)
 			if err != nil {
 				return err
 			}

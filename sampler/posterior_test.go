@@ -96,14 +96,17 @@ func TestPlainSamplerAgrees(t *testing.T) {
 }
 
 func TestKnownParametersAreRecovered(t *testing.T) {
-	for i, s := range scenario.Each(600, "phi offset", "theta", "inflate", "probit", "cloglog", "loglog", "cauchit") {
-		m := build(t, s.Simulate(uint64(i)))
-		name, miss := largestMiss(t, m, 400)
-		if miss > 4 { // so near the limit, the Monte Carlo error of a short run could decide
-			name, miss = largestMiss(t, m, 20_000)
-		}
-		if !(miss < 4.5) {
-			t.Errorf("%v: %s is %v posterior standard deviations from the truth", s, name, miss)
+	scenarios := scenario.Each(600, "phi offset", "theta", "inflate", "probit", "cloglog", "loglog", "cauchit")
+	models, comparisons := make([]model.Model, len(scenarios)), 0
+	for i, s := range scenarios {
+		models[i] = build(t, s.Simulate(uint64(i)))
+		comparisons += len(models[i].Parameters())
+	}
+	// By Bonferroni's rule a correct sampler fails once in a thousand sets of seeds.
+	limit := -distuv.UnitNormal.Quantile(0.001 / 2 / float64(comparisons))
+	for i, m := range models {
+		if name, miss := largestMiss(t, m, 1000); !(miss < limit) {
+			t.Errorf("%v: %s is %v posterior standard deviations from the truth, and the limit is %v", scenarios[i], name, miss, limit)
 		}
 	}
 }

@@ -17,8 +17,10 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/augment"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/team"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
 	"github.com/bsmmcmc/bsmmcmc/model"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // Columns names the values in a draw: the model's parameters; lprior, the log
@@ -33,7 +35,7 @@ func Columns(m model.Model) []string {
 type run struct {
 	Options
 	target *engine.Target
-	// laplace is found when the first new chain asks for it.
+	// laplace is found when it is first asked for.
 	laplace func() ([]gaussian, error)
 	// slots holds a token for each chain that may compute at once.
 	slots chan struct{}
@@ -99,7 +101,7 @@ func Run(ctx context.Context, m model.Model, opt Options) (*Result, error) {
 		return nil, err
 	}
 	group, groupCtx := errgroup.WithContext(ctx)
-	r.laplace = sync.OnceValues(func() ([]gaussian, error) { return laplaceApproximation(groupCtx, r.target, r.Threads) })
+	r.laplace = sync.OnceValues(func() ([]gaussian, error) { return laplaceApproximation(ctx, r.target, r.Threads) })
 	chains, failures := make([]*chain, r.Chains), make([]error, r.Chains)
 	for i, number := range r.Numbers {
 		chains[i] = &chain{run: r, number: number}
@@ -117,13 +119,15 @@ func Run(ctx context.Context, m model.Model, opt Options) (*Result, error) {
 		}
 		return nil, err
 	}
-	return r.result(m, chains), nil
+	return r.result(context.WithoutCancel(ctx), m, chains), nil
 }
 
-func (r *run) result(m model.Model, chains []*chain) *Result {
+func (r *run) result(ctx context.Context, m model.Model, chains []*chain) *Result {
 	out := &Result{Columns: Columns(m)}
 	maxLogPrecision := math.Inf(-1)
+	var positions [][]float64
 	for _, c := range chains {
+		positions = append(positions, c.at.z)
 		out.Chains = append(out.Chains, Chain{
 			Number: c.number, Draws: c.draws, Warmup: c.warmup.sweeps, Thin: c.warmup.thin,
 			WarmupTime: c.warmupTime, SamplingTime: c.samplingTime,
@@ -134,10 +138,15 @@ func (r *run) result(m model.Model, chains []*chain) *Result {
 	for _, name := range names {
 		out.Summaries = append(out.Summaries, diagnostics.Summarize(out.Column(name)))
 	}
-	out.TypedWarnings = slices.Concat(regression.Of(m).Warnings, converge.Warnings(names, out.Summaries, len(chains)))
+	var spikes, conflicts []warning.Warning
 	if !r.PriorOnly {
-		out.TypedWarnings = append(out.TypedWarnings, r.target.Augmented.SpikeWarnings(maxLogPrecision)...)
+		spikes = r.target.Augmented.SpikeWarnings(positions, maxLogPrecision)
+		if !warn.Has(spikes, warning.Spike) {
+			conflicts = r.priorWarnings(ctx)
+		}
 	}
+	out.TypedWarnings = slices.Concat(regression.Of(m).Warnings, spikes, conflicts)
+	out.TypedWarnings = append(out.TypedWarnings, converge.Warnings(names, out.Summaries, len(chains), spikes)...)
 	out.Warnings = warn.Messages(out.TypedWarnings)
 
 	rows, count := r.target.Rows, float64(len(chains)*r.Draws)
@@ -151,4 +160,24 @@ func (r *run) result(m model.Model, chains []*chain) *Result {
 		out.SDW[i] = math.Sqrt(max(squares-sum*out.MeanW[i], 0) / (count - 1))
 	}
 	return out
+}
+
+// priorWarnings checks the default priors at the mode.
+func (r *run) priorWarnings(ctx context.Context) []warning.Warning {
+	parts, err := r.laplace()
+	if err != nil { // the chains were all restored, and ctx ended before the mode was found
+		parts, err = laplaceApproximation(ctx, r.target, r.Threads)
+	}
+	if err != nil {
+		return nil
+	}
+	z := make([]float64, r.target.Parameters)
+	for _, g := range parts {
+		for k, i := range g.indexes {
+			z[i] = g.mode[k]
+		}
+	}
+	workers := team.New(r.Threads)
+	defer workers.Close()
+	return r.target.Marginal.PriorWarnings(ctx, z, workers)
 }

@@ -73,7 +73,7 @@ func (c *chain) maxThin() int {
 	// Large data keep room for a hard posterior, and small data stop where the
 	// sampler is failing and more sweeps would only hide it.
 	const rowsPerDraw, least, most = 1_000_000, 10, 200
-	return min(max(rowsPerDraw/c.target.Rows, least), most)
+	return int(min(max(rowsPerDraw/c.target.Observations, least), most))
 }
 
 // essPerDraw is what the thinning aims at, as warm-up measures it. That measure
@@ -92,7 +92,7 @@ func (c *chain) essPerDraw(perSweep float64) float64 {
 		// would have on that many.
 		fewRows = 85
 	)
-	rows := float64(c.target.Rows)
+	rows := c.target.Observations
 	switch {
 	case c.nearNormal():
 		return nearNormal

@@ -41,22 +41,27 @@ const (
 
 // Warnings about the data of a model, or about rows to predict.
 const (
-	MissingValues Kind = "missing_values" // rows were dropped, or not predicted; Value counts them
-	SimilarLevels Kind = "similar_levels" // levels differ only in their spelling
-	Squeezed      Kind = "squeezed"       // every response was moved inward; Value is the n used
-	WideRange     Kind = "wide_range"     // the response uses very little of its stated range
-	PercentScale  Kind = "percent_scale"  // only the fitted or only the new rows have % signs
-	NoBoundary    Kind = "no_boundary"    // inflation was asked for, but no response is on a bound
-	FixedCoi      Kind = "fixed_coi"      // only one bound occurs, so the formula for coi is not used
+	MissingValues  Kind = "missing_values"  // rows were dropped, or not predicted; Value counts them
+	SimilarLevels  Kind = "similar_levels"  // levels differ only in their spelling
+	Squeezed       Kind = "squeezed"        // every response was moved inward; Value is the n used
+	AlmostOnBound  Kind = "almost_on_bound" // responses lie within rounding error of a bound
+	NotFrequencies Kind = "not_frequencies" // the weights cannot be counts of rows; Value is their sum
+	AliasedColumns Kind = "aliased_columns" // coefficients that cannot be estimated were left out
+	WideRange      Kind = "wide_range"      // the response uses very little of its stated range
+	PercentScale   Kind = "percent_scale"   // only the fitted or only the new rows have % signs
+	NoBoundary     Kind = "no_boundary"     // inflation was asked for, but no response is on a bound
+	FixedCoi       Kind = "fixed_coi"       // only one bound occurs, so the formula for coi is not used
 )
 
 // Warnings about chains.
 const (
-	NotConverged Kind = "not_converged" // Value is the highest R-hat
-	LowESS       Kind = "low_ess"       // Value is the lowest effective sample size
-	Undiagnosed  Kind = "undiagnosed"   // convergence cannot be judged
-	Spike        Kind = "spike"         // a chain reached a spike of the likelihood; Value is the tied response
-	SpikeRisk    Kind = "spike_risk"    // the priors allow such a spike; Value is the tied response
+	NotConverged  Kind = "not_converged"  // Value is the highest R-hat
+	LowESS        Kind = "low_ess"        // Value is the lowest effective sample size
+	Undiagnosed   Kind = "undiagnosed"    // convergence cannot be judged
+	Spike         Kind = "spike"          // the chains, or a fit, reached a spike of the likelihood; Value is the tied response
+	PriorConflict Kind = "prior_conflict" // Value is the most standard errors by which a default prior moves an estimate
+	Divergences   Kind = "divergences"    // Value counts another sampler's divergent transitions
+	SpikeRisk     Kind = "spike_risk"     // the priors allow such a spike; Value is the tied response
 )
 
 // Warnings about a fit by maximum likelihood.
@@ -80,6 +85,10 @@ const (
 	PriorOnly        Kind = "prior_only"        // the figures describe the prior
 	NoIntervals      Kind = "no_intervals"      // a fit gives no confidence intervals
 	ResidualMisfit   Kind = "residual_misfit"   // Value is the residuals' Kolmogorov distance from the normal law
+	MeanTrend        Kind = "mean_trend"        // the residuals' centre follows a covariate; Value is the p-value
+	SpreadTrend      Kind = "spread_trend"      // the residuals' spread follows a covariate; Value is the p-value
+	Extrapolation    Kind = "extrapolation"     // a figure rests on covariates' values that the data do not have
+	NotEstimable     Kind = "not_estimable"     // a figure needs a coefficient that was left out
 	MissingSection   Kind = "missing_section"   // a section of the report could not be made
 	NotRanked        Kind = "not_ranked"        // a family in a comparison could not be fitted
 )

@@ -28,7 +28,8 @@ func compareVerb(a *app) *cobra.Command {
 		Short: "Rank families, or saved runs",
 		Long: `Fit several families to the same rows by maximum likelihood, and rank them by
 AIC and BIC, the best first. The default is all of them: the beta scale
-mixtures and the comparison models. One that cannot be fitted says why in its row.
+mixtures and the comparison models. One that fails, does not converge or
+settles on tied responses is listed apart, with the reason.
 
 With --loo, sample the mixtures and rank them by how well they predict rows
 left out (elpd). Saved runs of the same rows are ranked by elpd too, or by AIC if

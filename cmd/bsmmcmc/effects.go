@@ -52,11 +52,11 @@ func (a *app) printEffects(s *bsmmcmc.Summary, effects *bsmmcmc.Effects, level f
 			p.Line("The mean has no covariate, so there is no effect to show.")
 			return
 		}
-		cells := intervalCells(t, t.Len(), "lower", "upper", "estimate")
+		cells, shown := intervalCells(t, t.Len(), "lower", "upper", "estimate"), slices.Index(t.Names(), "extrapolated")
 		for i, e := range effects.Rows {
-			cells[i] = slices.Replace(cells[i], 1, 3, describeChange(e))
+			cells[i] = slices.Replace(cells[i][:shown], 1, 3, describeChange(e))
 		}
-		p.Table(slices.Replace(t.Names(), 1, 3, "change"), cells)
+		p.Table(slices.Replace(t.Names()[:shown], 1, 3, "change"), cells)
 		p.Line()
 		p.Linef("Each is a change in the mean of %s, averaged over the fitted rows.", s.Response)
 		if lo, hi := bounds(s.Model); lo == 0 && hi == 1 {
@@ -67,8 +67,12 @@ func (a *app) printEffects(s *bsmmcmc.Summary, effects *bsmmcmc.Effects, level f
 }
 
 func describeChange(e bsmmcmc.Effect) string {
-	if e.Level == "" {
-		return "per unit"
+	change := "per unit"
+	if e.Level != "" {
+		change = e.Baseline + " to " + e.Level
 	}
-	return e.Baseline + " to " + e.Level
+	if e.Extrapolated {
+		change += " (extrapolated)"
+	}
+	return change
 }

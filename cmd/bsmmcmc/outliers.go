@@ -51,9 +51,10 @@ func (a *app) printOutliers(s *bsmmcmc.Summary, found *bsmmcmc.Outliers, top int
 	if top == 0 {
 		top = min(max(found.Flagged+3, 10), 50)
 	}
+	a.Note(found.Notes...)
 	t := found.Table()
 	fields := func() jsonx.Object {
-		return jsonx.Object{}.With("rule", found.Rule).With("flagged", found.Flagged).With("rows", cli.Objects(t))
+		return cli.WithNotes(jsonx.Object{}.With("rule", found.Rule).With("flagged", found.Flagged), found.Notes).With("rows", cli.Objects(t))
 	}
 	return a.answer(s, t, found.Warnings, fields, func(p *page.Page) {
 		names, cells := t.Names(), page.Cells(t, page.First(min(top, t.Len())))

@@ -62,27 +62,43 @@ func (a *app) printRanking(ranking *bsmmcmc.Comparison, result jsonx.Object, fac
 		case ranking.ByLOO:
 			models[i] = models[i].With("npar", nil).With("draws_used", 0)
 		}
-		models[i] = cli.WithWarnings(models[i], m.Warnings)
+		models[i] = cli.WithWarnings(models[i].With("ranked", m.Ranked), m.Warnings)
 	}
+	result = result.With("verdict", strings.Join(ranking.Verdict, " "))
 	err := a.Print(cli.WithWarnings(result, ranking.Warnings).With("models", models), func(p *page.Page) {
 		p.Facts(facts...)
 		p.Line()
-		p.Table(rankingCells(t))
-		if ranking.ByLOO {
-			p.Line()
-			p.Line(verdictOn(ranking.Models)...)
+		var apart [][2]string
+		for _, m := range ranking.Models {
+			if !m.Ranked {
+				apart = append(apart, [2]string{"  " + m.Name, cli.Spell(m.Note)})
+			}
 		}
+		if ranked := t.Len() - len(apart); ranked > 0 {
+			p.Table(rankingCells(t, ranked))
+			p.Line()
+		}
+		if apart != nil {
+			p.Line("Not ranked:")
+			p.Facts(apart...)
+			p.Line()
+		}
+		p.Line(ranking.Verdict...)
 	})
 	a.Warn(ranking.Warnings...)
 	return err
 }
 
-// rankingCells gives the figures fixed decimals, as only their differences matter.
-func rankingCells(t page.Source) (header []string, rows [][]string) {
-	plain := page.Cells(t, page.First(t.Len()))
-	rows = make([][]string, t.Len())
+// rankingCells shows the first n rows. It gives the figures fixed decimals, as only their differences matter.
+func rankingCells(t page.Source, n int) (header []string, rows [][]string) {
+	plain := page.Cells(t, page.First(n))
+	rows = make([][]string, n)
 	for j, name := range t.Names() {
-		if name == "converged" { // the note and the warnings say more
+		blank := name == "note"
+		for i := range n {
+			blank = blank && t.Value(i, j) == nil
+		}
+		if name == "converged" || blank {
 			continue
 		}
 		for i := range rows {
@@ -106,25 +122,4 @@ func rankingCells(t page.Source) (header []string, rows [][]string) {
 		header = append(header, name)
 	}
 	return header, rows
-}
-
-// verdictOn names the models that the data do not tell from the best.
-func verdictOn(ranked []bsmmcmc.Ranked) []string {
-	var alike []string
-	for _, m := range ranked[1:] {
-		if m.Close {
-			alike = append(alike, m.Name)
-		}
-	}
-	best := ranked[0].Name + " predicts best"
-	switch {
-	case alike != nil:
-		return []string{
-			best + ", but not clearly better than " + strings.Join(alike, " or ") + ":",
-			"a difference below 4, or below two standard errors, could be chance.",
-		}
-	case len(ranked) > 1 && ranked[1].LOO != nil:
-		return []string{best + ", by more than 4 and by more than two standard errors."}
-	}
-	return []string{"There is only one model to rank."}
 }

@@ -53,3 +53,10 @@ type Objective interface {
 func (p Parameter) InTail() bool {
 	return p.Predictor != Mean && p.Predictor != Phi && p.Predictor != Zoi && p.Predictor != Coi
 }
+
+// Tie is a response that several rows share. Rows are counted by their weights.
+type Tie struct {
+	Response float64
+	// Count rows have it, Of all that are inside (0,1).
+	Count, Of float64
+}

@@ -1,6 +1,9 @@
 package engine
 
-import "github.com/bsmmcmc/bsmmcmc/internal/numeric/team"
+import (
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/team"
+	"github.com/bsmmcmc/bsmmcmc/warning"
+)
 
 // Fitting is a model as maximum likelihood sees it. Priors play no part, not
 // even through their bounds, so its z may differ from that of the posterior.
@@ -27,6 +30,8 @@ type Likelihood interface {
 	Coefficients(out, z []float64)
 	// Support says what the fit at z rests on.
 	Support(z []float64) Support
+	// TieWarnings says if the fit at z has settled on tied responses.
+	TieWarnings(z []float64) []warning.Warning
 	// Subsample returns the model on at most so many evenly spaced rows, weighted
 	// to stand for all. It keeps the meaning of z.
 	Subsample(rows int) *Fitting
@@ -62,6 +67,9 @@ type Support struct {
 	Peak float64
 	// Effective is (Σ E[W | y])² / Σ E[W | y]².
 	Effective float64
+	// MeanScale is the least change in logit μ that a unit of the mean's linear predictor
+	// makes in any row, or 1 if that is less. It is tiny far out under the cauchit link.
+	MeanScale float64
 	// Narrow is the expected number of rows in the narrower of two components,
 	// or Rows if there are not two.
 	Narrow float64

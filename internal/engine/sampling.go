@@ -16,6 +16,8 @@ import (
 type Target struct {
 	// Parameters is the length of z, and Rows the number of rows in the data.
 	Parameters, Rows int
+	// Observations counts each row as often as its weight says, but at least once.
+	Observations float64
 	// Parts are independent of one another in the posterior. The first is that of
 	// the responses inside (0,1), and has the latent variables.
 	Parts       []Part
@@ -29,7 +31,7 @@ type Target struct {
 type Part struct{ Tail, Dispersion, Mean []int }
 
 // Marginal is the posterior with the latent variables integrated out. The
-// sampler needs it only for its Laplace approximation.
+// sampler needs it only around the mode.
 type Marginal interface {
 	NewPosterior(t *team.Team) Objective
 	// Starts returns points to search for the mode from, the mildest mixture first.
@@ -38,6 +40,8 @@ type Marginal interface {
 	// over how far each row's mean may stray. With heavy tails the curvature at
 	// the mode itself is rough, and a poor guide to the posterior's spread.
 	TypicalInformation(z []float64, t *team.Team) *mat.SymDense
+	// PriorWarnings says if a default prior outweighs the data, given a z near the mode.
+	PriorWarnings(ctx context.Context, z []float64, t *team.Team) []warning.Warning
 }
 
 // Augmented is the joint posterior of the parameters and the latent variables.
@@ -46,10 +50,10 @@ type Augmented interface {
 	NewState(z []float64, t *team.Team) State
 	// DrawPrior draws z from the prior, and one W a row.
 	DrawPrior(rng *rand.Rand, z, w []float64)
-	// SpikeWarnings says if tied responses may have led, or the user's priors may
-	// lead, to a spike of the likelihood, given the highest log precision that
-	// State.Report gave for any draw.
-	SpikeWarnings(maxLogPrecision float64) []warning.Warning
+	// SpikeWarnings says if tied responses have led, or the user's priors may lead, to
+	// a spike of the likelihood. It takes the chains' last positions, and the highest
+	// log precision that State.Report gave for any draw.
+	SpikeWarnings(positions [][]float64, maxLogPrecision float64) []warning.Warning
 }
 
 // State is one chain's latent variables.

@@ -56,7 +56,7 @@ type analysis struct {
 
 	effects   outcome[*postfit.Effects]
 	outliers  outcome[*postfit.Outliers]
-	residuals outcome[[]float64]
+	residuals outcome[*postfit.Residuals]
 	loo       outcome[*postfit.LOO]
 	rival     outcome[*compare.Tails]
 	rows      *rows
@@ -121,13 +121,16 @@ func analyse(ctx context.Context, run *estimate.Run, opt Options) (*analysis, er
 	if needsData == nil && a.unconverged() != "" {
 		a.rival.err = inapplicable("the chains have not converged")
 	}
+	if needsData == nil && a.onSpike() {
+		a.rival.err = inapplicable("the run sits on a spike of the likelihood")
+	}
 	steps := []struct {
 		name    string
 		blocked error
 		do      func()
 	}{
 		{"effects", a.effects.err, func() { a.effects.set(a.fitted.Effects(ctx, a.opt)) }},
-		{"atypical rows", a.outliers.err, func() { a.outliers.set(a.thinned.Outliers(ctx, a.opt)) }},
+		{"atypical rows", a.outliers.err, func() { a.outliers.set(run.Outliers(ctx, a.thinned, a.opt)) }},
 		{"residuals", a.residuals.err, func() { a.residuals.set(a.thinned.Residuals(ctx, a.opt)) }},
 		{"cross-validation", a.loo.err, func() { a.loo.set(a.thinned.LOO(ctx, a.opt)) }},
 		{"comparing tails", a.rival.err, func() { a.rival.set(a.weighTails()) }},
@@ -161,7 +164,12 @@ func (a *analysis) warnings() []warning.Warning {
 	}
 	all = append(all, a.looWarnings()...)
 	if a.residuals.err == nil {
-		all = append(all, postfit.ResidualWarnings(a.residuals.value)...)
+		all = append(all, a.residuals.value.Warnings...)
+	}
+	if a.effects.err == nil {
+		all = append(all, slices.DeleteFunc(slices.Clone(a.effects.value.Warnings), func(w warning.Warning) bool {
+			return w.Kind != warning.Extrapolation && w.Kind != warning.NotEstimable
+		})...)
 	}
 	return warn.Distinct(all)
 }

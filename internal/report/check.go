@@ -55,7 +55,7 @@ func (a *analysis) writeCheck(b *markup.Builder) error {
 	if a.unfitted != nil {
 		return a.unfitted
 	}
-	y := a.data.Y
+	y, repeated := a.fitted.Observed()
 	replicates, err := a.fitted.Replicates(a.ctx, min(max(4_000_000/len(y), 40), 500), a.opt)
 	if err != nil {
 		return err
@@ -68,7 +68,7 @@ func (a *analysis) writeCheck(b *markup.Builder) error {
 	}
 	b.Add(chart.Legend(chart.Key{Style: chart.Observed, Text: "observed"}, chart.Key{Style: chart.Inner, Text: percent(level) + " of simulated data sets"}))
 	b.F(`<div class="panels">%s<div><table><thead><tr><th>Statistic</th><th>Observed</th><th>%s of simulations</th></tr></thead><tbody>`,
-		a.histogram(replicates).HTML(), percent(level))
+		a.histogram(y, replicates).HTML(), percent(level))
 	values := make([]float64, len(replicates))
 	for _, s := range a.statistics() {
 		for k, replicate := range replicates {
@@ -85,7 +85,7 @@ func (a *analysis) writeCheck(b *markup.Builder) error {
 	if a.data.Zeros+a.data.Ones > 0 {
 		writeAsides(b, "rows on a bound are counted in the table, and are not in the histogram")
 	}
-	if a.data.Weights != nil {
+	if a.data.Weights != nil && !repeated {
 		writeAsides(b, "each row counts once here, whatever its frequency weight")
 	}
 	if a.data.Recipe.Request.Boundary == design.BoundarySqueeze {
@@ -95,8 +95,7 @@ func (a *analysis) writeCheck(b *markup.Builder) error {
 }
 
 // histogram draws the responses inside the bounds, over the range of their replicates.
-func (a *analysis) histogram(replicates [][]float64) *chart.Chart {
-	y := a.data.Y
+func (a *analysis) histogram(y []float64, replicates [][]float64) *chart.Chart {
 	bins := min(max(int(2*math.Cbrt(float64(len(y)))), 10), 50)
 	lo, hi := slices.Min(y), slices.Max(y)
 	lows, highs := make([]float64, len(replicates)), make([]float64, len(replicates))

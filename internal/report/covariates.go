@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -24,6 +23,8 @@ type covariate struct {
 	groups []group
 	// usual is a row that has the median value, or a middling level.
 	usual int
+	// apart names the numeric covariates that do not overlap between its groups.
+	apart []string
 }
 
 // group is the rows that share a level.
@@ -33,8 +34,14 @@ type group struct {
 }
 
 func (a *analysis) covariates() (list []*covariate) {
+	gaps := a.fitted.Gaps()
 	for _, v := range a.data.Recipe.Variables() {
 		c := &covariate{Variable: v, column: a.data.Table.Column(v.Name)}
+		for _, g := range gaps {
+			if g.Factor.Name == v.Name {
+				c.apart = append(c.apart, g.Covariate)
+			}
+		}
 		if !v.Factor() {
 			sorted := order.Argsort(c.column.Num)
 			c.usual = sorted[(len(sorted)-1)/2]
@@ -92,27 +99,62 @@ func (c *covariate) setting(row int) string {
 
 // interacts reports whether some term of the mean has both covariates in it.
 func (a *analysis) interacts(c, d *covariate) bool {
-	return slices.ContainsFunc(a.data.Mean.Names, func(name string) bool {
-		parts := strings.Split(name, ":")
-		has := func(c *covariate) func(string) bool {
-			return func(part string) bool { return strings.Contains(part, c.Name) }
-		}
-		i := slices.IndexFunc(parts, has(c))
-		return i >= 0 && slices.ContainsFunc(slices.Delete(parts, i, i+1), has(d))
-	})
+	return slices.ContainsFunc(a.data.Mean.Uses, func(uses []string) bool { return slices.Contains(uses, c.Name) && slices.Contains(uses, d.Name) })
 }
 
-// predictAt predicts at the values of the given columns, which are of one
-// length, with every other covariate at its usual value.
-func (a *analysis) predictAt(f *postfit.Fitted, all []*covariate, n int, given ...*table.Column) (*postfit.Predictions, error) {
+// hold returns, for each covariate that a plot does not set, a row whose value it is held
+// at. That is its usual one, unless the plotted rows have none like it.
+func hold(all []*covariate, set func(*covariate) bool, plotted []int) map[*covariate]int {
+	held, pool := map[*covariate]int{}, plotted
+	for _, c := range all {
+		if set(c) || c.groups == nil {
+			continue
+		}
+		byLevel := map[string][]int{}
+		commonest := c.column.String(pool[0])
+		for _, i := range pool {
+			level := c.column.String(i)
+			if byLevel[level] = append(byLevel[level], i); len(byLevel[level]) > len(byLevel[commonest]) {
+				commonest = level
+			}
+		}
+		rows := byLevel[c.column.String(c.usual)]
+		if rows == nil {
+			rows = byLevel[commonest]
+		}
+		if held[c] = rows[0]; c.apart != nil {
+			pool = rows
+		}
+	}
+	for _, c := range all {
+		if set(c) || c.groups != nil {
+			continue
+		}
+		x := pick(c.column.Num, pool)
+		sorted, usual := order.Argsort(x), c.column.Num[c.usual]
+		if held[c] = c.usual; usual < x[sorted[len(x)/10]] || usual > x[sorted[len(x)-1-len(x)/10]] {
+			held[c] = pool[sorted[(len(x)-1)/2]]
+		}
+	}
+	return held
+}
+
+// settings returns the rows to predict for a plot. The given columns are of one length,
+// and plotted lists the fitted rows that each of their values stands among.
+func settings(all []*covariate, given []*table.Column, n int, plotted ...[]int) *table.Table {
+	set := func(c *covariate) bool {
+		return slices.ContainsFunc(given, func(g *table.Column) bool { return g.Name == c.Name })
+	}
+	held := postfit.Collect(plotted, func(rows []int) map[*covariate]int { return hold(all, set, rows) })
 	columns := slices.Clone(given)
 	for _, c := range all {
-		if !slices.ContainsFunc(given, func(g *table.Column) bool { return g.Name == c.Name }) {
-			columns = append(columns, c.column.Take(slices.Repeat([]int{c.usual}, n)))
+		if !set(c) {
+			rows := postfit.Collect(held, func(h map[*covariate]int) int { return h[c] })
+			columns = append(columns, c.column.Take(slices.Repeat(rows, n/len(rows))))
 		}
 	}
 	if len(columns) == 0 {
 		columns = append(columns, table.Numbers("row", make([]float64, n)))
 	}
-	return f.Predict(a.ctx, table.New(columns...), a.opt)
+	return table.New(columns...)
 }

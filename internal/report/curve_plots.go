@@ -12,6 +12,8 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // bandApplies reports whether the rows of a plot should fall within its band
@@ -35,10 +37,7 @@ func (a *analysis) bandApplies(r *rows, p *postfit.Predictions, plotted func(i i
 func (a *analysis) curvePlot(v view, all []*covariate) (*chart.Chart, error) {
 	r, fixed, where := a.rowsOf(v, curvePoints)
 	x := v.column.Num
-	seen := x
-	if v.within != nil {
-		seen = pick(x, v.facet.rows)
-	}
+	seen := pick(x, a.within(v))
 	lo, hi := slices.Min(seen), slices.Max(seen)
 	grid := floats.Span(make([]float64, curvePoints), lo, hi)
 	grid[curvePoints-1] = hi
@@ -49,9 +48,12 @@ func (a *analysis) curvePlot(v view, all []*covariate) (*chart.Chart, error) {
 		axis = chart.Log(name+" (log scale)", x)
 		floats.LogSpan(grid, lo, hi)
 	}
-	p, rival, err := a.predictBoth(all, curvePoints, append(fixed, table.Numbers(v.Name, grid)))
+	p, rival, err := a.predictBoth(settings(all, append(fixed, table.Numbers(v.Name, grid)), curvePoints, a.within(v)))
 	if err != nil {
 		return nil, err
+	}
+	if warn.Has(p.Warnings, warning.Extrapolation) {
+		axis.Label += " (the curve is partly extrapolated)"
 	}
 	c := &chart.Chart{
 		X: axis, Y: a.responseAxis(a.response()+where, a.rows.shown(r.y), p.Lower, p.Upper, p.Mean, v.cover),
@@ -75,7 +77,14 @@ func (a *analysis) curvePlot(v view, all []*covariate) (*chart.Chart, error) {
 // groupPlot draws the response in a strip for each level. The strips lie on
 // their sides, so that the levels' names have room.
 func (a *analysis) groupPlot(v view, all []*covariate) (*chart.Chart, error) {
-	groups := v.groups
+	var groups []group // those that the view has rows of
+	inView := a.within(v)
+	for _, g := range v.groups {
+		g.rows = slices.DeleteFunc(slices.Clone(g.rows), func(i int) bool { _, in := slices.BinarySearch(inView, i); return !in })
+		if len(g.rows) > 0 {
+			groups = append(groups, g)
+		}
+	}
 	if len(groups) > mostLevels {
 		commonest := slices.SortedStableFunc(slices.Values(groups), func(g, h group) int { return len(h.rows) - len(g.rows) })[:mostLevels]
 		groups = slices.DeleteFunc(slices.Clone(groups), func(g group) bool {
@@ -92,7 +101,7 @@ func (a *analysis) groupPlot(v view, all []*covariate) (*chart.Chart, error) {
 		}
 		given, title = append(given, v.column.Take(firsts)), text.Short(v.Name)+where
 	}
-	p, rival, err := a.predictBoth(all, n, given)
+	p, rival, err := a.predictBoth(settings(all, given, n, postfit.Collect(groups, func(g group) []int { return g.rows })...))
 	if err != nil {
 		return nil, err
 	}

@@ -29,7 +29,7 @@ type view struct {
 }
 
 // views lists a plot for each covariate, those with the surest effects first.
-// One that interacts with a small factor gets a plot for each level of that.
+// One that interacts with a small factor, or differs between its levels, gets a plot for each.
 func (a *analysis) views(all []*covariate) (views []view, left int) {
 	ranked := slices.Clone(all)
 	if a.effects.err == nil && len(all) > mostCurves/2 {
@@ -42,7 +42,7 @@ func (a *analysis) views(all []*covariate) (views []view, left int) {
 	for _, c := range ranked {
 		more := []view{{covariate: c}}
 		for _, d := range ranked {
-			if d != c && len(d.groups) > 1 && len(d.groups) <= mostFacets && a.interacts(c, d) {
+			if d != c && len(d.groups) > 1 && len(d.groups) <= mostFacets && (a.interacts(c, d) || slices.Contains(d.apart, c.Name)) {
 				more = nil
 				for _, g := range d.groups {
 					more = append(more, view{covariate: c, within: d, facet: g})
@@ -70,6 +70,18 @@ func (a *analysis) rowsOf(v view, n int) (r *rows, fixed []*table.Column, words 
 		[]*table.Column{v.within.column.Take(slices.Repeat([]int{first}, n))}, ", where " + v.within.setting(first)
 }
 
+// within lists the fitted rows of a view, in order.
+func (a *analysis) within(v view) []int {
+	if v.within != nil {
+		return v.facet.rows
+	}
+	everything := make([]int, len(a.data.Y))
+	for i := range everything {
+		everything[i] = i
+	}
+	return everything
+}
+
 func (a *analysis) curveKeys(charts ...*chart.Chart) []chart.Key {
 	keys := append(a.rows.keys(),
 		chart.Key{Style: chart.Curve, Text: either(a.priorOnly(), "prior mean", "fitted mean")},
@@ -85,12 +97,12 @@ func (a *analysis) curveKeys(charts ...*chart.Chart) []chart.Key {
 
 func (a *analysis) showsRival() bool { return a.rival.err == nil && !a.rival.value.Reduced }
 
-// predictBoth is predictAt for the run and, where it is shown, for its rival's mean.
-func (a *analysis) predictBoth(all []*covariate, n int, given []*table.Column) (p *postfit.Predictions, rival []float64, err error) {
-	if p, err = a.predictAt(a.fitted, all, n, given...); err != nil || !a.showsRival() {
+// predictBoth predicts by the run and, where it is shown, by its rival.
+func (a *analysis) predictBoth(at *table.Table) (p *postfit.Predictions, rival []float64, err error) {
+	if p, err = a.fitted.Predict(a.ctx, at, a.opt); err != nil || !a.showsRival() {
 		return p, nil, err
 	}
-	other, err := a.predictAt(a.rival.value.Fitted, all, n, given...)
+	other, err := a.rival.value.Fitted.Predict(a.ctx, at, a.opt)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -104,11 +116,7 @@ func (a *analysis) writeCurves(b *markup.Builder) error {
 	all := a.covariates()
 	views, left := a.views(all)
 	if len(all) == 0 {
-		everything := make([]int, len(a.data.Y))
-		for i := range everything {
-			everything[i] = i
-		}
-		views = []view{{covariate: &covariate{groups: []group{{"all rows", everything}}}}}
+		views = []view{{covariate: &covariate{groups: []group{{"all rows", a.within(view{})}}}}}
 	}
 	var charts []*chart.Chart
 	var remarks []string
@@ -136,7 +144,8 @@ func (a *analysis) writeCurves(b *markup.Builder) error {
 			held = append(held, c.setting(c.usual))
 		}
 		b.Add(` Each plot varies one covariate and holds the others still. The rows keep their own values of those, so the band for new rows is left out where they add much to the scatter.`)
-		remarks = append(remarks, "covariates are held at their median, or at a middling level: "+firstFew(held, 8))
+		remarks = append(remarks, "covariates are held at their median, or at a middling level: "+firstFew(held, 8),
+			"a plot or a level whose own rows lie far from such a value takes their median instead")
 		if a.rows.mean != nil {
 			b.Add(` The last plot allows for all covariates at once.`)
 			charts = append(charts, a.agreementPlot())

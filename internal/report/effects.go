@@ -21,7 +21,7 @@ type effect struct {
 	interval
 	variable string
 	// A factor's effect is that of level against baseline, and a number's that of a step.
-	factor                bool
+	factor, extrapolated  bool
 	level, baseline, step string
 }
 
@@ -72,7 +72,7 @@ func stepOf(x []float64) float64 {
 
 func (a *analysis) describeEffect(e postfit.Effect) effect {
 	_, scale := a.unit()
-	out := effect{variable: e.Variable, factor: e.Level != e.Baseline, level: text.Short(e.Level), baseline: text.Short(e.Baseline)}
+	out := effect{variable: e.Variable, factor: e.Level != e.Baseline, extrapolated: e.Extrapolated, level: text.Short(e.Level), baseline: text.Short(e.Baseline)}
 	if !out.factor {
 		step := stepOf(a.data.Table.Column(e.Variable).Num)
 		out.step, scale = either(step == 1, "unit", table.FormatNumber(step)+" units"), scale*step
@@ -88,11 +88,25 @@ func (a *analysis) listEffects() (list []effect) {
 	return list
 }
 
-// strongestEffects lists the effects that exist, those that are surest first.
+// strongestEffects lists the effects that exist and stay within the data, those that are surest first.
 func (a *analysis) strongestEffects() []effect {
-	list := slices.DeleteFunc(a.listEffects(), func(e effect) bool { return !finite(e.value) })
+	list := slices.DeleteFunc(a.listEffects(), func(e effect) bool { return !finite(e.value) || e.extrapolated })
 	slices.SortStableFunc(list, func(x, y effect) int { return cmp.Compare(y.strength(), x.strength()) })
 	return list
+}
+
+// extrapolatedEffects says which effects are kept out of the verdict, or returns "".
+func (a *analysis) extrapolatedEffects() string {
+	var names []string
+	for _, e := range a.effects.value.Rows {
+		if name := text.Short(e.Variable); e.Extrapolated && !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	if names == nil {
+		return ""
+	}
+	return "Effects of " + series(names) + " that are extrapolations are left out here."
 }
 
 func (a *analysis) unitInFull() string {
@@ -107,7 +121,14 @@ func (a *analysis) judgeEffects(f *Finding) error {
 	if a.effects.err != nil {
 		return a.effects.err
 	}
-	list := a.strongestEffects()
+	list, aside := a.strongestEffects(), a.extrapolatedEffects()
+	if aside != "" {
+		f.Status, f.Reason = statusCaution, aside+" "
+	}
+	if len(list) == 0 && aside != "" {
+		f.Answer, f.Reason = "The data cannot say.", aside
+		return nil
+	}
 	if len(list) == 0 {
 		f.Answer, f.Reason = "There are none to estimate.", "No covariate gives the mean a slope or a contrast."
 		if a.rows.mean != nil {
@@ -141,7 +162,7 @@ func (a *analysis) judgeEffects(f *Finding) error {
 		f.Answer = fmt.Sprintf("%d of %d %s a clear direction.", sure, len(list), either(sure == 1, "has", "have"))
 	}
 	if len(list) >= 10 && sure > 0 && 2*sure < len(list) {
-		f.Reason = "About one in ten would by chance alone. "
+		f.Reason += "About one in ten would by chance alone. "
 	}
 	f.Reason += either(len(list) > few, "The five surest changes", either(len(list) > 1, "The changes", "The change")) + " in mean " + a.response() + ", averaged over the rows"
 	if list[0].bounded() {
@@ -164,7 +185,7 @@ func (a *analysis) writeEffects(b *markup.Builder) error {
 	b.F(`<table><thead><tr><th>Covariate</th><th>Effect</th><th>%s interval</th><th class="strip">Against 0</th></tr></thead><tbody>`, percent(level))
 	for _, e := range list {
 		b.F(`<tr><th>%s <small>%s</small></th><td>%s</td><td>%s</td><td class="strip">%s</td></tr>`+"\n",
-			e.variable, either(e.factor, e.level+" against "+e.baseline, "per "+e.step), e.show(e.value), e.cell(), e.strip())
+			e.variable, either(e.factor, e.level+" against "+e.baseline, "per "+e.step)+either(e.extrapolated, " (extrapolated)", ""), e.show(e.value), e.cell(), e.strip())
 	}
 	b.Add(`</tbody></table>`)
 	if len(list) > 1 {

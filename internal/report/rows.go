@@ -13,7 +13,7 @@ import (
 )
 
 // These bound the size of the file: a point takes at most 13 bytes in each of
-// at most 14 plots.
+// at most 18 plots.
 const (
 	mostTypical = 2000
 	mostFlagged = 8000

@@ -8,6 +8,7 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/compare"
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/converge"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
 	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
@@ -44,10 +45,14 @@ func (a *analysis) verdict() []Finding {
 		switch err := judge(f); {
 		case a.priorOnly():
 			f.unanswered("It never saw the responses.")
+		case a.onSpike():
+			f.unanswered("It has settled on tied responses, so the figures below describe those and not the data.")
 		case a.unconverged() != "":
 			f.unanswered("Until its chains converge, the figures below may be far from the truth.")
 		case err != nil:
 			f.unanswered(sentence(err.Error()))
+		case a.wrongMean():
+			f.Status, f.Reason = statusCaution, "This may change once the formula is mended. "+f.Reason
 		}
 	}
 	return findings
@@ -61,7 +66,13 @@ func (a *analysis) chainWarnings() []warning.Warning {
 	if a.draws == nil {
 		return nil
 	}
-	return converge.Warnings(a.run.Parameters, a.summaries, len(a.draws.Chains))
+	return converge.Warnings(a.run.Parameters, a.summaries, len(a.draws.Chains), a.run.Warnings())
+}
+
+func (a *analysis) onSpike() bool { return warn.Has(a.run.Warnings(), warning.Spike) }
+
+func (a *analysis) wrongMean() bool {
+	return a.residuals.err == nil && warn.Has(a.residuals.value.Warnings, warning.MeanTrend)
 }
 
 // unconverged says why the chains cannot be used, or returns "".
@@ -89,6 +100,8 @@ func (a *analysis) judgeTrust(f *Finding) {
 	case a.priorOnly():
 		f.Status, f.Answer = statusCaution, "Only as a picture of the priors."
 		f.Reason = "It drew from the prior and ignored the responses. Use the plots to judge whether the priors allow sensible data, and then sample without `SampleOptions.PriorOnly`."
+	case a.onSpike():
+		f.Status, f.Answer, f.Reason = statusStop, "No.", "It sits on a spike of the likelihood."
 	case a.run.Fit != nil:
 		f.Answer, f.Reason = "Yes.", "The search reached a maximum of the likelihood. Its intervals are large-sample approximations."
 	case a.unconverged() != "":
@@ -103,6 +116,9 @@ func (a *analysis) judgeTrust(f *Finding) {
 	}
 	if f.Status == statusOK && len(f.Points) > 0 {
 		f.Status, f.Answer = statusCaution, "With care."
+		if a.wrongMean() {
+			f.Answer = "Not with this formula."
+		}
 		f.Reason += " But note:"
 	}
 }
@@ -171,6 +187,9 @@ func (a *analysis) judgeRows(f *Finding) error {
 	}
 	if found.Flagged == 0 {
 		f.Answer, f.Reason = "None.", "No row lies far enough from what this model expects to be flagged."
+		if found.Notes != nil {
+			f.Reason = sentence(found.Notes[0])
+		}
 		return nil
 	}
 	const few = 6

@@ -57,16 +57,25 @@ func TestRankByELPD(t *testing.T) {
 	of := func(name string, a, b, c float64) *Entry {
 		e, points := unranked(name), []diagnostics.Point{{ELPD: a}, {ELPD: b}, {ELPD: c}}
 		e.LOO = &postfit.LOO{LOO: diagnostics.Total(points, nil), Points: points}
+		e.Record = &runs.Record{}
 		return e
 	}
-	entries := []*Entry{failed("failed", errors.New("no"), Method{}), of("worst", 0, 0, 0), of("best", 1, 2, 3), of("close", 1, 2, 2)}
+	spike, apart := of("spike", 9, 9, 9), of("apart", 8, 8, 8)
+	spike.Warnings, apart.Warnings = []warning.Warning{{Kind: warning.Spike}}, []warning.Warning{{Kind: warning.NotConverged}}
+	entries := []*Entry{apart, spike, failed("failed", errors.New("no"), Method{}), of("worst", 0, 0, 0), of("best", 1, 2, 3), of("close", 1, 2, 2)}
 	RankByELPD(entries, nil)
 	var got []string
 	for _, e := range entries {
-		got = append(got, fmt.Sprintf("%s %.0f %.3f %v", e.Family, e.Diff, e.SE, e.Close()))
+		got = append(got, fmt.Sprintf("%s %.0f %.3f %v", e.Family, e.Diff, e.SE, e.Close(entries[0])))
 	}
-	if want := []string{"best 0 0.000 true", "close -1 1.000 true", "worst -6 1.732 false", "failed NaN NaN false"}; !slices.Equal(got, want) {
+	if want := []string{"best 0 0.000 true", "close -1 1.000 true", "worst -6 1.732 false", "spike 21 1.732 false", "apart 18 1.732 false", "failed NaN NaN false"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
+	}
+	if verdict := Verdict(entries, true)[0]; verdict != "best predicts best, but not clearly better than close:" {
+		t.Error(verdict)
+	}
+	if verdict := Verdict(entries[3:], true)[0]; verdict != "No model can be ranked." {
+		t.Error(verdict)
 	}
 }
 

@@ -34,7 +34,8 @@ func Table(entries []*Entry, byLOO bool) *table.Table {
 			figure("se_diff", func(e *Entry) float64 { return e.SE }),
 			figure("p_loo", func(e *Entry) float64 { return e.totals().PLoo }),
 			figure("elpd_waic", func(e *Entry) float64 { return e.totals().ELPDWAIC }),
-			figure("max_pareto_k", func(e *Entry) float64 { return e.totals().MaxParetoK }))...)
+			figure("max_pareto_k", func(e *Entry) float64 { return e.totals().MaxParetoK }),
+			word("note", (*Entry).Remark))...)
 	}
 	columns = append(columns,
 		whole("npar", (*Entry).parameters),
@@ -43,10 +44,8 @@ func Table(entries []*Entry, byLOO bool) *table.Table {
 		whole("rank_aic", func(e *Entry) float64 { return e.RankAIC }),
 		figure("bic", func(e *Entry) float64 { return e.Fit().BIC }),
 		whole("rank_bic", func(e *Entry) float64 { return e.RankBIC }),
-		table.Bools("converged", postfit.Collect(entries, func(e *Entry) bool { return e.Fit().Converged })))
-	if !saved {
-		columns = append(columns, word("note", (*Entry).Remark))
-	}
+		table.Bools("converged", postfit.Collect(entries, func(e *Entry) bool { return e.Fit().Converged })),
+		word("note", (*Entry).Remark))
 	return table.New(columns...)
 }
 

@@ -14,6 +14,8 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/internal/frontend"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // Tails sets a run against the same regression with the other kind of tails: plain
@@ -58,6 +60,8 @@ func WeighTails(ctx context.Context, r *estimate.Run, loo *postfit.LOO, draws in
 	switch {
 	case err != nil:
 		return nil, err
+	case warn.Has(e.Warnings, warning.Spike):
+		return nil, errors.New("it settles on tied responses, so no mixture suits these data")
 	case r.Fit != nil && !other.Fit.Converged:
 		return nil, errors.New("its likelihood has no regular maximum; sample both families, and compare the runs")
 	// Short chains have a noisy R-hat, and a sum over rows forgives much.

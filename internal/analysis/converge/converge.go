@@ -14,8 +14,9 @@ const (
 	ESSPerChain = 100
 )
 
-// Warnings judges the summaries of the named parameters.
-func Warnings(names []string, summaries []diagnostics.Summary, chains int) (warnings []warning.Warning) {
+// Warnings judges the summaries of the named parameters. If the warnings that are
+// already known have a spike, more draws cannot help, and are not advised.
+func Warnings(names []string, summaries []diagnostics.Summary, chains int, known []warning.Warning) (warnings []warning.Warning) {
 	var apart, few, reasons []string
 	undiagnosed := map[string][]string{}
 	least := float64(ESSPerChain * max(chains, 4))
@@ -34,6 +35,12 @@ func Warnings(names []string, summaries []diagnostics.Summary, chains int) (warn
 			few, worstESS = append(few, names[i]), min(worstESS, ess)
 		}
 	}
+	if warn.Has(known, warning.Spike) {
+		if apart == nil {
+			return nil
+		}
+		return []warning.Warning{OnSpike(apart, worstRhat)}
+	}
 	if apart != nil {
 		warnings = append(warnings, warn.Facts{Names: apart, Value: worstRhat}.New(warning.NotConverged,
 			"the chains have not converged: R-hat is %v or more for %s (up to %.3f). "+
@@ -51,4 +58,11 @@ func Warnings(names []string, summaries []diagnostics.Summary, chains int) (warn
 			text.List(undiagnosed[reason]), reason))
 	}
 	return warnings
+}
+
+// OnSpike says that a spike keeps the chains of some parameters apart.
+func OnSpike(names []string, rhat float64) warning.Warning {
+	return warn.Facts{Names: names, Value: rhat}.New(warning.NotConverged,
+		"the chains have not converged: R-hat is %v or more for %s (up to %.3f). The spike on tied responses is the cause",
+		MaxRhat, text.List(names), rhat)
 }

@@ -17,7 +17,7 @@ func TestEachTroubleGetsItsWarning(t *testing.T) {
 		"down to 120":    {Rhat: 1, ESSBulk: 900, ESSTail: 120},
 		"chain is stuck": {Rhat: math.NaN(), ESSBulk: math.NaN(), ESSTail: math.NaN(), Reason: "a chain is stuck"},
 	} {
-		got := strings.Join(warn.Messages(Warnings([]string{"b_x", "omega"}, []diagnostics.Summary{good, bad}, 4)), "\n")
+		got := strings.Join(warn.Messages(Warnings([]string{"b_x", "omega"}, []diagnostics.Summary{good, bad}, 4, nil)), "\n")
 		if !strings.Contains(got, want) || strings.Contains(got, "omega") != (want != "") || strings.Contains(got, "b_x") {
 			t.Errorf("want a warning with %q for omega alone, got %q", want, got)
 		}

@@ -6,6 +6,7 @@ package estimate
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -37,23 +38,36 @@ type Run struct {
 	Draws *runs.Draws
 	// Dir is the folder that the run was read from, if any.
 	Dir string
+
+	constant *constantLevel
 }
 
 // NewModel returns the regression of some data.
-func NewModel(d *design.Data, spec Spec) (model.Model, error) {
+func NewModel(d *design.Data, spec Spec) (model.Model, error) { return model.New(spec.with(d)) }
+
+func (s Spec) with(d *design.Data) model.Spec {
 	whole := modelspec.Of(d)
-	whole.Family, whole.Link, whole.Priors = spec.Family, spec.Link, spec.Priors
-	return model.New(whole)
+	whole.Family, whole.Link, whole.Priors = s.Family, s.Link, s.Priors
+	return whole
 }
 
-// New builds the model of the data that were read from file.
+// New builds the model of the data that were read from file, less any aliased columns.
 func New(ctx context.Context, d *design.Data, file string, spec Spec) (*Run, error) {
+	hooks := frontend.From(ctx)
 	m, err := NewModel(d, spec)
+	// Looking for aliases costs as much as building the model, and few designs have any.
+	if _, aliased := errors.AsType[regression.Aliased](err); aliased {
+		said := len(d.Warnings)
+		if d, err = WithoutAliases(d); err == nil {
+			hooks.Warn(d.Warnings[said:]...)
+			m, err = NewModel(d, spec)
+		}
+	}
 	if err != nil {
 		return nil, err
 	}
-	hooks, core := frontend.From(ctx), regression.Of(m)
-	r := &Run{Record: runs.NewRecord(hooks.Command, file, d), Data: d, Model: m}
+	core := regression.Of(m)
+	r := &Run{Record: runs.NewRecord(hooks.Command, file, d), Data: d, Model: m, constant: findConstantLevel(d)}
 	r.Family, r.Link = m.Family(), cmp.Or(core.Family.OwnLink, core.Link.Name())
 	r.Parameters, r.GivenPriors = m.Parameters(), slices.Clone(spec.Priors)
 	r.SetWarnings(hooks.Spell, core.Warnings)
@@ -75,11 +89,21 @@ func Rebuild(saved *runs.Run) (*Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	m, err := NewModel(d, SpecOf(saved.Record))
+	spec := SpecOf(saved.Record).with(d)
+	m, err := model.New(spec)
 	if err != nil {
 		return nil, fmt.Errorf("cannot rebuild the model of %s: %w", text.Clean(saved.Folder.Dir), err)
 	}
-	return &Run{Record: saved.Record, Data: d, Model: m, Dir: saved.Folder.Dir}, saved.CheckModel(m.Parameters(), m.Priors())
+	if err = saved.CheckModel(m.Parameters(), m.Priors()); err != nil {
+		// A run of format version 1 has its default priors on the columns as they are.
+		for _, p := range []*model.Predictor{&spec.Mean, &spec.Phi, &spec.Theta, &spec.Zoi, &spec.Coi} {
+			p.Lower = nil
+		}
+		if plain, failed := model.New(spec); failed == nil && saved.CheckModel(plain.Parameters(), plain.Priors()) == nil {
+			m, err = plain, nil
+		}
+	}
+	return &Run{Record: saved.Record, Data: d, Model: m, Dir: saved.Folder.Dir, constant: findConstantLevel(d)}, err
 }
 
 // Load reads a finished run into memory.
@@ -111,7 +135,7 @@ func (r *Run) Maximize(ctx context.Context, opt mle.Options) error {
 		fit.Estimates = append(fit.Estimates, runs.Estimate{Name: p.Name, Estimate: p.Value, SE: p.SE, Lower: p.Lower, Upper: p.Upper, Z: p.Z, P: p.P})
 	}
 	r.SetFit(fit)
-	r.SetWarnings(frontend.From(ctx).Spell, result.TypedWarnings)
+	r.SetWarnings(frontend.From(ctx).Spell, r.constant.explain(result.TypedWarnings))
 	return nil
 }
 

@@ -8,7 +8,6 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
-	"github.com/bsmmcmc/bsmmcmc/model"
 	"github.com/bsmmcmc/bsmmcmc/sampler"
 )
 
@@ -19,8 +18,8 @@ type Job struct {
 	run *Run
 }
 
-func newJob(stored *runs.Job, m model.Model) *Job {
-	return &Job{stored, &Run{Record: stored.Record, Model: m}}
+func newJob(stored *runs.Job, r *Run) *Job {
+	return &Job{stored, &Run{Record: stored.Record, Model: r.Model, constant: r.constant}}
 }
 
 // Begin saves a planned run that has no draws yet. From then on it can be resumed.
@@ -29,7 +28,7 @@ func (r *Run) Begin(w *folder.Writer) (*Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newJob(stored, r.Model), nil
+	return newJob(stored, r), nil
 }
 
 // Resume returns the job that takes a saved run to so many draws in each chain.
@@ -61,7 +60,7 @@ func goOn(ctx context.Context, saved *runs.Run, draws int, prepare func(runs.Seq
 	if err != nil {
 		return nil, err
 	}
-	return newJob(stored, r.Model), nil
+	return newJob(stored, r), nil
 }
 
 // Complete samples what the chains lack, and writes the run's files. If ctx ends

@@ -62,7 +62,7 @@ func (r *Run) Sample(ctx context.Context, store sampler.Store, pace Pace) (*runs
 		return nil, err
 	}
 	r.Finished, r.Timings = true, &runs.Timings{}
-	r.SetWarnings(hooks.Spell, result.TypedWarnings)
+	r.SetWarnings(hooks.Spell, r.constant.explain(result.TypedWarnings))
 	for i, c := range result.Chains {
 		chain := &r.Chains[i]
 		chain.Warmup, chain.Thin = c.Warmup, c.Thin

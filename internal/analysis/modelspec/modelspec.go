@@ -18,5 +18,5 @@ func predictor(m *design.Matrix) model.Predictor {
 	if m == nil {
 		return model.Predictor{}
 	}
-	return model.Predictor{Columns: m.Columns, Names: m.Names, Offset: m.Offset, NoIntercept: !m.Intercept}
+	return model.Predictor{Columns: m.Columns, Names: m.Names, Offset: m.Offset, NoIntercept: !m.Intercept, Lower: m.Lower}
 }

@@ -4,10 +4,14 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // probeStep is the distance of a probe from the estimate, in standard errors.
@@ -17,23 +21,37 @@ const probeStep = 1.0 / 512
 // leave unexplained, if rounding is not to show in an interval.
 const leastPivot = 1e-13
 
+// leastInformation is that of a logit with a standard error of 30, from which a fit
+// counts a direction as flat.
+const leastInformation = 1e-3
+
 // deltaProbes returns pairs of points on either side of the estimate, along the
 // columns of a square root of the covariance. A function's differences over the
 // pairs give its standard error by the delta method. Only what moves the mean
 // is probed, so θ needs no standard error. Without probes, the text says why.
-func deltaProbes(layout []engine.Parameter, centre []float64, covariance [][]float64) ([][]float64, string) {
+func (f *Fitted) deltaProbes(centre []float64, covariance [][]float64) (probes [][]float64, whyNot string) {
+	layout := f.model.Layout
 	const missing = "the fit has no standard errors for the coefficients of the mean, so there are no confidence intervals; use sample to get intervals"
 	if len(covariance) != len(layout) || slices.ContainsFunc(covariance, func(row []float64) bool { return len(row) != len(layout) }) {
 		return nil, missing
 	}
 	var used []int
-	for j, p := range layout {
-		if p.Predictor == engine.Mean || p.Predictor == engine.Zoi || p.Predictor == engine.Coi {
-			used = append(used, j)
+	for _, p := range f.meanPredictors() {
+		d := p.design(&f.Data.Matrices)
+		own := make([]int, d.Width())
+		for j := range own {
+			own[j] = p.from + j
+		}
+		if p.name == engine.Mean || !slices.ContainsFunc(own, func(j int) bool { return math.IsNaN(covariance[j][j]) }) {
+			used = append(used, own...)
+		} else if more, ok := f.separatedProbes(p, centre); ok {
+			probes = append(probes, more...)
+		} else {
+			return nil, "the fit has no standard errors for " + p.name + ", so there are no confidence intervals; use sample to get intervals"
 		}
 	}
 	if used == nil {
-		return nil, ""
+		return probes, ""
 	}
 	correlation := mat.NewSymDense(len(used), nil)
 	for a, j := range used {
@@ -51,7 +69,6 @@ func deltaProbes(layout []engine.Parameter, centre []float64, covariance [][]flo
 		return nil, collinear
 	}
 	root := factor.RawU()
-	var probes [][]float64
 	for a := range used {
 		if pivot := root.At(a, a); pivot*pivot < leastPivot {
 			return nil, collinear
@@ -82,3 +99,57 @@ func (f *Fitted) deltaError(values []float64) float64 {
 
 // normalHalfWidth returns the half-width of a central interval of the standard normal.
 func normalHalfWidth(level float64) float64 { return -mathext.NormalQuantile((1 - level) / 2) }
+
+// separatedProbes serves the logistic regression of zoi or coi under separation. The
+// rows whose chance is 0 or 1 have no information, and the others keep theirs. So it
+// probes the directions that the information matrix determines, and no others.
+func (f *Fitted) separatedProbes(p *predictor, centre []float64) (probes [][]float64, ok bool) {
+	d := p.design(&f.Data.Matrices)
+	width, first := d.Width(), d.FirstSlope()
+	eta := vec.Column(len(f.Data.Y))[:len(f.Data.Y)]
+	d.OverRows(eta, centre[p.from:p.from+width], 0)
+	means := make([]float64, width) // centring keeps the matrices well conditioned
+	for j, column := range d.Columns {
+		means[first+j] = float64(first) * stat.Mean(column, nil)
+	}
+	gram, information, x := mat.NewSymDense(width, nil), mat.NewSymDense(width, nil), mat.NewVecDense(width, nil)
+	x.SetVec(0, 1)
+	for i, y := range f.Data.Y {
+		if p.name == engine.Coi && !onBound(y) {
+			continue
+		}
+		for j, column := range d.Columns {
+			x.SetVec(first+j, column[i]-means[first+j])
+		}
+		chance, rest := special.Logistic(eta[i])
+		gram.SymRankOne(gram, f.Data.Weight(i), x)
+		information.SymRankOne(information, f.Data.Weight(i)*chance*rest, x)
+	}
+	// In whitened coordinates each eigenvalue is an average of chance·(1 − chance).
+	var factor mat.Cholesky
+	var whiten mat.TriDense
+	var whitened, vectors mat.Dense
+	var eigen mat.EigenSym
+	if !factor.Factorize(gram) || whiten.InverseTri(factor.RawU()) != nil {
+		return nil, false
+	}
+	whitened.Product(whiten.T(), information, &whiten)
+	if !eigen.Factorize(mat.NewSymDense(width, whitened.RawMatrix().Data), true) {
+		return nil, false
+	}
+	eigen.VectorsTo(&vectors)
+	vectors.Mul(&whiten, mat.DenseCopyOf(&vectors))
+	for k, value := range eigen.Values(nil) {
+		if value*f.Data.TotalWeight() < leastInformation {
+			continue
+		}
+		axis := mat.Col(nil, k, &vectors)
+		axis[0] -= floats.Dot(means, axis)
+		for _, step := range [2]float64{probeStep, -probeStep} {
+			probe := slices.Clone(centre)
+			floats.AddScaled(probe[p.from:p.from+width], step/math.Sqrt(value), axis)
+			probes = append(probes, probe)
+		}
+	}
+	return probes, true
+}

@@ -3,7 +3,6 @@ package postfit
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
@@ -27,6 +26,9 @@ type Effect struct {
 	// Estimate and SE are the posterior mean and standard deviation, or for a fit
 	// the estimate and its standard error by the delta method.
 	Estimate, SE, Lower, Upper float64
+	// Extrapolated says that it compares levels at values of another covariate that they
+	// do not share.
+	Extrapolated bool
 }
 
 // Effects lists the effects in the order of the variables' first use.
@@ -53,6 +55,8 @@ func (f *Fitted) Effects(ctx context.Context, opt Options) (*Effects, error) {
 			out.Notes = append(out.Notes, text.Quote(v.Name)+" is only in an offset, so it has no effect to estimate")
 		case !slices.ContainsFunc(f.meanPredictors(), func(p *predictor) bool { return slices.Contains(v.In, p.name) }):
 			out.Notes = append(out.Notes, text.Quote(v.Name)+" is not in the model of the mean, so it has no effect on the mean")
+		case f.Data.Recipe.Aliases != nil && !slices.ContainsFunc(f.ofMean(), func(w design.Variable) bool { return w.Name == v.Name }):
+			out.Notes = append(out.Notes, text.Quote(v.Name)+" was left out of the model, so it has no effect to report")
 		default:
 			subjects = append(subjects, f.newSubject(v))
 		}
@@ -66,6 +70,7 @@ func (f *Fitted) Effects(ctx context.Context, opt Options) (*Effects, error) {
 	for _, s := range subjects {
 		out.add(f, s, opt.level())
 	}
+	f.markExtrapolated(out)
 	return out, nil
 }
 
@@ -74,6 +79,8 @@ type subject struct {
 	design.Variable
 	// sums holds each effect's weighted sum over rows, in each draw.
 	sums [][]float64
+	// leftOut holds the weight of the rows in which each is not estimable.
+	leftOut []float64
 
 	// In the block at hand, a numeric variable has one change: the slope of the
 	// design. A factor has one for each level, from the design at its baseline.
@@ -95,9 +102,9 @@ type changed struct {
 
 func (f *Fitted) newSubject(v design.Variable) *subject {
 	if v.Factor() {
-		return &subject{Variable: v, sums: columns(len(v.Levels)-1, f.count)}
+		return &subject{Variable: v, sums: columns(len(v.Levels)-1, f.count), leftOut: make([]float64, len(v.Levels)-1)}
 	}
-	return &subject{Variable: v, sums: columns(1, f.count), slopes: f.newDifferentiator(v.Name)}
+	return &subject{Variable: v, sums: columns(1, f.count), leftOut: make([]float64, 1), slopes: f.newDifferentiator(v.Name)}
 }
 
 // flatten lists the columns that move the mean, offsets included.
@@ -125,9 +132,11 @@ func (s *subject) prepare(f *Fitted, block *table.Table, from int) error {
 	if !s.Factor() {
 		s.changes = append(s.changes, s.slopes.block(block, from).withoutZeros())
 		s.moved = s.moved || len(s.changes[0]) > 0
+		s.leaveOut(f, 0, from, s.slopes.notEstimableNear(block)...)
 		return nil
 	}
 	var base change
+	var baseMarks []bool
 	for k, level := range s.Levels {
 		set, err := design.SetLevel(block, s.Name, level)
 		if err != nil {
@@ -137,9 +146,9 @@ func (s *subject) prepare(f *Fitted, block *table.Table, from int) error {
 		if err != nil {
 			return fmt.Errorf("cannot set %s to %s in every row: %w", text.Quote(s.Name), text.Quote(level), err)
 		}
-		at := f.flatten(&rows.Matrices)
+		at, marks := f.flatten(&rows.Matrices), f.notEstimable(f.meanPredictors(), &rows.Matrices, block.Len())
 		if k == 0 {
-			s.baseline, base = &rows.Matrices, at
+			s.baseline, base, baseMarks = &rows.Matrices, at, marks
 			continue
 		}
 		var c change
@@ -151,6 +160,7 @@ func (s *subject) prepare(f *Fitted, block *table.Table, from int) error {
 			}
 		}
 		s.changes = append(s.changes, c)
+		s.leaveOut(f, k-1, from, baseMarks, marks)
 	}
 	return nil
 }
@@ -263,8 +273,7 @@ func (e *Effects) add(f *Fitted, s *subject, level float64) {
 	total := f.Data.TotalWeight()
 	if !s.Factor() {
 		if !s.moved {
-			nan := math.NaN()
-			e.Rows = append(e.Rows, Effect{Variable: s.Name, Estimate: nan, SE: nan, Lower: nan, Upper: nan})
+			e.Rows = append(e.Rows, noEffect(s.Name))
 			e.Warnings = append(e.Warnings, warn.Name(s.Name).New(warning.NoSlope,
 				"%s changes the mean only in steps, so it has no slope; compare predictions at two of its values, or put its groups in a column of their own", text.Quote(s.Name)))
 			return
@@ -279,19 +288,24 @@ func (e *Effects) add(f *Fitted, s *subject, level float64) {
 				text.Quote(s.Name), text.Rows(rows)))
 		}
 	}
+	if slices.Max(s.leftOut) > 0 {
+		e.Warnings = append(e.Warnings, s.estimabilityWarning(total))
+	}
 	lo, hi := f.Data.Recipe.Bounds()
 	for k, sums := range s.sums {
 		values := sums[:f.count]
-		vec.Scale(values, values, (hi-lo)/total)
-		effect := Effect{Variable: s.Name}
+		vec.Scale(values, values, (hi-lo)/(total-s.leftOut[k]))
+		effect := noEffect(s.Name)
 		if s.Factor() {
 			effect.Level, effect.Baseline = s.Levels[k+1], s.Levels[0]
 		}
-		if f.Posterior() {
+		switch {
+		case s.leftOut[k] > total*(1-1e-9):
+		case f.Posterior():
 			ends := order.Quantiles(values, (1-level)/2, (1+level)/2)
 			effect.Estimate, effect.SE = stat.MeanStdDev(values, nil)
 			effect.Lower, effect.Upper = ends[0], ends[1]
-		} else {
+		default:
 			effect.Estimate, effect.SE = values[0], f.deltaError(values)
 			effect.Lower, effect.Upper = values[0]-normalHalfWidth(level)*effect.SE, values[0]+normalHalfWidth(level)*effect.SE
 		}

@@ -50,6 +50,8 @@ type Fitted struct {
 	zoi, coi           *predictor
 	// onlyOnes says that coi is fixed at 1, rather than at 0.
 	onlyOnes bool
+	// oneComponent says that a two-point law is no better than chance.
+	oneComponent bool
 }
 
 // freeLimit stands in for the free value of a probability or a θ that is at the
@@ -122,7 +124,7 @@ func FromEstimates(m model.Model, data *design.Data, estimates []float64, covari
 		}
 	}
 	var probes [][]float64
-	probes, f.noInterval = deltaProbes(layout, centre, covariance)
+	probes, f.noInterval = f.deltaProbes(centre, covariance)
 	f.allocate(1 + len(probes))
 	for d, point := range slices.Concat([][]float64{centre}, probes) {
 		for j, value := range point {
@@ -199,7 +201,7 @@ func (f *Fitted) Response() []float64 {
 		return c.Num
 	}
 	y := slices.Clone(f.Data.Y)
-	n := f.Data.TotalWeight()
+	n := f.Data.SqueezeN()
 	for i := range y {
 		if recipe.Request.Boundary == design.BoundarySqueeze {
 			y[i] = math.Round((y[i]*n-0.5)/(n-1)*1e15) / 1e15

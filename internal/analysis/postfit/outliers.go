@@ -37,6 +37,7 @@ type Outliers struct {
 	Flagged int // the first so many rows are the outliers
 	// Rule says in words when a row is flagged.
 	Rule     string
+	Notes    []string
 	Warnings []warning.Warning
 }
 
@@ -165,6 +166,10 @@ func (f *Fitted) flag(out *Outliers, limit float64) {
 	out.Rule = fmt.Sprintf("its tail probability is below %v/n = %.2g", falseAlarm, limit)
 	weight := func(o Outlier) float64 { return o.MeanW }
 	switch {
+	case f.oneComponent:
+		rule = func(Outlier) bool { return false }
+		out.Rule = "the data support two components, and its chance of belonging to the reference one is at most 1/2"
+		out.Notes = append(out.Notes, "the data do not support two components, since "+f.family.Name+" gains no more over beta than chance would give, so no row is flagged")
 	case f.family.TwoPoint != nil:
 		rule = func(o Outlier) bool { return o.Reference <= 0.5 }
 		out.Rule = "its chance of belonging to the reference component is at most 1/2"
@@ -210,4 +215,11 @@ func (f *Fitted) flag(out *Outliers, limit float64) {
 	slices.SortFunc(out.Rows, func(a, b Outlier) int {
 		return cmp.Or(cmp.Compare(group(a), group(b)), cmp.Compare(float32(weight(a)), float32(weight(b))), cmp.Compare(a.Tail, b.Tail), cmp.Compare(a.Index, b.Index))
 	})
+}
+
+// WithOneComponent returns f for a fit of two components that the data do not support.
+func (f *Fitted) WithOneComponent() *Fitted {
+	g := *f
+	g.oneComponent = true
+	return &g
 }

@@ -78,7 +78,7 @@ func TestResidualsAndReplicatesFollowATrueModel(t *testing.T) {
 	for _, family := range []string{"tpb", "gb"} {
 		request := design.Request{Formula: "y ~ x + g", Zoi: "~ x", Boundary: design.BoundaryInflate}
 		for kind, f := range pose(family, inflate(simulate(family, n, 4), 0, 1, 1), request).both(t, 200) {
-			residuals, distance := must(f.Residuals(t.Context(), Options{Seed: 1})), 0.0
+			residuals, distance := must(f.Residuals(t.Context(), Options{Seed: 1})).Z, 0.0
 			slices.Sort(residuals)
 			for i, r := range residuals {
 				distance = max(distance, math.Abs(distuv.UnitNormal.CDF(r)-(float64(i)+0.5)/n))

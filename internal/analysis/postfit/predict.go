@@ -13,6 +13,7 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/order"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
 	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
@@ -67,11 +68,25 @@ func (f *Fitted) PredictNew(ctx context.Context, rows *design.NewData, opt Optio
 	if f.zoi != nil {
 		out.AtLower, out.AtUpper = blank(), blank()
 	}
+	if rows.Table != f.Data.Table {
+		out.Warnings = append(out.Warnings, f.extrapolations(rows.Table)...)
+	}
+	lacking := f.notEstimable(f.predictors, &rows.Matrices, n)
+	if lacking != nil {
+		var numbers []int
+		for i, row := range out.Rows {
+			if lacking[i] {
+				numbers = append(numbers, row)
+			}
+		}
+		out.Warnings = append(out.Warnings, warn.Facts{Rows: numbers}.New(warning.NotEstimable,
+			"no prediction for %s, which would need a coefficient that was left out; a formula with fewer terms can give one", text.Rows(numbers)))
+	}
 	err := inChunks(ctx, opt, n, 16, func() func(from, to int) error {
 		r := f.newRow(&rows.Matrices)
 		return func(from, to int) error {
 			for i := from; i < to; i++ {
-				if rows.Missing == nil || !rows.Missing[i] {
+				if (rows.Missing == nil || !rows.Missing[i]) && (lacking == nil || !lacking[i]) {
 					r.load(i)
 					if !r.finite() {
 						return fmt.Errorf("the covariates of %s are too large to predict from; check their units", text.Rows(out.Rows[i:i+1]))

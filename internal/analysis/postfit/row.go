@@ -3,6 +3,8 @@ package postfit
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/distribution"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
@@ -117,3 +119,6 @@ func (d plugIn) tails(y float64) (below, above float64) {
 	}
 	return d.CDF(y), d.Survival(y)
 }
+
+// mean returns the row's fitted mean, on [0,1].
+func (r *row) mean() float64 { return floats.Sum(r.overall[:r.Draws()]) / float64(r.Draws()) }

@@ -102,5 +102,6 @@ func (e *Effects) Table() *table.Table {
 		figure("estimate", func(e Effect) float64 { return e.Estimate }),
 		figure("se", func(e Effect) float64 { return e.SE }),
 		figure("lower", func(e Effect) float64 { return e.Lower }),
-		figure("upper", func(e Effect) float64 { return e.Upper }))
+		figure("upper", func(e Effect) float64 { return e.Upper }),
+		table.Bools("extrapolated", Collect(e.Rows, func(e Effect) bool { return e.Extrapolated })))
 }

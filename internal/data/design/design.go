@@ -57,6 +57,13 @@ type Matrix struct {
 	Names     []string // of Columns: distinct, and without the intercept
 	Columns   [][]float64
 	Offset    []float64 // nil if there is none
+	// Uses names, for each column, the columns of the table that it is made from.
+	Uses [][]string
+	// Lower lists, for each column, the earlier ones that are its lower-order terms.
+	Lower [][]int
+	// NotEstimable marks the rows whose predictor needs a coefficient that was left
+	// out. It is nil if none was.
+	NotEstimable []bool
 }
 
 // Matrices holds a design for each parameter. Mean is never nil; another is nil
@@ -202,6 +209,7 @@ func build(source *table.Table, columns []*table.Column, p *plan, b *binding) (*
 		return nil, err
 	}
 	d.describeColumns(p)
+	d.checkFrequencies()
 	return d, nil
 }
 

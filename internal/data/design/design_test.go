@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/testkit"
@@ -26,9 +27,11 @@ func mustLoad(t *testing.T, rows string, req Request) *Data {
 	return d
 }
 
+var valuesOnly = cmpopts.IgnoreFields(Matrix{}, "Uses", "Lower")
+
 func same(t *testing.T, what string, got, want any, opts ...cmp.Option) {
 	t.Helper()
-	if diff := cmp.Diff(want, got, opts...); diff != "" {
+	if diff := cmp.Diff(want, got, append(opts, valuesOnly)...); diff != "" {
 		t.Errorf("%s:\n%s", what, diff)
 	}
 }
@@ -128,6 +131,19 @@ func TestNames(t *testing.T) {
 
 	d = mustLoad(t, "y,n 0.1,1 0.2,3+ 0.3,2", Request{Formula: `y ~ C(n, ref=2)`})
 	same(t, "categories on request", d.Mean.Names, []string{"n1", "n3+"})
+}
+
+func TestLowerOrderTerms(t *testing.T) {
+	const rows = "y,x,z,g 0.1,1,5,a 0.2,2,3,b 0.3,4,4,a 0.4,7,1,b"
+	for formula, want := range map[string][][]int{
+		"y ~ x + z + g":                  {nil, nil, nil},
+		"y ~ x * g + z":                  {nil, nil, nil, {0, 1}},
+		"y ~ x + z + I(x^2) + I(x * z)":  {nil, nil, {0}, {0, 1, 2}},
+		"y ~ poly(x, 2) * g":             {nil, nil, nil, {0, 1, 2}, {0, 1, 2}},
+		"y ~ poly(x, 2, raw = TRUE) * g": {nil, {0}, nil, {0, 1, 2}, {0, 1, 2, 3}},
+	} {
+		same(t, formula, mustLoad(t, rows, Request{Formula: formula}).Mean.Lower, want)
+	}
 }
 
 func TestSubmodels(t *testing.T) {

@@ -17,6 +17,8 @@ const maxCells = 250_000_000
 // variable is one evaluated ingredient of a term: numeric columns, or a factor.
 type variable struct {
 	label   string
+	uses    []string // the table's columns
+	powers  bool     // its columns are rising powers of one covariate
 	columns [][]float64
 	levels  []string
 	codes   []int32
@@ -49,7 +51,8 @@ func (v *variable) expand(full bool) (columns [][]float64, suffixes []string) {
 func (ev *evaluator) variable(e *formula.Expr) (*variable, error) {
 	if e.Kind == formula.Call && e.Text == "poly" {
 		columns, err := ev.poly(e)
-		return &variable{label: e.Label(), columns: columns}, err
+		_, orthogonal := ev.recipe.Polynomials[e.String()]
+		return &variable{label: e.Label(), columns: columns, powers: !orthogonal}, err
 	}
 	cd, err := readCoding(e)
 	if err != nil {
@@ -85,7 +88,7 @@ func (ev *evaluator) matrices(p *plan) (Matrices, error) {
 		*slot = m
 	}
 	ev.separateNames(&all)
-	return all, nil
+	return all, all.leaveOut(ev.recipe.Aliases)
 }
 
 func (ev *evaluator) matrix(terms *formula.Terms) (*Matrix, error) {
@@ -96,6 +99,7 @@ func (ev *evaluator) matrix(terms *formula.Terms) (*Matrix, error) {
 			if variables[i], err = ev.variable(terms.Variables[i]); err != nil {
 				return nil, err
 			}
+			variables[i].uses = columnsOf(terms.Variables[i])
 		}
 	}
 	full := fullCoding(terms, variables)
@@ -117,6 +121,7 @@ func (ev *evaluator) matrix(terms *formula.Terms) (*Matrix, error) {
 	m := &Matrix{Intercept: terms.Intercept}
 	for t, term := range terms.Terms {
 		columns, names := interact(pick(variables, term), full[t])
+		m.relate(pick(variables, term), full[t], len(columns))
 		m.Columns, m.Names = append(m.Columns, columns...), append(m.Names, names...)
 	}
 	for _, e := range terms.Offsets {

@@ -168,6 +168,12 @@ func (m *Matrix) spread(places []int, n int) {
 	if m.Offset != nil {
 		m.Offset = widen(m.Offset)
 	}
+	if marks := m.NotEstimable; marks != nil {
+		m.NotEstimable = make([]bool, n)
+		for k, i := range places {
+			m.NotEstimable[i] = marks[k]
+		}
+	}
 }
 
 // Shift returns a table like t with delta added to a numeric column. The other

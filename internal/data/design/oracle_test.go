@@ -45,7 +45,7 @@ func TestMatchesR(t *testing.T) {
 		d, err := Load(simulated, table.Options{}, Request{Formula: c.Formula})
 		if err != nil {
 			t.Errorf("%s: %v", c.Formula, err)
-		} else if diff := cmp.Diff(&c.Matrix, d.Mean, near); diff != "" {
+		} else if diff := cmp.Diff(&c.Matrix, d.Mean, near, valuesOnly); diff != "" {
 			t.Errorf("%s:\n%s", c.Formula, diff)
 		}
 	}

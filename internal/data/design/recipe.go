@@ -25,6 +25,12 @@ type Recipe struct {
 	Scalings    map[string]Scaling    `json:"scalings,omitempty"`
 	Polynomials map[string]Polynomial `json:"polynomials,omitempty"`
 	Summaries   map[string]float64    `json:"summaries,omitempty"` // mean(x) and its like
+	// Aliases lists the columns of the designs that were left out.
+	Aliases []Alias `json:"aliases,omitempty"`
+	// OnBound holds, for each bound, the distance within which a response is on it.
+	OnBound [2]float64 `json:"on_bound,omitzero"`
+	// SqueezeN is the n of a squeeze. Format version 1 lacks it: see Data.SqueezeN.
+	SqueezeN float64 `json:"squeeze_n,omitempty"`
 }
 
 // The values of Variable.Type.

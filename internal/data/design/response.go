@@ -1,6 +1,7 @@
 package design
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -37,6 +38,7 @@ func (d *Data) respond(ev *evaluator, p *plan) error {
 	if err != nil {
 		return fmt.Errorf("the response: %w", err)
 	}
+	raw = d.settleBounds(raw, ev.learn)
 	if err := d.checkScale(raw, p.response); err != nil {
 		return err
 	}
@@ -65,6 +67,9 @@ func (d *Data) respond(ev *evaluator, p *plan) error {
 			return fmt.Errorf("between its bounds the response %s is constant, always %s, so it has no spread to model", name, table.FormatNumber(inner[0]))
 		}
 	case BoundarySqueeze:
+		if ev.learn {
+			d.Recipe.SqueezeN = max(d.TotalWeight(), float64(len(d.Y)))
+		}
 		return d.squeeze(onBounds)
 	default:
 		if onBounds > 0 {
@@ -92,8 +97,12 @@ func (d *Data) countBounds(zeros, ones []int) string {
 	return strings.Join(parts, " and ")
 }
 
+// SqueezeN returns the n of a squeeze: the sum of the weights, but no less than the
+// number of rows. A run of format version 1 used the sum as it was.
+func (d *Data) SqueezeN() float64 { return cmp.Or(d.Recipe.SqueezeN, d.TotalWeight()) }
+
 func (d *Data) squeeze(onBounds int) error {
-	n := d.TotalWeight()
+	n := d.SqueezeN()
 	if n <= 1 || n > 1e15 {
 		return fmt.Errorf("`Model.Boundary` squeeze takes n from the weights, and cannot use their sum of %v; give weights that count rows", n)
 	}

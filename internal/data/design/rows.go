@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/data/formula"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
@@ -123,4 +124,26 @@ func total(weights []float64, n int) float64 {
 		sum += w
 	}
 	return sum
+}
+
+// checkFrequencies warns of weights that are not counts of rows, and that overstate or
+// understate the data enough to show in the standard errors.
+func (d *Data) checkFrequencies() {
+	// A factor of 1.5 in the sum is about a fifth of a standard error.
+	const slack = 1.5
+	sum, rows := d.TotalWeight(), float64(len(d.Y))
+	fractional := slices.ContainsFunc(d.Weights, func(w float64) bool { return math.Abs(w-math.Round(w)) > 1e-9*w })
+	if !fractional || rows/slack <= sum && sum <= rows*slack && sum > float64(len(d.Mean.Columns)+2) {
+		return
+	}
+	w := d.Recipe.Request.Weights
+	if d.Table.Column(w) != nil {
+		w = formula.Backquote(w)
+	} else {
+		w = "(" + strings.TrimPrefix(strings.TrimSpace(w), "~") + ")"
+	}
+	d.warn(warn.Facts{Value: sum}.New(warning.NotFrequencies,
+		"a weight is the number of times that its row counts, but these are not whole numbers and sum to %.6g over %s, "+
+			"so the standard errors and intervals are those of so many observations. For relative weights give `Model.Weights` 'I(%[3]s / mean(%[3]s))'; "+
+			"for rows that differ in reliability, give `Model.Phi` a formula", sum, text.Plural(len(d.Y), "row"), text.Clean(w)))
 }

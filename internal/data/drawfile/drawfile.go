@@ -11,6 +11,7 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
 	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
@@ -19,6 +20,8 @@ import (
 var (
 	chainNames     = []string{".chain", "chain", "chain__", "chain_id", "chains"}
 	iterationNames = []string{".iteration", "iteration", "iter__", "iter", "iterations", ".draw", "draw", "draw__"}
+	// These are Stan's, PyMC's and Turing's names for the mark of a divergent transition.
+	divergentNames = []string{"divergent__", "diverging", "numerical_error"}
 )
 
 // Draws holds chains, which may differ in length.
@@ -34,6 +37,7 @@ type source struct {
 	path             string
 	values           *table.Table
 	chain, iteration *table.Column // either may be nil
+	divergent        *table.Column // nil if the sampler has no such thing
 	warmup           int           // the rows to skip
 }
 
@@ -61,6 +65,7 @@ func Read(paths []string, opt table.Options) (*Draws, error) {
 		}
 		sources[i] = s
 	}
+	d.warnOfDivergences(sources)
 	// Files may be pieces of one table, or each have a chain 1 of their own.
 	chains, err := gather(sources, false)
 	if err != nil {
@@ -84,6 +89,24 @@ func Read(paths []string, opt table.Options) (*Draws, error) {
 		d.Values = append(d.Values, values)
 	}
 	return d, nil
+}
+
+// warnOfDivergences counts the divergent transitions after warm-up. Even one shows a
+// region that Hamiltonian Monte Carlo cannot enter, whatever R-hat says.
+func (d *Draws) warnOfDivergences(sources []*source) {
+	divergent, all := 0, 0
+	for _, s := range sources {
+		for i := s.warmup; i < s.values.Len(); i++ {
+			if all++; s.divergent != nil && !slices.Contains([]string{"", "0", "FALSE"}, strings.ToUpper(s.divergent.String(i))) {
+				divergent++
+			}
+		}
+	}
+	if divergent > 0 {
+		d.Warnings = append(d.Warnings, warn.Facts{Value: float64(divergent)}.New(warning.Divergences,
+			"%d of the %d draws ended in a divergent transition, so the sampler may have missed part of the posterior, whatever R-hat says; "+
+				"sample again with a higher target acceptance rate (adapt_delta in Stan), or reparameterise the model", divergent, all))
+	}
 }
 
 // distinct refuses a file given twice, whose chains would seem to agree perfectly.
@@ -119,6 +142,7 @@ func (d *Draws) read(path string, opt table.Options) (*source, error) {
 	}
 	d.Notes, d.Warnings = append(d.Notes, t.Notes...), append(d.Warnings, t.Warnings...)
 	s.chain, s.iteration = find(t, chainNames), find(t, iterationNames)
+	s.divergent = find(t, divergentNames)
 	stan := s.chain == nil && t.Column("lp__") != nil
 	if stan {
 		s.iteration = nil // a parameter may have such a name
@@ -134,7 +158,7 @@ func (d *Draws) read(path string, opt table.Options) (*source, error) {
 		name := strings.ToLower(c.Name)
 		switch {
 		case !stan && (c == s.chain || c == s.iteration || name == ".draw" || name == "draw"):
-		case strings.HasSuffix(name, "__") && name != "lp__":
+		case c == s.divergent, strings.HasSuffix(name, "__") && name != "lp__":
 		case c.Kind == table.Text:
 			d.Notes = append(d.Notes, fmt.Sprintf("%s: left out column %s, which holds text", s.path, text.Quote(c.Name)))
 		default:

@@ -43,7 +43,8 @@ func NewTarget(m *regression.Model, plain bool) (*engine.Target, error) {
 		}
 	}
 	return &engine.Target{
-		Parameters: len(m.Layout), Rows: m.Rows, Parts: indexes(m), Fingerprint: m.Fingerprint, Marginal: &copied, Augmented: a,
+		Parameters: len(m.Layout), Rows: m.Rows, Observations: max(m.TotalWeight, float64(m.Rows)),
+		Parts: indexes(m), Fingerprint: m.Fingerprint, Marginal: &copied, Augmented: a,
 	}, nil
 }
 

@@ -7,7 +7,9 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/density"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/ties"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 func (f fitting) Support(z []float64) engine.Support {
@@ -18,7 +20,9 @@ func (f fitting) Support(z []float64) engine.Support {
 	density.Allocate(&value, &meanW, &weighted)
 	vec.Fill(meanW, 1)
 
-	s := engine.Support{Rows: main.TotalWeight, Peak: math.Inf(-1), Narrow: main.TotalWeight}
+	s := engine.Support{Rows: main.TotalWeight, Peak: math.Inf(-1), Narrow: main.TotalWeight, MeanScale: 1}
+	var mu, nu, deficit, slope []float64
+	density.Allocate(&mu, &nu, &deficit, &slope)
 	var sum, squares float64
 	// mass holds what each row adds to Narrow, or else to sum.
 	var mass []float64
@@ -26,6 +30,8 @@ func (f fitting) Support(z []float64) engine.Support {
 	for row := 0; row < len(main.Y); row += density.ChunkRows {
 		n := min(density.ChunkRows, len(main.Y)-row)
 		main.Predict(columns, pt.U, row, n)
+		f.Link.Columns(mu[:n], nu[:n], deficit[:n], slope[:n], columns[0].Values[:n])
+		s.MeanScale = min(s.MeanScale, floats.Min(slope[:n]))
 		if mixed, ok := c.(density.Mixture); ok {
 			mixed.Weigh(value[:n], meanW, main.Response.From(row), columns)
 		} else {
@@ -51,6 +57,13 @@ func (f fitting) Support(z []float64) engine.Support {
 		s.Tied = majority(main.Y, mass)
 	}
 	return s
+}
+
+func (f fitting) TieWarnings(z []float64) []warning.Warning {
+	if tie := ties.Find(f.Model).Settled(z); tie != nil {
+		return []warning.Warning{ties.Warning(f.Model, *tie)}
+	}
+	return nil
 }
 
 // majority returns the share of the mass that one value of y has, if any has

@@ -190,8 +190,9 @@ func (pt *Point) priorGradient(g []float64) {
 func (pt *Point) Report(out []float64) {
 	copy(out, pt.gamma)
 	for p := range pt.m.Predictors {
-		if own := p.Of(out); p.First == 1 {
-			own[0] = pt.m.Layout[p.From].Scale.Natural(own[0] - floats.Dot(p.centre, own[1:]))
+		own := p.Of(out)
+		if p.toCoefficients(own); p.First == 1 {
+			own[0] = pt.m.Layout[p.From].Scale.Natural(own[0])
 		}
 	}
 }
@@ -230,9 +231,7 @@ func (m *Model) Coefficients(out, z []float64) {
 	pt.Set(z)
 	copy(out, pt.gamma)
 	for p := range m.Predictors {
-		if own := p.Of(out); p.First == 1 {
-			own[0] -= floats.Dot(p.centre, own[1:])
-		}
+		p.toCoefficients(p.Of(out))
 	}
 }
 

@@ -1,11 +1,8 @@
 package regression
 
 import (
-	"fmt"
 	"math"
-	"strings"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/linear"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
@@ -31,10 +28,17 @@ type Predictor struct {
 	// predictor with the columns at centre, which is mean or 0.
 	Mean, Sd, centre []float64
 
-	Priors     []prior.Prior
+	// basis, unless it is nil, turns γ's slopes into those reported: see Adjust.
+	basis triangle
+
+	Priors []prior.Prior
+	// Default marks the priors that the user did not give.
+	Default    []bool
 	PriorTexts []string
 	// bounds is nil unless a prior has a bounded support.
 	bounds []bound
+
+	room []float64 // for whitening
 }
 
 // Of returns the predictor's share of a vector laid out as z is.
@@ -42,50 +46,73 @@ func (p *Predictor) Of(z []float64) []float64 { return z[p.From : p.From+p.Dim] 
 
 // NewPredictor whitens a slot's columns by modified Gram–Schmidt.
 func NewPredictor(s family.Slot, design *linear.Design, names []string, part *Part, weights []float64) (*Predictor, error) {
-	p := &Predictor{Slot: s, Design: linear.Design{Intercept: design.Intercept, Offset: gather(design.Offset, part.Rows)}}
-	if design.Intercept {
-		p.First, p.r, p.Unit = 1, [][]float64{{1}}, []float64{1}
-	}
-	p.Dim = design.Width()
-	if len(design.Columns) == 0 {
+	p := newPredictor(design, part)
+	if p.Slot = s; len(design.Columns) == 0 {
 		return p, nil
 	}
-	weighted := vec.Column(len(part.Y))
 	for j, raw := range design.Columns {
 		size := largest(raw)
 		mean, sd := moments(raw, weights, size)
 		p.Mean, p.Sd = append(p.Mean, mean), append(p.Sd, sd)
-
-		x, r := gather(raw, part.Rows), make([]float64, p.First+j+1)
-		vec.Scale(x, x, 1/size)
-		vec.Mul(weighted, x, part.Weight)
-		whole := math.Sqrt(vec.Dot(weighted, x) / part.TotalWeight)
-		// The second round removes the rounding error of a mean far from 0.
-		for range 2 * p.First {
-			shift := vec.Dot(x, part.Weight) / part.TotalWeight
-			vec.Shift(x, x, -shift)
-			r[0] += shift
-		}
-		spread := 0.0
-		for k, q := range p.Columns {
-			vec.Mul(weighted, x, part.Weight)
-			along := vec.Dot(weighted, q) / part.TotalWeight
-			vec.AddScaled(x, -along, q)
-			r[p.First+k], spread = along, math.Hypot(spread, along)
-		}
-		vec.Mul(weighted, x, part.Weight)
-		left := math.Sqrt(vec.Dot(weighted, x) / part.TotalWeight)
-		if left <= 1e-7*spread || left <= 4e-15*whole {
+		if r, added := p.add(raw, size, part); !added {
 			return nil, p.aliased(names[:j+1], r, len(part.Rows) < len(raw))
 		}
-		vec.Scale(x, x, 1/left)
-		r[p.First+j] = left
-		vec.Scale(r, r, size)
-		p.Columns, p.r = append(p.Columns, x), append(p.r, r)
-		p.Unit = append(p.Unit, float64(1-p.First)*vec.Dot(x, part.Weight)/part.TotalWeight)
 	}
-	p.centre = make([]float64, len(p.Mean))
+	p.centre, p.room = make([]float64, len(p.Mean)), nil
 	return p, nil
+}
+
+// newPredictor returns a predictor that has yet to get the design's columns.
+func newPredictor(design *linear.Design, part *Part) *Predictor {
+	p := &Predictor{Dim: design.Width(), Design: linear.Design{Intercept: design.Intercept, Offset: gather(design.Offset, part.Rows)}}
+	if design.Intercept {
+		p.First, p.r, p.Unit = 1, [][]float64{{1}}, []float64{1}
+	}
+	return p
+}
+
+// add whitens a column, unless it is aliased. r then holds the coordinates of raw/size.
+func (p *Predictor) add(raw []float64, size float64, part *Part) (r []float64, added bool) {
+	x, r, left, aliased := p.residual(raw, size, part)
+	if aliased {
+		return r, false
+	}
+	vec.Scale(x, x, 1/left)
+	r[len(r)-1] = left
+	vec.Scale(r, r, size)
+	p.Columns, p.r = append(p.Columns, x), append(p.r, r)
+	p.Unit = append(p.Unit, float64(1-p.First)*vec.Dot(x, part.Weight)/part.TotalWeight)
+	return r, true
+}
+
+// residual returns what is left of raw/size, on a part's rows, by the intercept and
+// the columns so far. r has its coordinates along those, and a last place to spare,
+// and left is its root mean square.
+func (p *Predictor) residual(raw []float64, size float64, part *Part) (x, r []float64, left float64, aliased bool) {
+	x, r = gather(raw, part.Rows), make([]float64, p.First+len(p.Columns)+1)
+	vec.Scale(x, x, 1/size)
+	if p.room == nil {
+		p.room = vec.Column(len(part.Y))
+	}
+	product := func(other []float64) float64 {
+		vec.Mul(p.room, x, part.Weight)
+		return vec.Dot(p.room, other) / part.TotalWeight
+	}
+	whole := math.Sqrt(product(x))
+	// The second round removes the rounding error of a mean far from 0.
+	for range 2 * p.First {
+		shift := vec.Dot(x, part.Weight) / part.TotalWeight
+		vec.Shift(x, x, -shift)
+		r[0] += shift
+	}
+	spread := 0.0
+	for k, q := range p.Columns {
+		along := product(q)
+		vec.AddScaled(x, -along, q)
+		r[p.First+k], spread = along, math.Hypot(spread, along)
+	}
+	left = math.Sqrt(product(x))
+	return x, r, left, left <= 1e-7*spread || left <= 4e-15*whole
 }
 
 // CentreIntercept makes γ's intercept the predictor at the columns' means.
@@ -126,39 +153,6 @@ func moments(x, weights []float64, size float64) (mean, sd float64) {
 		total--
 	}
 	return mean * size, math.Sqrt(squares/total) * size
-}
-
-// aliased describes the last of names, whose coordinates r lie in the span of
-// the columns before it.
-func (p *Predictor) aliased(names []string, r []float64, someRows bool) error {
-	gamma := r[:len(p.r)]
-	size := 0.0
-	for _, v := range gamma[p.First:] {
-		size = math.Hypot(size, v)
-	}
-	p.solve(gamma)
-	var others []string
-	for j, name := range names[:len(names)-1] {
-		if math.Abs(gamma[p.First+j])*p.norm(p.First+j) > 1e-6*size && size > 1e-14 {
-			others = append(others, name)
-		}
-	}
-	where := ""
-	if p.Slot.Name != engine.Mean {
-		where = " in the formula for " + p.Slot.Name
-	}
-	switch {
-	case someRows && p.Slot.Name == engine.Coi:
-		where += ", among the rows at exactly 0 or 1"
-	case someRows:
-		where += ", among the rows strictly between 0 and 1"
-	}
-	name := names[len(names)-1]
-	if len(others) == 0 {
-		return fmt.Errorf("aliased column%s: %s is constant, so its effect cannot be estimated; drop it, or merge rare levels", where, name)
-	}
-	return fmt.Errorf("aliased columns%s: %s is a linear combination of %s, so their effects cannot be told apart; drop one of them",
-		where, name, strings.Join(others, ", "))
 }
 
 // norm returns the spread of column j, or 1 for the intercept.

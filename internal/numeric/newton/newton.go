@@ -30,6 +30,11 @@ const maxStep = 3
 // Climb takes at most steps steps from start, and stops once the next would
 // gain less than tolerance, or ctx ends.
 func Climb(ctx context.Context, f engine.Objective, start []float64, tolerance float64, steps int) Peak {
+	return ClimbWithin(ctx, f, start, tolerance, steps, maxStep)
+}
+
+// ClimbWithin is Climb with the caller's own bound on a step in any coordinate.
+func ClimbWithin(ctx context.Context, f engine.Objective, start []float64, tolerance float64, steps int, longest float64) Peak {
 	n := len(start)
 	p := Peak{Z: slices.Clone(start), Gradient: make([]float64, n), Information: mat.NewSymDense(n, nil)}
 	next := make([]float64, n)
@@ -48,7 +53,7 @@ func Climb(ctx context.Context, f engine.Objective, start []float64, tolerance f
 		if p.Converged || step == steps || ctx.Err() != nil {
 			return p
 		}
-		length := min(1, maxStep/floats.Norm(direction, math.Inf(1)))
+		length := min(1, longest/floats.Norm(direction, math.Inf(1)))
 		for tries := 0; ; tries++ {
 			if tries == 40 {
 				return p

@@ -73,3 +73,8 @@ func Reword(list []warning.Warning, change func(message string) string) []warnin
 	}
 	return out
 }
+
+// Has reports whether a list has a warning of any of some kinds.
+func Has(list []warning.Warning, kinds ...warning.Kind) bool {
+	return slices.ContainsFunc(list, func(w warning.Warning) bool { return slices.Contains(kinds, w.Kind) })
+}
