@@ -74,9 +74,11 @@ func (e *Entry) Ranked() bool {
 }
 
 // ClearELPD is the difference in elpd below which, by custom, models count as alike.
-// ClearAIC is the like for AIC, within which Burnham and Anderson (2002) find a model
+const ClearELPD = 4
+
+// clearAIC is the like for AIC, within which Burnham and Anderson (2002) find a model
 // to have substantial support.
-const ClearELPD, ClearAIC = 4, 2
+const clearAIC = 2
 
 // Close reports whether a ranked entry's gap from the best could be chance.
 func (e *Entry) Close(best *Entry) bool {
@@ -84,7 +86,7 @@ func (e *Entry) Close(best *Entry) bool {
 	case !e.Ranked():
 		return false
 	case e.Record.Fit != nil:
-		return e.Fit().AIC-best.Fit().AIC < ClearAIC
+		return e.Fit().AIC-best.Fit().AIC < clearAIC
 	}
 	return -e.Diff < max(2*e.SE, ClearELPD)
 }

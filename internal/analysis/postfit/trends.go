@@ -146,7 +146,7 @@ func (b *basis) test(y []float64, variance, unit float64, tests int) TrendTest {
 	for _, k := range slices.DeleteFunc(sizes, func(k int) bool { return k == 0 }) {
 		p := distuv.ChiSquared{K: float64(k)}.Survival(explained[k-1]/noise) * float64(tests*len(sizes))
 		out.P = min(out.P, p)
-		out.Found = out.Found || p < trendLevel && explained[k-1]-float64(k)*noise > math.Pow(leastTrend*unit, 2)
+		out.Found = out.Found || p < trendLevel && explained[k-1]-float64(k)*noise > leastTrend*leastTrend*unit*unit
 	}
 	// The degree is Schwarz's choice of the number of cosines.
 	best := math.Inf(-1)
