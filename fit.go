@@ -17,6 +17,10 @@ import (
 type FitOptions struct {
 	// Method is "bfgs" or, for tpb only, "em". The default is em where it applies.
 	Method string
+	// Nodes is the size of the Gauss–Hermite rule that integrates group effects out. With 1
+	// that is Laplace's method, the default for beta. A mixture gets 21 if it has a single
+	// term with one effect a level; no other model can have more than 1.
+	Nodes int
 	// Level is the coverage of the intervals (0.95).
 	Level float64
 	// Threads bounds the threads in use (all). It never changes the result.
@@ -59,7 +63,7 @@ func Fit(ctx context.Context, data Data, m Model, opt FitOptions) (*Run, error) 
 		}
 		defer w.Close()
 	}
-	if err := r.Maximize(ctx, mle.Options{Method: opt.Method, Level: opt.Level, Threads: opt.Threads}); err != nil {
+	if err := r.Maximize(ctx, mle.Options{Method: opt.Method, Nodes: opt.Nodes, Level: opt.Level, Threads: opt.Threads}); err != nil {
 		return nil, err
 	}
 	save := func(w *folder.Writer, record *runs.Record) error { return runs.SaveFit(w, record, r.Data) }

@@ -32,11 +32,15 @@ func coefficients(m *engine.Fitting, z []float64) []coefficient {
 // measured returns the parameters at the best maximum. One that moves more
 // along the flat axes than along the identified ones has no standard error.
 func (s *search) measured() []coefficient {
-	const h = 1e-3 // the map is linear but for the centre of log W
-	list, z := coefficients(s.model, s.best.Z), slices.Clone(s.best.Z)
+	best, _ := s.ontoBounds()
+	list, z := coefficients(s.model, best), slices.Clone(best)
 	gradients := make([][]float64, len(z))
 	above, below := make([]float64, len(z)), make([]float64, len(z))
-	for j, at := range s.best.Z {
+	for j, at := range best {
+		h := 1e-3 // the map is linear but for the centre of log W, and for the groups
+		if s.model.Layout[j].OfGroups() {
+			h = 1e-7
+		}
 		z[j] = at + h
 		s.model.Coefficients(above, z)
 		z[j] = at - h
@@ -48,7 +52,7 @@ func (s *search) measured() []coefficient {
 	}
 	for i, gradient := range gradients {
 		identified, flat := along(s.best.axes.identified, gradient), along(s.best.axes.flat, gradient)
-		if floats.Norm(flat, 2) < floats.Norm(identified, 2) {
+		if floats.Norm(flat, 2) < floats.Norm(identified, 2) && !list[i].onBound() {
 			list[i].moves = identified
 		}
 	}
@@ -76,20 +80,21 @@ func (r *Result) describe(s *search) {
 				tails = append(tails, c.Name)
 			}
 		}
+		r.TypedWarnings = append(r.TypedWarnings, s.nested.singularWarnings(r.Family, plain)...)
 		r.TypedWarnings = slices.Concat(r.TypedWarnings, []warning.Warning{s.reducedWarning(r.Family, tails, tied != nil)}, s.flatWarnings(r.Family, plain))
 	case s.best.outcome == receding:
 		list = coefficients(s.model, s.best.Z)
 		r.TypedWarnings = slices.Concat(r.TypedWarnings, tied, []warning.Warning{s.recedingWarning(r.Family, tied != nil)})
 	default:
 		list = s.measured()
-		r.TypedWarnings = slices.Concat(r.TypedWarnings, tied, s.flatWarnings(r.Family, list), s.clusterWarnings(r.Family))
+		r.TypedWarnings = slices.Concat(r.TypedWarnings, tied, s.flatWarnings(r.Family, list), s.clusterWarnings(r.Family), s.groupWarnings(r.Family, list))
 	}
 	if s.best != nil {
 		r.LogLik, r.Converged = s.best.Value, s.best.outcome != receding
 	}
 	for _, c := range list {
 		e := c.estimate(r.Level)
-		if s.best != nil && math.IsNaN(e.Value) {
+		if s.best != nil && math.IsNaN(e.Value) && !c.onBound() {
 			r.TypedWarnings = append(r.TypedWarnings, overflowWarning(r.Family, c))
 		}
 		r.Parameters = append(r.Parameters, e)

@@ -15,8 +15,10 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/fitting"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/mixed"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/team"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
@@ -26,9 +28,13 @@ import (
 
 // Options control a fit. The zero value gives the defaults.
 type Options struct {
-	// Method is "bfgs" or, for tpb only, "em". The default is em for tpb and
-	// bfgs for the rest. Either way, Newton steps finish the climb.
+	// Method is "bfgs" or, for tpb only, "em". The default is em for tpb
+	// without groups, and bfgs for the rest. Either way, Newton steps finish the climb.
 	Method string
+	// Nodes is the size of the Gauss–Hermite rule that integrates group effects out. With 1
+	// that is Laplace's method, the default for beta. A mixture gets 21 if it has a single
+	// term with one effect a level; no other model can have more than 1.
+	Nodes int
 	// Level is the coverage of the intervals; the default is 0.95.
 	Level float64
 	// Threads bounds the threads that share the rows; the default is all that
@@ -39,6 +45,8 @@ type Options struct {
 // Result is a fit. A value that does not exist is NaN, and a warning says why.
 type Result struct {
 	Family, Method string
+	// Nodes is as in Options, or 0 if the model has no groups.
+	Nodes int
 	// N is the number of rows, or the sum of their weights. BIC uses it.
 	N                float64
 	LogLik, AIC, BIC float64
@@ -79,8 +87,10 @@ func Fit(ctx context.Context, m model.Model, opt Options) (*Result, error) {
 	if core == nil {
 		return nil, errors.New("there is no model to fit; make one with model.New")
 	}
-	f := fitting.New(core)
-	opt, err := opt.complete(m.Family(), f.NewEM != nil)
+	f, err := opt.fitting(core)
+	if err == nil {
+		opt, err = opt.complete(m.Family(), f.NewEM != nil)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -94,11 +104,28 @@ func Fit(ctx context.Context, m model.Model, opt Options) (*Result, error) {
 	}
 
 	r := &Result{Family: m.Family(), Method: opt.Method, N: m.N(), Level: opt.Level, LogLik: math.NaN(), TypedWarnings: slices.Clone(core.Warnings)}
+	if f.Integral != nil {
+		r.Nodes = f.Integral.Nodes()
+	}
 	r.describe(s)
 	r.Warnings = warn.Messages(r.TypedWarnings)
 	k := float64(len(r.Parameters))
 	r.AIC, r.BIC = 2*k-2*r.LogLik, k*math.Log(r.N)-2*r.LogLik
 	return r, nil
+}
+
+func (o Options) fitting(core *regression.Model) (*engine.Fitting, error) {
+	switch {
+	case o.Nodes < 0 || o.Nodes > mixed.MaxNodes:
+		return nil, fmt.Errorf("`FitOptions.Nodes` is %d; give a number from 1 to %d", o.Nodes, mixed.MaxNodes)
+	case core.Groups == nil && o.Nodes > 0:
+		return nil, errors.New("`FitOptions.Nodes` is for group terms, such as (1 | g), and the model has none; leave it out")
+	case core.Groups == nil:
+		return fitting.New(core), nil
+	case o.Method == "em":
+		return nil, errors.New("method em cannot take group terms; fit them with bfgs")
+	}
+	return mixed.NewFitting(core, o.Nodes)
 }
 
 func (o Options) complete(name string, hasEM bool) (Options, error) {

@@ -12,7 +12,7 @@ const pilotRows = 4096
 // followPilot reports whether a pilot led to a regular maximum.
 func (s *search) followPilot(ctx context.Context) bool {
 	rows := max(pilotRows, 100*len(s.model.Layout))
-	if s.model.Rows < 4*rows || s.ridged() {
+	if s.model.Rows < 4*rows || s.ridged() || s.model.Integral != nil {
 		return false
 	}
 	pilot := newSearch(s.model.Subsample(rows), s.byEM, nil)

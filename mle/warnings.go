@@ -108,7 +108,7 @@ func (s *search) flatWarnings(family string, list []coefficient) (warnings []war
 	var inside, boundary []string
 	for _, c := range list {
 		switch {
-		case c.moves != nil:
+		case c.moves != nil || c.onBound():
 		case c.Predictor == engine.Zoi || c.Predictor == engine.Coi:
 			boundary = append(boundary, c.Name)
 		default:

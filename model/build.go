@@ -39,6 +39,9 @@ func New(spec Spec) (Model, error) {
 	if err := addInflation(m, spec); err != nil {
 		return nil, err
 	}
+	if err := addGroups(m, spec); err != nil {
+		return nil, err
+	}
 	if fam.Law != nil {
 		if err := setPriors(m, spec); err != nil {
 			return nil, err

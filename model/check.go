@@ -107,6 +107,8 @@ func checkOptions(f *family.Family, spec Spec) error {
 	switch usual := link.Names()[0]; {
 	case cmp.Or(spec.Link, usual) != usual && f.OwnLink != "":
 		return fmt.Errorf("family %s cannot take the %s link, as its own is fixed; drop the link, or choose another family", f.Name, spec.Link)
+	case len(spec.Groups) > 0:
+		return fmt.Errorf("family %s cannot take group terms; drop them, or choose a beta scale mixture", f.Name)
 	case len(spec.Priors) > 0:
 		return fmt.Errorf("family %s is for maximum likelihood only, and takes no priors; drop them, or choose a beta scale mixture", f.Name)
 	}

@@ -20,5 +20,15 @@ func identify(m *regression.Model, spec Spec) *fingerprint.Fingerprint {
 			f.Add(p.Names[j], column)
 		}
 	}
+	for _, g := range spec.Groups {
+		levels := make([]float64, len(g.Level))
+		for i, level := range g.Level {
+			levels[i] = float64(level)
+		}
+		f.Add("the levels of "+g.Name, levels)
+		for k, column := range g.Columns {
+			f.Add(g.Effects[k]+" by "+g.Name, column)
+		}
+	}
 	return f
 }

@@ -32,6 +32,9 @@ type Spec struct {
 	// or under tpb of both logit θ₁ and log(θ₂ − 1).
 	Mean, Phi, Theta Predictor
 
+	// Groups adds group terms to the predictor of μ.
+	Groups []Group
+
 	// Inflate gives exact 0 and 1 a probability. Zoi is the predictor of the
 	// logit of the chance of either, and Coi that of the chance that it is 1.
 	Inflate  bool
@@ -52,6 +55,20 @@ type Predictor struct {
 	// lower-order terms, as x and g are of x:g. The default priors then refer to each
 	// column's residual on those, and do not depend on where x has its zero.
 	Lower [][]int
+}
+
+// Group gives each level of a grouping factor effects of its own, which are normal with
+// mean 0. Their sds and correlations are parameters, and come after all the others.
+type Group struct {
+	// Name and Levels name the factor and its levels. Level holds each row's place in Levels.
+	Name   string
+	Levels []string
+	Level  []int32
+	// Effects names the effects, and Columns holds what each multiplies: nil for an intercept.
+	Effects []string
+	Columns [][]float64
+	// Blocks holds the sizes of the runs of effects that are correlated. If it is nil, all are.
+	Blocks []int
 }
 
 func (p Predictor) constant() bool {

@@ -71,6 +71,9 @@ func setPriors(m *regression.Model, spec Spec) error {
 			return err
 		}
 	}
+	if err := setGroupPriors(m, &c); err != nil {
+		return err
+	}
 	for _, name := range order {
 		if !slices.Contains(c.asked, name) {
 			known := slices.Compact(c.asked)

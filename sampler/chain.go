@@ -34,9 +34,11 @@ type chain struct {
 	rng    *rand.Rand
 	at     position
 	latent engine.State
-	team   *team.Team
+	// grouped is latent again, if there are group effects to update.
+	grouped engine.GroupState
+	team    *team.Team
 
-	draws                [][]float64
+	draws, effects       [][]float64
 	values               []float64
 	w, sumW, sumSquaresW []float64
 }
@@ -121,7 +123,7 @@ func (c *chain) begin(ctx context.Context) error {
 	dim, rows := c.target.Parameters, c.target.Rows
 	c.at = position{make([]float64, dim), make([]float64, dim), make([]float64, len(c.target.Parts))}
 	c.values = make([]float64, dim+3)
-	c.w, c.sumW, c.sumSquaresW = vec.Column(rows), vec.Column(rows), vec.Column(rows)
+	c.w, c.sumW, c.sumSquaresW = vec.Column(rows+c.target.Effects), vec.Column(rows), vec.Column(rows)
 	c.draws = make([][]float64, len(c.values))
 	for j := range c.draws {
 		c.draws[j] = make([]float64, 0, c.Draws)
@@ -149,13 +151,19 @@ func (c *chain) begin(ctx context.Context) error {
 	c.maxLogPrecision = math.Inf(-1)
 	c.beginWarmup()
 	if c.PriorOnly {
-		c.latent = c.target.Augmented.NewState(c.at.z, c.team)
+		c.newState()
 		return nil
 	}
 	if err := c.makeBlocks(); err != nil {
 		return err
 	}
 	return c.overdisperse()
+}
+
+func (c *chain) newState() {
+	if c.latent = c.target.Augmented.NewState(c.at.z, c.team); !c.PriorOnly {
+		c.grouped, _ = c.latent.(engine.GroupState)
+	}
 }
 
 // makeBlocks gives each part of the posterior one block; the plain sampler splits it in three.
@@ -196,7 +204,7 @@ func (c *chain) overdisperse() error {
 			}
 			b.logJacobian = b.toParameters(c.at.z, b.reference)
 		}
-		c.latent = c.target.Augmented.NewState(c.at.z, c.team)
+		c.newState()
 		if !math.IsInf(c.evaluate(), 0) {
 			return nil
 		}

@@ -117,8 +117,17 @@ func (c *chain) restoreState(saved *checkpoint.Chain) error {
 		}
 		c.blocks = append(c.blocks, restoredBlock(b))
 	}
-	c.latent = c.target.Augmented.NewState(c.at.z, c.team)
-	return saved.ReadColumns(c.longColumns())
+	if c.target.Grouped != nil && !c.PriorOnly {
+		if _, err := c.laplace(); err != nil {
+			return err
+		}
+	}
+	c.newState()
+	if err := saved.ReadColumns(c.longColumns()); err != nil || c.grouped == nil {
+		return err
+	}
+	c.grouped.Restored(c.at.z)
+	return nil
 }
 
 func restoredBlock(saved checkpoint.Block) *block {

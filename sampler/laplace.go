@@ -56,6 +56,30 @@ func (l *massTracker) Curvature(z, gradient []float64, information *mat.SymDense
 func laplaceApproximation(ctx context.Context, target *engine.Target, threads int) ([]gaussian, error) {
 	workers := team.New(threads)
 	defer workers.Close()
+	var whole gaussian
+	if target.Grouped != nil {
+		whole.mode, whole.information = target.Grouped.Approximate(ctx, workers)
+	} else {
+		whole = aroundMode(ctx, target, workers)
+	}
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	if whole.mode == nil {
+		return nil, errNoMode
+	}
+	for i := range whole.mode {
+		whole.indexes = append(whole.indexes, i)
+	}
+	var parts []gaussian
+	for _, f := range target.Parts {
+		parts = append(parts, whole.given(slices.Concat(f.Tail, f.Dispersion, f.Mean)))
+	}
+	return parts, nil
+}
+
+// aroundMode returns a gaussian without its indexes, which has no mode if none is found.
+func aroundMode(ctx context.Context, target *engine.Target, workers *team.Team) gaussian {
 	best := &massTracker{Objective: target.Marginal.NewPosterior(workers), mean: target.Parts[0].Mean, mass: math.Inf(-1)}
 	// The point only centres a proposal, so a log density within 0.01 of the top will
 	// do. Newton's method takes far fewer steps than this unless it is on a spike.
@@ -67,21 +91,10 @@ func laplaceApproximation(ctx context.Context, target *engine.Target, threads in
 			break
 		}
 	}
-	if ctx.Err() != nil {
-		return nil, ctx.Err()
+	if ctx.Err() != nil || best.z == nil {
+		return gaussian{}
 	}
-	if best.z == nil {
-		return nil, errNoMode
-	}
-	whole := gaussian{mode: best.z, information: target.Marginal.TypicalInformation(best.z, workers)}
-	for i := range best.z {
-		whole.indexes = append(whole.indexes, i)
-	}
-	var parts []gaussian
-	for _, f := range target.Parts {
-		parts = append(parts, whole.given(slices.Concat(f.Tail, f.Dispersion, f.Mean)))
-	}
-	return parts, nil
+	return gaussian{mode: best.z, information: target.Marginal.TypicalInformation(best.z, workers)}
 }
 
 // given returns the law of the coordinates at some places in z, given the rest.
@@ -96,27 +109,9 @@ func (g gaussian) given(indexes []int) gaussian {
 	return out
 }
 
-// concave returns information if it is positive definite. Otherwise it turns the
-// directions of negative curvature over, and keeps them from being nearly flat.
-func concave(information *mat.SymDense) *mat.SymDense {
-	var eigen mat.EigenSym
-	if total := mat.Sum(information); total-total != 0 || new(mat.Cholesky).Factorize(information) || !eigen.Factorize(information, true) {
-		return information
-	}
-	var vectors mat.Dense
-	eigen.VectorsTo(&vectors)
-	// A standard deviation of 2 is about that of the default priors.
-	const minCurvature = 0.25
-	out := mat.NewSymDense(information.SymmetricDim(), nil)
-	for i, value := range eigen.Values(nil) {
-		out.SymRankOne(out, max(math.Abs(value), minCurvature), vectors.ColView(i))
-	}
-	return out
-}
-
 // affine returns the map from a standard normal to g.
 func (g gaussian) affine() (affine, error) {
-	cholesky, ok := newton.Factorize(concave(g.information))
+	cholesky, ok := newton.Factorize(newton.Concave(g.information))
 	if !ok {
 		return affine{}, errNoMode
 	}

@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/stat/distuv"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
 )
 
 // move is a kind of Metropolis–Hastings proposal. All are made in a block's
@@ -109,30 +109,11 @@ func (b *block) propose(kind move, rng *rand.Rand) float64 {
 	case kind == heavyTailed:
 		copy(b.proposal, b.reference)
 		n := min(max(b.scales, 1), maxLayers)
-		return studentStep(b.proposal[:n], b.reference[:n], heavyDegrees, heavyScale, 0, rng)
+		return special.StudentStep(b.proposal[:n], b.reference[:n], heavyDegrees, heavyScale, 0, rng)
 	case b.nearNormal:
-		return studentStep(b.proposal, b.reference, nearNormalDegrees(dim), 1, rho, rng)
+		return special.StudentStep(b.proposal, b.reference, nearNormalDegrees(dim), 1, rho, rng)
 	}
-	return studentStep(b.proposal, b.reference, generalDegrees(dim), generalScale, rho, rng)
-}
-
-// studentStep proposes a point that is reversible under a spherical Student t
-// with nu degrees of freedom, and returns the log of the Hastings ratio. A t is
-// a scale mixture of normals: draw the scale given the position, then take an
-// autoregressive step that leaves that normal unchanged. With an
-// autoregressive coefficient rho of 0, the step forgets the scale too.
-func studentStep(to, from []float64, nu, width, rho float64, rng *rand.Rand) float64 {
-	base, power := nu*width*width, (nu+float64(len(from)))/2
-	before := base + dot(from, from)
-	precision := distuv.Gamma{Alpha: power, Beta: before / 2, Src: rng}
-	if rho == 0 {
-		precision.Alpha, precision.Beta = nu/2, base/2
-	}
-	scale := math.Sqrt((1 - rho*rho) / precision.Rand())
-	for i, s := range from {
-		to[i] = rho*s + scale*rng.NormFloat64()
-	}
-	return power * math.Log((base+dot(to, to))/before)
+	return special.StudentStep(b.proposal, b.reference, generalDegrees(dim), generalScale, rho, rng)
 }
 
 // initialWalkStep is just under the 2.38/√d that is best for a standard normal

@@ -16,6 +16,7 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/converge"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/augment"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/mixed"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/team"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
@@ -30,6 +31,9 @@ import (
 func Columns(m model.Model) []string {
 	return append(m.Parameters(), "lprior", "lp__", "accept_stat__")
 }
+
+// EffectNames names the group effects in a draw, such as r_g[LEVEL,Intercept].
+func EffectNames(m model.Model) []string { return regression.Of(m).EffectNames() }
 
 // run is what the chains share.
 type run struct {
@@ -56,7 +60,11 @@ func newRun(m model.Model, opt Options) (*run, error) {
 	if err := opt.setDefaults(len(Columns(m))); err != nil {
 		return nil, err
 	}
-	target, err := augment.NewTarget(core, opt.Plain)
+	newTarget := augment.NewTarget
+	if core.Groups != nil {
+		newTarget = mixed.NewTarget
+	}
+	target, err := newTarget(core, opt.Plain)
 	if err != nil {
 		return nil, err
 	}
@@ -127,9 +135,11 @@ func (r *run) result(ctx context.Context, m model.Model, chains []*chain) *Resul
 	maxLogPrecision := math.Inf(-1)
 	var positions [][]float64
 	for _, c := range chains {
-		positions = append(positions, c.at.z)
+		if positions = append(positions, c.at.z); c.grouped != nil {
+			positions[len(positions)-1] = slices.Concat(c.at.z, c.grouped.Effects())
+		}
 		out.Chains = append(out.Chains, Chain{
-			Number: c.number, Draws: c.draws, Warmup: c.warmup.sweeps, Thin: c.warmup.thin,
+			Number: c.number, Draws: c.draws, Effects: c.effects, Warmup: c.warmup.sweeps, Thin: c.warmup.thin,
 			WarmupTime: c.warmupTime, SamplingTime: c.samplingTime,
 		})
 		maxLogPrecision = max(maxLogPrecision, c.maxLogPrecision)
@@ -147,6 +157,15 @@ func (r *run) result(ctx context.Context, m model.Model, chains []*chain) *Resul
 	}
 	out.TypedWarnings = slices.Concat(regression.Of(m).Warnings, spikes, conflicts)
 	out.TypedWarnings = append(out.TypedWarnings, converge.Warnings(names, out.Summaries, len(chains), spikes)...)
+	if r.Store == nil && r.target.Effects > 0 {
+		check := converge.NewEffects(r.target.Effects, len(chains), r.Draws)
+		for _, c := range chains {
+			for _, draw := range c.effects {
+				check.Add(draw)
+			}
+		}
+		out.TypedWarnings = append(out.TypedWarnings, check.Warnings(EffectNames(m), out.TypedWarnings)...)
+	}
 	out.Warnings = warn.Messages(out.TypedWarnings)
 
 	rows, count := r.target.Rows, float64(len(chains)*r.Draws)
@@ -171,13 +190,16 @@ func (r *run) priorWarnings(ctx context.Context) []warning.Warning {
 	if err != nil {
 		return nil
 	}
+	workers := team.New(r.Threads)
+	defer workers.Close()
+	if r.target.Grouped != nil {
+		return r.target.Grouped.PriorWarnings(ctx, workers)
+	}
 	z := make([]float64, r.target.Parameters)
 	for _, g := range parts {
 		for k, i := range g.indexes {
 			z[i] = g.mode[k]
 		}
 	}
-	workers := team.New(r.Threads)
-	defer workers.Close()
 	return r.target.Marginal.PriorWarnings(ctx, z, workers)
 }

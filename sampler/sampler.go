@@ -93,7 +93,8 @@ type Store interface {
 	// discards any later draws.
 	Restore(chain int) (state []byte, draws [][]float64, err error)
 	// Append adds a draw: its values in the order of Columns, and each row's W,
-	// which is NaN for a response of exactly 0 or 1.
+	// which is NaN for a response of exactly 0 or 1. Any group effects follow the W, in the
+	// order of EffectNames.
 	Append(chain int, values, w []float64) error
 	// Save makes the first draws durable, together with the state that follows
 	// them. It is called at intervals, when a chain ends, and on cancellation.
@@ -120,6 +121,9 @@ type Chain struct {
 	Number int
 	// Draws holds the values of each column.
 	Draws [][]float64
+	// Effects holds each draw's group effects, in the order of EffectNames. If there is a
+	// Store, that gets them instead, and must judge their convergence.
+	Effects [][]float64
 	// Warmup and Thin are the numbers of sweeps, as given or as chosen.
 	Warmup, Thin int
 	// WarmupTime and SamplingTime add up over all the calls that ran the chain.

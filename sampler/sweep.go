@@ -21,12 +21,19 @@ func (c *chain) evaluate() (total float64) {
 // sweep moves every block, and updates every W before the very last move. If a
 // draw is due, that is where it takes one.
 func (c *chain) sweep(due bool) {
+	if c.grouped != nil {
+		gain := 0.0
+		if c.warmup.phase != finished {
+			gain = c.warmup.gain()
+		}
+		c.at.logTarget[0] = c.grouped.UpdateEffects(c.at.z, c.rng, gain)
+	}
 	for i, b := range slices.Backward(c.blocks) { // the first block is of the part that has W
 		cycle := generalCycle
 		switch {
 		case c.Plain:
 			cycle = plainCycle
-		case b.nearNormal && (b.part > 0 || len(c.latent.Columns()) == 0):
+		case b.nearNormal && (b.part > 0 || !c.hasLatent()):
 			cycle = antitheticCycle
 		case b.nearNormal:
 			cycle = nearNormalCycle
@@ -49,6 +56,9 @@ func (c *chain) sweep(due bool) {
 		}
 	}
 }
+
+// hasLatent reports whether the chain has any state beside its parameters.
+func (c *chain) hasLatent() bool { return c.grouped != nil || len(c.latent.Columns()) > 0 }
 
 func (c *chain) refreshAndStep(b *block, kind move, due bool) float64 {
 	var w []float64
@@ -89,12 +99,16 @@ func (c *chain) sample() error {
 	for j, value := range c.values {
 		c.draws[j] = append(c.draws[j], value)
 	}
-	c.team.Run((len(c.w)+tallyRows-1)/tallyRows, (*tally)(c))
+	c.team.Run((len(c.sumW)+tallyRows-1)/tallyRows, (*tally)(c))
 	c.kept++
-	if c.Store == nil {
-		return nil
+	latent := c.w[:c.target.Rows+c.target.Effects]
+	if c.Store != nil {
+		return c.Store.Append(c.number, c.values, latent)
 	}
-	return c.Store.Append(c.number, c.values, c.w[:c.target.Rows])
+	if c.target.Effects > 0 {
+		c.effects = append(c.effects, slices.Clone(latent[c.target.Rows:]))
+	}
+	return nil
 }
 
 // tally is a chain's job of adding a draw's W to its sums.
@@ -106,7 +120,7 @@ const tallyRows = 2048
 // Do implements team.Job.
 func (t *tally) Do(_, task int) {
 	from := task * tallyRows
-	w := t.w[from:min(from+tallyRows, len(t.w))]
+	w := t.w[from:min(from+tallyRows, len(t.sumW))]
 	vec.Add(t.sumW[from:][:len(w)], t.sumW[from:], w)
 	vec.Accumulate(t.sumSquaresW[from:][:len(w)], w, w)
 }

@@ -96,7 +96,7 @@ func (c *chain) essPerDraw(perSweep float64) float64 {
 	switch {
 	case c.nearNormal():
 		return nearNormal
-	case perSweep >= fastESS && len(c.latent.Columns()) == 0 && !c.Plain:
+	case perSweep >= fastESS && !c.hasLatent() && !c.Plain:
 		return max(fastESS, fewRows/rows)
 	}
 	return max(usual+margin/math.Sqrt(rows), fewRows/rows)
@@ -136,6 +136,10 @@ func (c *chain) adapt() {
 		w.begin = w.end
 		switch w.phase {
 		case initialBuffer:
+			if c.grouped != nil {
+				c.grouped.Learn()
+				c.evaluate()
+			}
 			c.openWindow(firstWindow, givenFirstWindow(c.Warmup))
 		case adaptation:
 			c.closeWindow(length)
@@ -177,6 +181,9 @@ func (c *chain) closeWindow(length int) {
 	if c.Thin == 0 && len(w.window[0]) >= minWindowDraws {
 		perSweep := least / float64(length)
 		w.thin = min(int(math.Ceil(c.essPerDraw(perSweep)/perSweep)), c.maxThin())
+	}
+	if c.grouped != nil {
+		c.grouped.Learn()
 	}
 	if !c.Plain {
 		c.refitMaps(each)

@@ -47,6 +47,7 @@ const (
 	AlmostOnBound  Kind = "almost_on_bound" // responses lie within rounding error of a bound
 	NotFrequencies Kind = "not_frequencies" // the weights cannot be counts of rows; Value is their sum
 	AliasedColumns Kind = "aliased_columns" // coefficients that cannot be estimated were left out
+	ConstantSlope  Kind = "constant_slope"  // a slope that varies by group is constant within every level
 	WideRange      Kind = "wide_range"      // the response uses very little of its stated range
 	PercentScale   Kind = "percent_scale"   // only the fitted or only the new rows have % signs
 	NoBoundary     Kind = "no_boundary"     // inflation was asked for, but no response is on a bound
@@ -57,6 +58,7 @@ const (
 const (
 	NotConverged  Kind = "not_converged"  // Value is the highest R-hat
 	LowESS        Kind = "low_ess"        // Value is the lowest effective sample size
+	SlowEffects   Kind = "slow_effects"   // some group effects have not converged; Value is the highest R-hat
 	Undiagnosed   Kind = "undiagnosed"    // convergence cannot be judged
 	Spike         Kind = "spike"          // the chains, or a fit, reached a spike of the likelihood; Value is the tied response
 	PriorConflict Kind = "prior_conflict" // Value is the most standard errors by which a default prior moves an estimate
@@ -72,6 +74,8 @@ const (
 	NoMaximum         Kind = "no_maximum"          // there are no estimates
 	Separation        Kind = "separation"          // covariates predict exact 0 or 1 perfectly
 	ChanceCluster     Kind = "chance_cluster"      // Value is the narrow component's share of the rows
+	SingularFit       Kind = "singular_fit"        // the sd of some group effects is 0, or a correlation is ±1
+	RoughIntegral     Kind = "rough_integral"      // the group effects are integrated out only roughly
 	Overflow          Kind = "overflow"            // an estimate is too large to show; Value is its log
 )
 

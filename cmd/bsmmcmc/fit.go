@@ -16,6 +16,7 @@ type fitFlags struct {
 	model  modelFlags
 	pace   paceFlags
 	method string
+	nodes  int
 	level  float64
 }
 
@@ -33,19 +34,23 @@ says when the maximum is on a bound, or when there is none.`,
   bsmmcmc fit shares.csv 'share ~ x | z' --family beta --link probit --json
   bsmmcmc fit shares.csv 'share ~ x' --boundary inflate --zoi '~ x' --out shares`,
 		Args: arguments(2, 2),
-		RunE: func(_ *cobra.Command, args []string) error {
+		RunE: func(cmd *cobra.Command, args []string) error {
 			data, m, err := f.model.parse(a, args)
 			if err = cmp.Or(f.pace.check(), err); err != nil {
 				return err
 			}
+			if f.nodes == 0 && cmd.Flags().Changed("nodes") {
+				return usagef("--nodes is 0; give 1 for Laplace's method, or a number such as 15")
+			}
 			if f.level == 0 {
 				return usagef("--level is 0; give a number between 0 and 1, such as 0.95")
 			}
-			return a.printMade(bsmmcmc.Fit(a.ctx, data, m, bsmmcmc.FitOptions{Method: f.method, Level: f.level, Threads: f.pace.threads, Folder: a.folder()}))
+			return a.printMade(bsmmcmc.Fit(a.ctx, data, m, bsmmcmc.FitOptions{Method: f.method, Nodes: f.nodes, Level: f.level, Threads: f.pace.threads, Folder: a.folder()}))
 		},
 	}
 	f.model.add(cmd, family.Default, "`FAMILY`: "+strings.Join(family.Names(), ", "))
 	cmd.Flags().StringVar(&f.method, "method", "", "`METHOD`: bfgs or, for tpb, em (default: em for tpb, else bfgs)")
+	cmd.Flags().IntVar(&f.nodes, "nodes", 0, "`N` quadrature nodes for a group effect; 1 is Laplace's method (default: 1 for beta, else 21)")
 	cmd.Flags().Float64Var(&f.level, "level", 0.95, "coverage `P` of the intervals")
 	f.pace.add(cmd)
 	a.outputFlags(cmd, "`DIR` in which to save the fit, for other verbs to read")

@@ -8,6 +8,8 @@
 //	regression    the likelihood and the posterior of all rows
 //	augment       a regression as the sampler sees it
 //	fitting       a regression as maximum likelihood sees it
+//	mixed         both, for a regression with group terms
+//	ties          whether a fit has settled on tied responses
 //	fingerprint   what identifies a posterior
 //
 // All work on a vector z of parameters that is unbounded and well scaled: the
@@ -30,10 +32,16 @@ const (
 	Coi   = "coi"
 )
 
+// SD and Cor stand in Parameter.Predictor for the covariances of group effects.
+const (
+	SD  = "sd"
+	Cor = "cor"
+)
+
 // Parameter says where a reported parameter stands in the model.
 type Parameter struct {
 	Name      string
-	Predictor string // Mean, Phi, Zoi, Coi, or the name of a Tail
+	Predictor string // Mean, Phi, Zoi, Coi, SD, Cor, or the name of a Tail
 	Column    int    // among the predictor's columns, or −1 for its intercept
 	// Scale maps the coefficient to the value reported. It is the identity but
 	// for a constant predictor, which is reported as phi, theta, zoi and so on.
@@ -51,8 +59,11 @@ type Objective interface {
 
 // InTail reports whether a mixture's parameter belongs to the law of W.
 func (p Parameter) InTail() bool {
-	return p.Predictor != Mean && p.Predictor != Phi && p.Predictor != Zoi && p.Predictor != Coi
+	return p.Predictor != Mean && p.Predictor != Phi && p.Predictor != Zoi && p.Predictor != Coi && !p.OfGroups()
 }
+
+// OfGroups reports whether the parameter is an sd or a correlation of group effects.
+func (p Parameter) OfGroups() bool { return p.Predictor == SD || p.Predictor == Cor }
 
 // Tie is a response that several rows share. Rows are counted by their weights.
 type Tie struct {

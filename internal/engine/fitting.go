@@ -19,6 +19,8 @@ type Fitting struct {
 
 	Likelihood
 	Starter
+	// Integral is nil unless the model has group effects.
+	Integral Integral
 	// NewEM is nil unless the missing data are a choice between two components.
 	NewEM func(t *team.Team) EM
 }
@@ -50,6 +52,17 @@ type Starter interface {
 	// ProfileGrid returns starts with θ ever higher, for a profile likelihood,
 	// and θ's places in z. The grid is empty unless the law of W is Smooth.
 	ProfileGrid(nested []float64) (grid [][]float64, places []int)
+}
+
+// Integral describes how group effects are integrated out of a likelihood.
+type Integral interface {
+	// Nodes returns the size of the quadrature rule, which is 1 for Laplace's method.
+	Nodes() int
+	// OntoBounds returns z with each sd at 0, and each correlation at ±1, for which holds
+	// is true. It names the groups whose covariance is then singular.
+	OntoBounds(z []float64, holds func(z []float64) bool) (_ []float64, singular []string)
+	// RoughnessWarnings says if the log-likelihood at z, which is value, may be far off.
+	RoughnessWarnings(z []float64, value float64) []warning.Warning
 }
 
 // EM is the expected complete-data log-likelihood, Q, as a function of z.

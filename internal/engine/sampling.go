@@ -16,6 +16,9 @@ import (
 type Target struct {
 	// Parameters is the length of z, and Rows the number of rows in the data.
 	Parameters, Rows int
+	// Effects counts the group effects. They are latent variables, and follow each row's
+	// W wherever that is handed over. A chain's last position is followed by them too.
+	Effects int
 	// Observations counts each row as often as its weight says, but at least once.
 	Observations float64
 	// Parts are independent of one another in the posterior. The first is that of
@@ -23,7 +26,9 @@ type Target struct {
 	Parts       []Part
 	Fingerprint *fingerprint.Fingerprint
 
+	// A model with groups has Grouped in place of Marginal, and its State is a GroupState.
 	Marginal  Marginal
+	Grouped   Grouped
 	Augmented Augmented
 }
 
@@ -42,6 +47,31 @@ type Marginal interface {
 	TypicalInformation(z []float64, t *team.Team) *mat.SymDense
 	// PriorWarnings says if a default prior outweighs the data, given a z near the mode.
 	PriorWarnings(ctx context.Context, z []float64, t *team.Team) []warning.Warning
+}
+
+// Grouped is the posterior with the group effects and W integrated out. The mean's
+// coefficients are in no Part: they move with the effects.
+type Grouped interface {
+	// Approximate returns the centre and the information of a normal approximation, or nil.
+	// It must have been called before any State is sampled.
+	Approximate(ctx context.Context, t *team.Team) (centre []float64, information *mat.SymDense)
+	// PriorWarnings is as in Marginal, and follows Approximate.
+	PriorWarnings(ctx context.Context, t *team.Team) []warning.Warning
+}
+
+// GroupState is the State of a model with groups. Try carries the effects and the mean's
+// coefficients along with the other parameters, and ignores their places in z.
+type GroupState interface {
+	State
+	// UpdateEffects moves them, puts the coefficients in z, and returns the log target of the
+	// first part. With a positive gain it is warming up, and adapts its steps by so much.
+	UpdateEffects(z []float64, rng *rand.Rand, gain float64) float64
+	// Learn refits its proposals to the updates of warm-up since the last call.
+	Learn()
+	// Restored says that Columns now hold a saved state, whose parameters are z.
+	Restored(z []float64)
+	// Effects returns the current effects.
+	Effects() []float64
 }
 
 // Augmented is the joint posterior of the parameters and the latent variables.

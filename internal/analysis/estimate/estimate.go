@@ -128,7 +128,7 @@ func (r *Run) Maximize(ctx context.Context, opt mle.Options) error {
 		return err
 	}
 	fit := &runs.Fit{
-		Method: result.Method, Converged: result.Converged, NPar: len(result.Parameters),
+		Method: result.Method, Nodes: result.Nodes, Converged: result.Converged, NPar: len(result.Parameters),
 		LogLik: result.LogLik, AIC: result.AIC, BIC: result.BIC, Level: result.Level, Covariance: result.Covariance,
 	}
 	for _, p := range result.Parameters {

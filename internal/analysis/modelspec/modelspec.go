@@ -8,8 +8,14 @@ import (
 
 // Of returns the Spec of some data, with the default family, link and priors.
 func Of(d *design.Data) model.Spec {
+	var groups []model.Group
+	for k, m := range d.Mean.Groups {
+		g := d.Recipe.Groups[k]
+		groups = append(groups, model.Group{Name: g.Name, Levels: g.Levels, Level: m.Level, Effects: m.Names, Columns: m.Columns, Blocks: m.Blocks})
+	}
 	return model.Spec{
-		Y: d.Y, Weights: d.Weights, Mean: predictor(d.Mean), Phi: predictor(d.Phi), Theta: predictor(d.Theta),
+		Groups: groups,
+		Y:      d.Y, Weights: d.Weights, Mean: predictor(d.Mean), Phi: predictor(d.Phi), Theta: predictor(d.Theta),
 		Inflate: d.Recipe.Request.Boundary == design.BoundaryInflate, Zoi: predictor(d.Zoi), Coi: predictor(d.Coi),
 	}
 }

@@ -40,7 +40,7 @@ func (m *Matrices) leaveOut(aliases []Alias) error {
 }
 
 func (m *Matrix) without(aliases []Alias) *Matrix {
-	out := &Matrix{Intercept: m.Intercept, Offset: m.Offset, NotEstimable: make([]bool, len(m.Columns[0]))}
+	out := &Matrix{Intercept: m.Intercept, Offset: m.Offset, Groups: m.Groups, NotEstimable: make([]bool, len(m.Columns[0]))}
 	places := make([]int, len(m.Names))
 	for j, name := range m.Names {
 		if places[j] = len(out.Names); slices.ContainsFunc(aliases, func(a Alias) bool { return a.Name == name }) {
@@ -73,7 +73,8 @@ func (m *Matrix) without(aliases []Alias) *Matrix {
 
 // Has reports whether some column is made from a covariate. m may be nil.
 func (m *Matrix) Has(covariate string) bool {
-	return m != nil && slices.ContainsFunc(m.Uses, func(uses []string) bool { return slices.Contains(uses, covariate) })
+	return m != nil && (slices.ContainsFunc(m.Uses, func(uses []string) bool { return slices.Contains(uses, covariate) }) ||
+		slices.ContainsFunc(m.Groups, func(g *GroupMatrix) bool { return slices.Contains(g.Uses, covariate) }))
 }
 
 // Without returns the data less some aliased columns, with a warning for each

@@ -99,7 +99,7 @@ func (p *plan) bind(header []string) (*binding, error) {
 	if len(columnsOf(p.response)) == 0 {
 		return nil, p.blame(0, errors.New("the response names no column; put a name that has spaces or symbols in `backquotes`"))
 	}
-	b.names = columnsOf(append(exprs, p.weights)...)
+	b.names = columnsOf(append(slices.Concat(exprs, p.grouping()), p.weights)...)
 	modelled := len(b.names)
 	if id := p.request.ID; id != "" && !slices.Contains(b.names, id) {
 		b.names = append(b.names, id)
@@ -121,7 +121,7 @@ func (p *plan) bind(header []string) (*binding, error) {
 }
 
 // bindDot lists the columns that a dot stands for: all but those of the
-// response, the weights and the row names.
+// response, the weights, the groups and the row names.
 func (p *plan) bindDot(b *binding, header []string) error {
 	if !slices.ContainsFunc(p.rights[:], func(e *formula.Expr) bool { return e != nil && e.HasDot() }) {
 		return nil
@@ -138,7 +138,7 @@ func (p *plan) bindDot(b *binding, header []string) error {
 			}
 		}
 	}
-	taken := columnsOf(p.response, p.weights)
+	taken := columnsOf(append(p.grouping(), p.response, p.weights)...)
 	if p.request.ID != "" {
 		taken = append(taken, p.request.ID)
 	}

@@ -64,6 +64,8 @@ type Matrix struct {
 	// NotEstimable marks the rows whose predictor needs a coefficient that was left
 	// out. It is nil if none was.
 	NotEstimable []bool
+	// Groups holds the group terms, in the order of Recipe.Groups. Only the mean has any.
+	Groups []*GroupMatrix
 }
 
 // Matrices holds a design for each parameter. Mean is never nil; another is nil
@@ -210,7 +212,7 @@ func build(source *table.Table, columns []*table.Column, p *plan, b *binding) (*
 	}
 	d.describeColumns(p)
 	d.checkFrequencies()
-	return d, nil
+	return d, d.checkGroups()
 }
 
 // evaluate fills in the weights, response and matrices from the table. If
@@ -226,9 +228,17 @@ func (d *Data) evaluate(p *plan, learn bool) (err error) {
 	if err := d.respond(ev, p); err != nil {
 		return err
 	}
-	d.Matrices, err = ev.matrices(p)
+	if err := d.findLevels(p); err != nil {
+		return err
+	}
+	if d.Matrices, err = ev.matrices(p); err != nil {
+		return err
+	}
+	for k, g := range d.Mean.Groups {
+		g.Level = d.Recipe.Groups[k].locate(d.Table)
+	}
 	if learn {
 		d.Notes = append(d.Notes, ev.notes...)
 	}
-	return err
+	return nil
 }

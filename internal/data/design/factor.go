@@ -151,7 +151,7 @@ func (cd coding) arrange(c *table.Column) ([]string, error) {
 func (ev *evaluator) factor(e *formula.Expr, cd coding, c *table.Column) (*variable, error) {
 	v := &variable{label: cd.subject.Label(), sum: cd.sum}
 	if i := slices.IndexFunc(c.Num, func(x float64) bool { return math.Abs(x) >= 1<<53 }); i >= 0 {
-		return nil, fmt.Errorf("%s has a number too long to tell from its neighbours, in row %d; put a letter before such codes", text.Quote(v.label), ev.table.Rows[i])
+		return nil, errLongCode(v.label, ev.table.Rows[i])
 	}
 	c = categories(c)
 	var err error
@@ -163,6 +163,10 @@ func (ev *evaluator) factor(e *formula.Expr, cd coding, c *table.Column) (*varia
 	}
 	v.codes, err = recode(c, v.label, v.levels, ev.table.Rows)
 	return v, err
+}
+
+func errLongCode(name string, row int) error {
+	return fmt.Errorf("%s has a number too long to tell from its neighbours, in row %d; put a letter before such codes", text.Quote(name), row)
 }
 
 // recode returns each row's index into levels, and refuses any other level.

@@ -85,6 +85,9 @@ func (ev *evaluator) matrices(p *plan) (Matrices, error) {
 			divide(m.Offset, -1)
 			ev.notes = append(ev.notes, "the offset after | is added to the log of the precision, as in betareg, and so subtracted from log(phi)")
 		}
+		if m.Groups, err = ev.groups(terms); err != nil {
+			return Matrices{}, err
+		}
 		*slot = m
 	}
 	ev.separateNames(&all)

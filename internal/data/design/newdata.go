@@ -15,7 +15,7 @@ import (
 // NewData holds the designs of rows to predict, one for each row of Table.
 type NewData struct {
 	Matrices
-	// Table has the covariates, and the Model.ID column if the rows have it.
+	// Table has the covariates, and the grouping columns and Model.ID if the rows have them.
 	Table *table.Table
 	// Missing marks the rows that lack a covariate. The matrices hold zeros
 	// there, and whatever is computed from them means nothing.
@@ -24,7 +24,7 @@ type NewData struct {
 	Warnings []warning.Warning
 }
 
-// locate finds the covariates, and the Model.ID column if it is there, in a header.
+// locate finds the covariates, and any grouping columns and the Model.ID column, in a header.
 func (r *Recipe) locate(header []string) (variables []Variable, indexes []int, err error) {
 	variables = r.Variables()
 	for _, v := range variables {
@@ -34,9 +34,12 @@ func (r *Recipe) locate(header []string) (variables []Variable, indexes []int, e
 		}
 		indexes = append(indexes, j)
 	}
-	if id := r.Request.ID; id != "" && !slices.Contains(names(variables), id) {
-		if found := matches(id, header); len(found) == 1 {
-			variables, indexes = append(variables, Variable{Name: id, Type: TypeText}), append(indexes, found[0])
+	optional := slices.DeleteFunc(slices.Clone(r.Columns), func(v Variable) bool {
+		return !slices.ContainsFunc(r.Groups, func(g Grouping) bool { return slices.Contains(g.By, v.Name) })
+	})
+	for _, v := range append(optional, Variable{Name: r.Request.ID, Type: TypeText}) {
+		if found := matches(v.Name, header); v.Name != "" && len(found) == 1 && !slices.Contains(names(variables), v.Name) {
+			variables, indexes = append(variables, v), append(indexes, found[0])
 		}
 	}
 	return variables, indexes, nil
@@ -104,6 +107,9 @@ func (r *Recipe) apply(source *table.Table, columns []*table.Column, variables [
 			(*m).spread(keep, t.Len())
 		}
 	}
+	for k, g := range out.Mean.Groups {
+		g.Level = r.Groups[k].locate(t)
+	}
 	return out, nil
 }
 
@@ -167,6 +173,13 @@ func (m *Matrix) spread(places []int, n int) {
 	}
 	if m.Offset != nil {
 		m.Offset = widen(m.Offset)
+	}
+	for _, g := range m.Groups {
+		for j, column := range g.Columns {
+			if column != nil {
+				g.Columns[j] = widen(column)
+			}
+		}
 	}
 	if marks := m.NotEstimable; marks != nil {
 		m.NotEstimable = make([]bool, n)

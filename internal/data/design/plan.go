@@ -86,12 +86,16 @@ func (p *plan) expand(dot []string) error {
 		if err != nil {
 			return p.blame(k, err)
 		}
-		for _, e := range slices.Concat(terms.Variables, terms.Offsets) {
+		if k > 0 && terms.Groups != nil {
+			return p.blame(k, fmt.Errorf("group terms can only be in the model of the mean, not in that of %s; for a few groups, use factor(%s)",
+				partNames[k], text.Short(formula.Backquote(terms.Groups[0].By[0]))))
+		}
+		for _, e := range slices.Concat(terms.Variables, terms.Offsets, groupVariables(terms)) {
 			if err := checkCalls(e); err != nil {
 				return p.blame(k, err)
 			}
 		}
-		if !terms.Intercept && len(terms.Terms) == 0 && len(terms.Offsets) == 0 && !slices.Equal(dot, []string{"."}) {
+		if !terms.Intercept && len(terms.Terms) == 0 && len(terms.Offsets) == 0 && terms.Groups == nil && !slices.Equal(dot, []string{"."}) {
 			return p.blame(k, errors.New("it has no terms and no intercept; write ~ 1 for a constant"))
 		}
 		p.terms[k] = terms
@@ -126,9 +130,31 @@ func (p *plan) used(k int) []*formula.Expr {
 	if p.terms[k] == nil {
 		return nil
 	}
-	indexes := slices.Concat(p.terms[k].Terms...)
+	return append(inTerms(p.terms[k]), groupVariables(p.terms[k])...)
+}
+
+func inTerms(terms *formula.Terms) []*formula.Expr {
+	indexes := slices.Concat(terms.Terms...)
 	slices.Sort(indexes)
-	return pick(p.terms[k].Variables, slices.Compact(indexes))
+	return pick(terms.Variables, slices.Compact(indexes))
+}
+
+// groupVariables returns the variables whose effects vary by group.
+func groupVariables(terms *formula.Terms) (list []*formula.Expr) {
+	for _, g := range terms.Groups {
+		list = append(list, inTerms(g.Effects)...)
+	}
+	return list
+}
+
+// grouping returns the columns that say which group a row is in.
+func (p *plan) grouping() (list []*formula.Expr) {
+	for _, g := range p.terms[0].Groups {
+		for _, name := range g.By {
+			list = append(list, &formula.Expr{Kind: formula.Name, Text: name})
+		}
+	}
+	return list
 }
 
 func (p *plan) offsets(k int) []*formula.Expr {

@@ -25,6 +25,8 @@ type Recipe struct {
 	Scalings    map[string]Scaling    `json:"scalings,omitempty"`
 	Polynomials map[string]Polynomial `json:"polynomials,omitempty"`
 	Summaries   map[string]float64    `json:"summaries,omitempty"` // mean(x) and its like
+	// Groups lists the grouping factors.
+	Groups []Grouping `json:"groups,omitempty"`
 	// Aliases lists the columns of the designs that were left out.
 	Aliases []Alias `json:"aliases,omitempty"`
 	// OnBound holds, for each bound, the distance within which a response is on it.
@@ -178,7 +180,7 @@ func (r *Recipe) Restore(stored *table.Table) (*Data, error) {
 		}
 		c.Doubt, c.Percent = "", v.Percent
 	}
-	d := &Data{Recipe: r, Table: t}
+	d := &Data{Recipe: new(*r), Table: t} // a copy, since it gains the levels of the groups
 	if err := d.evaluate(p, false); err != nil {
 		return nil, err
 	}

@@ -49,7 +49,7 @@ func Parse(source string) (*Formula, error) {
 	}
 	if f.Right.isBar() {
 		if f.Right.Text == "||" {
-			return nil, randomEffect(f.Right)
+			return nil, errors.New("a group term needs its parentheses, as in y ~ x + (1 + x || g)")
 		}
 		f.Right, f.Bar = f.Right.Args[0], f.Right.Args[1]
 		if f.Right.isBar() {
@@ -73,11 +73,6 @@ func ParseExpr(source string) (*Expr, error) {
 }
 
 func (e *Expr) isBar() bool { return e.Kind == Binary && (e.Text == "|" || e.Text == "||") }
-
-func randomEffect(e *Expr) error {
-	return fmt.Errorf("random effects such as (%s) are not supported; factor(%s) gives each group a fixed effect",
-		text.Short(e.String()), text.Short(e.Args[1].String()))
-}
 
 type parser struct {
 	source    string

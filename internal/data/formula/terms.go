@@ -20,6 +20,7 @@ type Terms struct {
 	Variables []*Expr // in order of appearance; no term need use one that was subtracted
 	Terms     []Term  // main effects first, as in R
 	Offsets   []*Expr // the arguments of offset()
+	Groups    []Group
 }
 
 // maxWork bounds the variables that multiplying out may touch, so that a
@@ -174,7 +175,7 @@ func needsI(e *Expr) error {
 func (x *expander) binary(e *Expr, plus, alone bool) (*termSet, error) {
 	switch e.Text {
 	case "|", "||":
-		return nil, randomEffect(e)
+		return &termSet{}, x.group(e, plus && alone)
 	case "^":
 		return x.power(e, plus)
 	case "+", "-":

@@ -35,17 +35,27 @@ func NewTarget(m *regression.Model, plain bool) (*engine.Target, error) {
 	}
 	copied := *m
 	copied.Centred = !plain
-	a := &augmented{Model: &copied, plain: plain, latent: m.Parts[0]}
-	if m.Family.Smooth != nil || m.Family.TwoPoint != nil && plain {
-		var err error
-		if a.latent, err = expand(m.Parts[0]); err != nil {
-			return nil, fmt.Errorf("this sampler gives each copy of a row its own W under family %s, %w", m.Family.Name, err)
-		}
+	latent, err := LatentPart(m, plain)
+	if err != nil {
+		return nil, err
 	}
+	a := &augmented{Model: &copied, plain: plain, latent: latent}
 	return &engine.Target{
 		Parameters: len(m.Layout), Rows: m.Rows, Observations: max(m.TotalWeight, float64(m.Rows)),
 		Parts: indexes(m), Fingerprint: m.Fingerprint, Marginal: &copied, Augmented: a,
 	}, nil
+}
+
+// LatentPart returns the part whose rows each have a W.
+func LatentPart(m *regression.Model, plain bool) (*regression.Part, error) {
+	if m.Family.Smooth == nil && (m.Family.TwoPoint == nil || !plain) {
+		return m.Parts[0], nil
+	}
+	part, err := expand(m.Parts[0])
+	if err != nil {
+		return nil, fmt.Errorf("this sampler gives each copy of a row its own W under family %s, %w", m.Family.Name, err)
+	}
+	return part, nil
 }
 
 // expand returns the part with each row repeated as often as its weight says.

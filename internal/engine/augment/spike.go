@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/ties"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
 	"github.com/bsmmcmc/bsmmcmc/warning"
@@ -22,17 +23,22 @@ const (
 )
 
 func (a *augmented) SpikeWarnings(positions [][]float64, maxLogPrecision float64) []warning.Warning {
-	t := ties.Find(a.Model)
+	return SpikeWarnings(a.Model, positions, maxLogPrecision)
+}
+
+// SpikeWarnings is that of engine.Augmented, for any regression without groups.
+func SpikeWarnings(m *regression.Model, positions [][]float64, maxLogPrecision float64) []warning.Warning {
+	t := ties.Find(m)
 	if t == nil {
 		return nil
 	}
 	for _, z := range positions {
 		if tie := t.Settled(z); tie != nil {
-			return []warning.Warning{ties.Warning(a.Model, *tie)}
+			return []warning.Warning{ties.Warning(m, *tie)}
 		}
 	}
 	heap := t.Values[0]
-	if !a.Family.Search.Mixture || t.Share < minShare || heap.Count < heapRatio*t.MeanCount {
+	if !m.Family.Search.Mixture || t.Share < minShare || heap.Count < heapRatio*t.MeanCount {
 		return nil
 	}
 	tied := fmt.Sprintf("%.0f%% of the responses are tied (%.0f rows equal %.6g)", 100*t.Share, heap.Count, heap.Response)
@@ -41,7 +47,7 @@ func (a *augmented) SpikeWarnings(positions [][]float64, maxLogPrecision float64
 	case spread < heap.Gap/ties.ReachInSDs:
 		return []warning.Warning{facts.New(warning.Spike, "%s, and a chain reached a precision finer than their rounding. That is a spike of the likelihood, "+
 			"not a feature of the data: use unrounded responses, family beta, or a tighter prior for phi and theta", tied)}
-	case t.Share > heavyShare && a.PriorLooseness > maxLooseness:
+	case t.Share > heavyShare && m.PriorLooseness > maxLooseness:
 		return []warning.Warning{facts.New(warning.SpikeRisk, "%s, and the priors for phi or theta are wider than the defaults. The posterior may then have a spike "+
 			"on the tied values, which the chains can miss: go back to the default priors, or use unrounded responses", tied)}
 	}

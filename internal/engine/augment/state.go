@@ -110,8 +110,8 @@ func (s *state) Refresh(z, trial []float64, current float64, key uint64, w []flo
 	return atZ, atTrial
 }
 
-// view points to n rows of each of some columns.
-func view(to *[2][]float64, columns [][]float64, row, n int) {
+// View points to n rows of each of some columns.
+func View(to *[2][]float64, columns [][]float64, row, n int) {
 	for k, c := range columns {
 		to[k] = c[row : row+n]
 	}
@@ -125,8 +125,8 @@ func (s *state) Do(member, task int) {
 		n := min(density.ChunkRows, end-row)
 		value, weight := w.value[:n], part.WeightsFrom(row)
 		w.Response = part.Response.From(row)
-		view(&w.State, s.columns, row, n)
-		view(&w.Cache, s.kept, row, n)
+		View(&w.State, s.columns, row, n)
+		View(&w.Cache, s.kept, row, n)
 		if s.updating || s.w != nil {
 			vec.Uniforms(w.Uniforms[0][:n], s.key, 2*row)
 		}
@@ -138,10 +138,10 @@ func (s *state) Do(member, task int) {
 		}
 		if s.w != nil {
 			w.Weights(w.w[:n], &w.Chunk)
-			s.scatter(w.w[:n], row)
+			Scatter(s.w, s.a.Model, part, w.w[:n], row)
 		}
 
-		view(&w.Cache, s.tried, row, n)
+		View(&w.Cache, s.tried, row, n)
 		part.Predict(w.Predictors, s.trial.U, row, n)
 		if s.starting {
 			w.Start(n, &w.Chunk)
@@ -152,17 +152,17 @@ func (s *state) Do(member, task int) {
 	s.atPoint[task], s.atTrial[task] = atPoint, atTrial
 }
 
-// scatter copies a chunk's W to the Spec's rows. Of a row's copies, which are
+// Scatter copies a chunk's W to the Spec's rows. Of a row's copies, which are
 // exchangeable, the first stands for all.
-func (s *state) scatter(w []float64, row int) {
-	rows := s.a.latent.Rows
-	if s.a.latent == s.a.Parts[0] && len(rows) == s.a.Rows { // no copies, and none on a bound
-		copy(s.w[row:len(rows)], w)
+func Scatter(out []float64, m *regression.Model, latent *regression.Part, w []float64, row int) {
+	rows := latent.Rows
+	if len(rows) == len(m.Parts[0].Rows) && len(rows) == m.Rows { // no copies, and none on a bound
+		copy(out[row:len(rows)], w)
 		return
 	}
 	for i := row; i < min(row+len(w), len(rows)); i++ {
 		if i == 0 || rows[i] != rows[i-1] {
-			s.w[rows[i]] = w[i-row]
+			out[rows[i]] = w[i-row]
 		}
 	}
 }

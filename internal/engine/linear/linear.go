@@ -1,9 +1,8 @@
 // Package linear computes the linear predictor,
 //
-//	η = intercept + offset + Σ βⱼ·xⱼ,
+//	η = intercept + offset + Σ βⱼ·xⱼ + group terms,
 //
-// for the sampler, the optimiser, every analysis of a fit, and simulation. A new
-// kind of term is added here.
+// for the sampler, the optimiser, every analysis of a fit, and simulation.
 package linear
 
 import "github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"

@@ -25,6 +25,11 @@ import (
 // The priors of θ, and of a mixture's φ, stay in both: they are what keeps a
 // mixture's posterior proper, and are meant to matter.
 func (m *Model) PriorWarnings(ctx context.Context, z []float64, t *team.Team) []warning.Warning {
+	return m.PriorWarningsOn(ctx, z, func(m *Model) engine.Objective { return m.NewPosterior(t) })
+}
+
+// PriorWarningsOn is PriorWarnings for a posterior that may have more coordinates than z.
+func (m *Model) PriorWarningsOn(ctx context.Context, z []float64, posterior func(*Model) engine.Objective) []warning.Warning {
 	// A gain of 0.005 is a move of a tenth of a standard error. Under the cauchit link
 	// the data may want a coefficient in the thousands, so steps have no bound.
 	const tolerance, steps = 0.005, 100
@@ -32,11 +37,11 @@ func (m *Model) PriorWarnings(ctx context.Context, z []float64, t *team.Team) []
 	if len(judged) == 0 {
 		return nil
 	}
-	with := newton.Climb(ctx, m.NewPosterior(t), z, tolerance, steps)
+	with := newton.Climb(ctx, posterior(m), z, tolerance, steps)
 	if !with.Converged { // it is on its way to a spike, which has its own warning
 		return nil
 	}
-	without := newton.ClimbWithin(ctx, flat.NewPosterior(t), with.Z, tolerance, steps, math.Inf(1))
+	without := newton.ClimbWithin(ctx, posterior(flat), with.Z, tolerance, steps, math.Inf(1))
 	shift := mat.NewVecDense(len(z), floats.SubTo(make([]float64, len(z)), without.Z, with.Z))
 	// No coefficient moves by more standard errors than the whole vector does.
 	if !without.Converged || mat.Inner(shift, without.Information, shift) <= 1 {

@@ -14,6 +14,10 @@ import (
 // Objective is the log-likelihood or log posterior as a function of z.
 type Objective struct {
 	*Point
+	// Main, if it is set, takes the place of the pass over the first part. It sets that
+	// part's gradient by u, and there can be no Hessian.
+	Main func(u, gradient []float64) float64
+
 	withPrior bool
 	team      *team.Team
 	passes    []*Pass
@@ -51,8 +55,12 @@ func (o *Objective) Curvature(z, gradient []float64, information *mat.SymDense) 
 		order = 1
 	}
 	value := 0.0
-	for _, p := range o.passes {
-		value += p.Run(o.team, o.U, order, o.byU, hessian)
+	for i, p := range o.passes {
+		if i == 0 && o.Main != nil {
+			value += o.Main(o.U, o.byU)
+		} else {
+			value += p.Run(o.team, o.U, order, o.byU, hessian)
+		}
 		if o.withPrior {
 			density, jacobian := o.LogPrior(p.part)
 			value += density + jacobian

@@ -2,6 +2,7 @@ package regression
 
 import (
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/density"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/linear"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
@@ -14,7 +15,8 @@ type Part struct {
 	TotalWeight float64 // of the weights
 	unweighted  bool
 	Predictors  []*Predictor
-	From, To    int // its parameters' places in z
+	Terms       []linear.Term // the group terms of the first predictor
+	From, To    int           // its parameters' places in z
 	NewCore     func() density.Core
 	Outcome     density.Outcome
 }
@@ -56,6 +58,21 @@ func (p *Part) Subset(rows []int32, weights []float64) *Part {
 			pr.Columns = append(pr.Columns, gather(q, rows))
 		}
 		out.Predictors = append(out.Predictors, &pr)
+	}
+	for _, t := range p.Terms {
+		out.Terms = append(out.Terms, GatherTerm(t, rows))
+	}
+	return out
+}
+
+// GatherTerm returns a group term on some of its rows, with padded columns.
+func GatherTerm(t linear.Term, rows []int32) linear.Term {
+	out := linear.Term{From: t.From, Level: make([]int32, vec.Pad(len(rows)))}
+	for i := range out.Level {
+		out.Level[i] = t.Level[rows[min(i, len(rows)-1)]]
+	}
+	for _, column := range t.Columns {
+		out.Columns = append(out.Columns, gather(column, rows))
 	}
 	return out
 }

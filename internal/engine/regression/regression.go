@@ -23,6 +23,11 @@ type Model struct {
 	// Parts[0] is the part of the likelihood for the responses inside (0,1).
 	Parts  []*Part
 	Layout []engine.Parameter
+	// Groups describes the terms of Parts[0]. Their sds and correlations follow Layout in
+	// every list of parameters. Package mixed adds them to z; this one leaves them out.
+	Groups      []*Group
+	GroupLayout []engine.Parameter
+	GroupPriors []GroupPrior
 	// Zero and One say whether exact 0 and exact 1 have a probability.
 	Zero, One bool
 	// Centred says that z holds log φ less the centre of log W.
@@ -37,9 +42,9 @@ type Model struct {
 
 // Parameters names the parameters, in the order of z.
 func (m *Model) Parameters() []string {
-	names := make([]string, len(m.Layout))
-	for i, p := range m.Layout {
-		names[i] = p.Name
+	var names []string
+	for _, p := range m.WholeLayout() {
+		names = append(names, p.Name)
 	}
 	return names
 }
@@ -69,6 +74,9 @@ func (m *Model) Priors() []string {
 	var lines []string
 	for p := range m.Predictors {
 		lines = append(lines, p.PriorTexts...)
+	}
+	for _, p := range m.GroupPriors {
+		lines = append(lines, p.Text)
 	}
 	return lines
 }

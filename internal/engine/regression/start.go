@@ -86,9 +86,9 @@ func (m *Model) guessDispersion(u []float64) {
 	main.Predictors[1].ProjectConstant(u, math.Log(ratio/(1-ratio)), main)
 }
 
-// asBeta returns the model with W = 1. It keeps the layout of z, in which the
+// AsBeta returns the model with W = 1. It keeps the layout of z, in which the
 // likelihood then ignores θ.
-func (m *Model) asBeta() *Model {
+func (m *Model) AsBeta() *Model {
 	plain, main := *m, *m.Parts[0]
 	main.NewCore = func() density.Core { return density.NewBetaCore(m.Link) }
 	plain.Parts = append([]*Part{&main}, m.Parts[1:]...)
@@ -110,7 +110,7 @@ func (m *Model) RankGuesses(f *Objective) (best, other []float64) {
 // that of plain beta regression. The mildest mixture comes first.
 func (m *Model) Starts(ctx context.Context, t *team.Team) [][]float64 {
 	tails := m.Family.Law.Tails()
-	f := m.asBeta().NewObjective(true, t)
+	f := m.AsBeta().NewObjective(true, t)
 	best, _ := m.RankGuesses(f)
 	if len(tails) == 0 {
 		return [][]float64{best}

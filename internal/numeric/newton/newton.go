@@ -90,3 +90,21 @@ func Factorize(information *mat.SymDense) (*mat.Cholesky, bool) {
 	}
 	return nil, false
 }
+
+// Concave returns information if it is positive definite. Otherwise it turns the
+// directions of negative curvature over, and keeps them from being nearly flat.
+func Concave(information *mat.SymDense) *mat.SymDense {
+	var eigen mat.EigenSym
+	if total := mat.Sum(information); total-total != 0 || new(mat.Cholesky).Factorize(information) || !eigen.Factorize(information, true) {
+		return information
+	}
+	var vectors mat.Dense
+	eigen.VectorsTo(&vectors)
+	// A standard deviation of 2 is about that of the default priors.
+	const minCurvature = 0.25
+	out := mat.NewSymDense(information.SymmetricDim(), nil)
+	for i, value := range eigen.Values(nil) {
+		out.SymRankOne(out, max(math.Abs(value), minCurvature), vectors.ColView(i))
+	}
+	return out
+}

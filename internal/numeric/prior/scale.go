@@ -17,6 +17,7 @@ const (
 	Logistic                 // x = 1/(1 + e⁻ᵗ)
 	OnePlusExp               // x = 1 + eᵗ
 	TenLogistic              // x = 10/(1 + e⁻ᵗ); no prior stands on it
+	Tanh                     // x = tanh t; no prior stands on it
 )
 
 // Natural returns x.
@@ -31,6 +32,8 @@ func (s Scale) Natural(t float64) float64 {
 		return 1 + math.Exp(t)
 	case TenLogistic:
 		return 10 * Logistic.Natural(t)
+	case Tanh:
+		return math.Tanh(t)
 	}
 	return t
 }
@@ -46,6 +49,8 @@ func (s Scale) Free(x float64) float64 {
 		return math.Log(x - 1)
 	case TenLogistic:
 		return Logistic.Free(x / 10)
+	case Tanh:
+		return math.Atanh(x)
 	}
 	return x
 }
@@ -60,6 +65,8 @@ func (s Scale) Slope(t float64) float64 {
 		return x * rest
 	case TenLogistic:
 		return 10 * Logistic.Slope(t)
+	case Tanh:
+		return 4 * Logistic.Slope(2*t)
 	}
 	return math.Exp(t)
 }
@@ -75,6 +82,8 @@ func (s Scale) Range() (lo, hi float64) {
 		return 1, math.Inf(1)
 	case TenLogistic:
 		return 0, 10
+	case Tanh:
+		return -1, 1
 	}
 	return math.Inf(-1), math.Inf(1)
 }

@@ -11,7 +11,9 @@ import (
 
 // Fit is a fit by maximum likelihood. A figure that does not exist is NaN.
 type Fit struct {
-	Method    string  `json:"method"`
+	Method string `json:"method"`
+	// Nodes is the size of the rule that integrated group effects out: 1 for Laplace's method.
+	Nodes     int     `json:"nodes,omitempty"`
 	Converged bool    `json:"converged"`
 	NPar      int     `json:"npar"`
 	LogLik    float64 `json:"loglik"`
