@@ -26,6 +26,8 @@ type CompareOptions struct {
 	LOO bool
 	// Sample says how to sample them. No run is saved, so it cannot have a Folder.
 	Sample SampleOptions
+	// Nodes is as in FitOptions, and serves every family.
+	Nodes int
 	// Threads bounds the threads in use (all). It never changes the result.
 	Threads int
 }
@@ -81,6 +83,9 @@ func Compare(ctx context.Context, data Data, m Model, opt CompareOptions) (*Comp
 	if d, err = estimate.WithoutAliases(d); err != nil {
 		return nil, err
 	}
+	if d.Mean.Groups != nil && len(opt.Families) == 0 { // the comparison models take no groups
+		families = latent.Families()
+	}
 	if d.Theta != nil && slices.Contains(families, family.Beta) {
 		frontend.From(ctx).Note("beta has no theta, so it is fitted without `Model.Theta`")
 	}
@@ -98,11 +103,13 @@ func Compare(ctx context.Context, data Data, m Model, opt CompareOptions) (*Comp
 
 // method checks the options, and lists each family once.
 func (o CompareOptions) method() (how compare.Method, families []string, err error) {
-	how.Threads = cmp.Or(o.Threads, o.Sample.Threads)
+	how.Threads, how.Nodes = cmp.Or(o.Threads, o.Sample.Threads), o.Nodes
 	known := family.Names()
 	switch {
 	case o.Sample.Folder != Folder{}:
 		return how, nil, frontend.BadOptionf("a comparison saves no run; leave out `SampleOptions.Folder`, or compare runs that you have saved")
+	case o.LOO && o.Nodes != 0:
+		return how, nil, frontend.BadOptionf("`FitOptions.Nodes` is for maximum likelihood; leave it out, or leave out `CompareOptions.LOO`")
 	case o.LOO:
 		sampling, err := o.Sample.sampling()
 		if err != nil {
@@ -165,7 +172,11 @@ func CompareRuns(ctx context.Context, all []*Run, opt CompareRunsOptions) (*Comp
 	} else {
 		compare.RankByAIC(entries)
 	}
-	return newComparison(entries, byLOO, func(e *compare.Entry) *design.Data { return loaded[e].Data }), nil
+	c := newComparison(entries, byLOO, func(e *compare.Entry) *design.Data { return loaded[e].Data })
+	if !byLOO {
+		c.Warnings = append(c.Warnings, compare.MethodWarnings(entries)...)
+	}
+	return c, nil
 }
 
 func newComparison(entries []*compare.Entry, byLOO bool, dataOf func(*compare.Entry) *design.Data) *Comparison {

@@ -11,6 +11,9 @@ import (
 type EffectsOptions struct {
 	// Level is the probability of each central interval (0.9).
 	Level float64
+	// Groups says which group effects a row gets: "fitted" for its level's, "zero" for none,
+	// or "new" for those of a new level, integrated out. The default is "fitted".
+	Groups string
 	// Threads bounds the threads in use (all). It never changes the result.
 	Threads int
 }
@@ -18,7 +21,7 @@ type EffectsOptions struct {
 // Effects lists the effects in the order of the variables' first use.
 type Effects struct {
 	Rows []Effect
-	// Notes name the variables that have no effect to report.
+	// Notes name the variables that have no effect to report, and the group effects used.
 	Notes []string
 	// Warnings include those about the run's estimates.
 	Warnings []warning.Warning
@@ -46,7 +49,7 @@ func (e *Effects) Table() *Table { return e.table }
 // Effects returns the average marginal effects and contrasts. It follows each
 // variable through every interaction and transform.
 func (r *Run) Effects(ctx context.Context, opt EffectsOptions) (*Effects, error) {
-	how := postfit.Options{Threads: opt.Threads, Level: opt.Level}
+	how := postfit.Options{Threads: opt.Threads, Level: opt.Level, Groups: opt.Groups}
 	f, err := r.ask(how)
 	if err != nil {
 		return nil, err

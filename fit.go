@@ -66,7 +66,13 @@ func Fit(ctx context.Context, data Data, m Model, opt FitOptions) (*Run, error) 
 	if err := r.Maximize(ctx, mle.Options{Method: opt.Method, Nodes: opt.Nodes, Level: opt.Level, Threads: opt.Threads}); err != nil {
 		return nil, err
 	}
-	save := func(w *folder.Writer, record *runs.Record) error { return runs.SaveFit(w, record, r.Data) }
+	save := func(w *folder.Writer, record *runs.Record) error {
+		groups, err := r.GroupTable()
+		if err != nil {
+			return err
+		}
+		return runs.SaveFit(w, record, r.Data, groups)
+	}
 	if w != nil {
 		if err := save(w, r.Record); err != nil {
 			return nil, err

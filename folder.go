@@ -59,8 +59,8 @@ func (r *Run) SaveTo(f Folder) (dir string, err error) {
 	return w.Dir, r.save(w)
 }
 
-// Open reads a finished run from its folder. It never writes. Only Save needs the
-// folder afterwards, to copy the checkpoints from.
+// Open reads a finished run from its folder. It never writes. The folder is needed
+// afterwards only by Save, and to read the draws of any group effects from.
 func Open(dir string) (*Run, error) {
 	saved, err := runs.Open(dir)
 	if err != nil {

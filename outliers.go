@@ -18,6 +18,11 @@ type Outliers struct {
 	Rows []Outlier
 	// Flagged counts the outliers, which are the first rows.
 	Flagged int
+	// Groups lists every level of every grouping factor, the flagged ones first. A row is
+	// judged given its levels' effects, so an atypical level need have no atypical row.
+	// GroupRule says in words when a level is flagged.
+	Groups    []GroupOutlier
+	GroupRule string
 	// Rule says in words when a row is flagged.
 	Rule string
 	// Notes say why no row can be flagged, if that is so.
@@ -45,6 +50,21 @@ type Outlier struct {
 	Flagged   bool
 }
 
+// GroupOutlier describes how typical one level is among those of its grouping factor.
+type GroupOutlier struct {
+	Group string `json:"group"`
+	Level string `json:"level"`
+	// Effect names the level's most unusual effect, and Estimate is that effect's.
+	Effect   string  `json:"effect"`
+	Estimate float64 `json:"estimate"`
+	// Tail is its two-sided tail probability among the other levels, times the number of effects.
+	Tail float64 `json:"tail_prob"`
+	// Rows counts the level's rows, and FlaggedRows those of them that are outliers.
+	Rows        int  `json:"rows"`
+	FlaggedRows int  `json:"outlier_rows"`
+	Flagged     bool `json:"outlier"`
+}
+
 // Table returns the rows, with their names if the model has an ID.
 func (o *Outliers) Table() *Table { return o.table }
 
@@ -67,5 +87,6 @@ func (r *Run) Outliers(ctx context.Context, opt OutliersOptions) (*Outliers, err
 	rows := postfit.Collect(found.Rows, func(o postfit.Outlier) Outlier {
 		return Outlier{o.Row, o.Y, o.Mean, o.MeanW, o.RelativeW, o.Tail, o.Reference, o.Flagged}
 	})
-	return &Outliers{rows, found.Flagged, found.Rule, found.Notes, r.withRunWarnings(found.Warnings), &Table{t: found.Table(f.Data)}}, nil
+	groups := postfit.Collect(found.Groups, func(g postfit.GroupOutlier) GroupOutlier { return GroupOutlier(g) })
+	return &Outliers{rows, found.Flagged, groups, postfit.GroupRule, found.Rule, found.Notes, r.withRunWarnings(found.Warnings), &Table{t: found.Table(f.Data)}}, nil
 }

@@ -15,6 +15,10 @@ type PredictOptions struct {
 	Level float64
 	// Quantiles lists further quantiles of a new response, such as 0.25.
 	Quantiles []float64
+	// Groups says which group effects a row gets: "fitted" for its level's, "zero" for none,
+	// or "new" for those of a new level, integrated out. The default is "fitted", or "new"
+	// for rows that lack the grouping column.
+	Groups string
 	// Threads bounds the threads in use (all). It never changes the result.
 	Threads int
 }
@@ -35,7 +39,7 @@ type Predictions struct {
 	// the other figures include. They are nil unless the model has such chances.
 	ProbZero, ProbOne []float64
 
-	// Notes say how the rows were read.
+	// Notes say how the rows were read, and which group effects they got.
 	Notes []string
 	// Warnings include those about the run's estimates.
 	Warnings []warning.Warning
@@ -50,7 +54,7 @@ func (p *Predictions) Table() *Table { return p.table }
 // Predict predicts new rows, which need only the covariates. If rows is nil, it
 // predicts the fitted rows.
 func (r *Run) Predict(ctx context.Context, rows Data, opt PredictOptions) (*Predictions, error) {
-	how := postfit.Options{Threads: opt.Threads, Level: opt.Level, Quantiles: opt.Quantiles}
+	how := postfit.Options{Threads: opt.Threads, Level: opt.Level, Quantiles: opt.Quantiles, Groups: opt.Groups}
 	f, err := r.ask(how)
 	if err != nil {
 		return nil, err
@@ -69,6 +73,6 @@ func (r *Run) Predict(ctx context.Context, rows Data, opt PredictOptions) (*Pred
 	return &Predictions{
 		Rows: slices.Clone(p.Rows), Mean: p.Mean, MeanLower: p.MeanLower, MeanUpper: p.MeanUpper, Lower: p.Lower, Upper: p.Upper,
 		Quantiles: p.Quantiles, ProbZero: p.AtLower, ProbOne: p.AtUpper,
-		Notes: designs.Notes, Warnings: r.withRunWarnings(p.Warnings), table: &Table{t: p.Table(opt.Quantiles)},
+		Notes: slices.Concat(designs.Notes, p.Notes), Warnings: r.withRunWarnings(p.Warnings), table: &Table{t: p.Table(opt.Quantiles)},
 	}, nil
 }

@@ -79,12 +79,17 @@ func storedRun(saved *runs.Run, draws *runs.Draws, summaries []diagnostics.Summa
 func (r *Run) Warnings() []warning.Warning { return r.record.Warnings() }
 
 // Draws returns a copy of the draws of one parameter, with a slice for each chain.
-// It also takes the names lprior, lp__ and accept_stat__. A fit has no draws.
+// It also takes the names of group effects, lprior, lp__ and accept_stat__. A fit has no draws.
 func (r *Run) Draws(name string) ([][]float64, error) {
 	if r.draws == nil {
 		return nil, errors.New("a fit by maximum likelihood has no draws; make a run with Sample")
 	}
 	chains := r.draws.Column(name)
+	if chains == nil && r.record.Effects > 0 {
+		if draws, err := r.effectDraws(name); draws != nil || err != nil {
+			return draws, err
+		}
+	}
 	if chains == nil {
 		return nil, fmt.Errorf("there are no draws of %s; the parameters are %s", text.Quote(name), text.List(r.record.Parameters))
 	}

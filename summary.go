@@ -45,6 +45,7 @@ type Summary struct {
 	// Method, Converged and the figures after them describe a fit by maximum
 	// likelihood. They are as in mle.Result. Method is "" for a posterior.
 	Method           string
+	Nodes            int
 	Converged        bool
 	LogLik, AIC, BIC float64
 	Covariance       [][]float64
@@ -94,7 +95,7 @@ func summarize(r *runs.Record, dir string, summaries []diagnostics.Summary) *Sum
 		s.setPosterior(r.Parameters, summaries)
 		return s
 	}
-	s.Level, s.Method, s.Converged = fit.Level, fit.Method, fit.Converged
+	s.Level, s.Method, s.Nodes, s.Converged = fit.Level, fit.Method, fit.Nodes, fit.Converged
 	s.LogLik, s.AIC, s.BIC, s.Covariance = fit.LogLik, fit.AIC, fit.BIC, postfit.Collect(fit.Covariance, slices.Clone)
 	for _, e := range fit.Estimates {
 		s.Parameters = append(s.Parameters, Parameter{e.Name, e.Estimate, e.SE, e.Lower, e.Upper, nan, nan, nan, nan, e.Z, e.P})

@@ -62,7 +62,14 @@ func describeFit(fit *runs.Fit) [2]string {
 	if !fit.Converged {
 		ending = "not converged"
 	}
-	return [2]string{"Method", "maximum likelihood by " + strings.ToUpper(fit.Method) + ", " + ending}
+	how := strings.ToUpper(fit.Method)
+	switch {
+	case fit.Nodes == 1:
+		how += " with the Laplace approximation"
+	case fit.Nodes > 1:
+		how += " with " + text.Plural(fit.Nodes, "quadrature node")
+	}
+	return [2]string{"Method", "maximum likelihood by " + how + ", " + ending}
 }
 
 func describeFiles(paths []string, lengths []int) [][2]string {

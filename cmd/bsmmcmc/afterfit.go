@@ -16,7 +16,8 @@ import (
 // questionFlags are those that loo, outliers, predict and effects share.
 type questionFlags struct {
 	paceFlags
-	level float64
+	level  float64
+	groups string
 }
 
 // add takes what a row of --out stands for.
@@ -27,6 +28,10 @@ func (f *questionFlags) add(a *app, cmd *cobra.Command, rows string) {
 
 func (f *questionFlags) addLevel(cmd *cobra.Command) {
 	cmd.Flags().Float64Var(&f.level, "level", 0.9, "probability `P` of each interval")
+}
+
+func (f *questionFlags) addGroups(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.groups, "groups", "", "`WHICH` group effects a row gets: fitted (its level's; the default), zero or new")
 }
 
 // open checks the flags, and reads a run.

@@ -19,6 +19,7 @@ type compareFlags struct {
 	model    modelFlags
 	sampling samplingFlags
 	loo      bool
+	nodes    int
 }
 
 func compareVerb(a *app) *cobra.Command {
@@ -55,6 +56,7 @@ fit made them.`,
 	}
 	f.model.add(cmd, "all", "`LIST` of families, from "+strings.Join(family.Names(), ", "))
 	cmd.Flags().BoolVar(&f.loo, "loo", false, "sample each family, and rank by leave-one-out cross-validation")
+	cmd.Flags().IntVar(&f.nodes, "nodes", 0, "`N` quadrature nodes for a group effect, in every family; 1 is Laplace's method")
 	f.model.addPriors(cmd)
 	f.sampling.add(cmd)
 	a.outputFlags(cmd, "`FILE` for the table, .csv or .parquet")
@@ -83,7 +85,7 @@ func givenFlag(cmd *cobra.Command, unwanted func(name string) bool) string {
 }
 
 func (a *app) compareFamilies(cmd *cobra.Command, f *compareFlags, sampling bsmmcmc.SampleOptions, args []string) error {
-	opt := bsmmcmc.CompareOptions{LOO: f.loo, Threads: sampling.Threads}
+	opt := bsmmcmc.CompareOptions{LOO: f.loo, Nodes: f.nodes, Threads: sampling.Threads}
 	if f.loo {
 		opt.Sample = sampling
 	} else if flag := givenFlag(cmd, func(name string) bool {

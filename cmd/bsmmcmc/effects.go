@@ -29,7 +29,7 @@ rows, and follows a variable through every interaction and transform.`,
 			if err != nil {
 				return err
 			}
-			effects, err := run.Effects(a.ctx, bsmmcmc.EffectsOptions{Level: f.level, Threads: f.threads})
+			effects, err := run.Effects(a.ctx, bsmmcmc.EffectsOptions{Level: f.level, Groups: f.groups, Threads: f.threads})
 			if err != nil {
 				return err
 			}
@@ -37,6 +37,7 @@ rows, and follows a variable through every interaction and transform.`,
 		},
 	}
 	f.addLevel(cmd)
+	f.addGroups(cmd)
 	f.add(a, cmd, "the effects")
 	return cmd
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"slices"
+	"strconv"
 
 	"github.com/spf13/cobra"
 
@@ -54,7 +55,11 @@ func (a *app) printOutliers(s *bsmmcmc.Summary, found *bsmmcmc.Outliers, top int
 	a.Note(found.Notes...)
 	t := found.Table()
 	fields := func() jsonx.Object {
-		return cli.WithNotes(jsonx.Object{}.With("rule", found.Rule).With("flagged", found.Flagged), found.Notes).With("rows", cli.Objects(t))
+		result := cli.WithNotes(jsonx.Object{}.With("rule", found.Rule).With("flagged", found.Flagged), found.Notes)
+		if len(found.Groups) > 0 {
+			result = result.With("group_rule", found.GroupRule).With("groups", found.Groups)
+		}
+		return result.With("rows", cli.Objects(t))
 	}
 	return a.answer(s, t, found.Warnings, fields, func(p *page.Page) {
 		names, cells := t.Names(), page.Cells(t, page.First(min(top, t.Len())))
@@ -88,7 +93,35 @@ func (a *app) printOutliers(s *bsmmcmc.Summary, found *bsmmcmc.Outliers, top int
 		if s.OnBounds > 0 {
 			p.Linef("A response on a bound (%s) has no W and is never flagged.", text.Plural(s.OnBounds, "row"))
 		}
+		if len(found.Groups) > 0 {
+			printGroupOutliers(p, found)
+		}
 	})
+}
+
+// printGroupOutliers shows the flagged levels, and a few more.
+func printGroupOutliers(p *page.Page, found *bsmmcmc.Outliers) {
+	const more, most = 3, 50
+	var cells [][]string
+	var names []string
+	for _, g := range found.Groups {
+		if g.Flagged {
+			names = append(names, g.Group+" = "+g.Level)
+		}
+		if len(cells) < min(len(names)+more, most) {
+			cells = append(cells, []string{
+				g.Group, g.Level, g.Effect, page.Number(g.Estimate), page.Number(g.Tail), strconv.Itoa(g.Rows), strconv.Itoa(g.FlaggedRows), strconv.FormatBool(g.Flagged),
+			})
+		}
+	}
+	p.Line("Each row is judged given the effects of its levels.", "")
+	p.Table([]string{"group", "level", "effect", "estimate", "tail_prob", "rows", "outlier_rows", "outlier"}, cells)
+	if p.Line(); names == nil {
+		p.Line("No level is an outlier.")
+	} else {
+		p.Linef("%s: %s.", text.Plural(len(names), "atypical level"), text.List(names))
+	}
+	p.Linef("A level is one if %s.", found.GroupRule)
 }
 
 // repetitive lists the columns that say nothing new under a family.

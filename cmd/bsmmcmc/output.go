@@ -70,6 +70,9 @@ func (a *app) printRun(s *bsmmcmc.Summary) error {
 	} else {
 		result = result.With("method", s.Method).With("converged", s.Converged).With("npar", len(s.Parameters)).
 			With("loglik", s.LogLik).With("aic", s.AIC).With("bic", s.BIC).With("level", s.Level)
+		if s.Nodes > 0 {
+			result = result.With("nodes", s.Nodes)
+		}
 	}
 	return a.printSummary(s, result)
 }

@@ -33,7 +33,7 @@ be - for standard input. Without DATA the fitted rows are predicted.`,
 			if len(args) == 2 {
 				rows = read.file(a, args[1])
 			}
-			predicted, err := run.Predict(a.ctx, rows, bsmmcmc.PredictOptions{Level: f.level, Quantiles: quantiles, Threads: f.threads})
+			predicted, err := run.Predict(a.ctx, rows, bsmmcmc.PredictOptions{Level: f.level, Quantiles: quantiles, Groups: f.groups, Threads: f.threads})
 			if err != nil {
 				return err
 			}
@@ -41,6 +41,7 @@ be - for standard input. Without DATA the fitted rows are predicted.`,
 		},
 	}
 	f.addLevel(cmd)
+	f.addGroups(cmd)
 	cmd.Flags().Float64SliceVar(&quantiles, "quantiles", nil, "add the predictive quantiles at a `LIST` of probabilities, such as 0.25,0.5")
 	cmd.Flags().Lookup("quantiles").DefValue = "" // rather than []
 	read.add(cmd)

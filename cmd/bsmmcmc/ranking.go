@@ -18,6 +18,11 @@ import (
 func (a *app) printFamilies(ranking *bsmmcmc.Comparison, link string) error {
 	s := ranking.Models[slices.IndexFunc(ranking.Models, func(m bsmmcmc.Ranked) bool { return m.Summary != nil })].Summary
 	how := [2]string{"Families", strconv.Itoa(len(ranking.Models)) + ", by maximum likelihood"}
+	if s.Nodes == 1 {
+		how[1] += " with the Laplace approximation"
+	} else if s.Nodes > 1 {
+		how[1] += " with " + text.Plural(s.Nodes, "quadrature node")
+	}
 	if ranking.ByLOO {
 		link, how = s.Link, [2]string{"Draws", fmt.Sprintf("%s of %d for each family, seed %d", text.Plural(s.Chains, "chain"), s.Draws, s.Seed)}
 	}

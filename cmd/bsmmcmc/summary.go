@@ -1,6 +1,7 @@
 package main
 
 import (
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -8,14 +9,17 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bsmmcmc/bsmmcmc"
+	"github.com/bsmmcmc/bsmmcmc/cmd/bsmmcmc/internal/cli"
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/study"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/jsonx"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/page"
 )
 
 func init() { register(summaryVerb) }
 
 func summaryVerb(a *app) *cobra.Command {
 	var read readFlags
+	var groups bool
 	cmd := &cobra.Command{
 		Use:   "summary RUN | FILE...",
 		Short: "Print estimates and convergence, of a run or of any sampler's draws",
@@ -31,6 +35,12 @@ chain and iteration columns, in any row order, or CmdStan's CSV files.`,
 			if err := a.checkTableOut(); err != nil {
 				return err
 			}
+			if groups && len(args) > 1 {
+				return usagef("--groups takes one run folder")
+			}
+			if groups {
+				return a.summarizeGroups(args[0])
+			}
 			if !slices.ContainsFunc(args, namesFolder) {
 				return a.summarizeFiles(args, &read)
 			}
@@ -43,6 +53,7 @@ chain and iteration columns, in any row order, or CmdStan's CSV files.`,
 			return a.summarizeRun(args[0])
 		},
 	}
+	cmd.Flags().BoolVar(&groups, "groups", false, "show the effect of each level of each group term, in place of the parameters")
 	read.add(cmd)
 	a.outputFlags(cmd, "also write the table to a .csv or .parquet `FILE`")
 	return cmd
@@ -66,6 +77,32 @@ func (a *app) summarizeRun(dir string) error {
 		return err
 	}
 	return a.printRun(s)
+}
+
+func (a *app) summarizeGroups(dir string) error {
+	run, err := bsmmcmc.Open(dir)
+	if err != nil {
+		return err
+	}
+	effects, err := run.GroupEffects(a.ctx, bsmmcmc.GroupEffectsOptions{})
+	if err != nil {
+		return err
+	}
+	s, t := run.Summary(), effects.Table()
+	fields := func() jsonx.Object {
+		return jsonx.Object{}.With("level", s.Level).With("group_effects", cli.Objects(t))
+	}
+	return a.answer(s, t, s.Warnings, fields, func(p *page.Page) {
+		cells := intervalCells(t, t.Len(), "lower", "upper", "estimate")
+		for i, e := range effects.Rows { // the name holds the next three columns
+			if cells[i] = slices.Delete(cells[i], 1, 4); isPosterior(s) && !math.IsNaN(e.Rhat) {
+				copy(cells[i][5:], []string{page.Fixed(e.Rhat, 3), page.Fixed(e.ESSBulk, 0), page.Fixed(e.ESSTail, 0)})
+			}
+		}
+		p.Table(slices.Delete(t.Names(), 1, 4), cells)
+		p.Line()
+		p.Linef("Each is on the scale of the link. lower to upper is a %s.", intervalName(s, s.Level))
+	})
 }
 
 func (a *app) summarizeFiles(paths []string, read *readFlags) error {

@@ -73,7 +73,7 @@ func open(ctx context.Context, run *estimate.Run, threads int) *analysis {
 	core := regression.Of(run.Model)
 	a := &analysis{
 		ctx: ctx, run: run, opt: postfit.Options{Threads: threads, Level: level, Seed: 1},
-		data: run.Data, family: core.Family, layout: core.Layout, draws: run.Draws,
+		data: run.Data, family: core.Family, layout: core.WholeLayout(), draws: run.Draws,
 	}
 	if run.Fit == nil {
 		a.summaries = estimate.Summarize(run.Draws, run.Parameters)

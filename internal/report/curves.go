@@ -99,10 +99,14 @@ func (a *analysis) showsRival() bool { return a.rival.err == nil && !a.rival.val
 
 // predictBoth predicts by the run and, where it is shown, by its rival.
 func (a *analysis) predictBoth(at *table.Table) (p *postfit.Predictions, rival []float64, err error) {
-	if p, err = a.fitted.Predict(a.ctx, at, a.opt); err != nil || !a.showsRival() {
+	opt := a.opt
+	if a.run.Effects > 0 {
+		opt.Groups = postfit.GroupsZero
+	}
+	if p, err = a.fitted.Predict(a.ctx, at, opt); err != nil || !a.showsRival() {
 		return p, nil, err
 	}
-	other, err := a.rival.value.Fitted.Predict(a.ctx, at, a.opt)
+	other, err := a.rival.value.Fitted.Predict(a.ctx, at, opt)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -137,6 +141,9 @@ func (a *analysis) writeCurves(b *markup.Builder) error {
 		remarks = append(remarks, "the covariates with the surest effects are plotted, and "+count(left)+" more "+either(left == 1, "is", "are")+" not")
 	}
 
+	if a.run.Effects > 0 {
+		remarks = append(remarks, "the curves are for a typical group, whose effects are 0")
+	}
 	b.F(`<p>The observed %s, with what the %s.`, a.response(), either(a.priorOnly(), "priors allow", "model expects"))
 	if len(all) > 1 {
 		var held []string

@@ -9,6 +9,7 @@ package report
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/estimate"
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
@@ -76,6 +77,9 @@ func Make(ctx context.Context, run *estimate.Run, opt Options) (*Report, error) 
 		{"weights", "Weights and atypical rows", a.writeWeights},
 		{"loo", "Cross-validation (LOO)", a.writeLOO},
 		{"run", "How the run was made", a.writeProvenance},
+	}
+	if run.Effects > 0 {
+		sections = slices.Insert(sections, 2, section{"groups", "Group effects", a.writeGroups})
 	}
 	out := &Report{Verdict: a.verdict(), Omitted: []Omission{}, Warnings: a.warnings()}
 	var body markup.Builder

@@ -185,6 +185,7 @@ func (a *analysis) judgeRows(f *Finding) error {
 	if err != nil {
 		return err
 	}
+	f.Points = append(f.Points, a.atypicalLevels()...)
 	if found.Flagged == 0 {
 		f.Answer, f.Reason = "None.", "No row lies far enough from what this model expects to be flagged."
 		if found.Notes != nil {

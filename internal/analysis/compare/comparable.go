@@ -8,6 +8,9 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/estimate"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
+	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // ComparableRuns says why two runs cannot be ranked together, or returns nil.
@@ -51,3 +54,23 @@ func Comparable(a, b *design.Data) error {
 }
 
 func squeezed(d *design.Data) bool { return d.Recipe.Request.Boundary == design.BoundarySqueeze }
+
+// MethodWarnings says if some fits have their group effects integrated out by Laplace's
+// method, and others by quadrature.
+func MethodWarnings(entries []*Entry) []warning.Warning {
+	var laplace, quadrature []string
+	for _, e := range entries {
+		switch nodes := e.Fit().Nodes; {
+		case nodes == 1:
+			laplace = append(laplace, e.Name())
+		case nodes > 1:
+			quadrature = append(quadrature, e.Name())
+		}
+	}
+	if laplace == nil || quadrature == nil {
+		return nil
+	}
+	return []warning.Warning{warn.Facts{Names: laplace}.New(warning.RoughIntegral,
+		"the group effects are integrated out by Laplace's method in %s and by quadrature in %s, which can move AIC by several units; fit them all with the same `FitOptions.Nodes`",
+		text.List(laplace), text.List(quadrature))}
+}

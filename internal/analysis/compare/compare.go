@@ -17,6 +17,7 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/mixed"
 	"github.com/bsmmcmc/bsmmcmc/internal/frontend"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
@@ -63,7 +64,9 @@ func (e *Entry) Name() string { return cmp.Or(e.Dir, e.Family) }
 type Method struct {
 	// Sampling is nil for maximum likelihood.
 	Sampling *estimate.Sampling
-	Threads  int
+	// Nodes is as in mle.Options.
+	Nodes   int
+	Threads int
 }
 
 // Refit estimates one family on some data, and scores it. Plain beta regression
@@ -78,7 +81,7 @@ func Refit(ctx context.Context, d *design.Data, file string, spec estimate.Spec,
 		return nil, nil, err
 	}
 	if how.Sampling == nil {
-		err := r.Maximize(ctx, mle.Options{Threads: how.Threads})
+		err := r.Maximize(ctx, mle.Options{Threads: how.Threads, Nodes: how.Nodes})
 		return NewEntry(r), r, err
 	}
 	if err := r.Plan(*how.Sampling); err != nil {
@@ -112,6 +115,9 @@ func (e *Entry) CrossValidate(ctx context.Context, r *estimate.Run, threads int)
 // them. One that fails comes last, with its error. It is an error if all fail.
 func Families(ctx context.Context, d *design.Data, file string, spec estimate.Spec, families []string, how Method) ([]*Entry, error) {
 	entries := make([]*Entry, len(families))
+	if how.Sampling == nil && how.Nodes == 0 {
+		how.Nodes = sharedNodes(d, families...)
+	}
 	enter := func(i int, how Method) error {
 		own := spec
 		own.Family = families[i]
@@ -138,6 +144,16 @@ func Families(ctx context.Context, d *design.Data, file string, spec estimate.Sp
 		RankByELPD(entries, d.Weights)
 	}
 	return entries, nil
+}
+
+// sharedNodes returns the size of rule that serves all of some families. Laplace's method
+// can be several units of log-likelihood below quadrature, so they must not be mixed.
+func sharedNodes(d *design.Data, families ...string) int {
+	groups := d.Mean.Groups
+	if len(groups) == 1 && len(groups[0].Names) == 1 && slices.ContainsFunc(families, func(name string) bool { return name != family.Beta }) {
+		return mixed.MixtureNodes
+	}
+	return min(len(groups), 1)
 }
 
 func failed(name string, err error, how Method) *Entry {

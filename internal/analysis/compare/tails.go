@@ -50,13 +50,21 @@ func WeighTails(ctx context.Context, r *estimate.Run, loo *postfit.LOO, draws in
 		const chains = 4
 		how.Sampling = &estimate.Sampling{Settings: runs.Settings{Draws: min(1000, draws/chains)}, Seed: opt.Seed, FirstChain: 1, Chains: chains}
 		for j, line := range r.Model.Priors() {
-			if !regression.Of(r.Model).Layout[j].InTail() {
+			if !regression.Of(r.Model).WholeLayout()[j].InTail() {
 				spec.Priors = append(spec.Priors, line)
 			}
 		}
 	}
-	// The caller shows its own progress.
-	e, other, err := Refit(frontend.With(ctx, frontend.Hooks{}), r.Data, "", spec, how)
+	ctx = frontend.With(ctx, frontend.Hooks{}) // The caller shows its own progress.
+	if r.Fit != nil {
+		if how.Nodes = max(r.Fit.Nodes, sharedNodes(r.Data, t.Family)); how.Nodes != r.Fit.Nodes {
+			_, again, err := Refit(ctx, r.Data, "", estimate.SpecOf(r.Record), how)
+			if r = again; err != nil {
+				return nil, err
+			}
+		}
+	}
+	e, other, err := Refit(ctx, r.Data, "", spec, how)
 	switch {
 	case err != nil:
 		return nil, err

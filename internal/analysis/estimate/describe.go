@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
@@ -32,6 +33,11 @@ func Describe(r *runs.Record) [][2]string {
 		data += fmt.Sprintf(" (%d more dropped)", src.Dropped)
 	}
 	facts = append(facts, [2]string{"Data", data})
+	if groups := r.Recipe.Groups; groups != nil {
+		facts = append(facts, [2]string{"Groups", strings.Join(postfit.Collect(groups, func(g design.Grouping) string {
+			return g.Name + " (" + text.Plural(g.Count, "level") + ")"
+		}), ", ")})
+	}
 	if req.Weights != "" {
 		facts = append(facts, [2]string{"Weights", fmt.Sprintf("%s, as frequencies that sum to %.10g", req.Weights, src.N)})
 	}
@@ -61,6 +67,9 @@ func Legend(r *runs.Record) (lines []string) {
 	}
 	if r.Recipe.Request.Boundary == design.BoundaryInflate && has("zoi") {
 		lines = append(lines, "zoi is the chance of an exact 0 or 1, and coi the chance that it is then 1.")
+	}
+	if r.Effects > 0 {
+		lines = append(lines, "sd_* is the spread of the levels' effects, on the scale of the link.")
 	}
 	if f, err := family.Lookup(r.Family); err == nil && f.Subject != "" {
 		lines = append(lines, "The linear predictor models "+f.Subject+", not the mean of the response.")

@@ -36,6 +36,8 @@ type Run struct {
 	Model model.Model
 	// Draws is nil for a fit by maximum likelihood.
 	Draws *runs.Draws
+	// EffectDraws has those of a posterior's group effects.
+	EffectDraws runs.EffectSource
 	// Dir is the folder that the run was read from, if any.
 	Dir string
 
@@ -69,6 +71,7 @@ func New(ctx context.Context, d *design.Data, file string, spec Spec) (*Run, err
 	core := regression.Of(m)
 	r := &Run{Record: runs.NewRecord(hooks.Command, file, d), Data: d, Model: m, constant: findConstantLevel(d)}
 	r.Family, r.Link = m.Family(), cmp.Or(core.Family.OwnLink, core.Link.Name())
+	r.Effects = core.Effects()
 	r.Parameters, r.GivenPriors = m.Parameters(), slices.Clone(spec.Priors)
 	r.SetWarnings(hooks.Spell, core.Warnings)
 	return r, nil
@@ -103,7 +106,7 @@ func Rebuild(saved *runs.Run) (*Run, error) {
 			m, err = plain, nil
 		}
 	}
-	return &Run{Record: saved.Record, Data: d, Model: m, Dir: saved.Folder.Dir, constant: findConstantLevel(d)}, err
+	return &Run{Record: saved.Record, Data: d, Model: m, Dir: saved.Folder.Dir, EffectDraws: saved, constant: findConstantLevel(d)}, err
 }
 
 // Load reads a finished run into memory.
@@ -152,7 +155,11 @@ func (r *Run) Fitted() (*postfit.Fitted, error) {
 	case r.Fit != nil:
 		return postfit.FromEstimates(r.Model, r.Data, r.Fit.Values(), r.Fit.Covariance)
 	}
-	return postfit.FromDraws(r.Model, r.Data, r.Draws.Values[:len(r.Parameters)], r.Settings.PriorOnly)
+	draws, err := r.withEffects()
+	if err != nil {
+		return nil, err
+	}
+	return postfit.FromDraws(r.Model, r.Data, draws, r.Settings.PriorOnly)
 }
 
 // Summarize diagnoses the draws of each parameter.

@@ -134,7 +134,7 @@ func TestFitKeepsFiguresThatDoNotExist(t *testing.T) {
 	w, err := folder.Create(t.TempDir(), false)
 	check(t, err)
 	defer w.Close()
-	check(t, runs.SaveFit(w, record, d))
+	check(t, runs.SaveFit(w, record, d, nil))
 
 	r, err := runs.Open(w.Dir)
 	check(t, err)

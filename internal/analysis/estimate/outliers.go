@@ -25,7 +25,7 @@ func (r *Run) Outliers(ctx context.Context, f *postfit.Fitted, opt postfit.Optio
 	if err != nil {
 		return nil, err
 	}
-	plain, err := mle.Fit(ctx, m, mle.Options{Threads: opt.Threads})
+	plain, err := mle.Fit(ctx, m, mle.Options{Threads: opt.Threads, Nodes: r.Fit.Nodes})
 	if err != nil {
 		return nil, err
 	}

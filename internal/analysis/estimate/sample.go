@@ -50,19 +50,33 @@ func (r *Run) options(pace Pace) sampler.Options {
 	return opt
 }
 
+// Store keeps a run's chains while they are sampled.
+type Store interface {
+	sampler.Store
+	runs.EffectSource
+}
+
 // Sample makes the draws that the run plans, or those that its store still
 // lacks. The store may be nil.
-func (r *Run) Sample(ctx context.Context, store sampler.Store, pace Pace) (*runs.Posterior, error) {
+func (r *Run) Sample(ctx context.Context, store Store, pace Pace) (*runs.Posterior, error) {
 	hooks, opt := frontend.From(ctx), r.options(pace)
-	opt.Store = store
+	if store == nil && r.Effects > 0 {
+		store = runs.NewMemory(r.Record)
+	}
+	opt.Store, r.EffectDraws = store, store
 	progress := watchChains(hooks, &opt)
 	result, err := sampler.Run(ctx, r.Model, opt)
 	progress.Close()
 	if err != nil {
 		return nil, err
 	}
+	names := sampler.EffectNames(r.Model)
+	slow, err := r.judgeEffects(names, result.TypedWarnings)
+	if err != nil {
+		return nil, err
+	}
 	r.Finished, r.Timings = true, &runs.Timings{}
-	r.SetWarnings(hooks.Spell, r.constant.explain(result.TypedWarnings))
+	r.SetWarnings(hooks.Spell, r.constant.explain(append(result.TypedWarnings, slow...)))
 	for i, c := range result.Chains {
 		chain := &r.Chains[i]
 		chain.Warmup, chain.Thin = c.Warmup, c.Thin
@@ -71,7 +85,7 @@ func (r *Run) Sample(ctx context.Context, store sampler.Store, pace Pace) (*runs
 		r.Timings.Sampling += chain.SamplingSeconds
 	}
 	r.Draws = &runs.Draws{Columns: result.Columns, Chains: opt.Numbers, Values: postfit.Collect(result.Columns, result.Column)}
-	return &runs.Posterior{Draws: r.Draws, Summaries: result.Summaries, MeanW: result.MeanW, SDW: result.SDW}, nil
+	return &runs.Posterior{Draws: r.Draws, Summaries: result.Summaries, MeanW: result.MeanW, SDW: result.SDW, EffectNames: names}, nil
 }
 
 // watchChains has the sampler report each chain as a task.

@@ -30,7 +30,7 @@ const leastInformation = 1e-3
 // pairs give its standard error by the delta method. Only what moves the mean
 // is probed, so θ needs no standard error. Without probes, the text says why.
 func (f *Fitted) deltaProbes(centre []float64, covariance [][]float64) (probes [][]float64, whyNot string) {
-	layout := f.model.Layout
+	layout := f.model.WholeLayout()
 	const missing = "the fit has no standard errors for the coefficients of the mean, so there are no confidence intervals; use sample to get intervals"
 	if len(covariance) != len(layout) || slices.ContainsFunc(covariance, func(row []float64) bool { return len(row) != len(layout) }) {
 		return nil, missing
@@ -48,6 +48,11 @@ func (f *Fitted) deltaProbes(centre []float64, covariance [][]float64) (probes [
 			probes = append(probes, more...)
 		} else {
 			return nil, "the fit has no standard errors for " + p.name + ", so there are no confidence intervals; use sample to get intervals"
+		}
+	}
+	for j, p := range layout {
+		if p.OfGroups() && covariance[j][j] > 0 { // one on a bound is taken as exact
+			used = append(used, j)
 		}
 	}
 	if used == nil {

@@ -34,7 +34,7 @@ type Effect struct {
 // Effects lists the effects in the order of the variables' first use.
 type Effects struct {
 	Rows []Effect
-	// Notes name the variables that have no effect to report.
+	// Notes name the variables that have no effect to report, and the group effects used.
 	Notes    []string
 	Warnings []warning.Warning
 }
@@ -47,7 +47,11 @@ func (f *Fitted) Effects(ctx context.Context, opt Options) (*Effects, error) {
 	if err := opt.Check(); err != nil {
 		return nil, err
 	}
-	out := &Effects{Warnings: f.caveats()}
+	f, err := f.choose(opt.Groups, &f.Data.Matrices)
+	if err != nil {
+		return nil, err
+	}
+	out := &Effects{Warnings: f.caveats(), Notes: f.groupNotes()}
 	var subjects []*subject
 	for _, v := range f.Data.Recipe.Variables() {
 		switch {
@@ -98,6 +102,9 @@ type changed struct {
 	predictor int // among meanPredictors
 	parameter int // or −1 for the offset
 	by        []float64
+	// group, if it is not nil, is the place of a group term. parameter is then that of one of
+	// its effects.
+	group *int
 }
 
 func (f *Fitted) newSubject(v design.Variable) *subject {
@@ -113,10 +120,17 @@ func (f *Fitted) flatten(all *design.Matrices) change {
 	for k, p := range f.meanPredictors() {
 		m := p.design(all)
 		for j, column := range m.Columns {
-			list = append(list, changed{k, p.from + m.FirstSlope() + j, column})
+			list = append(list, changed{k, p.from + m.FirstSlope() + j, column, nil})
 		}
 		if m.Offset != nil {
-			list = append(list, changed{k, -1, m.Offset})
+			list = append(list, changed{k, -1, m.Offset, nil})
+		}
+	}
+	for g, m := range all.Mean.Groups {
+		for k, column := range m.Columns {
+			if column != nil && f.choices[g] != GroupsZero {
+				list = append(list, changed{0, k, column, &g})
+			}
 		}
 	}
 	return list
@@ -145,6 +159,9 @@ func (s *subject) prepare(f *Fitted, block *table.Table, from int) error {
 		rows, err := f.Data.Recipe.Apply(set)
 		if err != nil {
 			return fmt.Errorf("cannot set %s to %s in every row: %w", text.Quote(s.Name), text.Quote(level), err)
+		}
+		for g, m := range rows.Mean.Groups { // a row keeps its group, even if that is the variable
+			m.Level = f.Data.Mean.Groups[g].Level[from:]
 		}
 		at, marks := f.flatten(&rows.Matrices), f.notEstimable(f.meanPredictors(), &rows.Matrices, block.Len())
 		if k == 0 {
@@ -181,91 +198,19 @@ func (f *Fitted) addBlock(ctx context.Context, threads int, subjects []*subject,
 	}
 	return inChunks(ctx, Options{Threads: threads}, f.count, 64, func() func(first, last int) error {
 		a := &averager{evaluator: evaluator{Fitted: f}, forMean: f.meanPredictors(), m: f.newMeans(len(weights)), weights: weights}
-		a.kept, a.before = columns(len(a.forMean), len(weights)), vec.Column(len(weights))
+		a.kept, a.before, a.product = columns(len(a.forMean), len(weights)), vec.Column(len(weights)), vec.Column(len(weights))
 		return func(first, last int) error {
 			for d := first; d < last; d++ {
 				a.addSlopes(subjects, d, from)
 				for _, s := range subjects {
 					if s.Factor() {
-						a.addContrasts(s, d)
+						a.addContrasts(s, d, from)
 					}
 				}
 			}
 			return nil
 		}
 	})
-}
-
-// averager sums effects over a block of rows. It belongs to one goroutine.
-type averager struct {
-	evaluator
-	forMean         []*predictor
-	m               *means
-	weights, before []float64
-	kept            [][]float64 // a column for each of forMean
-}
-
-func (a *averager) coefficient(c changed, draw int) float64 {
-	if c.parameter < 0 {
-		return 1
-	}
-	return a.values[c.parameter][draw]
-}
-
-// addSlopes applies the chain rule: the slope of the mean by each linear
-// predictor, times that predictor's slope by the variable.
-func (a *averager) addSlopes(subjects []*subject, draw, from int) {
-	if !slices.ContainsFunc(subjects, func(s *subject) bool { return !s.Factor() }) {
-		return
-	}
-	m, n, by := a.m, len(a.weights), a.kept
-	for k, p := range a.forMean {
-		a.overRows(m.eta[k][:n], p, &a.Data.Matrices, draw, from)
-	}
-	m.update(a.Fitted, n, true)
-	product := func(out []float64, factors ...[]float64) {
-		copy(out, a.weights)
-		for _, factor := range factors {
-			vec.Mul(out[:n], out, factor)
-		}
-	}
-	product(by[0], m.interior, m.mu, m.nu, m.slope)
-	if a.zoi != nil {
-		vec.Sub(m.spare[:n], m.pCoi, m.mu)
-		product(by[1], m.spare, m.pZoi, m.interior)
-	}
-	if a.coi != nil {
-		product(by[2], m.pZoi, m.pCoi, m.coiRest)
-	}
-	for _, s := range subjects {
-		if !s.Factor() {
-			for _, c := range s.changes[0] {
-				s.sums[0][draw] += a.coefficient(c, draw) * vec.Dot(c.by, by[c.predictor])
-			}
-		}
-	}
-}
-
-func (a *averager) addContrasts(s *subject, draw int) {
-	m, n := a.m, len(a.weights)
-	for k, p := range a.forMean {
-		a.overRows(a.kept[k][:n], p, s.baseline, draw, 0)
-	}
-	meanAfter := func(c change) []float64 {
-		for k := range a.kept {
-			copy(m.eta[k], a.kept[k])
-		}
-		for _, column := range c {
-			vec.AddScaled(m.eta[column.predictor][:n], a.coefficient(column, draw), column.by)
-		}
-		m.update(a.Fitted, n, false)
-		return m.overall[:n]
-	}
-	copy(a.before, meanAfter(nil))
-	for k, c := range s.changes {
-		vec.Sub(m.spare[:n], meanAfter(c), a.before)
-		s.sums[k][draw] += vec.Dot(a.weights, m.spare)
-	}
 }
 
 // add summarises a subject's effects.

@@ -50,6 +50,12 @@ type Fitted struct {
 	zoi, coi           *predictor
 	// onlyOnes says that coi is fixed at 1, rather than at 0.
 	onlyOnes bool
+	// choices says which effects a row gets from each group term. Their draws follow the
+	// parameters' in values. A fit's probes before conditional move those alone.
+	choices     []string
+	conditional int
+	// deviates, if it is not nil, gives each draw a new level's effect, in its sds.
+	deviates []float64
 	// oneComponent says that a two-point law is no better than chance.
 	oneComponent bool
 }
@@ -64,6 +70,9 @@ func newFitted(m model.Model, data *design.Data) (*Fitted, error) {
 		return nil, ComparisonError(m.Family())
 	}
 	f := &Fitted{Data: data, model: core, family: core.Family, link: core.Link, onlyOnes: core.One && !core.Zero}
+	for range core.Groups {
+		f.choices = append(f.choices, GroupsFitted)
+	}
 	for p := range core.Predictors {
 		own := &predictor{name: p.Slot.Name, formula: p.Slot.Formula, from: p.From}
 		switch f.predictors = append(f.predictors, own); own.name {
@@ -79,20 +88,25 @@ func newFitted(m model.Model, data *design.Data) (*Fitted, error) {
 }
 
 // FromDraws returns a posterior, or with priorOnly a prior. The draws are
-// indexed [parameter][chain][iteration], in the order of m.Parameters.
+// indexed [parameter][chain][iteration], in the order of m.Parameters and then of any
+// group effects.
 func FromDraws(m model.Model, data *design.Data, draws [][][]float64, priorOnly bool) (*Fitted, error) {
 	f, err := newFitted(m, data)
 	if err != nil {
 		return nil, err
 	}
-	layout := f.model.Layout
-	if len(draws) != len(layout) || len(draws[0]) == 0 || len(draws[0][0]) == 0 {
+	layout := f.model.WholeLayout()
+	if len(draws) != len(layout)+f.model.Effects() || len(draws[0]) == 0 || len(draws[0][0]) == 0 {
 		return nil, errors.New("the run has no draws of some parameter; sample again")
 	}
 	f.chains, f.priorOnly = len(draws[0]), priorOnly
 	length := len(draws[0][0])
 	f.allocate(f.chains * length)
-	for j, parameter := range layout {
+	for j := range draws {
+		parameter := engine.Parameter{Name: "a group effect"}
+		if j < len(layout) {
+			parameter = layout[j]
+		}
 		if len(draws[j]) != f.chains || slices.ContainsFunc(draws[j], func(c []float64) bool { return len(c) != length }) {
 			return nil, errors.New("the run's chains differ in length; sample again")
 		}
@@ -113,7 +127,7 @@ func FromEstimates(m model.Model, data *design.Data, estimates []float64, covari
 	if err != nil {
 		return nil, err
 	}
-	layout := f.model.Layout
+	layout := f.model.WholeLayout()
 	if len(estimates) != len(layout) {
 		return nil, errors.New("the run's estimates do not match its model; fit it again")
 	}
@@ -125,8 +139,12 @@ func FromEstimates(m model.Model, data *design.Data, estimates []float64, covari
 	}
 	var probes [][]float64
 	probes, f.noInterval = f.deltaProbes(centre, covariance)
-	f.allocate(1 + len(probes))
-	for d, point := range slices.Concat([][]float64{centre}, probes) {
+	points, err := f.withModes(centre, probes)
+	if err != nil {
+		return nil, err
+	}
+	f.allocate(len(points))
+	for d, point := range points {
 		for j, value := range point {
 			f.values[j][d] = value
 		}
@@ -135,7 +153,7 @@ func FromEstimates(m model.Model, data *design.Data, estimates []float64, covari
 }
 
 func (f *Fitted) allocate(count int) {
-	f.count, f.values = count, make([][]float64, len(f.model.Layout))
+	f.count, f.values = count, make([][]float64, f.firstEffect()+f.model.Effects())
 	for j := range f.values {
 		f.values[j] = vec.Column(count)
 	}
@@ -146,6 +164,9 @@ func free(p engine.Parameter, value float64) (float64, error) {
 	t := p.Scale.Free(value)
 	if math.IsInf(t, 0) && p.Scale != prior.Identity && p.Predictor != engine.Phi {
 		return math.Copysign(freeLimit, t), nil
+	}
+	if math.IsNaN(t) && p.Predictor == engine.Cor { // one of its sds is 0
+		return 0, nil
 	}
 	if math.IsNaN(t) || math.IsInf(t, 0) {
 		return 0, fmt.Errorf("the run holds %v for %s, which is not a value that it can have; fit the model again", value, p.Name)

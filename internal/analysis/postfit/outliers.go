@@ -35,6 +35,8 @@ type Outlier struct {
 type Outliers struct {
 	Rows    []Outlier
 	Flagged int // the first so many rows are the outliers
+	// Groups lists every level of every grouping factor, the flagged ones first.
+	Groups []GroupOutlier
 	// Rule says in words when a row is flagged.
 	Rule     string
 	Notes    []string
@@ -57,6 +59,7 @@ func (f *Fitted) Outliers(ctx context.Context, opt Options) (*Outliers, error) {
 	if err := f.needData("the search for outliers"); err != nil {
 		return nil, err
 	}
+	whole := f
 	f = f.forEveryRow()
 	out := &Outliers{Rows: make([]Outlier, len(f.Data.Y))}
 	limit := falseAlarm / max(f.Data.TotalWeight(), 1)
@@ -86,6 +89,7 @@ func (f *Fitted) Outliers(ctx context.Context, opt Options) (*Outliers, error) {
 		return nil, err
 	}
 	f.flag(out, limit)
+	out.Groups = whole.groupOutliers(out.Rows)
 	return out, nil
 }
 

@@ -5,8 +5,11 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
 
 // Options controls the work. The zero value gives the defaults.
@@ -17,6 +20,10 @@ type Options struct {
 	Level float64
 	// Quantiles lists the predictive quantiles that Predict adds.
 	Quantiles []float64
+	// Groups says which group effects Predict and Effects give a row: GroupsFitted,
+	// GroupsZero or GroupsNew. By default it gets its level's, or a new level's if the
+	// data have no such column.
+	Groups string
 	// MaxDraws bounds the draws that LOO uses. By default it uses all, unless
 	// there are so many rows that it would be slow, and then no fewer than 1,000.
 	MaxDraws int
@@ -38,6 +45,9 @@ func (o Options) report(done, total int) {
 func (o Options) Check() error {
 	if level := o.level(); !(0 < level && level < 1) {
 		return fmt.Errorf("the level is %v; it must lie strictly between 0 and 1, such as 0.9", level)
+	}
+	if !slices.Contains([]string{"", GroupsFitted, GroupsZero, GroupsNew}, o.Groups) {
+		return fmt.Errorf("`PredictOptions.Groups` %s: give fitted, zero or new", text.Quote(o.Groups))
 	}
 	for _, p := range o.Quantiles {
 		if !(0 < p && p < 1) {

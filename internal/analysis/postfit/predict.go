@@ -33,7 +33,9 @@ type Predictions struct {
 	// AtLower and AtUpper are the chances of a response exactly on each bound.
 	// They are nil without inflation.
 	AtLower, AtUpper []float64
-	Warnings         []warning.Warning
+	// Notes say which group effects the rows were given.
+	Notes    []string
+	Warnings []warning.Warning
 }
 
 // Predict predicts the rows of a table, or the fitted rows if that is nil.
@@ -53,11 +55,19 @@ func (f *Fitted) PredictNew(ctx context.Context, rows *design.NewData, opt Optio
 	if err := opt.Check(); err != nil {
 		return nil, err
 	}
+	f, err := f.choose(opt.Groups, &rows.Matrices)
+	if err != nil {
+		return nil, err
+	}
+	unlabelled, said, err := f.checkLevels(rows)
+	if err != nil {
+		return nil, err
+	}
 	n := len(rows.Table.Rows)
 	blank := func() []float64 { return slices.Repeat([]float64{math.NaN()}, n) }
 	out := &Predictions{
 		Rows: rows.Table.Rows, Mean: blank(), MeanLower: blank(), MeanUpper: blank(), Lower: blank(), Upper: blank(),
-		Warnings: slices.Concat(rows.Warnings, f.caveats()),
+		Warnings: slices.Concat(rows.Warnings, said, f.caveats()), Notes: f.groupNotes(),
 	}
 	if id := f.Data.Recipe.Request.ID; id != "" {
 		out.ID = rows.Table.Column(id)
@@ -82,16 +92,25 @@ func (f *Fitted) PredictNew(ctx context.Context, rows *design.NewData, opt Optio
 		out.Warnings = append(out.Warnings, warn.Facts{Rows: numbers}.New(warning.NotEstimable,
 			"no prediction for %s, which would need a coefficient that was left out; a formula with fewer terms can give one", text.Rows(numbers)))
 	}
-	err := inChunks(ctx, opt, n, 16, func() func(from, to int) error {
+	inNewLevels := f.inNewLevels()
+	err = inChunks(ctx, opt, n, 16, func() func(from, to int) error {
 		r := f.newRow(&rows.Matrices)
+		response := r
+		if inNewLevels != nil {
+			response = inNewLevels.newRow(&rows.Matrices)
+		}
 		return func(from, to int) error {
 			for i := from; i < to; i++ {
-				if (rows.Missing == nil || !rows.Missing[i]) && (lacking == nil || !lacking[i]) {
+				if (rows.Missing == nil || !rows.Missing[i]) && (lacking == nil || !lacking[i]) && !unlabelled[i] {
 					r.load(i)
 					if !r.finite() {
 						return fmt.Errorf("the covariates of %s are too large to predict from; check their units", text.Rows(out.Rows[i:i+1]))
 					}
-					out.set(i, r, opt)
+					out.setMean(i, r, opt)
+					if response != r {
+						response.load(i)
+					}
+					out.setResponse(i, response, opt)
 				}
 			}
 			return nil
@@ -113,11 +132,14 @@ func (r *row) finite() bool {
 	return true
 }
 
-func (p *Predictions) set(i int, r *row, opt Options) {
+func (p *Predictions) setMean(i int, r *row, opt Options) {
 	unscale := r.Data.Recipe.Unscale
 	mean, lower, upper := r.meanInterval(opt.level())
 	p.Mean[i], p.MeanLower[i], p.MeanUpper[i] = unscale(mean), unscale(lower), unscale(upper)
+}
 
+func (p *Predictions) setResponse(i int, r *row, opt Options) {
+	unscale := r.Data.Recipe.Unscale
 	zero, one := r.masses()
 	var weights []float64
 	if p.AtLower != nil {
@@ -151,7 +173,7 @@ func (r *row) meanInterval(level float64) (mean, lower, upper float64) {
 	if r.noInterval != "" {
 		return mean, math.NaN(), math.NaN()
 	}
-	if r.zoi == nil {
+	if r.zoi == nil && r.sd == nil {
 		halfWidth := normalHalfWidth(level) * r.deltaError(r.eta[0])
 		lower, _ = r.link.Mean(r.eta[0][0] - halfWidth)
 		upper, _ = r.link.Mean(r.eta[0][0] + halfWidth)

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/linear"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
@@ -27,13 +28,15 @@ func (p *predictor) design(all *design.Matrices) linear.Design {
 // constant reports whether the predictor is the same in every row.
 func (p *predictor) constant(all *design.Matrices) bool {
 	d := p.design(all)
-	return d.Constant()
+	return d.Constant() && (p.name != engine.Mean || all.Mean.Groups == nil)
 }
 
 // evaluator hands the draws to package linear. It belongs to one goroutine.
 type evaluator struct {
 	*Fitted
 	room []float64
+	// covariances holds, for each group term, each entry of its covariance in each draw.
+	covariances [][][]float64
 }
 
 // overRows sets out to a predictor in one draw, for the rows that start at from.
@@ -44,6 +47,9 @@ func (e *evaluator) overRows(out []float64, p *predictor, all *design.Matrices, 
 		e.room = append(e.room, values[draw])
 	}
 	d.OverRows(out, e.room, from)
+	for term := range e.fittedTerms(p, all) {
+		term.AddInDraw(out, e.values, draw, from)
+	}
 }
 
 // overDraws sets out, a padded column, to a predictor of one row in every draw.
@@ -51,6 +57,9 @@ func (e *evaluator) overDraws(out []float64, p *predictor, all *design.Matrices,
 	d := p.design(all)
 	e.room = slices.Grow(e.room[:0], len(d.Columns))[:len(d.Columns)]
 	d.OverDraws(out, e.values[p.from:p.from+d.Width()], row, e.room)
+	for term := range e.fittedTerms(p, all) {
+		term.AddOverDraws(out, e.values, row)
+	}
 }
 
 // columns returns count padded columns of n rows.

@@ -30,7 +30,7 @@ type place struct{ below, at, above float64 }
 
 // Residuals computes the residuals, and checks them.
 func (f *Fitted) Residuals(ctx context.Context, opt Options) (*Residuals, error) {
-	f = f.forEveryRow()
+	f = f.oneDrawOfEffects().forEveryRow()
 	n := len(f.Data.Y)
 	out, places, means := &Residuals{Z: make([]float64, n)}, make([]place, n), make([]float64, n)
 	vec.Uniforms(out.Z, opt.Seed, 0)

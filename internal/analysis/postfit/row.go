@@ -8,6 +8,7 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/distribution"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // row holds one row's parameters in every draw. It belongs to one goroutine.
@@ -36,6 +37,12 @@ func (f *Fitted) newRow(all *design.Matrices) *row {
 func (r *row) load(i int) {
 	for k, p := range r.forMean {
 		r.overDraws(r.eta[k], p, r.design, i)
+	}
+	if r.sd != nil {
+		r.newSDOverDraws(r.sd, r.design, i)
+	} else if r.deviates != nil {
+		r.newSDOverDraws(r.spare, r.design, i)
+		vec.Accumulate(r.eta[0], r.spare, r.deviates)
 	}
 	r.update(r.Fitted, len(r.mu), false)
 	for k, p := range r.inside[1:] {

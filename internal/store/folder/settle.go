@@ -63,7 +63,7 @@ func move(from, to string) error {
 
 func (w *Writer) removeOld() error {
 	// A run that was killed as it finished has files that it does not yet list.
-	names := []string{"data.parquet", "draws.parquet", "summary.parquet", "weights.parquet", "latent.parquet"}
+	names := []string{"data.parquet", "draws.parquet", "summary.parquet", "weights.parquet", "latent.parquet", "groups.parquet"}
 	if old, err := readManifest(w.Dir, w.Dir); err == nil && old.Finished {
 		names = plainNames(old.Files)
 	} else if err == nil {

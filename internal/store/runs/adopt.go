@@ -87,10 +87,8 @@ func (j *Job) unpack(ctx context.Context, from *Run, to *Streams, numbers []int)
 	if !slices.Equal(draws.Columns, j.columns) {
 		return from.mismatch(DrawsFile)
 	}
-	if to.saveLatent {
-		if err := from.unpackLatent(ctx, to, numbers); err != nil {
-			return err
-		}
+	if err := from.unpackLatent(ctx, to, numbers); err != nil {
+		return err
 	}
 	values := make([]float64, len(draws.Columns))
 	for i, chain := range from.Chains {

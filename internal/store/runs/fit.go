@@ -107,8 +107,14 @@ func (r *Record) SetFit(fit *Fit) {
 	r.Kind, r.Finished, r.Fit = folder.Fit, true, fit
 }
 
-// SaveFit writes a record on which SetFit has been called, with its data.
-func SaveFit(w *folder.Writer, r *Record, d *design.Data) error {
+// SaveFit writes a record on which SetFit has been called, with its data. groups
+// describes the group effects, or is nil.
+func SaveFit(w *folder.Writer, r *Record, d *design.Data, groups *table.Table) error {
+	if groups != nil {
+		if err := w.WriteTable(GroupsFile, groups); err != nil {
+			return err
+		}
+	}
 	if err := w.WriteTable(DataFile, d.Stored()); err != nil {
 		return err
 	}

@@ -46,6 +46,8 @@ type Posterior struct {
 	Summaries []diagnostics.Summary
 	// MeanW and SDW describe each row's W.
 	MeanW, SDW []float64
+	// EffectNames names the group effects, whose draws are in the store.
+	EffectNames []string
 }
 
 // Finish writes the run's files, and then its record, which must say that it is finished.
@@ -84,6 +86,11 @@ func (j *Job) writeFiles(ctx context.Context, result *Posterior, chains *Streams
 	}
 	if err := j.folder.WriteTable(SummaryFile, SummaryTable(j.Parameters, result.Summaries)); err != nil {
 		return err
+	}
+	if j.Effects > 0 {
+		if err := j.folder.WriteFile(GroupsFile, func(w io.Writer) error { return j.writeGroups(ctx, w, chains, result.EffectNames) }); err != nil {
+			return err
+		}
 	}
 	weights := table.New(table.Integers("row", j.rows), table.Numbers("mean_w", result.MeanW), table.Numbers("sd_w", result.SDW))
 	if err := j.folder.WriteTable(WeightsFile, weights); err != nil || !j.Settings.SaveLatent {

@@ -1,8 +1,10 @@
 package runs
 
 import (
+	"cmp"
 	"context"
 	"io"
+	"iter"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 )
@@ -30,12 +32,12 @@ func (j *Job) writeLatent(ctx context.Context, w io.Writer, chains *Streams) err
 	}
 	for _, number := range j.ChainNumbers() {
 		c, draw := chains.chains[number], 0
-		if c.latent.written.Bytes != 8*uint64(len(j.rows))*uint64(j.Settings.Draws) {
+		if c.latent.written.Bytes != 8*uint64(len(j.rows)+j.Effects)*uint64(j.Settings.Draws) {
 			return c.damaged(latentSuffix)
 		}
 		err := c.scan(latentSuffix, c.latent.written, j.Settings.Draws, func(values []float64) error {
 			draw++
-			for i, value := range values {
+			for i, value := range values[:len(j.rows)] {
 				chain.Num, iteration.Num = append(chain.Num, float64(number)), append(iteration.Num, float64(draw))
 				row.Num, weight.Num = append(row.Num, float64(j.rows[i])), append(weight.Num, value)
 				if len(weight.Num) == latentBatch {
@@ -56,28 +58,72 @@ func (j *Job) writeLatent(ctx context.Context, w io.Writer, chains *Streams) err
 	return out.Close()
 }
 
-func (r *Run) unpackLatent(ctx context.Context, to *Streams, numbers []int) error {
-	each, done := r.Settings.Draws*r.Source.Rows, 0
+// savedLatent returns what the latent stream keeps of a draw's W and group effects.
+func (r *Record) savedLatent(w []float64) []float64 {
+	if r.Settings.SaveLatent {
+		return w
+	}
+	return w[len(w)-r.Effects:]
+}
+
+// scanDraws visits each draw of a file that has width rows for each. The slice is reused.
+func (r *Run) scanDraws(file, column string, width int, visit func(draw []float64) error) error {
+	draw, left := make([]float64, 0, width), r.Settings.Draws*len(r.Chains)
 	var stopped error
-	err := table.ScanParquet(r.Folder.Path(LatentFile), latentBatch, func(batch *table.Table) error {
-		w, stop := batch.Columns[0].Num, ctx.Err()
-		for len(w) > 0 && stop == nil {
-			if done/each >= len(numbers) {
-				stop = r.mismatch(LatentFile)
-				break
+	err := table.ScanParquet(r.Folder.Path(file), latentBatch, func(batch *table.Table) error {
+		for values := batch.Columns[0].Num; len(values) > 0 && stopped == nil; {
+			n := min(len(values), width-len(draw))
+			switch draw, values = append(draw, values[:n]...), values[n:]; {
+			case left == 0:
+				stopped = r.mismatch(file)
+			case len(draw) == width:
+				stopped, draw, left = visit(draw), draw[:0], left-1
 			}
-			n := min(len(w), each-done%each)
-			stop = to.chains[numbers[done/each]].latent.append(w[:n])
-			w, done = w[n:], done+n
 		}
-		stopped = stop
-		return stop
-	}, "w")
+		return stopped
+	}, column)
 	switch {
 	case stopped != nil:
 		return stopped
-	case err == nil && done != each*len(numbers):
-		return r.mismatch(LatentFile)
+	case err == nil && left > 0:
+		return r.mismatch(file)
 	}
-	return r.unreadable(LatentFile, err)
+	return r.unreadable(file, err)
+}
+
+// unpackLatent turns latent.parquet, if it is wanted, and groups.parquet back into streams.
+func (r *Run) unpackLatent(ctx context.Context, to *Streams, numbers []int) error {
+	done := 0
+	put := func(values []float64) error {
+		return cmp.Or(ctx.Err(), to.chains[numbers[done/r.Settings.Draws]].latent.append(values))
+	}
+	finish := func(values []float64) error {
+		defer func() { done++ }()
+		return put(values)
+	}
+	switch {
+	case !to.saveLatent && r.Effects == 0:
+		return nil
+	case !to.saveLatent:
+		return r.ScanEffects(finish)
+	case r.Effects == 0:
+		return r.scanDraws(LatentFile, "w", r.Source.Rows, finish)
+	}
+	var effectsErr error
+	nextEffects, stop := iter.Pull(func(yield func([]float64) bool) {
+		effectsErr = r.ScanEffects(func(draw []float64) error {
+			if !yield(draw) {
+				return context.Canceled
+			}
+			return nil
+		})
+	})
+	defer stop()
+	return r.scanDraws(LatentFile, "w", r.Source.Rows, func(w []float64) error {
+		effects, ok := nextEffects()
+		if !ok {
+			return effectsErr
+		}
+		return cmp.Or(put(w), finish(effects))
+	})
 }

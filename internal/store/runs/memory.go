@@ -11,8 +11,8 @@ import (
 // Memory is the sampler.Store of a run that has no folder yet. It keeps what a
 // folder would need, beyond the draws, for the run to be extended or merged.
 type Memory struct {
-	saveLatent bool
-	chains     map[int]*memoryChain
+	record *Record
+	chains map[int]*memoryChain
 }
 
 type memoryChain struct {
@@ -22,7 +22,7 @@ type memoryChain struct {
 
 // NewMemory returns an empty store for a posterior run.
 func NewMemory(r *Record) *Memory {
-	m := &Memory{saveLatent: r.Settings.SaveLatent, chains: map[int]*memoryChain{}}
+	m := &Memory{record: r, chains: map[int]*memoryChain{}}
 	for _, c := range r.Chains {
 		m.chains[c.Number] = new(memoryChain)
 	}
@@ -32,10 +32,10 @@ func NewMemory(r *Record) *Memory {
 // Restore starts every chain afresh.
 func (*Memory) Restore(int) (state []byte, draws [][]float64, err error) { return nil, nil, nil }
 
-// Append keeps a draw's W, if the run is to save them.
+// Append keeps a draw's group effects, and its W if the run is to save them.
 func (m *Memory) Append(chain int, _, w []float64) error {
-	if c := m.chains[chain]; m.saveLatent {
-		c.latent = append(c.latent, slices.Clone(w))
+	if c, kept := m.chains[chain], m.record.savedLatent(w); len(kept) > 0 {
+		c.latent = append(c.latent, slices.Clone(kept))
 	}
 	return nil
 }

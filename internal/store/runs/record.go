@@ -15,6 +15,7 @@ const (
 	SummaryFile = "summary.parquet"
 	WeightsFile = "weights.parquet"
 	LatentFile  = "latent.parquet"
+	GroupsFile  = "groups.parquet"
 )
 
 // Record is the content of run.json.
@@ -25,6 +26,8 @@ type Record struct {
 	Link    string `json:"link"`
 	// Parameters names the parameters, in the order of all results.
 	Parameters []string `json:"parameters"`
+	// Effects counts the group effects, which are not among the parameters.
+	Effects int `json:"group_effects,omitempty"`
 	// Priors has every parameter's prior, and GivenPriors those that the user set.
 	Priors      []string `json:"priors,omitempty"`
 	GivenPriors []string `json:"given_priors,omitempty"`

@@ -20,7 +20,8 @@ import (
 
 // A chain has up to three files. The streams hold little-endian float64, a draw
 // after a draw, and may run on past the checkpoint, which says how much of them
-// counts.
+// counts. A draw of the latent stream has each row's W, if those are saved, and then any
+// group effects.
 const (
 	stateSuffix  = ".state"
 	drawsSuffix  = ".draws"

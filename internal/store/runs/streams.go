@@ -24,7 +24,7 @@ type stream struct {
 }
 
 func (s *stream) append(values []float64) error {
-	if s.pending == nil {
+	if s.pending == nil && len(values) > 0 {
 		s.pending = make([]byte, 0, streamBuffer)
 	}
 	for _, value := range values {
@@ -70,6 +70,7 @@ func (s *stream) rewind(to extent) error {
 type Streams struct {
 	folder     *folder.Writer
 	saveLatent bool
+	record     *Record
 	chains     map[int]*storedChain
 	// hardened makes the files that were written in the first second durable,
 	// before any checkpoint depends on them.
@@ -82,7 +83,7 @@ type storedChain struct {
 }
 
 func newStreams(w *folder.Writer, r *Record) (*Streams, error) {
-	s := &Streams{folder: w, saveLatent: r.Settings.SaveLatent, chains: map[int]*storedChain{}}
+	s := &Streams{folder: w, saveLatent: r.Settings.SaveLatent, record: r, chains: map[int]*storedChain{}}
 	dir := w.Path(folder.State)
 	for _, chain := range r.Chains {
 		c := &storedChain{chainFiles: chainFiles{dir, chain.Number}}
@@ -114,10 +115,10 @@ func (s *Streams) Restore(chain int) (state []byte, draws [][]float64, err error
 // Append implements sampler.Store.
 func (s *Streams) Append(chain int, values, w []float64) error {
 	c := s.chains[chain]
-	if err := c.values.append(values); err != nil || !s.saveLatent {
+	if err := c.values.append(values); err != nil {
 		return err
 	}
-	return c.latent.append(w)
+	return c.latent.append(s.record.savedLatent(w))
 }
 
 // Save implements sampler.Store.

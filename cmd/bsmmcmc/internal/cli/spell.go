@@ -22,7 +22,8 @@ var flags = map[string]string{
 	"SampleOptions.Draws": "--draws", "SampleOptions.Warmup": "--warmup", "SampleOptions.Thin": "--thin",
 	"SampleOptions.PriorOnly": "--prior-only", "SampleOptions.Plain": "--sampler", "SampleOptions.SaveLatent": "--save-latent",
 
-	"FitOptions.Method": "--method", "FitOptions.Nodes": "--nodes", "FitOptions.Level": "--level", "Fit": `"bsmmcmc fit"`,
+	"FitOptions.Method": "--method", "FitOptions.Nodes": "--nodes",
+	"PredictOptions.Groups": "--groups", "FitOptions.Level": "--level", "Fit": `"bsmmcmc fit"`,
 	"ResumeOptions.Draws": "--draws", "LOOOptions.MaxDraws": "--max-draws",
 	"CompareOptions.Families": "--family", "CompareOptions.LOO": "--loo",
 	"SimulateOptions.Family": "--family", "SimulateOptions.Phi": "--phi", "SimulateOptions.Coefficients": "--coef",
