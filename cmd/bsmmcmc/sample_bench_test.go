@@ -25,3 +25,25 @@ func BenchmarkSample(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkGroups times the whole verb on the real data sets that have groups.
+func BenchmarkGroups(b *testing.B) {
+	for name, c := range map[string][2]string{
+		"retinal":  {"retinal.csv", "gas ~ log(time) + level + (1 | id)"},
+		"slopes":   {"retinal.csv", "gas ~ log(time) + level + (1 + log(time) | id)"},
+		"fusarium": {"fusarium.csv", "infected ~ factor(year) + (1 | genotype) + (1 | strain)"},
+		"airfare":  {"airfare.csv", "share ~ log(dist) + factor(year) + (1 | route)"},
+	} {
+		for _, family := range []string{"beta", "tpb", "igb"} {
+			b.Run(name+"/"+family, func(b *testing.B) {
+				data, dir := testkit.Data(b, c[0]), b.TempDir()
+				for i := 0; b.Loop(); i++ {
+					seed := strconv.Itoa(i + 1)
+					if code, printed := invoke(b.Context(), "sample", data, c[1], "--family", family, "--seed", seed, "--threads", "1", "--out", filepath.Join(dir, seed)); code != 0 {
+						b.Fatal(printed)
+					}
+				}
+			})
+		}
+	}
+}
