@@ -97,15 +97,15 @@ func (s *state) UpdateEffects(z []float64, rng *rand.Rand, gain float64) float64
 		// That is the collapsed Gibbs sampler of Papaspiliopoulos, Roberts and Zanella (2020).
 		if several {
 			s.normal.project(s.shared.linear, p, f.pattern, s.rows.x, s.tally.room)
-			f.setLinear(s.shared.linear, h.scale, p.shifted)
+			s.setLinear(h, k, s.shared.linear)
 		}
 		f.standardise(s.e, s.rows.x)
 		s.moveLevels(f, rng)
 		value = s.moveShared(k, rng, gain)
 	}
 	if several {
-		for k, f := range h.factors {
-			f.setLinear(s.normal.linear[k], h.scale, p.shifted)
+		for k, linear := range s.normal.linear {
+			s.setLinear(h, k, linear)
 		}
 		s.shiftNested(rng)
 		s.standardise()

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
 // factor is the Cholesky factor L of a precision Q, and L⁻¹b for a linear term b. The
@@ -16,12 +18,18 @@ type factor struct {
 	levelTerm, sharedTerm []float64
 	// logLevels and logShared add up to log |L|.
 	logLevels, logShared float64
-	room                 []float64
+	room, work           []float64
 }
 
 func (p *pattern) newFactor() *factor {
 	n := len(p.places)
-	return &factor{pattern: p, matrix: p.newMatrix(), levelTerm: make([]float64, p.levels*p.q), sharedTerm: make([]float64, n), room: make([]float64, n)}
+	f := &factor{pattern: p, levelTerm: vec.Column(vec.Pad(p.levels) * p.q), sharedTerm: make([]float64, n), room: make([]float64, n)}
+	if p.dense {
+		f.matrix, f.work = p.newColumns(), vec.Column(len(f.levelTerm))
+	} else {
+		f.matrix = p.newMatrix()
+	}
+	return f
 }
 
 // logProduct takes the log of a long product, and seldom calls math.Log.
@@ -38,8 +46,17 @@ func (l *logProduct) value() float64 { return l.log + math.Log(l.product) }
 // factorize factors scale·a plus the priors' precisions: one for each of the model's
 // groups, and one for the coefficients. It fails unless the sum is positive definite.
 func (f *factor) factorize(a *matrix, scale float64, priors [][]float64, coefficients []float64) bool {
-	q, n, own := f.q, len(f.places), priors[f.groups[0]]
 	f.startShared(a, scale, priors, coefficients)
+	if f.dense {
+		return f.eliminateDense(a, scale, priors[f.groups[0]]) && f.factorizeShared()
+	}
+	return f.eliminate(a, scale, priors[f.groups[0]]) && f.factorizeShared()
+}
+
+// eliminate factors each level's block, given the prior's precision own, and leaves the
+// Schur complement in shared.
+func (f *factor) eliminate(a *matrix, scale float64, own []float64) bool {
+	q, n := f.q, len(f.places)
 	determinant := logProduct{product: 1}
 	for j := range f.levels {
 		block, border, touched := f.level(a, j)
@@ -71,7 +88,7 @@ func (f *factor) factorize(a *matrix, scale float64, priors [][]float64, coeffic
 		}
 	}
 	f.logLevels = determinant.value() / 2
-	return f.factorizeShared()
+	return true
 }
 
 // subtractOuter takes g·gᵀ from the touched entries of a lower triangle.
@@ -136,12 +153,24 @@ func dot(a, b []float64) (sum float64) {
 
 // setLinear takes scale·b, plus shift in the coefficients' places, as the linear term.
 func (f *factor) setLinear(b []float64, scale float64, shift []float64) {
-	q, n, y := f.q, len(f.places), f.sharedTerm
+	n, y := len(f.places), f.sharedTerm
 	for s, place := range f.places {
 		y[s] = scale * b[place]
 	}
 	floats.Add(y[n-len(shift):], shift)
-	b = b[f.terms[0].From:]
+	if f.dense {
+		f.forwardDense(b, scale)
+	} else {
+		f.forward(b[f.terms[0].From:], scale)
+	}
+	for i := range n {
+		y[i] = (y[i] - dot(y[:i], f.shared[i*n:])) / f.shared[i*n+i]
+	}
+}
+
+// forward is the levels' share of setLinear.
+func (f *factor) forward(b []float64, scale float64) {
+	q, y := f.q, f.sharedTerm
 	for j := range f.levels {
 		lower, g, touched := f.level(&f.matrix, j)
 		own := f.levelTerm[j*q:][:q]
@@ -152,9 +181,6 @@ func (f *factor) setLinear(b []float64, scale float64, shift []float64) {
 				y[touched[s]] -= entry * value
 			}
 		}
-	}
-	for i := range n {
-		y[i] = (y[i] - dot(y[:i], f.shared[i*n:])) / f.shared[i*n+i]
 	}
 }
 
@@ -175,6 +201,10 @@ func (f *factor) mapShared(x, e []float64) {
 
 // mapLevels sets the first term's entries of x, given its shared ones, from those of e.
 func (f *factor) mapLevels(x, e []float64) {
+	if f.dense {
+		f.mapDense(x, e)
+		return
+	}
 	q, from, shared := f.q, f.terms[0].From, f.gatherShared(x)
 	for j := range f.levels {
 		lower, g, touched := f.level(&f.matrix, j)
@@ -202,6 +232,17 @@ func (f *factor) gatherShared(x []float64) []float64 {
 // standardise undoes mapShared and mapLevels.
 func (f *factor) standardise(e, x []float64) {
 	q, n, from, shared := f.q, len(f.places), f.terms[0].From, f.gatherShared(x)
+	for j := range n {
+		value := -f.sharedTerm[j]
+		for i := j; i < n; i++ {
+			value += f.shared[i*n+j] * shared[i]
+		}
+		e[f.places[j]] = value
+	}
+	if f.dense {
+		f.standardiseDense(e, x, shared)
+		return
+	}
 	for j := range f.levels {
 		lower, g, touched := f.level(&f.matrix, j)
 		own := x[from+j*q:][:q]
@@ -215,13 +256,6 @@ func (f *factor) standardise(e, x []float64) {
 			}
 			e[from+j*q+k] = value
 		}
-	}
-	for j := range n {
-		value := -f.sharedTerm[j]
-		for i := j; i < n; i++ {
-			value += f.shared[i*n+j] * shared[i]
-		}
-		e[f.places[j]] = value
 	}
 }
 

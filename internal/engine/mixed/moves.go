@@ -97,7 +97,7 @@ type sharedMove struct {
 
 func newSharedMove(p *posterior) sharedMove {
 	n := len(p.patterns[0].places)
-	return sharedMove{make([]float64, len(p.patterns)), make([]float64, n), make([]float64, n), make([]float64, p.Effects()+p.mean().Dim)}
+	return sharedMove{make([]float64, len(p.patterns)), make([]float64, n), make([]float64, n), vec.Column(p.Effects() + p.mean().Dim)}
 }
 
 // moveShared carries the kth pattern's large term along, and returns the log target.

@@ -50,6 +50,8 @@ type pattern struct {
 	start, index []int32
 	// slots holds, for each later term, where each row's effects stand in that list.
 	slots [][]int32
+	// dense says that its factor is held as in dense.go.
+	dense bool
 }
 
 // newPattern lays out some of a model's terms, and perhaps the coefficients of its mean.

@@ -133,11 +133,18 @@ func (s *state) set(h *hyper, z []float64) bool {
 			h.constant = math.Inf(-1)
 			return false
 		}
-		f.setLinear(s.normal.linear[k], h.scale, p.shifted)
+		s.setLinear(h, k, s.normal.linear[k])
 		h.constant -= f.logLevels
 	}
 	h.constant -= h.factors[0].logShared
 	return h.constant-h.constant == 0
+}
+
+// setLinear gives the kth factor a linear term, moved from normalRows's anchor to h.
+func (s *state) setLinear(h *hyper, k int, linear []float64) {
+	copy(s.shared.linear, linear)
+	s.normal.addDrift(s.shared.linear, s.p, k, h.z)
+	h.factors[k].setLinear(s.shared.linear, h.scale, s.p.shifted)
 }
 
 // invertRoot sets precision to (ΛΛᵀ)⁻¹, and returns log |Λ|. It leaves Λ⁻¹ in root.

@@ -58,7 +58,9 @@ func NewTarget(m *regression.Model, plain bool) (*engine.Target, error) {
 		small += m.Groups[groups[large-1]].Size()
 	}
 	for _, g := range groups[:large] {
-		p.patterns = append(p.patterns, newPattern(m, m.Parts[0], append([]int{g}, groups[large:]...), true))
+		own := newPattern(m, m.Parts[0], append([]int{g}, groups[large:]...), true)
+		own.makeDense()
+		p.patterns = append(p.patterns, own)
 	}
 
 	target := *fixed

@@ -148,6 +148,30 @@ func AddScaled4(sum []float64, a0 float64, x0 []float64, a1 float64, x1 []float6
 	}
 }
 
+// Pivot sets inverse to 1/√x, and returns Σ log x.
+func Pivot(inverse []float64, x []float64) float64 {
+	switch n := len(inverse); pathFor(n) {
+	case AVX2:
+		return pivotAVX2(&inverse[:n][0], &x[:n][0], n)
+	case AVX512:
+		return pivotAVX512(&inverse[:n][0], &x[:n][0], n)
+	default:
+		return pivotGo(inverse, x)
+	}
+}
+
+// Deduct takes a·b from sum.
+func Deduct(sum []float64, a []float64, b []float64) {
+	switch n := len(sum); pathFor(n) {
+	case AVX2:
+		deductAVX2(&sum[:n][0], &a[:n][0], &b[:n][0], n)
+	case AVX512:
+		deductAVX512(&sum[:n][0], &a[:n][0], &b[:n][0], n)
+	default:
+		deductGo(sum, a, b)
+	}
+}
+
 // Dot returns Σ a·b.
 func Dot(a []float64, b []float64) float64 {
 	switch n := len(a); pathFor(n) {

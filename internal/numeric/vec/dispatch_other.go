@@ -64,6 +64,16 @@ func AddScaled4(sum []float64, a0 float64, x0 []float64, a1 float64, x1 []float6
 	addScaled4Go(sum, a0, x0, a1, x1, a2, x2, a3, x3)
 }
 
+// Pivot sets inverse to 1/√x, and returns Σ log x.
+func Pivot(inverse []float64, x []float64) float64 {
+	return pivotGo(inverse, x)
+}
+
+// Deduct takes a·b from sum.
+func Deduct(sum []float64, a []float64, b []float64) {
+	deductGo(sum, a, b)
+}
+
 // Dot returns Σ a·b.
 func Dot(a []float64, b []float64) float64 {
 	return dotGo(a, b)

@@ -246,6 +246,45 @@ func addScaled4Go(sum []float64, a0 float64, x0 []float64, a1 float64, x1 []floa
 	}
 }
 
+func pivotGo(inverse []float64, x []float64) float64 {
+	total := 0.0
+	for i := range inverse {
+		t0 := math.Sqrt(x[i])
+		t1 := (1) / t0
+		t2 := math.Float64bits(x[i]) - 0x3ff0000000000000
+		t3 := t2 + 0x8000000000000
+		t4 := t3 & 0xfff0000000000000
+		t5 := 0x3ff0000000000000 + t4
+		t6 := x[i] - math.Float64frombits(t5)
+		t7 := x[i] + math.Float64frombits(t5)
+		t8 := t6 / t7
+		t9 := t8 * t8
+		t10 := (0.1511848710872457)*t9 + (0.15283703752403147)
+		t11 := t10*t9 + (0.18184610246294064)
+		t12 := t11*t9 + (0.22222182776674482)
+		t13 := t12*t9 + (0.2857142883604555)
+		t14 := t13*t9 + (0.39999999999335556)
+		t15 := t14*t9 + (0.6666666666666694)
+		t16 := t15*t9 + (2)
+		t17 := t4 + 0x8000000000000000
+		t18 := t17 >> 52
+		t19 := t18 | 0x4330000000000000
+		t20 := math.Float64frombits(t19) - (4.503599627372544e+15)
+		t21 := t20 * (0.6931471805599453)
+		t22 := t16*t8 + t21
+		inverse[i] = t1
+		total += t22
+	}
+	return total
+}
+
+func deductGo(sum []float64, a []float64, b []float64) {
+	for i := range sum {
+		t0 := sum[i] - a[i]*b[i]
+		sum[i] = t0
+	}
+}
+
 func dotGo(a []float64, b []float64) float64 {
 	total := 0.0
 	for i := range a {

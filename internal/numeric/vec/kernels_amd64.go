@@ -77,6 +77,18 @@ func addScaled4AVX2(sum *float64, a0 float64, x0 *float64, a1 float64, x1 *float
 func addScaled4AVX512(sum *float64, a0 float64, x0 *float64, a1 float64, x1 *float64, a2 float64, x2 *float64, a3 float64, x3 *float64, n int)
 
 //go:noescape
+func pivotAVX2(inverse *float64, x *float64, n int) float64
+
+//go:noescape
+func pivotAVX512(inverse *float64, x *float64, n int) float64
+
+//go:noescape
+func deductAVX2(sum *float64, a *float64, b *float64, n int)
+
+//go:noescape
+func deductAVX512(sum *float64, a *float64, b *float64, n int)
+
+//go:noescape
 func dotAVX2(a *float64, b *float64, n int) float64
 
 //go:noescape

@@ -22,6 +22,7 @@ var kernels = map[string]any{
 	"Logit": vec.Logit, "Mul": vec.Mul, "NormalPenalty": vec.NormalPenalty, "NormalPlace": vec.NormalPlace,
 	"Precision": vec.Precision, "PrecisionScore": vec.PrecisionScore, "Scale": vec.Scale, "Shift": vec.Shift,
 	"Spacing": vec.Spacing, "Stirling": vec.Stirling, "Sub": vec.Sub, "Tilt": vec.Tilt, "Transport": vec.Transport,
+	"Pivot": vec.Pivot, "Deduct": vec.Deduct,
 }
 
 // call runs a kernel on n rows of seeded values in (0,1), which suit every

@@ -152,6 +152,16 @@ var elementaryKernels = []kernel{
 		},
 	},
 	{
+		name: "Pivot", doc: "sets inverse to 1/√x, and returns Σ log x.",
+		out: "inverse", in: "x", total: true,
+		body: func(x []*node) []*node { return list(div(num(1), sqrt(x[0])), log(x[0])) },
+	},
+	{
+		name: "Deduct", doc: "takes a·b from sum.",
+		inOut: "sum", in: "a b",
+		body: func(x []*node) []*node { return list(fnma(x[1], x[2], x[0])) },
+	},
+	{
 		name: "Dot", doc: "returns Σ a·b.",
 		in: "a b", total: true,
 		body: func(x []*node) []*node { return list(mul(x[0], x[1])) },
