@@ -2,6 +2,7 @@ package bsmmcmc
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/simulate"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
@@ -27,6 +28,10 @@ type SimulateOptions struct {
 	Theta []float64
 	// Contamination is the share of the responses to replace by uniform noise.
 	Contamination float64
+	// Groups holds the number of levels of each grouping column. Each level has a normal
+	// intercept, whose standard deviation for that column is in SD (0.5).
+	Groups []int
+	SD     []float64
 	// Seed and ZeroSeed are as in SampleOptions.
 	Seed     uint64
 	ZeroSeed bool
@@ -35,7 +40,8 @@ type SimulateOptions struct {
 // Simulation is a simulated data set.
 type Simulation struct {
 	// Data has the response y, and a standard normal covariate for each slope: x, or
-	// x1, x2 and so on. If noise replaced any response, the column replaced marks it.
+	// x1, x2 and so on. Grouping columns are g, or g1, g2 and so on, and cross at random.
+	// If noise replaced any response, the column replaced marks it.
 	Data *Table
 	// Options gives the same data again. Its defaults and its seed are filled in.
 	Options  SimulateOptions
@@ -55,9 +61,12 @@ func Simulate(opt SimulateOptions) (*Simulation, error) {
 	if f, _ := family.Lookup(opt.Family); opt.Theta == nil {
 		opt.Theta = f.TypicalTheta()
 	}
+	if opt.SD == nil && len(opt.Groups) > 0 {
+		opt.SD = slices.Repeat([]float64{0.5}, len(opt.Groups))
+	}
 	s := simulate.Settings{
 		Family: opt.Family, Link: opt.Link, Rows: opt.Rows, Coefficients: opt.Coefficients,
-		Phi: opt.Phi, Theta: opt.Theta, Contamination: opt.Contamination,
+		Phi: opt.Phi, Theta: opt.Theta, Contamination: opt.Contamination, Groups: opt.Groups, SD: opt.SD,
 	}
 	if err := s.Validate(); err != nil {
 		return nil, frontend.BadOption(err)

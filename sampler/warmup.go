@@ -91,11 +91,16 @@ func (c *chain) essPerDraw(perSweep float64) float64 {
 		// Below this many rows a sweep is so cheap that a draw gets the work that it
 		// would have on that many.
 		fewRows = 85
+		// A slow posterior of many rows in groups takes minutes at the usual aim. This
+		// one gives the default run about three times the 400 that its checks ask for.
+		slowGroups = 0.25
 	)
 	rows := c.target.Observations
 	switch {
 	case c.nearNormal():
 		return nearNormal
+	case c.grouped != nil && perSweep < slowESS/2:
+		return slowGroups + margin/math.Sqrt(rows)
 	case perSweep >= fastESS && !c.hasLatent() && !c.Plain:
 		return max(fastESS, fewRows/rows)
 	}
@@ -189,7 +194,12 @@ func (c *chain) closeWindow(length int) {
 		c.refitMaps(each)
 	}
 	// Rare slow spells show only in a long window, so a slow chain must prove more.
-	enough := least >= enoughESS*math.Sqrt(float64(length)/(2*firstWindow)) || length >= maxDraws*c.maxThin() || c.nearNormal()
+	// With group effects that stops at 160 effective draws, or it would cost more than sampling.
+	proof := math.Sqrt(float64(length) / (2 * firstWindow))
+	if c.grouped != nil {
+		proof = min(proof, 2)
+	}
+	enough := least >= enoughESS*proof || length >= maxDraws*c.maxThin() || c.nearNormal()
 	if w.windows < minWindows || c.Warmup == 0 && !enough {
 		c.openWindow(2*length, givenSecondWindow(c.Warmup))
 		return

@@ -34,9 +34,13 @@ func simulateVerb(a *app) *cobra.Command {
 		Short: "Write simulated data",
 		Long: `Simulate a regression, and write it as CSV to standard output or to --out.
 The response is y. There is one standard normal covariate for each slope: x, or
-x1, x2 and so on. The column replaced marks responses that noise has replaced.`,
+x1, x2 and so on. The column replaced marks responses that noise has replaced.
+
+--groups adds a grouping column g, whose levels each have their own intercept.
+A list gives the columns g1, g2 and so on, which cross at random.`,
 		Example: `  bsmmcmc simulate --family beta --contamination 0.05 --seed 1 --out noisy.csv
-  bsmmcmc simulate --family tpb --theta 0.9,20 --coef -1,0.5,0.2 --rows 2000`,
+  bsmmcmc simulate --family tpb --theta 0.9,20 --coef -1,0.5,0.2 --rows 2000
+  bsmmcmc simulate --groups 50 --sd 0.7 --out grouped.csv`,
 		Args: arguments(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			// The library would take these for its defaults.
@@ -65,6 +69,8 @@ x1, x2 and so on. The column replaced marks responses that noise has replaced.`,
 	addTruth(cmd, &opt.Rows, &opt.Coefficients, &opt.Phi, &opt.Seed)
 	flags.Var((*numberList)(&opt.Theta), "theta", "`LIST` of theta, or of tpb's theta1 and theta2 (default 1, or 0.9,10)")
 	flags.Float64Var(&opt.Contamination, "contamination", 0, "`SHARE` of the responses to replace by uniform noise")
+	flags.IntSliceVar(&opt.Groups, "groups", nil, "`LIST` of the number of levels in each grouping column")
+	flags.Var((*numberList)(&opt.SD), "sd", "`LIST` of the standard deviation of each one's intercepts (default 0.5)")
 	a.outputFlags(cmd, "`FILE` for the data, .csv or .parquet")
 	return cmd
 }
@@ -80,6 +86,9 @@ func (a *app) printSimulation(made *bsmmcmc.Simulation) error {
 	case a.JSON:
 		result := jsonx.Object{}.With("family", opt.Family).With("link", opt.Link).With("n", opt.Rows).With("coefficients", opt.Coefficients).
 			With("phi", opt.Phi).With("theta", opt.Theta).With("contamination", opt.Contamination).With("seed", opt.Seed)
+		if len(opt.Groups) > 0 {
+			result = result.With("groups", opt.Groups).With("sd", opt.SD)
+		}
 		if result = cli.WithWarnings(result, made.Warnings); a.out == "" {
 			result = result.With("rows", cli.Objects(made.Data))
 		}

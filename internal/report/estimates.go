@@ -40,6 +40,10 @@ func (a *analysis) heading(p engine.Parameter) string {
 		return either(constant, "Dispersion: larger means more scatter", "Log of the dispersion: larger means more scatter")
 	case engine.Zoi:
 		return either(constant, "Chance", "Logit of the chance") + " of a response on a bound"
+	case engine.SD:
+		return "Standard deviation of the group effects, on the " + a.run.Link + " scale"
+	case engine.Cor:
+		return "Correlation of the group effects"
 	case engine.Coi:
 		return either(constant, "Chance", "Logit of the chance") + " that it is the upper bound"
 	}
@@ -70,13 +74,13 @@ func (a *analysis) writeEstimates(b *markup.Builder) error {
 		}
 		value, rest := a.estimate(j)
 		var strip markup.HTML
-		if p.Column >= 0 {
+		if p.Column >= 0 && !p.OfGroups() || p.Predictor == engine.Cor {
 			strip = value.strip()
 		}
 		b.F(`<tr><th>%s</th><td>%s</td><td>%s</td><td class="strip wide">%s</td>%s</tr>`+"\n", p.Name, value.show(value.value), value.cell(), strip, rest)
 	}
 	b.Add(`</tbody></table>`)
-	if slices.ContainsFunc(a.layout, func(p engine.Parameter) bool { return p.Column > 0 }) {
+	if slices.ContainsFunc(a.layout, func(p engine.Parameter) bool { return p.Column > 0 && !p.OfGroups() }) {
 		b.F(`<p class="aside wide">%s</p>`, sentence(ownScales))
 	}
 	if fit != nil {

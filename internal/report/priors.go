@@ -38,7 +38,9 @@ func (a *analysis) writePriors(b *markup.Builder) error {
 	}
 
 	// Each predictor's intercept comes before any slope.
-	spread := slices.DeleteFunc(slices.Clone(a.layout), func(p engine.Parameter) bool { return p.Predictor != engine.Phi && !p.InTail() })
+	spread := slices.DeleteFunc(slices.Clone(a.layout), func(p engine.Parameter) bool {
+		return p.Predictor != engine.Phi && p.Predictor != engine.SD && !p.InTail()
+	})
 	slices.SortStableFunc(spread, func(p, q engine.Parameter) int { return p.Column - q.Column })
 	var charts []*chart.Chart
 	for _, p := range spread[:min(len(spread), mostPriorPlots)] {
@@ -50,7 +52,7 @@ func (a *analysis) writePriors(b *markup.Builder) error {
 	}
 	b.Add(chart.Legend(keys...), panels(charts...))
 	if len(spread) > mostPriorPlots {
-		b.F(`<p class="aside">These are the first %d of the %d parameters of the dispersion and the tails.</p>`, mostPriorPlots, len(spread))
+		b.F(`<p class="aside">These are the first %d of the %d parameters of spread and of the tails.</p>`, mostPriorPlots, len(spread))
 	}
 	return nil
 }

@@ -30,6 +30,10 @@ type Settings struct {
 	Theta        []float64
 	// Contamination is the share of responses to replace, rounded to whole rows.
 	Contamination float64
+	// Groups holds the number of levels of each grouping column, and SD the standard
+	// deviation of their intercepts.
+	Groups []int
+	SD     []float64
 }
 
 // maxCells bounds the memory of one data set to some gigabytes.
@@ -51,6 +55,9 @@ func (s Settings) Validate() error {
 	case !(0 <= s.Contamination && s.Contamination <= 1):
 		return fmt.Errorf("the contamination is %v; give a share from 0 to 1, such as 0.05 for 5%%", s.Contamination)
 	}
+	if err := s.validateGroups(); err != nil {
+		return err
+	}
 	if _, err := link.Lookup(s.Link); err != nil {
 		return err
 	}
@@ -64,6 +71,8 @@ type Data struct {
 	// Mean holds the covariates: x, or x1, x2 and so on.
 	Mean     model.Predictor
 	Replaced []bool
+	// Groups holds each grouping column's level in every row, counted from 1.
+	Groups [][]int
 	// Held counts the responses that were too near a bound for a float64.
 	Held int
 }
@@ -84,14 +93,10 @@ func Draw(s Settings, seed uint64, number int) (*Data, error) {
 	d := &Data{Y: make([]float64, s.Rows), Replaced: make([]bool, s.Rows)}
 	slopes := s.Coefficients[1:]
 	for j := range slopes {
-		name := "x"
-		if len(slopes) > 1 {
-			name += strconv.Itoa(j + 1)
-		}
-		d.Mean.Names, d.Mean.Columns = append(d.Mean.Names, name), append(d.Mean.Columns, make([]float64, s.Rows))
+		d.Mean.Names, d.Mean.Columns = append(d.Mean.Names, numbered("x", j, len(slopes))), append(d.Mean.Columns, make([]float64, s.Rows))
 	}
 	held := make([]bool, s.Rows)
-	predictor, eta := linear.Design{Intercept: true, Columns: d.Mean.Columns}, make([]float64, 1)
+	predictor, eta := linear.Design{Intercept: true, Columns: d.Mean.Columns, Offset: d.drawGroups(s, rng)}, make([]float64, 1)
 	for i := range d.Y {
 		for _, column := range d.Mean.Columns {
 			column[i] = rng.NormFloat64()
@@ -120,6 +125,14 @@ func Draw(s Settings, seed uint64, number int) (*Data, error) {
 	return d, nil
 }
 
+// numbered names the jth of count columns.
+func numbered(stem string, j, count int) string {
+	if count == 1 {
+		return stem
+	}
+	return stem + strconv.Itoa(j+1)
+}
+
 // hold spreads out the draws that a float64 cannot tell from a bound. Left at
 // the last number before it they would all be tied, and no model fits a column
 // of ties. A draw moves by less than 1e-100 near 0, and 1e-12 near 1.
@@ -133,11 +146,14 @@ func hold(rng *rand.Rand, y float64) (float64, bool) {
 	return y, false
 }
 
-// Table returns the columns y, the covariates and, if any row was, replaced.
+// Table returns the columns y, the covariates, the groups and, if any row was, replaced.
 func (d *Data) Table() *table.Table {
 	columns := []*table.Column{table.Numbers("y", d.Y)}
 	for j, name := range d.Mean.Names {
 		columns = append(columns, table.Numbers(name, d.Mean.Columns[j]))
+	}
+	for k, levels := range d.Groups {
+		columns = append(columns, table.Integers(numbered("g", k, len(d.Groups)), levels))
 	}
 	if slices.Contains(d.Replaced, true) {
 		columns = append(columns, table.Bools("replaced", d.Replaced))

@@ -44,7 +44,7 @@ func SpikeWarnings(m *regression.Model, positions [][]float64, maxLogPrecision f
 	tied := fmt.Sprintf("%.0f%% of the responses are tied (%.0f rows equal %.6g)", 100*t.Share, heap.Count, heap.Response)
 	facts, spread := warn.Facts{Value: heap.Response}, math.Sqrt(heap.Response*(1-heap.Response)/(1+math.Exp(maxLogPrecision)))
 	switch {
-	case spread < heap.Gap/ties.ReachInSDs:
+	case heap.Peaks(math.Exp(maxLogPrecision)) && spread < heap.Gap/ties.ReachInSDs:
 		return []warning.Warning{facts.New(warning.Spike, "%s, and a chain reached a precision finer than their rounding. That is a spike of the likelihood, "+
 			"not a feature of the data: use unrounded responses, family beta, or a tighter prior for phi and theta", tied)}
 	case t.Share > heavyShare && m.PriorLooseness > maxLooseness:

@@ -44,6 +44,10 @@ type Value struct {
 	from, to int // among the sorted rows
 }
 
+// Peaks reports whether a beta density of this precision can have a peak at the value.
+// Next to a bound any spread is small, but a peak needs both shapes above 1.
+func (v Value) Peaks(precision float64) bool { return precision*min(v.Response, 1-v.Response) > 1 }
+
 // Ties describes how the responses inside (0,1) repeat.
 type Ties struct {
 	// Share is that of the rows whose response is not unique.
@@ -115,7 +119,7 @@ func (t *Ties) Settled(z []float64) *engine.Tie {
 		reach := ReachInSDs * math.Sqrt(v.Response*(1-v.Response)/(1+typical))
 		lo := sort.Search(len(t.sorted), func(k int) bool { return t.at(k) >= v.Response-reach })
 		hi := sort.Search(len(t.sorted), func(k int) bool { return t.at(k) > v.Response+reach })
-		if !(t.before[hi]-t.before[lo]-v.Count < neighbourShare*v.Count) {
+		if !v.Peaks(typical) || !(t.before[hi]-t.before[lo]-v.Count < neighbourShare*v.Count) {
 			continue
 		}
 		other := quantile(byPrecision, otherShare*(v.Of-v.Count), func(i int) float64 {

@@ -27,6 +27,7 @@ var flags = map[string]string{
 	"ResumeOptions.Draws": "--draws", "LOOOptions.MaxDraws": "--max-draws",
 	"CompareOptions.Families": "--family", "CompareOptions.LOO": "--loo",
 	"SimulateOptions.Family": "--family", "SimulateOptions.Phi": "--phi", "SimulateOptions.Coefficients": "--coef",
+	"SimulateOptions.Groups": "--groups", "SimulateOptions.SD": "--sd",
 
 	// These are the fields of study.Request.
 	"Request.Seed": "--seed", "Request.Reps": "--reps", "Request.Rows": "--rows", "Request.Coefficients": "--coef",
