@@ -56,14 +56,15 @@ const (
 
 // Warnings about chains.
 const (
-	NotConverged  Kind = "not_converged"  // Value is the highest R-hat
-	LowESS        Kind = "low_ess"        // Value is the lowest effective sample size
-	SlowEffects   Kind = "slow_effects"   // some group effects have not converged; Value is the highest R-hat
-	Undiagnosed   Kind = "undiagnosed"    // convergence cannot be judged
-	Spike         Kind = "spike"          // the chains, or a fit, reached a spike of the likelihood; Value is the tied response
-	PriorConflict Kind = "prior_conflict" // Value is the most standard errors by which a default prior moves an estimate
-	Divergences   Kind = "divergences"    // Value counts another sampler's divergent transitions
-	SpikeRisk     Kind = "spike_risk"     // the priors allow such a spike; Value is the tied response
+	NotConverged   Kind = "not_converged"   // Value is the highest R-hat
+	LowESS         Kind = "low_ess"         // Value is the lowest effective sample size
+	SlowEffects    Kind = "slow_effects"    // some group effects have not converged; Value is the highest R-hat
+	Undiagnosed    Kind = "undiagnosed"     // convergence cannot be judged
+	Spike          Kind = "spike"           // the chains, or a fit, reached a spike of the likelihood; Value is the tied response
+	PriorConflict  Kind = "prior_conflict"  // Value is the most standard errors by which a default prior moves an estimate
+	UncentredSlope Kind = "uncentred_slope" // a slope varies by group, and its covariate is far from 0
+	Divergences    Kind = "divergences"     // Value counts another sampler's divergent transitions
+	SpikeRisk      Kind = "spike_risk"      // the priors allow such a spike; Value is the tied response
 )
 
 // Warnings about a fit by maximum likelihood.

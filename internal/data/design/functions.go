@@ -68,6 +68,10 @@ func lookUp(name string) (*function, error) {
 		return nil, errors.New("offset() can only be added to a right side, as in y ~ x + offset(z)")
 	case "s", "te", "bs", "ns":
 		return nil, fmt.Errorf("splines such as %s() are not supported; poly(x, 3) fits a curve", name)
+	case "diag", "us":
+		return nil, fmt.Errorf("%s() is not needed: write (1 + x | g) for correlated effects, and (1 + x || g) for uncorrelated ones", name)
+	case "ar1", "cs", "toep", "ou", "rr", "mm":
+		return nil, fmt.Errorf("group terms such as %s() are not supported; (1 + x | g) estimates every correlation", name)
 	case "cbind":
 		return nil, errors.New("cbind() is not supported; give a proportion, as in I(yes / (yes + no))")
 	}

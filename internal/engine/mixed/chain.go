@@ -65,10 +65,10 @@ func (s *state) Report(out, z []float64) (logPrior, logPrecision float64) {
 	s.report.Set(z[:n])
 	s.report.Report(out[:n])
 	for k, g := range p.Groups {
-		g.Root(s.hyper.roots[k], z[n:])
+		p.root(s.hyper.roots[k], g, z[n:])
 		g.Describe(out[n:], s.hyper.roots[k])
 	}
-	logPrior = p.logPrior(z[n:]) + p.mean().LogPriorAt(p.mean().Of(z), s.room)
+	logPrior = p.statedLogPrior(p.recentre(z[n:], -1)) + p.mean().LogPriorAt(p.mean().Of(z), s.room)
 	for _, part := range p.Parts {
 		density, _ := s.report.LogPrior(part)
 		logPrior += density

@@ -49,7 +49,7 @@ func (p *posterior) Approximate(ctx context.Context, t *team.Team) ([]float64, *
 	for range min(len(p.patterns), 2) {
 		for _, own := range slices.Backward(p.patterns) {
 			s.beta, s.groups = beta.WithOffset(p.otherLarge(vec.Column(len(p.Parts[0].Y)), own, x)), own.groups
-			o = newObjective(s.beta, s.groups, 1, p, true, t)
+			o = newObjective(s.beta, s.groups, 1, rough{p}, true, t)
 			peak := newton.Climb(ctx, o, z, startTolerance, startSteps)
 			if math.IsInf(o.Value(peak.Z, nil), 0) || ctx.Err() != nil || !adopt(z, covariance, peak, p.places(own)) {
 				return nil, nil
@@ -166,5 +166,6 @@ func (p *posterior) fitTails(ctx context.Context, t *team.Team, z []float64, cov
 
 func (p *posterior) PriorWarnings(ctx context.Context, t *team.Team) []warning.Warning {
 	s := p.start
-	return s.beta.PriorWarningsOn(ctx, s.betaMode, func(m *regression.Model) engine.Objective { return newObjective(m, s.groups, 1, p, true, t) })
+	marginal := func(m *regression.Model) engine.Objective { return newObjective(m, s.groups, 1, rough{p}, true, t) }
+	return append(s.beta.PriorWarningsOn(ctx, s.betaMode, marginal), p.farSlopes()...)
 }

@@ -125,7 +125,11 @@ func (s *state) set(h *hyper, z []float64) bool {
 	h.point.SetPart(main, z)
 	h.scale, h.constant = s.normal.scale(p, z), h.point.LogTarget(main, p.logPrior(free))
 	for k, g := range p.Groups {
-		g.Root(h.roots[k], free)
+		p.root(h.roots[k], g, free)
+		if triangulate(h.roots[k], g.Width()); nearlySingular(h.roots[k], g.Width()) {
+			h.constant = math.Inf(-1)
+			return false
+		}
 		h.constant -= float64(len(g.Levels)) * invertRoot(h.precisions[k], h.roots[k], g.Width())
 	}
 	for k, f := range h.factors {
@@ -145,6 +149,18 @@ func (s *state) setLinear(h *hyper, k int, linear []float64) {
 	copy(s.shared.linear, linear)
 	s.normal.addDrift(s.shared.linear, s.p, k, h.z)
 	h.factors[k].setLinear(s.shared.linear, h.scale, s.p.shifted)
+}
+
+// nearlySingular reports whether the others explain all but 1e-12 of an effect's variance. The
+// effects' prior then has too few digits, and rounding could pass for a high density. LKJ(1)
+// gives such a correlation a chance of about 1e-12.
+func nearlySingular(root []float64, q int) bool {
+	for i := 1; i < q; i++ {
+		if row := root[i*q:][:i+1]; !(row[i]*row[i] > 1e-12*dot(row, row)) {
+			return true
+		}
+	}
+	return false
 }
 
 // invertRoot sets precision to (ΛΛᵀ)⁻¹, and returns log |Λ|. It leaves Λ⁻¹ in root.

@@ -21,6 +21,7 @@ const maxSmall = 100
 
 // posterior implements engine.Augmented and engine.Grouped. Its z is that of the model
 // followed by the free coordinates of Group.Root, but with u for the mean's coefficients.
+// A term with a slope that is off centre has those of its centred effects.
 type posterior struct {
 	// whole has every prior, and Model all but the mean's.
 	*regression.Model
@@ -34,6 +35,8 @@ type posterior struct {
 	precision, shifted []float64
 	// spread lists the places in z of φ and θ.
 	spread []int
+	// centred marks that some group's coordinates are not its prior's.
+	centred bool
 
 	start *start // set by Approximate
 }
@@ -41,7 +44,7 @@ type posterior struct {
 // NewTarget returns the posterior of a regression with groups.
 func NewTarget(m *regression.Model, plain bool) (*engine.Target, error) {
 	if plain {
-		return nil, errors.New("`SampleOptions.Plain` cannot take group terms; use the default sampler")
+		return nil, errors.New("the plain sampler cannot take group terms; leave out `SampleOptions.Plain`")
 	}
 	fixed, err := augment.NewTarget(m, false)
 	if err != nil {
@@ -52,6 +55,7 @@ func NewTarget(m *regression.Model, plain bool) (*engine.Target, error) {
 		return nil, err
 	}
 	p.precision, p.shifted = m.Parts[0].Predictors[0].NormalPrior()
+	p.centred = slices.ContainsFunc(m.Groups, func(g *regression.Group) bool { return centredSlopes(g) > 0 })
 	groups := bySize(m)
 	large := len(groups)
 	for small := 0; large > 1 && small+m.Groups[groups[large-1]].Size() <= maxSmall; large-- {
@@ -77,17 +81,6 @@ func NewTarget(m *regression.Model, plain bool) (*engine.Target, error) {
 
 // mean returns the predictor of the mean, with its priors.
 func (p *posterior) mean() *regression.Predictor { return p.whole.Parts[0].Predictors[0] }
-
-// root and logPrior make the posterior the covariances of its own coordinates.
-func (*posterior) root(out []float64, g *regression.Group, free []float64) { g.Root(out, free) }
-
-func (p *posterior) logPrior(free []float64) (density float64) {
-	for j, t := range free {
-		value, _ := p.GroupPriors[j].LogProb(t)
-		density += value
-	}
-	return density
-}
 
 // predict sets eta to the mean's linear predictor at x, in the rows of a part from row on.
 func (p *posterior) predict(eta []float64, part *regression.Part, x []float64, row int) {
@@ -120,6 +113,7 @@ func (p *posterior) DrawPrior(rng *rand.Rand, z, w []float64) {
 			}
 		}
 	}
+	copy(z[n:], p.recentre(z[n:], 1))
 }
 
 func (p *posterior) SpikeWarnings(positions [][]float64, maxLogPrecision float64) (warnings []warning.Warning) {

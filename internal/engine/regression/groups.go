@@ -69,6 +69,18 @@ func (g *Group) Root(out, free []float64) {
 	}
 }
 
+// Free undoes Root.
+func (g *Group) Free(free, root []float64) {
+	q := g.Width()
+	for i := range q {
+		free[g.SD+i] = math.Log(floats.Norm(root[i*q:][:q], 2))
+	}
+	for place, p := range g.Pairs {
+		row := root[p.Row*q:][:q]
+		free[place] = 2 * math.Asinh(row[p.Column]/floats.Norm(row[p.Column+1:], 2))
+	}
+}
+
 // Describe sets the group's sds and correlations from any square root of its covariance.
 // A correlation with an effect that does not vary is NaN.
 func (g *Group) Describe(out, root []float64) {
