@@ -39,11 +39,20 @@ func narrowPrior(name string, rng *rand.Rand) (string, distuv.Rander) {
 	case "phi", "theta", "theta2":
 		sd := map[string]float64{"phi": 0.4, "theta": 0.6, "theta2": 0.3}[name]
 		return fmt.Sprintf("lognormal(%v, %v)", math.Log(centre), sd), distuv.LogNormal{Mu: math.Log(centre), Sigma: sd, Src: rng}
+	case "sd_a__Intercept", "sd_a__z", "sd_b__Intercept":
+		return fmt.Sprintf("gamma(2, %v)", 2/centre), distuv.Gamma{Alpha: 2, Beta: 2 / centre, Src: rng}
+	case "cor_a__Intercept__z":
+		return "lkj(2)", correlation{distuv.Beta{Alpha: 2, Beta: 2, Src: rng}}
 	case "theta1", "coi":
 		return "beta(6, 3)", distuv.Beta{Alpha: 6, Beta: 3, Src: rng}
 	}
 	return fmt.Sprintf("normal(%v, 0.4)", centre), distuv.Normal{Mu: centre, Sigma: 0.4, Src: rng}
 }
+
+// correlation stretches a law on (0, 1) to (−1, 1).
+type correlation struct{ distuv.Beta }
+
+func (c correlation) Rand() float64 { return 2*c.Beta.Rand() - 1 }
 
 // drawReplicate returns a model and the values that made its data. It discards
 // data that lack a bound or that a float64 could not hold; a choice that depends
@@ -55,6 +64,7 @@ func drawReplicate(s scenario.Scenario, names []string, rng *rand.Rand) (model.M
 			text, prior := narrowPrior(name, rng)
 			spec.Priors, truth[name] = append(spec.Priors, name+"="+text), prior.Rand()
 		}
+		truth.DrawEffects(spec, rng)
 		truth.Respond(&spec, rng)
 		rounded := slices.ContainsFunc(spec.Y, func(y float64) bool { return y > 0 && y < 1e-300 || y < 1 && y > 1-1e-13 })
 		if !rounded && (!spec.Inflate || slices.Contains(spec.Y, 0) && slices.Contains(spec.Y, 1)) {
@@ -83,12 +93,15 @@ func logLikelihood(core *regression.RowLikelihood, spec model.Spec, values scena
 	return sum
 }
 
-// calibrate returns the ranks of each parameter and of the log-likelihood.
+// calibrate returns the ranks of each parameter, of the log-likelihood, and of any first group effect.
 func calibrate(t *testing.T, s scenario.Scenario) map[string][]int {
 	names := newCore(t, scenario.Scenario{Family: s.Family, Features: s.Features, Rows: 500}.Simulate(1)).Parameters()
 	ranks := map[string][]int{"loglik": make([]int, *replicates)}
 	for _, name := range names {
 		ranks[name] = make([]int, *replicates)
+	}
+	if len(s.Design(rand.New(rand.NewPCG(0, 0))).Groups) > 0 {
+		ranks["r_a[0,Intercept]"] = make([]int, *replicates)
 	}
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
@@ -103,15 +116,19 @@ func calibrate(t *testing.T, s scenario.Scenario) map[string][]int {
 				return err
 			}
 			core := regression.Of(m).NewRowLikelihood()
+			effects := sampler.EffectNames(m)
 			truth["loglik"] = logLikelihood(core, spec, truth)
 			for i := range rankDraws {
 				draw := scenario.Values{}
 				for j, name := range names {
 					draw[name] = run.Chains[0].Draws[j][i*rankGap]
 				}
+				for j, name := range effects {
+					draw[name] = run.Chains[0].Effects[i*rankGap][j]
+				}
 				draw["loglik"] = logLikelihood(core, spec, draw)
-				for name, value := range draw {
-					if value < truth[name] {
+				for name := range ranks {
+					if draw[name] < truth[name] {
 						ranks[name][r]++
 					}
 				}
@@ -165,6 +182,23 @@ func TestCalibration(t *testing.T) {
 	nearNormal := scenario.Scenario{Family: "beta", Rows: 200} // rows enough for the antithetic moves
 	for _, s := range append(scenario.Each(40, ""), submodels, nearNormal) {
 		if name, p := worst(t, s); p < rejectBelow {
+			t.Errorf("%v: the ranks of %s are not uniform (p = %.2g)", s, name, p)
+		}
+	}
+}
+
+var slow = flag.Bool("slow", false, "also calibrate the scenarios that have many rows")
+
+func TestCalibrationWithGroups(t *testing.T) {
+	list := scenario.Each(40, "intercepts")
+	for _, features := range []string{"slopes", "crossed", "offcentre"} {
+		list = append(list, scenario.Scenario{Family: "igb", Features: features, Rows: 60})
+	}
+	if *slow { // With over 100 levels, b gets a step of its own.
+		list = append(list, scenario.Scenario{Family: "beta", Features: "crossed", Rows: 660}, scenario.Scenario{Family: "beta", Features: "nested", Rows: 1050})
+	}
+	for _, s := range list {
+		if name, p := worst(t, s); p < 0.01/73 { // for 73 quantities
 			t.Errorf("%v: the ranks of %s are not uniform (p = %.2g)", s, name, p)
 		}
 	}

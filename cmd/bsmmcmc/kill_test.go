@@ -72,7 +72,7 @@ func sameRuns(t *testing.T, got, want string) {
 	if !slices.Equal(list(got), list(want)) {
 		t.Errorf("the folder holds %v, want %v", list(got), list(want))
 	}
-	for _, name := range []string{runs.DrawsFile, runs.SummaryFile, runs.WeightsFile, runs.LatentFile} {
+	for _, name := range []string{runs.DrawsFile, runs.SummaryFile, runs.WeightsFile, runs.LatentFile, runs.GroupsFile} {
 		a, _ := os.ReadFile(filepath.Join(got, name))
 		b, _ := os.ReadFile(filepath.Join(want, name))
 		if !bytes.Equal(a, b) {
@@ -158,6 +158,35 @@ func TestKilledRunsResume(t *testing.T) {
 		sameRuns(t, dir, whole)
 	}
 	t.Log("killed in:", phases)
+}
+
+func TestKilledRunsWithGroupsResume(t *testing.T) {
+	data := filepath.Join(t.TempDir(), "data.csv")
+	succeed(t, "simulate", "--rows", "400", "--groups", "110,105", "--seed", "1", "--out", data)
+	for _, formula := range []string{"y ~ x + (x | g1)", "y ~ x + (1 | g1) + (1 | g2)"} {
+		sample := func(out string) []string {
+			return []string{"sample", data, formula, "--seed", "1", "--chains", "2", "--draws", "400", "--warmup", "600", "--thin", "2", "--checkpoint-every", "2ms", "--out", out}
+		}
+		whole, dir, phases := filepath.Join(t.TempDir(), "whole"), filepath.Join(t.TempDir(), "run"), map[string]int{}
+		succeed(t, append(sample(whole), "--threads", "1")...)
+		// The run is killed again and again, each time a little later, until it ends.
+		args := sample(dir)
+		for wait := 10 * time.Millisecond; ; wait += wait / 4 {
+			p := startProcess(t, "bsmmcmc", args...)
+			p.await(filepath.Join(dir, folder.State, "chain-1.state"))
+			time.Sleep(wait)
+			if code := p.stop(syscall.SIGKILL); code == 0 {
+				break
+			} else if code > 0 {
+				t.Fatalf("exit code %d: %s", code, &p.stderr)
+			}
+			phases[phase(t, dir)]++
+			succeed(t, "summary", dir)
+			args = []string{"resume", dir, "--checkpoint-every", "2ms"}
+		}
+		t.Log("killed in:", phases)
+		sameRuns(t, dir, whole)
+	}
 }
 
 func TestSignalsSaveAndLocksHold(t *testing.T) {

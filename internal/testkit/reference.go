@@ -29,7 +29,10 @@ type Reference struct {
 	Data, Formula, Family string
 	Flags                 []string
 
+	Method       string
 	Loglik       float64
+	Names        []string
+	Modes        map[string]float64
 	Estimate, SE []float64
 	Leading      []float64 `json:"leading_estimates"`
 

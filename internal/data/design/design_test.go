@@ -62,7 +62,7 @@ func TestRefusals(t *testing.T) {
 		{small, Request{Formula: "y ~ 0"}, "no terms"},
 		{small, Request{Formula: "y ~ x + y"}, "also a term"},
 		{small, Request{Formula: "y ~ . - xx"}, `no column "xx"`},
-		{small, Request{Formula: "y ~ x + (1 | g)"}, "random effects"},
+		{small, Request{Formula: "y ~ x", Phi: "~ (1 | g)"}, "only be in the model of the mean"},
 		{small, Request{Formula: "y ~ x | g", Phi: "~ x"}, "keep one"},
 		{small, Request{Formula: "y ~ x", Phi: "y ~ x"}, "`Model.Phi` \"y ~ x\": give only a right side"},
 		{small, Request{Formula: "y ~ x", Zoi: "~ x"}, "`Model.Boundary` inflate"},

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
@@ -14,7 +15,7 @@ import (
 )
 
 // Scenario is a family with some options, named in Features by the words phi,
-// theta, offset, weights and inflate, or by a link.
+// theta, offset, weights and inflate, by a link, or by a word of groupTerms.
 type Scenario struct {
 	Family, Features string
 	Rows             int
@@ -72,6 +73,7 @@ func (s Scenario) Design(rng *rand.Rand) model.Spec {
 	if s.has("weights") {
 		spec.Weights = column(func(i int) float64 { return float64(1 + i%3) })
 	}
+	spec.Groups = s.groupTerms(spec.Mean.Columns[0], rng)
 	return spec
 }
 
@@ -87,6 +89,7 @@ func Truth() Values {
 		"theta1": 0.8, "b_theta1_Intercept": 1.4, "b_theta1_g": -0.4,
 		"theta2": 8, "b_theta2_Intercept": 2, "b_theta2_g": 0.3,
 		"b_zoi_Intercept": -1.8, "b_zoi_x": 0.5, "coi": 0.6,
+		"sd_a__Intercept": 0.4, "sd_a__z": 0.3, "cor_a__Intercept__z": 0.3, "sd_b__Intercept": 0.3,
 	}
 }
 
@@ -110,6 +113,7 @@ func logistic(x float64) float64 { return 1 / (1 + math.Exp(-x)) }
 // Predictors returns those of the mean, of log φ and of θ on its free scales.
 func (v Values) Predictors(spec model.Spec) [][]float64 {
 	columns := [][]float64{v.linear("", spec.Mean, nil), v.linear("phi", spec.Phi, math.Log)}
+	v.addEffects(columns[0], spec.Groups)
 	switch spec.Family {
 	case "beta":
 		return columns
@@ -172,7 +176,9 @@ func (v Values) Respond(spec *model.Spec, rng *rand.Rand) {
 func (s Scenario) Simulate(seed uint64) model.Spec {
 	rng := rand.New(rand.NewPCG(seed, 0x5eed))
 	spec := s.Design(rng)
-	Truth().Respond(&spec, rng)
+	truth := Truth()
+	truth.DrawEffects(spec, rng)
+	truth.Respond(&spec, rng)
 	return spec
 }
 
@@ -190,6 +196,17 @@ func Repeated(spec model.Spec) model.Spec {
 	for _, p := range []*model.Predictor{&spec.Mean, &spec.Phi, &spec.Theta, &spec.Zoi} {
 		if p.Offset = repeat(p.Offset); len(p.Columns) > 0 {
 			p.Columns = [][]float64{repeat(p.Columns[0])}
+		}
+	}
+	spec.Groups = slices.Clone(spec.Groups)
+	for k, g := range spec.Groups {
+		own := &spec.Groups[k]
+		own.Level, own.Columns = nil, nil
+		for i, level := range g.Level {
+			own.Level = append(own.Level, slices.Repeat([]int32{level}, int(weights[i]))...)
+		}
+		for _, column := range g.Columns {
+			own.Columns = append(own.Columns, repeat(column))
 		}
 	}
 	spec.Y, spec.Weights = repeat(spec.Y), nil
