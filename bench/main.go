@@ -3,7 +3,7 @@
 // Command bench measures bsmmcmc beside its peers, and prints Markdown tables.
 // Run it from the repository's root, on an idle machine:
 //
-//	go run ./bench [-only sampling,fitting,growth] [-seeds 3] [-jobs 1]
+//	go run ./bench [-only sampling,fitting,growth,…] [-seeds 3] [-jobs 1]
 //
 // docs/performance.md lists the packages that the peers need.
 package main
@@ -14,6 +14,7 @@ import (
 	"flag"
 	"fmt"
 	"log"
+	"maps"
 	"math"
 	"os"
 	"os/exec"
@@ -27,7 +28,7 @@ import (
 )
 
 var (
-	only    = flag.String("only", "sampling,fitting,growth", "sections to run")
+	only    = flag.String("only", "sampling,fitting,growth,groups,group-fits,group-growth", "sections to run")
 	seeds   = flag.Int("seeds", 3, "seeds; each figure is the median over them")
 	jobs    = flag.Int("jobs", 1, "one-thread comparisons to run at once, at most one a core")
 	dataDir = flag.String("data", "../shared/data", "folder of the real data sets")
@@ -54,11 +55,13 @@ func run() error {
 	if _, err := execute(nil, "go", "build", "-o", b.path("bsmmcmc"), "./cmd/bsmmcmc"); err != nil {
 		return err
 	}
-	sections := map[string]func() error{"sampling": b.sampling, "fitting": b.fitting, "growth": b.growth}
+	sections := map[string]func() error{
+		"sampling": b.sampling, "fitting": b.fitting, "growth": b.growth, "groups": b.groups, "group-fits": b.groupFits, "group-growth": b.groupGrowth,
+	}
 	for name := range strings.SplitSeq(*only, ",") {
 		section, ok := sections[name]
 		if !ok {
-			return fmt.Errorf("no section %q; choose from sampling, fitting and growth", name)
+			return fmt.Errorf("no section %q; choose from %v", name, slices.Sorted(maps.Keys(sections)))
 		}
 		if err := section(); err != nil {
 			return fmt.Errorf("%s: %w", name, err)

@@ -32,13 +32,15 @@ model=(rowers.csv 'body_fat ~ lean_mass + C(sex, ref="male")' --boundary inflate
 ./bsmmcmc sample "${model[@]}" --seed 1 --save-latent --out run >/dev/null
 ./bsmmcmc sample "${model[@]}" --seed 1 --draws 10000 --out long >/dev/null # large enough to be compressed
 ./bsmmcmc fit "${model[@]}" --family beta --out fit >/dev/null
+./bsmmcmc simulate --rows 100 --groups 10 --seed 1 --quiet --out grouped.csv
+./bsmmcmc sample grouped.csv 'y ~ x + (1 | g)' --seed 1 --quiet --out grouped >/dev/null
 ./bsmmcmc study --seed 1 --reps 3 --family beta --out study >/dev/null
 for verb in summary loo outliers predict effects; do
 	./bsmmcmc "$verb" run --quiet --out "$verb.parquet" >/dev/null
 done
 ./bsmmcmc simulate --seed 1 --quiet --out simulated.parquet
 
-for file in ./*.parquet {run,long,fit,study}/*.parquet "$root"/testdata/runs/*/*/*.parquet; do
+for file in ./*.parquet {run,long,fit,grouped,study}/*.parquet "$root"/testdata/runs/*/*/*.parquet; do
 	expect "reads ${file#"$root"/}" "SELECT count(*) > 0 AND sum(length(t::VARCHAR)) > 0 FROM '$file' t"
 done
 expect "draws are sorted by chain and iteration" "SELECT bool_and(\".draw\" = file_row_number + 1

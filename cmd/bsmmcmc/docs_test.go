@@ -30,10 +30,12 @@ func runOnRowers(t *testing.T, script string) {
 	testscript.Run(t, testscript.Params{Files: []string{file}, RequireExplicitExec: true})
 }
 
-// TestTutorial runs the tutorial's commands. Each word of the output that it
-// shows must be printed; figures are left aside, as they vary with the processor.
-func TestTutorial(t *testing.T) {
-	page := readFile(t, "docs", "tutorial.md")
+func TestTutorial(t *testing.T)          { runExample(t, readFile(t, "docs", "tutorial.md")) }
+func TestExampleWithGroups(t *testing.T) { runExample(t, readFile(t, "docs", "groups.md")) }
+
+// runExample runs a page's commands. Each word of the output that it shows must
+// be printed; figures are left aside, as they vary with the processor.
+func runExample(t *testing.T, page string) {
 	steps := regexp.MustCompile("(?s)```sh\n(.*?)```\n\n```\n(.*?)```").FindAllStringSubmatch(page, -1)
 	if len(steps) == 0 || len(steps) != strings.Count(page, "```sh") {
 		t.Fatal("each block of commands must be followed by its output")
@@ -47,7 +49,9 @@ func TestTutorial(t *testing.T) {
 			script.WriteString("stdout '\\b" + word + "\\b'\n")
 		}
 	}
-	script.WriteString("-- new.csv --\n" + regexp.MustCompile("(?s)```csv\n(.*?)```").FindStringSubmatch(page)[1])
+	if file := regexp.MustCompile("(?s)```csv\n(.*?)```").FindStringSubmatch(page); file != nil {
+		script.WriteString("-- new.csv --\n" + file[1])
+	}
 	runOnRowers(t, script.String())
 }
 

@@ -3,6 +3,7 @@ package main
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -110,7 +111,7 @@ func printGroupOutliers(p *page.Page, found *bsmmcmc.Outliers) {
 		}
 		if len(cells) < min(len(names)+more, most) {
 			cells = append(cells, []string{
-				g.Group, g.Level, g.Effect, page.Number(g.Estimate), page.Number(g.Tail), strconv.Itoa(g.Rows), strconv.Itoa(g.FlaggedRows), strconv.FormatBool(g.Flagged),
+				g.Group, g.Level, g.Effect, page.Number(g.Estimate), page.Number(g.Tail), strconv.Itoa(g.Rows), strconv.Itoa(g.FlaggedRows), strings.ToUpper(strconv.FormatBool(g.Flagged)),
 			})
 		}
 	}
