@@ -83,7 +83,7 @@ func Compare(ctx context.Context, data Data, m Model, opt CompareOptions) (*Comp
 	if d, err = estimate.WithoutAliases(d); err != nil {
 		return nil, err
 	}
-	if d.Mean.Groups != nil && len(opt.Families) == 0 { // the comparison models take no groups
+	if len(opt.Families) == 0 && (d.Mean.Groups != nil || d.Lower != nil || m.Boundary == design.BoundaryOrdered) { // the comparison models take none of these
 		families = latent.Families()
 	}
 	if d.Theta != nil && slices.Contains(families, family.Beta) {

@@ -21,6 +21,9 @@ type EffectsOptions struct {
 // Effects lists the effects in the order of the variables' first use.
 type Effects struct {
 	Rows []Effect
+	// ProbZero and ProbOne hold, row for row, the changes in the chance of a response exactly
+	// on each bound. They are nil unless the model has such chances.
+	ProbZero, ProbOne []Effect
 	// Notes name the variables that have no effect to report, and the group effects used.
 	Notes []string
 	// Warnings include those about the run's estimates.
@@ -59,6 +62,11 @@ func (r *Run) Effects(ctx context.Context, opt EffectsOptions) (*Effects, error)
 	if err != nil {
 		return nil, err
 	}
-	rows := postfit.Collect(found.Rows, func(e postfit.Effect) Effect { return Effect(e) })
-	return &Effects{rows, found.Notes, r.withRunWarnings(found.Warnings), &Table{t: found.Table()}}, nil
+	public := func(list []postfit.Effect) (rows []Effect) {
+		for _, e := range list {
+			rows = append(rows, Effect(e))
+		}
+		return rows
+	}
+	return &Effects{public(found.Rows), public(found.AtLower), public(found.AtUpper), found.Notes, r.withRunWarnings(found.Warnings), &Table{t: found.Table()}}, nil
 }

@@ -32,8 +32,12 @@ type Model struct {
 	// Range holds the two ends of a response that is not on the scale 0 to 1.
 	Range []float64
 	// Boundary says what to do with responses on a bound: "error" (the default),
-	// "inflate" to model their chance, or "squeeze" to move all responses inward.
+	// "ordered" to let the mean's linear predictor give their chance, "inflate" to
+	// model that chance apart, or "squeeze" to move all responses inward.
 	Boundary string
+	// Rounded is the step that the response was rounded to, on the scale of Range. For
+	// ends that differ by row, write the formula as "interval(lo, hi) ~ x".
+	Rounded float64
 	// Zoi is a right side for the chance of a response on a bound, and Coi for the
 	// chance that it is then the upper one. They need the Boundary "inflate".
 	Zoi, Coi string
@@ -52,7 +56,7 @@ type Model struct {
 func (m Model) load(ctx context.Context, data Data) (d *design.Data, file string, err error) {
 	req := design.Request{
 		Formula: m.Formula, Phi: m.Phi, Theta: m.Theta, Zoi: m.Zoi, Coi: m.Coi, Weights: m.Weights, ID: m.ID,
-		Range: slices.Clone(m.Range), Boundary: cmp.Or(m.Boundary, design.BoundaryError),
+		Range: slices.Clone(m.Range), Boundary: cmp.Or(m.Boundary, design.BoundaryError), Rounded: m.Rounded,
 	}
 	_, err = link.Lookup(m.Link)
 	if err = cmp.Or(err, req.CheckScale()); err != nil {
@@ -91,7 +95,7 @@ func modelOf(r *runs.Record) Model {
 	req, spec := r.Recipe.Request, estimate.SpecOf(r)
 	return Model{
 		Formula: req.Formula, Family: spec.Family, Link: spec.Link, Phi: req.Phi, Theta: req.Theta, Range: slices.Clone(req.Range),
-		Boundary: req.Boundary, Zoi: req.Zoi, Coi: req.Coi, Weights: req.Weights, ID: req.ID, Priors: spec.Priors,
+		Boundary: req.Boundary, Rounded: req.Rounded, Zoi: req.Zoi, Coi: req.Coi, Weights: req.Weights, ID: req.ID, Priors: spec.Priors,
 	}
 }
 

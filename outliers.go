@@ -34,7 +34,8 @@ type Outliers struct {
 }
 
 // Outlier describes how typical one fitted row is. A response on a bound has no W,
-// and the figures after Mean are then NaN.
+// and the figures after Mean are then NaN. Under the Boundary "ordered" its Tail is
+// twice the chance of that bound.
 type Outlier struct {
 	// Row is its number in the input, from 1.
 	Row int

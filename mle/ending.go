@@ -79,7 +79,7 @@ func (s *search) judge(p newton.Peak) *ending {
 		e.outcome = spike
 	case converged:
 		e.outcome = regular
-	case s.model.Mixture && e.support.Peak > s.nested.best.support.Peak+spikeLogDensity:
+	case s.model.Mixture && !e.support.Bounded && e.support.Peak > s.nested.best.support.Peak+spikeLogDensity:
 		e.outcome = spike
 	case s.ridged():
 		e.outcome = receding
@@ -91,6 +91,9 @@ func (s *search) judge(p newton.Peak) *ending {
 // regression passes through. A high precision alone does not show that: precise
 // data with gross outliers have one too, but it rests on most of the rows.
 func (s *search) spiked(on engine.Support) bool {
+	if on.Bounded {
+		return false
+	}
 	if on.Peak > maxLogDensity {
 		return true
 	}

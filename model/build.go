@@ -1,6 +1,8 @@
 package model
 
 import (
+	"slices"
+
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/density"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
@@ -29,11 +31,10 @@ func New(spec Spec) (Model, error) {
 		m.TotalWeight += regression.WeightOf(spec.Weights, i)
 	}
 
-	main := regression.NewPart(spec.Y, spec.Weights, entering(spec.Y, density.Inside), func() density.Core { return fam.NewCore(m.Link) })
-	if err := checkInside(spec, main, fam.Slots); err != nil {
+	if err := checkInside(spec, fam.Slots); err != nil {
 		return nil, err
 	}
-	if err := addPart(m, spec, main, density.Inside, fam.Slots...); err != nil {
+	if err := addMain(m, spec); err != nil {
 		return nil, err
 	}
 	if err := addInflation(m, spec); err != nil {
@@ -49,6 +50,19 @@ func New(spec Spec) (Model, error) {
 		m.PriorLooseness, m.Fingerprint = looseness(m), identify(m, spec)
 	}
 	return built{m}, nil
+}
+
+// addMain adds the part that has the family's density.
+func addMain(m *regression.Model, spec Spec) error {
+	outcome, cuts := density.Inside, findCuts(m, spec)
+	if m.Ordered {
+		outcome = density.Anywhere
+	}
+	seen, rows := density.Observe(spec.Y, spec.Lower, spec.Upper, m.Ordered), entering(spec.Y, outcome)
+	main := regression.NewPart(seen.Y, spec.Weights, rows, m.WithCuts(func() density.Core { return m.Family.NewCore(m.Link) }))
+	main.Observe(seen, rows)
+	main.Cuts = len(cuts)
+	return addPart(m, spec, main, outcome, slices.Concat(m.Family.Slots, cuts)...)
 }
 
 // entering lists the rows that enter a part of the likelihood.

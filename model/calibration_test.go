@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"slices"
+	"strings"
 	"testing"
 
 	"golang.org/x/sync/errgroup"
@@ -33,8 +34,11 @@ const rankDraws, rankGap = 99, 3
 
 // narrowPrior returns a parameter's prior, as text and as a generator. Under the
 // defaults, simulated responses would often round to 0 or 1.
-func narrowPrior(name string, rng *rand.Rand) (string, distuv.Rander) {
+func narrowPrior(s scenario.Scenario, name string, rng *rand.Rand) (string, distuv.Rander) {
 	centre := scenario.Truth()[name]
+	if name == "phi" && strings.Contains(s.Features, "fifths") { // so that both bounds occur
+		centre = 0.4
+	}
 	switch name {
 	case "phi", "theta", "theta2":
 		sd := map[string]float64{"phi": 0.4, "theta": 0.6, "theta2": 0.3}[name]
@@ -61,32 +65,34 @@ func drawReplicate(s scenario.Scenario, names []string, rng *rand.Rand) (model.M
 	for {
 		spec, truth := s.Design(rng), scenario.Values{}
 		for _, name := range names {
-			text, prior := narrowPrior(name, rng)
+			text, prior := narrowPrior(s, name, rng)
 			spec.Priors, truth[name] = append(spec.Priors, name+"="+text), prior.Rand()
 		}
 		truth.DrawEffects(spec, rng)
 		truth.Respond(&spec, rng)
+		s.Record(&spec)
 		rounded := slices.ContainsFunc(spec.Y, func(y float64) bool { return y > 0 && y < 1e-300 || y < 1 && y > 1-1e-13 })
-		if !rounded && (!spec.Inflate || slices.Contains(spec.Y, 0) && slices.Contains(spec.Y, 1)) {
+		bounds := slices.Contains(spec.Y, 0) && slices.Contains(spec.Y, 1) || !spec.Inflate && !spec.Ordered
+		if strings.Contains(s.Features, "fifths") {
+			bounds = slices.Contains(spec.Lower, 0) && slices.Contains(spec.Upper, 1)
+		}
+		if !rounded && bounds && slices.Min(spec.Y) < slices.Max(spec.Y) {
 			m, err := model.New(spec)
 			return m, spec, truth, err
 		}
 	}
 }
 
-// logLikelihood is that of the rows inside (0,1).
+// logLikelihood is that of the rows inside (0,1) or, under the ordered model, of all.
 func logLikelihood(core *regression.RowLikelihood, spec model.Spec, values scenario.Values) (sum float64) {
-	y := slices.Clone(spec.Y)
-	for i := range y {
-		if y[i] == 0 || y[i] == 1 {
-			y[i] = 0.5
-		}
+	terms, predictors := make([]float64, len(spec.Y)), values.Predictors(spec)
+	if spec.Ordered {
+		predictors = append(predictors, []float64{values["cutzero"]}, []float64{values["cutone"]})
 	}
-	terms := make([]float64, len(y))
-	core.SetResponses(y)
-	core.Weigh(terms, nil, nil, values.Predictors(spec))
+	core.SetResponses(spec.Y, spec.Lower, spec.Upper)
+	core.Weigh(terms, nil, nil, predictors)
 	for i, term := range terms {
-		if y[i] == spec.Y[i] {
+		if y := spec.Y[i]; spec.Ordered || y > 0 && y < 1 {
 			sum += term
 		}
 	}
@@ -198,7 +204,18 @@ func TestCalibrationWithGroups(t *testing.T) {
 		list = append(list, scenario.Scenario{Family: "beta", Features: "crossed", Rows: 660}, scenario.Scenario{Family: "beta", Features: "nested", Rows: 1050})
 	}
 	for _, s := range list {
-		if name, p := worst(t, s); p < 0.01/73 { // for 73 quantities
+		if name, p := worst(t, s); p < 0.01/61 { // for the 61 quantities of the usual list
+			t.Errorf("%v: the ranks of %s are not uniform (p = %.2g)", s, name, p)
+		}
+	}
+}
+
+func TestCalibrationOfRecordedResponses(t *testing.T) {
+	for _, s := range scenario.Each(40, "hundredths", "fifths", "classes", "ordered intercepts") {
+		if s.Family == "gb" || s.Family == "lnb" { // They share all of igb's code but its law.
+			continue
+		}
+		if name, p := worst(t, s); p < 0.01/72 { // for 72 quantities
 			t.Errorf("%v: the ranks of %s are not uniform (p = %.2g)", s, name, p)
 		}
 	}

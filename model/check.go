@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/density"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
@@ -22,9 +23,15 @@ func checkData(spec Spec) error {
 		case y > 0 && y < 1:
 		case y != 0 && y != 1:
 			return fmt.Errorf("response %d is %v; it must lie between 0 and 1", i+1, y)
-		case !spec.Inflate:
-			return fmt.Errorf("response %d is exactly %v; set Inflate to model exact 0 and 1", i+1, y)
+		case !spec.Inflate && !spec.Ordered:
+			return fmt.Errorf("response %d is exactly %v; set Inflate or Ordered to model exact 0 and 1", i+1, y)
 		}
+	}
+	if err := checkEnds(spec); err != nil {
+		return err
+	}
+	if spec.Inflate && spec.Ordered {
+		return errors.New("exact 0 and 1 can have only one model; set Inflate or Ordered, not both")
 	}
 	if !spec.Inflate && (!spec.Zoi.constant() || !spec.Coi.constant()) {
 		return errors.New("predictors for zoi and coi need the inflated model; set Inflate")
@@ -57,6 +64,21 @@ func checkData(spec Spec) error {
 	return nil
 }
 
+func checkEnds(spec Spec) error {
+	if spec.Lower == nil && spec.Upper == nil {
+		return nil
+	}
+	if err := cmp.Or(checkColumn("Lower", spec.Lower, len(spec.Y)), checkColumn("Upper", spec.Upper, len(spec.Y))); err != nil {
+		return err
+	}
+	for i, y := range spec.Y {
+		if lo, hi := spec.Lower[i], spec.Upper[i]; !(0 <= lo && lo <= y && y <= hi && hi <= 1) || lo < hi && (y == 0 || y == 1) {
+			return fmt.Errorf("response %d is %v, with the ends %v and %v; they must be in order from 0 to 1, with a Y between them that is inside (0,1)", i+1, y, lo, hi)
+		}
+	}
+	return nil
+}
+
 func checkColumn(what string, column []float64, rows int) error {
 	if len(column) != rows {
 		return fmt.Errorf("%s: %d values for %d responses", what, len(column), rows)
@@ -69,20 +91,23 @@ func checkColumn(what string, column []float64, rows int) error {
 	return nil
 }
 
-func checkInside(spec Spec, main *regression.Part, slots []family.Slot) error {
+func checkInside(spec Spec, slots []family.Slot) error {
 	parameters := 0
 	for _, s := range slots {
 		parameters += spec.predictor(s.Formula).design().Width()
 	}
-	where := ""
-	if len(main.Rows) < len(spec.Y) {
+	where, total := "", 0.0
+	var y []float64
+	for _, i := range entering(spec.Y, density.Inside) {
+		y, total = append(y, spec.Y[i]), total+regression.WeightOf(spec.Weights, int(i))
+	}
+	if len(y) < len(spec.Y) {
 		where = " strictly between 0 and 1"
 	}
-	y := main.Y[:len(main.Rows)]
 	switch {
 	case parameters == 0:
 		return errors.New("the model has no parameter to estimate; give it an intercept")
-	case math.Max(float64(len(y)), main.TotalWeight) < float64(parameters):
+	case math.Max(float64(len(y)), total) < float64(parameters):
 		return fmt.Errorf("there are fewer rows%s (%d) than parameters (%d); drop terms or add rows", where, len(y), parameters)
 	case slices.Min(y) == slices.Max(y):
 		return fmt.Errorf("every response%s is %v, so there is no spread to model; check the response column", where, y[0])
@@ -109,6 +134,10 @@ func checkOptions(f *family.Family, spec Spec) error {
 		return fmt.Errorf("family %s cannot take the %s link, as its own is fixed; drop the link, or choose another family", f.Name, spec.Link)
 	case len(spec.Groups) > 0:
 		return fmt.Errorf("family %s cannot take group terms; drop them, or choose a beta scale mixture", f.Name)
+	case spec.Lower != nil:
+		return fmt.Errorf("family %s cannot take rounded responses or intervals; choose a beta scale mixture", f.Name)
+	case spec.Ordered:
+		return fmt.Errorf("family %s has no ordered model; choose a beta scale mixture, or inflation", f.Name)
 	case len(spec.Priors) > 0:
 		return fmt.Errorf("family %s is for maximum likelihood only, and takes no priors; drop them, or choose a beta scale mixture", f.Name)
 	}

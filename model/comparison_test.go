@@ -73,7 +73,7 @@ func TestComparisonDensitiesIntegrateToTheirCDFsAndTo1(t *testing.T) {
 			mass := func(to float64) float64 {
 				return quad.Fixed(func(x float64) float64 {
 					y, out := 1/(1+math.Exp(-x)), make([]float64, 1)
-					p.Evaluate(out, nil, nil, []float64{y}, predictors)
+					p.Evaluate(out, nil, nil, density.Response{Y: []float64{y}}, predictors)
 					return math.Exp(out[0]) * y * (1 - y)
 				}, -35, to, 600, nil, 0)
 			}

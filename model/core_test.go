@@ -86,7 +86,7 @@ func TestRowLikelihoodsMatchTheirDefinition(t *testing.T) {
 			predictors = append(predictors, zoi, []float64{logit(truth["coi"])})
 		}
 		likelihood, got := newCore(t, spec).NewRowLikelihood(), make([]float64, len(rows))
-		likelihood.SetResponses(spec.Y)
+		likelihood.SetResponses(spec.Y, nil, nil)
 		likelihood.Evaluate(got, predictors)
 		for i, row := range rows {
 			if want := logLikelihoodOf(row, spec.Y[i]); !near(got[i], want, 1e-9) {

@@ -12,6 +12,8 @@ func identify(m *regression.Model, spec Spec) *fingerprint.Fingerprint {
 		Family: m.Family.Name, Link: m.Link.Name(), Parameters: m.Parameters(), Priors: m.Priors(), Rows: len(spec.Y),
 	}
 	f.Add("the response", spec.Y)
+	f.Add("the lower ends", spec.Lower)
+	f.Add("the upper ends", spec.Upper)
 	f.Add("the weights", spec.Weights)
 	for _, formula := range formulas {
 		p := spec.predictor(formula)

@@ -23,8 +23,12 @@ type Spec struct {
 	Family string
 	// Link is logit (the default), probit, cloglog, loglog or cauchit.
 	Link string
-	// Y holds the responses, inside (0,1) unless Inflate is set.
+	// Y holds the responses, inside (0,1) unless Inflate or Ordered is set.
 	Y []float64
+	// Lower and Upper, unless they are nil, say that each response is only known to lie
+	// between them. Its Y is then any value in between, and serves to start a search. Where
+	// the two are equal, Y is exact.
+	Lower, Upper []float64
 	// Weights are positive frequency weights; nil gives each row 1.
 	Weights []float64
 
@@ -39,6 +43,10 @@ type Spec struct {
 	// logit of the chance of either, and Coi that of the chance that it is 1.
 	Inflate  bool
 	Zoi, Coi Predictor
+
+	// Ordered gives them a probability through the mean's own linear predictor η (Kubinec
+	// 2023). Its logit is cutzero − η for 0, and η − cutone for 1.
+	Ordered bool
 
 	// Priors replace defaults. Each has the form "b_x = normal(0, 1)".
 	Priors []string

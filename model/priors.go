@@ -71,7 +71,7 @@ func setPriors(m *regression.Model, spec Spec) error {
 			return err
 		}
 	}
-	if err := setGroupPriors(m, &c); err != nil {
+	if err := cmp.Or(checkCutPriors(m), setGroupPriors(m, &c)); err != nil {
 		return err
 	}
 	for _, name := range order {
@@ -92,6 +92,13 @@ func setPriors(m *regression.Model, spec Spec) error {
 }
 
 func setPredictorPriors(p *regression.Predictor, spec Spec, c *choices, layout []engine.Parameter) error {
+	if len(layout) == 1 && layout[0].IsCut() {
+		if err := setCutPrior(p, c); err != nil {
+			return err
+		}
+		p.FindBounds()
+		return nil
+	}
 	if p.First == 1 {
 		if err := setInterceptPrior(p, c, layout[0].Name); err != nil {
 			return err
@@ -206,11 +213,11 @@ func looseness(m *regression.Model) float64 {
 	// log φ = −12, and the wide component then needs a log(θ₂ − 1) of about 10
 	// to keep an ordinary dispersion.
 	const farLogPhi, farLogTheta = -12, 10
-	predictors := m.Parts[0].Predictors
-	if len(predictors) == 2 {
+	tails := m.Parts[0].Tails()
+	if len(tails) == 0 {
 		return 0
 	}
-	return excessDensity(predictors[1], farLogPhi) + excessDensity(predictors[len(predictors)-1], farLogTheta)
+	return excessDensity(m.Parts[0].Predictors[1], farLogPhi) + excessDensity(tails[len(tails)-1], farLogTheta)
 }
 
 // excessDensity compares the log density of an intercept's prior with the default's.

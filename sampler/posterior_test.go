@@ -143,7 +143,7 @@ func TestLatentWeightsMatchQuadrature(t *testing.T) {
 		spec := s.Simulate(2)
 		m := build(t, spec)
 		run, core := sample(t, m, sampler.Options{Seed: 1, Chains: 1, Draws: 4000}), regression.Of(m).NewRowLikelihood()
-		core.SetResponses(spec.Y)
+		core.SetResponses(spec.Y, nil, nil)
 		want, meanW, unused := make([]float64, s.Rows), make([]float64, s.Rows), make([]float64, s.Rows)
 		for i := range 4000 {
 			values := scenario.Values{}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"math"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -64,7 +65,25 @@ func (a *app) printEffects(s *bsmmcmc.Summary, effects *bsmmcmc.Effects, level f
 			p.Line("0.01 is one percentage point.")
 		}
 		p.Linef("lower to upper is a %s.", intervalName(s, level))
+		printBoundEffects(p, s.Model, effects)
 	})
+}
+
+// printBoundEffects shows the changes in the chance of each bound that has one.
+func printBoundEffects(p *page.Page, m bsmmcmc.Model, effects *bsmmcmc.Effects) {
+	lo, hi := bounds(m)
+	for k, rows := range [][]bsmmcmc.Effect{effects.ProbZero, effects.ProbOne} {
+		if !slices.ContainsFunc(rows, func(e bsmmcmc.Effect) bool { return math.Abs(e.Estimate) > 0 }) {
+			continue
+		}
+		var cells [][]string
+		for _, e := range rows {
+			cells = append(cells, []string{e.Variable, describeChange(e), page.Number(e.Estimate), page.Number(e.SE), page.Number(e.Lower), page.Number(e.Upper)})
+		}
+		p.Line()
+		p.Linef("Changes in the chance of exactly %v:", [...]float64{lo, hi}[k])
+		p.Table([]string{"variable", "change", "estimate", "se", "lower", "upper"}, cells)
+	}
 }
 
 func describeChange(e bsmmcmc.Effect) string {

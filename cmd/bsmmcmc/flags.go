@@ -34,9 +34,9 @@ func (f *readFlags) file(a *app, path string) bsmmcmc.File {
 
 // modelFlags state a model, and how to read its data.
 type modelFlags struct {
-	read   readFlags
-	model  bsmmcmc.Model
-	bounds string
+	read         readFlags
+	model        bsmmcmc.Model
+	bounds, step string
 }
 
 // add takes the default of --family, and its help.
@@ -48,7 +48,8 @@ func (f *modelFlags) add(cmd *cobra.Command, usual, familyHelp string) {
 	flags.StringVar(&f.model.Theta, "theta", "", "`FORMULA` for theta, the weight of the tails")
 	flags.StringVar(&f.model.Weights, "weights", "", "`COLUMN` or I(expression) of frequency weights")
 	flags.StringVar(&f.bounds, "range", "", "`LO,HI` of a response on another scale, such as 0,100")
-	flags.StringVar(&f.model.Boundary, "boundary", "error", "`RULE` for exact 0 and 1: error, inflate or squeeze")
+	flags.StringVar(&f.model.Boundary, "boundary", "error", "`RULE` for exact 0 and 1: error, ordered, inflate or squeeze")
+	flags.StringVar(&f.step, "rounded", "", "`STEP` that the response was rounded to, such as 0.01")
 	flags.StringVar(&f.model.Zoi, "zoi", "", "`FORMULA` for the chance of an exact 0 or 1")
 	flags.StringVar(&f.model.Coi, "coi", "", "`FORMULA` for the chance that such a value is 1")
 	flags.StringVar(&f.model.ID, "id", "", "`COLUMN` that names the rows")
@@ -72,6 +73,11 @@ func (f *modelFlags) parse(a *app, args []string) (file bsmmcmc.File, m bsmmcmc.
 		return file, m, usagef("--family is empty; name one, or leave the flag out")
 	case f.bounds != "" && (*numberList)(&m.Range).Set(f.bounds) != nil:
 		return file, m, usagef("--range takes two numbers, the lower first, such as 0,100 or 1,7")
+	}
+	if f.step != "" {
+		if m.Rounded, err = strconv.ParseFloat(f.step, 64); err != nil || m.Rounded == 0 {
+			return file, m, usagef("--rounded is %s; give the positive step that the response was rounded to, such as 0.01", text.Quote(f.step))
+		}
 	}
 	return file, m, nil
 }

@@ -32,6 +32,12 @@ const (
 	Coi   = "coi"
 )
 
+// CutZero and CutOne name the ordered model's constants.
+const (
+	CutZero = "cutzero"
+	CutOne  = "cutone"
+)
+
 // SD and Cor stand in Parameter.Predictor for the covariances of group effects.
 const (
 	SD  = "sd"
@@ -41,7 +47,7 @@ const (
 // Parameter says where a reported parameter stands in the model.
 type Parameter struct {
 	Name      string
-	Predictor string // Mean, Phi, Zoi, Coi, SD, Cor, or the name of a Tail
+	Predictor string // Mean, Phi, Zoi, Coi, a cut, SD, Cor, or the name of a Tail
 	Column    int    // among the predictor's columns, or −1 for its intercept
 	// Scale maps the coefficient to the value reported. It is the identity but
 	// for a constant predictor, which is reported as phi, theta, zoi and so on.
@@ -59,8 +65,11 @@ type Objective interface {
 
 // InTail reports whether a mixture's parameter belongs to the law of W.
 func (p Parameter) InTail() bool {
-	return p.Predictor != Mean && p.Predictor != Phi && p.Predictor != Zoi && p.Predictor != Coi && !p.OfGroups()
+	return p.Predictor != Mean && p.Predictor != Phi && p.Predictor != Zoi && p.Predictor != Coi && !p.OfGroups() && !p.IsCut()
 }
+
+// IsCut reports whether the parameter is a cut of the ordered model.
+func (p Parameter) IsCut() bool { return p.Predictor == CutZero || p.Predictor == CutOne }
 
 // OfGroups reports whether the parameter is an sd or a correlation of group effects.
 func (p Parameter) OfGroups() bool { return p.Predictor == SD || p.Predictor == Cor }

@@ -76,6 +76,8 @@ type EM interface {
 // by their weights.
 type Support struct {
 	Rows float64
+	// Bounded says that no row has a density, so the likelihood has no spikes.
+	Bounded bool
 	// Peak is the greatest log density that any row has on the scale of logit y.
 	Peak float64
 	// Effective is (Σ E[W | y])² / Σ E[W | y]².

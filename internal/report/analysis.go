@@ -129,7 +129,7 @@ func analyse(ctx context.Context, run *estimate.Run, opt Options) (*analysis, er
 		blocked error
 		do      func()
 	}{
-		{"effects", a.effects.err, func() { a.effects.set(a.fitted.Effects(ctx, a.opt)) }},
+		{"effects", a.effects.err, func() { a.effects.set(a.fitted.MeanEffects(ctx, a.opt)) }},
 		{"atypical rows", a.outliers.err, func() { a.outliers.set(run.Outliers(ctx, a.thinned, a.opt)) }},
 		{"residuals", a.residuals.err, func() { a.residuals.set(a.thinned.Residuals(ctx, a.opt)) }},
 		{"cross-validation", a.loo.err, func() { a.loo.set(a.thinned.LOO(ctx, a.opt)) }},

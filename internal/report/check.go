@@ -21,7 +21,7 @@ type statistic struct {
 	whole bool
 }
 
-func (a *analysis) statistics() []statistic {
+func (a *analysis) statistics(observed []float64) []statistic {
 	unscale := a.data.Recipe.Unscale
 	quantile := func(p float64) func([]float64) float64 {
 		return func(y []float64) float64 { return unscale(order.Quantiles(y, p)[0]) }
@@ -34,12 +34,12 @@ func (a *analysis) statistics() []statistic {
 		{name: "Standard deviation", of: func(y []float64) float64 { return stat.StdDev(y, nil) * (unscale(1) - unscale(0)) }},
 		{name: "Median", of: quantile(0.5)},
 	}
-	if a.data.Zeros > 0 {
+	if slices.Contains(observed, 0) {
 		list = append(list, statistic{"Rows on the lower bound", at(0), true})
 	} else {
 		list = append(list, statistic{name: "Smallest", of: func(y []float64) float64 { return unscale(slices.Min(y)) }})
 	}
-	if a.data.Ones > 0 {
+	if slices.Contains(observed, 1) {
 		return append(list, statistic{"Rows on the upper bound", at(1), true})
 	}
 	return append(list, statistic{name: "Largest", of: func(y []float64) float64 { return unscale(slices.Max(y)) }})
@@ -70,7 +70,7 @@ func (a *analysis) writeCheck(b *markup.Builder) error {
 	b.F(`<div class="panels">%s<div><table><thead><tr><th>Statistic</th><th>Observed</th><th>%s of simulations</th></tr></thead><tbody>`,
 		a.histogram(y, replicates).HTML(), percent(level))
 	values := make([]float64, len(replicates))
-	for _, s := range a.statistics() {
+	for _, s := range a.statistics(y) {
 		for k, replicate := range replicates {
 			values[k] = s.of(replicate)
 		}
@@ -85,6 +85,11 @@ func (a *analysis) writeCheck(b *markup.Builder) error {
 	if a.data.Zeros+a.data.Ones > 0 {
 		writeAsides(b, "rows on a bound are counted in the table, and are not in the histogram")
 	}
+	if a.data.Recipe.Request.Rounded > 0 {
+		writeAsides(b, "the simulated responses are rounded as the data were")
+	} else if a.data.Lower != nil {
+		writeAsides(b, "an interval is shown at its middle, and so is a simulated response that falls in one")
+	}
 	if a.data.Weights != nil && !repeated {
 		writeAsides(b, "each row counts once here, whatever its frequency weight")
 	}
@@ -94,7 +99,7 @@ func (a *analysis) writeCheck(b *markup.Builder) error {
 	return nil
 }
 
-// histogram draws the responses inside the bounds, over the range of their replicates.
+// histogram draws the responses, less any point masses, over the range of their replicates.
 func (a *analysis) histogram(y []float64, replicates [][]float64) *chart.Chart {
 	bins := min(max(int(2*math.Cbrt(float64(len(y)))), 10), 50)
 	lo, hi := slices.Min(y), slices.Max(y)
@@ -106,7 +111,7 @@ func (a *analysis) histogram(y []float64, replicates [][]float64) *chart.Chart {
 	tally := func(y []float64) []float64 {
 		counts := make([]float64, bins)
 		for _, v := range y {
-			if v > 0 && v < 1 && v >= lo && v <= hi && lo < hi {
+			if (v > 0 && v < 1 || a.data.Zeros+a.data.Ones == 0) && v >= lo && v <= hi && lo < hi {
 				counts[min(int((v-lo)/(hi-lo)*float64(bins)), bins-1)]++
 			}
 		}

@@ -40,6 +40,10 @@ func (a *analysis) heading(p engine.Parameter) string {
 		return either(constant, "Dispersion: larger means more scatter", "Log of the dispersion: larger means more scatter")
 	case engine.Zoi:
 		return either(constant, "Chance", "Logit of the chance") + " of a response on a bound"
+	case engine.CutZero:
+		return "Below this linear predictor, the lower bound is more likely than not"
+	case engine.CutOne:
+		return "Above this linear predictor, the upper bound is more likely than not"
 	case engine.SD:
 		return "Standard deviation of the group effects, on the " + a.run.Link + " scale"
 	case engine.Cor:

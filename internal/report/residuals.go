@@ -39,6 +39,9 @@ func (a *analysis) writeResiduals(b *markup.Builder) error {
 	if a.data.Zeros+a.data.Ones > 0 {
 		writeAsides(b, "a row on a bound takes a random place within that bound's probability")
 	}
+	if a.data.Lower != nil {
+		writeAsides(b, "a response that is rounded, or is an interval, takes a random place within its probability")
+	}
 	a.rows.writeNote(b)
 	return nil
 }

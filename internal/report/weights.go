@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
 )
@@ -48,7 +49,7 @@ func (a *analysis) writeWeights(b *markup.Builder) error {
 	b.Add(a.rows.legend(), panels(charts...))
 	a.writeAtypical(b, twoPoint)
 	if a.data.Zeros+a.data.Ones > 0 {
-		writeAsides(b, "a row on a bound has no W, and is never flagged")
+		writeAsides(b, "a row on a bound has no W, and is "+either(a.data.Recipe.Request.Boundary == design.BoundaryOrdered, "flagged only if that bound is very unlikely for it", "never flagged"))
 	}
 	if a.wasThinned() {
 		writeAsides(b, a.thinningNote("outliers"))

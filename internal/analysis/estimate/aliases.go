@@ -12,9 +12,13 @@ import (
 )
 
 // informs reports whether a response bears on the predictor of a formula.
-func informs(formula string, y float64) bool {
+func informs(formula string, y float64, ordered bool) bool {
 	outcome := density.Inside
 	switch formula {
+	case engine.Mean:
+		if ordered {
+			outcome = density.Anywhere
+		}
 	case engine.Zoi:
 		outcome = density.OnBound
 	case engine.Coi:
@@ -28,6 +32,9 @@ func informs(formula string, y float64) bool {
 // estimated, with a warning if there are any.
 func WithoutAliases(d *design.Data) (*design.Data, error) {
 	var aliases []design.Alias
+	bears := func(formula string, y float64) bool {
+		return informs(formula, y, d.Recipe.Request.Boundary == design.BoundaryOrdered)
+	}
 	for _, formula := range []string{engine.Mean, engine.Phi, engine.Theta, engine.Zoi, engine.Coi} {
 		m := d.Of(formula)
 		if m == nil || formula == engine.Zoi && d.Zeros+d.Ones == 0 || formula == engine.Coi && min(d.Zeros, d.Ones) == 0 {
@@ -35,7 +42,7 @@ func WithoutAliases(d *design.Data) (*design.Data, error) {
 		}
 		var rows []int32
 		for i, y := range d.Y {
-			if informs(formula, y) {
+			if bears(formula, y) {
 				rows = append(rows, int32(i))
 			}
 		}
@@ -52,5 +59,5 @@ func WithoutAliases(d *design.Data) (*design.Data, error) {
 			aliases = append(aliases, a)
 		}
 	}
-	return d.Without(aliases, informs)
+	return d.Without(aliases, bears)
 }

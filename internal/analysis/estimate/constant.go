@@ -32,7 +32,9 @@ func findConstantLevel(d *design.Data) (found *constantLevel) {
 		}
 		cells := d.Cells(factors)
 		for _, cell := range slices.Sorted(maps.Keys(cells)) {
-			rows := slices.DeleteFunc(cells[cell], func(i int) bool { return !informs(engine.Phi, d.Y[i]) })
+			rows := slices.DeleteFunc(cells[cell], func(i int) bool {
+				return !informs(engine.Phi, d.Y[i], false) || d.Lower != nil && d.Lower[i] < d.Upper[i]
+			})
 			count := 0.0
 			for _, i := range rows {
 				count += d.Weight(i)

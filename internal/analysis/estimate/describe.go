@@ -8,6 +8,7 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
@@ -44,9 +45,12 @@ func Describe(r *runs.Record) [][2]string {
 	if len(req.Range) == 2 {
 		facts = append(facts, [2]string{"Range", table.FormatNumber(req.Range[0]) + " to " + table.FormatNumber(req.Range[1]) + ", modelled as 0 to 1"})
 	}
+	if req.Rounded > 0 {
+		facts = append(facts, [2]string{"Rounded", "to steps of " + table.FormatNumber(req.Rounded)})
+	}
 	switch req.Boundary {
-	case design.BoundaryInflate:
-		facts = append(facts, [2]string{"Boundary", fmt.Sprintf("inflate, for %s and %s", text.Plural(src.Zeros, "zero"), text.Plural(src.Ones, "one"))})
+	case design.BoundaryInflate, design.BoundaryOrdered:
+		facts = append(facts, [2]string{"Boundary", fmt.Sprintf("%s, for %s and %s", req.Boundary, text.Plural(src.Zeros, "zero"), text.Plural(src.Ones, "one"))})
 	case design.BoundarySqueeze:
 		facts = append(facts, [2]string{"Boundary", "squeeze, by (y(n-1) + 1/2)/n"})
 	}
@@ -67,6 +71,9 @@ func Legend(r *runs.Record) (lines []string) {
 	}
 	if r.Recipe.Request.Boundary == design.BoundaryInflate && has("zoi") {
 		lines = append(lines, "zoi is the chance of an exact 0 or 1, and coi the chance that it is then 1.")
+	}
+	if has(engine.CutZero) || has(engine.CutOne) {
+		lines = append(lines, "An exact 0 is more likely than not where the linear predictor is below cutzero,", "and an exact 1 where it is above cutone.")
 	}
 	if r.Effects > 0 {
 		lines = append(lines, "sd_* is the spread of the levels' effects, on the scale of the link.")

@@ -15,7 +15,8 @@ func Of(d *design.Data) model.Spec {
 	}
 	return model.Spec{
 		Groups: groups,
-		Y:      d.Y, Weights: d.Weights, Mean: predictor(d.Mean), Phi: predictor(d.Phi), Theta: predictor(d.Theta),
+		Y:      d.Y, Lower: d.Lower, Upper: d.Upper, Ordered: d.Recipe.Request.Boundary == design.BoundaryOrdered,
+		Weights: d.Weights, Mean: predictor(d.Mean), Phi: predictor(d.Phi), Theta: predictor(d.Theta),
 		Inflate: d.Recipe.Request.Boundary == design.BoundaryInflate, Zoi: predictor(d.Zoi), Coi: predictor(d.Coi),
 	}
 }

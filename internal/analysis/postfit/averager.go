@@ -40,7 +40,7 @@ func (a *averager) addSlopes(subjects []*subject, draw, from int) {
 	if !slices.ContainsFunc(subjects, func(s *subject) bool { return !s.Factor() }) {
 		return
 	}
-	if a.m.sd != nil {
+	if a.m.sd != nil || a.cuts != nil || a.subject != meanResponse {
 		a.addDifferences(subjects, draw, from)
 		return
 	}
@@ -73,7 +73,7 @@ func (a *averager) addSlopes(subjects []*subject, draw, from int) {
 	}
 }
 
-// addDifferences is addSlopes where the mean is an integral over a new level's effects.
+// addDifferences is addSlopes for all but the usual mean, such as an integral over a new level's effects.
 func (a *averager) addDifferences(subjects []*subject, draw, from int) {
 	meanAfter := a.startFrom(&a.Data.Matrices, from, draw, from)
 	for _, s := range subjects {

@@ -34,6 +34,9 @@ type Effect struct {
 // Effects lists the effects in the order of the variables' first use.
 type Effects struct {
 	Rows []Effect
+	// AtLower and AtUpper hold, row for row, the changes in the chance of each bound. They
+	// are nil unless the bounds have point masses.
+	AtLower, AtUpper []Effect
 	// Notes name the variables that have no effect to report, and the group effects used.
 	Notes    []string
 	Warnings []warning.Warning
@@ -42,8 +45,26 @@ type Effects struct {
 // effectRows is how many rows' designs are held at a time.
 const effectRows = 1024
 
-// Effects returns the average marginal effects and contrasts.
+// Effects returns the average marginal effects and contrasts, on the mean and on the chances of the bounds.
 func (f *Fitted) Effects(ctx context.Context, opt Options) (*Effects, error) {
+	out, err := f.MeanEffects(ctx, opt)
+	if err != nil || !f.pointMasses() {
+		return out, err
+	}
+	for k, rows := range []*[]Effect{&out.AtLower, &out.AtUpper} {
+		g := *f
+		g.subject = chanceOfZero + outcome(k)
+		found, err := g.MeanEffects(ctx, opt)
+		if err != nil {
+			return nil, err
+		}
+		*rows = found.Rows
+	}
+	return out, nil
+}
+
+// MeanEffects returns those on the mean alone.
+func (f *Fitted) MeanEffects(ctx context.Context, opt Options) (*Effects, error) {
 	if err := opt.Check(); err != nil {
 		return nil, err
 	}
@@ -237,6 +258,9 @@ func (e *Effects) add(f *Fitted, s *subject, level float64) {
 		e.Warnings = append(e.Warnings, s.estimabilityWarning(total))
 	}
 	lo, hi := f.Data.Recipe.Bounds()
+	if f.subject != meanResponse {
+		lo, hi = 0, 1
+	}
 	for k, sums := range s.sums {
 		values := sums[:f.count]
 		vec.Scale(values, values, (hi-lo)/(total-s.leftOut[k]))

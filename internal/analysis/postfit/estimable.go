@@ -28,7 +28,7 @@ const slightChance = 0.1
 func (f *Fitted) notEstimable(predictors []*predictor, all *design.Matrices, n int) (marks []bool) {
 	var onBound []float64
 	for _, p := range predictors {
-		m := all.Of(p.formula)
+		m := p.matrix(all)
 		if m == nil || !slices.Contains(m.NotEstimable, true) {
 			continue
 		}

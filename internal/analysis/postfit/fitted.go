@@ -48,6 +48,10 @@ type Fitted struct {
 	// not estimated.
 	predictors, inside []*predictor
 	zoi, coi           *predictor
+	// cuts holds the ordered model's.
+	cuts []*predictor
+	// subject is what means.overall holds.
+	subject outcome
 	// onlyOnes says that coi is fixed at 1, rather than at 0.
 	onlyOnes bool
 	// choices says which effects a row gets from each group term. Their draws follow the
@@ -80,6 +84,8 @@ func newFitted(m model.Model, data *design.Data) (*Fitted, error) {
 			f.zoi = own
 		case engine.Coi:
 			f.coi = own
+		case engine.CutZero, engine.CutOne:
+			f.cuts = append(f.cuts, own)
 		default:
 			f.inside = append(f.inside, own)
 		}
@@ -215,7 +221,7 @@ func (f *Fitted) point() *Fitted {
 }
 
 // Response returns the response of each fitted row as the user gave it: on the
-// scale of Model.Range, and not squeezed.
+// scale of Model.Range, and not squeezed. That of interval() is its midpoint.
 func (f *Fitted) Response() []float64 {
 	recipe := f.Data.Recipe
 	if c := f.Data.Table.Column(recipe.Response); c != nil && c.Num != nil {
@@ -227,7 +233,7 @@ func (f *Fitted) Response() []float64 {
 		if recipe.Request.Boundary == design.BoundarySqueeze {
 			y[i] = math.Round((y[i]*n-0.5)/(n-1)*1e15) / 1e15
 		}
-		y[i] = recipe.Unscale(y[i])
+		y[i] = recipe.Unscale(f.recorded(i, y[i]))
 	}
 	return y
 }
@@ -251,6 +257,9 @@ func (f *Fitted) caveats() []warning.Warning {
 	}
 	return nil
 }
+
+// pointMasses reports whether a response can be exactly on a bound.
+func (f *Fitted) pointMasses() bool { return f.zoi != nil || f.cuts != nil }
 
 func onBound(y float64) bool { return y == 0 || y == 1 }
 

@@ -39,7 +39,11 @@ func (f *Fitted) newLikelihood() *likelihood {
 // moveTo chooses the chunk.
 func (l *likelihood) moveTo(from, to int) {
 	l.from, l.to = from, to
-	l.rows.SetResponses(l.Data.Y[from:to])
+	var lower, upper []float64
+	if l.Data.Lower != nil {
+		lower, upper = l.Data.Lower[from:to], l.Data.Upper[from:to]
+	}
+	l.rows.SetResponses(l.Data.Y[from:to], lower, upper)
 }
 
 // predict sets etas for the first few of the model's predictors.
@@ -60,11 +64,11 @@ func (l *likelihood) evaluate(draw int) {
 	l.keep(draw)
 }
 
-// evaluateInside keeps the log densities given that the responses are inside
-// (0,1), and sets meanW and reference.
+// evaluateInside keeps the log-likelihoods, less any terms of inflation,
+// and sets meanW and reference.
 func (l *likelihood) evaluateInside(draw int) {
 	n := l.to - l.from
-	l.predict(draw, len(l.inside))
+	l.predict(draw, len(l.inside)+len(l.cuts))
 	l.rows.Weigh(l.value[:n], l.meanW[:n], l.reference[:n], l.etas)
 	l.keep(draw)
 }

@@ -15,7 +15,8 @@ import (
 )
 
 // Outlier describes how typical one fitted row is. For a response on a bound,
-// which has no W, the figures after Mean are NaN.
+// which has no W, the figures after Mean are NaN; but the ordered model gives it
+// twice the chance of that bound as its Tail.
 type Outlier struct {
 	Index int // among the fitted rows, from 0
 	Row   int // in the input, from 1
@@ -76,10 +77,12 @@ func (f *Fitted) Outliers(ctx context.Context, opt Options) (*Outliers, error) {
 					o.Mean += mean / float64(f.count)
 				}
 				o.Mean = f.Data.Recipe.Unscale(o.Mean)
-				if y := f.Data.Y[i]; onBound(y) {
-					o.MeanW, o.RelativeW, o.Reference, o.Tail = math.NaN(), math.NaN(), math.NaN(), math.NaN()
-				} else {
-					o.Tail = r.tail(y, l, i-from, weights, limit)
+				if !onBound(f.Data.Y[i]) {
+					o.Tail = r.tail(l, i-from, weights, limit)
+					continue
+				}
+				if o.MeanW, o.RelativeW, o.Reference, o.Tail = math.NaN(), math.NaN(), math.NaN(), math.NaN(); f.cuts != nil {
+					o.Tail = min(2*math.Exp(l.leftOut(i-from)), 1)
 				}
 			}
 			return nil
@@ -117,30 +120,47 @@ func (l *likelihood) weigh(rows []Outlier, from int) {
 	}
 }
 
-// tail returns the two-sided tail probability of y, which is row i of l's chunk.
-// Leaving the row out weights each draw by the reciprocal of its density f.
-func (r *row) tail(y float64, l *likelihood, i int, weights []float64, limit float64) float64 {
+// leftOut returns the log predictive density of row i of the chunk, without that row or, for
+// a fit, at the estimates.
+func (l *likelihood) leftOut(i int) float64 {
+	if l.Posterior() {
+		if point, err := diagnostics.PSIS(l.byChain(i)); err == nil {
+			return point.ELPD
+		}
+	}
+	loglik := l.byRow[i][:l.count]
+	least, total := slices.Min(loglik), 0.0
+	for _, value := range loglik {
+		total += math.Exp(least - value)
+	}
+	return least + math.Log(float64(l.count)/total)
+}
+
+// tail returns the two-sided tail probability of row i of l's chunk. Either tail holds the
+// whole of an interval. Leaving the row out weights each draw by the reciprocal of its density f.
+func (r *row) tail(l *likelihood, i int, weights []float64, limit float64) float64 {
+	lower, upper := r.Data.Ends(l.from + i)
+	sides := func(law interiorLaw) (below, above float64) {
+		p := placeWithin(law, lower, upper)
+		return p.below + p.at, p.above + p.at
+	}
 	if !r.Posterior() {
-		below, above := r.predictive(nil).tails(y)
-		return 2 * min(below, above)
+		below, above := sides(r.predictive(nil))
+		return min(2*below, 2*above, 1)
 	}
 	loglik := l.byRow[i][:r.count]
-	least, total := slices.Min(loglik), 0.0
+	least := slices.Min(loglik)
 	for d, value := range loglik {
 		weights[d] = math.Exp(least - value)
-		total += weights[d]
 	}
-	below, above := r.predictive(weights).tails(y)
+	below, above := sides(r.predictive(weights))
 	if tail := 2 * min(below, above); tail > farTail {
 		return min(tail, 1)
 	}
 
 	// Far out, the tail is mean(tail/f)·exp(elpd). The ratio varies little and
 	// smoothly, so draws stratified on the linear predictor give its mean.
-	elpd := least + math.Log(float64(r.count)/total)
-	if point, err := diagnostics.PSIS(l.byChain(i)); err == nil {
-		elpd = point.ELPD
-	}
+	elpd := l.leftOut(i)
 	sorted := order.Argsort(r.eta[0][:r.count])
 	estimate := func(strata int) float64 {
 		sum := 0.0
@@ -148,9 +168,9 @@ func (r *row) tail(y float64, l *likelihood, i int, weights []float64, limit flo
 			d := sorted[(2*k+1)*r.count/(2*strata)]
 			var tail float64
 			if below < above {
-				tail = r.dist(d).CDF(y)
+				tail = r.dist(d).CDF(upper)
 			} else {
-				tail = r.dist(d).Survival(y)
+				tail = r.dist(d).Survival(lower)
 			}
 			sum += math.Exp(math.Log(tail) - loglik[d] + elpd)
 		}
@@ -184,11 +204,14 @@ func (f *Fitted) flag(out *Outliers, limit float64) {
 			weight = func(o Outlier) float64 { return o.RelativeW }
 		}
 	}
+	if f.cuts != nil && f.family.TwoPoint != nil {
+		out.Rule += fmt.Sprintf(", or it is on a bound with a tail probability below %.2g", limit)
+	}
 	var unexplained []int
 	ordinary := 0
 	for i := range out.Rows {
 		o := &out.Rows[i]
-		if o.Flagged = rule(*o); o.Flagged {
+		if o.Flagged = rule(*o) || math.IsNaN(o.MeanW) && rare(*o); o.Flagged {
 			out.Flagged++
 		} else if rare(*o) {
 			unexplained = append(unexplained, o.Row)
@@ -210,7 +233,7 @@ func (f *Fitted) flag(out *Outliers, limit float64) {
 		switch {
 		case o.Flagged:
 			return 0
-		case math.IsNaN(o.Tail):
+		case math.IsNaN(o.MeanW):
 			return 2
 		}
 		return 1

@@ -31,7 +31,7 @@ type Predictions struct {
 	Lower, Upper []float64
 	Quantiles    [][]float64
 	// AtLower and AtUpper are the chances of a response exactly on each bound.
-	// They are nil without inflation.
+	// They are nil if there is none. A response that is rounded to a bound counts as on it.
 	AtLower, AtUpper []float64
 	// Notes say which group effects the rows were given.
 	Notes    []string
@@ -75,7 +75,7 @@ func (f *Fitted) PredictNew(ctx context.Context, rows *design.NewData, opt Optio
 	for range opt.Quantiles {
 		out.Quantiles = append(out.Quantiles, blank())
 	}
-	if f.zoi != nil {
+	if f.pointMasses() || f.roundsToBounds() {
 		out.AtLower, out.AtUpper = blank(), blank()
 	}
 	if rows.Table != f.Data.Table {
@@ -142,10 +142,13 @@ func (p *Predictions) setResponse(i int, r *row, opt Options) {
 	unscale := r.Data.Recipe.Unscale
 	zero, one := r.masses()
 	var weights []float64
-	if p.AtLower != nil {
+	if r.pointMasses() {
 		p.AtLower[i], p.AtUpper[i], weights = zero, one, r.interior
 	}
 	law := r.predictive(weights)
+	if r.roundsToBounds() {
+		p.AtLower[i], p.AtUpper[i] = r.roundedMasses(law)
+	}
 	quantile := func(q float64) float64 {
 		switch {
 		case q <= zero:
@@ -162,7 +165,7 @@ func (p *Predictions) setResponse(i int, r *row, opt Options) {
 }
 
 // meanInterval returns the row's mean and its interval, on [0,1]. For a fit the
-// interval is symmetric on the scale of the link, or under inflation of the logit.
+// interval is symmetric on the scale of the link, or with point masses of the logit.
 func (r *row) meanInterval(level float64) (mean, lower, upper float64) {
 	values := r.overall[:r.count]
 	if r.Posterior() {
@@ -173,7 +176,7 @@ func (r *row) meanInterval(level float64) (mean, lower, upper float64) {
 	if r.noInterval != "" {
 		return mean, math.NaN(), math.NaN()
 	}
-	if r.zoi == nil && r.sd == nil {
+	if !r.pointMasses() && r.sd == nil {
 		halfWidth := normalHalfWidth(level) * r.deltaError(r.eta[0])
 		lower, _ = r.link.Mean(r.eta[0][0] - halfWidth)
 		upper, _ = r.link.Mean(r.eta[0][0] + halfWidth)

@@ -18,11 +18,19 @@ type predictor struct {
 
 // design returns the predictor's design for some rows, fitted or new.
 func (p *predictor) design(all *design.Matrices) linear.Design {
-	m := all.Of(p.formula)
+	m := p.matrix(all)
 	if m == nil {
 		return linear.Design{Intercept: true}
 	}
 	return linear.Design{Intercept: m.Intercept, Columns: m.Columns, Offset: m.Offset}
+}
+
+// matrix is nil for a constant.
+func (p *predictor) matrix(all *design.Matrices) *design.Matrix {
+	if p.formula == "" {
+		return nil
+	}
+	return all.Of(p.formula)
 }
 
 // constant reports whether the predictor is the same in every row.

@@ -10,13 +10,16 @@ import (
 // Observed returns the responses on the scale of Data.Y. A row is there as often as its
 // weight says, unless the weights are fractional or add up to too many to simulate.
 func (f *Fitted) Observed() (y []float64, repeated bool) {
-	if !f.repeatsRows() {
-		return f.Data.Y, false
-	}
+	repeated = f.repeatsRows()
+	record := f.newRecorder()
 	for i, value := range f.Data.Y {
-		y = append(y, slices.Repeat([]float64{value}, int(f.Data.Weight(i)))...)
+		copies := 1
+		if repeated {
+			copies = int(f.Data.Weight(i))
+		}
+		y = append(y, slices.Repeat([]float64{record(i, value)}, copies)...)
 	}
-	return y, true
+	return y, repeated
 }
 
 func (f *Fitted) repeatsRows() bool {
@@ -29,13 +32,13 @@ func (f *Fitted) wholeWeights() bool {
 
 // Replicates simulates count data sets at the fitted rows' covariates, each from
 // another draw, or all from the estimates of a fit. They are on the scale of
-// Data.Y, and match Observed value for value.
+// Data.Y, are rounded as the data were, and match Observed value for value.
 func (f *Fitted) Replicates(ctx context.Context, count int, opt Options) ([][]float64, error) {
-	out := make([][]float64, max(count, 0))
+	out, record := make([][]float64, max(count, 0)), f.newRecorder()
 	err := inChunks(ctx, opt, len(out), 1, func() func(k, _ int) error {
 		return func(k, _ int) error {
 			draw := (2*k + 1) * f.Draws() / (2 * count)
-			out[k] = f.replicate(draw, rand.New(rand.NewPCG(opt.Seed, uint64(k))))
+			out[k] = f.replicate(draw, record, rand.New(rand.NewPCG(opt.Seed, uint64(k))))
 			return nil
 		}
 	})
@@ -45,7 +48,7 @@ func (f *Fitted) Replicates(ctx context.Context, count int, opt Options) ([][]fl
 	return out, nil
 }
 
-func (f *Fitted) replicate(draw int, rng *rand.Rand) []float64 {
+func (f *Fitted) replicate(draw int, record recorder, rng *rand.Rand) []float64 {
 	const size = 256
 	e, m, spread := evaluator{Fitted: f}, f.newMeans(size), columns(3, size)
 	y, repeats := make([]float64, 0, len(f.Data.Y)), f.repeatsRows()
@@ -61,8 +64,8 @@ func (f *Fitted) replicate(draw int, rng *rand.Rand) []float64 {
 		for i := range n {
 			for k := 0.0; k == 0 || repeats && k < f.Data.Weight(from+i); k++ {
 				switch {
-				case f.zoi == nil || rng.Float64() >= m.pZoi[i]:
-					y = append(y, f.newDist(m.mu[i], spread[0][i], [2]float64{spread[1][i], spread[2][i]}).Rand(rng))
+				case !f.pointMasses() || rng.Float64() >= m.pZoi[i]:
+					y = append(y, record(from+i, f.newDist(m.mu[i], spread[0][i], [2]float64{spread[1][i], spread[2][i]}).Rand(rng)))
 				case rng.Float64() < m.pCoi[i]:
 					y = append(y, 1)
 				default:

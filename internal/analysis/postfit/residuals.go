@@ -16,7 +16,7 @@ import (
 type Residuals struct {
 	// Z holds, for each fitted row, the normal deviate with as much mass below it as the
 	// predictive law has below the response. Under a true model they are about standard
-	// normal. A response on a bound takes a random place within that bound's mass.
+	// normal. A response on a bound, or in an interval, takes a random place within its mass.
 	Z []float64
 	// Trends has one entry for the fitted mean, if that varies, and one for each covariate.
 	Trends   []*Trend
@@ -39,7 +39,7 @@ func (f *Fitted) Residuals(ctx context.Context, opt Options) (*Residuals, error)
 		return func(from, to int) error {
 			for i := from; i < to; i++ {
 				r.load(i)
-				places[i], means[i] = r.place(f.Data.Y[i]), r.mean()
+				places[i], means[i] = r.place(f.Data.Ends(i)), r.mean()
 				out.Z[i] = places[i].deviate(out.Z[i])
 			}
 			return nil
@@ -55,16 +55,16 @@ func (f *Fitted) Residuals(ctx context.Context, opt Options) (*Residuals, error)
 	return out, nil
 }
 
-func (r *row) place(y float64) place {
+func (r *row) place(lower, upper float64) place {
 	zero, one := r.masses()
-	switch y {
-	case 0:
+	switch {
+	case upper == 0:
 		return place{0, zero, 1 - zero}
-	case 1:
+	case lower == 1:
 		return place{1 - one, one, 0}
 	}
-	below, above := r.predictive(r.interior).tails(y)
-	return place{below: zero + (1-zero-one)*below, above: one + (1-zero-one)*above}
+	p, inside := placeWithin(r.predictive(r.interior), lower, upper), 1-zero-one
+	return place{zero + inside*p.below, inside * p.at, one + inside*p.above}
 }
 
 // deviate returns the normal deviate at a share of the way through the mass.

@@ -55,7 +55,7 @@ func (r *row) load(i int) {
 
 // masses returns the chances of exactly 0 and exactly 1.
 func (r *row) masses() (zero, one float64) {
-	if r.zoi == nil {
+	if !r.pointMasses() {
 		return 0, 0
 	}
 	n := r.Draws()

@@ -95,7 +95,7 @@ func (e *Effects) Table() *table.Table {
 	figure := func(name string, get func(Effect) float64) *table.Column {
 		return table.Numbers(name, Collect(e.Rows, get))
 	}
-	return table.New(
+	t := table.New(
 		word("variable", func(e Effect) string { return e.Variable }),
 		word("level", func(e Effect) string { return e.Level }),
 		word("baseline", func(e Effect) string { return e.Baseline }),
@@ -104,4 +104,12 @@ func (e *Effects) Table() *table.Table {
 		figure("lower", func(e Effect) float64 { return e.Lower }),
 		figure("upper", func(e Effect) float64 { return e.Upper }),
 		table.Bools("extrapolated", Collect(e.Rows, func(e Effect) bool { return e.Extrapolated })))
+	for k, rows := range [][]Effect{e.AtLower, e.AtUpper} {
+		if name := [...]string{"prob_zero", "prob_one"}[k]; rows != nil {
+			t.Columns = append(t.Columns, table.Numbers(name, Collect(rows, func(e Effect) float64 { return e.Estimate })),
+				table.Numbers(name+"_lower", Collect(rows, func(e Effect) float64 { return e.Lower })),
+				table.Numbers(name+"_upper", Collect(rows, func(e Effect) float64 { return e.Upper })))
+		}
+	}
+	return t
 }

@@ -15,6 +15,7 @@ type binding struct {
 	names   []string // as the request spells them
 	indexes []int    // of each in the header
 	onlyID  int      // the header index of a column used for Model.ID alone, or -1
+	others  []string // the names that more than the response uses
 	dot     []string
 	notes   []string
 }
@@ -78,7 +79,7 @@ func (p *plan) bind(header []string) (*binding, error) {
 	if err := p.expand(b.dot); err != nil {
 		return nil, err
 	}
-	exprs := []*formula.Expr{p.response}
+	var exprs []*formula.Expr
 	for k, terms := range p.terms {
 		if terms == nil {
 			continue
@@ -90,16 +91,17 @@ func (p *plan) bind(header []string) (*binding, error) {
 			}
 		}
 		for _, e := range p.used(k) {
-			if e.String() == p.response.String() {
+			if slices.ContainsFunc(p.outcomes, func(y *formula.Expr) bool { return e.String() == y.String() }) {
 				return nil, p.blame(k, fmt.Errorf("the response %s is also a term; take it off the right side", text.Quote(e.Label())))
 			}
 		}
 		exprs = slices.Concat(exprs, p.used(k), terms.Offsets)
 	}
-	if len(columnsOf(p.response)) == 0 {
+	if len(columnsOf(p.outcomes...)) == 0 {
 		return nil, p.blame(0, errors.New("the response names no column; put a name that has spaces or symbols in `backquotes`"))
 	}
-	b.names = columnsOf(append(slices.Concat(exprs, p.grouping()), p.weights)...)
+	exprs = append(append(exprs, p.grouping()...), p.weights)
+	b.names, b.others = columnsOf(slices.Concat(p.outcomes, exprs)...), columnsOf(exprs...)
 	modelled := len(b.names)
 	if id := p.request.ID; id != "" && !slices.Contains(b.names, id) {
 		b.names = append(b.names, id)
@@ -138,7 +140,7 @@ func (p *plan) bindDot(b *binding, header []string) error {
 			}
 		}
 	}
-	taken := columnsOf(append(p.grouping(), p.response, p.weights)...)
+	taken := columnsOf(append(slices.Concat(p.grouping(), p.outcomes), p.weights)...)
 	if p.request.ID != "" {
 		taken = append(taken, p.request.ID)
 	}

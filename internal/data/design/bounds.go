@@ -24,11 +24,11 @@ const (
 	substitute, substituteGap = 1.001e-6, 1e3
 )
 
-// settleBounds warns of responses that are almost on a bound. Under inflation it puts
-// them there; otherwise only those that rounding has carried outside the range.
+// settleBounds warns of responses that are almost on a bound. Where the bounds have point masses,
+// or responses are rounded, it puts them there; otherwise only those that rounding has carried outside the range.
 func (d *Data) settleBounds(raw []float64, learn bool) []float64 {
 	lo, hi := d.Recipe.Bounds()
-	inflate, settled := d.Recipe.Request.Boundary == BoundaryInflate, raw
+	inflate, settled := d.Recipe.Request.PointMasses() || d.Recipe.Request.Rounded > 0, raw
 	for side, bound := range [2]float64{lo, hi} {
 		distance := func(v float64) float64 { return (v - bound) / (lo + hi - 2*bound) }
 		reach := d.Recipe.OnBound[side]

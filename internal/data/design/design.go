@@ -17,6 +17,7 @@ import (
 const (
 	BoundaryError   = "error"
 	BoundaryInflate = "inflate"
+	BoundaryOrdered = "ordered"
 	BoundarySqueeze = "squeeze"
 )
 
@@ -31,17 +32,23 @@ type Request struct {
 	ID       string    `json:"id,omitempty"`      // a column that names the rows
 	Range    []float64 `json:"range,omitempty"`   // nil, or the response's two bounds
 	Boundary string    `json:"boundary,omitempty"`
+	Rounded  float64   `json:"rounded,omitempty"` // the step that the response was rounded to, or 0
 }
 
-// CheckScale reports a Range or a Boundary that has no meaning.
+// PointMasses reports whether a response on a bound has a probability of its own.
+func (r Request) PointMasses() bool {
+	return r.Boundary == BoundaryInflate || r.Boundary == BoundaryOrdered
+}
+
+// CheckScale reports a Range, a Boundary or a Rounded that has no meaning.
 func (r Request) CheckScale() error {
 	if b := r.Range; len(b) != 0 && !(len(b) == 2 && b[0] < b[1] && !math.IsInf(b[1]-b[0], 0)) {
 		return errors.New("`Model.Range` takes two numbers, the lower first, such as 0,100 or 1,7")
 	}
-	if !slices.Contains([]string{"", BoundaryError, BoundaryInflate, BoundarySqueeze}, r.Boundary) {
-		return fmt.Errorf("`Model.Boundary` %s: give error, inflate or squeeze", text.Quote(r.Boundary))
+	if !slices.Contains([]string{"", BoundaryError, BoundaryInflate, BoundaryOrdered, BoundarySqueeze}, r.Boundary) {
+		return fmt.Errorf("`Model.Boundary` %s: give error, ordered, inflate or squeeze", text.Quote(r.Boundary))
 	}
-	return nil
+	return r.checkStep()
 }
 
 // Validate reports what is wrong with a request whatever the data.
@@ -92,8 +99,13 @@ type Data struct {
 	Recipe *Recipe
 	// Table has the rows and columns that were used. Columns are named as the
 	// request spells them.
-	Table   *table.Table
-	Y       []float64 // in (0,1); in [0,1] under BoundaryInflate
+	Table *table.Table
+	Y     []float64 // in (0,1); in [0,1] if the bounds have point masses
+	// Lower and Upper are nil unless responses are rounded or are intervals. Y is then inside
+	// its interval, or equal to both ends.
+	Lower, Upper []float64
+	// Origin is a point of the grid that responses are rounded to, on the scale of Y.
+	Origin  float64
 	Weights []float64 // positive; nil if there are none
 	// Zeros and Ones count the rows of Y at each bound.
 	Zeros, Ones int
@@ -200,7 +212,7 @@ func build(source *table.Table, columns []*table.Column, p *plan, b *binding) (*
 	if p.bar {
 		d.notef("the part after | models log(phi), and phi is a dispersion: its coefficients have the opposite sign to betareg's")
 	}
-	if err := d.dropMissing(b); err != nil {
+	if err := d.dropMissing(p, b); err != nil {
 		return nil, err
 	}
 	if err := d.dropWeightless(p); err != nil {

@@ -72,6 +72,10 @@ func lookUp(name string) (*function, error) {
 		return nil, fmt.Errorf("%s() is not needed: write (1 + x | g) for correlated effects, and (1 + x || g) for uncorrelated ones", name)
 	case "ar1", "cs", "toep", "ou", "rr", "mm":
 		return nil, fmt.Errorf("group terms such as %s() are not supported; (1 + x | g) estimates every correlation", name)
+	case "interval":
+		return nil, errors.New("interval() can only be the whole response, as in interval(lo, hi) ~ x")
+	case "Surv":
+		return nil, errors.New("Surv() is not supported; give each row's ends, as in interval(lo, hi) ~ x, where an empty end is the bound")
 	case "cbind":
 		return nil, errors.New("cbind() is not supported; give a proportion, as in I(yes / (yes + no))")
 	}

@@ -14,6 +14,8 @@ import (
 type plan struct {
 	request  Request
 	response *formula.Expr
+	// outcomes holds the response or, if that is interval(), its two ends.
+	outcomes []*formula.Expr
 	weights  *formula.Expr
 	bar      bool
 	rights   [len(partNames)]*formula.Expr
@@ -33,7 +35,7 @@ func parse(req Request) (*plan, error) {
 		err = errors.New("it needs a response and a ~, as in 'y ~ x', in single quotes for the shell")
 	}
 	if err == nil {
-		err = checkCalls(f.Response)
+		err = p.setOutcomes(f.Response)
 	}
 	if err != nil {
 		return nil, p.blame(0, err)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/formula"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
 	"github.com/bsmmcmc/bsmmcmc/warning"
@@ -32,53 +33,98 @@ func (r *Recipe) Unscale(y float64) float64 {
 	return lo + y*(hi-lo)
 }
 
-// respond sets Y.
+// respond sets Y, and any ends.
 func (d *Data) respond(ev *evaluator, p *plan) error {
-	raw, err := ev.numbers(p.response)
-	if err != nil {
-		return fmt.Errorf("the response: %w", err)
+	read := d.readValues
+	if len(p.outcomes) == 2 {
+		read = d.readEnds
 	}
-	raw = d.settleBounds(raw, ev.learn)
-	if err := d.checkScale(raw, p.response); err != nil {
+	raw, err := read(ev, p)
+	if err != nil {
 		return err
 	}
 	lo, hi := d.Recipe.Bounds()
 	d.Y = make([]float64, len(raw))
 	var zeros, ones []int
 	for i, v := range raw {
-		switch v {
-		case lo:
+		switch d.Y[i] = d.Recipe.scale(v); {
+		case d.Lower != nil && d.Lower[i] < d.Upper[i]:
+			if d.Y[i] <= d.Lower[i] || d.Y[i] >= d.Upper[i] {
+				d.Y[i] = special.Inside((d.Lower[i] + d.Upper[i]) / 2)
+			}
+		case v == lo:
 			zeros = append(zeros, d.Table.Rows[i])
-		case hi:
-			d.Y[i], ones = 1, append(ones, d.Table.Rows[i])
-		default: // rounding must not put an inner value on a bound
-			d.Y[i] = min(max((v-lo)/(hi-lo), math.SmallestNonzeroFloat64), 1-0x1p-53)
+		case v == hi:
+			ones = append(ones, d.Table.Rows[i])
 		}
 	}
 	name, onBounds := text.Quote(d.Recipe.Response), len(zeros)+len(ones)
-	if onBounds == len(raw) {
+	if !slices.ContainsFunc(raw, func(v float64) bool { return lo < v && v < hi }) {
 		return fmt.Errorf("the response %s has no value strictly between %v and %v; a yes-or-no outcome needs logistic regression", name, lo, hi)
 	}
-	switch p.request.Boundary {
-	case BoundaryInflate:
+	step := 0.0
+	if d.Lower == nil && ev.learn {
+		step = d.findStep(raw)
+	}
+	switch {
+	case p.request.PointMasses():
 		d.Zeros, d.Ones = len(zeros), len(ones)
 		inner := slices.DeleteFunc(slices.Clone(raw), func(v float64) bool { return v == lo || v == hi })
 		if slices.Min(inner) == slices.Max(inner) {
 			return fmt.Errorf("between its bounds the response %s is constant, always %s, so it has no spread to model", name, table.FormatNumber(inner[0]))
 		}
-	case BoundarySqueeze:
+	case p.request.Boundary == BoundarySqueeze:
 		if ev.learn {
 			d.Recipe.SqueezeN = max(d.TotalWeight(), float64(len(d.Y)))
 		}
-		return d.squeeze(onBounds)
-	default:
-		if onBounds > 0 {
-			return fmt.Errorf("the response %s has %s, where a beta density does not exist. Choose `Model.Boundary` inflate, "+
-				"which models the chance of a value on a bound, or `Model.Boundary` squeeze, which moves every value inward and can bias slopes",
-				name, d.countBounds(zeros, ones))
-		}
+		err = d.squeeze(onBounds)
+	case onBounds > 0:
+		return fmt.Errorf("the response %s has %s, where a beta density does not exist. Choose one:\n%s", name, d.countBounds(zeros, ones), boundaryChoices(step, d.Lower != nil))
 	}
-	return nil
+	d.noteCoarseStep(raw, step)
+	return err
+}
+
+// readValues returns a response that is one number a row, on its own scale.
+func (d *Data) readValues(ev *evaluator, p *plan) ([]float64, error) {
+	raw, err := ev.numbers(p.response)
+	if err != nil {
+		return nil, fmt.Errorf("the response: %w", err)
+	}
+	raw = d.settleBounds(raw, ev.learn)
+	if err = d.checkScale(raw, p.response); err == nil && p.request.Rounded > 0 {
+		err = d.round(raw)
+	}
+	return raw, err
+}
+
+// scale takes a value on the user's scale to [0,1]. Rounding never puts an inner value on a bound.
+func (r *Recipe) scale(v float64) float64 {
+	switch lo, hi := r.Bounds(); {
+	case v <= lo:
+		return 0
+	case v >= hi:
+		return 1
+	default:
+		return min(max((v-lo)/(hi-lo), math.SmallestNonzeroFloat64), 1-0x1p-53)
+	}
+}
+
+// boundaryChoices says when each treatment of the bounds is right. step is that of a grid, or 0.
+func boundaryChoices(step float64, intervals bool) string {
+	rounded := "  `Model.Rounded` STEP, if values were rounded to a step, so that a bound only means near it"
+	switch {
+	case intervals:
+		rounded = "  an interval that starts or ends at the bound, if the value is only near it"
+	case step > 0:
+		rounded = "  `Model.Rounded` " + table.FormatNumber(step) + ", if values were rounded to that step, so that a bound only means near it"
+	}
+	choices := rounded + "\n  `Model.Boundary` ordered, if a bound is the far end of the same scale, as on a slider" +
+		"\n  `Model.Boundary` inflate, if a bound has causes of its own, as when a species is absent"
+	if !intervals {
+		choices += "\n  `Model.Boundary` squeeze, only to match older work: it moves every value inward, and can bias slopes"
+	}
+	return choices
 }
 
 func (d *Data) countBounds(zeros, ones []int) string {

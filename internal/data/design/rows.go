@@ -60,14 +60,15 @@ func (d *Data) keepRows(keep []int) {
 	}
 }
 
-func (d *Data) dropMissing(b *binding) error {
+func (d *Data) dropMissing(p *plan, b *binding) error {
 	t := d.Table
 	if t.Len() == 0 {
 		return errors.New("the table has no data rows")
 	}
 	var needed []*table.Column
 	for k, c := range t.Columns {
-		if b.indexes[k] != b.onlyID {
+		// An empty end of an interval is a bound.
+		if b.indexes[k] != b.onlyID && (len(p.outcomes) == 1 || slices.Contains(b.others, c.Name)) {
 			needed = append(needed, c)
 		}
 	}

@@ -45,6 +45,10 @@ func Parse(source string) (*Formula, error) {
 		return nil, err
 	}
 	if f.Response != nil && f.Response.isBar() {
+		if strings.Contains(f.Response.String(), "cens(") {
+			return nil, errors.New("a censored response is written as its two ends, as in interval(lo, hi) ~ x: " +
+				"leave lo empty where it is left-censored, leave hi empty where it is right-censored, and make them equal where it is exact")
+		}
 		return nil, errors.New("nothing can follow the response after a |; give weights with `Model.Weights`")
 	}
 	if f.Right.isBar() {

@@ -87,6 +87,9 @@ func indexes(m *regression.Model) []engine.Part {
 		f := &parts[i]
 		for k, p := range part.Predictors {
 			places := []*[]int{&f.Mean, &f.Dispersion, &f.Tail}[min(k, 2)]
+			if k >= len(part.Predictors)-part.Cuts { // they shift as the intercept does
+				places = &f.Mean
+			}
 			for j := range p.Dim {
 				*places = append(*places, p.From+j)
 			}
@@ -106,6 +109,9 @@ func (a *augmented) DrawPrior(rng *rand.Rand, z, w []float64) {
 		n := min(density.ChunkRows, len(main.Rows)-row)
 		main.Predict(columns, pt.U, row, vec.Pad(n))
 		for i, at := range main.Rows[row : row+n] {
+			if main.Bound != nil && main.Bound[row+i] != 0 {
+				continue
+			}
 			for k, tail := range tails {
 				// The bound keeps θ strictly inside its range after rounding.
 				theta[k] = tail.Scale.Natural(min(max(columns[2+k].Values[i], -36), 36))

@@ -33,6 +33,8 @@ type betaCore struct {
 	// What density sets.
 	s, lead, leadScore []float64
 	logS               []float64
+	// intervals is made once a response has ends.
+	intervals *intervals
 }
 
 // NewBetaCore returns the core of plain beta regression.
@@ -51,6 +53,12 @@ func (c *betaCore) locate(n int, r Response, eta []float64, scores bool) {
 		slope = c.slope[:n]
 	}
 	c.link.Columns(c.mu[:n], c.nu[:n], c.deficit[:n], slope, eta[:n])
+	if r.Lower != nil {
+		if c.intervals == nil {
+			c.intervals = newIntervals()
+		}
+		r = c.intervals.locate(n, r, c.mu, c.nu)
+	}
 	vec.Divergence(c.d[:n], c.base, c.gap, c.mu, c.nu, r.Y, r.YBar, c.deficit, r.Constant)
 }
 
@@ -77,6 +85,9 @@ func (c *betaCore) density(value, byMean, byLogS []float64, logS Column) {
 		vec.Beta(value, c.s, c.lead, c.mu, c.nu, c.d, c.base)
 	} else {
 		vec.BetaScore(value, byMean, byLogS, c.s, c.lead, c.mu, c.nu, c.d, c.base, c.leadScore, c.gap)
+	}
+	if c.intervals != nil {
+		c.intervals.integrate(value, byMean, byLogS, c.s, c.mu, c.nu, logS.Values)
 	}
 }
 

@@ -1,10 +1,13 @@
 // Package density holds the log density of a row, given its linear predictors:
 // the beta scale mixtures, the six comparison models, and the logistic regressions
 // of inflation. Sampling, fitting and every analysis of a fit run on these cores.
-// A new kind of observation is one more Core, and an Outcome that picks its rows.
+// A response that is only known to lie in an interval replaces the beta density given W,
+// and the ordered model wraps a family's core.
 package density
 
 import (
+	"slices"
+
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
@@ -28,11 +31,45 @@ type Column struct {
 }
 
 // Response holds y, 1 − y and the constant −½ log(2π·y·(1 − y)).
-type Response struct{ Y, YBar, Constant []float64 }
+type Response struct {
+	Y, YBar, Constant []float64
+	// Lower and Upper are nil unless some responses are only known to lie between two
+	// ends. Such a row has a log probability in place of its log density. Both ends of an
+	// exact response are its y.
+	Lower, Upper []float64
+	// Bound is nil but for the ordered model. It is −1 for an exact 0, and 1 for an exact 1.
+	// Their y is ½.
+	Bound []float64
+}
+
+// Observe returns the Y, Lower, Upper and Bound of some responses, which may be on a bound.
+func Observe(y, lower, upper []float64, ordered bool) Response {
+	r := Response{Y: slices.Clone(y), Lower: slices.Clone(lower), Upper: slices.Clone(upper)}
+	if ordered {
+		r.Bound = make([]float64, len(y))
+	}
+	for i, value := range y {
+		inner, enters := Inside(value)
+		if r.Y[i] = inner; !enters && ordered {
+			r.Bound[i] = 2*value - 1
+		}
+		if lower != nil && (!enters || lower[i] == upper[i]) {
+			r.Lower[i], r.Upper[i] = inner, inner
+		}
+	}
+	return r
+}
 
 // From returns the responses from a row on.
 func (r Response) From(row int) Response {
-	return Response{r.Y[row:], r.YBar[row:], r.Constant[row:]}
+	if r.Lower != nil {
+		r.Lower, r.Upper = r.Lower[row:], r.Upper[row:]
+	}
+	if r.Bound != nil {
+		r.Bound = r.Bound[row:]
+	}
+	r.Y, r.YBar, r.Constant = r.Y[row:], r.YBar[row:], r.Constant[row:]
+	return r
 }
 
 const log2Pi = 1.8378770664093454835606594728112353

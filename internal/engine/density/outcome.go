@@ -13,6 +13,9 @@ func Inside(y float64) (float64, bool) {
 	return y, true
 }
 
+// Anywhere is the outcome for the ordered model, whose one part takes every response.
+func Anywhere(y float64) (float64, bool) { return y, true }
+
 // OnBound is the outcome for the logistic regression of zoi: is y exactly 0 or 1?
 func OnBound(y float64) (float64, bool) { return sign(y == 0 || y == 1), true }
 

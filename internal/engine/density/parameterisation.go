@@ -34,6 +34,8 @@ type Parameterisation interface {
 // NewParameterisation returns the one that suits a core. With plain it is centred.
 func NewParameterisation(c Core, plain bool) Parameterisation {
 	switch c := c.(type) {
+	case *ordered:
+		return withCuts{NewParameterisation(c.inside, plain), c}
 	case *smoothCore:
 		if plain {
 			return &centred{c}

@@ -71,7 +71,13 @@ func (c *smoothCore) place(n int, predictors []Column) {
 		vec.Precision(c.s[:n], c.lead, c.logS0)
 	}
 	a, b := c.v[:n], c.penalty
-	vec.Tilt(a, b, c.s, c.mu, c.nu, c.d, c.kappa)
+	if in := c.intervals; in != nil {
+		in.divergences(n, c.mu, c.nu)
+		vec.Tilt(a, b, c.s, c.mu, c.nu, in.near, c.kappa)
+		vec.Widen(a, b, c.s, in.near, in.far, c.kappa)
+	} else {
+		vec.Tilt(a, b, c.s, c.mu, c.nu, c.d, c.kappa)
+	}
 	c.law.Place(c.centre[:n], c.sigma, c.skew, a, b, c.kappa)
 }
 

@@ -53,6 +53,6 @@ func logDensity(law family.Law, y, mu, nu, logPhi float64, theta []float64) (log
 		predictors = append(predictors, []float64{tail.Scale.Free(theta[k])})
 	}
 	var out [2]float64
-	row.Evaluate(out[:1], out[1:], nil, []float64{y}, predictors)
+	row.Evaluate(out[:1], out[1:], nil, density.Response{Y: []float64{y}}, predictors)
 	return out[0], out[1]
 }

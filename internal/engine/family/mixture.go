@@ -42,5 +42,8 @@ func newMixtureFamily(law Law, beta *Family) *Family {
 	return f
 }
 
+// Cut returns the slot of engine.CutZero or engine.CutOne. Package model sets its prior.
+func Cut(name string) Slot { return Slot{Name: name, Scale: prior.Identity} }
+
 // Inflation returns the slot of engine.Zoi or engine.Coi, which every family can have.
 func Inflation(name string) Slot { return Slot{name, name, prior.Logistic, "beta(1, 1)", 2.5} }

@@ -20,7 +20,7 @@ type expectation struct {
 func (f fitting) newEM(t *team.Team) engine.EM {
 	complete, main := *f.Model, *f.Parts[0]
 	e := &expectation{chances: density.Responsibilities{Share: vec.Column(len(main.Y)), Rest: vec.Column(len(main.Y))}}
-	main.NewCore = func() density.Core { return density.NewComplete(f.Family.TwoPoint, f.Link, &e.chances) }
+	main.NewCore = f.WithCuts(func() density.Core { return density.NewComplete(f.Family.TwoPoint, f.Link, &e.chances) })
 	complete.Parts = slices.Clone(f.Parts)
 	complete.Parts[0] = &main
 	e.Objective = complete.NewObjective(false, t)

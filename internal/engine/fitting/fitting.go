@@ -48,8 +48,8 @@ func (f fitting) Embed(nested []float64) []float64 {
 // mixture a typical row keeps the precision that it has under beta.
 func (f fitting) widen(nested, constants []float64) []float64 {
 	main := f.Parts[0]
-	added := main.Predictors[len(main.Predictors)-len(constants):]
-	z := slices.Insert(slices.Clone(nested), added[0].From, make([]float64, main.To-added[0].From)...)
+	added := main.Predictors[len(main.Predictors)-main.Cuts-len(constants):][:len(constants)]
+	z := slices.Insert(slices.Clone(nested), added[0].From, make([]float64, main.To-main.Cuts-added[0].From)...)
 	for k, p := range added {
 		p.ProjectConstant(z, constants[k], main)
 	}

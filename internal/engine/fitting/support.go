@@ -1,6 +1,7 @@
 package fitting
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -13,20 +14,21 @@ import (
 )
 
 func (f fitting) Support(z []float64) engine.Support {
-	main, pt := f.Parts[0], f.NewPoint()
+	exact := f.Densities()
+	main, pt := cmp.Or(exact, f.Model).Parts[0], f.NewPoint()
 	pt.Set(z)
 	c, columns := main.NewCore(), main.NewPredictorColumns()
 	var value, meanW, weighted []float64
 	density.Allocate(&value, &meanW, &weighted)
 	vec.Fill(meanW, 1)
 
-	s := engine.Support{Rows: main.TotalWeight, Peak: math.Inf(-1), Narrow: main.TotalWeight, MeanScale: 1}
+	s := engine.Support{Rows: main.TotalWeight, Bounded: exact == nil, Peak: math.Inf(-1), Narrow: main.TotalWeight, MeanScale: 1}
 	var mu, nu, deficit, slope []float64
 	density.Allocate(&mu, &nu, &deficit, &slope)
 	var sum, squares float64
 	// mass holds what each row adds to Narrow, or else to sum.
 	var mass []float64
-	two, hasTwo := c.(density.TwoComponents)
+	two, hasTwo := density.Within(c).(density.TwoComponents)
 	for row := 0; row < len(main.Y); row += density.ChunkRows {
 		n := min(density.ChunkRows, len(main.Y)-row)
 		main.Predict(columns, pt.U, row, n)

@@ -33,7 +33,7 @@ type posterior struct {
 	patterns []*pattern
 	// precision and shifted describe a normal law near the prior of the coefficients.
 	precision, shifted []float64
-	// spread lists the places in z of φ and θ.
+	// spread lists the places in z of φ, any cuts, and θ.
 	spread []int
 	// centred marks that some group's coordinates are not its prior's.
 	centred bool
@@ -71,8 +71,8 @@ func NewTarget(m *regression.Model, plain bool) (*engine.Target, error) {
 	target.Parameters, target.Effects, target.Parts = len(m.Layout)+len(m.GroupLayout), m.Effects(), slices.Clone(fixed.Parts)
 	target.Marginal, target.Grouped, target.Augmented = nil, p, p
 	main := &target.Parts[0]
+	main.Mean, main.Dispersion = nil, slices.Concat(main.Dispersion, main.Mean[p.mean().Dim:])
 	p.spread = slices.Concat(main.Dispersion, main.Tail)
-	main.Mean, main.Dispersion = nil, slices.Clone(main.Dispersion)
 	for j := range m.GroupLayout {
 		main.Dispersion = append(main.Dispersion, len(m.Layout)+j)
 	}

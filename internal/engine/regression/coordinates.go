@@ -68,10 +68,10 @@ func (m *Model) NewPoint() *Point {
 
 // centring returns the predictors of φ and θ if the part's φ is shifted.
 func (m *Model) centring(part *Part) (phi *Predictor, tails []*Predictor) {
-	if !m.Centred || part != m.Parts[0] || len(part.Predictors) < 3 || part.Predictors[1].bounds != nil {
+	if !m.Centred || part != m.Parts[0] || len(part.Tails()) == 0 || part.Predictors[1].bounds != nil {
 		return nil, nil
 	}
-	return part.Predictors[1], part.Predictors[2:]
+	return part.Predictors[1], part.Tails()
 }
 
 // centre returns the centre of log W at the average θ.
@@ -211,7 +211,7 @@ func (pt *Point) LogPrecision() float64 {
 	phi := main.Predictors[1]
 	value := -floats.Dot(phi.Unit, phi.Of(pt.U))
 	if pt.m.Family.Smooth != nil {
-		value += pt.centre(main.Predictors[2:])
+		value += pt.centre(main.Tails())
 	}
 	return value
 }
@@ -238,13 +238,15 @@ func (m *Model) Coefficients(out, z []float64) {
 // DrawPrior moves the point, and z, to a draw from the prior.
 func (pt *Point) DrawPrior(rng *rand.Rand, z []float64) {
 	gamma := make([]float64, len(z))
-	for p := range pt.m.Predictors {
-		own := p.Of(gamma)
-		for j := range own {
-			own[j] = p.Priors[j].Quantile((float64(rng.Uint64()>>12) + 0.5) * 0x1p-52)
+	for again := true; again; again = !pt.m.inOrder(gamma) {
+		for p := range pt.m.Predictors {
+			own := p.Of(gamma)
+			for j := range own {
+				own[j] = p.Priors[j].Quantile((float64(rng.Uint64()>>12) + 0.5) * 0x1p-52)
+			}
+			copy(p.Of(pt.U), own)
+			p.multiply(p.Of(pt.U))
 		}
-		copy(p.Of(pt.U), own)
-		p.multiply(p.Of(pt.U))
 	}
 	copy(z, pt.setWhitened(pt.U))
 	for p := range pt.m.Predictors {

@@ -15,6 +15,7 @@ type Part struct {
 	TotalWeight float64 // of the weights
 	unweighted  bool
 	Predictors  []*Predictor
+	Cuts        int           // how many of them, at the end, are the ordered model's
 	Terms       []linear.Term // the group terms of the first predictor
 	From, To    int           // its parameters' places in z
 	NewCore     func() density.Core
@@ -48,6 +49,8 @@ func (p *Part) WeightsFrom(row int) []float64 {
 func (p *Part) Subset(rows []int32, weights []float64) *Part {
 	out := NewPart(p.Y, weights, rows, p.NewCore)
 	out.Outcome, out.From, out.To, out.Rows = p.Outcome, p.From, p.To, make([]int32, len(rows))
+	out.Observe(p.Response, rows)
+	out.Cuts = p.Cuts
 	for i, row := range rows {
 		out.Rows[i] = p.Rows[row]
 	}

@@ -4,6 +4,8 @@
 package regression
 
 import (
+	"slices"
+
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/density"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
@@ -20,7 +22,8 @@ type Model struct {
 	Rows        int
 	TotalWeight float64
 
-	// Parts[0] is the part of the likelihood for the responses inside (0,1).
+	// Parts[0] is the part of the likelihood for the responses inside (0,1) or, in the
+	// ordered model, for all.
 	Parts  []*Part
 	Layout []engine.Parameter
 	// Groups describes the terms of Parts[0]. Their sds and correlations follow Layout in
@@ -30,6 +33,8 @@ type Model struct {
 	GroupPriors []GroupPrior
 	// Zero and One say whether exact 0 and exact 1 have a probability.
 	Zero, One bool
+	// Ordered says that they have it through cuts, and not through parts of their own.
+	Ordered bool
 	// Centred says that z holds log φ less the centre of log W.
 	Centred  bool
 	Warnings []warning.Warning
@@ -81,7 +86,7 @@ func (m *Model) Priors() []string {
 	return lines
 }
 
-// Recast returns the model under a family that takes its first few predictors,
+// Recast returns the model under a family that takes fewer predictors, cuts included,
 // without the bounds of its priors. The data are shared.
 func (m *Model) Recast(fam *family.Family, predictors int) *Model {
 	out := *m
@@ -89,7 +94,8 @@ func (m *Model) Recast(fam *family.Family, predictors int) *Model {
 	for i, original := range m.Parts {
 		part, kept := *original, original.Predictors
 		if i == 0 {
-			part.NewCore, kept = func() density.Core { return fam.NewCore(m.Link) }, kept[:predictors]
+			part.NewCore = m.WithCuts(func() density.Core { return fam.NewCore(m.Link) })
+			kept = slices.Concat(kept[:predictors-part.Cuts], kept[len(kept)-part.Cuts:])
 		}
 		part.From, part.Predictors = len(out.Layout), nil
 		for _, p := range kept {

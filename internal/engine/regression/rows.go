@@ -9,8 +9,9 @@ import (
 // RowLikelihood gives the log-likelihood of single rows, from the same parts and
 // cores as the likelihood of all the data. It belongs to one goroutine.
 type RowLikelihood struct {
-	parts []rowPart
-	term  []float64
+	parts   []rowPart
+	term    []float64
+	ordered bool
 }
 
 type rowPart struct {
@@ -18,13 +19,13 @@ type rowPart struct {
 	outcome density.Outcome
 	// from and to bound its predictors among all the model's.
 	from, to  int
-	responses []float64
+	responses density.Response
 	enters    []bool
 }
 
 // NewRowLikelihood returns a RowLikelihood that has no responses yet.
 func (m *Model) NewRowLikelihood() *RowLikelihood {
-	r, from := new(RowLikelihood), 0
+	r, from := &RowLikelihood{ordered: m.Ordered}, 0
 	for _, part := range m.Parts {
 		to := from + len(part.Predictors)
 		r.parts = append(r.parts, rowPart{Pointwise: density.NewPointwise(part.NewCore(), to-from), outcome: part.Outcome, from: from, to: to})
@@ -33,17 +34,19 @@ func (m *Model) NewRowLikelihood() *RowLikelihood {
 	return r
 }
 
-// SetResponses chooses the rows that the other methods evaluate.
-func (r *RowLikelihood) SetResponses(y []float64) {
+// SetResponses chooses the rows that the other methods evaluate. Their ends are as in
+// model.Spec, and may be nil.
+func (r *RowLikelihood) SetResponses(y, lower, upper []float64) {
 	r.term = slices.Grow(r.term[:0], len(y))[:len(y)]
 	for k := range r.parts {
 		p := &r.parts[k]
-		p.responses, p.enters = p.responses[:0], p.enters[:0]
+		p.responses.Y, p.enters = p.responses.Y[:0], p.enters[:0]
 		for _, value := range y {
 			response, enters := p.outcome(value)
-			p.responses, p.enters = append(p.responses, response), append(p.enters, enters)
+			p.responses.Y, p.enters = append(p.responses.Y, response), append(p.enters, enters)
 		}
 	}
+	r.parts[0].responses = density.Observe(y, lower, upper, r.ordered)
 }
 
 // Evaluate sets each row's log-likelihood, with W integrated out. predictors has
@@ -64,7 +67,7 @@ func (r *RowLikelihood) Evaluate(logLik []float64, predictors [][]float64) {
 	}
 }
 
-// Weigh sets each row's log density given that it is inside (0,1), its E[W | y]
+// Weigh sets each row's log-likelihood in the first part, its E[W | y]
 // and a two-point law's P(W = 1 | y). For a row on a bound they mean nothing.
 func (r *RowLikelihood) Weigh(logDensity, meanW, reference []float64, predictors [][]float64) {
 	p := r.parts[0]

@@ -62,6 +62,8 @@ func (m *Model) guesses() [2][]float64 {
 	mean.ProjectConstant(flat, m.Link.Eta(vec.Dot(main.Y, main.Weight)/main.TotalWeight), main)
 	m.guessDispersion(fitted)
 	m.guessDispersion(flat)
+	m.guessCuts(fitted)
+	m.guessCuts(flat)
 	return [2][]float64{fitted, flat}
 }
 
@@ -90,7 +92,7 @@ func (m *Model) guessDispersion(u []float64) {
 // likelihood then ignores θ.
 func (m *Model) AsBeta() *Model {
 	plain, main := *m, *m.Parts[0]
-	main.NewCore = func() density.Core { return density.NewBetaCore(m.Link) }
+	main.NewCore = m.WithCuts(func() density.Core { return density.NewBetaCore(m.Link) })
 	plain.Parts = append([]*Part{&main}, m.Parts[1:]...)
 	plain.Centred = false
 	return &plain
@@ -126,7 +128,7 @@ func (m *Model) Starts(ctx context.Context, t *team.Team) [][]float64 {
 		}
 		// A typical row keeps the precision that it has under beta.
 		phi := main.Predictors[1]
-		floats.AddScaled(phi.Of(pt.U), pt.centre(main.Predictors[2:]), phi.Unit)
+		floats.AddScaled(phi.Of(pt.U), pt.centre(main.Tails()), phi.Unit)
 		starts = append(starts, pt.setWhitened(pt.U))
 	}
 	return starts

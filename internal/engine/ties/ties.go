@@ -64,6 +64,9 @@ type Ties struct {
 
 // Find returns the ties of a model, or nil if they cannot make a spike.
 func Find(m *regression.Model) *Ties {
+	if m = m.Densities(); m == nil {
+		return nil
+	}
 	main := m.Parts[0]
 	if !m.Family.Takes(engine.Phi) || !m.Family.Search.Mixture && main.Predictors[1].Constant() {
 		return nil
@@ -170,9 +173,9 @@ func (t *Ties) precisions(z []float64) []float64 {
 
 // Warning says that a fit has settled on a tied value.
 func Warning(m *regression.Model, tie engine.Tie) warning.Warning {
-	advice := "use family beta, or unrounded responses"
+	advice := "give the step that the responses were rounded to with `Model.Rounded`, or use family beta"
 	if !m.Family.Search.Mixture {
-		advice = "simplify the formula for phi, or use unrounded responses"
+		advice = "simplify the formula for phi, or give the step that the responses were rounded to with `Model.Rounded`"
 	}
 	return warn.Facts{Value: tie.Response}.New(warning.Spike,
 		"the model has settled on tied responses: %.0f of %.0f rows equal %.6g, and it fits them with a precision finer than their rounding. "+

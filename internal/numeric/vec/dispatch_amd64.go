@@ -454,3 +454,162 @@ func Integral(value []float64, inverse []float64, reference []float64, step []fl
 		integralGo(value, inverse, reference, step, sum)
 	}
 }
+
+// Cumulant sets m to log(ȳ + y·eˣ) − y·x at x = half·place.
+func Cumulant(m []float64, y []float64, yBar []float64, half []float64, place float64) {
+	switch n := len(m); pathFor(n) {
+	case AVX2:
+		cumulantAVX2(&m[:n][0], &y[:n][0], &yBar[:n][0], &half[:n][0], place, n)
+	case AVX512:
+		cumulantAVX512(&m[:n][0], &y[:n][0], &yBar[:n][0], &half[:n][0], place, n)
+	default:
+		cumulantGo(m, y, yBar, half, place)
+	}
+}
+
+// Node adds a node's weighted density, over that at the centre, to sum. shift is μ − y.
+func Node(sum []float64, s []float64, shift []float64, half []float64, m []float64, place float64, weight float64) {
+	switch n := len(sum); pathFor(n) {
+	case AVX2:
+		nodeAVX2(&sum[:n][0], &s[:n][0], &shift[:n][0], &half[:n][0], &m[:n][0], place, weight, n)
+	case AVX512:
+		nodeAVX512(&sum[:n][0], &s[:n][0], &shift[:n][0], &half[:n][0], &m[:n][0], place, weight, n)
+	default:
+		nodeGo(sum, s, shift, half, m, place, weight)
+	}
+}
+
+// NodeScore is Node, and adds that term times x to byX, and times its exponent to byLogS.
+func NodeScore(sum []float64, byX []float64, byLogS []float64, s []float64, shift []float64, half []float64, m []float64, place float64, weight float64) {
+	switch n := len(sum); pathFor(n) {
+	case AVX2:
+		nodeScoreAVX2(&sum[:n][0], &byX[:n][0], &byLogS[:n][0], &s[:n][0], &shift[:n][0], &half[:n][0], &m[:n][0], place, weight, n)
+	case AVX512:
+		nodeScoreAVX512(&sum[:n][0], &byX[:n][0], &byLogS[:n][0], &s[:n][0], &shift[:n][0], &half[:n][0], &m[:n][0], place, weight, n)
+	default:
+		nodeScoreGo(sum, byX, byLogS, s, shift, half, m, place, weight)
+	}
+}
+
+// Exceeds sets size to s·rate + floor, and returns the number of rows where that is above 1.
+func Exceeds(size []float64, s []float64, rate []float64, floor []float64) float64 {
+	switch n := len(size); pathFor(n) {
+	case AVX2:
+		return exceedsAVX2(&size[:n][0], &s[:n][0], &rate[:n][0], &floor[:n][0], n)
+	case AVX512:
+		return exceedsAVX512(&size[:n][0], &s[:n][0], &rate[:n][0], &floor[:n][0], n)
+	default:
+		return exceedsGo(size, s, rate, floor)
+	}
+}
+
+// Orient prepares the continued fraction for the tail at end that converges fast. side is 1 for the
+// lower tail and −1 for the upper, for which the shapes a and b, and x and y = 1 − x, change places.
+func Orient(side []float64, a []float64, b []float64, x []float64, y []float64, lambda []float64, s []float64, mu []float64, nu []float64, end []float64, endBar []float64) {
+	switch n := len(side); pathFor(n) {
+	case AVX2:
+		orientAVX2(&side[:n][0], &a[:n][0], &b[:n][0], &x[:n][0], &y[:n][0], &lambda[:n][0], &s[:n][0], &mu[:n][0], &nu[:n][0], &end[:n][0], &endBar[:n][0], n)
+	case AVX512:
+		orientAVX512(&side[:n][0], &a[:n][0], &b[:n][0], &x[:n][0], &y[:n][0], &lambda[:n][0], &s[:n][0], &mu[:n][0], &nu[:n][0], &end[:n][0], &endBar[:n][0], n)
+	default:
+		orientGo(side, a, b, x, y, lambda, s, mu, nu, end, endBar)
+	}
+}
+
+// FractionStart sets the first convergent of that fraction, and the one before it as p/q.
+func FractionStart(value []float64, p []float64, q []float64, a []float64, lambda []float64) {
+	switch n := len(value); pathFor(n) {
+	case AVX2:
+		fractionStartAVX2(&value[:n][0], &p[:n][0], &q[:n][0], &a[:n][0], &lambda[:n][0], n)
+	case AVX512:
+		fractionStartAVX512(&value[:n][0], &p[:n][0], &q[:n][0], &a[:n][0], &lambda[:n][0], n)
+	default:
+		fractionStartGo(value, p, q, a, lambda)
+	}
+}
+
+// FractionStep takes in its mth term, and returns the number of rows that have not converged.
+func FractionStep(value []float64, p []float64, q []float64, a []float64, b []float64, x []float64, y []float64, lambda []float64, m float64) float64 {
+	switch n := len(value); pathFor(n) {
+	case AVX2:
+		return fractionStepAVX2(&value[:n][0], &p[:n][0], &q[:n][0], &a[:n][0], &b[:n][0], &x[:n][0], &y[:n][0], &lambda[:n][0], m, n)
+	case AVX512:
+		return fractionStepAVX512(&value[:n][0], &p[:n][0], &q[:n][0], &a[:n][0], &b[:n][0], &x[:n][0], &y[:n][0], &lambda[:n][0], m, n)
+	default:
+		return fractionStepGo(value, p, q, a, b, x, y, lambda, m)
+	}
+}
+
+// Tail turns what Beta gives, with a constant of 0, into the log of a tail. It is −1e300 where open is 1.
+func Tail(value []float64, x []float64, y []float64, fraction []float64, open []float64) {
+	switch n := len(value); pathFor(n) {
+	case AVX2:
+		tailAVX2(&value[:n][0], &x[:n][0], &y[:n][0], &fraction[:n][0], &open[:n][0], n)
+	case AVX512:
+		tailAVX512(&value[:n][0], &x[:n][0], &y[:n][0], &fraction[:n][0], &open[:n][0], n)
+	default:
+		tailGo(value, x, y, fraction, open)
+	}
+}
+
+// Between sets value to the log mass between two ends, from the log of a tail at each and its side.
+// left is the share of the larger term that the subtraction leaves.
+func Between(value []float64, left []float64, low []float64, lowSide []float64, high []float64, highSide []float64) {
+	switch n := len(value); pathFor(n) {
+	case AVX2:
+		betweenAVX2(&value[:n][0], &left[:n][0], &low[:n][0], &lowSide[:n][0], &high[:n][0], &highSide[:n][0], n)
+	case AVX512:
+		betweenAVX512(&value[:n][0], &left[:n][0], &low[:n][0], &lowSide[:n][0], &high[:n][0], &highSide[:n][0], n)
+	default:
+		betweenGo(value, left, low, lowSide, high, highSide)
+	}
+}
+
+// Widen fits the a and b of Tilt to an interval, given the least and the greatest divergence in it. The
+// wider it is against the spread, the less its chance grows with W. b holds s·near on entry.
+func Widen(a []float64, b []float64, s []float64, near []float64, far []float64, kappa []float64) {
+	switch n := len(a); pathFor(n) {
+	case AVX2:
+		widenAVX2(&a[:n][0], &b[:n][0], &s[:n][0], &near[:n][0], &far[:n][0], &kappa[:n][0], n)
+	case AVX512:
+		widenAVX512(&a[:n][0], &b[:n][0], &s[:n][0], &near[:n][0], &far[:n][0], &kappa[:n][0], n)
+	default:
+		widenGo(a, b, s, near, far, kappa)
+	}
+}
+
+// Ordered adds the log chance of being inside to value, or replaces it by that of the row's bound.
+func Ordered(value []float64, eta []float64, bound []float64, cutZero float64, cutOne float64, logGap float64) {
+	switch n := len(value); pathFor(n) {
+	case AVX2:
+		orderedAVX2(&value[:n][0], &eta[:n][0], &bound[:n][0], cutZero, cutOne, logGap, n)
+	case AVX512:
+		orderedAVX512(&value[:n][0], &eta[:n][0], &bound[:n][0], cutZero, cutOne, logGap, n)
+	default:
+		orderedGo(value, eta, bound, cutZero, cutOne, logGap)
+	}
+}
+
+// OrderedScore sets the derivatives of those log chances by the cuts. gapSlope is that of logGap by cutOne.
+func OrderedScore(byZero []float64, byOne []float64, eta []float64, bound []float64, cutZero float64, cutOne float64, gapSlope float64) {
+	switch n := len(byZero); pathFor(n) {
+	case AVX2:
+		orderedScoreAVX2(&byZero[:n][0], &byOne[:n][0], &eta[:n][0], &bound[:n][0], cutZero, cutOne, gapSlope, n)
+	case AVX512:
+		orderedScoreAVX512(&byZero[:n][0], &byOne[:n][0], &eta[:n][0], &bound[:n][0], cutZero, cutOne, gapSlope, n)
+	default:
+		orderedScoreGo(byZero, byOne, eta, bound, cutZero, cutOne, gapSlope)
+	}
+}
+
+// Inside sets x to otherwise in the rows that are on a bound.
+func Inside(x []float64, bound []float64, otherwise float64) {
+	switch n := len(x); pathFor(n) {
+	case AVX2:
+		insideAVX2(&x[:n][0], &bound[:n][0], otherwise, n)
+	case AVX512:
+		insideAVX512(&x[:n][0], &bound[:n][0], otherwise, n)
+	default:
+		insideGo(x, bound, otherwise)
+	}
+}

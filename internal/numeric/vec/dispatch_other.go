@@ -195,3 +195,71 @@ func Accumulate(sum []float64, a []float64, b []float64) {
 func Integral(value []float64, inverse []float64, reference []float64, step []float64, sum []float64) {
 	integralGo(value, inverse, reference, step, sum)
 }
+
+// Cumulant sets m to log(ȳ + y·eˣ) − y·x at x = half·place.
+func Cumulant(m []float64, y []float64, yBar []float64, half []float64, place float64) {
+	cumulantGo(m, y, yBar, half, place)
+}
+
+// Node adds a node's weighted density, over that at the centre, to sum. shift is μ − y.
+func Node(sum []float64, s []float64, shift []float64, half []float64, m []float64, place float64, weight float64) {
+	nodeGo(sum, s, shift, half, m, place, weight)
+}
+
+// NodeScore is Node, and adds that term times x to byX, and times its exponent to byLogS.
+func NodeScore(sum []float64, byX []float64, byLogS []float64, s []float64, shift []float64, half []float64, m []float64, place float64, weight float64) {
+	nodeScoreGo(sum, byX, byLogS, s, shift, half, m, place, weight)
+}
+
+// Exceeds sets size to s·rate + floor, and returns the number of rows where that is above 1.
+func Exceeds(size []float64, s []float64, rate []float64, floor []float64) float64 {
+	return exceedsGo(size, s, rate, floor)
+}
+
+// Orient prepares the continued fraction for the tail at end that converges fast. side is 1 for the
+// lower tail and −1 for the upper, for which the shapes a and b, and x and y = 1 − x, change places.
+func Orient(side []float64, a []float64, b []float64, x []float64, y []float64, lambda []float64, s []float64, mu []float64, nu []float64, end []float64, endBar []float64) {
+	orientGo(side, a, b, x, y, lambda, s, mu, nu, end, endBar)
+}
+
+// FractionStart sets the first convergent of that fraction, and the one before it as p/q.
+func FractionStart(value []float64, p []float64, q []float64, a []float64, lambda []float64) {
+	fractionStartGo(value, p, q, a, lambda)
+}
+
+// FractionStep takes in its mth term, and returns the number of rows that have not converged.
+func FractionStep(value []float64, p []float64, q []float64, a []float64, b []float64, x []float64, y []float64, lambda []float64, m float64) float64 {
+	return fractionStepGo(value, p, q, a, b, x, y, lambda, m)
+}
+
+// Tail turns what Beta gives, with a constant of 0, into the log of a tail. It is −1e300 where open is 1.
+func Tail(value []float64, x []float64, y []float64, fraction []float64, open []float64) {
+	tailGo(value, x, y, fraction, open)
+}
+
+// Between sets value to the log mass between two ends, from the log of a tail at each and its side.
+// left is the share of the larger term that the subtraction leaves.
+func Between(value []float64, left []float64, low []float64, lowSide []float64, high []float64, highSide []float64) {
+	betweenGo(value, left, low, lowSide, high, highSide)
+}
+
+// Widen fits the a and b of Tilt to an interval, given the least and the greatest divergence in it. The
+// wider it is against the spread, the less its chance grows with W. b holds s·near on entry.
+func Widen(a []float64, b []float64, s []float64, near []float64, far []float64, kappa []float64) {
+	widenGo(a, b, s, near, far, kappa)
+}
+
+// Ordered adds the log chance of being inside to value, or replaces it by that of the row's bound.
+func Ordered(value []float64, eta []float64, bound []float64, cutZero float64, cutOne float64, logGap float64) {
+	orderedGo(value, eta, bound, cutZero, cutOne, logGap)
+}
+
+// OrderedScore sets the derivatives of those log chances by the cuts. gapSlope is that of logGap by cutOne.
+func OrderedScore(byZero []float64, byOne []float64, eta []float64, bound []float64, cutZero float64, cutOne float64, gapSlope float64) {
+	orderedScoreGo(byZero, byOne, eta, bound, cutZero, cutOne, gapSlope)
+}
+
+// Inside sets x to otherwise in the rows that are on a bound.
+func Inside(x []float64, bound []float64, otherwise float64) {
+	insideGo(x, bound, otherwise)
+}

@@ -1574,3 +1574,513 @@ func integralGo(value []float64, inverse []float64, reference []float64, step []
 		inverse[i] = t23
 	}
 }
+
+func cumulantGo(m []float64, y []float64, yBar []float64, half []float64, place float64) {
+	for i := range m {
+		t0 := half[i] * place
+		t1 := t0 * t0
+		t2 := y[i] * yBar[i]
+		t3 := t2 * t1
+		t4 := (0.041666666666666664) - t2*(0.25)
+		t5 := yBar[i] - y[i]
+		t6 := t5 * (0.16666666666666666)
+		t7 := t4*t0 + t6
+		t8 := t7*t0 + (0.5)
+		t9 := t3 * t8
+		t10 := t0*(1.4426950408889634) + (6.755399441056767e+15)
+		t11 := t10 - (6.755399441056767e+15)
+		t12 := t0 - t11*(0.6931471803691238)
+		t13 := t12 - t11*(1.9082149292705877e-10)
+		t14 := (2.5100472505694996e-08)*t13 + (2.7620201591031547e-07)
+		t15 := t14*t13 + (2.7557268276905696e-06)
+		t16 := t15*t13 + (2.4801521057868204e-05)
+		t17 := t16*t13 + (0.00019841269863171557)
+		t18 := t17*t13 + (0.0013888888917367081)
+		t19 := t18*t13 + (0.008333333333330039)
+		t20 := t19*t13 + (0.041666666666623824)
+		t21 := t20*t13 + (0.16666666666666669)
+		t22 := t21*t13 + (0.5000000000000001)
+		t23 := t13 * t13
+		t24 := t22 * t23
+		t25 := t24 + t13
+		t26 := math.Float64bits(t10) << 52
+		t27 := t25*math.Float64frombits(t26) + math.Float64frombits(t26)
+		t28 := y[i]*t27 + yBar[i]
+		t29 := math.Float64bits(t28) - 0x3ff0000000000000
+		t30 := t29 + 0x8000000000000
+		t31 := t30 & 0xfff0000000000000
+		t32 := 0x3ff0000000000000 + t31
+		t33 := t28 - math.Float64frombits(t32)
+		t34 := t28 + math.Float64frombits(t32)
+		t35 := t33 / t34
+		t36 := t35 * t35
+		t37 := (0.1511848710872457)*t36 + (0.15283703752403147)
+		t38 := t37*t36 + (0.18184610246294064)
+		t39 := t38*t36 + (0.22222182776674482)
+		t40 := t39*t36 + (0.2857142883604555)
+		t41 := t40*t36 + (0.39999999999335556)
+		t42 := t41*t36 + (0.6666666666666694)
+		t43 := t42*t36 + (2)
+		t44 := t31 + 0x8000000000000000
+		t45 := t44 >> 52
+		t46 := t45 | 0x4330000000000000
+		t47 := math.Float64frombits(t46) - (4.503599627372544e+15)
+		t48 := t47 * (0.6931471805599453)
+		t49 := t43*t35 + t48
+		t50 := t49 - y[i]*t0
+		t51 := ifLess(t1, (1e-07), t9, t50)
+		m[i] = t51
+	}
+}
+
+func nodeGo(sum []float64, s []float64, shift []float64, half []float64, m []float64, place float64, weight float64) {
+	for i := range sum {
+		t0 := half[i] * place
+		t1 := math.Float64bits(m[i]) ^ 0x8000000000000000
+		t2 := shift[i]*t0 + math.Float64frombits(t1)
+		t3 := s[i] * t2
+		t4 := ifLess(t3, (-600), (-600), t3)
+		t5 := ifLess((600), t4, (600), t4)
+		t6 := t5*(1.4426950408889634) + (6.755399441056767e+15)
+		t7 := t6 - (6.755399441056767e+15)
+		t8 := t5 - t7*(0.6931471803691238)
+		t9 := t8 - t7*(1.9082149292705877e-10)
+		t10 := (2.5100472505694996e-08)*t9 + (2.7620201591031547e-07)
+		t11 := t10*t9 + (2.7557268276905696e-06)
+		t12 := t11*t9 + (2.4801521057868204e-05)
+		t13 := t12*t9 + (0.00019841269863171557)
+		t14 := t13*t9 + (0.0013888888917367081)
+		t15 := t14*t9 + (0.008333333333330039)
+		t16 := t15*t9 + (0.041666666666623824)
+		t17 := t16*t9 + (0.16666666666666669)
+		t18 := t17*t9 + (0.5000000000000001)
+		t19 := t9 * t9
+		t20 := t18 * t19
+		t21 := t20 + t9
+		t22 := math.Float64bits(t6) << 52
+		t23 := t21*math.Float64frombits(t22) + math.Float64frombits(t22)
+		t24 := t23*weight + sum[i]
+		sum[i] = t24
+	}
+}
+
+func nodeScoreGo(sum []float64, byX []float64, byLogS []float64, s []float64, shift []float64, half []float64, m []float64, place float64, weight float64) {
+	for i := range sum {
+		t0 := half[i] * place
+		t1 := math.Float64bits(m[i]) ^ 0x8000000000000000
+		t2 := shift[i]*t0 + math.Float64frombits(t1)
+		t3 := s[i] * t2
+		t4 := ifLess(t3, (-600), (-600), t3)
+		t5 := ifLess((600), t4, (600), t4)
+		t6 := t5*(1.4426950408889634) + (6.755399441056767e+15)
+		t7 := t6 - (6.755399441056767e+15)
+		t8 := t5 - t7*(0.6931471803691238)
+		t9 := t8 - t7*(1.9082149292705877e-10)
+		t10 := (2.5100472505694996e-08)*t9 + (2.7620201591031547e-07)
+		t11 := t10*t9 + (2.7557268276905696e-06)
+		t12 := t11*t9 + (2.4801521057868204e-05)
+		t13 := t12*t9 + (0.00019841269863171557)
+		t14 := t13*t9 + (0.0013888888917367081)
+		t15 := t14*t9 + (0.008333333333330039)
+		t16 := t15*t9 + (0.041666666666623824)
+		t17 := t16*t9 + (0.16666666666666669)
+		t18 := t17*t9 + (0.5000000000000001)
+		t19 := t9 * t9
+		t20 := t18 * t19
+		t21 := t20 + t9
+		t22 := math.Float64bits(t6) << 52
+		t23 := t21*math.Float64frombits(t22) + math.Float64frombits(t22)
+		t24 := t23*weight + sum[i]
+		t25 := t23 * weight
+		t26 := t25*t0 + byX[i]
+		t27 := t25*t5 + byLogS[i]
+		sum[i] = t24
+		byX[i] = t26
+		byLogS[i] = t27
+	}
+}
+
+func exceedsGo(size []float64, s []float64, rate []float64, floor []float64) float64 {
+	total := 0.0
+	for i := range size {
+		t0 := s[i]*rate[i] + floor[i]
+		t1 := ifLess((1), t0, (1), (0))
+		size[i] = t0
+		total += t1
+	}
+	return total
+}
+
+func orientGo(side []float64, a []float64, b []float64, x []float64, y []float64, lambda []float64, s []float64, mu []float64, nu []float64, end []float64, endBar []float64) {
+	for i := range side {
+		t0 := mu[i] * endBar[i]
+		t1 := t0 - nu[i]*end[i]
+		t2 := s[i] * t1
+		t3 := end[i] - endBar[i]
+		t4 := ifLess(t2, t3, (-1), (1))
+		t5 := ifLess(t2, t3, nu[i], mu[i])
+		t6 := s[i] * t5
+		t7 := ifLess(t2, t3, mu[i], nu[i])
+		t8 := s[i] * t7
+		t9 := ifLess(t2, t3, endBar[i], end[i])
+		t10 := ifLess(t2, t3, end[i], endBar[i])
+		t11 := math.Float64bits(t2) ^ 0x8000000000000000
+		t12 := ifLess(t2, t3, math.Float64frombits(t11), t2)
+		side[i] = t4
+		a[i] = t6
+		b[i] = t8
+		x[i] = t9
+		y[i] = t10
+		lambda[i] = t12
+	}
+}
+
+func fractionStartGo(value []float64, p []float64, q []float64, a []float64, lambda []float64) {
+	for i := range value {
+		t0 := a[i] + (1)
+		t1 := a[i] / t0
+		t2 := lambda[i] + (1)
+		t3 := t1 * t2
+		t4 := a[i] - a[i]
+		t5 := t4 + (1)
+		value[i] = t3
+		p[i] = t5
+		q[i] = t4
+	}
+}
+
+func fractionStepGo(value []float64, p []float64, q []float64, a []float64, b []float64, x []float64, y []float64, lambda []float64, m float64) float64 {
+	total := 0.0
+	for i := range value {
+		t0 := b[i] - m
+		t1 := t0 * x[i]
+		t2 := m - (1)
+		t3 := a[i] + t2
+		t4 := t3 + m
+		t5 := (1) / t4
+		t6 := t5 * m
+		t7 := t1 * t6
+		t8 := t3 * t5
+		t9 := t7 * t8
+		t10 := t3 + b[i]
+		t11 := t10 * x[i]
+		t12 := t9 * t11
+		t13 := a[i] + m
+		t14 := t4 + (2)
+		t15 := t13 / t14
+		t16 := m*y[i] + lambda[i]
+		t17 := m + (1)
+		t18 := t16 + t17
+		t19 := m + t7
+		t20 := t15*t18 + t19
+		t21 := t12*q[i] + t20
+		t22 := (1) / t21
+		t23 := t12 * t22
+		t24 := p[i] - q[i]*value[i]
+		t25 := t23 * t24
+		t26 := value[i] + t25
+		t27 := value[i] * t22
+		t28 := math.Float64bits(t25) | 0x8000000000000000
+		t29 := value[i] * (-1e-15)
+		t30 := ifLess(math.Float64frombits(t28), t29, (1), (0))
+		value[i] = t26
+		p[i] = t27
+		q[i] = t22
+		total += t30
+	}
+	return total
+}
+
+func tailGo(value []float64, x []float64, y []float64, fraction []float64, open []float64) {
+	for i := range value {
+		t0 := x[i] * y[i]
+		t1 := t0 * (0.15915494309189535)
+		t2 := ifLess(t1, (1e-300), (1e-300), t1)
+		t3 := math.Sqrt(t2)
+		t4 := math.Float64bits(t3) - math.Float64bits(fraction[i])
+		t5 := t4 + 0x8000000000000
+		t6 := t5 & 0xfff0000000000000
+		t7 := math.Float64bits(fraction[i]) + t6
+		t8 := t3 - math.Float64frombits(t7)
+		t9 := t3 + math.Float64frombits(t7)
+		t10 := t8 / t9
+		t11 := t10 * t10
+		t12 := (0.1511848710872457)*t11 + (0.15283703752403147)
+		t13 := t12*t11 + (0.18184610246294064)
+		t14 := t13*t11 + (0.22222182776674482)
+		t15 := t14*t11 + (0.2857142883604555)
+		t16 := t15*t11 + (0.39999999999335556)
+		t17 := t16*t11 + (0.6666666666666694)
+		t18 := t17*t11 + (2)
+		t19 := t6 + 0x8000000000000000
+		t20 := t19 >> 52
+		t21 := t20 | 0x4330000000000000
+		t22 := math.Float64frombits(t21) - (4.503599627372544e+15)
+		t23 := t22 * (0.6931471805599453)
+		t24 := t18*t10 + t23
+		t25 := value[i] + t24
+		t26 := ifLess(open[i], (0.5), t25, (-1e+300))
+		value[i] = t26
+	}
+}
+
+func betweenGo(value []float64, left []float64, low []float64, lowSide []float64, high []float64, highSide []float64) {
+	for i := range value {
+		t0 := ifLess(highSide[i], (0), (0), high[i])
+		t1 := ifLess(lowSide[i], (0), low[i], t0)
+		t2 := high[i] - t1
+		t3 := ifLess(t2, (-700), (-700), t2)
+		t4 := ifLess((1), t3, (1), t3)
+		t5 := t4*(1.4426950408889634) + (6.755399441056767e+15)
+		t6 := t5 - (6.755399441056767e+15)
+		t7 := t4 - t6*(0.6931471803691238)
+		t8 := t7 - t6*(1.9082149292705877e-10)
+		t9 := (2.5100472505694996e-08)*t8 + (2.7620201591031547e-07)
+		t10 := t9*t8 + (2.7557268276905696e-06)
+		t11 := t10*t8 + (2.4801521057868204e-05)
+		t12 := t11*t8 + (0.00019841269863171557)
+		t13 := t12*t8 + (0.0013888888917367081)
+		t14 := t13*t8 + (0.008333333333330039)
+		t15 := t14*t8 + (0.041666666666623824)
+		t16 := t15*t8 + (0.16666666666666669)
+		t17 := t16*t8 + (0.5000000000000001)
+		t18 := t8 * t8
+		t19 := t17 * t18
+		t20 := t19 + t8
+		t21 := math.Float64bits(t5) << 52
+		t22 := t20*math.Float64frombits(t21) + math.Float64frombits(t21)
+		t23 := low[i] - t1
+		t24 := ifLess(t23, (-700), (-700), t23)
+		t25 := ifLess((1), t24, (1), t24)
+		t26 := t25*(1.4426950408889634) + (6.755399441056767e+15)
+		t27 := t26 - (6.755399441056767e+15)
+		t28 := t25 - t27*(0.6931471803691238)
+		t29 := t28 - t27*(1.9082149292705877e-10)
+		t30 := (2.5100472505694996e-08)*t29 + (2.7620201591031547e-07)
+		t31 := t30*t29 + (2.7557268276905696e-06)
+		t32 := t31*t29 + (2.4801521057868204e-05)
+		t33 := t32*t29 + (0.00019841269863171557)
+		t34 := t33*t29 + (0.0013888888917367081)
+		t35 := t34*t29 + (0.008333333333330039)
+		t36 := t35*t29 + (0.041666666666623824)
+		t37 := t36*t29 + (0.16666666666666669)
+		t38 := t37*t29 + (0.5000000000000001)
+		t39 := t29 * t29
+		t40 := t38 * t39
+		t41 := t40 + t29
+		t42 := math.Float64bits(t26) << 52
+		t43 := t41*math.Float64frombits(t42) + math.Float64frombits(t42)
+		t44 := ifLess(highSide[i], lowSide[i], (1), (0))
+		t45 := t44 - lowSide[i]*t43
+		t46 := highSide[i]*t22 + t45
+		t47 := ifLess(t46, (1e-300), (1e-300), t46)
+		t48 := math.Float64bits(t47) - 0x3ff0000000000000
+		t49 := t48 + 0x8000000000000
+		t50 := t49 & 0xfff0000000000000
+		t51 := 0x3ff0000000000000 + t50
+		t52 := t47 - math.Float64frombits(t51)
+		t53 := t47 + math.Float64frombits(t51)
+		t54 := t52 / t53
+		t55 := t54 * t54
+		t56 := (0.1511848710872457)*t55 + (0.15283703752403147)
+		t57 := t56*t55 + (0.18184610246294064)
+		t58 := t57*t55 + (0.22222182776674482)
+		t59 := t58*t55 + (0.2857142883604555)
+		t60 := t59*t55 + (0.39999999999335556)
+		t61 := t60*t55 + (0.6666666666666694)
+		t62 := t61*t55 + (2)
+		t63 := t50 + 0x8000000000000000
+		t64 := t63 >> 52
+		t65 := t64 | 0x4330000000000000
+		t66 := math.Float64frombits(t65) - (4.503599627372544e+15)
+		t67 := t66 * (0.6931471805599453)
+		t68 := t62*t54 + t67
+		t69 := t1 + t68
+		value[i] = t69
+		left[i] = t46
+	}
+}
+
+func widenGo(a []float64, b []float64, s []float64, near []float64, far []float64, kappa []float64) {
+	for i := range a {
+		t0 := far[i] - near[i]
+		t1 := s[i] * t0
+		t2 := t1 * (0.5)
+		t3 := ifLess((1e+100), t2, (1e+100), t2)
+		t4 := kappa[i] + (0.7)
+		t5 := kappa[i] + b[i]
+		t6 := t4 / t5
+		t7 := t3*t6 + (1)
+		t8 := (1) / t7
+		t9 := a[i] * t8
+		t10 := t3 * t8
+		t11 := t10*t8 + b[i]
+		a[i] = t9
+		b[i] = t11
+	}
+}
+
+func orderedGo(value []float64, eta []float64, bound []float64, cutZero float64, cutOne float64, logGap float64) {
+	for i := range value {
+		t0 := eta[i] - cutZero
+		t1 := math.Float64bits(t0) ^ 0x8000000000000000
+		t2 := ifLess(bound[i], (0.5), t0, (1000))
+		t3 := ifLess(bound[i], (-0.5), math.Float64frombits(t1), t2)
+		t4 := ifLess((0), t3, (0), t3)
+		t5 := cutOne - eta[i]
+		t6 := math.Float64bits(t5) ^ 0x8000000000000000
+		t7 := ifLess(bound[i], (0.5), t5, math.Float64frombits(t6))
+		t8 := ifLess(bound[i], (-0.5), (1000), t7)
+		t9 := ifLess((0), t8, (0), t8)
+		t10 := t4 + t9
+		t11 := math.Float64bits(t3) | 0x8000000000000000
+		t12 := ifLess(math.Float64frombits(t11), (-300), (-300), math.Float64frombits(t11))
+		t13 := t12*(1.4426950408889634) + (6.755399441056767e+15)
+		t14 := t13 - (6.755399441056767e+15)
+		t15 := t12 - t14*(0.6931471803691238)
+		t16 := t15 - t14*(1.9082149292705877e-10)
+		t17 := (2.5100472505694996e-08)*t16 + (2.7620201591031547e-07)
+		t18 := t17*t16 + (2.7557268276905696e-06)
+		t19 := t18*t16 + (2.4801521057868204e-05)
+		t20 := t19*t16 + (0.00019841269863171557)
+		t21 := t20*t16 + (0.0013888888917367081)
+		t22 := t21*t16 + (0.008333333333330039)
+		t23 := t22*t16 + (0.041666666666623824)
+		t24 := t23*t16 + (0.16666666666666669)
+		t25 := t24*t16 + (0.5000000000000001)
+		t26 := t16 * t16
+		t27 := t25 * t26
+		t28 := t27 + t16
+		t29 := math.Float64bits(t13) << 52
+		t30 := t28*math.Float64frombits(t29) + math.Float64frombits(t29)
+		t31 := t30 + (1)
+		t32 := math.Float64bits(t8) | 0x8000000000000000
+		t33 := ifLess(math.Float64frombits(t32), (-300), (-300), math.Float64frombits(t32))
+		t34 := t33*(1.4426950408889634) + (6.755399441056767e+15)
+		t35 := t34 - (6.755399441056767e+15)
+		t36 := t33 - t35*(0.6931471803691238)
+		t37 := t36 - t35*(1.9082149292705877e-10)
+		t38 := (2.5100472505694996e-08)*t37 + (2.7620201591031547e-07)
+		t39 := t38*t37 + (2.7557268276905696e-06)
+		t40 := t39*t37 + (2.4801521057868204e-05)
+		t41 := t40*t37 + (0.00019841269863171557)
+		t42 := t41*t37 + (0.0013888888917367081)
+		t43 := t42*t37 + (0.008333333333330039)
+		t44 := t43*t37 + (0.041666666666623824)
+		t45 := t44*t37 + (0.16666666666666669)
+		t46 := t45*t37 + (0.5000000000000001)
+		t47 := t37 * t37
+		t48 := t46 * t47
+		t49 := t48 + t37
+		t50 := math.Float64bits(t34) << 52
+		t51 := t49*math.Float64frombits(t50) + math.Float64frombits(t50)
+		t52 := t51 + (1)
+		t53 := t31 * t52
+		t54 := math.Float64bits(t53) - 0x3ff0000000000000
+		t55 := t54 + 0x8000000000000
+		t56 := t55 & 0xfff0000000000000
+		t57 := 0x3ff0000000000000 + t56
+		t58 := t53 - math.Float64frombits(t57)
+		t59 := t53 + math.Float64frombits(t57)
+		t60 := t58 / t59
+		t61 := t60 * t60
+		t62 := (0.1511848710872457)*t61 + (0.15283703752403147)
+		t63 := t62*t61 + (0.18184610246294064)
+		t64 := t63*t61 + (0.22222182776674482)
+		t65 := t64*t61 + (0.2857142883604555)
+		t66 := t65*t61 + (0.39999999999335556)
+		t67 := t66*t61 + (0.6666666666666694)
+		t68 := t67*t61 + (2)
+		t69 := t56 + 0x8000000000000000
+		t70 := t69 >> 52
+		t71 := t70 | 0x4330000000000000
+		t72 := math.Float64frombits(t71) - (4.503599627372544e+15)
+		t73 := t72 * (0.6931471805599453)
+		t74 := t68*t60 + t73
+		t75 := t10 - t74
+		t76 := math.Float64bits(bound[i]) | 0x8000000000000000
+		t77 := value[i] + logGap
+		t78 := ifLess(math.Float64frombits(t76), (-0.5), (0), t77)
+		t79 := t75 + t78
+		value[i] = t79
+	}
+}
+
+func orderedScoreGo(byZero []float64, byOne []float64, eta []float64, bound []float64, cutZero float64, cutOne float64, gapSlope float64) {
+	for i := range byZero {
+		t0 := math.Float64bits(bound[i]) | 0x8000000000000000
+		t1 := eta[i] - cutZero
+		t2 := math.Float64bits(t1) ^ 0x8000000000000000
+		t3 := ifLess(bound[i], (0.5), t1, (1000))
+		t4 := ifLess(bound[i], (-0.5), math.Float64frombits(t2), t3)
+		t5 := math.Float64bits(t4) | 0x8000000000000000
+		t6 := ifLess(math.Float64frombits(t5), (-500), (-500), math.Float64frombits(t5))
+		t7 := t6*(1.4426950408889634) + (6.755399441056767e+15)
+		t8 := t7 - (6.755399441056767e+15)
+		t9 := t6 - t8*(0.6931471803691238)
+		t10 := t9 - t8*(1.9082149292705877e-10)
+		t11 := (2.5100472505694996e-08)*t10 + (2.7620201591031547e-07)
+		t12 := t11*t10 + (2.7557268276905696e-06)
+		t13 := t12*t10 + (2.4801521057868204e-05)
+		t14 := t13*t10 + (0.00019841269863171557)
+		t15 := t14*t10 + (0.0013888888917367081)
+		t16 := t15*t10 + (0.008333333333330039)
+		t17 := t16*t10 + (0.041666666666623824)
+		t18 := t17*t10 + (0.16666666666666669)
+		t19 := t18*t10 + (0.5000000000000001)
+		t20 := t10 * t10
+		t21 := t19 * t20
+		t22 := t21 + t10
+		t23 := math.Float64bits(t7) << 52
+		t24 := t22*math.Float64frombits(t23) + math.Float64frombits(t23)
+		t25 := t24 + (1)
+		t26 := (1) / t25
+		t27 := t24 * t26
+		t28 := ifLess(t4, (0), t26, t27)
+		t29 := t28 + gapSlope
+		t30 := math.Float64bits(t29) ^ 0x8000000000000000
+		t31 := ifLess(math.Float64frombits(t0), (-0.5), t28, math.Float64frombits(t30))
+		t32 := math.Float64bits(bound[i]) | 0x8000000000000000
+		t33 := cutOne - eta[i]
+		t34 := math.Float64bits(t33) ^ 0x8000000000000000
+		t35 := ifLess(bound[i], (0.5), t33, math.Float64frombits(t34))
+		t36 := ifLess(bound[i], (-0.5), (1000), t35)
+		t37 := math.Float64bits(t36) | 0x8000000000000000
+		t38 := ifLess(math.Float64frombits(t37), (-500), (-500), math.Float64frombits(t37))
+		t39 := t38*(1.4426950408889634) + (6.755399441056767e+15)
+		t40 := t39 - (6.755399441056767e+15)
+		t41 := t38 - t40*(0.6931471803691238)
+		t42 := t41 - t40*(1.9082149292705877e-10)
+		t43 := (2.5100472505694996e-08)*t42 + (2.7620201591031547e-07)
+		t44 := t43*t42 + (2.7557268276905696e-06)
+		t45 := t44*t42 + (2.4801521057868204e-05)
+		t46 := t45*t42 + (0.00019841269863171557)
+		t47 := t46*t42 + (0.0013888888917367081)
+		t48 := t47*t42 + (0.008333333333330039)
+		t49 := t48*t42 + (0.041666666666623824)
+		t50 := t49*t42 + (0.16666666666666669)
+		t51 := t50*t42 + (0.5000000000000001)
+		t52 := t42 * t42
+		t53 := t51 * t52
+		t54 := t53 + t42
+		t55 := math.Float64bits(t39) << 52
+		t56 := t54*math.Float64frombits(t55) + math.Float64frombits(t55)
+		t57 := t56 + (1)
+		t58 := (1) / t57
+		t59 := t56 * t58
+		t60 := ifLess(t36, (0), t58, t59)
+		t61 := math.Float64bits(t60) ^ 0x8000000000000000
+		t62 := t60 + gapSlope
+		t63 := ifLess(math.Float64frombits(t32), (-0.5), math.Float64frombits(t61), t62)
+		byZero[i] = t31
+		byOne[i] = t63
+	}
+}
+
+func insideGo(x []float64, bound []float64, otherwise float64) {
+	for i := range x {
+		t0 := math.Float64bits(bound[i]) | 0x8000000000000000
+		t1 := ifLess(math.Float64frombits(t0), (-0.5), otherwise, x[i])
+		x[i] = t1
+	}
+}

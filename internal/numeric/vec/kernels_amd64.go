@@ -227,4 +227,82 @@ func integralAVX2(value *float64, inverse *float64, reference *float64, step *fl
 func integralAVX512(value *float64, inverse *float64, reference *float64, step *float64, sum *float64, n int)
 
 //go:noescape
+func cumulantAVX2(m *float64, y *float64, yBar *float64, half *float64, place float64, n int)
+
+//go:noescape
+func cumulantAVX512(m *float64, y *float64, yBar *float64, half *float64, place float64, n int)
+
+//go:noescape
+func nodeAVX2(sum *float64, s *float64, shift *float64, half *float64, m *float64, place float64, weight float64, n int)
+
+//go:noescape
+func nodeAVX512(sum *float64, s *float64, shift *float64, half *float64, m *float64, place float64, weight float64, n int)
+
+//go:noescape
+func nodeScoreAVX2(sum *float64, byX *float64, byLogS *float64, s *float64, shift *float64, half *float64, m *float64, place float64, weight float64, n int)
+
+//go:noescape
+func nodeScoreAVX512(sum *float64, byX *float64, byLogS *float64, s *float64, shift *float64, half *float64, m *float64, place float64, weight float64, n int)
+
+//go:noescape
+func exceedsAVX2(size *float64, s *float64, rate *float64, floor *float64, n int) float64
+
+//go:noescape
+func exceedsAVX512(size *float64, s *float64, rate *float64, floor *float64, n int) float64
+
+//go:noescape
+func orientAVX2(side *float64, a *float64, b *float64, x *float64, y *float64, lambda *float64, s *float64, mu *float64, nu *float64, end *float64, endBar *float64, n int)
+
+//go:noescape
+func orientAVX512(side *float64, a *float64, b *float64, x *float64, y *float64, lambda *float64, s *float64, mu *float64, nu *float64, end *float64, endBar *float64, n int)
+
+//go:noescape
+func fractionStartAVX2(value *float64, p *float64, q *float64, a *float64, lambda *float64, n int)
+
+//go:noescape
+func fractionStartAVX512(value *float64, p *float64, q *float64, a *float64, lambda *float64, n int)
+
+//go:noescape
+func fractionStepAVX2(value *float64, p *float64, q *float64, a *float64, b *float64, x *float64, y *float64, lambda *float64, m float64, n int) float64
+
+//go:noescape
+func fractionStepAVX512(value *float64, p *float64, q *float64, a *float64, b *float64, x *float64, y *float64, lambda *float64, m float64, n int) float64
+
+//go:noescape
+func tailAVX2(value *float64, x *float64, y *float64, fraction *float64, open *float64, n int)
+
+//go:noescape
+func tailAVX512(value *float64, x *float64, y *float64, fraction *float64, open *float64, n int)
+
+//go:noescape
+func betweenAVX2(value *float64, left *float64, low *float64, lowSide *float64, high *float64, highSide *float64, n int)
+
+//go:noescape
+func betweenAVX512(value *float64, left *float64, low *float64, lowSide *float64, high *float64, highSide *float64, n int)
+
+//go:noescape
+func widenAVX2(a *float64, b *float64, s *float64, near *float64, far *float64, kappa *float64, n int)
+
+//go:noescape
+func widenAVX512(a *float64, b *float64, s *float64, near *float64, far *float64, kappa *float64, n int)
+
+//go:noescape
+func orderedAVX2(value *float64, eta *float64, bound *float64, cutZero float64, cutOne float64, logGap float64, n int)
+
+//go:noescape
+func orderedAVX512(value *float64, eta *float64, bound *float64, cutZero float64, cutOne float64, logGap float64, n int)
+
+//go:noescape
+func orderedScoreAVX2(byZero *float64, byOne *float64, eta *float64, bound *float64, cutZero float64, cutOne float64, gapSlope float64, n int)
+
+//go:noescape
+func orderedScoreAVX512(byZero *float64, byOne *float64, eta *float64, bound *float64, cutZero float64, cutOne float64, gapSlope float64, n int)
+
+//go:noescape
+func insideAVX2(x *float64, bound *float64, otherwise float64, n int)
+
+//go:noescape
+func insideAVX512(x *float64, bound *float64, otherwise float64, n int)
+
+//go:noescape
 func uniformsAVX512(u *float64, state uint64, n int)

@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sort"
 	"strings"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
@@ -15,7 +16,8 @@ import (
 )
 
 // Scenario is a family with some options, named in Features by the words phi,
-// theta, offset, weights and inflate, by a link, or by a word of groupTerms.
+// theta, offset, weights, inflate and ordered, by a link, or by a word of groupTerms
+// or of Record.
 type Scenario struct {
 	Family, Features string
 	Rows             int
@@ -50,7 +52,7 @@ func (s Scenario) Design(rng *rand.Rand) model.Spec {
 		}
 		return out
 	}
-	spec := model.Spec{Family: s.Family, Inflate: s.has("inflate")}
+	spec := model.Spec{Family: s.Family, Inflate: s.has("inflate"), Ordered: s.has("ordered")}
 	spec.Mean = model.Predictor{Names: []string{"x"}, Columns: [][]float64{column(func(int) float64 { return 2*rng.Float64() - 0.7 })}}
 	g := model.Predictor{Names: []string{"g"}, Columns: [][]float64{column(func(i int) float64 { return float64(i % 2) })}}
 	for _, name := range link.Names() {
@@ -88,7 +90,7 @@ func Truth() Values {
 		"theta": 0.8, "b_theta_Intercept": -0.3, "b_theta_g": 0.5,
 		"theta1": 0.8, "b_theta1_Intercept": 1.4, "b_theta1_g": -0.4,
 		"theta2": 8, "b_theta2_Intercept": 2, "b_theta2_g": 0.3,
-		"b_zoi_Intercept": -1.8, "b_zoi_x": 0.5, "coi": 0.6,
+		"b_zoi_Intercept": -1.8, "b_zoi_x": 0.5, "coi": 0.6, "cutzero": -1.5, "cutone": 2,
 		"sd_a__Intercept": 0.4, "sd_a__z": 0.3, "cor_a__Intercept__z": 0.3, "sd_b__Intercept": 0.3,
 	}
 }
@@ -157,6 +159,10 @@ func (v Values) Rows(spec model.Spec) []Row {
 			rows[i].Zoi, rows[i].Coi = logistic(eta), v["coi"]
 		}
 	}
+	for i := 0; spec.Ordered && i < len(rows); i++ {
+		zero, one := logistic(v["cutzero"]-columns[0][i]), logistic(columns[0][i]-v["cutone"])
+		rows[i].Zoi, rows[i].Coi = zero+one, one/(zero+one)
+	}
 	return rows
 }
 
@@ -172,6 +178,34 @@ func (v Values) Respond(spec *model.Spec, rng *rand.Rand) {
 	}
 }
 
+// Record replaces the responses inside (0,1) by intervals, for any of these features:
+//
+//	hundredths, fifths  rounded to such steps
+//	classes             Daubenmire's six classes of cover
+//	censored            exact, unless below 0.4
+func (s Scenario) Record(spec *model.Spec) {
+	var breaks []float64
+	switch steps := map[bool]float64{true: 100, false: 5}[s.has("hundredths")]; {
+	case s.has("hundredths") || s.has("fifths"):
+		for k := 0.5; k < steps; k++ {
+			breaks = append(breaks, k/steps)
+		}
+	case s.has("classes"):
+		breaks = []float64{0.05, 0.25, 0.5, 0.75, 0.95}
+	case s.has("censored"):
+		breaks = []float64{0.4}
+	default:
+		return
+	}
+	breaks = slices.Concat([]float64{0}, breaks, []float64{1})
+	spec.Lower, spec.Upper = slices.Clone(spec.Y), slices.Clone(spec.Y)
+	for i, y := range spec.Y {
+		if k := sort.SearchFloat64s(breaks, y); y > 0 && y < 1 && (k == 1 || !s.has("censored")) {
+			spec.Lower[i], spec.Y[i], spec.Upper[i] = breaks[k-1], (breaks[k-1]+breaks[k])/2, breaks[k]
+		}
+	}
+}
+
 // Simulate returns a complete Spec drawn from Truth.
 func (s Scenario) Simulate(seed uint64) model.Spec {
 	rng := rand.New(rand.NewPCG(seed, 0x5eed))
@@ -179,6 +213,7 @@ func (s Scenario) Simulate(seed uint64) model.Spec {
 	truth := Truth()
 	truth.DrawEffects(spec, rng)
 	truth.Respond(&spec, rng)
+	s.Record(&spec)
 	return spec
 }
 
@@ -209,6 +244,7 @@ func Repeated(spec model.Spec) model.Spec {
 			own.Columns = append(own.Columns, repeat(column))
 		}
 	}
+	spec.Lower, spec.Upper = repeat(spec.Lower), repeat(spec.Upper)
 	spec.Y, spec.Weights = repeat(spec.Y), nil
 	return spec
 }

@@ -11,7 +11,7 @@ import (
 var flags = map[string]string{
 	"Model.Family": "--family", "Model.Phi": "--phi", "Model.Theta": "--theta", "Model.Zoi": "--zoi", "Model.Coi": "--coi",
 	"Model.Range": "--range", "Model.Boundary": "--boundary", "Model.Weights": "--weights", "Model.ID": "--id",
-	"Model.Priors": "--prior",
+	"Model.Priors": "--prior", "Model.Rounded": "--rounded",
 
 	"ReadOptions.Delimiter": "--delimiter", "ReadOptions.Decimal": "--decimal", "ReadOptions.Encoding": "--encoding",
 	"ReadOptions.Sheet": "--sheet", "ReadOptions.NA": "--na",
