@@ -22,6 +22,10 @@ func (inverseGaussian) Place(c, sigma, skew, a, b, kappa []float64) {
 	vec.CoshPlace(c, sigma, skew, a, b, kappa)
 }
 
+func (inverseGaussian) PlaceWide(c, sigma, skew, a, b, kappa []float64) {
+	vec.CoshPlaceWide(c, sigma, skew, a, b, kappa)
+}
+
 func (inverseGaussian) Shape(logTheta float64) engine.Shape {
 	theta, slope := thetaAt(logTheta)
 	square := 1 + 3*theta

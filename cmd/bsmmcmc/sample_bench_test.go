@@ -32,6 +32,7 @@ func BenchmarkGroups(b *testing.B) {
 		"retinal":  {"retinal.csv", "gas ~ log(time) + level + (1 | id)"},
 		"slopes":   {"retinal.csv", "gas ~ log(time) + level + (1 + log(time) | id)"},
 		"fusarium": {"fusarium.csv", "infected ~ factor(year) + (1 | genotype) + (1 | strain)"},
+		"classes":  {"cover_classes.csv", "interval(lo, hi) ~ light + grazed"},
 		"airfare":  {"airfare.csv", "share ~ log(dist) + factor(year) + (1 | route)"},
 	} {
 		for _, family := range []string{"beta", "tpb", "igb"} {

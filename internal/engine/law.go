@@ -45,6 +45,12 @@ type Smooth interface {
 	Place(c, sigma, skew, a, b, kappa []float64)
 }
 
+// Shouldered is a Smooth law whose Place needs an a of at least ½, as a density gives it.
+type Shouldered interface {
+	// PlaceWide also takes the smaller a of a wide interval. Its skewness is within ±0.9.
+	PlaceWide(c, sigma, skew, a, b, kappa []float64)
+}
+
 // Shape holds what a Smooth law needs of θ, and the derivatives by log θ.
 type Shape struct {
 	Anchor, Norm, Kappa    float64

@@ -18,7 +18,20 @@ import (
 // Where the density changes little, it is integrated over logit y by the Gauss–Legendre rule.
 // Elsewhere the probability is a difference of tails, which then does not cancel.
 type intervals struct {
-	// What follows from the ends alone, for the rows that were last loaded.
+	// layout is that of the chunk at hand. layouts keeps those of the first few chunks, by
+	// the address of their ends, since a sampler comes back to them many thousand times.
+	*layout
+	layouts map[*float64]*layout
+
+	// What follows from μ as well: μ − y, rate, and the least and the greatest divergence.
+	shift, rate, near, far []float64
+
+	sum, byX, byLogS, size, zeros []float64
+	tails                         *tails
+}
+
+// layout holds what follows from the ends of a chunk's intervals alone.
+type layout struct {
 	rows   int
 	ends   [2]end
 	centre Response
@@ -28,12 +41,6 @@ type intervals struct {
 	// The rule serves where s·rate + floor is at most 1. bend is rate where μ is at the centre.
 	bend, floor []float64
 	cumulants   [][]float64 // vec.Cumulant at each node
-
-	// What follows from μ as well: μ − y, rate, and the least and the greatest divergence.
-	shift, rate, near, far []float64
-
-	sum, byX, byLogS, size, zeros []float64
-	tails                         *tails
 }
 
 // end is one end of each interval. open is 1 where it is a bound. x is then ½ or the other end.
@@ -51,18 +58,23 @@ var legendre = sync.OnceValues(func() (nodes, weights [ruleNodes]float64) {
 })
 
 func newIntervals() *intervals {
-	in := &intervals{cumulants: NewColumns(ruleNodes), tails: newTails()}
+	in := &intervals{layouts: map[*float64]*layout{}, tails: newTails()}
+	Allocate(&in.shift, &in.rate, &in.near, &in.far, &in.sum, &in.byX, &in.byLogS, &in.size, &in.zeros)
+	return in
+}
+
+func newLayout() *layout {
+	in := &layout{cumulants: NewColumns(ruleNodes)}
 	for k := range in.ends {
 		e := &in.ends[k]
 		Allocate(&e.given, &e.x, &e.xBar, &e.open)
 	}
-	Allocate(&in.centre.Y, &in.centre.YBar, &in.centre.Constant, &in.half, &in.width, &in.bend, &in.floor,
-		&in.shift, &in.rate, &in.near, &in.far, &in.sum, &in.byX, &in.byLogS, &in.size, &in.zeros)
+	Allocate(&in.centre.Y, &in.centre.YBar, &in.centre.Constant, &in.half, &in.width, &in.bend, &in.floor)
 	return in
 }
 
 // load prepares n rows, unless it has just had the same.
-func (in *intervals) load(n int, r Response) {
+func (in *layout) load(n int, r Response) {
 	low, high := &in.ends[0], &in.ends[1]
 	if n == in.rows && slices.Equal(low.given[:n], r.Lower[:n]) && slices.Equal(high.given[:n], r.Upper[:n]) {
 		return
@@ -99,6 +111,13 @@ func (in *intervals) load(n int, r Response) {
 
 // locate returns the responses at the intervals' centres.
 func (in *intervals) locate(n int, r Response, mu, nu []float64) Response {
+	const kept = 32 // They take 1.5 MB, which a second-level cache can hold.
+	if own := in.layouts[&r.Lower[0]]; own != nil {
+		in.layout = own
+	} else if len(in.layouts) < kept {
+		in.layout = newLayout()
+		in.layouts[&r.Lower[0]] = in.layout
+	}
 	in.load(n, r)
 	vec.Mul(in.shift[:n], mu, in.centre.YBar)
 	vec.Deduct(in.shift[:n], nu, in.centre.Y)

@@ -13,6 +13,8 @@ type smoothCore struct {
 	*betaCore
 	law    engine.Smooth
 	shapes memo[engine.Shape]
+	// placeWide is the law's Place, for intervals.
+	placeWide func(c, sigma, skew, a, b, kappa []float64)
 
 	// The fields of engine.Shape, as columns.
 	anchor, norm, kappa, dAnchor, dNorm, dKappa []float64
@@ -27,7 +29,10 @@ type smoothCore struct {
 }
 
 func newSmoothCore(law engine.Smooth, l link.Link) *smoothCore {
-	c := &smoothCore{betaCore: newBetaCore(l), law: law}
+	c := &smoothCore{betaCore: newBetaCore(l), law: law, placeWide: law.Place}
+	if law, ok := law.(engine.Shouldered); ok {
+		c.placeWide = law.PlaceWide
+	}
 	Allocate(&c.anchor, &c.norm, &c.kappa, &c.logS0, &c.centre, &c.sigma, &c.skew, &c.v, &c.penalty, &c.node,
 		&c.dAnchor, &c.dNorm, &c.dKappa, &c.step, &c.top, &c.term, &c.sum, &c.sumW, &c.byMean, &c.byLogS)
 	return c
@@ -71,14 +76,19 @@ func (c *smoothCore) place(n int, predictors []Column) {
 		vec.Precision(c.s[:n], c.lead, c.logS0)
 	}
 	a, b := c.v[:n], c.penalty
-	if in := c.intervals; in != nil {
-		in.divergences(n, c.mu, c.nu)
-		vec.Tilt(a, b, c.s, c.mu, c.nu, in.near, c.kappa)
-		vec.Widen(a, b, c.s, in.near, in.far, c.kappa)
-	} else {
+	in := c.intervals
+	if in == nil {
 		vec.Tilt(a, b, c.s, c.mu, c.nu, c.d, c.kappa)
+		c.law.Place(c.centre[:n], c.sigma, c.skew, a, b, c.kappa)
+		return
 	}
-	c.law.Place(c.centre[:n], c.sigma, c.skew, a, b, c.kappa)
+	// A first placing takes each interval for a point, and says where to fit its real shape.
+	in.divergences(n, c.mu, c.nu)
+	tilt := in.size[:n]
+	vec.Tilt(tilt, b, c.s, c.mu, c.nu, in.near, c.kappa)
+	c.law.Place(c.centre[:n], c.sigma, c.skew, tilt, b, c.kappa)
+	vec.Widen(a, b, tilt, c.s, in.near, in.far, c.centre)
+	c.placeWide(c.centre[:n], c.sigma, c.skew, a, b, c.kappa)
 }
 
 // joint sets the log joint density of y and v, with the scores of the beta

@@ -355,6 +355,19 @@ func CoshPlace(c []float64, sigma []float64, skew []float64, a []float64, b []fl
 	}
 }
 
+// CoshPlaceWide is CoshPlace for an a that may be under ½. The law of v then has a long right shoulder, whose
+// length follows κ. The centre and the scale grow with that length, or θ could hardly move.
+func CoshPlaceWide(c []float64, sigma []float64, skew []float64, a []float64, b []float64, kappa []float64) {
+	switch n := len(c); pathFor(n) {
+	case AVX2:
+		coshPlaceWideAVX2(&c[:n][0], &sigma[:n][0], &skew[:n][0], &a[:n][0], &b[:n][0], &kappa[:n][0], n)
+	case AVX512:
+		coshPlaceWideAVX512(&c[:n][0], &sigma[:n][0], &skew[:n][0], &a[:n][0], &b[:n][0], &kappa[:n][0], n)
+	default:
+		coshPlaceWideGo(c, sigma, skew, a, b, kappa)
+	}
+}
+
 // Transport maps the standardised e to v, and sets logSlope to log dv/de. Near 0 the map is
 // the Cornish–Fisher expansion about the mode; in the tails it is linear, and so monotone.
 func Transport(v []float64, logSlope []float64, e []float64, c []float64, sigma []float64, skew []float64) {
@@ -565,16 +578,16 @@ func Between(value []float64, left []float64, low []float64, lowSide []float64, 
 	}
 }
 
-// Widen fits the a and b of Tilt to an interval, given the least and the greatest divergence in it. The
-// wider it is against the spread, the less its chance grows with W. b holds s·near on entry.
-func Widen(a []float64, b []float64, s []float64, near []float64, far []float64, kappa []float64) {
+// Widen fits the a and b of Tilt, which is tilt, to an interval, near v = at. near and far are its least and
+// greatest divergence. Its chance grows with W as a density does, until the law fits inside it.
+func Widen(a []float64, b []float64, tilt []float64, s []float64, near []float64, far []float64, at []float64) {
 	switch n := len(a); pathFor(n) {
 	case AVX2:
-		widenAVX2(&a[:n][0], &b[:n][0], &s[:n][0], &near[:n][0], &far[:n][0], &kappa[:n][0], n)
+		widenAVX2(&a[:n][0], &b[:n][0], &tilt[:n][0], &s[:n][0], &near[:n][0], &far[:n][0], &at[:n][0], n)
 	case AVX512:
-		widenAVX512(&a[:n][0], &b[:n][0], &s[:n][0], &near[:n][0], &far[:n][0], &kappa[:n][0], n)
+		widenAVX512(&a[:n][0], &b[:n][0], &tilt[:n][0], &s[:n][0], &near[:n][0], &far[:n][0], &at[:n][0], n)
 	default:
-		widenGo(a, b, s, near, far, kappa)
+		widenGo(a, b, tilt, s, near, far, at)
 	}
 }
 

@@ -152,6 +152,12 @@ func CoshPlace(c []float64, sigma []float64, skew []float64, a []float64, b []fl
 	coshPlaceGo(c, sigma, skew, a, b, kappa)
 }
 
+// CoshPlaceWide is CoshPlace for an a that may be under ½. The law of v then has a long right shoulder, whose
+// length follows κ. The centre and the scale grow with that length, or θ could hardly move.
+func CoshPlaceWide(c []float64, sigma []float64, skew []float64, a []float64, b []float64, kappa []float64) {
+	coshPlaceWideGo(c, sigma, skew, a, b, kappa)
+}
+
 // Transport maps the standardised e to v, and sets logSlope to log dv/de. Near 0 the map is
 // the Cornish–Fisher expansion about the mode; in the tails it is linear, and so monotone.
 func Transport(v []float64, logSlope []float64, e []float64, c []float64, sigma []float64, skew []float64) {
@@ -243,10 +249,10 @@ func Between(value []float64, left []float64, low []float64, lowSide []float64, 
 	betweenGo(value, left, low, lowSide, high, highSide)
 }
 
-// Widen fits the a and b of Tilt to an interval, given the least and the greatest divergence in it. The
-// wider it is against the spread, the less its chance grows with W. b holds s·near on entry.
-func Widen(a []float64, b []float64, s []float64, near []float64, far []float64, kappa []float64) {
-	widenGo(a, b, s, near, far, kappa)
+// Widen fits the a and b of Tilt, which is tilt, to an interval, near v = at. near and far are its least and
+// greatest divergence. Its chance grows with W as a density does, until the law fits inside it.
+func Widen(a []float64, b []float64, tilt []float64, s []float64, near []float64, far []float64, at []float64) {
+	widenGo(a, b, tilt, s, near, far, at)
 }
 
 // Ordered adds the log chance of being inside to value, or replaces it by that of the row's bound.

@@ -1353,6 +1353,79 @@ func coshPlaceGo(c []float64, sigma []float64, skew []float64, a []float64, b []
 	}
 }
 
+func coshPlaceWideGo(c []float64, sigma []float64, skew []float64, a []float64, b []float64, kappa []float64) {
+	for i := range c {
+		t0 := a[i] - (0.5)
+		t1 := ifLess((0), t0, (0), t0)
+		t2 := t1 * (-2)
+		t3 := b[i]*(2) + kappa[i]
+		t4 := t3 * kappa[i]
+		t5 := math.Sqrt(t4)
+		t6 := t5 + (1)
+		t7 := math.Float64bits(t6) - math.Float64bits(t5)
+		t8 := t7 + 0x8000000000000
+		t9 := t8 & 0xfff0000000000000
+		t10 := math.Float64bits(t5) + t9
+		t11 := t6 - math.Float64frombits(t10)
+		t12 := t6 + math.Float64frombits(t10)
+		t13 := t11 / t12
+		t14 := t13 * t13
+		t15 := (0.1511848710872457)*t14 + (0.15283703752403147)
+		t16 := t15*t14 + (0.18184610246294064)
+		t17 := t16*t14 + (0.22222182776674482)
+		t18 := t17*t14 + (0.2857142883604555)
+		t19 := t18*t14 + (0.39999999999335556)
+		t20 := t19*t14 + (0.6666666666666694)
+		t21 := t20*t14 + (2)
+		t22 := t9 + 0x8000000000000000
+		t23 := t22 >> 52
+		t24 := t23 | 0x4330000000000000
+		t25 := math.Float64frombits(t24) - (4.503599627372544e+15)
+		t26 := t25 * (0.6931471805599453)
+		t27 := t21*t13 + t26
+		t28 := t2 * t27
+		t29 := t0*t0 + t4
+		t30 := math.Sqrt(t29)
+		t31 := t0 + t30
+		t32 := ifLess(t0, (0), kappa[i], t31)
+		t33 := t30 - t0
+		t34 := ifLess(t0, (0), t33, t3)
+		t35 := math.Float64bits(t32) - math.Float64bits(t34)
+		t36 := t35 + 0x8000000000000
+		t37 := t36 & 0xfff0000000000000
+		t38 := math.Float64bits(t34) + t37
+		t39 := t32 - math.Float64frombits(t38)
+		t40 := t32 + math.Float64frombits(t38)
+		t41 := t39 / t40
+		t42 := t41 * t41
+		t43 := (0.1511848710872457)*t42 + (0.15283703752403147)
+		t44 := t43*t42 + (0.18184610246294064)
+		t45 := t44*t42 + (0.22222182776674482)
+		t46 := t45*t42 + (0.2857142883604555)
+		t47 := t46*t42 + (0.39999999999335556)
+		t48 := t47*t42 + (0.6666666666666694)
+		t49 := t48*t42 + (2)
+		t50 := t37 + 0x8000000000000000
+		t51 := t50 >> 52
+		t52 := t51 | 0x4330000000000000
+		t53 := math.Float64frombits(t52) - (4.503599627372544e+15)
+		t54 := t53 * (0.6931471805599453)
+		t55 := t49*t41 + t54
+		t56 := t28*(0.3) + t55
+		t57 := t30 + (0.35)
+		t58 := (1) / t57
+		t59 := math.Sqrt(t58)
+		t60 := t28 * t59
+		t61 := t60*(0.25) + t59
+		t62 := t0 * t58
+		t63 := t62 * t59
+		t64 := math.Float64bits(t63) ^ 0x8000000000000000
+		c[i] = t56
+		sigma[i] = t61
+		skew[i] = math.Float64frombits(t64)
+	}
+}
+
 func transportGo(v []float64, logSlope []float64, e []float64, c []float64, sigma []float64, skew []float64) {
 	for i := range v {
 		t0 := e[i]*e[i] + (9)
@@ -1901,22 +1974,41 @@ func betweenGo(value []float64, left []float64, low []float64, lowSide []float64
 	}
 }
 
-func widenGo(a []float64, b []float64, s []float64, near []float64, far []float64, kappa []float64) {
+func widenGo(a []float64, b []float64, tilt []float64, s []float64, near []float64, far []float64, at []float64) {
 	for i := range a {
 		t0 := far[i] - near[i]
 		t1 := s[i] * t0
-		t2 := t1 * (0.5)
-		t3 := ifLess((1e+100), t2, (1e+100), t2)
-		t4 := kappa[i] + (0.7)
-		t5 := kappa[i] + b[i]
-		t6 := t4 / t5
-		t7 := t3*t6 + (1)
-		t8 := (1) / t7
-		t9 := a[i] * t8
-		t10 := t3 * t8
-		t11 := t10*t8 + b[i]
-		a[i] = t9
-		b[i] = t11
+		t2 := ifLess((1e+100), t1, (1e+100), t1)
+		t3 := ifLess(at[i], (-200), (-200), at[i])
+		t4 := ifLess((200), t3, (200), t3)
+		t5 := t4*(1.4426950408889634) + (6.755399441056767e+15)
+		t6 := t5 - (6.755399441056767e+15)
+		t7 := t4 - t6*(0.6931471803691238)
+		t8 := t7 - t6*(1.9082149292705877e-10)
+		t9 := (2.5100472505694996e-08)*t8 + (2.7620201591031547e-07)
+		t10 := t9*t8 + (2.7557268276905696e-06)
+		t11 := t10*t8 + (2.4801521057868204e-05)
+		t12 := t11*t8 + (0.00019841269863171557)
+		t13 := t12*t8 + (0.0013888888917367081)
+		t14 := t13*t8 + (0.008333333333330039)
+		t15 := t14*t8 + (0.041666666666623824)
+		t16 := t15*t8 + (0.16666666666666669)
+		t17 := t16*t8 + (0.5000000000000001)
+		t18 := t8 * t8
+		t19 := t17 * t18
+		t20 := t19 + t8
+		t21 := math.Float64bits(t5) << 52
+		t22 := t20*math.Float64frombits(t21) + math.Float64frombits(t21)
+		t23 := t2*t22 + (1)
+		t24 := (1) / t23
+		t25 := tilt[i] * t24
+		t26 := (2) - t24
+		t27 := t25 * t26
+		t28 := t2 * t24
+		t29 := s[i] * near[i]
+		t30 := t28*t25 + t29
+		a[i] = t27
+		b[i] = t30
 	}
 }
 

@@ -179,6 +179,12 @@ func coshPlaceAVX2(c *float64, sigma *float64, skew *float64, a *float64, b *flo
 func coshPlaceAVX512(c *float64, sigma *float64, skew *float64, a *float64, b *float64, kappa *float64, n int)
 
 //go:noescape
+func coshPlaceWideAVX2(c *float64, sigma *float64, skew *float64, a *float64, b *float64, kappa *float64, n int)
+
+//go:noescape
+func coshPlaceWideAVX512(c *float64, sigma *float64, skew *float64, a *float64, b *float64, kappa *float64, n int)
+
+//go:noescape
 func transportAVX2(v *float64, logSlope *float64, e *float64, c *float64, sigma *float64, skew *float64, n int)
 
 //go:noescape
@@ -281,10 +287,10 @@ func betweenAVX2(value *float64, left *float64, low *float64, lowSide *float64, 
 func betweenAVX512(value *float64, left *float64, low *float64, lowSide *float64, high *float64, highSide *float64, n int)
 
 //go:noescape
-func widenAVX2(a *float64, b *float64, s *float64, near *float64, far *float64, kappa *float64, n int)
+func widenAVX2(a *float64, b *float64, tilt *float64, s *float64, near *float64, far *float64, at *float64, n int)
 
 //go:noescape
-func widenAVX512(a *float64, b *float64, s *float64, near *float64, far *float64, kappa *float64, n int)
+func widenAVX512(a *float64, b *float64, tilt *float64, s *float64, near *float64, far *float64, at *float64, n int)
 
 //go:noescape
 func orderedAVX2(value *float64, eta *float64, bound *float64, cutZero float64, cutOne float64, logGap float64, n int)

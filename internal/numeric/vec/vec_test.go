@@ -24,7 +24,7 @@ var kernels = map[string]any{
 	"Spacing": vec.Spacing, "Stirling": vec.Stirling, "Sub": vec.Sub, "Tilt": vec.Tilt, "Transport": vec.Transport,
 	"Pivot": vec.Pivot, "Deduct": vec.Deduct, "Cumulant": vec.Cumulant, "Node": vec.Node, "NodeScore": vec.NodeScore,
 	"Exceeds": vec.Exceeds, "Orient": vec.Orient, "FractionStart": vec.FractionStart, "FractionStep": vec.FractionStep, "Tail": vec.Tail,
-	"Between": vec.Between, "Widen": vec.Widen, "Ordered": vec.Ordered, "OrderedScore": vec.OrderedScore, "Inside": vec.Inside,
+	"CoshPlaceWide": vec.CoshPlaceWide, "Between": vec.Between, "Widen": vec.Widen, "Ordered": vec.Ordered, "OrderedScore": vec.OrderedScore, "Inside": vec.Inside,
 }
 
 // call runs a kernel on n rows of seeded values in (0,1), which suit every

@@ -115,14 +115,16 @@ var intervalKernels = []kernel{
 	},
 	{
 		name: "Widen",
-		doc: "fits the a and b of Tilt to an interval, given the least and the greatest divergence in it. The\n" +
-			"wider it is against the spread, the less its chance grows with W. b holds s·near on entry.",
-		inOut: "a b", in: "s near far kappa",
+		doc: "fits the a and b of Tilt, which is tilt, to an interval, near v = at. near and far are its least and\n" +
+			"greatest divergence. Its chance grows with W as a density does, until the law fits inside it.",
+		out: "a b", in: "tilt s near far at",
 		body: func(in []*node) []*node {
-			a, b, s, kappa := in[0], in[1], in[2], in[5]
-			spread := atMost(mul(mul(s, sub(in[4], in[3])), num(0.5)), 1e100)
-			narrow := div(num(1), fma(spread, div(add(kappa, num(0.7)), add(kappa, b)), num(1)))
-			return list(mul(a, narrow), fma(mul(spread, narrow), narrow, b))
+			tilt, s, near := in[0], in[1], in[2]
+			w, _ := exp(clamp(in[4], -200, 200))
+			rate := atMost(mul(s, sub(in[3], near)), 1e100)
+			narrow := div(num(1), fma(rate, w, num(1)))
+			slope := mul(tilt, narrow)
+			return list(mul(slope, sub(num(2), narrow)), fma(mul(rate, narrow), slope, mul(s, near)))
 		},
 	},
 }

@@ -92,6 +92,25 @@ var mixingKernels = []kernel{
 		},
 	},
 	{
+		name: "CoshPlaceWide",
+		doc: "is CoshPlace for an a that may be under ½. The law of v then has a long right shoulder, whose\n" +
+			"length follows κ. The centre and the scale grow with that length, or θ could hardly move.",
+		out: "c sigma skew", in: "a b kappa",
+		body: func(x []*node) []*node {
+			// Among shares from 0 to 0.5, these mixed best on two sets of cover classes.
+			const shift, stretch = 0.3, 0.25
+			q, rate := sub(x[0], num(0.5)), fma(x[1], num(2), x[2])
+			product := mul(rate, x[2])
+			curvature := sqrt(fma(q, q, product))
+			mode := logRatio(ifLess(q, num(0), x[2], add(q, curvature)), ifLess(q, num(0), sub(curvature, q), rate))
+			root := sqrt(product)
+			length := mul(mul(atMost(q, 0), num(-2)), logRatio(add(root, num(1)), root))
+			variance := div(num(1), add(curvature, num(0.35)))
+			sigma := sqrt(variance)
+			return list(fma(length, num(shift), mode), fma(mul(length, sigma), num(stretch), sigma), neg(mul(mul(q, variance), sigma)))
+		},
+	},
+	{
 		name: "Transport",
 		doc: "maps the standardised e to v, and sets logSlope to log dv/de. Near 0 the map is\n" +
 			"the Cornish–Fisher expansion about the mode; in the tails it is linear, and so monotone.",
