@@ -25,18 +25,18 @@ func (b bench) fitting() error {
 	}
 	sdac := filepath.Join(*dataDir, "sdac.csv")
 	printHeader("Fit", "Our ms", "Peer", "Its ms", "Ratio")
-	if err := compareFits("`beta`, 100,000 × 10", large, simulatedFormula, "beta", "statsmodels `BetaModel`",
+	if err := compareFits("`beta`, 100,000 × 10", large, design.Request{Formula: simulatedFormula}, "beta", "statsmodels `BetaModel`",
 		*python, "bench/peers/betamodel.py", large); err != nil {
 		return err
 	}
-	return compareFits("`igb`, sdac", sdac, "rcd ~ ageadj + chemo", "igb", "R's `optim` over `integrate`",
+	return compareFits("`igb`, sdac", sdac, design.Request{Formula: "rcd ~ ageadj + chemo"}, "igb", "R's `optim` over `integrate`",
 		"Rscript", "bench/peers/integrate.R", sdac, "rcd ~ ageadj + chemo")
 }
 
 // compareFits times a fit from data in memory to standard errors, on one thread,
 // and insists that the peer reached the same maximum.
-func compareFits(name, file, formula, family, peerName string, peerCommand ...string) error {
-	data, err := design.Load(file, table.Options{}, design.Request{Formula: formula})
+func compareFits(name, file string, request design.Request, family, peerName string, peerCommand ...string) error {
+	data, err := design.Load(file, table.Options{}, request)
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"path/filepath"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 	"github.com/bsmmcmc/bsmmcmc/latent"
 )
@@ -58,7 +59,7 @@ func (bench) groupFits() error {
 	printHeader("Fit", "Our ms", "Peer", "Its ms", "Ratio")
 	for _, c := range [][2]string{{"airfare", airfare}, {"math_panel", mathPanel}} {
 		file := filepath.Join(*dataDir, c[0]+".csv")
-		if err := compareFits("`beta`, "+c[0], file, c[1], "beta", "glmmTMB", "Rscript", "bench/peers/glmmtmb.R", file, c[1]); err != nil {
+		if err := compareFits("`beta`, "+c[0], file, design.Request{Formula: c[1]}, "beta", "glmmTMB", "Rscript", "bench/peers/glmmtmb.R", file, c[1]); err != nil {
 			return err
 		}
 	}

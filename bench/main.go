@@ -28,7 +28,7 @@ import (
 )
 
 var (
-	only    = flag.String("only", "sampling,fitting,growth,groups,group-fits,group-growth", "sections to run")
+	only    = flag.String("only", "sampling,fitting,growth,groups,group-fits,group-growth,recorded", "sections to run")
 	seeds   = flag.Int("seeds", 3, "seeds; each figure is the median over them")
 	jobs    = flag.Int("jobs", 1, "one-thread comparisons to run at once, at most one a core")
 	dataDir = flag.String("data", "../shared/data", "folder of the real data sets")
@@ -57,6 +57,7 @@ func run() error {
 	}
 	sections := map[string]func() error{
 		"sampling": b.sampling, "fitting": b.fitting, "growth": b.growth, "groups": b.groups, "group-fits": b.groupFits, "group-growth": b.groupGrowth,
+		"recorded": b.recorded,
 	}
 	for name := range strings.SplitSeq(*only, ",") {
 		section, ok := sections[name]

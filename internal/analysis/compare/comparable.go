@@ -42,16 +42,18 @@ func Comparable(a, b *design.Data) error {
 	for i, row := range a.Table.Rows {
 		aLower, aUpper := a.Ends(i)
 		bLower, bUpper := b.Ends(i)
+		// Data rounded to one step have a probability for each score, whatever is done at the bounds.
+		sameScore := a.Recipe.Request.Rounded > 0 && a.Recipe.Request.Rounded == b.Recipe.Request.Rounded && a.Score(a.Y[i]) == b.Score(b.Y[i])
 		switch {
-		case (aLower < aUpper) != (bLower < bUpper) && row == b.Table.Rows[i]:
-			return fmt.Errorf("one takes the response of row %d as an interval and the other as exact, and a probability cannot be ranked against a density or a point mass; "+
-				"give both the same `Model.Rounded` or interval(), and either both or neither a `Model.Boundary`", row)
-		case aLower < aUpper && row == b.Table.Rows[i] && math.Abs(aLower-bLower)+math.Abs(aUpper-bUpper) > 1e-9*(aUpper-aLower)+1e-15:
-			return fmt.Errorf("they take the response of row %d to lie in different intervals; give both the same `Model.Rounded` or interval(), and either both or neither a `Model.Boundary`", row)
 		case a.Weight(i) != b.Weight(i):
 			return fmt.Errorf("they have different weights, first in row %d; give both the same `Model.Weights`", row)
+		case sameScore:
+		case (aLower < aUpper) != (bLower < bUpper) && row == b.Table.Rows[i]:
+			return fmt.Errorf("one takes the response of row %d as an interval and the other as exact, and a probability cannot be ranked against a density; "+
+				"give both the same `Model.Rounded` or interval()", row)
+		case aLower < aUpper && row == b.Table.Rows[i] && math.Abs(aLower-bLower)+math.Abs(aUpper-bUpper) > 1e-9*(aUpper-aLower)+1e-15:
+			return fmt.Errorf("they take the response of row %d to lie in different intervals; give both the same responses, and the same `Model.Rounded`", row)
 		case math.Abs(aLower-bLower)+math.Abs(aUpper-bUpper) <= 2e-12*min(aLower, bLower)+1e-9*(aUpper-aLower):
-		case aLower < aUpper && row == b.Table.Rows[i]:
 		case row != b.Table.Rows[i]:
 			return fmt.Errorf("they have different rows (only one has row %d); fit both to the same data, without any row that lacks a value for either model", min(row, b.Table.Rows[i]))
 		default:

@@ -53,6 +53,9 @@ func (f *Fitted) Effects(ctx context.Context, opt Options) (*Effects, error) {
 	}
 	for k, rows := range []*[]Effect{&out.AtLower, &out.AtUpper} {
 		g := *f
+		if opt.Groups == GroupsNew { // Each draw then costs an integral a row.
+			g = *f.Thin(1000)
+		}
 		g.subject = chanceOfZero + outcome(k)
 		found, err := g.MeanEffects(ctx, opt)
 		if err != nil {

@@ -28,42 +28,26 @@ func placeWithin(law interiorLaw, lower, upper float64) place {
 	return place{below, max(fromLower-above, 0), above}
 }
 
-// step returns that of the rounding, on [0,1], or 0.
-func (f *Fitted) step() float64 {
-	lo, hi := f.Data.Recipe.Bounds()
-	return f.Data.Recipe.Request.Rounded / (hi - lo)
-}
-
-// onGrid returns the point of the rounding's grid that is nearest to y. It may lie outside [0,1].
-func (f *Fitted) onGrid(y float64) float64 {
-	step, origin := f.step(), f.Data.Origin
-	y = origin + step*math.Round((y-origin)/step)
-	if bound := math.Round(y); onBound(bound) && math.Abs(y-bound) < step/100 {
-		return math.Abs(bound)
-	}
-	return y
-}
-
 // recorded returns what was written down for row i, whose Y is y.
 func (f *Fitted) recorded(i int, y float64) float64 {
-	if lower, upper := f.Data.Ends(i); f.step() > 0 && lower < upper && (lower == 0 || upper == 1) {
-		return f.onGrid(y)
+	if lower, upper := f.Data.Ends(i); f.Data.Step() > 0 && lower < upper && (lower == 0 || upper == 1) {
+		return f.Data.Score(y)
 	}
 	return y
 }
 
 // roundsToBounds reports whether a response inside (0,1) can be rounded to a bound.
 func (f *Fitted) roundsToBounds() bool {
-	return f.step() > 0 && !f.Data.Recipe.Request.PointMasses() && (f.onGrid(0) == 0 || f.onGrid(1) == 1)
+	return f.Data.Step() > 0 && !f.Data.Recipe.Request.PointMasses() && (f.Data.Score(0) == 0 || f.Data.Score(1) == 1)
 }
 
 // roundedMasses returns the chances of being rounded to each bound.
 func (f *Fitted) roundedMasses(law interiorLaw) (zero, one float64) {
-	if f.onGrid(0) == 0 {
-		zero, _ = law.tails(f.step() / 2)
+	if f.Data.Score(0) == 0 {
+		zero, _ = law.tails(f.Data.Step() / 2)
 	}
-	if f.onGrid(1) == 1 {
-		_, one = law.tails(1 - f.step()/2)
+	if f.Data.Score(1) == 1 {
+		_, one = law.tails(1 - f.Data.Step()/2)
 	}
 	return zero, one
 }
@@ -78,13 +62,13 @@ func (f *Fitted) newRecorder() recorder {
 	if d.Lower == nil {
 		return func(_ int, y float64) float64 { return y }
 	}
-	if step := f.step(); step > 0 {
+	if step := f.Data.Step(); step > 0 {
 		margin := 0.0
 		if d.Recipe.Request.PointMasses() {
 			margin = step / 100
 		}
 		return func(_ int, y float64) float64 {
-			switch point := f.onGrid(y); {
+			switch point := f.Data.Score(y); {
 			case onBound(y):
 				return y
 			case point < margin:

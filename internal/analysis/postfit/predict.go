@@ -136,6 +136,9 @@ func (p *Predictions) setMean(i int, r *row, opt Options) {
 	unscale := r.Data.Recipe.Unscale
 	mean, lower, upper := r.meanInterval(opt.level())
 	p.Mean[i], p.MeanLower[i], p.MeanUpper[i] = unscale(mean), unscale(lower), unscale(upper)
+	if r.pointMasses() {
+		p.AtLower[i], p.AtUpper[i] = r.masses()
+	}
 }
 
 func (p *Predictions) setResponse(i int, r *row, opt Options) {
@@ -143,7 +146,7 @@ func (p *Predictions) setResponse(i int, r *row, opt Options) {
 	zero, one := r.masses()
 	var weights []float64
 	if r.pointMasses() {
-		p.AtLower[i], p.AtUpper[i], weights = zero, one, r.interior
+		weights = r.interior
 	}
 	law := r.predictive(weights)
 	if r.roundsToBounds() {

@@ -104,8 +104,8 @@ type Data struct {
 	// Lower and Upper are nil unless responses are rounded or are intervals. Y is then inside
 	// its interval, or equal to both ends.
 	Lower, Upper []float64
-	// Origin is a point of the grid that responses are rounded to, on the scale of Y.
-	Origin  float64
+	// origin is a point of the grid that responses are rounded to, on the scale of Y.
+	origin  float64
 	Weights []float64 // positive; nil if there are none
 	// Zeros and Ones count the rows of Y at each bound.
 	Zeros, Ones int

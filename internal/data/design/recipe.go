@@ -175,7 +175,8 @@ func (r *Recipe) Restore(stored *table.Table) (*Data, error) {
 	for j, v := range r.Columns {
 		c := t.Columns[j]
 		_, lacks := gaps(t.Columns[j:j+1], t.Len())
-		if typeOf(c) != v.Type || !strings.HasPrefix(stored.Columns[j+1].Name, v.Name) || lacks != "" && (v.Name != r.Request.ID || v.In != nil) {
+		optional := v.In == nil && (v.Name == r.Request.ID || len(p.outcomes) == 2 && slices.Contains(columnsOf(p.outcomes...), v.Name))
+		if typeOf(c) != v.Type || !strings.HasPrefix(stored.Columns[j+1].Name, v.Name) || lacks != "" && !optional {
 			return nil, mismatch
 		}
 		c.Doubt, c.Percent = "", v.Percent

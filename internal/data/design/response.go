@@ -79,7 +79,7 @@ func (d *Data) respond(ev *evaluator, p *plan) error {
 		}
 		err = d.squeeze(onBounds)
 	case onBounds > 0:
-		return fmt.Errorf("the response %s has %s, where a beta density does not exist. Choose one:\n%s", name, d.countBounds(zeros, ones), boundaryChoices(step, d.Lower != nil))
+		return fmt.Errorf("the response %s has %s, where a beta density does not exist. Choose one:\n%s", name, d.countBounds(zeros, ones), d.boundaryChoices(step))
 	}
 	d.noteCoarseStep(raw, step)
 	return err
@@ -111,12 +111,15 @@ func (r *Recipe) scale(v float64) float64 {
 }
 
 // boundaryChoices says when each treatment of the bounds is right. step is that of a grid, or 0.
-func boundaryChoices(step float64, intervals bool) string {
+func (d *Data) boundaryChoices(step float64) string {
+	const finest = 200 // A grid of more steps is more likely the result of some arithmetic.
+	lo, hi := d.Recipe.Bounds()
+	intervals := d.Lower != nil
 	rounded := "  `Model.Rounded` STEP, if values were rounded to a step, so that a bound only means near it"
 	switch {
 	case intervals:
 		rounded = "  an interval that starts or ends at the bound, if the value is only near it"
-	case step > 0:
+	case step >= (hi-lo)/finest:
 		rounded = "  `Model.Rounded` " + table.FormatNumber(step) + ", if values were rounded to that step, so that a bound only means near it"
 	}
 	choices := rounded + "\n  `Model.Boundary` ordered, if a bound is the far end of the same scale, as on a slider" +

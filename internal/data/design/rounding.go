@@ -68,7 +68,7 @@ func (d *Data) round(raw []float64) error {
 			text.Rows(pick(d.Table.Rows, rows)), d.Table.Rows[rows[0]], table.FormatNumber(raw[rows[0]]), advice)
 	}
 	lo, hi := d.Recipe.Bounds()
-	d.Origin = (origin - lo) / (hi - lo)
+	d.origin = (origin - lo) / (hi - lo)
 	// An end this near a bound is on it. Where a bound has its own mass, nothing is rounded
 	// to it, and the step next to it takes all that is left.
 	near := gridSlack * step
@@ -136,4 +136,20 @@ func (d *Data) noteCoarseStep(raw []float64, step float64) {
 		d.notef("the response %s comes in steps of %s, which is coarse against its spread; if it was rounded, give `Model.Rounded` %[2]s",
 			text.Quote(d.Recipe.Response), table.FormatNumber(step))
 	}
+}
+
+// Step returns that of the rounding, on the scale of Y, or 0.
+func (d *Data) Step() float64 {
+	lo, hi := d.Recipe.Bounds()
+	return d.Recipe.Request.Rounded / (hi - lo)
+}
+
+// Score returns the point of the rounding's grid that is nearest to y. It may lie outside [0,1].
+func (d *Data) Score(y float64) float64 {
+	step := d.Step()
+	y = d.origin + step*math.Round((y-d.origin)/step)
+	if bound := math.Abs(math.Round(y)); bound <= 1 && math.Abs(y-bound) < 2*gridSlack*step {
+		return bound
+	}
+	return y
 }
