@@ -71,6 +71,9 @@ func setPriors(m *regression.Model, spec Spec) error {
 			return err
 		}
 	}
+	for _, cut := range m.Parts[0].CutPredictors() {
+		m.Parts[0].StraightenCut(cut)
+	}
 	if err := cmp.Or(checkCutPriors(m), setGroupPriors(m, &c)); err != nil {
 		return err
 	}
@@ -93,11 +96,7 @@ func setPriors(m *regression.Model, spec Spec) error {
 
 func setPredictorPriors(p *regression.Predictor, spec Spec, c *choices, layout []engine.Parameter) error {
 	if len(layout) == 1 && layout[0].IsCut() {
-		if err := setCutPrior(p, c); err != nil {
-			return err
-		}
-		p.FindBounds()
-		return nil
+		return setCutPrior(p, c)
 	}
 	if p.First == 1 {
 		if err := setInterceptPrior(p, c, layout[0].Name); err != nil {

@@ -66,7 +66,7 @@ func TestRefusals(t *testing.T) {
 		{small, Request{Formula: "y ~ x | g", Phi: "~ x"}, "keep one"},
 		{small, Request{Formula: "y ~ x", Phi: "y ~ x"}, "`Model.Phi` \"y ~ x\": give only a right side"},
 		{small, Request{Formula: "y ~ x", Zoi: "~ x"}, "`Model.Boundary` inflate"},
-		{small, Request{Formula: "y ~ x", Boundary: "clip"}, "error, inflate or squeeze"},
+		{small, Request{Formula: "y ~ x", Boundary: "clip"}, "error, ordered, inflate or squeeze"},
 		{small, Request{Formula: "y ~ x", Range: []float64{1, 0}}, "lower first"},
 		{small, Request{Formula: "y ~ foo(x)"}, "no function foo()"},
 		{small, Request{Formula: "y ~ log(x)"}, "log of zero (row 1)"},

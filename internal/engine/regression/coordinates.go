@@ -45,6 +45,8 @@ func (b bound) logSlope(z float64) (value, slope float64) {
 	switch b.scale {
 	case prior.Exp:
 		return z, 1
+	case prior.Log:
+		return -math.Log(z), -1 / z
 	case prior.Logistic:
 		return math.Log(b.scale.Slope(z)), 1 - 2*b.scale.Natural(z)
 	}
@@ -53,7 +55,7 @@ func (b bound) logSlope(z float64) (value, slope float64) {
 
 // Point is one z in all the model's coordinates. z equals u, except that log φ
 // is measured from the centre of log W, and that a predictor with a bounded
-// prior is not whitened: there each z maps to its own γ.
+// prior, or a cut, is not whitened: there each z maps to its own γ.
 type Point struct {
 	m           *Model
 	z, U, gamma []float64

@@ -6,7 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/density"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
 )
 
 // This file has what rounded responses and the ordered model need of a regression.
@@ -60,17 +62,35 @@ func (m *Model) guessCuts(u []float64) {
 	mean, eta := main.Predictors[0], make([]float64, len(main.Y))
 	mean.OverRows(eta, mean.Of(u), 0)
 	level := floats.Dot(eta, main.Weight) / main.TotalWeight
-	for k, p := range main.CutPredictors() {
-		side, count := 1.0, 0.0
-		if k == 0 && m.Zero {
-			side = -1
+	for _, p := range main.CutPredictors() {
+		side, logOdds := main.oddsOfBound(p)
+		u[p.From] = level - side*logOdds
+	}
+}
+
+// oddsOfBound returns −1 for cutzero and 1 for cutone, and the overall log odds of that bound.
+func (p *Part) oddsOfBound(cut *Predictor) (side, logOdds float64) {
+	side, count := 1.0, 0.0
+	if cut.Slot.Name == engine.CutZero {
+		side = -1
+	}
+	for i, bound := range p.Bound {
+		if bound == side {
+			count += p.Weight[i]
 		}
-		for i, bound := range main.Bound {
-			if bound == side {
-				count += main.Weight[i]
-			}
-		}
-		u[p.From] = level - side*math.Log(count/(main.TotalWeight-count))
+	}
+	return side, math.Log(count / (p.TotalWeight - count))
+}
+
+// StraightenCut follows the prior of a cut. With few rows on its bound, the posterior of that
+// bound's odds is near a gamma law. So z is their cube root, which is near normal (Wilson and
+// Hilferty 1931).
+func (p *Part) StraightenCut(cut *Predictor) {
+	// A typical z is this. From three rows on the bound, its sd is then that of a well-known parameter.
+	const typical = 1.5
+	if cut.FindBounds(); cut.bounds == nil {
+		side, logOdds := p.oddsOfBound(cut)
+		cut.bounds = []bound{{prior.Log, -side * (logOdds - 3*math.Log(typical)), -3 * side}}
 	}
 }
 

@@ -18,6 +18,7 @@ const (
 	OnePlusExp               // x = 1 + eᵗ
 	TenLogistic              // x = 10/(1 + e⁻ᵗ); no prior stands on it
 	Tanh                     // x = tanh t; no prior stands on it
+	Log                      // x = log t, for a positive t; no prior stands on it
 )
 
 // Natural returns x.
@@ -34,6 +35,8 @@ func (s Scale) Natural(t float64) float64 {
 		return 10 * Logistic.Natural(t)
 	case Tanh:
 		return math.Tanh(t)
+	case Log:
+		return math.Log(t)
 	}
 	return t
 }
@@ -51,6 +54,8 @@ func (s Scale) Free(x float64) float64 {
 		return Logistic.Free(x / 10)
 	case Tanh:
 		return math.Atanh(x)
+	case Log:
+		return math.Exp(x)
 	}
 	return x
 }
@@ -65,6 +70,8 @@ func (s Scale) Slope(t float64) float64 {
 		return x * rest
 	case TenLogistic:
 		return 10 * Logistic.Slope(t)
+	case Log:
+		return 1 / t
 	case Tanh:
 		return 4 * Logistic.Slope(2*t)
 	}
