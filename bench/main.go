@@ -5,7 +5,7 @@
 //
 //	go run ./bench [-only sampling,fitting,growth,…] [-seeds 3] [-jobs 1]
 //
-// docs/performance.md lists the packages that the peers need.
+// docs/maintainers.md lists the packages that the other programs need.
 package main
 
 import (

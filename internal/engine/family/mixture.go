@@ -14,7 +14,7 @@ func newMixtureFamily(law Law, beta *Family) *Family {
 	f.Smooth, _ = law.(engine.Smooth)
 	f.TwoPoint, _ = law.(engine.TwoPoint)
 	f.NewCore = func(l link.Link) density.Core { return density.NewMixture(law, l) }
-	// docs/model.md gives the reasons for these default priors.
+	// docs/maintainers.md gives the reasons for these default priors.
 	f.Slots = []Slot{
 		{engine.Mean, engine.Mean, prior.Identity, "student_t(3, 0, 2.5)", 2.5},
 		{engine.Phi, engine.Phi, prior.Exp, "lognormal(-2, 2.5)", 2.5},
