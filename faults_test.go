@@ -243,3 +243,54 @@ func TestCountsWarnAsRowsDo(t *testing.T) {
 		t.Errorf("as rows: %q; as counts: %q", asRows, asCounts)
 	}
 }
+
+func TestEverydayTerms(t *testing.T) {
+	fit := func(file, formula string) (*bsmmcmc.Run, error) {
+		return bsmmcmc.Fit(t.Context(), fault(file), bsmmcmc.Model{Formula: formula, Family: "beta"}, bsmmcmc.FitOptions{})
+	}
+	for right, want := range map[string]float64{ // by betareg
+		"sin(2*pi*month/12) + cos(2*pi*month/12)": 89.2355, "cut(x, c(0,3,6,10))": 84.6109, "ifelse(x > 5, 1, 0)": 83.9244,
+		"I(x - stats::median(x))": 87.3691, "round(x, 1)": 87.3439,
+	} {
+		run := must(fit("everyday_terms", "y ~ "+right))
+		if got := run.Summary().LogLik; math.Abs(got-want) > 1e-4 {
+			t.Errorf("%s has the log-likelihood %v, want %v", right, got, want)
+		}
+		if opened := must(bsmmcmc.Open(must(run.SaveTo(bsmmcmc.Folder{Dir: t.TempDir()})))); answers(t, opened) != answers(t, run) {
+			t.Errorf("%s answers otherwise once it has been saved and opened", right)
+		}
+	}
+	for right, want := range map[string]string{
+		"cut(x, c(3, 6, 10))": "has no class for rows", "cut(x, c(0, 5, 5))": "distinct", "cut(x, quantile(month))": "list of numbers",
+		"ns(x, knots = 50)": "strictly between", "bs(x, df = 2)": "whole df from 3", "ns(x, 3, knots = 5)": "both df and knots",
+		"I(2 * ns(x))": "term of its own", "s(x)": "ns(x, df = 4)", "I(x - quantile(x))": "one probability", "interaction(x)": "2 columns or more",
+		"ifelse(x > 5, log(x - 6), 0)": "undefined",
+	} {
+		_, err := fit("everyday_terms", "y ~ "+right)
+		wantError(t, err, want)
+	}
+	_, err := fit("numeric_ref", "y ~ relevel(factor(dose), ref = 2)")
+	wantError(t, err, `write ref = "1" or ref = "2"`)
+	if got := parameter(t, must(fit("numeric_ref", `y ~ relevel(factor(dose), ref = "1")`)), "b_dose0").Estimate; math.Abs(got+0.4329) > 1e-4 {
+		t.Errorf("b_dose0 is %v", got)
+	}
+}
+
+func TestSplinesMeetBetaregAndKeepTheirKnots(t *testing.T) {
+	for _, ref := range testkit.References(t, "splines.json") {
+		t.Run(ref.Formula, func(t *testing.T) {
+			fit := must(bsmmcmc.Fit(t.Context(), realData(t, ref.Data), bsmmcmc.Model{Formula: ref.Formula, Family: ref.Family}, bsmmcmc.FitOptions{}))
+			checkFit(t, fit, ref)
+			var columns []bsmmcmc.Column
+			for name, values := range ref.New {
+				columns = append(columns, bsmmcmc.Numbers(name, values))
+			}
+			opened := must(bsmmcmc.Open(must(fit.SaveTo(bsmmcmc.Folder{Dir: t.TempDir()}))))
+			for i, got := range must(opened.Predict(t.Context(), must(bsmmcmc.NewTable(columns...)), bsmmcmc.PredictOptions{})).Mean {
+				if math.Abs(got-ref.PredictedMean[i]) > 1e-5 {
+					t.Errorf("new row %d has the mean %v, want %v", i+1, got, ref.PredictedMean[i])
+				}
+			}
+		})
+	}
+}

@@ -36,6 +36,10 @@ type Reference struct {
 	Estimate, SE []float64
 	Leading      []float64 `json:"leading_estimates"`
 
+	// New holds the columns of some new rows.
+	New           map[string][]float64
+	PredictedMean []float64 `json:"predicted_mean"`
+
 	MinESS     float64 `json:"min_ess"`
 	Parameters []struct {
 		Name            string

@@ -72,6 +72,7 @@ func (p *plan) bind(header []string) (*binding, error) {
 	if err := p.settleWeights(header); err != nil {
 		return nil, err
 	}
+	p.settlePi(header)
 	b := &binding{onlyID: -1}
 	if err := p.bindDot(b, header); err != nil {
 		return nil, err

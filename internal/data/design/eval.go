@@ -20,6 +20,8 @@ type evaluator struct {
 	learn   bool
 	weights []float64
 	notes   []string
+	// unused marks the rows that ifelse() takes from its other branch. They need not be finite.
+	unused []bool
 }
 
 func newEvaluator(t *table.Table, r *Recipe, learn bool) *evaluator {
@@ -39,7 +41,10 @@ func recall[T any](ev *evaluator, store *map[string]T, e *formula.Expr, compute 
 	if !ev.learn {
 		return v, errRecipe
 	}
+	unused := ev.unused
+	ev.unused = nil // what is learnt rests on every row
 	v, err := compute()
+	ev.unused = unused
 	if err != nil {
 		return v, err
 	}
@@ -122,7 +127,9 @@ func (ev *evaluator) apply(e *formula.Expr, kind table.Kind, f func(x, y float64
 	}
 	out := make([]float64, len(x))
 	for i := range out {
-		out[i] = f(x[i], y[i])
+		if out[i] = f(x[i], y[i]); ev.unused != nil && ev.unused[i] && notFinite(out[i]) {
+			out[i] = 0
+		}
 	}
 	first := slices.IndexFunc(out, notFinite)
 	if first < 0 {
@@ -205,7 +212,7 @@ func (ev *evaluator) call(e *formula.Expr) (*table.Column, error) {
 		return ev.apply(e, table.Number, func(x, _ float64) float64 { return f.one(x) }, args[0])
 	case f.two != nil:
 		return ev.apply(e, table.Number, f.two, args...)
-	case f.factor || f.name == "poly":
+	case f.factor || isCall(e, "poly", "ns", "bs"):
 		return nil, fmt.Errorf("%s must be a term of its own, and cannot be used as a number", text.Short(e.String()))
 	}
 	switch f.name {
@@ -215,8 +222,40 @@ func (ev *evaluator) call(e *formula.Expr) (*table.Column, error) {
 		return ev.log(e, args)
 	case "scale":
 		return ev.scale(e, args)
+	case "round":
+		return ev.round(e, args)
+	case "ifelse":
+		return ev.ifelse(args)
+	case "cut":
+		return ev.cut(e, args)
+	case "interaction":
+		return ev.interaction(e, args)
 	}
-	return ev.summary(e, args[0])
+	return ev.summary(e, args)
+}
+
+func isCall(e *formula.Expr, names ...string) bool {
+	return e.Kind == formula.Call && slices.Contains(names, e.Text)
+}
+
+// round takes the nearer of the two candidates as they are stored, and the even one in a tie, as R 4 does.
+func (ev *evaluator) round(e *formula.Expr, args []*formula.Expr) (*table.Column, error) {
+	digits, ok := option(args[1], 0)
+	if !ok || digits != math.Trunc(digits) || math.Abs(digits) > 15 {
+		return nil, fmt.Errorf("the digits in %s must be a whole number from -15 to 15", text.Short(e.String()))
+	}
+	scale := math.Pow10(int(digits))
+	return ev.apply(e, table.Number, func(x, _ float64) float64 {
+		if math.Abs(x*scale) >= 1<<52 {
+			return x
+		}
+		whole := math.Floor(x * scale)
+		down, up := whole/scale, math.Ceil(x*scale)/scale
+		if x-down < up-x || x-down == up-x && math.Mod(whole, 2) == 0 {
+			return down
+		}
+		return up
+	}, args[0])
 }
 
 func (ev *evaluator) log(e *formula.Expr, args []*formula.Expr) (*table.Column, error) {

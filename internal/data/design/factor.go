@@ -52,7 +52,7 @@ func present(c *table.Column) []string {
 
 // levelText reads a level as a formula gives it: "a", a, 2 or TRUE.
 func levelText(e *formula.Expr) string {
-	if v, ok := constant(e); ok && e.Kind != formula.Logic && e.Kind != formula.Name {
+	if v, ok := constant(e); ok && e.Kind != formula.Logic && e.Kind != formula.Name && e.Text != "pi" {
 		return table.FormatNumber(v)
 	}
 	if e.Kind == formula.String {
@@ -70,6 +70,8 @@ type coding struct {
 	subject *formula.Expr
 	order   []string // nil to sort
 	ref     *formula.Expr
+	// byPlace says that R would read a number in ref as a place among the levels.
+	byPlace bool
 	sum     bool
 }
 
@@ -95,7 +97,7 @@ func readCoding(e *formula.Expr) (coding, error) {
 		switch {
 		case arg == nil:
 		case param == "ref":
-			c.ref = arg
+			c.ref, c.byPlace = arg, f.name == "relevel" && arg.Kind == formula.Number
 		case param == "contr":
 			name := strings.ToLower(strings.TrimPrefix(levelText(arg), "contr."))
 			if c.sum = name == "sum"; !c.sum && name != "treatment" {
@@ -137,6 +139,13 @@ func (cd coding) arrange(c *table.Column) ([]string, error) {
 	}
 	ref := levelText(cd.ref)
 	i := slices.Index(levels, ref)
+	if place := int(cd.ref.Value) - 1; cd.byPlace && float64(place+1) == cd.ref.Value && place >= 0 && place < len(levels) {
+		if i >= 0 && i != place {
+			return nil, fmt.Errorf("R reads ref = %s as a place among the levels of %s, which gives %s, but a level is also named %[1]s; write ref = %[3]s or ref = %[4]s",
+				ref, text.Quote(name), text.Quote(levels[place]), text.Quote(ref))
+		}
+		i, ref = place, levels[place]
+	}
 	if i < 0 {
 		return nil, noLevel(name, ref, levels)
 	}

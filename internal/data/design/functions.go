@@ -28,8 +28,15 @@ var functions = [...]function{
 	{name: "C", params: "x contr ref", data: 1, factor: true},
 	{name: "relevel", params: "x ref", data: 1, factor: true},
 	{name: "poly", params: "x degree raw", data: 1},
+	{name: "ns", params: "x df knots intercept Boundary.knots", data: 1},
+	{name: "bs", params: "x df knots degree intercept Boundary.knots", data: 1},
+	{name: "cut", params: "x breaks labels include.lowest right", data: 1},
+	{name: "interaction", params: "...", data: 2},
+	{name: "ifelse", params: "test yes no", data: 3},
 	{name: "scale", params: "x center scale", data: 1},
 	{name: "mean", params: "x", data: 1},
+	{name: "median", params: "x", data: 1},
+	{name: "quantile", params: "x probs", data: 1},
 	{name: "sd", params: "x", data: 1},
 	{name: "min", params: "x", data: 1},
 	{name: "max", params: "x", data: 1},
@@ -43,7 +50,8 @@ var functions = [...]function{
 	{name: "sin", params: "x", data: 1, one: math.Sin},
 	{name: "cos", params: "x", data: 1, one: math.Cos},
 	{name: "floor", params: "x", data: 1, one: math.Floor},
-	{name: "round", params: "x", data: 1, one: math.RoundToEven},
+	{name: "ceiling", params: "x", data: 1, one: math.Ceil},
+	{name: "round", params: "x digits", data: 1},
 	{name: "as.numeric", params: "x", data: 1, one: identity},
 	{name: "qlogis", params: "x", data: 1, one: logit},
 	{name: "plogis", params: "x", data: 1, one: logistic},
@@ -66,8 +74,8 @@ func lookUp(name string) (*function, error) {
 	switch name {
 	case "offset":
 		return nil, errors.New("offset() can only be added to a right side, as in y ~ x + offset(z)")
-	case "s", "te", "bs", "ns":
-		return nil, fmt.Errorf("splines such as %s() are not supported; poly(x, 3) fits a curve", name)
+	case "s", "te", "t2", "gp", "rcs":
+		return nil, fmt.Errorf("smooth terms such as %s() are not supported; ns(x, df = 4) fits a natural spline", name)
 	case "diag", "us":
 		return nil, fmt.Errorf("%s() is not needed: write (1 + x | g) for correlated effects, and (1 + x || g) for uncorrelated ones", name)
 	case "ar1", "cs", "toep", "ou", "rr", "mm":
@@ -89,6 +97,12 @@ func arguments(call *formula.Expr) ([]*formula.Expr, error) {
 	f, err := lookUp(call.Text)
 	if err != nil {
 		return nil, err
+	}
+	if f.params == "..." {
+		if len(call.Args) < f.data || slices.ContainsFunc(call.Args, func(arg *formula.Expr) bool { return arg.Key != "" }) {
+			return nil, fmt.Errorf("cannot read %s: it takes %d columns or more, and no options", text.Short(call.String()), f.data)
+		}
+		return call.Args, nil
 	}
 	params := strings.Fields(f.params)
 	args := make([]*formula.Expr, len(params))
@@ -116,6 +130,14 @@ func arguments(call *formula.Expr) ([]*formula.Expr, error) {
 	return args, nil
 }
 
+// dataArguments returns those of a call's arguments that may name columns.
+func dataArguments(call *formula.Expr, args []*formula.Expr) []*formula.Expr {
+	if f, _ := lookUp(call.Text); f.params != "..." {
+		return args[:f.data]
+	}
+	return args
+}
+
 // checkCalls reports an unknown function or argument anywhere in e.
 func checkCalls(e *formula.Expr) error {
 	args := e.Args
@@ -131,8 +153,7 @@ func checkCalls(e *formula.Expr) error {
 		if args, err = arguments(e); err != nil {
 			return err
 		}
-		f, _ := lookUp(e.Text)
-		args = args[:f.data]
+		args = dataArguments(e, args)
 	}
 	for _, arg := range args {
 		if err := checkCalls(arg); err != nil {

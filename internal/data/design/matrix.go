@@ -54,6 +54,10 @@ func (ev *evaluator) variable(e *formula.Expr) (*variable, error) {
 		_, orthogonal := ev.recipe.Polynomials[e.String()]
 		return &variable{label: e.Label(), columns: columns, powers: !orthogonal}, err
 	}
+	if isCall(e, "ns", "bs") {
+		columns, err := ev.spline(e)
+		return &variable{label: e.Label(), columns: columns}, err
+	}
 	cd, err := readCoding(e)
 	if err != nil {
 		return nil, err
@@ -65,6 +69,9 @@ func (ev *evaluator) variable(e *formula.Expr) (*variable, error) {
 	case cd.subject == e && c.Doubt != "":
 		return nil, errors.New(c.Doubt + ". If these are categories, write factor(" + text.Short(e.String()) + ")")
 	case cd.subject != e || c.Kind == table.Text || c.Kind == table.Bool:
+		if cd.order == nil && isCall(cd.subject, "cut", "interaction") {
+			cd.order = c.Levels
+		}
 		return ev.factor(e, cd, c)
 	}
 	return &variable{label: e.Label(), columns: [][]float64{c.Num}}, nil

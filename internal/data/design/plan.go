@@ -3,6 +3,7 @@ package design
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -127,6 +128,28 @@ func (p *plan) settleWeights(header []string) error {
 	return nil
 }
 
+// settlePi takes pi in a function's arguments as the number, unless it is a column.
+func (p *plan) settlePi(header []string) {
+	if len(matches("pi", header)) > 0 {
+		return
+	}
+	var visit func(e *formula.Expr, inCall bool)
+	visit = func(e *formula.Expr, inCall bool) {
+		if e == nil {
+			return
+		}
+		if inCall && e.Kind == formula.Name && e.Text == "pi" {
+			e.Kind, e.Value = formula.Number, math.Pi
+		}
+		for _, arg := range e.Args {
+			visit(arg, inCall || e.Kind == formula.Call)
+		}
+	}
+	for _, e := range append(p.rights[:], p.response, p.weights) {
+		visit(e, e != nil && e.Kind != formula.Name && (e == p.response || e == p.weights))
+	}
+}
+
 // used returns the variables of part k that are in a term.
 func (p *plan) used(k int) []*formula.Expr {
 	if p.terms[k] == nil {
@@ -177,8 +200,7 @@ func walk(visit func(name string), exprs ...*formula.Expr) {
 			walk(visit, e.Args...)
 		case e.Text != "c": // which lists levels
 			args, _ := arguments(e) // checkCalls has passed
-			f, _ := lookUp(e.Text)
-			walk(visit, args[:f.data]...)
+			walk(visit, dataArguments(e, args)...)
 		}
 	}
 }

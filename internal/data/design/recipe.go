@@ -24,6 +24,8 @@ type Recipe struct {
 	Levels      map[string][]string   `json:"levels,omitempty"`
 	Scalings    map[string]Scaling    `json:"scalings,omitempty"`
 	Polynomials map[string]Polynomial `json:"polynomials,omitempty"`
+	Splines     map[string]Spline     `json:"splines,omitempty"`
+	Breaks      map[string][]float64  `json:"breaks,omitempty"`    // of cut(); the largest number stands for Inf
 	Summaries   map[string]float64    `json:"summaries,omitempty"` // mean(x) and its like
 	// Groups lists the grouping factors.
 	Groups []Grouping `json:"groups,omitempty"`
@@ -96,6 +98,11 @@ func (d *Data) describeColumns(p *plan) {
 			if v := byName[cd.subject.Label()]; v != nil && v.Levels == nil && cd.subject.Args == nil {
 				v.Levels = slices.Clone(d.Recipe.Levels[e.String()])
 			}
+			for _, arg := range cd.subject.Args {
+				if v := byName[arg.Label()]; isCall(cd.subject, "interaction") && v != nil && v.Levels == nil {
+					v.Levels = present(categories(d.Table.Column(v.Name)))
+				}
+			}
 		}
 	}
 	for j, c := range d.Table.Columns {
@@ -150,6 +157,7 @@ func (r *Recipe) plan() (*plan, error) {
 	if err := p.settleWeights(names(r.Columns)); err != nil {
 		return nil, err
 	}
+	p.settlePi(names(r.Columns))
 	return p, p.expand(r.Dot)
 }
 

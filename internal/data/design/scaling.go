@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/formula"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/order"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
 
@@ -54,10 +56,35 @@ func (ev *evaluator) spread(x []float64, center float64) float64 {
 	return unit * math.Sqrt(squares/(total(ev.weights, len(x))-1))
 }
 
-// summary evaluates mean(), sd(), min() or max() over the fitted rows.
-func (ev *evaluator) summary(e, arg *formula.Expr) (*table.Column, error) {
+// quantiles are R's default ones, of the rows repeated as their weights say.
+func (ev *evaluator) quantiles(x []float64, probabilities ...float64) (out []float64) {
+	sorted, reached := order.Argsort(x), make([]float64, len(x))
+	sum := 0.0
+	for k, i := range sorted {
+		if sum++; ev.weights != nil {
+			sum += ev.weights[i] - 1
+		}
+		reached[k] = sum
+	}
+	// at returns the value at a place among the repeated rows, from 0.
+	at := func(place float64) float64 {
+		return x[sorted[min(sort.Search(len(x), func(k int) bool { return reached[k] > place }), len(x)-1)]]
+	}
+	for _, p := range probabilities {
+		place, share := math.Modf(p * max(sum-1, 0))
+		value := at(place)
+		if next := at(place + 1); next != value {
+			value = float64((1-share)*value) + float64(share*next)
+		}
+		out = append(out, value)
+	}
+	return out
+}
+
+// summary evaluates mean(), median(), quantile(), sd(), min() or max() over the fitted rows.
+func (ev *evaluator) summary(e *formula.Expr, args []*formula.Expr) (*table.Column, error) {
 	v, err := recall(ev, &ev.recipe.Summaries, e, func() (float64, error) {
-		x, err := ev.numbers(arg)
+		x, err := ev.numbers(args[0])
 		if err != nil {
 			return 0, err
 		}
@@ -65,6 +92,14 @@ func (ev *evaluator) summary(e, arg *formula.Expr) (*table.Column, error) {
 		switch e.Text {
 		case "sd":
 			v = ev.spread(x, v)
+		case "median":
+			v = ev.quantiles(x, 0.5)[0]
+		case "quantile":
+			p, ok := option(args[1], -1)
+			if !ok || p < 0 || p > 1 {
+				return 0, fmt.Errorf("here %s needs one probability from 0 to 1, as in quantile(x, 0.25)", text.Short(e.String()))
+			}
+			v = ev.quantiles(x, p)[0]
 		case "min":
 			v = slices.Min(x)
 		case "max":

@@ -14,7 +14,7 @@ type Kind uint8
 // The kinds of expression.
 const (
 	Name   Kind = iota // a column, in Text
-	Number             // Value
+	Number             // Value, which is written as Text if it has a name
 	String             // Text
 	Logic              // TRUE or FALSE, as Value 1 or 0
 	Dot                // every other column
@@ -53,6 +53,10 @@ func (e *Expr) write(b *strings.Builder) {
 	case Name:
 		b.WriteString(Backquote(e.Text))
 	case Number:
+		if e.Text != "" {
+			b.WriteString(e.Text)
+			break
+		}
 		b.WriteString(formatNumber(e.Value))
 	case String:
 		b.WriteString(enclose(e.Text, `"`))

@@ -44,6 +44,11 @@ func firstToken(s string) (token, int, error) {
 		return quoted(s)
 	}
 	if n := nameLength(s); n > 0 {
+		if rest := s[n:]; strings.HasPrefix(rest, "::") { // a package's prefix, as in splines::ns
+			if name := strings.TrimLeft(rest, ":"); nameLength(name) > 0 {
+				return token{leaf: &Expr{Kind: Name, Text: name[:nameLength(name)]}}, len(s) - len(name) + nameLength(name), nil
+			}
+		}
 		leaf := &Expr{Kind: Name, Text: s[:n]}
 		switch leaf.Text {
 		case ".":

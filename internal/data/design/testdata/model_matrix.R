@@ -1,5 +1,6 @@
 # Writes simulated.csv, and R's design matrices for it to model_matrix.json.
 # Run in this folder: Rscript model_matrix.R
+library(splines)
 set.seed(1)
 n <- 24
 d <- data.frame(
@@ -33,7 +34,16 @@ formulas <- c(
   "y ~ I(x - mean(x)) + I(z / sd(z)) + I((k - min(k)) / max(k))",
   "y ~ I(x > 5) + I(f == 'low' & z <= 0) + I(!b) + I(f %in% c('mid', 'top'))",
   "y ~ I(k %% 3) + I(z %/% 0.7) + pmax(z, 0) + as.numeric(b) + round(x)",
-  "y ~ x + offset(z)", "y ~ 0 + f + offset(log(x)) + offset(-z)"
+  "y ~ x + offset(z)", "y ~ 0 + f + offset(log(x)) + offset(-z)",
+  "y ~ ns(x)", "y ~ ns(x, 4) * g", "y ~ 0 + ns(x, df = 4, intercept = TRUE)",
+  "y ~ ns(log(x), knots = c(1.5, 1), Boundary.knots = c(0.8, 2))",
+  "y ~ ns(x, knots = quantile(x, c(1/3, 2/3)))", "y ~ bs(x)", "y ~ bs(x, df = 6) + bs(z, 3, degree = 1)",
+  "y ~ bs(x, knots = c(4, 4, 6), degree = 2, Boundary.knots = c(2, 8))",
+  "y ~ cut(x, 3)", "y ~ cut(x, c(0, 3, 6, Inf)) * z", "y ~ cut(k, c(1, 2, 10), right = FALSE, include.lowest = TRUE)",
+  "y ~ cut(x, quantile(x), include.lowest = TRUE)", "y ~ cut(x, seq(0, 9, by = 3), labels = c('lo', 'mid', 'hi'))",
+  "y ~ cut(z, c(-Inf, -1:0, Inf))", "y ~ ifelse(z > 0, log(z), -1) + ifelse(x > 5, 'high', 'low') + ifelse(b, x > 3, z > 0)",
+  "y ~ I(x - median(x)) + I(z > quantile(z, 0.3)) + round(x, 1) + round(z, 1) + round(10 * x, -1) + ceiling(x)",
+  "y ~ sin(2 * pi * x/12)", "y ~ interaction(f, g)", "y ~ interaction(g, k)", "y ~ relevel(factor(k), ref = 3)"
 )
 
 numbers <- function(x) paste0("[", toString(sprintf("%.12g", x)), "]")
