@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sort"
 	"strconv"
+	"strings"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/formula"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
@@ -123,7 +124,10 @@ func classNames(breaks []float64, closed, right bool) (names []string) {
 	for digits := 3; digits == 3 || digits <= 17 && len(slices.Compact(slices.Clone(ends))) < len(ends); digits++ {
 		for k, v := range breaks {
 			if ends[k] = strconv.FormatFloat(v, 'g', digits, 64); math.Abs(v) == math.MaxFloat64 {
-				ends[k] = fmt.Sprintf("% v", math.Inf(int(math.Copysign(1, v)))) // R leaves a space for the sign
+				ends[k] = strings.TrimPrefix(fmt.Sprint(math.Inf(int(math.Copysign(1, v)))), "+")
+				if k > 0 && ends[0] == "-Inf" { // R writes both to one width
+					ends[k] = " Inf"
+				}
 			}
 		}
 	}
