@@ -58,7 +58,10 @@ func (e *evaluator) newSDOverDraws(out []float64, all *design.Matrices, row int)
 // newSDOverRows is newSDOverDraws for the rows that start at first, after a multiple of a change.
 func (e *evaluator) newSDOverRows(out []float64, all *design.Matrices, draw, first int, c change, multiple float64) {
 	clear(out)
-	for g := range e.choices {
+	for g, choice := range e.choices {
+		if choice != GroupsNew {
+			continue
+		}
 		term, covariance := e.term(g, all), e.covariance(g)
 		z := make([]float64, len(term.Columns))
 		for i := range out {

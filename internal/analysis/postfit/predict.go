@@ -23,6 +23,8 @@ type Predictions struct {
 	// Rows holds the rows' numbers in the input, and ID their names or nil.
 	Rows []int
 	ID   *table.Column
+	// Covariates holds the columns that the predictions were made from.
+	Covariates []*table.Column
 	// Mean is the mean of the response, exact 0 and 1 included. Its interval is a
 	// credible interval, or for a fit a confidence interval by the delta method.
 	Mean, MeanLower, MeanUpper []float64
@@ -55,11 +57,7 @@ func (f *Fitted) PredictNew(ctx context.Context, rows *design.NewData, opt Optio
 	if err := opt.Check(); err != nil {
 		return nil, err
 	}
-	f, err := f.choose(opt.Groups, &rows.Matrices)
-	if err != nil {
-		return nil, err
-	}
-	unlabelled, said, err := f.checkLevels(rows)
+	f, skipped, said, err := f.admit(rows, opt.Groups)
 	if err != nil {
 		return nil, err
 	}
@@ -67,30 +65,22 @@ func (f *Fitted) PredictNew(ctx context.Context, rows *design.NewData, opt Optio
 	blank := func() []float64 { return slices.Repeat([]float64{math.NaN()}, n) }
 	out := &Predictions{
 		Rows: rows.Table.Rows, Mean: blank(), MeanLower: blank(), MeanUpper: blank(), Lower: blank(), Upper: blank(),
-		Warnings: slices.Concat(rows.Warnings, said, f.caveats()), Notes: f.groupNotes(),
+		Warnings: said, Notes: f.groupNotes(),
 	}
 	if id := f.Data.Recipe.Request.ID; id != "" {
 		out.ID = rows.Table.Column(id)
+	}
+	for _, c := range rows.Table.Columns {
+		grouping := slices.ContainsFunc(f.Data.Recipe.Groups, func(g design.Grouping) bool { return slices.Contains(g.By, c.Name) })
+		if grouping || slices.ContainsFunc(f.Data.Recipe.Variables(), func(v design.Variable) bool { return v.Name == c.Name }) {
+			out.Covariates = append(out.Covariates, c)
+		}
 	}
 	for range opt.Quantiles {
 		out.Quantiles = append(out.Quantiles, blank())
 	}
 	if f.pointMasses() || f.roundsToBounds() {
 		out.AtLower, out.AtUpper = blank(), blank()
-	}
-	if rows.Table != f.Data.Table {
-		out.Warnings = append(out.Warnings, f.extrapolations(rows.Table)...)
-	}
-	lacking := f.notEstimable(f.predictors, &rows.Matrices, n)
-	if lacking != nil {
-		var numbers []int
-		for i, row := range out.Rows {
-			if lacking[i] {
-				numbers = append(numbers, row)
-			}
-		}
-		out.Warnings = append(out.Warnings, warn.Facts{Rows: numbers}.New(warning.NotEstimable,
-			"no prediction for %s, which would need a coefficient that was left out; a formula with fewer terms can give one", text.Rows(numbers)))
 	}
 	inNewLevels := f.inNewLevels()
 	err = inChunks(ctx, opt, n, 16, func() func(from, to int) error {
@@ -101,7 +91,7 @@ func (f *Fitted) PredictNew(ctx context.Context, rows *design.NewData, opt Optio
 		}
 		return func(from, to int) error {
 			for i := from; i < to; i++ {
-				if (rows.Missing == nil || !rows.Missing[i]) && (lacking == nil || !lacking[i]) && !unlabelled[i] {
+				if !skipped[i] {
 					r.load(i)
 					if !r.finite() {
 						return fmt.Errorf("the covariates of %s are too large to predict from; check their units", text.Rows(out.Rows[i:i+1]))
@@ -120,6 +110,33 @@ func (f *Fitted) PredictNew(ctx context.Context, rows *design.NewData, opt Optio
 		return nil, err
 	}
 	return out, nil
+}
+
+// admit returns f with the group effects that some rows are to get. It marks the rows that
+// can have no figure, and says why, and what to know of the others.
+func (f *Fitted) admit(rows *design.NewData, groups string) (_ *Fitted, skipped []bool, warnings []warning.Warning, err error) {
+	if f, err = f.choose(groups, &rows.Matrices); err != nil {
+		return nil, nil, nil, err
+	}
+	if skipped, warnings, err = f.checkLevels(rows); err != nil {
+		return nil, nil, nil, err
+	}
+	if warnings = slices.Concat(rows.Warnings, warnings, f.caveats()); rows.Table != f.Data.Table {
+		warnings = append(warnings, f.extrapolations(rows.Table)...)
+	}
+	var numbers []int
+	lacking := f.notEstimable(f.predictors, &rows.Matrices, len(skipped))
+	for i, row := range rows.Table.Rows {
+		if lacking != nil && lacking[i] {
+			skipped[i], numbers = true, append(numbers, row)
+		}
+		skipped[i] = skipped[i] || rows.Missing != nil && rows.Missing[i]
+	}
+	if numbers != nil {
+		warnings = append(warnings, warn.Facts{Rows: numbers}.New(warning.NotEstimable,
+			"no prediction for %s, which would need a coefficient that was left out; a formula with fewer terms can give one", text.Rows(numbers)))
+	}
+	return f, skipped, warnings, nil
 }
 
 // finite reports whether no linear predictor has overflowed.

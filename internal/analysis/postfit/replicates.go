@@ -50,7 +50,7 @@ func (f *Fitted) Replicates(ctx context.Context, count int, opt Options) ([][]fl
 
 func (f *Fitted) replicate(draw int, record recorder, rng *rand.Rand) []float64 {
 	const size = 256
-	e, m, spread := evaluator{Fitted: f}, f.newMeans(size), columns(3, size)
+	e, m, spread := evaluator{Fitted: f}, f.newMeans(size), columns(len(f.inside)-1, size)
 	y, repeats := make([]float64, 0, len(f.Data.Y)), f.repeatsRows()
 	for from := 0; from < len(f.Data.Y); from += size {
 		n := min(size, len(f.Data.Y)-from)
@@ -63,18 +63,26 @@ func (f *Fitted) replicate(draw int, record recorder, rng *rand.Rand) []float64 
 		m.update(f, n, false)
 		for i := range n {
 			for k := 0.0; k == 0 || repeats && k < f.Data.Weight(from+i); k++ {
-				switch {
-				case !f.pointMasses() || rng.Float64() >= m.pZoi[i]:
-					y = append(y, record(from+i, f.newDist(m.mu[i], spread[0][i], [2]float64{spread[1][i], spread[2][i]}).Rand(rng)))
-				case rng.Float64() < m.pCoi[i]:
-					y = append(y, 1)
-				default:
-					y = append(y, 0)
-				}
+				y = append(y, record(from+i, f.response(m, spread, i, rng)))
 			}
 		}
 	}
 	return y
+}
+
+// response draws that of place i in some means. spread holds log φ and the law's free parameters.
+func (f *Fitted) response(m *means, spread [][]float64, i int, rng *rand.Rand) float64 {
+	switch {
+	case !f.pointMasses() || rng.Float64() >= m.pZoi[i]:
+		var free [2]float64
+		for k, column := range spread[1:] {
+			free[k] = column[i]
+		}
+		return f.newDist(m.mu[i], spread[0][i], free).Rand(rng)
+	case rng.Float64() < m.pCoi[i]:
+		return 1
+	}
+	return 0
 }
 
 // forEveryRow returns f with the draws that are worth using for a figure of each

@@ -3,6 +3,7 @@ package postfit
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
@@ -83,6 +84,13 @@ func (p *Predictions) Table(quantiles []float64) *table.Table {
 	}
 	if p.AtLower != nil {
 		t.Columns = append(t.Columns, table.Numbers("prob_zero", p.AtLower), table.Numbers("prob_one", p.AtUpper))
+	}
+	for _, c := range p.Covariates {
+		own := *c
+		for slices.ContainsFunc(t.Names(), func(name string) bool { return strings.EqualFold(name, own.Name) }) { // SQL ignores case
+			own.Name += "_"
+		}
+		t.Columns = append(t.Columns, &own)
 	}
 	return t
 }

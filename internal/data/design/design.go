@@ -113,6 +113,9 @@ type Data struct {
 	Dropped  int
 	Notes    []string
 	Warnings []warning.Warning
+
+	// unfitted says that the rows are only to be scored, so they need no spread.
+	unfitted bool
 }
 
 func (d *Data) notef(format string, args ...any) {

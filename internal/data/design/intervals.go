@@ -91,7 +91,7 @@ func (d *Data) readEnds(ev *evaluator, p *plan) ([]float64, error) {
 	for i := range middle {
 		middle[i], lower[i], upper[i] = lower[i]+(upper[i]-lower[i])/2, d.Recipe.scale(lower[i]), d.Recipe.scale(upper[i])
 	}
-	if slices.Min(lower) == slices.Max(lower) && slices.Min(upper) == slices.Max(upper) {
+	if !d.unfitted && slices.Min(lower) == slices.Max(lower) && slices.Min(upper) == slices.Max(upper) {
 		return nil, fmt.Errorf("the response %s is the same in every row, so there is nothing to model; check its columns", text.Quote(d.Recipe.Response))
 	}
 	if !slices.Equal(lower, upper) {

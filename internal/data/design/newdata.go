@@ -19,9 +19,12 @@ type NewData struct {
 	Table *table.Table
 	// Missing marks the rows that lack a covariate. The matrices hold zeros
 	// there, and whatever is computed from them means nothing.
-	Missing  []bool
-	Notes    []string
-	Warnings []warning.Warning
+	Missing []bool
+	// Y, Lower and Upper are as in Data, for a Recipe that came from WithResponse. A row that
+	// lacks its response is then Missing too.
+	Y, Lower, Upper []float64
+	Notes           []string
+	Warnings        []warning.Warning
 }
 
 // locate finds the covariates, and any grouping columns and the Model.ID column, in a header.
@@ -40,6 +43,15 @@ func (r *Recipe) locate(header []string) (variables []Variable, indexes []int, e
 	for _, v := range append(optional, Variable{Name: r.Request.ID, Type: TypeText}) {
 		if found := matches(v.Name, header); v.Name != "" && len(found) == 1 && !slices.Contains(names(variables), v.Name) {
 			variables, indexes = append(variables, v), append(indexes, found[0])
+		}
+	}
+	for _, name := range r.outcomes {
+		j, err := find(name, header)
+		if err != nil {
+			return nil, nil, fmt.Errorf("a log-likelihood needs the response, and %w", err)
+		}
+		if !slices.Contains(names(variables), name) {
+			variables, indexes = append(variables, r.Columns[slices.Index(names(r.Columns), name)]), append(indexes, j)
 		}
 	}
 	return variables, indexes, nil
@@ -109,6 +121,9 @@ func (r *Recipe) apply(source *table.Table, columns []*table.Column, variables [
 	}
 	for k, g := range out.Mean.Groups {
 		g.Level = r.Groups[k].locate(t)
+	}
+	if r.outcomes != nil {
+		return out, r.respondNew(out, p)
 	}
 	return out, nil
 }

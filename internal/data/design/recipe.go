@@ -35,6 +35,9 @@ type Recipe struct {
 	OnBound [2]float64 `json:"on_bound,omitzero"`
 	// SqueezeN is the n of a squeeze. Format version 1 lacks it: see Data.SqueezeN.
 	SqueezeN float64 `json:"squeeze_n,omitempty"`
+
+	// outcomes names the response's columns, if new rows must have them.
+	outcomes []string
 }
 
 // The values of Variable.Type.

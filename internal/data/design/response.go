@@ -59,7 +59,7 @@ func (d *Data) respond(ev *evaluator, p *plan) error {
 		}
 	}
 	name, onBounds := text.Quote(d.Recipe.Response), len(zeros)+len(ones)
-	if !slices.ContainsFunc(raw, func(v float64) bool { return lo < v && v < hi }) {
+	if !d.unfitted && !slices.ContainsFunc(raw, func(v float64) bool { return lo < v && v < hi }) {
 		return fmt.Errorf("the response %s has no value strictly between %v and %v; a yes-or-no outcome needs logistic regression", name, lo, hi)
 	}
 	step := 0.0
@@ -70,7 +70,7 @@ func (d *Data) respond(ev *evaluator, p *plan) error {
 	case p.request.PointMasses():
 		d.Zeros, d.Ones = len(zeros), len(ones)
 		inner := slices.DeleteFunc(slices.Clone(raw), func(v float64) bool { return v == lo || v == hi })
-		if slices.Min(inner) == slices.Max(inner) {
+		if !d.unfitted && slices.Min(inner) == slices.Max(inner) {
 			return fmt.Errorf("between its bounds the response %s is constant, always %s, so it has no spread to model", name, table.FormatNumber(inner[0]))
 		}
 	case p.request.Boundary == BoundarySqueeze:
@@ -78,6 +78,8 @@ func (d *Data) respond(ev *evaluator, p *plan) error {
 			d.Recipe.SqueezeN = max(d.TotalWeight(), float64(len(d.Y)))
 		}
 		err = d.squeeze(onBounds)
+	case onBounds > 0 && d.unfitted:
+		return fmt.Errorf("the response %s has %s, to which the model gives no chance; leave those rows out, or fit with `Model.Boundary` ordered", name, d.countBounds(zeros, ones))
 	case onBounds > 0:
 		return fmt.Errorf("the response %s has %s, where a beta density does not exist. Choose one:\n%s", name, d.countBounds(zeros, ones), d.boundaryChoices(step))
 	}
@@ -189,6 +191,9 @@ func (d *Data) checkScale(raw []float64, response *formula.Expr) error {
 		}
 		return fmt.Errorf("the response %s is outside (%v,%v) in %s: row %d has %s, and the values run from %s to %s. %s", name, lo, hi,
 			text.Rows(rows), rows[0], table.FormatNumber(first), table.FormatNumber(least), table.FormatNumber(most), advice)
+	}
+	if d.unfitted {
+		return nil
 	}
 	if len(raw) == 1 {
 		return fmt.Errorf("only row %d is left to fit, and a model needs more rows than it has parameters", d.Table.Rows[0])

@@ -29,6 +29,8 @@ var flags = map[string]string{
 	"SimulateOptions.Family": "--family", "SimulateOptions.Phi": "--phi", "SimulateOptions.Coefficients": "--coef",
 	"SimulateOptions.Groups": "--groups", "SimulateOptions.SD": "--sd",
 
+	"DrawsOptions.Of": "--of", "DrawsOptions.MaxDraws": "--max-draws",
+
 	// These are the fields of study.Request.
 	"Request.Seed": "--seed", "Request.Reps": "--reps", "Request.Rows": "--rows", "Request.Coefficients": "--coef",
 	"Request.Phi": "--phi", "Request.Contamination": "--contamination", "Request.Families": "--family", "Request.Shard": "--shard",

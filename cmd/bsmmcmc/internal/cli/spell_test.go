@@ -81,7 +81,7 @@ func TestOnlyTheCommandLineKnowsFlags(t *testing.T) {
 	types := map[string]reflect.Type{}
 	for _, options := range []any{
 		bsmmcmc.Model{}, bsmmcmc.ReadOptions{}, bsmmcmc.Folder{}, bsmmcmc.SampleOptions{}, bsmmcmc.FitOptions{}, bsmmcmc.ResumeOptions{},
-		bsmmcmc.LOOOptions{}, bsmmcmc.PredictOptions{}, bsmmcmc.CompareOptions{}, bsmmcmc.SimulateOptions{}, study.Request{},
+		bsmmcmc.LOOOptions{}, bsmmcmc.PredictOptions{}, bsmmcmc.DrawsOptions{}, bsmmcmc.EffectsOptions{}, bsmmcmc.CompareOptions{}, bsmmcmc.SimulateOptions{}, study.Request{},
 	} {
 		types[reflect.TypeOf(options).Name()] = reflect.TypeOf(options)
 	}
