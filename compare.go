@@ -26,6 +26,8 @@ type CompareOptions struct {
 	LOO bool
 	// Sample says how to sample them. No run is saved, so it cannot have a Folder.
 	Sample SampleOptions
+	// Refit is as in LOOOptions. Without it, rows are refitted only if that takes a few seconds.
+	Refit bool
 	// Nodes is as in FitOptions, and serves every family.
 	Nodes int
 	// Threads bounds the threads in use (all). It never changes the result.
@@ -103,7 +105,7 @@ func Compare(ctx context.Context, data Data, m Model, opt CompareOptions) (*Comp
 
 // method checks the options, and lists each family once.
 func (o CompareOptions) method() (how compare.Method, families []string, err error) {
-	how.Threads, how.Nodes = cmp.Or(o.Threads, o.Sample.Threads), o.Nodes
+	how.Threads, how.Nodes, how.Refit = cmp.Or(o.Threads, o.Sample.Threads), o.Nodes, o.Refit
 	known := family.Names()
 	switch {
 	case o.Sample.Folder != Folder{}:
@@ -116,6 +118,8 @@ func (o CompareOptions) method() (how compare.Method, families []string, err err
 			return how, nil, err
 		}
 		how.Sampling, known = &sampling, latent.Families()
+	case o.Refit:
+		return how, nil, frontend.BadOptionf("`LOOOptions.Refit` is for cross-validation; add `CompareOptions.LOO`, or leave it out")
 	case o.Sample != SampleOptions{}:
 		return how, nil, frontend.BadOptionf("`CompareOptions.Sample` is for sampling; add `CompareOptions.LOO`, or leave it out")
 	}
@@ -137,6 +141,8 @@ func (o CompareOptions) method() (how compare.Method, families []string, err err
 type CompareRunsOptions struct {
 	// LOO insists on cross-validation, so that fits are an error.
 	LOO bool
+	// Refit is as in CompareOptions, and implies LOO.
+	Refit bool
 	// Threads bounds the threads in use (all). It never changes the result.
 	Threads int
 }
@@ -161,10 +167,10 @@ func CompareRuns(ctx context.Context, all []*Run, opt CompareRunsOptions) (*Comp
 			return nil, err
 		}
 	}
-	byLOO := opt.LOO || all[0].draws != nil
+	byLOO := opt.LOO || opt.Refit || all[0].draws != nil
 	if byLOO {
 		for _, e := range entries {
-			if err := e.CrossValidate(ctx, loaded[e], opt.Threads); err != nil {
+			if err := e.CrossValidate(ctx, loaded[e], compare.Method{Refit: opt.Refit, Threads: opt.Threads}); err != nil {
 				return nil, fmt.Errorf("%s: %w", text.Clean(e.Name()), err)
 			}
 		}

@@ -15,6 +15,8 @@ type LOOOptions struct {
 	// MaxDraws bounds the draws in use, and is 100 or more. By default all are used,
 	// unless there are so many rows that it would be slow.
 	MaxDraws int
+	// Refit samples again without each row whose Pareto k is too high, and uses the exact figure.
+	Refit bool
 	// Threads bounds the threads in use (all). It never changes the result.
 	Threads int
 }
@@ -33,6 +35,8 @@ type LOO struct {
 	// such rows by their numbers in the input, from 1.
 	MaxParetoK, Threshold float64
 	HighRows              []int
+	// RefittedRows lists the rows that have exact figures in place of those. Their k is given as 0.
+	RefittedRows []int
 	// Draws is the number of draws that were used.
 	Draws int
 	// Warnings include those about the run's estimates.
@@ -56,8 +60,12 @@ func (r *Run) LOO(ctx context.Context, opt LOOOptions) (*LOO, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer watchRows(ctx, &how).Close()
+	progress := watchRows(ctx, &how)
 	loo, err := f.LOO(ctx, how)
+	if progress.Close(); err == nil && opt.Refit {
+		run, _ := r.loaded() // f came from it
+		err = run.Refit(ctx, f, loo, opt.Threads)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -67,6 +75,7 @@ func (r *Run) LOO(ctx context.Context, opt LOOOptions) (*LOO, error) {
 func newLOO(l *postfit.LOO, d *design.Data, warnings []warning.Warning) *LOO {
 	return &LOO{
 		ELPD: l.ELPD, SE: l.SE, PLoo: l.PLoo, ELPDWAIC: l.ELPDWAIC, SEWAIC: l.SEWAIC, PWAIC: l.PWAIC, Points: l.Points,
-		MaxParetoK: l.MaxParetoK, Threshold: l.Threshold, HighRows: l.High, Draws: l.Draws, Warnings: warnings, table: &Table{t: l.Table(d)},
+		MaxParetoK: l.MaxParetoK, Threshold: l.Threshold, HighRows: l.High, RefittedRows: l.Refitted,
+		Draws: l.Draws, Warnings: warnings, table: &Table{t: l.Table(d)},
 	}
 }

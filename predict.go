@@ -6,6 +6,7 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
@@ -38,6 +39,8 @@ type Predictions struct {
 	// ProbZero and ProbOne are the chances of a response exactly on each bound, which
 	// the other figures include. They are nil unless the model has such chances.
 	ProbZero, ProbOne []float64
+	// Covariates names the columns that the rows were predicted from. They end the Table.
+	Covariates []string
 
 	// Notes say how the rows were read, and which group effects they got.
 	Notes []string
@@ -73,6 +76,7 @@ func (r *Run) Predict(ctx context.Context, rows Data, opt PredictOptions) (*Pred
 	return &Predictions{
 		Rows: slices.Clone(p.Rows), Mean: p.Mean, MeanLower: p.MeanLower, MeanUpper: p.MeanUpper, Lower: p.Lower, Upper: p.Upper,
 		Quantiles: p.Quantiles, ProbZero: p.AtLower, ProbOne: p.AtUpper,
-		Notes: slices.Concat(designs.Notes, p.Notes), Warnings: r.withRunWarnings(p.Warnings), table: &Table{t: p.Table(opt.Quantiles)},
+		Covariates: postfit.Collect(p.Covariates, func(c *table.Column) string { return c.Name }),
+		Notes:      slices.Concat(designs.Notes, p.Notes), Warnings: r.withRunWarnings(p.Warnings), table: &Table{t: p.Table(opt.Quantiles)},
 	}, nil
 }

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -16,12 +18,16 @@ func init() { register(effectsVerb) }
 
 func effectsVerb(a *app) *cobra.Command {
 	var f questionFlags
+	var opt bsmmcmc.EffectsOptions
 	cmd := &cobra.Command{
 		Use:   "effects RUN",
 		Short: "Give each variable's effect on the response's own scale",
 		Long: `Give the average change in the mean response for each unit of a numeric variable,
 and from a factor's baseline to each other level. The average is over the fitted
-rows, and follows a variable through every interaction and transform.`,
+rows, and follows a variable through every interaction and transform.
+
+To see an interaction, use --by, which averages over each level's own rows, or
+--at, which sets a column to a value in every row.`,
 		Example: `  bsmmcmc effects rowers
   bsmmcmc effects rowers --level 0.95 --out effects.csv`,
 		Args: arguments(1, 1),
@@ -30,13 +36,17 @@ rows, and follows a variable through every interaction and transform.`,
 			if err != nil {
 				return err
 			}
-			effects, err := run.Effects(a.ctx, bsmmcmc.EffectsOptions{Level: f.level, Groups: f.groups, Threads: f.threads})
+			opt.Level, opt.Groups, opt.Threads = f.level, f.groups, f.threads
+			effects, err := run.Effects(a.ctx, opt)
 			if err != nil {
 				return err
 			}
 			return a.printEffects(run.Summary(), effects, f.level)
 		},
 	}
+	cmd.Flags().StringSliceVar(&opt.By, "by", nil, "give the effects within each level of a `COLUMN`; may be repeated")
+	cmd.Flags().StringArrayVar(&opt.At, "at", nil, "set a `COLUMN=VALUE` in every row, or compare at several, as in age=12,16; may be repeated")
+	cmd.Flags().BoolVar(&opt.Pairwise, "pairwise", false, "compare every pair of a factor's levels")
 	f.addLevel(cmd)
 	f.addGroups(cmd)
 	f.add(a, cmd, "the effects")
@@ -47,7 +57,11 @@ func (a *app) printEffects(s *bsmmcmc.Summary, effects *bsmmcmc.Effects, level f
 	a.Note(effects.Notes...)
 	t := effects.Table()
 	fields := func() jsonx.Object {
-		return cli.WithNotes(jsonx.Object{}.With("level", level), effects.Notes).With("effects", cli.Objects(t))
+		rows := cli.Objects(t)
+		for i, e := range effects.Rows {
+			rows[i] = rows[i][:len(rows[i])-len(e.By)-len(e.At)].With("by", valuesJSON(e.By)).With("at", valuesJSON(e.At))
+		}
+		return cli.WithNotes(jsonx.Object{}.With("level", level), effects.Notes).With("effects", rows)
 	}
 	return a.answer(s, t, effects.Warnings, fields, func(p *page.Page) {
 		if len(effects.Rows) == 0 {
@@ -56,11 +70,11 @@ func (a *app) printEffects(s *bsmmcmc.Summary, effects *bsmmcmc.Effects, level f
 		}
 		cells, shown := intervalCells(t, t.Len(), "lower", "upper", "estimate"), slices.Index(t.Names(), "extrapolated")
 		for i, e := range effects.Rows {
-			cells[i] = slices.Replace(cells[i][:shown], 1, 3, describeChange(e))
+			cells[i] = slices.Concat(describeEffect(e), cells[i][3:shown])
 		}
-		p.Table(slices.Replace(t.Names()[:shown], 1, 3, "change"), cells)
+		p.Table(effectsHeader(effects.Rows[0]), cells)
 		p.Line()
-		p.Linef("Each is a change in the mean of %s, averaged over the fitted rows.", s.Response)
+		p.Linef("Each is a change in the mean of %s, averaged over %s.", s.Response, averagedOver(effects.Rows[0]))
 		if lo, hi := bounds(s.Model); lo == 0 && hi == 1 {
 			p.Line("0.01 is one percentage point.")
 		}
@@ -78,15 +92,48 @@ func printBoundEffects(p *page.Page, m bsmmcmc.Model, effects *bsmmcmc.Effects) 
 		}
 		var cells [][]string
 		for _, e := range rows {
-			cells = append(cells, []string{e.Variable, describeChange(e), page.Number(e.Estimate), page.Number(e.SE), page.Number(e.Lower), page.Number(e.Upper)})
+			cells = append(cells, append(describeEffect(e), page.Number(e.Estimate), page.Number(e.SE), page.Number(e.Lower), page.Number(e.Upper)))
 		}
 		p.Line()
 		p.Linef("Changes in the chance of exactly %v:", [...]float64{lo, hi}[k])
-		p.Table([]string{"variable", "change", "estimate", "se", "lower", "upper"}, cells)
+		p.Table(effectsHeader(rows[0]), cells)
 	}
 }
 
-func describeChange(e bsmmcmc.Effect) string {
+func columnsOf(values map[string]string) []string { return slices.Sorted(maps.Keys(values)) }
+
+func valuesJSON(values map[string]string) any {
+	if values == nil {
+		return nil
+	}
+	var o jsonx.Object
+	for _, name := range columnsOf(values) {
+		o = o.With(name, values[name])
+	}
+	return o
+}
+
+func averagedOver(e bsmmcmc.Effect) string {
+	rows := "the fitted rows"
+	if e.By != nil {
+		rows += " with that " + strings.Join(columnsOf(e.By), " and ")
+	}
+	if e.At != nil {
+		rows += ", after setting " + strings.Join(columnsOf(e.At), " and ")
+	}
+	return rows
+}
+
+func effectsHeader(e bsmmcmc.Effect) []string {
+	header := append([]string{"variable", "change"}, columnsOf(e.By)...)
+	for _, name := range columnsOf(e.At) {
+		header = append(header, "at "+name)
+	}
+	return append(header, "estimate", "se", "lower", "upper")
+}
+
+// describeEffect returns the cells that come before an effect's figures.
+func describeEffect(e bsmmcmc.Effect) []string {
 	change := "per unit"
 	if e.Level != "" {
 		change = e.Baseline + " to " + e.Level
@@ -94,5 +141,11 @@ func describeChange(e bsmmcmc.Effect) string {
 	if e.Extrapolated {
 		change += " (extrapolated)"
 	}
-	return change
+	cells := []string{e.Variable, change}
+	for _, values := range []map[string]string{e.By, e.At} {
+		for _, name := range columnsOf(values) {
+			cells = append(cells, values[name])
+		}
+	}
+	return cells
 }

@@ -16,6 +16,7 @@ func init() { register(looVerb) }
 func looVerb(a *app) *cobra.Command {
 	var f questionFlags
 	var maxDraws int
+	var refit bool
 	cmd := &cobra.Command{
 		Use:   "loo RUN",
 		Short: "Estimate how well a model predicts rows left out",
@@ -33,7 +34,7 @@ weight W integrated out. To rank several runs, use "bsmmcmc compare".`,
 			if err != nil {
 				return err
 			}
-			loo, err := run.LOO(a.ctx, bsmmcmc.LOOOptions{MaxDraws: maxDraws, Threads: f.threads})
+			loo, err := run.LOO(a.ctx, bsmmcmc.LOOOptions{MaxDraws: maxDraws, Refit: refit, Threads: f.threads})
 			if err != nil {
 				return err
 			}
@@ -45,6 +46,7 @@ weight W integrated out. To rank several runs, use "bsmmcmc compare".`,
 		},
 	}
 	cmd.Flags().IntVar(&maxDraws, "max-draws", 0, "use at most `N` draws in all (default: all, but fewer on very many rows)")
+	cmd.Flags().BoolVar(&refit, "refit", false, "sample again without each row whose Pareto k is too high")
 	f.add(a, cmd, "each row's figures")
 	return cmd
 }
@@ -62,7 +64,8 @@ func (a *app) printLOO(s *bsmmcmc.Summary, loo *bsmmcmc.LOO) error {
 	fields := func() jsonx.Object {
 		return jsonx.Object{}.With("elpd_loo", loo.ELPD).With("se_elpd_loo", loo.SE).With("p_loo", loo.PLoo).
 			With("elpd_waic", loo.ELPDWAIC).With("se_elpd_waic", loo.SEWAIC).With("p_waic", loo.PWAIC).With("draws_used", loo.Draws).
-			With("max_pareto_k", loo.MaxParetoK).With("pareto_k_threshold", loo.Threshold).With("high_pareto_k_rows", loo.HighRows)
+			With("max_pareto_k", loo.MaxParetoK).With("pareto_k_threshold", loo.Threshold).With("high_pareto_k_rows", loo.HighRows).
+			With("refitted_rows", loo.RefittedRows)
 	}
 	return a.answer(s, t, loo.Warnings, fields, func(p *page.Page) {
 		p.Table([]string{"method", "elpd", "se", "p"}, [][]string{
@@ -70,6 +73,9 @@ func (a *app) printLOO(s *bsmmcmc.Summary, loo *bsmmcmc.LOO) error {
 			{"WAIC", page.Fixed(loo.ELPDWAIC, 2), page.Fixed(loo.SEWAIC, 2), page.Fixed(loo.PWAIC, 2)},
 		})
 		p.Line("", "A higher elpd predicts better; p is the effective number of parameters.")
+		if loo.RefittedRows != nil {
+			p.Linef("Sampled again without %s, for exact figures in place of a high Pareto k.", text.Rows(loo.RefittedRows))
+		}
 		p.Linef("Pareto k is above its limit of %.2f in %s; the largest is %s, from %d draws.",
 			loo.Threshold, text.Plural(len(loo.HighRows), "row"), paretoK(loo.MaxParetoK), loo.Draws)
 		var high []int

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"github.com/bsmmcmc/bsmmcmc"
@@ -58,7 +60,13 @@ func (a *app) printPredictions(s *bsmmcmc.Summary, predicted *bsmmcmc.Prediction
 		if a.out != "" {
 			shown = min(shown, 10)
 		}
-		p.Table(t.Names(), intervalCells(t, shown, "mean_lower", "mean_upper", "mean"))
+		cells := intervalCells(t, shown, "mean_lower", "mean_upper", "mean")
+		header, first := t.Names(), slices.Index(t.Names(), "mean")
+		for _, line := range append(cells, header) { // the covariates are read first
+			last := len(line) - len(predicted.Covariates)
+			copy(line[first:], slices.Concat(line[last:], line[first:last]))
+		}
+		p.Table(header, cells)
 		if rest := t.Len() - shown; rest > 0 {
 			p.Linef("and %d more in %s", rest, a.out)
 		}

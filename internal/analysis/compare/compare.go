@@ -65,7 +65,9 @@ type Method struct {
 	// Sampling is nil for maximum likelihood.
 	Sampling *estimate.Sampling
 	// Nodes is as in mle.Options.
-	Nodes   int
+	Nodes int
+	// Refit samples again without each row of high Pareto k even if that is slow.
+	Refit   bool
 	Threads int
 }
 
@@ -93,18 +95,20 @@ func Refit(ctx context.Context, d *design.Data, file string, spec estimate.Spec,
 	}
 	e := NewEntry(r)
 	e.Summaries = result.Summaries
-	return e, r, e.CrossValidate(ctx, r, how.Threads)
+	return e, r, e.CrossValidate(ctx, r, how)
 }
 
 // CrossValidate scores the entry of a posterior run.
-func (e *Entry) CrossValidate(ctx context.Context, r *estimate.Run, threads int) error {
+func (e *Entry) CrossValidate(ctx context.Context, r *estimate.Run, how Method) error {
 	fitted, err := r.Fitted()
 	if err != nil {
 		return err
 	}
 	progress := frontend.From(ctx).Progress(text.Short(e.Name()))
-	defer progress.Close()
-	e.LOO, err = fitted.LOO(ctx, postfit.Options{Threads: threads, Progress: func(done, total int) { progress.Set(0, done, total, "") }})
+	e.LOO, err = fitted.LOO(ctx, postfit.Options{Threads: how.Threads, Progress: func(done, total int) { progress.Set(0, done, total, "") }})
+	if progress.Close(); err == nil && (how.Refit || r.RefitIsQuick(e.LOO)) {
+		err = r.Refit(ctx, fitted, e.LOO, how.Threads)
+	}
 	if err == nil {
 		e.Warnings = append(e.Warnings, e.LOO.Warnings...)
 	}

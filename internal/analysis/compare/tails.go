@@ -4,10 +4,8 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
-	"github.com/bsmmcmc/bsmmcmc/internal/analysis/converge"
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/estimate"
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
@@ -72,8 +70,7 @@ func WeighTails(ctx context.Context, r *estimate.Run, loo *postfit.LOO, draws in
 		return nil, errors.New("it settles on tied responses, so no mixture suits these data")
 	case r.Fit != nil && !other.Fit.Converged:
 		return nil, errors.New("its likelihood has no regular maximum; sample both families, and compare the runs")
-	// Short chains have a noisy R-hat, and a sum over rows forgives much.
-	case slices.ContainsFunc(e.Summaries, func(s diagnostics.Summary) bool { return !(s.Rhat < converge.MaxRhat+0.1) }):
+	case !estimate.RoughlyConverged(e.Summaries):
 		return nil, errors.New("its chains did not converge; sample it for longer, and compare the runs")
 	case r.Fit != nil:
 		t.Gain, t.Reduced = other.Fit.AIC-r.Fit.AIC, math.Abs(other.Fit.LogLik-r.Fit.LogLik) < 1e-3

@@ -159,7 +159,11 @@ func (r *Run) Fitted() (*postfit.Fitted, error) {
 	if err != nil {
 		return nil, err
 	}
-	return postfit.FromDraws(r.Model, r.Data, draws, r.Settings.PriorOnly)
+	f, err := postfit.FromDraws(r.Model, r.Data, draws, r.Settings.PriorOnly)
+	if err == nil {
+		f.RunLength = r.Draws.Len()
+	}
+	return f, err
 }
 
 // Summarize diagnoses the draws of each parameter.

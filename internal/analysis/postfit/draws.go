@@ -1,6 +1,7 @@
 package postfit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -49,7 +50,10 @@ type RowDraws struct {
 }
 
 // Draw says where a draw stands in its run. All three count from 0.
-type Draw struct{ Chain, Iteration, Index int }
+type Draw struct {
+	Chain, Iteration, Index int
+	held                    int // its place among the draws in memory
+}
 
 // RowDraws takes the fitted rows if rows is nil. A fit has one draw, at its estimates, but
 // opt.MaxDraws of YRep.
@@ -75,6 +79,9 @@ func (f *Fitted) RowDraws(of string, rows *design.NewData, opt Options) (*RowDra
 	case opt.MaxDraws > 0 && of == YRep:
 		r.Draws = opt.MaxDraws
 	}
+	if all := f.RunLength * f.chains; f.count < all && r.Draws == f.count {
+		r.Notes = append(r.Notes, fmt.Sprintf("used %d of the %d draws, evenly spaced, as there are many group effects", r.Draws, all))
+	}
 	for i, skip := range skipped {
 		if !skip {
 			r.kept, r.Rows = append(r.kept, i), append(r.Rows, rows.Table.Rows[i])
@@ -89,11 +96,12 @@ func (f *Fitted) RowDraws(of string, rows *design.NewData, opt Options) (*RowDra
 // place returns the kth draw in use. They are evenly spaced in each chain, as in Thin.
 func (r *RowDraws) place(k int) Draw {
 	if !r.f.Posterior() {
-		return Draw{0, k, k}
+		return Draw{0, k, k, 0}
 	}
 	length, kept := r.f.count/r.f.chains, r.Draws/r.f.chains
-	iteration := k % kept * length / kept
-	return Draw{k / kept, iteration, k/kept*length + iteration}
+	chain, held, whole := k/kept, k%kept*length/kept, cmp.Or(r.f.RunLength, length)
+	iteration := held * whole / length
+	return Draw{chain, iteration, chain*whole + iteration, chain*length + held}
 }
 
 // Each visits the draws in order, with a value for each of Rows. The slice is valid only during a call.
@@ -151,7 +159,7 @@ func (r *RowDraws) newWorker() *drawWorker {
 }
 
 func (w *drawWorker) compute(out []float64, at Draw) error {
-	rng, draw, kept := rand.New(rand.NewPCG(w.opt.Seed, uint64(at.Index))), min(at.Index, w.count-1), w.kept
+	rng, draw, kept := rand.New(rand.NewPCG(w.opt.Seed, uint64(at.Index))), at.held, w.kept
 	for from := 0; len(kept) > 0; from += drawChunk {
 		n := min(drawChunk, len(w.data.Table.Rows)-from)
 		var own []int // the rows to keep, by their places in the chunk

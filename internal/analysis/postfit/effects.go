@@ -2,13 +2,11 @@ package postfit
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
-	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/order"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
@@ -29,6 +27,8 @@ type Effect struct {
 	// Extrapolated says that it compares levels at values of another covariate that they
 	// do not share.
 	Extrapolated bool
+	// By holds the values that the averaged rows have, and At those that they were given.
+	By, At map[string]string
 }
 
 // Effects lists the effects in the order of the variables' first use.
@@ -41,9 +41,6 @@ type Effects struct {
 	Notes    []string
 	Warnings []warning.Warning
 }
-
-// effectRows is how many rows' designs are held at a time.
-const effectRows = 1024
 
 // Effects returns the average marginal effects and contrasts, on the mean and on the chances of the bounds.
 func (f *Fitted) Effects(ctx context.Context, opt Options) (*Effects, error) {
@@ -76,7 +73,11 @@ func (f *Fitted) MeanEffects(ctx context.Context, opt Options) (*Effects, error)
 		return nil, err
 	}
 	out := &Effects{Warnings: f.caveats(), Notes: f.groupNotes()}
-	var subjects []*subject
+	scopes, err := f.scopes(opt)
+	if err != nil {
+		return nil, err
+	}
+	var variables []design.Variable
 	for _, v := range f.Data.Recipe.Variables() {
 		switch {
 		case v.OffsetOnly:
@@ -86,155 +87,76 @@ func (f *Fitted) MeanEffects(ctx context.Context, opt Options) (*Effects, error)
 		case f.Data.Recipe.Aliases != nil && !slices.ContainsFunc(f.ofMean(), func(w design.Variable) bool { return w.Name == v.Name }):
 			out.Notes = append(out.Notes, text.Quote(v.Name)+" was left out of the model, so it has no effect to report")
 		default:
-			subjects = append(subjects, f.newSubject(v))
+			variables = append(variables, f.asContrast(v))
 		}
 	}
-	for from := 0; from < len(f.Data.Y) && subjects != nil; from += effectRows {
-		opt.report(from, len(f.Data.Y))
-		if err := f.addBlock(ctx, opt.Threads, subjects, from, min(from+effectRows, len(f.Data.Y))); err != nil {
+	gaps, done, total := f.Gaps(), 0, 0
+	for _, s := range scopes {
+		total += s.size
+	}
+	for _, s := range scopes {
+		progress := func(rows int) { opt.report(done+rows, total) }
+		if err := f.addScope(ctx, out, s, variables, gaps, opt, progress); err != nil {
 			return nil, err
 		}
+		done += s.size
 	}
-	for _, s := range subjects {
-		out.add(f, s, opt.level())
+	place := func(e Effect) int {
+		return slices.IndexFunc(variables, func(v design.Variable) bool { return v.Name == e.Variable })
 	}
-	f.markExtrapolated(out)
+	slices.SortStableFunc(out.Rows, func(a, b Effect) int { return place(a) - place(b) })
+	out.Warnings = warn.Distinct(out.Warnings)
 	return out, nil
 }
 
-// subject is a variable whose effects are being summed.
-type subject struct {
-	design.Variable
-	// sums holds each effect's weighted sum over rows, in each draw.
-	sums [][]float64
-	// leftOut holds the weight of the rows in which each is not estimable.
-	leftOut []float64
-
-	// In the block at hand, a numeric variable has one change: the slope of the
-	// design. A factor has one for each level, from the design at its baseline.
-	changes  []change
-	baseline *design.Matrices
-
-	slopes *differentiator // of a numeric variable
-	moved  bool            // whether it has changed the design anywhere
+// asContrast makes a factor of a column of 0s and 1s, as nothing lies between them.
+func (f *Fitted) asContrast(v design.Variable) design.Variable {
+	x := f.Data.Table.Column(v.Name).Num
+	if !v.Factor() && slices.Contains(x, 0) && slices.Contains(x, 1) && !slices.ContainsFunc(x, func(x float64) bool { return x != 0 && x != 1 }) {
+		v.Levels = []string{"0", "1"}
+	}
+	return v
 }
 
-// change lists the columns of the designs that a variable changes.
-type change []changed
-
-type changed struct {
-	predictor int // among meanPredictors
-	parameter int // or −1 for the offset
-	by        []float64
-	// group, if it is not nil, is the place of a group term. parameter is then that of one of
-	// its effects.
-	group *int
-}
-
-func (f *Fitted) newSubject(v design.Variable) *subject {
-	if v.Factor() {
-		return &subject{Variable: v, sums: columns(len(v.Levels)-1, f.count), leftOut: make([]float64, len(v.Levels)-1)}
-	}
-	return &subject{Variable: v, sums: columns(1, f.count), leftOut: make([]float64, 1), slopes: f.newDifferentiator(v.Name)}
-}
-
-// flatten lists the columns that move the mean, offsets included.
-func (f *Fitted) flatten(all *design.Matrices) change {
-	var list change
-	for k, p := range f.meanPredictors() {
-		m := p.design(all)
-		for j, column := range m.Columns {
-			list = append(list, changed{k, p.from + m.FirstSlope() + j, column, nil})
-		}
-		if m.Offset != nil {
-			list = append(list, changed{k, -1, m.Offset, nil})
-		}
-	}
-	for g, m := range all.Mean.Groups {
-		for k, column := range m.Columns {
-			if column != nil && f.choices[g] != GroupsZero {
-				list = append(list, changed{0, k, column, &g})
-			}
-		}
-	}
-	return list
-}
-
-func (c change) withoutZeros() change {
-	return slices.DeleteFunc(c, func(c changed) bool { return !slices.ContainsFunc(c.by, func(x float64) bool { return x != 0 }) })
-}
-
-// prepare sets the changes for a block of rows.
-func (s *subject) prepare(f *Fitted, block *table.Table, from int) error {
-	s.changes = s.changes[:0]
-	if !s.Factor() {
-		s.changes = append(s.changes, s.slopes.block(block, from).withoutZeros())
-		s.moved = s.moved || len(s.changes[0]) > 0
-		s.leaveOut(f, 0, from, s.slopes.notEstimableNear(block)...)
-		return nil
-	}
-	var base change
-	var baseMarks []bool
-	for k, level := range s.Levels {
-		set, err := design.SetLevel(block, s.Name, level)
-		if err != nil {
-			return err
-		}
-		rows, err := f.Data.Recipe.Apply(set)
-		if err != nil {
-			return fmt.Errorf("cannot set %s to %s in every row: %w", text.Quote(s.Name), text.Quote(level), err)
-		}
-		for g, m := range rows.Mean.Groups { // a row keeps its group, even if that is the variable
-			m.Level = f.Data.Mean.Groups[g].Level[from:]
-		}
-		at, marks := f.flatten(&rows.Matrices), f.notEstimable(f.meanPredictors(), &rows.Matrices, block.Len())
-		if k == 0 {
-			s.baseline, base, baseMarks = &rows.Matrices, at, marks
-			continue
-		}
-		var c change
-		for j, column := range at {
-			if !slices.Equal(column.by, base[j].by) {
-				column.by = make([]float64, block.Len())
-				vec.Sub(column.by, at[j].by, base[j].by)
-				c = append(c, column)
-			}
-		}
-		s.changes = append(s.changes, c)
-		s.leaveOut(f, k-1, from, baseMarks, marks)
-	}
-	return nil
-}
-
-// addBlock adds some rows to the sums. Each draw belongs to one thread, so the
-// order of its additions is fixed.
-func (f *Fitted) addBlock(ctx context.Context, threads int, subjects []*subject, from, to int) error {
-	indexes, weights := make([]int, to-from), make([]float64, to-from)
-	for i := range indexes {
-		indexes[i], weights[i] = from+i, f.Data.Weight(from+i)
-	}
-	block := f.Data.Table.Take(indexes)
-	err := inChunks(ctx, Options{Threads: threads}, len(subjects), 1, func() func(k, _ int) error {
-		return func(k, _ int) error { return subjects[k].prepare(f, block, from) }
-	})
+// addScope adds the effects over one scope's rows.
+func (f *Fitted) addScope(ctx context.Context, out *Effects, in scope, variables []design.Variable, gaps []Gap, opt Options, progress func(rows int)) error {
+	g, err := f.within(in)
 	if err != nil {
 		return err
 	}
-	return inChunks(ctx, Options{Threads: threads}, f.count, 64, func() func(first, last int) error {
-		a := &averager{evaluator: evaluator{Fitted: f}, forMean: f.meanPredictors(), m: f.newMeans(len(weights)), weights: weights}
-		a.kept, a.before, a.product = columns(len(a.forMean), len(weights)), vec.Column(len(weights)), vec.Column(len(weights))
-		return func(first, last int) error {
-			for d := first; d < last; d++ {
-				a.addSlopes(subjects, d, from)
-				for _, s := range subjects {
-					if s.Factor() {
-						a.addContrasts(s, d, from)
-					}
-				}
-			}
-			return nil
+	var subjects []*subject
+	for _, v := range variables {
+		subjects = append(subjects, g.newSubject(v, f))
+		// With aliases, each pair of levels has its own rows in which it is estimable.
+		for opt.Pairwise && f.Data.Recipe.Aliases != nil && len(v.Levels) > 2 {
+			v.Levels = v.Levels[1:]
+			subjects = append(subjects, g.newSubject(v, f))
 		}
-	})
+	}
+	for from := 0; from < in.size && subjects != nil; from += effectRows {
+		progress(from)
+		if err := g.addBlock(ctx, opt.Threads, subjects, from, min(from+effectRows, in.size)); err != nil {
+			return err
+		}
+	}
+	own := &Effects{}
+	for _, s := range subjects {
+		if !s.Factor() && !s.moved && g.Data != f.Data { // its slope may be 0 only in these rows
+			s.moved = f.hasSlope(s.Name)
+		}
+		own.add(g, s, opt.level())
+		for opt.Pairwise && f.Data.Recipe.Aliases == nil && len(s.Levels) > 2 {
+			s.nextBaseline()
+			own.add(g, s, opt.level())
+		}
+	}
+	for k := range own.Rows {
+		own.Rows[k].By, own.Rows[k].At = in.by, in.at
+	}
+	g.markExtrapolated(own, gaps)
+	f.markBeyondRange(own, in.at)
+	out.Rows, out.Warnings = append(out.Rows, own.Rows...), append(out.Warnings, own.Warnings...)
+	return nil
 }
 
 // add summarises a subject's effects.
@@ -265,8 +187,8 @@ func (e *Effects) add(f *Fitted, s *subject, level float64) {
 		lo, hi = 0, 1
 	}
 	for k, sums := range s.sums {
-		values := sums[:f.count]
-		vec.Scale(values, values, (hi-lo)/(total-s.leftOut[k]))
+		values := make([]float64, f.count)
+		vec.Scale(values, sums, (hi-lo)/(total-s.leftOut[k]))
 		effect := noEffect(s.Name)
 		if s.Factor() {
 			effect.Level, effect.Baseline = s.Levels[k+1], s.Levels[0]

@@ -28,6 +28,9 @@ import (
 // immutable, and safe for concurrent use.
 type Fitted struct {
 	Data *design.Data
+	// RunLength, if it is not 0, is the length of the run's chains, of which the draws here
+	// are an evenly spaced part.
+	RunLength int
 
 	model  *regression.Model
 	family *family.Family
@@ -250,12 +253,17 @@ func (f *Fitted) needData(what string) error {
 func (f *Fitted) caveats() []warning.Warning {
 	switch {
 	case f.priorOnly:
-		return []warning.Warning{warn.New(warning.PriorOnly,
-			"this run drew from the prior, so these figures show what the priors imply and nothing that the data say; for that, sample without `SampleOptions.PriorOnly`")}
+		return []warning.Warning{PriorOnlyWarning()}
 	case f.noInterval != "":
 		return []warning.Warning{warn.New(warning.NoIntervals, "%s", f.noInterval)}
 	}
 	return nil
+}
+
+// PriorOnlyWarning goes with any figure from a run that drew from the prior.
+func PriorOnlyWarning() warning.Warning {
+	return warn.New(warning.PriorOnly,
+		"this run drew from the prior, so these figures show what the priors imply and nothing that the data say; for that, sample without `SampleOptions.PriorOnly`")
 }
 
 // pointMasses reports whether a response can be exactly on a bound.

@@ -6,9 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
+	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
 	"github.com/bsmmcmc/bsmmcmc/warning"
@@ -27,7 +29,9 @@ type LOO struct {
 	// and High lists those rows by their numbers in the input.
 	Threshold float64
 	High      []int
-	Warnings  []warning.Warning
+	// Refitted lists the rows whose figures come from sampling without them.
+	Refitted []int
+	Warnings []warning.Warning
 }
 
 // LOO cross-validates a posterior. Each row's likelihood has W integrated out:
@@ -59,7 +63,13 @@ func (f *Fitted) LOO(ctx context.Context, opt Options) (*LOO, error) {
 	if err != nil {
 		return nil, err
 	}
-	out.LOO = diagnostics.Total(out.Points, f.Data.Weights)
+	f.Total(out)
+	return out, nil
+}
+
+// Total sums the rows' figures, and warns of those that are unreliable.
+func (f *Fitted) Total(out *LOO) {
+	out.LOO, out.High, out.Warnings = diagnostics.Total(out.Points, f.Data.Weights), nil, nil
 	worst := 0.0
 	for i, p := range out.Points {
 		if p.ParetoK > out.Threshold {
@@ -70,21 +80,55 @@ func (f *Fitted) LOO(ctx context.Context, opt Options) (*LOO, error) {
 	if out.High != nil {
 		out.Warnings = append(out.Warnings, warn.Facts{Rows: out.High, Value: worst}.New(warning.HighParetoK,
 			"Pareto k is above %.2g for %s, so elpd_loo may be too high; %s",
-			out.Threshold, text.Rows(out.High), f.highAdvice(out.Threshold, worst)))
+			out.Threshold, text.Rows(out.High), f.highAdvice(out.Threshold)))
 	}
-	return out, nil
 }
 
-func (f *Fitted) highAdvice(threshold, worst float64) string {
-	// k is estimated from a tail of 3√draws, with this standard error.
-	noise := (1 + threshold) / math.Sqrt(3*math.Sqrt(float64(f.count)))
+func (f *Fitted) highAdvice(threshold float64) string {
+	const refit = "`LOOOptions.Refit` samples again without each, and gives the exact figure"
 	switch {
 	case threshold < 0.7:
-		return "use 2,200 draws or more in all, and see whether it remains"
-	case worst < threshold+noise && f.count < 10_000:
-		return "k is within its own noise of that limit, so use 10,000 draws or more in all, and see whether it remains"
+		return "use 2,200 draws or more in all, and see whether it remains. " + refit
 	case f.family.Name == family.Beta:
-		return "such rows sway the fit: check them, and try a family with heavier tails, such as " + family.Default
+		return "such rows sway the fit: check them, and try a family with heavier tails, such as " + family.Default + ". " + refit
 	}
-	return "such rows sway the fit: check them, try fewer terms, or fit without each in turn and predict it"
+	return refit
+}
+
+// rowLogLik returns the log-likelihood of one copy of a fitted row in each draw.
+func (f *Fitted) rowLogLik(i int) []float64 {
+	l := f.newLikelihood()
+	l.moveTo(i, i+1)
+	for d := range f.count {
+		l.evaluate(d)
+	}
+	return l.byRow[0][:f.count]
+}
+
+// LeftOut returns the log predictive density of a fitted row, given the posterior that lacks
+// it. That density is the ratio of the two posteriors' normalising constants, which bridge
+// sampling (Meng and Wong 1996) finds from the draws of both. The plain mean of the
+// likelihood over the draws without the row would rest on a few of them for a gross outlier.
+func (f *Fitted) LeftOut(i int, without *Fitted) float64 {
+	with, lacking := f.rowLogLik(i), without.rowLogLik(i)
+	// Their estimate solves Σ chance(with) = len(with), where each draw's chance is that of its
+	// having come from the posterior with the row. The sum falls as the estimate rises.
+	all, odds := slices.Concat(with, lacking), math.Log(float64(len(with))/float64(len(lacking)))
+	lo, hi := slices.Min(with)-50, slices.Max(all)+50
+	for range 60 {
+		middle, excess := (lo+hi)/2, 0.0
+		for d, value := range all {
+			chance, rest := special.Logistic(value - middle + odds)
+			if d < len(with) {
+				chance = -rest // the same less 1, without the rounding
+			}
+			excess += chance
+		}
+		if excess > 0 {
+			lo = middle
+		} else {
+			hi = middle
+		}
+	}
+	return lo
 }

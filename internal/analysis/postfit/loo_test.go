@@ -138,16 +138,14 @@ func TestAdviceOnHighK(t *testing.T) {
 	for _, c := range []struct {
 		family string
 		draws  int
-		worst  float64
 		want   string
 	}{
-		{"tpb", 1000, 0.9, "2,200 draws"},
-		{"tpb", 4000, 0.73, "its own noise"},
-		{"tpb", 4000, 0.9, "fewer terms"},
-		{"beta", 20_000, 0.73, "heavier tails"},
+		{"tpb", 1000, "2,200 draws"},
+		{"tpb", 4000, "Refit"},
+		{"beta", 20_000, "heavier tails"},
 	} {
 		f := Fitted{family: must(family.Lookup(c.family)), count: c.draws}
-		if got := f.highAdvice(diagnostics.ParetoThreshold(c.draws), c.worst); !strings.Contains(got, c.want) {
+		if got := f.highAdvice(diagnostics.ParetoThreshold(c.draws)); !strings.Contains(got, c.want) {
 			t.Errorf("%+v: got %q", c, got)
 		}
 	}

@@ -3,9 +3,11 @@ package postfit
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"sort"
+	"strconv"
 	"strings"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
@@ -55,7 +57,7 @@ type Gap struct {
 // ofMean lists the covariates that move the mean.
 func (f *Fitted) ofMean() []design.Variable {
 	return slices.DeleteFunc(f.Data.Recipe.Variables(), func(v design.Variable) bool {
-		return !slices.ContainsFunc(f.meanPredictors(), func(p *predictor) bool { return f.Data.Of(p.formula).Has(v.Name) })
+		return !slices.ContainsFunc(f.meanPredictors(), func(p *predictor) bool { return p.matrix(&f.Data.Matrices).Has(v.Name) })
 	})
 }
 
@@ -120,38 +122,71 @@ func (g Gap) describe(level int) string {
 	return fmt.Sprintf("where %s, %s is %v", design.DescribeCell([]design.Variable{g.Factor}, level), text.Short(g.Covariate), g.narrow[level])
 }
 
-// markExtrapolated flags the effects that set most rows to a level whose own rows have
+// markExtrapolated flags the effects that put most rows in a level whose own rows have
 // no such value of some covariate.
-func (f *Fitted) markExtrapolated(e *Effects) {
+func (f *Fitted) markExtrapolated(e *Effects, gaps []Gap) {
 	total := f.Data.TotalWeight()
-	for _, g := range f.Gaps() {
-		x, said := f.Data.Table.Column(g.Covariate).Num, false
+	for _, g := range gaps {
+		x, own, said := f.Data.Table.Column(g.Covariate).Num, g.Factor.Codes(f.Data.Table), false
 		for k := range e.Rows {
 			effect := &e.Rows[k]
-			level := slices.Index(g.Factor.Levels, cmp.Or(effect.Level, g.Factor.Levels[1]))
-			if effect.Variable != g.Factor.Name || math.IsNaN(effect.Estimate) {
+			compared := effect.Variable == g.Factor.Name
+			if !compared && effect.At == nil || math.IsNaN(effect.Estimate) {
 				continue
 			}
-			share := 0.0
+			from, to := max(slices.Index(g.Factor.Levels, effect.Baseline), 0), slices.Index(g.Factor.Levels, cmp.Or(effect.Level, g.Factor.Levels[1]))
+			share, left := 0.0, map[int]bool{}
 			for i := range x {
-				if g.outside(0, x[i]) || g.outside(level, x[i]) {
+				if !compared {
+					from, to = own[i], own[i]
+				}
+				if below, above := g.outside(from, x[i]), g.outside(to, x[i]); below || above {
 					share += f.Data.Weight(i) / total
+					left[from], left[to] = true, true
 				}
 			}
-			if share < extrapolatedShare {
+			if share < extrapolatedShare-1e-9 {
 				continue
 			}
 			if effect.Extrapolated = true; !said {
-				var ranges []string
-				for _, l := range []int{0, level} {
-					if g.narrow[l] != nil {
-						ranges = append(ranges, g.describe(l))
-					}
-				}
-				said, e.Warnings = true, append(e.Warnings, warn.Facts{Names: []string{g.Factor.Name, g.Covariate}, Value: share}.New(warning.Extrapolation,
-					"the effect of %s is an extrapolation: it compares its levels at the same %s, but in the data, %s. It rests on the model's form; "+
-						"to compare the levels as they are, leave %[2]s out of the formula", text.Quote(g.Factor.Name), text.Quote(g.Covariate), strings.Join(ranges, ", and ")))
+				said, e.Warnings = true, append(e.Warnings, g.warning(slices.Sorted(maps.Keys(left)), share, effect.At != nil))
 			}
+		}
+	}
+}
+
+// warning gives the covariate's range in some levels. set says that the user chose values.
+func (g Gap) warning(levels []int, share float64, set bool) warning.Warning {
+	var ranges []string
+	for _, l := range levels {
+		if g.narrow[l] != nil {
+			ranges = append(ranges, g.describe(l))
+		}
+	}
+	facts, where := warn.Facts{Names: []string{g.Factor.Name, g.Covariate}, Value: share}, strings.Join(ranges, ", and ")
+	if set {
+		return facts.New(warning.Extrapolation, "the effects marked as extrapolated need values of %s and %s that do not occur together: in the data, %s. They rest on the model's form",
+			text.Quote(g.Factor.Name), text.Quote(g.Covariate), where)
+	}
+	return facts.New(warning.Extrapolation,
+		"the effect of %s is an extrapolation: it compares its levels at the same %s, but in the data, %s. It rests on the model's form; "+
+			"to compare the levels as they are, leave %[2]s out of the formula", text.Quote(g.Factor.Name), text.Quote(g.Covariate), where)
+}
+
+// markBeyondRange flags the effects at a value that lies outside the fitted rows.
+func (f *Fitted) markBeyondRange(e *Effects, at map[string]string) {
+	for _, v := range f.ofMean() {
+		value, err := strconv.ParseFloat(at[v.Name], 64)
+		if err != nil || v.Factor() {
+			continue
+		}
+		x := f.Data.Table.Column(v.Name).Num
+		if s := (span{slices.Min(x), slices.Max(x)}); !s.covers(value) {
+			for k := range e.Rows {
+				e.Rows[k].Extrapolated = true
+			}
+			e.Warnings = append(e.Warnings, warn.Facts{Names: []string{v.Name}, Value: 1}.New(warning.Extrapolation,
+				"the effects at %s = %s are an extrapolation: in the fitted rows, %[1]s is %[3]v. Beyond that they rest on the model's form alone", text.Short(v.Name), at[v.Name], s))
 		}
 	}
 }

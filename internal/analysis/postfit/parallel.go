@@ -24,6 +24,9 @@ type Options struct {
 	// GroupsZero or GroupsNew. By default it gets its level's, or a new level's if the
 	// data have no such column.
 	Groups string
+	// By, At and Pairwise are as in the root package's EffectsOptions.
+	By, At   []string
+	Pairwise bool
 	// MaxDraws bounds the draws that LOO uses. By default it uses all, unless
 	// there are so many rows that it would be slow, and then no fewer than 1,000.
 	MaxDraws int

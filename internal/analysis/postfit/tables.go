@@ -1,6 +1,7 @@
 package postfit
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -47,6 +48,9 @@ func (l *LOO) Table(d *design.Data) *table.Table {
 	if d.Weights != nil {
 		t.Columns = append(t.Columns, table.Numbers("weight", d.Weights))
 	}
+	if l.Refitted != nil {
+		t.Columns = append(t.Columns, table.Bools("refitted", Collect(d.Table.Rows, func(row int) bool { return slices.Contains(l.Refitted, row) })))
+	}
 	return t
 }
 
@@ -86,13 +90,17 @@ func (p *Predictions) Table(quantiles []float64) *table.Table {
 		t.Columns = append(t.Columns, table.Numbers("prob_zero", p.AtLower), table.Numbers("prob_one", p.AtUpper))
 	}
 	for _, c := range p.Covariates {
-		own := *c
-		for slices.ContainsFunc(t.Names(), func(name string) bool { return strings.EqualFold(name, own.Name) }) { // SQL ignores case
-			own.Name += "_"
-		}
-		t.Columns = append(t.Columns, &own)
+		addColumn(t, *c)
 	}
 	return t
+}
+
+// addColumn adds a column that is named after one of the user's, under a name that is free.
+func addColumn(t *table.Table, c table.Column) {
+	for slices.ContainsFunc(t.Names(), func(name string) bool { return strings.EqualFold(name, c.Name) }) { // SQL ignores case
+		c.Name += "_"
+	}
+	t.Columns = append(t.Columns, &c)
 }
 
 // Table returns one row an effect.
@@ -117,6 +125,14 @@ func (e *Effects) Table() *table.Table {
 			t.Columns = append(t.Columns, table.Numbers(name, Collect(rows, func(e Effect) float64 { return e.Estimate })),
 				table.Numbers(name+"_lower", Collect(rows, func(e Effect) float64 { return e.Lower })),
 				table.Numbers(name+"_upper", Collect(rows, func(e Effect) float64 { return e.Upper })))
+		}
+	}
+	for _, first := range e.Rows[:min(len(e.Rows), 1)] {
+		for _, name := range slices.Sorted(maps.Keys(first.By)) {
+			addColumn(t, *word("by_"+name, func(e Effect) string { return e.By[name] }))
+		}
+		for _, name := range slices.Sorted(maps.Keys(first.At)) {
+			addColumn(t, *word("at_"+name, func(e Effect) string { return e.At[name] }))
 		}
 	}
 	return t

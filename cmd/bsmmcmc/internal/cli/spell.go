@@ -30,6 +30,7 @@ var flags = map[string]string{
 	"SimulateOptions.Groups": "--groups", "SimulateOptions.SD": "--sd",
 
 	"DrawsOptions.Of": "--of", "DrawsOptions.MaxDraws": "--max-draws",
+	"EffectsOptions.By": "--by", "EffectsOptions.At": "--at", "LOOOptions.Refit": "--refit",
 
 	// These are the fields of study.Request.
 	"Request.Seed": "--seed", "Request.Reps": "--reps", "Request.Rows": "--rows", "Request.Coefficients": "--coef",
