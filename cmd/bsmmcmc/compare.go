@@ -35,10 +35,12 @@ settles on tied responses is listed apart, with the reason.
 With --loo, sample the mixtures and rank them by how well they predict rows
 left out (elpd). Saved runs of the same rows are ranked by elpd too, or by AIC if
 fit made them.`,
-		Example: `  bsmmcmc compare rowers.csv 'body_fat ~ lean_mass'
-  bsmmcmc compare shares.csv 'share ~ x' --phi '~ z' --family beta,tpb,igb
-  bsmmcmc compare rowers.csv 'body_fat ~ lean_mass' --loo
-  bsmmcmc compare rowers-beta rowers-tpb`,
+		Example: `  bsmmcmc example rowers --out rowers.csv
+  bsmmcmc compare rowers.csv 'body_fat ~ lean_mass'
+  bsmmcmc compare rowers.csv 'body_fat ~ lean_mass' --family beta,igb --loo
+  bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --out simple
+  bsmmcmc sample rowers.csv 'body_fat ~ lean_mass + sex' --out with-sex
+  bsmmcmc compare simple with-sex`,
 		Args: arguments(2, -1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			sampling, err := f.sampling.options(cmd)

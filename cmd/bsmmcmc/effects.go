@@ -22,7 +22,9 @@ func effectsVerb(a *app) *cobra.Command {
 		Long: `Give the average change in the mean response for each unit of a numeric variable,
 and from a factor's baseline to each other level. The average is over the fitted
 rows, and follows a variable through every interaction and transform.`,
-		Example: `  bsmmcmc effects rowers
+		Example: `  bsmmcmc example rowers --out rowers.csv
+  bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --out rowers
+  bsmmcmc effects rowers
   bsmmcmc effects rowers --level 0.95 --out effects.csv`,
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {

@@ -30,9 +30,11 @@ standard errors and intervals, the log-likelihood, AIC and BIC.
 
 A mixture's likelihood has spikes, which are never reported as a fit. A warning
 says when the maximum is on a bound, or when there is none.`,
-		Example: `  bsmmcmc fit rowers.csv 'body_fat ~ lean_mass' --family tpb
-  bsmmcmc fit shares.csv 'share ~ x | z' --family beta --link probit --json
-  bsmmcmc fit shares.csv 'share ~ x' --boundary inflate --zoi '~ x' --out shares`,
+		Example: `  bsmmcmc example rowers --out rowers.csv
+  bsmmcmc fit rowers.csv 'body_fat ~ lean_mass' --family tpb --out rowers
+  bsmmcmc fit rowers.csv 'body_fat ~ lean_mass' --family beta --link probit
+  bsmmcmc example cover --out cover.csv
+  bsmmcmc fit cover.csv 'interval(lo, hi) ~ light' --range 0,100 --family beta`,
 		Args: arguments(2, 2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			data, m, err := f.model.parse(a, args)

@@ -22,7 +22,9 @@ func looVerb(a *app) *cobra.Command {
 		Long: `Estimate a posterior run's expected log predictive density (elpd) by
 Pareto-smoothed leave-one-out cross-validation and by WAIC, with each row's
 weight W integrated out. To rank several runs, use "bsmmcmc compare".`,
-		Example: `  bsmmcmc loo rowers
+		Example: `  bsmmcmc example rowers --out rowers.csv
+  bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --out rowers
+  bsmmcmc loo rowers
   bsmmcmc loo rowers --out pointwise.csv`,
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {

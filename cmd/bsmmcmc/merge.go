@@ -15,8 +15,9 @@ func mergeVerb(a *app) *cobra.Command {
 		Short: "Join chains, or shards of a study, that ran apart",
 		Long: `Join finished runs of the same data, model and priors into one run, with joint
 diagnostics; or join the shards of a study. The parts are left as they are.`,
-		Example: `  bsmmcmc sample big.csv 'y ~ x' --seed 7 --chains 2 --first-chain 1 --out here
-  bsmmcmc sample big.csv 'y ~ x' --seed 7 --chains 2 --first-chain 3 --out there
+		Example: `  bsmmcmc example rowers --out rowers.csv
+  bsmmcmc sample rowers.csv 'body_fat ~ sex' --seed 7 --out here
+  bsmmcmc sample rowers.csv 'body_fat ~ sex' --seed 7 --first-chain 5 --out there
   bsmmcmc merge here there --out both`,
 		Args: arguments(1, -1),
 		RunE: func(_ *cobra.Command, args []string) error {

@@ -26,7 +26,9 @@ func outliersVerb(a *app) *cobra.Command {
 		Long: `List each row's expected weight W and its two-sided tail probability, the most
 atypical row first, and flag the outliers. The table shows the first rows;
 --json and --out give them all. To see the rows' names, give --id to sample or fit.`,
-		Example: `  bsmmcmc outliers rowers
+		Example: `  bsmmcmc example rowers --out rowers.csv
+  bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --out rowers
+  bsmmcmc outliers rowers
   bsmmcmc outliers rowers --out rows.csv`,
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {

@@ -21,8 +21,10 @@ func predictVerb(a *app) *cobra.Command {
 		Long: `Give each row's mean with its interval, and the interval in which a new response
 should fall, on the response's own scale. DATA needs the covariates only, and may
 be - for standard input. Without DATA the fitted rows are predicted.`,
-		Example: `  bsmmcmc predict rowers new.csv
-  bsmmcmc predict rowers new.csv --level 0.95 --quantiles 0.25,0.5,0.75 --out predicted.csv`,
+		Example: `  bsmmcmc example rowers --out rowers.csv
+  bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --out rowers
+  bsmmcmc predict rowers
+  bsmmcmc predict rowers rowers.csv --quantiles 0.25,0.75 --out predicted.csv`,
 		Args: arguments(1, 2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			run, err := f.open(a, cmd, args[0])

@@ -27,8 +27,10 @@ are the main effects. Estimates, plots and checks follow in the file.
 
 RUN is a folder made by sample, or by fit --out. To judge the tails, the report
 also fits plain beta regression (or igb, if the run is of plain beta).`,
-		Example: `  bsmmcmc report rowers
-  bsmmcmc report rowers --out rowers.html --force`,
+		Example: `  bsmmcmc example rowers --out rowers.csv
+  bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --out rowers
+  bsmmcmc report rowers
+  bsmmcmc report rowers --out rowers.html`,
 		Args: arguments(1, 1),
 		RunE: func(_ *cobra.Command, args []string) error {
 			if err := pace.check(); err != nil {

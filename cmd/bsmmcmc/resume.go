@@ -20,8 +20,10 @@ func resumeVerb(a *app) *cobra.Command {
 		Long: `Finish a run that was interrupted, or give its chains more draws. The draws are
 exactly those of a run that was never stopped. On a finished run, and without
 --draws, only print the summary.`,
-		Example: `  bsmmcmc resume bsm-run-1
-  bsmmcmc resume bsm-run-1 --draws 4000`,
+		Example: `  bsmmcmc example rowers --out rowers.csv
+  bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --out rowers
+  bsmmcmc resume rowers
+  bsmmcmc resume rowers --draws 4000`,
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if cmd.Flags().Changed("draws") && draws < 1 {

@@ -43,7 +43,7 @@ func register(verb func(*app) *cobra.Command) { verbs = append(verbs, verb) }
 
 // verbOrder is that of the help.
 var verbOrder = []string{
-	"sample", "fit", "compare", "summary", "loo", "outliers", "predict", "effects", "report", "resume", "merge", "simulate", "study",
+	"example", "sample", "fit", "compare", "summary", "loo", "outliers", "predict", "effects", "report", "resume", "merge", "simulate", "study",
 }
 
 func init() { cobra.EnableCommandSorting = false }
@@ -91,7 +91,8 @@ func (a *app) root() *cobra.Command {
 		Short: "Robust regression for responses between 0 and 1",
 		Long: `bsmmcmc fits regressions for proportions, rates and scores with beta scale
 mixtures, whose heavy tails keep a few atypical rows from bending the fit.`,
-		Example: `  bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --family tpb --out rowers
+		Example: `  bsmmcmc example rowers --out rowers.csv
+  bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --out rowers
   bsmmcmc outliers rowers
   bsmmcmc report rowers`,
 		Version:       bsmmcmc.Version(),

@@ -24,10 +24,14 @@ in a run folder that the other verbs read. DATA is a CSV, TSV, Parquet or xlsx
 file, or - for standard input. FORMULA is written as in R.
 
 Ctrl-C saves the chains, and "bsmmcmc resume" goes on from there.`,
-		Example: `  bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --family tpb
-  bsmmcmc sample scores.xlsx 'score ~ age * group' --range 0,100 --out scores
-  bsmmcmc sample shares.csv 'share ~ x' --phi '~ z' --boundary inflate
-  bsmmcmc sample shares.csv 'share ~ x' --prior 'b_x=normal(0, 1)' --seed 1 --json`,
+		Example: `  bsmmcmc example rowers --out rowers.csv
+  bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --out rowers
+  bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --family tpb --phi '~ sex'
+  bsmmcmc sample rowers.csv 'body_fat ~ sex' --prior 'b_sexmale=normal(0, 1)'
+  bsmmcmc example visits --out visits.csv
+  bsmmcmc sample visits.csv 'score ~ week + treatment + (1 | patient)'
+  bsmmcmc example sliders --out sliders.csv
+  bsmmcmc sample sliders.csv 'rating ~ condition' --range 0,100 --boundary ordered`,
 		Args: arguments(2, 2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			opt, err := f.sampling.options(cmd)

@@ -58,7 +58,7 @@ func TestStoredRunsOpen(t *testing.T) {
 		{"report RUN --out RUN.html", "RUN.html", "RUN.html"},
 		{"merge RUN --out RUN-merged", "b_lean_mass", ""},
 	}
-	covered := []string{"sample", "fit", "simulate", "study", "compare"}
+	covered := []string{"example", "sample", "fit", "simulate", "study", "compare"}
 	for _, read := range reads {
 		args := func(run string) []string { return strings.Fields(strings.ReplaceAll(read.command, "RUN", run)) }
 		verb := args("")[0]

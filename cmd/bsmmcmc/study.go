@@ -32,9 +32,10 @@ defaults are those of the paper's sensitivity analysis.
 
 With --out, the same command run again goes on from where it stopped. Shards
 that ran apart are joined by "bsmmcmc merge".`,
-		Example: `  bsmmcmc study --seed 1 --out study
-  bsmmcmc study --reps 50 --contamination 0,0.1 --family beta,tpb
-  bsmmcmc study --seed 1 --shard 2/10 --out shard-2`,
+		Example: `  bsmmcmc study --reps 10 --contamination 0,0.1 --family beta,tpb
+  bsmmcmc study --reps 4 --seed 1 --shard 1/2 --out shard-1
+  bsmmcmc study --reps 4 --seed 1 --shard 2/2 --out shard-2
+  bsmmcmc merge shard-1 shard-2 --out study`,
 		Args: arguments(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			s.Families = nil

@@ -26,10 +26,10 @@ func summaryVerb(a *app) *cobra.Command {
 		Long: `Print the estimates of a run, finished or not, with R-hat and effective sample
 sizes. Or do the same for the draws of any sampler: Parquet or CSV tables with
 chain and iteration columns, in any row order, or CmdStan's CSV files.`,
-		Example: `  bsmmcmc summary bsm-run-1
-  bsmmcmc summary bsm-run-1 --out estimates.csv
-  bsmmcmc summary draws.parquet
-  bsmmcmc summary output_1.csv output_2.csv --json`,
+		Example: `  bsmmcmc example rowers --out rowers.csv
+  bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --out rowers
+  bsmmcmc summary rowers --out estimates.csv
+  bsmmcmc summary rowers/draws.parquet --json`,
 		Args: arguments(1, -1),
 		RunE: func(_ *cobra.Command, args []string) error {
 			if err := a.checkTableOut(); err != nil {
