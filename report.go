@@ -15,6 +15,9 @@ import (
 
 // ReportOptions control Run.Report. The zero value gives the defaults.
 type ReportOptions struct {
+	// Level is the probability of every interval. The default is 0.9, but for the
+	// estimates of a fit, which keep their own.
+	Level float64
 	// Threads bounds the threads in use (all). It never changes the report.
 	Threads int
 }
@@ -58,13 +61,13 @@ func (r *Run) Report(ctx context.Context, opt ReportOptions) (*Report, error) {
 		return nil, fmt.Errorf("%s is a comparison model, which has no report; fit %s", family.Describe(r.record.Family), family.Mixtures())
 	}
 	loaded, err := r.loaded()
-	if err = cmp.Or(checkThreads(opt.Threads), err); err != nil {
+	if err = cmp.Or(checkLevel("`ReportOptions.Level`", opt.Level), checkThreads(opt.Threads), err); err != nil {
 		return nil, err
 	}
 	progress := frontend.From(ctx).Progress("report")
 	defer progress.Close()
 	made, err := report.Make(ctx, loaded, report.Options{
-		Threads: opt.Threads, Progress: func(done, total int, step string) { progress.Set(0, done, total, step) },
+		Level: opt.Level, Threads: opt.Threads, Progress: func(done, total int, step string) { progress.Set(0, done, total, step) },
 	})
 	if err != nil {
 		return nil, err

@@ -9,6 +9,7 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/converge"
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/drawfile"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
 	"github.com/bsmmcmc/bsmmcmc/internal/frontend"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
@@ -21,7 +22,7 @@ import (
 // to see what the command line shows.
 type Summary struct {
 	Parameters []Parameter
-	// Level is the probability of their intervals: 0.9 for a posterior.
+	// Level is the probability of their intervals: 0.9 for a posterior. With changes it.
 	Level float64
 
 	// Model is the model as it was stated, with its defaults filled in.
@@ -60,10 +61,15 @@ type Summary struct {
 	Warnings []warning.Warning
 
 	// record is nil for the draws of another sampler, which have facts instead.
-	record    *runs.Record
-	facts     [][2]string
+	record *runs.Record
+	facts  [][2]string
+	// exp says that the coefficients are given as ratios.
+	exp bool
+	// A fit has fit. A posterior has the rest, where names are those of the draws.
+	fit       *runs.Fit
 	summaries []diagnostics.Summary
 	names     []string
+	draws     func(parameter int) [][]float64
 }
 
 // Parameter is what a run says of one parameter.
@@ -80,43 +86,63 @@ type Parameter struct {
 }
 
 // Summary returns the run's estimates.
-func (r *Run) Summary() *Summary { return summarize(r.record, r.dir, r.summaries()) }
+func (r *Run) Summary() *Summary {
+	s := summarize(r.record, r.dir, r.summaries())
+	if draws, names := r.draws, s.names; draws != nil {
+		s.draws = func(j int) [][]float64 { return draws.Column(names[j]) }
+	}
+	return s
+}
 
 func summarize(r *runs.Record, dir string, summaries []diagnostics.Summary) *Summary {
-	nan, source := math.NaN(), r.Source
+	source := r.Source
 	s := &Summary{
 		Model: modelOf(r), Link: r.Link, Response: r.Recipe.Response,
 		Rows: source.Rows, Dropped: source.Dropped, OnBounds: source.Zeros + source.Ones, N: source.N,
 		Dir: dir, Finished: r.Finished, Notes: slices.Clone(source.Notes), Warnings: r.Warnings(), record: r,
 	}
-	fit := r.Fit
-	if fit == nil {
+	if r.Fit == nil {
 		s.Chains, s.Draws, s.Seed, s.PriorOnly = len(r.Chains), r.Settings.Draws, *r.Seed, r.Settings.PriorOnly
 		s.setPosterior(r.Parameters, summaries)
 		return s
 	}
+	s.setFit(r.Fit)
+	return s
+}
+
+func (s *Summary) setFit(fit *runs.Fit) {
+	nan := math.NaN()
+	s.fit, s.Parameters = fit, nil
 	s.Level, s.Method, s.Nodes, s.Converged = fit.Level, fit.Method, fit.Nodes, fit.Converged
 	s.LogLik, s.AIC, s.BIC, s.Covariance = fit.LogLik, fit.AIC, fit.BIC, postfit.Collect(fit.Covariance, slices.Clone)
 	for _, e := range fit.Estimates {
 		s.Parameters = append(s.Parameters, Parameter{e.Name, e.Estimate, e.SE, e.Lower, e.Upper, nan, nan, nan, nan, e.Z, e.P})
 	}
-	return s
 }
 
 func (s *Summary) setPosterior(names []string, summaries []diagnostics.Summary) {
 	nan := math.NaN()
 	s.Level, s.LogLik, s.AIC, s.BIC, s.names, s.summaries = 0.9, nan, nan, nan, names, summaries
 	for j, d := range summaries {
-		s.Parameters = append(s.Parameters, Parameter{names[j], d.Median, d.SD, d.Q5, d.Q95, d.Mean, d.Rhat, d.ESSBulk, d.ESSTail, nan, nan})
+		s.Parameters = append(s.Parameters, posteriorParameter(names[j], d))
 	}
 }
 
-// Table returns the estimates with the columns of a run's summary.parquet.
+func posteriorParameter(name string, d diagnostics.Summary) Parameter {
+	return Parameter{name, d.Median, d.SD, d.Q5, d.Q95, d.Mean, d.Rhat, d.ESSBulk, d.ESSTail, math.NaN(), math.NaN()}
+}
+
+// Table returns the estimates with the columns of a run's summary.parquet. For a
+// posterior it adds lower and upper, which bound the interval at the Level.
 func (s *Summary) Table() *Table {
-	if s.record != nil && s.record.Fit != nil {
-		return &Table{t: s.record.Fit.Table()}
+	if s.fit != nil {
+		return &Table{t: s.fit.Table()}
 	}
-	return &Table{t: runs.SummaryTable(s.names, s.summaries)}
+	t := runs.SummaryTable(postfit.Collect(s.Parameters, func(p Parameter) string { return p.Name }), s.summaries)
+	t.Columns = append(t.Columns,
+		table.Numbers("lower", postfit.Collect(s.Parameters, func(p Parameter) float64 { return p.Lower })),
+		table.Numbers("upper", postfit.Collect(s.Parameters, func(p Parameter) float64 { return p.Upper })))
+	return &Table{t: t}
 }
 
 // SummarizeFolder returns the Summary of the run in a folder, without reading its
@@ -184,6 +210,7 @@ func SummarizeFiles(paths []string, opt ReadOptions) (*Summary, error) {
 	}
 	lengths := postfit.Collect(draws.Values[0], func(chain []float64) int { return len(chain) })
 	s := &Summary{Chains: len(lengths), Draws: slices.Min(lengths), N: math.NaN(), Finished: true, Notes: draws.Notes, facts: describeFiles(paths, lengths)}
+	s.draws = func(j int) [][]float64 { return draws.Values[j] }
 	s.setPosterior(draws.Names, postfit.Collect(draws.Values, diagnostics.Summarize))
 	// A quantity that the model fixes has nothing to converge to. If all are constant,
 	// it is the sampler that never moved.

@@ -7,8 +7,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/bsmmcmc/bsmmcmc/diagnostics"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/converge"
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/estimate"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/page"
@@ -23,8 +25,13 @@ func (s *Summary) Describe() [][2]string {
 	return estimate.Describe(s.record)
 }
 
-// String lays the summary out for reading, without its notes and warnings.
-func (s *Summary) String() string {
+// String is Text for 80 columns.
+func (s *Summary) String() string { return s.Text(page.Usual) }
+
+// Text lays the summary out for reading, without its notes and warnings. To fit a
+// width, a posterior's table leaves out mean, then ess_tail, and then sd. Table
+// always has them all.
+func (s *Summary) Text(width int) string {
 	var b strings.Builder
 	p, r, facts := page.New(&b), s.record, s.Describe()
 	switch {
@@ -39,22 +46,60 @@ func (s *Summary) String() string {
 	case s.Dir != "":
 		facts = append(facts, [2]string{"Run", s.Dir})
 	}
-	p.Facts(facts...)
+	p.FactsWithin(width, facts...)
 	p.Line()
 	switch {
 	case r == nil || r.Fit == nil:
-		posteriorTable(p, s.names, s.summaries)
+		s.posteriorTable(p, width)
 	case math.IsNaN(r.Fit.LogLik):
 		p.Line("There are no estimates: the search found no regular maximum.")
 		return b.String()
 	default:
-		fitTable(p, r.Fit)
+		fitTable(p, width, s.fit)
 	}
-	if r != nil && estimate.Legend(r) != nil {
+	if legend := s.legend(); legend != nil {
 		p.Line()
-		p.Line(estimate.Legend(r)...)
+		p.Paragraph(width, legend...)
 	}
 	return b.String()
+}
+
+// legend says how to read the table.
+func (s *Summary) legend() (sentences []string) {
+	if s.fit == nil && len(s.Parameters) > 0 {
+		lower, upper := s.quantileNames()
+		sentences = append(sentences, fmt.Sprintf("%s to %s is a %s%% credible interval. rhat should be below %v.", lower, upper, page.Percent(s.Level), converge.MaxRhat))
+	}
+	if s.exp {
+		sentences = append(sentences, s.explainRatios())
+	}
+	if s.record != nil {
+		sentences = append(sentences, estimate.Legend(s.record)...)
+	}
+	return sentences
+}
+
+func (s *Summary) explainRatios() string {
+	if s.record == nil {
+		return "exp(b_x) is an odds ratio if the model has the logit link."
+	}
+	ratio := ratios[s.Link]
+	if f, err := family.Lookup(s.record.Family); err == nil && f.Subject != "" && s.Link != "log" {
+		ratio = "exp of the linear predictor"
+	}
+	sentence := "exp(b_x) is the factor by which one unit of x multiplies " + ratio + "; 1 is no effect."
+	if s.OnBounds > 0 {
+		sentence += " That concerns the responses between the bounds."
+	}
+	if m := s.Model; m.Phi+m.Theta+m.Zoi+m.Coi != "" {
+		sentence += " The other formulas' ratios are of the parameter itself or, if it is a chance, of its odds."
+	}
+	return sentence
+}
+
+// quantileNames names the ends of a posterior's intervals, such as q2.5 and q97.5.
+func (s *Summary) quantileNames() (lower, upper string) {
+	return fmt.Sprintf("q%.10g", 50*(1-s.Level)), fmt.Sprintf("q%.10g", 50*(1+s.Level))
 }
 
 func describeFit(fit *runs.Fit) [2]string {
@@ -118,19 +163,16 @@ func span[T any](chains []T, get func(T) int) string {
 }
 
 // posteriorTable puts medians first: a rare visit to a spike moves only means.
-func posteriorTable(p *page.Page, names []string, summaries []diagnostics.Summary) {
-	rows := make([][]string, len(names))
-	for i, s := range summaries {
-		show := func(x float64) string { return page.Within(x, s.Q95-s.Q5) }
-		rows[i] = []string{
-			names[i], show(s.Median), show(s.Q5), show(s.Q95), show(s.Mean), page.Number(s.SD),
-			page.Fixed(s.Rhat, 3), page.Fixed(s.ESSBulk, 0), page.Fixed(s.ESSTail, 0),
-		}
+func (s *Summary) posteriorTable(p *page.Page, width int) {
+	rows := page.Estimates(postfit.Collect(s.Parameters, func(e Parameter) []float64 { return []float64{e.Estimate, e.Lower, e.Upper, e.Mean, e.SE} }))
+	for i, e := range s.Parameters {
+		rows[i] = slices.Concat([]string{e.Name}, rows[i], []string{page.Fixed(e.Rhat, 3), page.Fixed(e.ESSBulk, 0), page.Fixed(e.ESSTail, 0)})
 	}
-	p.Table([]string{"parameter", "median", "q5", "q95", "mean", "sd", "rhat", "ess_bulk", "ess_tail"}, rows)
+	lower, upper := s.quantileNames()
+	p.TableWithin(width, []string{"parameter", "median", lower, upper, "mean", "sd", "rhat", "ess_bulk", "ess_tail"}, rows, "mean", "ess_tail", "sd")
 }
 
-func fitTable(p *page.Page, fit *runs.Fit) {
+func fitTable(p *page.Page, width int, fit *runs.Fit) {
 	var rows [][]string
 	for _, e := range fit.Estimates {
 		show := func(x float64) string { return page.Within(x, e.Upper-e.Lower) }
@@ -140,7 +182,7 @@ func fitTable(p *page.Page, fit *runs.Fit) {
 		}
 		rows = append(rows, []string{e.Name, show(e.Estimate), page.Number(e.SE), show(e.Lower), show(e.Upper), page.Fixed(e.Z, 2), chance})
 	}
-	p.Table([]string{"parameter", "estimate", "se", page.Share((1 - fit.Level) / 2), page.Share((1 + fit.Level) / 2), "z", "p"}, rows)
+	p.TableWithin(width, []string{"parameter", "estimate", "se", page.Share((1 - fit.Level) / 2), page.Share((1 + fit.Level) / 2), "z", "p"}, rows)
 	p.Line()
 	p.Linef("Log-likelihood %s with %s, AIC %s, BIC %s",
 		page.Fixed(fit.LogLik, 4), text.Plural(fit.NPar, "parameter"), page.Fixed(fit.AIC, 2), page.Fixed(fit.BIC, 2))

@@ -38,14 +38,11 @@ says when the maximum is on a bound, or when there is none.`,
 		Args: arguments(2, 2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			data, m, err := f.model.parse(a, args)
-			if err = cmp.Or(f.pace.check(), err); err != nil {
+			if err = cmp.Or(f.pace.check(), checkLevel(cmd, f.level), err); err != nil {
 				return err
 			}
 			if f.nodes == 0 && cmd.Flags().Changed("nodes") {
 				return usagef("--nodes is 0; give 1 for Laplace's method, or a number such as 15")
-			}
-			if f.level == 0 {
-				return usagef("--level is 0; give a number between 0 and 1, such as 0.95")
 			}
 			return a.printMade(bsmmcmc.Fit(a.ctx, data, m, bsmmcmc.FitOptions{Method: f.method, Nodes: f.nodes, Level: f.level, Threads: f.pace.threads, Folder: a.folder()}))
 		},

@@ -82,6 +82,18 @@ func (f *modelFlags) parse(a *app, args []string) (file bsmmcmc.File, m bsmmcmc.
 	return file, m, nil
 }
 
+// checkLevel refuses a --level that is no probability, before any work is done.
+func checkLevel(cmd *cobra.Command, level float64) error {
+	if !cmd.Flags().Changed("level") || 0 < level && level < 1 {
+		return nil
+	}
+	such := 0.95
+	if 50 <= level && level < 100 {
+		such = level / 100
+	}
+	return usagef("--level is %v; give a number between 0 and 1, such as %.10g", level, such)
+}
+
 // splitList returns the words of a flag that has commas between them.
 func splitList(list string) []string {
 	words := strings.Split(list, ",")

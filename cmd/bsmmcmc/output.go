@@ -66,7 +66,8 @@ func (a *app) printRun(s *bsmmcmc.Summary) error {
 	}
 	result := modelJSON(s).With("run", dir)
 	if s.Method == "" {
-		result = result.With("finished", s.Finished).With("chains", s.Chains).With("draws", s.Draws).With("seed", s.Seed).With("prior_only", s.PriorOnly)
+		result = result.With("finished", s.Finished).With("chains", s.Chains).With("draws", s.Draws).With("seed", s.Seed).With("prior_only", s.PriorOnly).
+			With("level", s.Level)
 	} else {
 		result = result.With("method", s.Method).With("converged", s.Converged).With("npar", len(s.Parameters)).
 			With("loglik", s.LogLik).With("aic", s.AIC).With("bic", s.BIC).With("level", s.Level)
@@ -80,9 +81,18 @@ func (a *app) printRun(s *bsmmcmc.Summary) error {
 // printSummary takes the keys that open the JSON.
 func (a *app) printSummary(s *bsmmcmc.Summary, result jsonx.Object) error {
 	result = cli.WithWarnings(cli.WithNotes(result, s.Notes), s.Warnings).With("parameters", cli.Objects(s.Table()))
-	err := a.Print(result, func(p *page.Page) { p.Line(strings.Split(strings.TrimSuffix(s.String(), "\n"), "\n")...) })
+	err := a.Print(result, func(p *page.Page) { p.Line(strings.Split(strings.TrimSuffix(s.Text(a.Width()), "\n"), "\n")...) })
 	a.Warn(s.Warnings...)
 	return err
+}
+
+// printRunWith is printRun for other intervals, or for ratios.
+func (a *app) printRunWith(s *bsmmcmc.Summary, opt bsmmcmc.SummaryOptions) error {
+	s, err := s.With(opt)
+	if err != nil {
+		return err
+	}
+	return a.printRun(s)
 }
 
 // printMade is printRun for what a call of the library returns.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc"
 	"github.com/bsmmcmc/bsmmcmc/cmd/bsmmcmc/internal/cli"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/jsonx"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/page"
@@ -83,6 +84,8 @@ func (a *app) printRanking(ranking *bsmmcmc.Comparison, result jsonx.Object, fac
 			p.Table(rankingCells(t, ranked))
 			p.Line()
 		}
+		p.Paragraph(a.Width(), familyKey(ranking))
+		p.Line()
 		if apart != nil {
 			p.Line("Not ranked:")
 			p.Facts(apart...)
@@ -92,6 +95,21 @@ func (a *app) printRanking(ranking *bsmmcmc.Comparison, result jsonx.Object, fac
 	})
 	a.Warn(ranking.Warnings...)
 	return err
+}
+
+// familyKey spells out the names of a ranking's families.
+func familyKey(ranking *bsmmcmc.Comparison) string {
+	var titles []string
+	for _, m := range ranking.Models {
+		name := m.Name
+		if m.Summary != nil {
+			name = m.Summary.Model.Family
+		}
+		if title := family.Describe(name); !slices.Contains(titles, title) {
+			titles = append(titles, title)
+		}
+	}
+	return "Key: " + strings.Join(titles, ", ") + "."
 }
 
 // rankingCells shows the first n rows. It gives the figures fixed decimals, as only their differences matter.

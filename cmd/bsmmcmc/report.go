@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"io"
 	"path/filepath"
 	"strings"
@@ -18,6 +19,7 @@ func init() { register(reportVerb) }
 
 func reportVerb(a *app) *cobra.Command {
 	var pace paceFlags
+	var level float64
 	cmd := &cobra.Command{
 		Use:   "report RUN",
 		Short: "Write a run up as one HTML file",
@@ -30,21 +32,22 @@ also fits plain beta regression (or igb, if the run is of plain beta).`,
 		Example: `  bsmmcmc example rowers --out rowers.csv
   bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --out rowers
   bsmmcmc report rowers
-  bsmmcmc report rowers --out rowers.html`,
+  bsmmcmc report rowers --level 0.95 --out rowers.html`,
 		Args: arguments(1, 1),
-		RunE: func(_ *cobra.Command, args []string) error {
-			if err := pace.check(); err != nil {
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := cmp.Or(pace.check(), checkLevel(cmd, level)); err != nil {
 				return err
 			}
-			return a.report(args[0], pace.threads)
+			return a.report(args[0], bsmmcmc.ReportOptions{Level: level, Threads: pace.threads})
 		},
 	}
+	cmd.Flags().Float64Var(&level, "level", 0, "probability `P` of every interval (default: 0.9, but a fit's estimates keep their own)")
 	pace.add(cmd)
 	a.outputFlags(cmd, "HTML `FILE` to write (default: report.html in the run's folder)")
 	return cmd
 }
 
-func (a *app) report(dir string, threads int) error {
+func (a *app) report(dir string, opt bsmmcmc.ReportOptions) error {
 	path := a.out
 	if path == "" {
 		path = filepath.Join(dir, "report.html")
@@ -60,7 +63,7 @@ func (a *app) report(dir string, threads int) error {
 	if err := cli.CheckFile(path, a.force); err != nil {
 		return err
 	}
-	made, err := run.Report(a.ctx, bsmmcmc.ReportOptions{Threads: threads})
+	made, err := run.Report(a.ctx, opt)
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+
 	"github.com/spf13/cobra"
 
 	"github.com/bsmmcmc/bsmmcmc"
@@ -12,6 +14,7 @@ func init() { register(sampleVerb) }
 type sampleFlags struct {
 	model    modelFlags
 	sampling samplingFlags
+	level    float64
 }
 
 func sampleVerb(a *app) *cobra.Command {
@@ -35,7 +38,7 @@ Ctrl-C saves the chains, and "bsmmcmc resume" goes on from there.`,
 		Args: arguments(2, 2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			opt, err := f.sampling.options(cmd)
-			if err != nil {
+			if err = cmp.Or(err, checkLevel(cmd, f.level)); err != nil {
 				return err
 			}
 			data, m, err := f.model.parse(a, args)
@@ -45,13 +48,18 @@ Ctrl-C saves the chains, and "bsmmcmc resume" goes on from there.`,
 			if opt.Folder = a.folder(); a.out == "" {
 				opt.Folder = bsmmcmc.Folder{Dir: "bsm-run", Numbered: true}
 			}
-			return a.printMade(bsmmcmc.Sample(a.ctx, data, m, opt))
+			run, err := bsmmcmc.Sample(a.ctx, data, m, opt)
+			if err != nil {
+				return err
+			}
+			return a.printRunWith(run.Summary(), bsmmcmc.SummaryOptions{Level: f.level})
 		},
 	}
 	f.model.add(cmd, family.Default, "`FAMILY`: "+family.Mixtures())
 	f.model.addPriors(cmd)
 	f.sampling.add(cmd)
 	f.sampling.addCheckpoints(cmd)
+	cmd.Flags().Float64Var(&f.level, "level", 0.9, "probability `P` of the intervals that are printed")
 	cmd.Flags().IntVar(&f.sampling.opt.FirstChain, "first-chain", 1, "number the chains from `N`, to merge them with others later")
 	cmd.Flags().BoolVar(&f.sampling.opt.SaveLatent, "save-latent", false, "save every draw of every row's weight W")
 	cmd.Flags().BoolVar(&f.sampling.opt.PriorOnly, "prior-only", false, "draw from the prior, ignoring the responses")

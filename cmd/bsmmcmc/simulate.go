@@ -77,7 +77,7 @@ A list gives the columns g1, g2 and so on, which cross at random.`,
 
 func (a *app) printSimulation(made *bsmmcmc.Simulation) error {
 	opt := made.Options
-	a.Note(fmt.Sprintf("simulated from %s with --seed %d", opt.Family, opt.Seed))
+	a.Note(fmt.Sprintf("simulated from %s with --seed %d", family.Describe(opt.Family), opt.Seed))
 	a.Warn(made.Warnings...)
 	if err := a.saveTable(made.Data); err != nil {
 		return err

@@ -94,6 +94,9 @@ func (a *app) printStudy(s *study.Study, err error) error {
 	}
 	facts := [][2]string{{"Simulated", fmt.Sprintf("beta regression on %d rows, coefficients %v, phi %v", set.Rows, (*numberList)(&set.Coefficients), set.Phi)},
 		{"Replicates", replicates}}
+	for _, name := range set.Families {
+		facts = append(facts, [2]string{"Fitted", family.Describe(name)})
+	}
 	if s.Dir != "" {
 		facts = append(facts, [2]string{"Run", s.Dir})
 	}

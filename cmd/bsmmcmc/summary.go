@@ -1,7 +1,7 @@
 package main
 
 import (
-	"math"
+	"cmp"
 	"os"
 	"path/filepath"
 	"slices"
@@ -20,40 +20,52 @@ func init() { register(summaryVerb) }
 func summaryVerb(a *app) *cobra.Command {
 	var read readFlags
 	var groups bool
+	var opt bsmmcmc.SummaryOptions
 	cmd := &cobra.Command{
 		Use:   "summary RUN | FILE...",
 		Short: "Print estimates and convergence, of a run or of any sampler's draws",
 		Long: `Print the estimates of a run, finished or not, with R-hat and effective sample
 sizes. Or do the same for the draws of any sampler: Parquet or CSV tables with
-chain and iteration columns, in any row order, or CmdStan's CSV files.`,
+chain and iteration columns, in any row order, or CmdStan's CSV files.
+
+The table shows the columns that fit the terminal. --json and --out give all.`,
 		Example: `  bsmmcmc example rowers --out rowers.csv
   bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --out rowers
+  bsmmcmc summary rowers --level 0.95 --exp
   bsmmcmc summary rowers --out estimates.csv
   bsmmcmc summary rowers/draws.parquet --json`,
 		Args: arguments(1, -1),
-		RunE: func(_ *cobra.Command, args []string) error {
-			if err := a.checkTableOut(); err != nil {
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := cmp.Or(checkLevel(cmd, opt.Level), a.checkTableOut()); err != nil {
 				return err
 			}
 			if groups && len(args) > 1 {
 				return usagef("--groups takes one run folder")
 			}
+			if groups && opt.Exp {
+				return usagef("--exp applies to coefficients, and not to --groups; leave one of them out")
+			}
 			if groups {
-				return a.summarizeGroups(args[0])
+				return a.summarizeGroups(args[0], opt.Level)
 			}
 			if !slices.ContainsFunc(args, namesFolder) {
-				return a.summarizeFiles(args, &read)
+				return a.summarizeFiles(args, &read, opt)
 			}
 			if len(args) > 1 {
 				return usagef("give one run folder, or files of draws; to join runs, use \"bsmmcmc merge\"")
 			}
-			if study.Holds(args[0]) {
-				return a.summarizeStudy(args[0])
+			if !study.Holds(args[0]) {
+				return a.summarizeRun(args[0], opt)
 			}
-			return a.summarizeRun(args[0])
+			if flag := givenFlag(cmd, func(name string) bool { return name == "level" || name == "exp" }); flag != "" {
+				return usagef("%s does not apply to a simulation study; leave it out", flag)
+			}
+			return a.summarizeStudy(args[0])
 		},
 	}
 	cmd.Flags().BoolVar(&groups, "groups", false, "show the effect of each level of each group term, in place of the parameters")
+	cmd.Flags().Float64Var(&opt.Level, "level", 0, "probability `P` of each interval (default: 0.9, or a fit's own)")
+	cmd.Flags().BoolVar(&opt.Exp, "exp", false, "show exp of each coefficient: an odds ratio, under the logit link")
 	read.add(cmd)
 	a.outputFlags(cmd, "also write the table to a .csv or .parquet `FILE`")
 	return cmd
@@ -68,9 +80,12 @@ func namesFolder(path string) bool {
 	return info.IsDir() || info.Name() == "run.json"
 }
 
-func (a *app) summarizeRun(dir string) error {
+func (a *app) summarizeRun(dir string, opt bsmmcmc.SummaryOptions) error {
 	s, err := bsmmcmc.SummarizeFolder(dir)
 	if err != nil {
+		return err
+	}
+	if s, err = s.With(opt); err != nil {
 		return err
 	}
 	if err := a.saveTable(s.Table()); err != nil {
@@ -79,40 +94,48 @@ func (a *app) summarizeRun(dir string) error {
 	return a.printRun(s)
 }
 
-func (a *app) summarizeGroups(dir string) error {
+func (a *app) summarizeGroups(dir string, level float64) error {
 	run, err := bsmmcmc.Open(dir)
 	if err != nil {
 		return err
 	}
-	effects, err := run.GroupEffects(a.ctx, bsmmcmc.GroupEffectsOptions{})
+	effects, err := run.GroupEffects(a.ctx, bsmmcmc.GroupEffectsOptions{Level: level})
 	if err != nil {
 		return err
 	}
 	s, t := run.Summary(), effects.Table()
+	level = cmp.Or(level, s.Level)
 	fields := func() jsonx.Object {
-		return jsonx.Object{}.With("level", s.Level).With("group_effects", cli.Objects(t))
+		return jsonx.Object{}.With("level", level).With("group_effects", cli.Objects(t))
 	}
 	return a.answer(s, t, s.Warnings, fields, func(p *page.Page) {
-		cells := intervalCells(t, t.Len(), "lower", "upper", "estimate")
-		for i, e := range effects.Rows { // the name holds the next three columns
-			if cells[i] = slices.Delete(cells[i], 1, 4); isPosterior(s) && !math.IsNaN(e.Rhat) {
-				copy(cells[i][5:], []string{page.Fixed(e.Rhat, 3), page.Fixed(e.ESSBulk, 0), page.Fixed(e.ESSTail, 0)})
-			}
+		var figures [][]float64
+		for _, e := range effects.Rows {
+			figures = append(figures, []float64{e.Estimate, e.Lower, e.Upper, e.SE})
 		}
-		p.Table(slices.Delete(t.Names(), 1, 4), cells)
+		header := slices.Delete(t.Names(), 1, 4) // the name holds these three columns
+		cells := page.Estimates(figures)
+		for i, e := range effects.Rows {
+			c := cells[i]
+			cells[i] = []string{e.Name, c[0], c[3], c[1], c[2], page.Fixed(e.Rhat, 3), page.Fixed(e.ESSBulk, 0), page.Fixed(e.ESSTail, 0)}[:len(header)]
+		}
+		p.TableWithin(a.Width(), header, cells, "ess_tail", "ess_bulk")
 		p.Line()
-		p.Linef("Each is on the scale of the link. lower to upper is a %s.", intervalName(s, s.Level))
+		p.Paragraph(a.Width(), "Each is on the scale of the link. lower to upper is a "+intervalName(s, level)+".")
 	})
 }
 
-func (a *app) summarizeFiles(paths []string, read *readFlags) error {
+func (a *app) summarizeFiles(paths []string, read *readFlags, opt bsmmcmc.SummaryOptions) error {
 	s, err := bsmmcmc.SummarizeFiles(paths, read.file(a, "").Options)
 	if err != nil {
+		return err
+	}
+	if s, err = s.With(opt); err != nil {
 		return err
 	}
 	a.Note(s.Notes...)
 	if err := a.saveTable(s.Table()); err != nil {
 		return err
 	}
-	return a.printSummary(s, jsonx.Object{}.With("family", nil).With("n", nil).With("files", paths).With("chains", s.Chains).With("draws", s.Draws))
+	return a.printSummary(s, jsonx.Object{}.With("family", nil).With("n", nil).With("files", paths).With("chains", s.Chains).With("draws", s.Draws).With("level", s.Level))
 }

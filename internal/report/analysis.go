@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -18,8 +19,7 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
-// level is the probability of the intervals that the report computes.
-const level = 0.9
+const defaultLevel = 0.9
 
 // A figure of every row costs rows times draws. Beyond rowDraws of those the
 // draws are thinned, but never below leastDraws.
@@ -45,6 +45,8 @@ type analysis struct {
 	family *family.Family
 	layout []engine.Parameter
 
+	// fit has the intervals that are shown. It is nil for a posterior.
+	fit *runs.Fit
 	// draws and summaries are nil for a fit.
 	draws     *runs.Draws
 	summaries []diagnostics.Summary
@@ -69,14 +71,16 @@ const (
 )
 
 // open takes from a run what every section may need.
-func open(ctx context.Context, run *estimate.Run, threads int) *analysis {
+func open(ctx context.Context, run *estimate.Run, opt Options) *analysis {
 	core := regression.Of(run.Model)
 	a := &analysis{
-		ctx: ctx, run: run, opt: postfit.Options{Threads: threads, Level: level, Seed: 1},
+		ctx: ctx, run: run, opt: postfit.Options{Threads: opt.Threads, Level: cmp.Or(opt.Level, defaultLevel), Seed: 1},
 		data: run.Data, family: core.Family, layout: core.WholeLayout(), draws: run.Draws,
 	}
 	if run.Fit == nil {
 		a.summaries = estimate.Summarize(run.Draws, run.Parameters)
+	} else {
+		a.fit = estimate.FitAt(run.Record, cmp.Or(opt.Level, run.Fit.Level))
 	}
 	if run.Fit != nil && !run.Fit.Converged {
 		a.unfitted = noEstimates
@@ -107,7 +111,7 @@ func (a *analysis) weighTails() (tails *compare.Tails, err error) {
 }
 
 func analyse(ctx context.Context, run *estimate.Run, opt Options) (*analysis, error) {
-	a := open(ctx, run, opt.Threads)
+	a := open(ctx, run, opt)
 	needsData := a.unfitted
 	if a.priorOnly() {
 		needsData = noData

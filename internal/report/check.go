@@ -46,8 +46,8 @@ func (a *analysis) statistics(observed []float64) []statistic {
 }
 
 // middle returns the median of some values and their central interval.
-func middle(values []float64) interval {
-	q := order.Quantiles(values, 0.5, (1-level)/2, (1+level)/2)
+func (a *analysis) middle(values []float64) interval {
+	q := order.Quantiles(values, 0.5, (1-a.opt.Level)/2, (1+a.opt.Level)/2)
 	return interval{q[0], q[1], q[2]}
 }
 
@@ -66,15 +66,15 @@ func (a *analysis) writeCheck(b *markup.Builder) error {
 		b.F(`<p>The data beside %d data sets simulated from the fitted model, at the same covariates. `+
 			`If the model suits the data, the dark outline stays within the band in about nine bins of ten.</p>`, len(replicates))
 	}
-	b.Add(chart.Legend(chart.Key{Style: chart.Observed, Text: "observed"}, chart.Key{Style: chart.Inner, Text: percent(level) + " of simulated data sets"}))
+	b.Add(chart.Legend(chart.Key{Style: chart.Observed, Text: "observed"}, chart.Key{Style: chart.Inner, Text: percent(a.opt.Level) + " of simulated data sets"}))
 	b.F(`<div class="panels">%s<div><table><thead><tr><th>Statistic</th><th>Observed</th><th>%s of simulations</th></tr></thead><tbody>`,
-		a.histogram(y, replicates).HTML(), percent(level))
+		a.histogram(y, replicates).HTML(), percent(a.opt.Level))
 	values := make([]float64, len(replicates))
 	for _, s := range a.statistics(y) {
 		for k, replicate := range replicates {
 			values[k] = s.of(replicate)
 		}
-		simulated, observed := middle(values), s.of(y)
+		simulated, observed := a.middle(values), s.of(y)
 		figure, cell := simulated.show(observed), simulated.cell()
 		if s.whole {
 			figure, cell = rounded(observed), markup.F("%s to %s", rounded(simulated.lo), rounded(simulated.hi))
@@ -107,7 +107,7 @@ func (a *analysis) histogram(y []float64, replicates [][]float64) *chart.Chart {
 	for k, replicate := range replicates {
 		lows[k], highs[k] = slices.Min(replicate), slices.Max(replicate)
 	}
-	lo, hi = min(lo, middle(lows).value), max(hi, middle(highs).value)
+	lo, hi = min(lo, a.middle(lows).value), max(hi, a.middle(highs).value)
 	tally := func(y []float64) []float64 {
 		counts := make([]float64, bins)
 		for _, v := range y {
@@ -125,7 +125,7 @@ func (a *analysis) histogram(y []float64, replicates [][]float64) *chart.Chart {
 	}
 	observed, least, most := tally(y), make([]float64, bins), make([]float64, bins)
 	for i, counts := range byBin {
-		band := middle(counts)
+		band := a.middle(counts)
 		least[i], most[i] = band.lo, band.hi
 	}
 	edges := floats.Span(make([]float64, bins+1), a.data.Recipe.Unscale(lo), a.data.Recipe.Unscale(hi))

@@ -85,9 +85,9 @@ func (a *analysis) within(v view) []int {
 func (a *analysis) curveKeys(charts ...*chart.Chart) []chart.Key {
 	keys := append(a.rows.keys(),
 		chart.Key{Style: chart.Curve, Text: either(a.priorOnly(), "prior mean", "fitted mean")},
-		chart.Key{Style: chart.Inner, Text: "its " + percent(level) + " interval"})
+		chart.Key{Style: chart.Inner, Text: "its " + percent(a.opt.Level) + " interval"})
 	if slices.ContainsFunc(charts, func(c *chart.Chart) bool { return c.Uses(chart.Outer) }) {
-		keys = append(keys, chart.Key{Style: chart.Outer, Text: percent(level) + " of new rows"})
+		keys = append(keys, chart.Key{Style: chart.Outer, Text: percent(a.opt.Level) + " of new rows"})
 	}
 	if a.showsRival() {
 		keys = append(keys, chart.Key{Style: chart.Rival, Text: either(a.plainBeta(), "mean with heavy tails ("+family.Default+")", "plain beta regression")})

@@ -166,7 +166,7 @@ func (a *analysis) judgeEffects(f *Finding) error {
 	}
 	f.Reason += either(len(list) > few, "The five surest changes", either(len(list) > 1, "The changes", "The change")) + " in mean " + a.response() + ", averaged over the rows"
 	if list[0].bounded() {
-		f.Reason += ", with " + either(len(list) > 1, percent(level)+" intervals", "its "+percent(level)+" interval")
+		f.Reason += ", with " + either(len(list) > 1, percent(a.opt.Level)+" intervals", "its "+percent(a.opt.Level)+" interval")
 	}
 	f.Reason += ":"
 	return nil
@@ -182,7 +182,7 @@ func (a *analysis) writeEffects(b *markup.Builder) error {
 	}
 	b.F(`<p>The change in mean %s, in %s, averaged over the rows with their other covariates as they are. `+
 		`These are associations under the model, and need not be causes.</p>`, a.response(), a.unitInFull())
-	b.F(`<table><thead><tr><th>Covariate</th><th>Effect</th><th>%s interval</th><th class="strip">Against 0</th></tr></thead><tbody>`, percent(level))
+	b.F(`<table><thead><tr><th>Covariate</th><th>Effect</th><th>%s interval</th><th class="strip">Against 0</th></tr></thead><tbody>`, percent(a.opt.Level))
 	for _, e := range list {
 		b.F(`<tr><th>%s <small>%s</small></th><td>%s</td><td>%s</td><td class="strip">%s</td></tr>`+"\n",
 			e.variable, either(e.factor, e.level+" against "+e.baseline, "per "+e.step)+either(e.extrapolated, " (extrapolated)", ""), e.show(e.value), e.cell(), e.strip())

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/converge"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/estimate"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
@@ -57,7 +58,7 @@ func (a *analysis) heading(p engine.Parameter) string {
 }
 
 func (a *analysis) writeEstimates(b *markup.Builder) error {
-	fit := a.run.Fit
+	fit := a.fit
 	if fit != nil && !fit.Converged {
 		return noEstimates
 	}
@@ -69,7 +70,7 @@ func (a *analysis) writeEstimates(b *markup.Builder) error {
 	if fit != nil {
 		b.F(`<th>Estimate</th><th>%s interval</th><th class="strip wide">Against 0</th><th>SE</th><th class="wide">p</th>`, percent(fit.Level))
 	} else {
-		b.Add(`<th>Median</th><th>90% interval</th><th class="strip wide">Against 0</th><th>R&#8209;hat</th><th class="wide">Bulk ESS</th><th class="wide">Tail ESS</th>`)
+		b.F(`<th>Median</th><th>%s interval</th><th class="strip wide">Against 0</th><th>R&#8209;hat</th><th class="wide">Bulk ESS</th><th class="wide">Tail ESS</th>`, percent(a.opt.Level))
 	}
 	b.Add(`</tr></thead><tbody>`)
 	for j, p := range a.layout {
@@ -98,12 +99,13 @@ func (a *analysis) writeEstimates(b *markup.Builder) error {
 
 // estimate returns a parameter's interval, and the last cells of its row.
 func (a *analysis) estimate(j int) (interval, markup.HTML) {
-	if fit := a.run.Fit; fit != nil {
+	if fit := a.fit; fit != nil {
 		e := fit.Estimates[j]
 		return interval{e.Estimate, e.Lower, e.Upper}, markup.F(`<td>%s</td><td class="wide">%s</td>`, number(e.SE), either(e.P < 1e-4, "<0.0001", digits(e.P, 2)))
 	}
 	s := a.summaries[j]
-	return interval{s.Median, s.Q5, s.Q95}, markup.F(`<td>%s</td><td class="wide">%s</td><td class="wide">%s</td>`,
+	lower, upper := estimate.Central(a.draws.Column(a.run.Parameters[j]), a.opt.Level)
+	return interval{s.Median, lower, upper}, markup.F(`<td>%s</td><td class="wide">%s</td><td class="wide">%s</td>`,
 		stressed(fixed(s.Rhat, 3), s.Rhat >= converge.MaxRhat), rounded(s.ESSBulk), rounded(s.ESSTail))
 }
 

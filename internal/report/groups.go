@@ -19,15 +19,15 @@ func (a *analysis) writeGroups(b *markup.Builder) error {
 		return a.unfitted
 	}
 	b.F(`<p>The share of the variance of %s that lies between groups, among rows with the same covariates.</p>`, a.response())
-	b.F(`<table><thead><tr><th>Grouping</th><th>Levels</th><th>Share of variance</th><th>%s interval</th></tr></thead><tbody>`, percent(level))
-	for k, s := range a.fitted.VarianceShares(level) {
+	b.F(`<table><thead><tr><th>Grouping</th><th>Levels</th><th>Share of variance</th><th>%s interval</th></tr></thead><tbody>`, percent(a.opt.Level))
+	for k, s := range a.fitted.VarianceShares(a.opt.Level) {
 		share := interval{100 * s.Estimate, 100 * s.Lower, 100 * s.Upper}
 		b.F(`<tr><th>%s</th><td>%s</td><td>%s%%</td><td>%s</td></tr>`, text.Short(s.Group), count(a.data.Recipe.Groups[k].Count), share.show(share.value), share.cell())
 	}
-	b.F(`</tbody></table><p>Each level's effect with its %s interval, on the scale of the link, from the lowest to the highest.</p>`, percent(level))
+	b.F(`</tbody></table><p>Each level's effect with its %s interval, on the scale of the link, from the lowest to the highest.</p>`, percent(a.opt.Level))
 	var charts []*chart.Chart
 	var remarks []string
-	effects := a.thinned.GroupEffects(level, false)
+	effects := a.thinned.GroupEffects(a.opt.Level, false)
 	for _, g := range regression.Of(a.run.Model).Groups {
 		for _, name := range g.Effects {
 			own := slices.DeleteFunc(slices.Clone(effects[g.From:][:g.Size()]), func(e postfit.GroupEffect) bool { return e.Effect != name })
@@ -41,7 +41,7 @@ func (a *analysis) writeGroups(b *markup.Builder) error {
 		remarks = append(remarks, "the first "+count(mostGroupPlots)+" of the "+counted(len(charts), "effect")+" are plotted")
 	}
 	charts = charts[:min(len(charts), mostGroupPlots)]
-	keys := []chart.Key{{Style: chart.Estimate, Text: "effect"}, {Style: chart.Inner, Text: "its " + percent(level) + " interval"}}
+	keys := []chart.Key{{Style: chart.Estimate, Text: "effect"}, {Style: chart.Inner, Text: "its " + percent(a.opt.Level) + " interval"}}
 	if slices.ContainsFunc(charts, func(c *chart.Chart) bool { return c.Uses(chart.Flag) }) {
 		keys = append(keys, chart.Key{Style: chart.Flag, Text: "atypical level"})
 	}

@@ -21,6 +21,8 @@ import (
 
 // Options control the work. The zero value gives the defaults.
 type Options struct {
+	// Level is the probability of every interval (0.9, and a fit's own for its estimates).
+	Level float64
 	// Threads bounds the threads in use (all). It never changes the report.
 	Threads int
 	// Progress, if set, is called as each step begins.

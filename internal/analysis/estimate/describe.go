@@ -57,7 +57,7 @@ func Describe(r *runs.Record) [][2]string {
 	return facts
 }
 
-// Legend returns the lines that say how to read the parameters.
+// Legend returns the sentences that say how to read the parameters.
 func Legend(r *runs.Record) (lines []string) {
 	has := func(name string) bool {
 		return slices.ContainsFunc(r.Parameters, func(p string) bool { return p == name || strings.HasPrefix(p, "b_"+name+"_") })
@@ -66,14 +66,14 @@ func Legend(r *runs.Record) (lines []string) {
 	case slices.Contains(r.Parameters, "phi"):
 		lines = append(lines, "phi is a dispersion: the precision, which betareg and brms call phi, is 1/phi.")
 	case has("phi"):
-		lines = append(lines, "b_phi_* model log(phi), and phi is a dispersion (the precision is 1/phi),",
-			"so their signs are opposite to those of betareg and brms.")
+		lines = append(lines, "b_phi_* model log(phi), and phi is a dispersion (the precision is 1/phi), so their signs are opposite to those of betareg and brms.")
 	}
+	lines = append(lines, tailLegend(r)...)
 	if r.Recipe.Request.Boundary == design.BoundaryInflate && has("zoi") {
 		lines = append(lines, "zoi is the chance of an exact 0 or 1, and coi the chance that it is then 1.")
 	}
 	if has(engine.CutZero) || has(engine.CutOne) {
-		lines = append(lines, "An exact 0 is more likely than not where the linear predictor is below cutzero,", "and an exact 1 where it is above cutone.")
+		lines = append(lines, "An exact 0 is more likely than not where the linear predictor is below cutzero, and an exact 1 where it is above cutone.")
 	}
 	if r.Effects > 0 {
 		lines = append(lines, "sd_* is the spread of the levels' effects, on the scale of the link.")
@@ -82,4 +82,26 @@ func Legend(r *runs.Record) (lines []string) {
 		lines = append(lines, "The linear predictor models "+f.Subject+", not the mean of the response.")
 	}
 	return lines
+}
+
+// tailLegend explains the parameters that set the weight of a family's tails.
+func tailLegend(r *runs.Record) []string {
+	f, err := family.Lookup(r.Family)
+	if err != nil || !f.Takes(engine.Theta) {
+		return nil
+	}
+	var meaning, slopes string
+	switch {
+	case f.TwoPoint != nil:
+		meaning = "theta1 is the share of ordinary rows; the rest have theta2 times the dispersion."
+		slopes = "b_theta1_* model logit(theta1), and b_theta2_* log(theta2 - 1)."
+	case f.Smooth != nil:
+		meaning, slopes = "theta is the weight of the tails: near 0 is plain beta, and larger is heavier.", "b_theta_* model log(theta)."
+	default:
+		meaning, slopes = "theta is the share of rows that are uniform noise.", "b_theta_* model logit(theta)."
+	}
+	if slices.ContainsFunc(f.Slots, func(s family.Slot) bool { return s.Formula == engine.Theta && !slices.Contains(r.Parameters, s.Name) }) {
+		return []string{meaning, slopes}
+	}
+	return []string{meaning}
 }

@@ -43,6 +43,12 @@ func (p *Page) Facts(facts ...[2]string) {
 // Table writes rows of cells under a header. Columns of numbers line up on the
 // decimal point, and others on the left.
 func (p *Page) Table(header []string, rows [][]string) {
+	for _, line := range layOut(header, rows) {
+		fmt.Fprintln(p.out, line)
+	}
+}
+
+func layOut(header []string, rows [][]string) []string {
 	lines := make([]string, len(rows)+1)
 	for j, title := range header {
 		cells := make([]string, len(rows)+1)
@@ -64,9 +70,10 @@ func (p *Page) Table(header []string, rows [][]string) {
 			}
 		}
 	}
-	for _, line := range lines {
-		fmt.Fprintln(p.out, strings.TrimRight(line, " "))
+	for i, line := range lines {
+		lines[i] = strings.TrimRight(line, " ")
 	}
+	return lines
 }
 
 // alignPoints pads cells on the right so that their decimal points line up, and

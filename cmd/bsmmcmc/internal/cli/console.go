@@ -6,7 +6,10 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"os"
 	"strings"
+
+	"golang.org/x/term"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/jsonx"
@@ -22,6 +25,16 @@ type Console struct {
 	JSON, Quiet bool
 
 	warnings []warning.Warning
+}
+
+// Width returns the columns of the terminal that shows the results, or 80 if there is none.
+func (c *Console) Width() int {
+	if f, ok := c.Out.(*os.File); ok {
+		if width, _, err := term.GetSize(int(f.Fd())); err == nil && width > 0 {
+			return width
+		}
+	}
+	return page.Usual
 }
 
 // Note says how something was done.

@@ -24,6 +24,7 @@ var flags = map[string]string{
 
 	"FitOptions.Method": "--method", "FitOptions.Nodes": "--nodes",
 	"PredictOptions.Groups": "--groups", "FitOptions.Level": "--level", "Fit": `"bsmmcmc fit"`,
+	"SummaryOptions.Level": "--level", "SummaryOptions.Exp": "--exp", "ReportOptions.Level": "--level",
 	"ResumeOptions.Draws": "--draws", "LOOOptions.MaxDraws": "--max-draws",
 	"CompareOptions.Families": "--family", "CompareOptions.LOO": "--loo",
 	"SimulateOptions.Family": "--family", "SimulateOptions.Phi": "--phi", "SimulateOptions.Coefficients": "--coef",

@@ -82,6 +82,7 @@ func TestOnlyTheCommandLineKnowsFlags(t *testing.T) {
 	for _, options := range []any{
 		bsmmcmc.Model{}, bsmmcmc.ReadOptions{}, bsmmcmc.Folder{}, bsmmcmc.SampleOptions{}, bsmmcmc.FitOptions{}, bsmmcmc.ResumeOptions{},
 		bsmmcmc.LOOOptions{}, bsmmcmc.PredictOptions{}, bsmmcmc.CompareOptions{}, bsmmcmc.SimulateOptions{}, study.Request{},
+		bsmmcmc.SummaryOptions{}, bsmmcmc.ReportOptions{},
 	} {
 		types[reflect.TypeOf(options).Name()] = reflect.TypeOf(options)
 	}
