@@ -56,6 +56,7 @@ func ExampleFit() {
 	//
 	// Log-likelihood 71.2821 with 3 parameters, AIC -136.56, BIC -131.73
 	//
+	// b_* are the coefficients. Those of the main formula are on the logit scale.
 	// phi is a dispersion: the precision, which betareg and brms call phi, is 1/phi.
 }
 

@@ -24,7 +24,7 @@ type SummaryOptions struct {
 }
 
 // ratios says, for each link that has them, what exp of a slope is a ratio of.
-var ratios = map[string]string{"logit": "the odds, mean/(1 - mean)", "cloglog": "-log(1 - mean)", "log": "alpha"}
+var ratios = map[string]string{"logit": "the odds of the mean", "cloglog": "-log(1 - mean)", "log": "alpha"}
 
 func checkLevel(option string, level float64) error {
 	if !(0 <= level && level < 1) {

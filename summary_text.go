@@ -72,6 +72,8 @@ func (s *Summary) legend() (sentences []string) {
 	}
 	if s.exp {
 		sentences = append(sentences, s.explainRatios())
+	} else if s.record != nil && slices.ContainsFunc(s.Parameters, func(p Parameter) bool { return isCoefficient(p.Name) }) && s.modelsMean() {
+		sentences = append(sentences, "b_* are the coefficients. Those of the main formula are on the "+s.Link+" scale.")
 	}
 	if s.record != nil {
 		sentences = append(sentences, estimate.Legend(s.record)...)
@@ -79,15 +81,21 @@ func (s *Summary) legend() (sentences []string) {
 	return sentences
 }
 
+// modelsMean is false for the comparison models, whose coefficients describe something else.
+func (s *Summary) modelsMean() bool {
+	f, err := family.Lookup(s.record.Family)
+	return err != nil || f.Subject == ""
+}
+
 func (s *Summary) explainRatios() string {
 	if s.record == nil {
 		return "exp(b_x) is an odds ratio if the model has the logit link."
 	}
 	ratio := ratios[s.Link]
-	if f, err := family.Lookup(s.record.Family); err == nil && f.Subject != "" && s.Link != "log" {
+	if !s.modelsMean() && s.Link != "log" {
 		ratio = "exp of the linear predictor"
 	}
-	sentence := "exp(b_x) is the factor by which one unit of x multiplies " + ratio + "; 1 is no effect."
+	sentence := "exp(b_x) is the factor by which one unit of x multiplies " + ratio + ". A factor of 1 is no effect."
 	if s.OnBounds > 0 {
 		sentence += " That concerns the responses between the bounds."
 	}

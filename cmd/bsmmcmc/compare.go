@@ -28,13 +28,12 @@ func compareVerb(a *app) *cobra.Command {
 		Use:   "compare (DATA FORMULA | RUN RUN...)",
 		Short: "Rank families, or saved runs",
 		Long: `Fit several families to the same rows by maximum likelihood, and rank them by
-AIC and BIC, the best first. The default is all of them: the beta scale
-mixtures and the comparison models. One that fails, does not converge or
-settles on tied responses is listed apart, with the reason.
+AIC and BIC, the best first. The default is all eleven. A family that cannot be
+fitted is listed separately, with the reason.
 
 With --loo, sample the mixtures and rank them by how well they predict rows
-left out (elpd). Saved runs of the same rows are ranked by elpd too, or by AIC if
-fit made them.`,
+left out (elpd). Saved runs of the same rows are ranked by elpd too, or by AIC
+if fit made them.`,
 		Example: `  bsmmcmc example rowers --out rowers.csv
   bsmmcmc compare rowers.csv 'body_fat ~ lean_mass'
   bsmmcmc compare rowers.csv 'body_fat ~ lean_mass' --family beta,igb --loo
@@ -78,9 +77,9 @@ func namesRuns(args []string) bool {
 
 // givenFlag returns the first flag on the command line that unwanted picks, or "".
 func givenFlag(cmd *cobra.Command, unwanted func(name string) bool) string {
-	for word := range strings.FieldsSeq(cmd.Flags().FlagUsages()) {
-		if name, ok := strings.CutPrefix(word, "--"); ok && cmd.Flags().Changed(name) && unwanted(name) {
-			return word
+	for _, name := range flagNames(cmd) {
+		if cmd.Flags().Changed(name) && unwanted(name) {
+			return "--" + name
 		}
 	}
 	return ""

@@ -51,7 +51,7 @@ func exampleCommands(s example.Set) []string {
 	if s.Boundary != "" {
 		sample = append(sample, "--boundary", s.Boundary)
 	}
-	return []string{text.Command("bsmmcmc", "example", s.Name, "--out", file), text.Command(sample...)}
+	return []string{text.Command("bsmmcmc", "example", s.Name, "--out", file), forShell(text.Command(sample...))}
 }
 
 func (a *app) listExamples() error {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -28,8 +27,8 @@ func fitVerb(a *app) *cobra.Command {
 		Long: `Fit a regression by maximum likelihood, and print the estimates with their
 standard errors and intervals, the log-likelihood, AIC and BIC.
 
-A mixture's likelihood has spikes, which are never reported as a fit. A warning
-says when the maximum is on a bound, or when there is none.`,
+A mixture's likelihood does not always have an ordinary maximum. A warning then
+says so, and what to do.`,
 		Example: `  bsmmcmc example rowers --out rowers.csv
   bsmmcmc fit rowers.csv 'body_fat ~ lean_mass' --family tpb --out rowers
   bsmmcmc fit rowers.csv 'body_fat ~ lean_mass' --family beta --link probit
@@ -47,11 +46,11 @@ says when the maximum is on a bound, or when there is none.`,
 			return a.printMade(bsmmcmc.Fit(a.ctx, data, m, bsmmcmc.FitOptions{Method: f.method, Nodes: f.nodes, Level: f.level, Threads: f.pace.threads, Folder: a.folder()}))
 		},
 	}
-	f.model.add(cmd, family.Default, "`FAMILY`: "+strings.Join(family.Names(), ", "))
+	f.model.add(cmd, family.Default, familyHelp(family.Names()))
 	cmd.Flags().StringVar(&f.method, "method", "", "`METHOD`: bfgs or, for tpb, em (default: em for tpb, else bfgs)")
 	cmd.Flags().IntVar(&f.nodes, "nodes", 0, "`N` quadrature nodes for a group effect; 1 is Laplace's method (default: 1 for beta, else 21)")
 	cmd.Flags().Float64Var(&f.level, "level", 0.95, "coverage `P` of the intervals")
 	f.pace.add(cmd)
-	a.outputFlags(cmd, "`DIR` in which to save the fit, for other verbs to read")
+	a.outputFlags(cmd, "`DIR` in which to save the fit, for other commands to read")
 	return cmd
 }

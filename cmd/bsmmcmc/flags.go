@@ -10,6 +10,7 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
@@ -40,9 +41,9 @@ type modelFlags struct {
 }
 
 // add takes the default of --family, and its help.
-func (f *modelFlags) add(cmd *cobra.Command, usual, familyHelp string) {
+func (f *modelFlags) add(cmd *cobra.Command, usual, help string) {
 	flags := cmd.Flags()
-	flags.StringVar(&f.model.Family, "family", usual, familyHelp)
+	flags.StringVar(&f.model.Family, "family", usual, help)
 	flags.StringVar(&f.model.Link, "link", "logit", "`LINK` of the mean: "+strings.Join(link.Names(), ", "))
 	flags.StringVar(&f.model.Phi, "phi", "", "`FORMULA` for log(phi), the dispersion, such as '~ z'")
 	flags.StringVar(&f.model.Theta, "theta", "", "`FORMULA` for theta, the weight of the tails")
@@ -54,6 +55,15 @@ func (f *modelFlags) add(cmd *cobra.Command, usual, familyHelp string) {
 	flags.StringVar(&f.model.Coi, "coi", "", "`FORMULA` for the chance that such a value is 1")
 	flags.StringVar(&f.model.ID, "id", "", "`COLUMN` that names the rows")
 	f.read.add(cmd)
+}
+
+// familyHelp is the help of --family.
+func familyHelp(names []string) string {
+	var described []string
+	for _, name := range names {
+		described = append(described, family.Describe(name))
+	}
+	return "`FAMILY`: " + strings.Join(described, ", ")
 }
 
 // addPriors adds --prior, for a verb that samples.
@@ -163,10 +173,10 @@ func (f *samplingFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.IntVar(&f.opt.Chains, "chains", 4, "run `N` chains")
 	flags.IntVar(&f.opt.Draws, "draws", 1000, "keep `N` draws from each chain")
-	flags.IntVar(&f.opt.Warmup, "warmup", 0, "warm up for `N` sweeps (default: as long as each chain needs)")
-	flags.IntVar(&f.opt.Thin, "thin", 0, "make `N` sweeps for each kept draw (default: chosen in warm-up)")
+	flags.IntVar(&f.opt.Warmup, "warmup", 0, "warm up for `N` iterations (default: as long as each chain needs)")
+	flags.IntVar(&f.opt.Thin, "thin", 0, "keep one iteration in every `N` (default: chosen in warm-up)")
 	flags.Uint64Var(&f.opt.Seed, "seed", 0, "seed `N` of the random numbers (default: random, and recorded)")
-	flags.StringVar(&f.sampler, "sampler", "carried", "`KIND` of sampler: carried, or plain for the textbook's")
+	flags.StringVar(&f.sampler, "sampler", "carried", "`KIND` of sampler: carried, or plain, which is slow and serves as a check")
 	f.paceFlags.add(cmd)
 }
 

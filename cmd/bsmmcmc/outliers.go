@@ -25,7 +25,8 @@ func outliersVerb(a *app) *cobra.Command {
 		Short: "List the rows, the most atypical first",
 		Long: `List each row's expected weight W and its two-sided tail probability, the most
 atypical row first, and flag the outliers. The table shows the first rows;
---json and --out give them all. To see the rows' names, give --id to sample or fit.`,
+--json and --out give them all. To see the rows' names, give --id to sample or
+fit.`,
 		Example: `  bsmmcmc example rowers --out rowers.csv
   bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --out rowers
   bsmmcmc outliers rowers
@@ -87,23 +88,23 @@ func (a *app) printOutliers(s *bsmmcmc.Summary, found *bsmmcmc.Outliers, top int
 		} else {
 			p.Linef("%s: %s.", text.Plural(len(rows), "outlier"), text.Rows(rows))
 		}
-		p.Linef("A row is one if %s.", found.Rule)
+		p.Paragraph(a.Width(), "A row is one if "+found.Rule+".")
 		if isPosterior(s) {
 			p.Line("tail_prob is two-sided, with the row left out of the fit.")
 		} else {
 			p.Line("tail_prob is two-sided, at the estimates.")
 		}
-		if s.OnBounds > 0 {
+		if s.OnBounds > 0 && s.Model.Boundary == "inflate" {
 			p.Linef("A response on a bound (%s) has no W and is never flagged.", text.Plural(s.OnBounds, "row"))
 		}
 		if len(found.Groups) > 0 {
-			printGroupOutliers(p, found)
+			printGroupOutliers(p, a.Width(), found)
 		}
 	})
 }
 
 // printGroupOutliers shows the flagged levels, and a few more.
-func printGroupOutliers(p *page.Page, found *bsmmcmc.Outliers) {
+func printGroupOutliers(p *page.Page, width int, found *bsmmcmc.Outliers) {
 	const more, most = 3, 50
 	var cells [][]string
 	var names []string
@@ -124,7 +125,7 @@ func printGroupOutliers(p *page.Page, found *bsmmcmc.Outliers) {
 	} else {
 		p.Linef("%s: %s.", text.Plural(len(names), "atypical level"), text.List(names))
 	}
-	p.Linef("A level is one if %s.", found.GroupRule)
+	p.Paragraph(width, "A level is one if "+found.GroupRule+".")
 }
 
 // repetitive lists the columns that say nothing new under a family.

@@ -45,6 +45,9 @@ func describeTerms(s *bsmmcmc.Summary) string {
 			parts = append(parts, option[0]+" "+option[1])
 		}
 	}
+	if m.Boundary != "" && m.Boundary != "error" {
+		parts = append(parts, "boundary "+m.Boundary)
+	}
 	if s.Link != "logit" {
 		parts = append(parts, s.Link+" link")
 	}
@@ -72,26 +75,34 @@ func (a *app) printRanking(ranking *bsmmcmc.Comparison, result jsonx.Object, fac
 	}
 	result = result.With("verdict", strings.Join(ranking.Verdict, " "))
 	err := a.Print(cli.WithWarnings(result, ranking.Warnings).With("models", models), func(p *page.Page) {
-		p.Facts(facts...)
+		p.FactsWithin(a.Width(), facts...)
 		p.Line()
-		var apart [][2]string
+		var apart, noted [][2]string
 		for _, m := range ranking.Models {
 			if !m.Ranked {
 				apart = append(apart, [2]string{"  " + m.Name, cli.Spell(m.Note)})
+			} else if m.Note != "" {
+				noted = append(noted, [2]string{"  " + m.Name, cli.Spell(m.Note)})
 			}
 		}
 		if ranked := t.Len() - len(apart); ranked > 0 {
-			p.Table(rankingCells(t, ranked))
+			header, rows := rankingCells(t, ranked)
+			p.TableWithin(a.Width(), header, rows, "elpd_waic", "se_elpd_loo", "p_loo")
 			p.Line()
 		}
 		p.Paragraph(a.Width(), familyKey(ranking))
 		p.Line()
-		if apart != nil {
-			p.Line("Not ranked:")
-			p.Facts(apart...)
+		if noted != nil {
+			p.Line("Notes:")
+			p.FactsWithin(a.Width(), noted...)
 			p.Line()
 		}
-		p.Line(ranking.Verdict...)
+		if apart != nil {
+			p.Line("Not ranked:")
+			p.FactsWithin(a.Width(), apart...)
+			p.Line()
+		}
+		p.Paragraph(a.Width(), ranking.Verdict...)
 	})
 	a.Warn(ranking.Warnings...)
 	return err
@@ -117,18 +128,12 @@ func rankingCells(t page.Source, n int) (header []string, rows [][]string) {
 	plain := page.Cells(t, page.First(n))
 	rows = make([][]string, n)
 	for j, name := range t.Names() {
-		blank := name == "note"
-		for i := range n {
-			blank = blank && t.Value(i, j) == nil
-		}
-		if name == "converged" || blank {
+		if name == "converged" || name == "note" {
 			continue
 		}
 		for i := range rows {
 			cell := plain[i][j]
 			switch value, isNumber := t.Value(i, j).(float64); {
-			case name == "note" && t.Value(i, j) == nil:
-				cell = ""
 			case !isNumber:
 			case name == "loglik":
 				cell = page.Fixed(value, 4)

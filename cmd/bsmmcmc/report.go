@@ -78,10 +78,10 @@ func (a *app) report(dir string, opt bsmmcmc.ReportOptions) error {
 	result := jsonx.Object{}.With("file", path).With("bytes", len(made.HTML)).With("verdict", made.Verdict).With("omitted", made.Omitted)
 	return a.Print(cli.WithWarnings(result, made.Warnings), func(p *page.Page) {
 		for _, f := range made.Verdict {
-			p.Line(f.Question + " " + f.Answer)
+			p.Paragraph(a.Width(), f.Question+" "+f.Answer)
 			if f.Topic == "effects" {
 				for _, point := range f.Points {
-					p.Line("  " + point)
+					p.Indented(a.Width(), point)
 				}
 			}
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
+	"github.com/bsmmcmc/bsmmcmc/latent"
 )
 
 func init() { register(sampleVerb) }
@@ -23,8 +24,8 @@ func sampleVerb(a *app) *cobra.Command {
 		Use:   "sample DATA FORMULA",
 		Short: "Draw from the posterior, and save the chains",
 		Long: `Draw from the posterior of a regression, print its summary, and save the chains
-in a run folder that the other verbs read. DATA is a CSV, TSV, Parquet or xlsx
-file, or - for standard input. FORMULA is written as in R.
+in a run folder that the other commands read. DATA is a CSV, TSV, Parquet or
+xlsx file, or - for standard input. FORMULA is written as in R.
 
 Ctrl-C saves the chains, and "bsmmcmc resume" goes on from there.`,
 		Example: `  bsmmcmc example rowers --out rowers.csv
@@ -34,7 +35,7 @@ Ctrl-C saves the chains, and "bsmmcmc resume" goes on from there.`,
   bsmmcmc example visits --out visits.csv
   bsmmcmc sample visits.csv 'score ~ week + treatment + (1 | patient)'
   bsmmcmc example sliders --out sliders.csv
-  bsmmcmc sample sliders.csv 'rating ~ condition' --range 0,100 --boundary ordered`,
+  bsmmcmc sample sliders.csv 'rating ~ item' --range 0,100 --boundary ordered`,
 		Args: arguments(2, 2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			opt, err := f.sampling.options(cmd)
@@ -55,7 +56,7 @@ Ctrl-C saves the chains, and "bsmmcmc resume" goes on from there.`,
 			return a.printRunWith(run.Summary(), bsmmcmc.SummaryOptions{Level: f.level})
 		},
 	}
-	f.model.add(cmd, family.Default, "`FAMILY`: "+family.Mixtures())
+	f.model.add(cmd, family.Default, familyHelp(latent.Families()))
 	f.model.addPriors(cmd)
 	f.sampling.add(cmd)
 	f.sampling.addCheckpoints(cmd)

@@ -64,7 +64,7 @@ A list gives the columns g1, g2 and so on, which cross at random.`,
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&opt.Family, "family", family.Default, "`FAMILY`: "+strings.Join(latent.Families(), ", "))
+	flags.StringVar(&opt.Family, "family", family.Default, familyHelp(latent.Families()))
 	flags.StringVar(&opt.Link, "link", "logit", "`LINK` of the mean: "+strings.Join(link.Names(), ", "))
 	addTruth(cmd, &opt.Rows, &opt.Coefficients, &opt.Phi, &opt.Seed)
 	flags.Var((*numberList)(&opt.Theta), "theta", "`LIST` of theta, or of tpb's theta1 and theta2 (default 1, or 0.9,10)")

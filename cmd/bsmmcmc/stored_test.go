@@ -56,9 +56,10 @@ func TestStoredRunsOpen(t *testing.T) {
 		{"predict RUN --json", "mean_upper", "mean_upper"},
 		{"effects RUN", "lean_mass", "lean_mass"},
 		{"report RUN --out RUN.html", "RUN.html", "RUN.html"},
+		{"draws RUN --of epred --out RUN.parquet", "RUN.parquet", "RUN.parquet"},
 		{"merge RUN --out RUN-merged", "b_lean_mass", ""},
 	}
-	covered := []string{"example", "sample", "fit", "simulate", "study", "compare"}
+	covered := []string{"example", "sample", "fit", "simulate", "study", "compare", "version"}
 	for _, read := range reads {
 		args := func(run string) []string { return strings.Fields(strings.ReplaceAll(read.command, "RUN", run)) }
 		verb := args("")[0]

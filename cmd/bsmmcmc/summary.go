@@ -23,7 +23,7 @@ func summaryVerb(a *app) *cobra.Command {
 	var opt bsmmcmc.SummaryOptions
 	cmd := &cobra.Command{
 		Use:   "summary RUN | FILE...",
-		Short: "Print estimates and convergence, of a run or of any sampler's draws",
+		Short: "Print a run's estimates, or check any sampler's draws",
 		Long: `Print the estimates of a run, finished or not, with R-hat and effective sample
 sizes. Or do the same for the draws of any sampler: Parquet or CSV tables with
 chain and iteration columns, in any row order, or CmdStan's CSV files.
@@ -121,7 +121,11 @@ func (a *app) summarizeGroups(dir string, level float64) error {
 		}
 		p.TableWithin(a.Width(), header, cells, "ess_tail", "ess_bulk")
 		p.Line()
-		p.Paragraph(a.Width(), "Each is on the scale of the link. lower to upper is a "+intervalName(s, level)+".")
+		interval := page.Percent(level) + "% interval, from the estimate and its standard error"
+		if isPosterior(s) {
+			interval = intervalName(s, level)
+		}
+		p.Paragraph(a.Width(), "Each is on the scale of the link. lower to upper is a "+interval+".")
 	})
 }
 

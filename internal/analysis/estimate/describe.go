@@ -69,17 +69,50 @@ func Legend(r *runs.Record) (lines []string) {
 		lines = append(lines, "b_phi_* model log(phi), and phi is a dispersion (the precision is 1/phi), so their signs are opposite to those of betareg and brms.")
 	}
 	lines = append(lines, tailLegend(r)...)
-	if r.Recipe.Request.Boundary == design.BoundaryInflate && has("zoi") {
-		lines = append(lines, "zoi is the chance of an exact 0 or 1, and coi the chance that it is then 1.")
+	if r.Recipe.Request.Boundary == design.BoundaryInflate && has(engine.Zoi) {
+		lines = append(lines, inflationLegend(r, has(engine.Coi))...)
 	}
-	if has(engine.CutZero) || has(engine.CutOne) {
-		lines = append(lines, "An exact 0 is more likely than not where the linear predictor is below cutzero, and an exact 1 where it is above cutone.")
+	lo, hi := ends(r)
+	if has(engine.CutZero) {
+		lines = append(lines, "cutzero: where the linear predictor is below it, most responses are exactly "+lo+".")
+	}
+	if has(engine.CutOne) {
+		lines = append(lines, "cutone: where the linear predictor is above it, most responses are exactly "+hi+".")
 	}
 	if r.Effects > 0 {
-		lines = append(lines, "sd_* is the spread of the levels' effects, on the scale of the link.")
+		lines = append(lines, "sd_* is the standard deviation between groups, on the "+r.Link+" scale.")
+	}
+	if slices.ContainsFunc(r.Parameters, func(p string) bool { return strings.HasPrefix(p, "cor_") }) {
+		lines = append(lines, "cor_* is the correlation between two effects of the same group.")
 	}
 	if f, err := family.Lookup(r.Family); err == nil && f.Subject != "" {
 		lines = append(lines, "The linear predictor models "+f.Subject+", not the mean of the response.")
+	}
+	return lines
+}
+
+// ends returns the bounds of the response, on its own scale.
+func ends(r *runs.Record) (lo, hi string) {
+	if bounds := r.Recipe.Request.Range; len(bounds) == 2 {
+		return table.FormatNumber(bounds[0]), table.FormatNumber(bounds[1])
+	}
+	return "0", "1"
+}
+
+// inflationLegend explains zoi, and coi if both bounds occur.
+func inflationLegend(r *runs.Record, both bool) []string {
+	lo, hi := ends(r)
+	meaning := fmt.Sprintf("zoi is the chance of an exact %s or %s, and coi the chance that it is then %[2]s.", lo, hi)
+	if !both && r.Source.Ones == 0 {
+		meaning = "zoi is the chance of an exact " + lo + "."
+	} else if !both {
+		meaning = "zoi is the chance of an exact " + hi + "."
+	}
+	lines := []string{meaning, "The main formula describes only the responses between the bounds."}
+	for _, name := range []string{engine.Zoi, engine.Coi} {
+		if !slices.Contains(r.Parameters, name) && (both || name == engine.Zoi) {
+			lines = append(lines, fmt.Sprintf("b_%s_* model logit(%[1]s).", name))
+		}
 	}
 	return lines
 }

@@ -30,6 +30,9 @@ func Parse(source string) (*Formula, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := p.wrapped(); err != nil {
+		return nil, err
+	}
 	f := &Formula{}
 	tilde := p.accept("~")
 	if f.Right, err = p.expr(0); err != nil {
@@ -48,6 +51,9 @@ func Parse(source string) (*Formula, error) {
 		if strings.Contains(f.Response.String(), "cens(") {
 			return nil, errors.New("a censored response is written as its two ends, as in interval(lo, hi) ~ x: " +
 				"leave lo empty where it is left-censored, leave hi empty where it is right-censored, and make them equal where it is exact")
+		}
+		if strings.Contains(f.Response.String(), "trials(") {
+			return nil, errors.New("counts out of a total need a binomial model; if the totals are large, give the proportion, as in I(y / n) ~ x")
 		}
 		return nil, errors.New("nothing can follow the response after a |; give weights with `Model.Weights`")
 	}
@@ -123,6 +129,8 @@ func (p *parser) unexpected() error {
 		hint = "; join terms with +, and " + backquoteHint
 	case t.op == "=":
 		hint = "; write a model as y ~ x, and a comparison as I(a == b)"
+	case t.op == "," && p.at+2 < len(p.tokens) && p.tokens[p.at+2].op == "=":
+		hint = "; give the formula alone, and the data and options separately"
 	case t.op == ",":
 		hint = "; join terms with +"
 	}

@@ -32,3 +32,26 @@ b          -
 		t.Errorf("got\n%s", got)
 	}
 }
+
+func TestTableWithinCutsNoCell(t *testing.T) {
+	header, rows := []string{"name", "a", "spare"}, [][]string{{"x", "1.5", "7"}, {"a_very_long_name", "10.5", "8"}}
+	for width, want := range map[int]string{
+		29: "name                 a  spare\nx                  1.5      7\na_very_long_name  10.5      8\n",
+		22: "name                 a\nx                  1.5\na_very_long_name  10.5\n",
+		21: "name     a\nx      1.5\na_very_long_name\n      10.5\n",
+	} {
+		var out strings.Builder
+		if New(&out).TableWithin(width, header, rows, "spare"); out.String() != want {
+			t.Errorf("within %d columns:\n%s", width, &out)
+		}
+	}
+}
+
+func TestEstimatesShareDecimalsAndHideNothing(t *testing.T) {
+	got := Estimates([][]float64{{0.5, 0.1, 0.9}, {-0.0335, -0.04, -0.027}, {2e-9, 1e-9, 3e-9}, {math.NaN(), math.NaN(), math.NaN()}})
+	for i, want := range []string{"0.5000 0.1000 0.9000", "-0.0335 -0.0400 -0.0270", "2.000e-09 1.000e-09 3.000e-09", "- - -"} {
+		if row := strings.Join(got[i], " "); row != want {
+			t.Errorf("got %s, want %s", row, want)
+		}
+	}
+}

@@ -18,7 +18,15 @@ func (p *Page) Paragraph(width int, texts ...string) {
 	}
 }
 
-// FactsWithin is Facts, with any that is too long broken after its commas.
+// Indented is Paragraph, set in by two spaces.
+func (p *Page) Indented(width int, s string) {
+	for _, line := range wrap(s, " ", width-2) {
+		p.Line("  " + line)
+	}
+}
+
+// FactsWithin is Facts, with any that is too long broken after its commas or a formula's
+// plus signs.
 func (p *Page) FactsWithin(width int, facts ...[2]string) {
 	indent := 0
 	for _, fact := range facts {
@@ -26,9 +34,11 @@ func (p *Page) FactsWithin(width int, facts ...[2]string) {
 	}
 	for _, fact := range facts {
 		label := fact[0] + ": "
-		for _, line := range wrap(fact[1], ", ", width-indent) {
-			p.Line(spaces(indent-text.Width(label)) + label + line)
-			label = ""
+		for _, part := range wrap(fact[1], ", ", width-indent) {
+			for _, line := range wrap(part, "+", width-indent) {
+				p.Line(spaces(indent-text.Width(label)) + label + line)
+				label = ""
+			}
 		}
 	}
 }
@@ -39,6 +49,7 @@ func wrap(s, separator string, width int) (lines []string) {
 	for piece := range strings.SplitAfterSeq(s, separator) {
 		if line != "" && text.Width(strings.TrimRight(line+piece, " ")) > width {
 			lines, line = append(lines, strings.TrimRight(line, " ")), ""
+			piece = strings.TrimLeft(piece, " ")
 		}
 		line += piece
 	}
