@@ -20,16 +20,16 @@ func readFile(t *testing.T, parts ...string) string {
 	return strings.ReplaceAll(string(data), "\r\n", "\n")
 }
 
-// runOnRowers runs a testscript in a folder that has the rowers' data.
-func runOnRowers(t *testing.T, script string) {
+// runScript runs a testscript in an empty folder, as someone would who has only the program.
+func runScript(t *testing.T, script string) {
 	file := filepath.Join(t.TempDir(), "page.txtar")
-	script += "-- testdata/ais_rowers.csv --\n" + readFile(t, "testdata", "ais_rowers.csv")
 	if err := os.WriteFile(file, []byte(script), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	testscript.Run(t, testscript.Params{Files: []string{file}, RequireExplicitExec: true})
 }
 
+func TestReadme(t *testing.T)            { runExample(t, readFile(t, "README.md")) }
 func TestTutorial(t *testing.T)          { runExample(t, readFile(t, "docs", "tutorial.md")) }
 func TestExampleWithGroups(t *testing.T) { runExample(t, readFile(t, "docs", "groups.md")) }
 
@@ -52,20 +52,21 @@ func runExample(t *testing.T, page string) {
 	if file := regexp.MustCompile("(?s)```csv\n(.*?)```").FindStringSubmatch(page); file != nil {
 		script.WriteString("-- new.csv --\n" + file[1])
 	}
-	runOnRowers(t, script.String())
+	runScript(t, script.String())
 }
 
-func TestReadmeCommands(t *testing.T) {
-	var script strings.Builder
-	for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(readFile(t, "README.md"), -1) {
-		for command := range strings.Lines(block[1]) {
-			script.WriteString("exec " + strings.TrimPrefix(command, "go run ./cmd/") + "stdout .\n")
+func TestEveryCommandAndPageIsListed(t *testing.T) {
+	for _, verb := range verbs {
+		if name := verb(&app{}).Name(); !regexp.MustCompile("(?m)^\\|.*`" + name + "[ `]").MatchString(readFile(t, "docs", "cli.md")) {
+			t.Errorf("cli.md does not list %s", name)
 		}
 	}
-	if !strings.Contains(script.String(), "bsmmcmc sample") {
-		t.Fatal("the README shows no sample command")
+	pages, _ := filepath.Glob(testkit.Root("docs", "*.md"))
+	for _, page := range pages {
+		if !strings.Contains(readFile(t, "README.md"), "(docs/"+filepath.Base(page)+")") {
+			t.Errorf("the README has no link to %s", filepath.Base(page))
+		}
 	}
-	runOnRowers(t, script.String())
 }
 
 func TestDocsLinkToWhatExists(t *testing.T) {
