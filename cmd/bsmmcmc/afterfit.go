@@ -56,7 +56,7 @@ func (a *app) answer(s *bsmmcmc.Summary, t cli.Table, warnings []warning.Warning
 		result = slices.Concat(cli.WithWarnings(modelJSON(s).With("run", s.Dir), warnings), fields())
 	}
 	err := a.Print(result, func(p *page.Page) {
-		p.Facts(s.Describe()...)
+		p.FactsWithin(a.Width(), s.Describe()...)
 		p.Line()
 		write(p)
 	})

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -28,8 +29,12 @@ rows, and follows a variable through every interaction and transform.
 
 To see an interaction, use --by, which averages over each level's own rows, or
 --at, which sets a column to a value in every row.`,
-		Example: `  bsmmcmc effects rowers
-  bsmmcmc effects rowers --level 0.95 --out effects.csv`,
+		Example: `  bsmmcmc example rowers --out rowers.csv
+  bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --out rowers
+  bsmmcmc effects rowers
+  bsmmcmc effects rowers --at lean_mass=50,80 --level 0.95 --out effects.csv
+  bsmmcmc sample rowers.csv 'body_fat ~ lean_mass * sex' --out by-sex
+  bsmmcmc effects by-sex --by sex`,
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			run, err := f.open(a, cmd, args[0])
@@ -72,19 +77,19 @@ func (a *app) printEffects(s *bsmmcmc.Summary, effects *bsmmcmc.Effects, level f
 		for i, e := range effects.Rows {
 			cells[i] = slices.Concat(describeEffect(e), cells[i][3:shown])
 		}
-		p.Table(effectsHeader(effects.Rows[0]), cells)
+		p.TableWithin(a.Width(), effectsHeader(effects.Rows[0]), cells, "se")
 		p.Line()
-		p.Linef("Each is a change in the mean of %s, averaged over %s.", s.Response, averagedOver(effects.Rows[0]))
+		p.Paragraph(a.Width(), fmt.Sprintf("Each is a change in the mean of %s, averaged over %s.", s.Response, averagedOver(effects.Rows[0])))
 		if lo, hi := bounds(s.Model); lo == 0 && hi == 1 {
 			p.Line("0.01 is one percentage point.")
 		}
 		p.Linef("lower to upper is a %s.", intervalName(s, level))
-		printBoundEffects(p, s.Model, effects)
+		a.printBoundEffects(p, s.Model, effects)
 	})
 }
 
 // printBoundEffects shows the changes in the chance of each bound that has one.
-func printBoundEffects(p *page.Page, m bsmmcmc.Model, effects *bsmmcmc.Effects) {
+func (a *app) printBoundEffects(p *page.Page, m bsmmcmc.Model, effects *bsmmcmc.Effects) {
 	lo, hi := bounds(m)
 	for k, rows := range [][]bsmmcmc.Effect{effects.ProbZero, effects.ProbOne} {
 		if !slices.ContainsFunc(rows, func(e bsmmcmc.Effect) bool { return math.Abs(e.Estimate) > 0 }) {
@@ -96,7 +101,7 @@ func printBoundEffects(p *page.Page, m bsmmcmc.Model, effects *bsmmcmc.Effects) 
 		}
 		p.Line()
 		p.Linef("Changes in the chance of exactly %v:", [...]float64{lo, hi}[k])
-		p.Table(effectsHeader(rows[0]), cells)
+		p.TableWithin(a.Width(), effectsHeader(rows[0]), cells, "se")
 	}
 }
 

@@ -60,7 +60,7 @@ func (a *app) printHypotheses(s *bsmmcmc.Summary, found *bsmmcmc.Hypotheses, lev
 				cells[i][shown] = showShare(h.Probability, s.Chains*s.Draws)
 			}
 		}
-		p.Table(append(t.Names()[:shown], last), cells)
+		p.TableWithin(a.Width(), append(t.Names()[:shown], last), cells)
 		p.Line("", "Each estimate is of the left side less the right.")
 		p.Linef("lower to upper is a %s.", intervalName(s, level))
 		p.Line(meaning)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/bsmmcmc/bsmmcmc"
 	"github.com/bsmmcmc/bsmmcmc/cmd/bsmmcmc/internal/cli"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/jsonx"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/page"
@@ -44,6 +45,9 @@ func describeTerms(s *bsmmcmc.Summary) string {
 			parts = append(parts, option[0]+" "+option[1])
 		}
 	}
+	if m.Boundary != "" && m.Boundary != "error" {
+		parts = append(parts, "boundary "+m.Boundary)
+	}
 	if s.Link != "logit" {
 		parts = append(parts, s.Link+" link")
 	}
@@ -71,27 +75,52 @@ func (a *app) printRanking(ranking *bsmmcmc.Comparison, result jsonx.Object, fac
 	}
 	result = result.With("verdict", strings.Join(ranking.Verdict, " "))
 	err := a.Print(cli.WithWarnings(result, ranking.Warnings).With("models", models), func(p *page.Page) {
-		p.Facts(facts...)
+		p.FactsWithin(a.Width(), facts...)
 		p.Line()
-		var apart [][2]string
+		var apart, noted [][2]string
 		for _, m := range ranking.Models {
 			if !m.Ranked {
 				apart = append(apart, [2]string{"  " + m.Name, cli.Spell(m.Note)})
+			} else if m.Note != "" {
+				noted = append(noted, [2]string{"  " + m.Name, cli.Spell(m.Note)})
 			}
 		}
 		if ranked := t.Len() - len(apart); ranked > 0 {
-			p.Table(rankingCells(t, ranked))
+			header, rows := rankingCells(t, ranked)
+			p.TableWithin(a.Width(), header, rows, "elpd_waic", "se_elpd_loo", "p_loo")
+			p.Line()
+		}
+		p.Paragraph(a.Width(), familyKey(ranking))
+		p.Line()
+		if noted != nil {
+			p.Line("Notes:")
+			p.FactsWithin(a.Width(), noted...)
 			p.Line()
 		}
 		if apart != nil {
 			p.Line("Not ranked:")
-			p.Facts(apart...)
+			p.FactsWithin(a.Width(), apart...)
 			p.Line()
 		}
-		p.Line(ranking.Verdict...)
+		p.Paragraph(a.Width(), ranking.Verdict...)
 	})
 	a.Warn(ranking.Warnings...)
 	return err
+}
+
+// familyKey spells out the names of a ranking's families.
+func familyKey(ranking *bsmmcmc.Comparison) string {
+	var titles []string
+	for _, m := range ranking.Models {
+		name := m.Name
+		if m.Summary != nil {
+			name = m.Summary.Model.Family
+		}
+		if title := family.Describe(name); !slices.Contains(titles, title) {
+			titles = append(titles, title)
+		}
+	}
+	return "Key: " + strings.Join(titles, ", ") + "."
 }
 
 // rankingCells shows the first n rows. It gives the figures fixed decimals, as only their differences matter.
@@ -99,18 +128,12 @@ func rankingCells(t page.Source, n int) (header []string, rows [][]string) {
 	plain := page.Cells(t, page.First(n))
 	rows = make([][]string, n)
 	for j, name := range t.Names() {
-		blank := name == "note"
-		for i := range n {
-			blank = blank && t.Value(i, j) == nil
-		}
-		if name == "converged" || blank {
+		if name == "converged" || name == "note" {
 			continue
 		}
 		for i := range rows {
 			cell := plain[i][j]
 			switch value, isNumber := t.Value(i, j).(float64); {
-			case name == "note" && t.Value(i, j) == nil:
-				cell = ""
 			case !isNumber:
 			case name == "loglik":
 				cell = page.Fixed(value, 4)

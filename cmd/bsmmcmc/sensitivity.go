@@ -51,7 +51,7 @@ func (a *app) printSensitivity(s *bsmmcmc.Summary, found *bsmmcmc.Sensitivity) e
 		for _, row := range found.Rows {
 			cells = append(cells, []string{row.Name, page.Fixed(row.Prior, 3), page.Fixed(row.Likelihood, 3), row.Diagnosis})
 		}
-		p.Table([]string{"parameter", "prior", "likelihood", "diagnosis"}, cells)
+		p.TableWithin(a.Width(), []string{"parameter", "prior", "likelihood", "diagnosis"}, cells)
 		p.Line("", "Each figure is how far the posterior moves when that part counts twice as much.")
 		if !slices.ContainsFunc(found.Rows, func(row bsmmcmc.ParameterSensitivity) bool { return row.Prior >= found.Threshold }) {
 			p.Linef("All those of the prior are below %v, so the data decide every estimate.", found.Threshold)
