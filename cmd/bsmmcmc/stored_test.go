@@ -57,6 +57,7 @@ func TestStoredRunsOpen(t *testing.T) {
 		{"effects RUN", "lean_mass", "lean_mass"},
 		{"report RUN --out RUN.html", "RUN.html", "RUN.html"},
 		{"hypothesis RUN b_lean_mass<0 --out RUN.csv", "RUN.csv", "RUN.csv"},
+		{"sensitivity RUN", "b_lean_mass", ""},
 		{"draws RUN --of epred --out RUN.parquet", "RUN.parquet", "RUN.parquet"},
 		{"merge RUN --out RUN-merged", "b_lean_mass", ""},
 	}
