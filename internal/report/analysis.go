@@ -21,6 +21,10 @@ import (
 
 const defaultLevel = 0.9
 
+// chanceLevel is that of the bands that show what chance allows a residual or a PIT. They
+// are tests and not estimates, so Options.Level leaves them alone.
+const chanceLevel = 0.95
+
 // A figure of every row costs rows times draws. Beyond rowDraws of those the
 // draws are thinned, but never below leastDraws.
 const (
@@ -126,7 +130,7 @@ func analyse(ctx context.Context, run *estimate.Run, opt Options) (*analysis, er
 		a.rival.err = inapplicable("the chains have not converged")
 	}
 	if needsData == nil && a.onSpike() {
-		a.rival.err = inapplicable("the run sits on a spike of the likelihood")
+		a.rival.err = inapplicable("the run has settled on tied responses")
 	}
 	steps := []struct {
 		name    string

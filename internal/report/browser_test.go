@@ -132,6 +132,7 @@ func TestReportsInABrowser(t *testing.T) {
 		{"a broken path", sound, `<svg><path d="M0 NaN"/></svg>`, "console: "},
 		{"overflow on a phone", sound, `<div style="width:400px;height:1px"></div>`, "overflow: "},
 		{"labels that overlap", sound, `<svg class="chart"><text y="20">one</text><text y="22">two</text></svg>`, "overlap: "},
+		{"a word that is split", sound, `<p style="width:40px">b_lean_mass</p>`, "split: "},
 		{"small text", sound, `<svg class="chart" viewBox="0 0 900 90"><text y="20">tiny</text></svg>`, "small: "},
 	} {
 		t.Run("finds "+c.name, func(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/order"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
@@ -64,11 +65,25 @@ func (a *analysis) writeCheck(b *markup.Builder) error {
 		b.F(`<p>The data beside %d data sets simulated from the prior. Sensible priors allow data like these, and a good deal else.</p>`, len(replicates))
 	} else {
 		b.F(`<p>The data beside %d data sets simulated from the fitted model, at the same covariates. `+
-			`If the model suits the data, the dark outline stays within the band in about nine bins of ten.</p>`, len(replicates))
+			`If the model suits the data, the observed line looks like one of the simulated ones.</p>`, len(replicates))
 	}
-	b.Add(chart.Legend(chart.Key{Style: chart.Observed, Text: "observed"}, chart.Key{Style: chart.Inner, Text: percent(a.opt.Level) + " of simulated data sets"}))
-	b.F(`<div class="panels">%s<div><table><thead><tr><th>Statistic</th><th>Observed</th><th>%s of simulations</th></tr></thead><tbody>`,
-		a.histogram(y, replicates).HTML(), percent(a.opt.Level))
+	some := spaced(replicates)
+	sets := append([][]float64{y}, some...)
+	keys := []chart.Key{{Style: chart.Observed, Text: "observed"}, {Style: chart.Replicate, Text: count(len(some)) + " simulated data sets"}}
+	var plots markup.Builder
+	scores := a.scores(sets)
+	if scores != nil {
+		plots.Add(a.scorePlot(scores, sets).HTML())
+	} else {
+		if c := a.densityPlot(sets); c != nil {
+			plots.Add(c.HTML())
+		}
+		// Smoothing hides heaps at round values, which a histogram shows.
+		plots.Add(a.histogram(y, replicates).HTML())
+		keys = append(keys, chart.Key{Style: chart.Inner, Text: percent(a.opt.Level) + " of simulations, bin by bin"})
+	}
+	b.F(`%s<div class="panels">%s<div><table><thead><tr><th>Statistic</th><th>Observed</th><th>%s of simulations</th></tr></thead><tbody>`,
+		chart.Legend(keys...), plots.HTML(), percent(a.opt.Level))
 	values := make([]float64, len(replicates))
 	for _, s := range a.statistics(y) {
 		for k, replicate := range replicates {
@@ -81,9 +96,9 @@ func (a *analysis) writeCheck(b *markup.Builder) error {
 		}
 		b.F(`<tr><th>%s</th><td>%s</td><td>%s</td></tr>`, s.name, stressed(figure, observed < simulated.lo || observed > simulated.hi), cell)
 	}
-	b.Add(`</tbody></table><p class="aside">A figure in bold lies outside its range, as up to one in ten does by chance.</p></div></div>`)
-	if a.data.Zeros+a.data.Ones > 0 {
-		writeAsides(b, "rows on a bound are counted in the table, and are not in the histogram")
+	b.F(`</tbody></table><p class="aside">A figure in bold lies outside its range, as up to %s do by chance.</p></div></div>`, a.byChance())
+	if a.data.Zeros+a.data.Ones > 0 && scores == nil {
+		writeAsides(b, "rows on a bound are counted in the table, and are left out of both plots")
 	}
 	if a.data.Recipe.Request.Rounded > 0 {
 		writeAsides(b, "the simulated responses are rounded as the data were")
@@ -99,19 +114,28 @@ func (a *analysis) writeCheck(b *markup.Builder) error {
 	return nil
 }
 
+// extent covers the responses, and the extremes of a typical replicate.
+func (a *analysis) extent(y []float64, replicates [][]float64) (lo, hi float64) {
+	lows, highs := postfit.Collect(replicates, slices.Min[[]float64]), postfit.Collect(replicates, slices.Max[[]float64])
+	return min(slices.Min(y), a.middle(lows).value), max(slices.Max(y), a.middle(highs).value)
+}
+
+// byChance is the share of intervals that miss.
+func (a *analysis) byChance() string { return percent(1 - a.opt.Level) }
+
 // histogram draws the responses, less any point masses, over the range of their replicates.
 func (a *analysis) histogram(y []float64, replicates [][]float64) *chart.Chart {
 	bins := min(max(int(2*math.Cbrt(float64(len(y)))), 10), 50)
-	lo, hi := slices.Min(y), slices.Max(y)
-	lows, highs := make([]float64, len(replicates)), make([]float64, len(replicates))
-	for k, replicate := range replicates {
-		lows[k], highs[k] = slices.Min(replicate), slices.Max(replicate)
+	lo, hi := a.extent(y, replicates)
+	if step := a.data.Step(); step > 0 { // or some bins would hold more recorded values than others
+		width := step * math.Ceil((hi-lo+step)/step/float64(bins)-1e-6)
+		bins = int(math.Ceil((hi-lo+step)/width - 1e-6))
+		lo, hi = lo-step/2, lo-step/2+float64(bins)*width
 	}
-	lo, hi = min(lo, a.middle(lows).value), max(hi, a.middle(highs).value)
 	tally := func(y []float64) []float64 {
 		counts := make([]float64, bins)
 		for _, v := range y {
-			if (v > 0 && v < 1 || a.data.Zeros+a.data.Ones == 0) && v >= lo && v <= hi && lo < hi {
+			if !a.onPointMass(v) && v >= lo && v <= hi && lo < hi {
 				counts[min(int((v-lo)/(hi-lo)*float64(bins)), bins-1)]++
 			}
 		}
@@ -129,6 +153,7 @@ func (a *analysis) histogram(y []float64, replicates [][]float64) *chart.Chart {
 		least[i], most[i] = band.lo, band.hi
 	}
 	edges := floats.Span(make([]float64, bins+1), a.data.Recipe.Unscale(lo), a.data.Recipe.Unscale(hi))
+	edges[0], edges[bins] = max(edges[0], a.data.Recipe.Unscale(0)), min(edges[bins], a.data.Recipe.Unscale(1))
 	c := &chart.Chart{
 		X:      a.responseAxis(a.response(), edges),
 		Y:      chart.Axis{Label: "rows", Hi: 1.05 * max(slices.Max(observed), slices.Max(most), 1), Whole: true},

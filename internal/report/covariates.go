@@ -89,12 +89,14 @@ func (a *analysis) middling(groups []group) group {
 }
 
 // setting writes the covariate's value in a row as "name = value".
-func (c *covariate) setting(row int) string {
+func (c *covariate) setting(row int) string { return text.Short(c.Name) + " = " + c.value(row) }
+
+func (c *covariate) value(row int) string {
 	value := c.column.String(row)
 	if c.groups == nil && len(value) > 6 {
 		value = digits(c.column.Num[row], 4)
 	}
-	return text.Short(c.Name) + " = " + text.Short(value)
+	return text.Short(value)
 }
 
 // interacts reports whether some term of the mean has both covariates in it.

@@ -1,8 +1,6 @@
 package report
 
 import (
-	"cmp"
-	"math"
 	"slices"
 	"sort"
 
@@ -18,14 +16,17 @@ import (
 
 // bandApplies reports whether the rows of a plot should fall within its band
 // for new rows: whether their own fitted means lie near the mean that is plotted
-// for each. A fifth of the band's width would bring its 90% down to about 83%.
-func (a *analysis) bandApplies(r *rows, p *postfit.Predictions, plotted func(i int) float64) bool {
+// for each. A fifth of the band's width would bring a level of 90% down to about 83%.
+func (a *analysis) bandApplies(p *postfit.Predictions, grid, x []float64) bool {
+	r := a.rows
 	if r.mean == nil {
 		return true
 	}
 	squares, n := 0.0, 0.0
 	for _, i := range r.typical {
-		if gap := r.mean[i] - plotted(i); finite(gap) {
+		k := min(max(sort.SearchFloat64s(grid, x[i]), 1), len(grid)-1)
+		plotted := p.Mean[k-1] + (p.Mean[k]-p.Mean[k-1])*(x[i]-grid[k-1])/(grid[k]-grid[k-1])
+		if gap := r.mean[i] - plotted; finite(gap) {
 			squares, n = squares+gap*gap, n+1
 		}
 	}
@@ -33,112 +34,54 @@ func (a *analysis) bandApplies(r *rows, p *postfit.Predictions, plotted func(i i
 	return squares <= n*width*width/25
 }
 
-// curvePlot draws the response against a numeric covariate.
+// curvePlot draws the response against a numeric covariate, with a curve for each layer.
 func (a *analysis) curvePlot(v view, all []*covariate) (*chart.Chart, error) {
-	r, fixed, where := a.rowsOf(v, curvePoints)
-	x := v.column.Num
-	seen := pick(x, a.within(v))
-	lo, hi := slices.Min(seen), slices.Max(seen)
-	grid := floats.Span(make([]float64, curvePoints), lo, hi)
-	grid[curvePoints-1] = hi
-	name := text.Short(v.Name)
-	axis := chart.Linear(name, x)
+	r, x, name := a.rows, v.column.Num, text.Short(v.Name)
+	axis, span := chart.Linear(name, x), floats.Span
 	// A covariate that spans orders of magnitude would crowd its rows at one edge.
 	if least := slices.Min(x); least > 0 && slices.Max(x) > 20*x[v.usual] {
-		axis = chart.Log(name+" (log scale)", x)
-		floats.LogSpan(grid, lo, hi)
+		axis, span = chart.Log(name+" (log scale)", x), floats.LogSpan
 	}
-	p, rival, err := a.predictBoth(settings(all, append(fixed, table.Numbers(v.Name, grid)), curvePoints, a.within(v)))
-	if err != nil {
-		return nil, err
+	grids, curves := make([][]float64, len(v.layers)), make([]*postfit.Predictions, len(v.layers))
+	cover := [][]float64{r.shown(r.y)}
+	var rival []float64
+	for k, s := range v.layers {
+		seen := pick(x, s.rows)
+		grids[k] = span(make([]float64, curvePoints), slices.Min(seen), slices.Max(seen))
+		grids[k][0], grids[k][curvePoints-1] = slices.Min(seen), slices.Max(seen)
+		given := append(v.fixing(slices.Repeat([]layer{s}, curvePoints)), table.Numbers(v.Name, grids[k]))
+		var err error
+		if curves[k], rival, err = a.predictBoth(settings(all, given, curvePoints, s.rows)); err != nil {
+			return nil, err
+		}
+		cover = append(cover, curves[k].Mean, curves[k].MeanLower, curves[k].MeanUpper)
 	}
-	if warn.Has(p.Warnings, warning.Extrapolation) {
-		axis.Label += " (the curve is partly extrapolated)"
+	if slices.ContainsFunc(curves, func(p *postfit.Predictions) bool { return warn.Has(p.Warnings, warning.Extrapolation) }) {
+		axis.Label += " (partly extrapolated)"
+	}
+	// Several curves leave no room for a band of new rows, or for the other family.
+	grid, p := grids[0], curves[0]
+	band := v.by == nil && a.bandApplies(p, grid, x)
+	if band {
+		cover = append(cover, p.Lower, p.Upper)
 	}
 	c := &chart.Chart{
-		X: axis, Y: a.responseAxis(a.response()+where, a.rows.shown(r.y), p.Lower, p.Upper, p.Mean, v.cover),
-		Height: 250, Description: a.response() + " against " + name + where + ", with the fitted mean",
+		X: axis, Y: a.responseAxis(a.response(), cover...),
+		Height: 250, Description: a.response() + " against " + name + ", with the fitted mean",
 	}
-	if a.bandApplies(r, p, func(i int) float64 {
-		k := min(max(sort.SearchFloat64s(grid, x[i]), 1), curvePoints-1)
-		return p.Mean[k-1] + (p.Mean[k]-p.Mean[k-1])*(x[i]-grid[k-1])/(grid[k]-grid[k-1])
-	}) {
+	v.explain(c, chart.Curve)
+	if band {
 		c.Band(chart.Outer, grid, p.Lower, p.Upper)
 	}
-	c.Band(chart.Inner, grid, p.MeanLower, p.MeanUpper)
-	a.scatter(c, r, x, r.y)
-	if rival != nil {
+	for k, p := range curves {
+		c.Band(v.tint(chart.Inner, k), grids[k], p.MeanLower, p.MeanUpper)
+	}
+	a.scatter(c, r, x, r.y, v.layers...)
+	if rival != nil && v.by == nil {
 		c.Line(chart.Rival, grid, rival)
 	}
-	c.Line(chart.Curve, grid, p.Mean)
-	return c, nil
-}
-
-// groupPlot draws the response in a strip for each level. The strips lie on
-// their sides, so that the levels' names have room.
-func (a *analysis) groupPlot(v view, all []*covariate) (*chart.Chart, error) {
-	var groups []group // those that the view has rows of
-	inView := a.within(v)
-	for _, g := range v.groups {
-		g.rows = slices.DeleteFunc(slices.Clone(g.rows), func(i int) bool { _, in := slices.BinarySearch(inView, i); return !in })
-		if len(g.rows) > 0 {
-			groups = append(groups, g)
-		}
-	}
-	if len(groups) > mostLevels {
-		commonest := slices.SortedStableFunc(slices.Values(groups), func(g, h group) int { return len(h.rows) - len(g.rows) })[:mostLevels]
-		groups = slices.DeleteFunc(slices.Clone(groups), func(g group) bool {
-			return !slices.ContainsFunc(commonest, func(h group) bool { return h.name == g.name })
-		})
-	}
-	n := len(groups)
-	r, given, where := a.rowsOf(v, n)
-	title := ""
-	if v.column != nil {
-		firsts := make([]int, n)
-		for k, g := range groups {
-			firsts[k] = g.rows[0]
-		}
-		given, title = append(given, v.column.Take(firsts)), text.Short(v.Name)+where
-	}
-	p, rival, err := a.predictBoth(settings(all, given, n, postfit.Collect(groups, func(g group) []int { return g.rows })...))
-	if err != nil {
-		return nil, err
-	}
-	c := &chart.Chart{
-		X: a.responseAxis(a.response(), a.rows.shown(r.y), p.Lower, p.Upper, p.Mean, v.cover), Y: chart.Axis{Label: title, Hi: float64(n), Bare: true},
-		Height: max(min(250, 125*n), 42*n), Description: a.response() + " by " + cmp.Or(title, "itself") + ", with the fitted mean",
-	}
-	// A strip is 1 high, and its name takes the top 19 pixels.
-	pixel := float64(n) / float64(c.Height)
-	y := slices.Repeat([]float64{math.NaN()}, len(r.y))
-	extent := func(k int) []float64 { return []float64{float64(n-k-1) + 4*pixel, float64(n-k) - 19*pixel} }
-	plotted := slices.Clone(y)
-	for k, g := range groups {
-		for _, i := range g.rows {
-			plotted[i] = p.Mean[k]
-		}
-	}
-	band := a.bandApplies(r, p, func(i int) float64 { return plotted[i] })
-	for k, g := range groups {
-		ends, top := extent(k), float64(n-k)
-		c.Heading(top, g.name)
-		c.Line(chart.Divider, []float64{c.X.Lo, c.X.Hi}, []float64{top, top})
-		if band {
-			c.Box(chart.Outer, p.Lower[k], p.Upper[k], ends[0], ends[1])
-		}
-		c.Box(chart.Inner, p.MeanLower[k], p.MeanUpper[k], ends[0], ends[1])
-		for j, i := range g.rows {
-			_, spread := math.Modf(0.5 + float64(j)*math.Phi) // even, yet without a visible pattern
-			y[i] = ends[0] + 4*pixel + spread*(ends[1]-ends[0]-8*pixel)
-		}
-	}
-	a.scatter(c, r, r.y, y)
-	for k := range groups {
-		if rival != nil {
-			c.Line(chart.Rival, []float64{rival[k], rival[k]}, extent(k))
-		}
-		c.Line(chart.Curve, []float64{p.Mean[k], p.Mean[k]}, extent(k))
+	for k, p := range curves {
+		c.Line(v.tint(chart.Curve, k), grids[k], p.Mean)
 	}
 	return c, nil
 }

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
@@ -14,85 +13,20 @@ import (
 
 const (
 	mostCurves  = 8
-	mostFacets  = 4
-	mostLevels  = 16
 	curvePoints = 61
 )
 
-// view is one plot: a covariate, in all rows or in one group of another covariate.
-type view struct {
-	*covariate
-	within *covariate
-	facet  group
-	// cover holds values that the response's axis must cover.
-	cover []float64
-}
-
-// views lists a plot for each covariate, those with the surest effects first.
-// One that interacts with a small factor, or differs between its levels, gets a plot for each.
-func (a *analysis) views(all []*covariate) (views []view, left int) {
-	ranked := slices.Clone(all)
-	if a.effects.err == nil && len(all) > mostCurves/2 {
-		strength := map[string]float64{}
-		for _, e := range a.strongestEffects() {
-			strength[e.variable] = max(strength[e.variable], e.strength())
-		}
-		slices.SortStableFunc(ranked, func(c, d *covariate) int { return cmp.Compare(strength[d.Name], strength[c.Name]) })
-	}
-	for _, c := range ranked {
-		more := []view{{covariate: c}}
-		for _, d := range ranked {
-			if d != c && len(d.groups) > 1 && len(d.groups) <= mostFacets && (a.interacts(c, d) || slices.Contains(d.apart, c.Name)) {
-				more = nil
-				for _, g := range d.groups {
-					more = append(more, view{covariate: c, within: d, facet: g})
-				}
-				break
-			}
-		}
-		if len(views)+len(more) > mostCurves {
-			left++
-		} else {
-			views = append(views, more...)
-		}
-	}
-	return views, left
-}
-
-// rowsOf returns the rows that a view shows, the columns that it fixes in n
-// new rows, and words that say so.
-func (a *analysis) rowsOf(v view, n int) (r *rows, fixed []*table.Column, words string) {
-	if v.within == nil {
-		return a.rows, nil, ""
-	}
-	first := v.facet.rows[0]
-	return a.rows.where(func(i int) bool { _, in := slices.BinarySearch(v.facet.rows, i); return in }),
-		[]*table.Column{v.within.column.Take(slices.Repeat([]int{first}, n))}, ", where " + v.within.setting(first)
-}
-
-// within lists the fitted rows of a view, in order.
-func (a *analysis) within(v view) []int {
-	if v.within != nil {
-		return v.facet.rows
-	}
-	everything := make([]int, len(a.data.Y))
-	for i := range everything {
-		everything[i] = i
-	}
-	return everything
-}
-
+// curveKeys explains the marks that the charts use.
 func (a *analysis) curveKeys(charts ...*chart.Chart) []chart.Key {
-	keys := append(a.rows.keys(),
-		chart.Key{Style: chart.Curve, Text: either(a.priorOnly(), "prior mean", "fitted mean")},
-		chart.Key{Style: chart.Inner, Text: "its " + percent(a.opt.Level) + " interval"})
-	if slices.ContainsFunc(charts, func(c *chart.Chart) bool { return c.Uses(chart.Outer) }) {
-		keys = append(keys, chart.Key{Style: chart.Outer, Text: percent(a.opt.Level) + " of new rows"})
-	}
-	if a.showsRival() {
-		keys = append(keys, chart.Key{Style: chart.Rival, Text: either(a.plainBeta(), "mean with heavy tails ("+family.Default+")", "plain beta regression")})
-	}
-	return keys
+	mean, its := either(a.priorOnly(), "prior mean", "fitted mean"), "its "+percent(a.opt.Level)+" interval"
+	rival := either(a.plainBeta(), "mean with heavy tails ("+family.Default+")", "plain beta regression")
+	return append(a.rows.keys(), slices.DeleteFunc([]chart.Key{
+		{Style: chart.Curve, Text: mean}, {Style: chart.Inner, Text: its},
+		{Style: chart.Outer, Text: percent(a.opt.Level) + " of new rows"}, {Style: chart.Rival, Text: rival},
+		{Style: chart.Estimate, Text: mean + " of a level, with " + its}, {Style: chart.RivalTick, Text: rival},
+	}, func(k chart.Key) bool {
+		return !slices.ContainsFunc(charts, func(c *chart.Chart) bool { return c.Uses(k.Style) })
+	})...)
 }
 
 func (a *analysis) showsRival() bool { return a.rival.err == nil && !a.rival.value.Reduced }
@@ -120,39 +54,42 @@ func (a *analysis) writeCurves(b *markup.Builder) error {
 	all := a.covariates()
 	views, left := a.views(all)
 	if len(all) == 0 {
-		views = []view{{covariate: &covariate{groups: []group{{"all rows", a.within(view{})}}}}}
+		views = []view{a.alone(&covariate{})}
+		views[0].groups = []group{{"all rows", views[0].layers[0].rows}}
 	}
 	var charts []*chart.Chart
 	var remarks []string
-	cover := a.sharedCover(views, all)
 	for _, v := range views {
-		v.cover = cover[v.covariate]
 		c, err := a.plot(v, all)
 		if err != nil {
 			remarks = append(remarks, "there is no plot for "+text.Quote(v.Name)+": "+err.Error())
 			continue
 		}
-		if len(v.groups) > mostLevels {
-			remarks = append(remarks, "the plot of "+text.Quote(v.Name)+" has the "+count(mostLevels)+" commonest of its "+counted(len(v.groups), "level"))
+		if len(v.groups) > v.mostLevels() {
+			remarks = append(remarks, "the plot of "+text.Quote(v.Name)+" has the "+count(v.mostLevels())+" commonest of its "+counted(len(v.groups), "level"))
 		}
 		charts = append(charts, c)
 	}
 	if left > 0 {
-		remarks = append(remarks, "the covariates with the surest effects are plotted, and "+count(left)+" more "+either(left == 1, "is", "are")+" not")
+		remarks = append(remarks, "the covariates with the surest effects are plotted, and "+counted(left, "more plot")+" "+either(left == 1, "is", "are")+" left out")
 	}
 
 	if a.run.Effects > 0 {
 		remarks = append(remarks, "the curves are for a typical group, whose effects are 0")
 	}
+	legend := chart.Legend(a.curveKeys(charts...)...)
 	b.F(`<p>The observed %s, with what the %s.`, a.response(), either(a.priorOnly(), "priors allow", "model expects"))
 	if len(all) > 1 {
 		var held []string
 		for _, c := range all {
 			held = append(held, c.setting(c.usual))
 		}
-		b.Add(` Each plot varies one covariate and holds the others still. The rows keep their own values of those, so the band for new rows is left out where they add much to the scatter.`)
+		b.Add(` Each plot holds still the covariates that it does not show, while the rows keep their own values of those.`)
 		remarks = append(remarks, "covariates are held at their median, or at a middling level: "+firstFew(held, 8),
-			"a plot or a level whose own rows lie far from such a value takes their median instead")
+			"a curve or a level whose own rows lie far from such a value takes their median instead")
+		if slices.ContainsFunc(views, func(v view) bool { return v.by != nil && v.by.groups == nil }) {
+			remarks = append(remarks, "where colours stand for values of a number, a row has the colour of the value nearest its own")
+		}
 		if a.rows.mean != nil {
 			b.Add(` The last plot allows for all covariates at once.`)
 			charts = append(charts, a.agreementPlot())
@@ -161,7 +98,7 @@ func (a *analysis) writeCurves(b *markup.Builder) error {
 	if len(charts) == 1 && views[0].groups == nil {
 		charts[0].Height = 340
 	}
-	b.Add(`</p>`, chart.Legend(a.curveKeys(charts...)...), panels(charts...))
+	b.Add(`</p>`, legend, panels(charts...))
 	writeAsides(b, remarks...)
 	a.rows.writeNote(b)
 	return nil
@@ -169,26 +106,7 @@ func (a *analysis) writeCurves(b *markup.Builder) error {
 
 func (a *analysis) plot(v view, all []*covariate) (*chart.Chart, error) {
 	if v.groups != nil {
-		return a.groupPlot(v, all)
+		return a.levelPlot(v, all)
 	}
 	return a.curvePlot(v, all)
-}
-
-// sharedCover returns the responses that the plots of a covariate cover between
-// them, where it has several, so that they can share one axis.
-func (a *analysis) sharedCover(views []view, all []*covariate) map[*covariate][]float64 {
-	cover := map[*covariate][]float64{}
-	for _, v := range views {
-		if v.within == nil {
-			continue
-		}
-		if c, err := a.plot(v, all); err == nil { // an error is reported when the plot is drawn again
-			axis := c.Y
-			if v.groups != nil {
-				axis = c.X
-			}
-			cover[v.covariate] = append(cover[v.covariate], axis.Lo, axis.Hi)
-		}
-	}
-	return cover
 }

@@ -35,6 +35,11 @@ func (e effect) strength() float64 {
 
 func (e effect) clear() bool { return e.lo > 0 || e.hi < 0 }
 
+// change says what the covariate does.
+func (e effect) change() string {
+	return either(e.factor, e.level+" against "+e.baseline, "per "+e.step)
+}
+
 func (e effect) inWords(unit string) string {
 	size, name := e.show(math.Abs(e.value))+" "+unit, text.Short(e.variable)
 	words := fmt.Sprintf("Each extra %s of %s goes with %s %s", e.step, name, size, either(e.value < 0, "less", "more"))
@@ -162,7 +167,7 @@ func (a *analysis) judgeEffects(f *Finding) error {
 		f.Answer = fmt.Sprintf("%d of %d %s a clear direction.", sure, len(list), either(sure == 1, "has", "have"))
 	}
 	if len(list) >= 10 && sure > 0 && 2*sure < len(list) {
-		f.Reason += "About one in ten would by chance alone. "
+		f.Reason += "About " + a.byChance() + " would by chance alone. "
 	}
 	f.Reason += either(len(list) > few, "The five surest changes", either(len(list) > 1, "The changes", "The change")) + " in mean " + a.response() + ", averaged over the rows"
 	if list[0].bounded() {
@@ -182,15 +187,14 @@ func (a *analysis) writeEffects(b *markup.Builder) error {
 	}
 	b.F(`<p>The change in mean %s, in %s, averaged over the rows with their other covariates as they are. `+
 		`These are associations under the model, and need not be causes.</p>`, a.response(), a.unitInFull())
-	b.F(`<table><thead><tr><th>Covariate</th><th>Effect</th><th>%s interval</th><th class="strip">Against 0</th></tr></thead><tbody>`, percent(a.opt.Level))
+	a.writeForest(b)
+	b.F(`%s<thead><tr><th>Covariate</th><th>Effect</th><th>%s interval</th></tr></thead><tbody>`,
+		openTable(postfit.Collect(list, func(e effect) string { return e.variable + " " + e.change() })), percent(a.opt.Level))
 	for _, e := range list {
-		b.F(`<tr><th>%s <small>%s</small></th><td>%s</td><td>%s</td><td class="strip">%s</td></tr>`+"\n",
-			e.variable, either(e.factor, e.level+" against "+e.baseline, "per "+e.step)+either(e.extrapolated, " (extrapolated)", ""), e.show(e.value), e.cell(), e.strip())
+		b.F(`<tr><th>%s <small>%s</small></th><td>%s</td><td>%s</td></tr>`+"\n",
+			e.variable, e.change()+either(e.extrapolated, " (extrapolated)", ""), e.show(e.value), e.cell())
 	}
 	b.Add(`</tbody></table>`)
-	if len(list) > 1 {
-		writeAsides(b, ownScales)
-	}
 	writeAsides(b, slices.Concat(found.Notes, warn.Messages(found.Warnings))...)
 	return nil
 }

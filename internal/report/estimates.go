@@ -66,7 +66,7 @@ func (a *analysis) writeEstimates(b *markup.Builder) error {
 	if !slices.Contains(a.run.Parameters, engine.Phi) {
 		b.Add(` So the signs of the b_phi coefficients are opposite to theirs.`)
 	}
-	b.Add(`</p><table><thead><tr><th>Parameter</th>`)
+	b.F(`</p>%s<thead><tr><th>Parameter</th>`, openTable(a.run.Parameters))
 	if fit != nil {
 		b.F(`<th>Estimate</th><th>%s interval</th><th class="strip wide">Against 0</th><th>SE</th><th class="wide">p</th>`, percent(fit.Level))
 	} else {

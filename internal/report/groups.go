@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
@@ -19,7 +20,8 @@ func (a *analysis) writeGroups(b *markup.Builder) error {
 		return a.unfitted
 	}
 	b.F(`<p>The share of the variance of %s that lies between groups, among rows with the same covariates.</p>`, a.response())
-	b.F(`<table><thead><tr><th>Grouping</th><th>Levels</th><th>Share of variance</th><th>%s interval</th></tr></thead><tbody>`, percent(a.opt.Level))
+	b.F(`%s<thead><tr><th>Grouping</th><th>Levels</th><th>Share of variance</th><th>%s interval</th></tr></thead><tbody>`,
+		openTable(postfit.Collect(a.data.Recipe.Groups, func(g design.Grouping) string { return g.Name })), percent(a.opt.Level))
 	for k, s := range a.fitted.VarianceShares(a.opt.Level) {
 		share := interval{100 * s.Estimate, 100 * s.Lower, 100 * s.Upper}
 		b.F(`<tr><th>%s</th><td>%s</td><td>%s%%</td><td>%s</td></tr>`, text.Short(s.Group), count(a.data.Recipe.Groups[k].Count), share.show(share.value), share.cell())

@@ -51,11 +51,17 @@ func (a *analysis) writeLOO(b *markup.Builder) error {
 	if a.wasThinned() {
 		writeAsides(b, a.thinningNote("loo"))
 	}
-	if !a.knowsK() {
+	if a.knowsK() {
+		a.writeParetoK(b)
+	} else {
 		writeAsides(b, "that is too few draws for Pareto k, which says how much one row sways the fit; bsmmcmc loo gives it")
-		return nil
 	}
-	b.F(`<p>Pareto k says how much one row sways the fit. Above %s (the dashed line), that row's share of elpd is unreliable. `, digits(loo.Threshold, 2))
+	return a.writePIT(b)
+}
+
+func (a *analysis) writeParetoK(b *markup.Builder) {
+	loo := a.loo.value
+	b.F(`<h3>Does any row sway the fit?</h3><p>Pareto k says how much one row sways the fit. Above %s (the dashed line), that row's share of elpd is unreliable. `, digits(loo.Threshold, 2))
 	if loo.High == nil {
 		b.Add(`No row is above it.</p>`)
 	} else {
@@ -63,7 +69,6 @@ func (a *analysis) writeLOO(b *markup.Builder) error {
 	}
 	b.Add(a.rows.legend(), panels(a.paretoPlot()))
 	a.rows.writeNote(b)
-	return nil
 }
 
 func (a *analysis) paretoPlot() *chart.Chart {

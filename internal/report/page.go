@@ -1,20 +1,18 @@
 package report
 
 import (
-	"github.com/bsmmcmc/bsmmcmc/internal/analysis/estimate"
-	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
-	"github.com/bsmmcmc/bsmmcmc/internal/text"
-
-	_ "embed"
+	_ "embed" // for the style sheet
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/estimate"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/chart"
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
+	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
-
-// for the style sheet
 
 //go:embed page.css
 var pageCSS markup.HTML
@@ -75,6 +73,18 @@ func panels(charts ...*chart.Chart) markup.HTML {
 	}
 	b.Add(`</div>`)
 	return b.HTML()
+}
+
+// openTable starts a table whose rows have these names. If a phone has no room for one of
+// their words beside the figures, each name gets a line of its own there.
+func openTable(names []string) markup.HTML {
+	const room = 12 // characters, on a screen of 320 pixels
+	for _, name := range names {
+		if slices.ContainsFunc(strings.Fields(name), func(word string) bool { return text.Width(word) > room }) {
+			return `<table class="stacked">`
+		}
+	}
+	return `<table>`
 }
 
 func writeAsides(b *markup.Builder, remarks ...string) {

@@ -21,7 +21,7 @@ func Picture(ctx context.Context, run *estimate.Run, title, xLabel, yLabel strin
 	if len(all) != 1 || all[0].groups != nil {
 		return "", errors.New("a picture needs a model with one numeric covariate")
 	}
-	c, err := a.curvePlot(view{covariate: all[0]}, all)
+	c, err := a.curvePlot(a.alone(all[0]), all)
 	if err != nil {
 		return "", err
 	}

@@ -69,11 +69,11 @@ func Make(ctx context.Context, run *estimate.Run, opt Options) (*Report, error) 
 		check = "Prior predictive check"
 	}
 	sections := []section{
-		{"estimates", "Estimates", a.writeEstimates},
+		{"curves", "Fitted curves", a.writeCurves},
 		{"effects", "Effects", a.writeEffects},
+		{"estimates", "Estimates", a.writeEstimates},
 		{"chains", "Trace and rank plots", a.writeChains},
 		{"priors", "Prior against posterior", a.writePriors},
-		{"curves", "Fitted curves", a.writeCurves},
 		{"check", check, a.writeCheck},
 		{"residuals", "Quantile residuals", a.writeResiduals},
 		{"weights", "Weights and atypical rows", a.writeWeights},
@@ -81,7 +81,7 @@ func Make(ctx context.Context, run *estimate.Run, opt Options) (*Report, error) 
 		{"run", "How the run was made", a.writeProvenance},
 	}
 	if run.Effects > 0 {
-		sections = slices.Insert(sections, 2, section{"groups", "Group effects", a.writeGroups})
+		sections = slices.Insert(sections, 3, section{"groups", "Group effects", a.writeGroups})
 	}
 	out := &Report{Verdict: a.verdict(), Omitted: []Omission{}, Warnings: a.warnings()}
 	var body markup.Builder

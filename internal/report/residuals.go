@@ -25,7 +25,7 @@ func (a *analysis) writeResiduals(b *markup.Builder) error {
 	b.Add(`<p>Each residual is a row's place in its own predictive distribution, put on the normal scale. ` +
 		`Under a good model they follow the line in the first plot, and show no trend or funnel in the others, ` +
 		`where the smoothed centre stays near 0 and one standard deviation near ±1.</p>`)
-	keys := append(a.rows.keys(), chart.Key{Style: chart.Neutral, Text: "where a residual falls 95% of the time"})
+	keys := append(a.rows.keys(), chart.Key{Style: chart.Neutral, Text: "where a residual falls " + percent(chanceLevel) + " of the time"})
 	trends := a.plottedTrends()
 	charts := []*chart.Chart{a.normalPlot(z)}
 	for _, t := range trends {
@@ -61,7 +61,7 @@ func (a *analysis) normalPlot(z []float64) *chart.Chart {
 		at := position(n) * float64(step-20) / 20
 		rank := n*distuv.UnitNormal.CDF(at) + 0.5
 		end := func(p float64) float64 { return mathext.NormalQuantile(mathext.InvRegIncBeta(rank, n+1-rank, p)) }
-		x, lower, upper = append(x, at), append(lower, end(0.025)), append(upper, end(0.975))
+		x, lower, upper = append(x, at), append(lower, end((1-chanceLevel)/2)), append(upper, end((1+chanceLevel)/2))
 	}
 	c := &chart.Chart{
 		X: chart.Linear("normal quantile", x), Y: chart.Linear("residual", z, lower, upper),
@@ -103,7 +103,7 @@ func (a *analysis) residualPlot(z []float64, t *postfit.Trend) *chart.Chart {
 		c.X, c.Description = chart.Linear(name, r.shown(x)), "Quantile residuals against "+cmp.Or(text.Short(t.Name), "the fitted mean")
 	}
 	c.Height = 250
-	cover := mathext.NormalQuantile(0.975)
+	cover := mathext.NormalQuantile((1 + chanceLevel) / 2)
 	c.Box(chart.Neutral, c.X.Lo, c.X.Hi, -cover, cover)
 	c.Level(0)
 	a.scatter(c, r, x, z)

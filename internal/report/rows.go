@@ -65,14 +65,6 @@ func (a *analysis) chooseRows() *rows {
 	return r
 }
 
-// where returns the rows that pass a test.
-func (r *rows) where(keep func(i int) bool) *rows {
-	some := *r
-	drop := func(i int) bool { return !keep(i) }
-	some.typical, some.flagged = slices.DeleteFunc(slices.Clone(r.typical), drop), slices.DeleteFunc(slices.Clone(r.flagged), drop)
-	return &some
-}
-
 // with returns the rows together with some that thinning may have left out.
 func (r *rows) with(indexes []int) *rows {
 	more := *r
@@ -127,15 +119,26 @@ func (r *rows) writeNote(b *markup.Builder) {
 	}
 }
 
-// scatter marks rows at their values in two columns, and names the most atypical.
-func (a *analysis) scatter(c *chart.Chart, r *rows, x, y []float64) {
+// scatter marks rows at their values in two columns, and names the most atypical. Given
+// several layers, it colours the typical rows by them.
+func (a *analysis) scatter(c *chart.Chart, r *rows, x, y []float64, colours ...layer) {
 	typical, flagged := a.rows.styles()
+	markTypical := func() {
+		if len(colours) < 2 {
+			c.Dots(typical, pick(x, r.typical), pick(y, r.typical))
+			return
+		}
+		for k, s := range colours {
+			own := slices.DeleteFunc(slices.Clone(r.typical), func(i int) bool { return !s.has(i) })
+			c.Dots(typical.Tint(k), pick(x, own), pick(y, own))
+		}
+	}
 	if flagged == chart.FlagSpeck { // so many would hide the other rows, and a name would hide them
 		c.Dots(flagged, pick(x, r.flagged), pick(y, r.flagged))
-		c.Dots(typical, pick(x, r.typical), pick(y, r.typical))
+		markTypical()
 		return
 	}
-	c.Dots(typical, pick(x, r.typical), pick(y, r.typical))
+	markTypical()
 	c.Dots(flagged, pick(x, r.flagged), pick(y, r.flagged))
 	for _, i := range r.flagged[:min(len(r.flagged), mostNamed)] {
 		c.Label(x[i], y[i], a.label(i))

@@ -101,9 +101,9 @@ func (a *analysis) judgeTrust(f *Finding) {
 		f.Status, f.Answer = statusCaution, "Only as a picture of the priors."
 		f.Reason = "It drew from the prior and ignored the responses. Use the plots to judge whether the priors allow sensible data, and then sample without `SampleOptions.PriorOnly`."
 	case a.onSpike():
-		f.Status, f.Answer, f.Reason = statusStop, "No.", "It sits on a spike of the likelihood."
+		f.Status, f.Answer, f.Reason = statusStop, "No.", "It has settled on tied responses, where the likelihood grows without limit."
 	case a.run.Fit != nil:
-		f.Answer, f.Reason = "Yes.", "The search reached a maximum of the likelihood. Its intervals are large-sample approximations."
+		f.Answer, f.Reason = "Yes.", "The search found a maximum of the likelihood. Its intervals are large-sample approximations."
 	case a.unconverged() != "":
 		f.Status, f.Answer, f.Reason = statusStop, "Not yet.", a.unconverged()
 	default:
@@ -146,7 +146,7 @@ func (a *analysis) judgeTails(f *Finding) error {
 	strong, slight := r.Gain > clearAIC, r.Gain > slightAIC
 	switch {
 	case r.Reduced:
-		f.Reason = sentence(mixture + " reduces to plain beta regression on these data: both reach the same likelihood")
+		f.Reason = sentence(mixture + " reduces to plain beta regression on these data: both have the same likelihood")
 	case a.run.Fit != nil:
 		f.Reason = sentence(fmt.Sprintf("the AIC of %s is %s %s than that of plain beta regression", mixture, size, either(r.Gain > 0, "lower (better)", "higher (worse)")))
 	default:

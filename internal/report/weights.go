@@ -60,12 +60,14 @@ func (a *analysis) writeWeights(b *markup.Builder) error {
 
 func (a *analysis) writeAtypical(b *markup.Builder, twoPoint bool) {
 	found := a.outliers.value
-	b.Add(`<h3>The least typical rows</h3><table><thead><tr><th>Row</th><th>Observed</th><th class="wide">Fitted mean</th><th>W</th>`)
+	listed := found.Rows[:min(max(found.Flagged, leastListed), mostListed, len(found.Rows))]
+	b.F(`<h3>The least typical rows</h3>%s<thead><tr><th>Row</th><th>Observed</th><th class="wide">Fitted mean</th><th>W</th>`,
+		openTable(postfit.Collect(listed, func(o postfit.Outlier) string { return a.rowName(o.Index) })))
 	if twoPoint {
 		b.Add(`<th class="wide">Chance of reference</th>`)
 	}
 	b.Add(`<th>Tail prob.</th></tr></thead><tbody>`)
-	for _, o := range found.Rows[:min(max(found.Flagged, leastListed), mostListed, len(found.Rows))] {
+	for _, o := range listed {
 		b.F(`<tr><th>%s %s</th><td>%s</td><td class="wide">%s</td><td>%s</td>`,
 			a.rowName(o.Index), stressed(either(o.Flagged, "atypical", ""), o.Flagged), number(o.Y), number(o.Mean), digits(o.MeanW, 2))
 		if twoPoint {

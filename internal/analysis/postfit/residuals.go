@@ -57,13 +57,18 @@ func (f *Fitted) Residuals(ctx context.Context, opt Options) (*Residuals, error)
 
 func (r *row) place(lower, upper float64) place {
 	zero, one := r.masses()
+	return r.placeAmong(lower, upper, zero, one, r.interior)
+}
+
+// placeAmong takes the chances of the bounds, and each draw's weight between them.
+func (r *row) placeAmong(lower, upper, zero, one float64, weights []float64) place {
 	switch {
 	case upper == 0:
 		return place{0, zero, 1 - zero}
 	case lower == 1:
 		return place{1 - one, one, 0}
 	}
-	p, inside := placeWithin(r.predictive(r.interior), lower, upper), 1-zero-one
+	p, inside := placeWithin(r.predictive(weights), lower, upper), 1-zero-one
 	return place{zero + inside*p.below, inside * p.at, one + inside*p.above}
 }
 

@@ -15,6 +15,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/report/markup"
 )
@@ -35,6 +36,10 @@ const (
 	Flag      Style = "flag"      // Dots: an atypical row
 	FlagSpeck Style = "flagspeck" // Dots: an atypical row among hundreds of them
 	Estimate  Style = "estimate"  // Dots: a fitted value
+	Count     Style = "count"     // Dots: a share of the observed rows
+	Range     Style = "range"     // Line: the interval of an Estimate
+	RivalTick Style = "tick"      // Line: what an Estimate is compared with
+	Replicate Style = "replicate" // Line: one of many simulated data sets
 	Curve     Style = "curve"     // Line: what the model says
 	Rival     Style = "rival"     // Line: what it is compared with
 	Observed  Style = "observed"  // Line: what the data say
@@ -44,6 +49,17 @@ const (
 	Outer     Style = "outer"     // Band: the spread of new rows
 	Neutral   Style = "neutral"   // Band: a prior, or what chance allows
 )
+
+// MaxTints is the number of colours that Tint has.
+const MaxTints = 6
+
+// Tint returns the style in colour i, from 0. A Curve gets a dash of its own too.
+func (s Style) Tint(i int) Style { return s + Style(" t"+strconv.Itoa(i%MaxTints)) }
+
+func (s Style) untinted() Style {
+	plain, _, _ := strings.Cut(string(s), " ")
+	return Style(plain)
+}
 
 // Chain returns the Line style of chain i, from 0. They repeat after MaxChains.
 func Chain(i int) Style { return Style("chain c" + strconv.Itoa(i%MaxChains)) }
@@ -62,6 +78,9 @@ type Chart struct {
 	Height int
 	// Description is read out in place of the picture.
 	Description string
+	// Keys, if any, stand below the plot after their title.
+	KeysTitle string
+	Keys      []Key
 
 	marks  markup.Builder
 	styles []Style
@@ -93,7 +112,7 @@ func appendCell(d []byte, command byte, cell [2]int) []byte {
 
 func (c *Chart) path(style Style, d []byte) {
 	if len(d) > 0 {
-		c.styles = append(c.styles, style)
+		c.styles = append(c.styles, style.untinted())
 		c.marks.F(`<path class="%s" d="%s"/>`, style, markup.HTML(d))
 	}
 }
@@ -112,7 +131,7 @@ func (c *Chart) Dots(style Style, x, y []float64) {
 		}
 		seen[s.cell()] = true
 		d = append(appendCell(d, 'M', s.cell()), "h.1"...) // a dot is the cap of a very short line
-		switch style {
+		switch style.untinted() {
 		case Flag, Estimate:
 			c.solid = append(c.solid, s)
 		case Point:

@@ -15,9 +15,11 @@ type Key struct {
 
 func (k Key) swatch() markup.HTML {
 	d := "M2 7h18"
-	switch k.Style {
+	switch k.Style.untinted() {
 	case Point, Speck, Flag, FlagSpeck, Estimate:
 		d = "M11 7h.1"
+	case RivalTick:
+		d = "M11 1v12"
 	case Inner, Outer, Neutral:
 		d = "M1 1h20v12H1z"
 	}
@@ -25,9 +27,14 @@ func (k Key) swatch() markup.HTML {
 }
 
 // Legend returns a line of keys that wraps.
-func Legend(keys ...Key) markup.HTML {
+func Legend(keys ...Key) markup.HTML { return legend("", keys) }
+
+func legend(title string, keys []Key) markup.HTML {
 	var b markup.Builder
 	b.Add(`<ul class="legend">`)
+	if title != "" {
+		b.F(`<li>%s:</li>`, title)
+	}
 	for _, k := range keys {
 		b.F(`<li><svg class="chart" width="22" height="14" aria-hidden="true">%s</svg>%s</li>`, k.swatch(), k.Text)
 	}
@@ -79,6 +86,9 @@ func (c *Chart) HTML() markup.HTML {
 	if c.X.Label != "" {
 		b.F(`<div class="xlabel" style="padding-left:%.0fpx">%s</div>`, left, c.X.Label)
 	}
+	if c.Keys != nil {
+		b.Add(legend(c.KeysTitle, c.Keys))
+	}
 	b.Add(`</div>`)
 	return b.HTML()
 }
@@ -95,13 +105,13 @@ func (c *Chart) File(width int, title string, keys ...Key) markup.HTML {
 	const margin, top = 24, 78
 	inner := float64(width - 2*margin)
 	content, left, right := c.area(inner)
-	var legend markup.Builder
+	var key markup.Builder
 	x, y := 0.0, top+c.Height+60
 	for _, k := range keys {
 		if x > 0 && x+28+textWidth(k.Text) > inner {
 			x, y = 0, y+22
 		}
-		legend.F(`<g transform="translate(%.0f %d)">%s<text class="axis" x="28" y="11">%s</text></g>`, margin+x, y, k.swatch(), k.Text)
+		key.F(`<g transform="translate(%.0f %d)">%s<text class="axis" x="28" y="11">%s</text></g>`, margin+x, y, k.swatch(), k.Text)
 		x += 36 + textWidth(k.Text)
 	}
 	height := y + 34
@@ -111,5 +121,5 @@ func (c *Chart) File(width int, title string, keys ...Key) markup.HTML {
 		markup.F(`<text class="title" x="%d" y="36">%s</text><text class="axis" x="%[1]d" y="%[3]d">%s</text>`, margin, title, top-12, c.Y.Label) +
 		markup.F("\n"+`<svg x="%.0f" y="%d" width="%.0f" height="%d" overflow="visible">%s</svg>`+"\n", margin+left, top, inner-left-right, c.Height, content) +
 		markup.F(`<text class="axis" x="%.0f" y="%d" text-anchor="middle">%s</text>`, margin+(left+inner-right)/2, top+c.Height+40, c.X.Label) +
-		legend.HTML() + "\n</svg>\n"
+		key.HTML() + "\n</svg>\n"
 }

@@ -12,6 +12,18 @@
     const culprit = [...document.querySelectorAll("main *")].find((e) => e.getBoundingClientRect().right > root.clientWidth);
     faults.push(`overflow: the page is ${root.scrollWidth} pixels wide, from ${culprit?.outerHTML.slice(0, 100)}`);
   }
+  // Only a word that is nearly as wide as a phone may be split.
+  const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+  for (let node = texts.nextNode(); node; node = texts.nextNode()) {
+    for (const word of node.data.matchAll(/(?<!\S)[\w:.()]{2,28}(?!\S)/g)) {
+      const range = new Range();
+      range.setStart(node, word.index);
+      range.setEnd(node, word.index + word[0].length);
+      if (new Set([...range.getClientRects()].map((box) => box.top)).size > 1) {
+        faults.push(`split: the word ${word[0]}`);
+      }
+    }
+  }
   for (const chart of document.querySelectorAll("svg.chart")) {
     const labels = [...chart.querySelectorAll("text")].map((e) => ({ text: e.textContent, box: e.getBoundingClientRect() }));
     labels.forEach(({ text, box }, i) => {
