@@ -70,20 +70,20 @@ func (a *analysis) writeCheck(b *markup.Builder) error {
 	some := spaced(replicates)
 	sets := append([][]float64{y}, some...)
 	keys := []chart.Key{{Style: chart.Observed, Text: "observed"}, {Style: chart.Replicate, Text: count(len(some)) + " simulated data sets"}}
-	var plots markup.Builder
+	var charts []*chart.Chart
 	scores := a.scores(sets)
 	if scores != nil {
-		plots.Add(a.scorePlot(scores, sets).HTML())
+		charts = append(charts, a.scorePlot(scores, sets))
 	} else {
 		if c := a.densityPlot(sets); c != nil {
-			plots.Add(c.HTML())
+			charts = append(charts, c)
 		}
 		// Smoothing hides heaps at round values, which a histogram shows.
-		plots.Add(a.histogram(y, replicates).HTML())
+		charts = append(charts, a.histogram(y, replicates))
 		keys = append(keys, chart.Key{Style: chart.Inner, Text: percent(a.opt.Level) + " of simulations, bin by bin"})
 	}
-	b.F(`%s<div class="panels">%s<div><table><thead><tr><th>Statistic</th><th>Observed</th><th>%s of simulations</th></tr></thead><tbody>`,
-		chart.Legend(keys...), plots.HTML(), percent(a.opt.Level))
+	b.F(`%s%s<table><thead><tr><th>Statistic</th><th>Observed</th><th>%s of simulations</th></tr></thead><tbody>`,
+		chart.Legend(keys...), panels(charts...), percent(a.opt.Level))
 	values := make([]float64, len(replicates))
 	for _, s := range a.statistics(y) {
 		for k, replicate := range replicates {
@@ -96,7 +96,7 @@ func (a *analysis) writeCheck(b *markup.Builder) error {
 		}
 		b.F(`<tr><th>%s</th><td>%s</td><td>%s</td></tr>`, s.name, stressed(figure, observed < simulated.lo || observed > simulated.hi), cell)
 	}
-	b.F(`</tbody></table><p class="aside">A figure in bold lies outside its range, as up to %s do by chance.</p></div></div>`, a.byChance())
+	b.F(`</tbody></table><p class="aside">A figure in bold lies outside its range, as up to %s of them do by chance.</p>`, a.byChance())
 	if a.data.Zeros+a.data.Ones > 0 && scores == nil {
 		writeAsides(b, "rows on a bound are counted in the table, and are left out of both plots")
 	}

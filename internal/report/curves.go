@@ -79,21 +79,24 @@ func (a *analysis) writeCurves(b *markup.Builder) error {
 	}
 	legend := chart.Legend(a.curveKeys(charts...)...)
 	b.F(`<p>The observed %s, with what the %s.`, a.response(), either(a.priorOnly(), "priors allow", "model expects"))
-	if len(all) > 1 {
-		var held []string
-		for _, c := range all {
+	var held []string
+	for _, c := range all {
+		if slices.ContainsFunc(views, func(v view) bool { return v.covariate != c && v.by != c }) {
 			held = append(held, c.setting(c.usual))
 		}
+	}
+	if held != nil {
 		b.Add(` Each plot holds still the covariates that it does not show, while the rows keep their own values of those.`)
-		remarks = append(remarks, "covariates are held at their median, or at a middling level: "+firstFew(held, 8),
-			"a curve or a level whose own rows lie far from such a value takes their median instead")
-		if slices.ContainsFunc(views, func(v view) bool { return v.by != nil && v.by.groups == nil }) {
-			remarks = append(remarks, "where colours stand for values of a number, a row has the colour of the value nearest its own")
-		}
-		if a.rows.mean != nil {
-			b.Add(` The last plot allows for all covariates at once.`)
-			charts = append(charts, a.agreementPlot())
-		}
+		remarks = append(remarks, "covariates are held at their median, or at a middling level: "+firstFew(held, 8)+
+			". A curve or a level whose own rows lie far from such a value takes their median instead")
+	}
+	if slices.ContainsFunc(views, func(v view) bool { return v.by != nil && v.by.groups == nil }) {
+		remarks = append(remarks, "where colours stand for values of a number, a row has the colour of the value nearest its own")
+	}
+	// Unless something is held, the other plots have shown every row's fitted mean already.
+	if a.rows.mean != nil && (held != nil || a.run.Effects > 0) {
+		b.F(` The last plot allows for %s at once.`, either(a.run.Effects > 0, "the groups and all covariates", "all covariates"))
+		charts = append(charts, a.agreementPlot())
 	}
 	if len(charts) == 1 && views[0].groups == nil {
 		charts[0].Height = 340

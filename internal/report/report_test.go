@@ -62,6 +62,12 @@ func TestEveryKindOfRun(t *testing.T) {
 			if flaw := regexp.MustCompile(`.{0,60}(NaN|\bInf\b|%!|<img|<script|here is no plot).{0,60}`).FindString(r.HTML); flaw != "" {
 				t.Errorf("the page has %s", flaw)
 			}
+			if word := regexp.MustCompile(`\b(laws?|verbs?|peers?|spikes?|leaps?|reach)\b`).FindString(r.HTML); word != "" {
+				t.Errorf("the page says %q, which its reader will not know", word)
+			}
+			if !strings.Contains(r.HTML, "</nav>\n"+`<section id="curves">`) {
+				t.Error("the curves do not come first")
+			}
 			if !strings.Contains(r.HTML, "phi is a dispersion") {
 				t.Error("the page does not say that phi is a dispersion")
 			}
@@ -71,7 +77,7 @@ func TestEveryKindOfRun(t *testing.T) {
 
 func TestUsersTextIsShownButNeverRead(t *testing.T) {
 	page := made(t, "odd text").HTML
-	for _, want := range []string{string(markup.Text("y" + odd)), "対照群", `class="heading" x="4" y="14">&lt;img src=x&gt;</text>`} {
+	for _, want := range []string{string(markup.Text("y" + odd)), "対照群", `</svg>&lt;img src=x&gt;</li>`} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the page lacks %s", want)
 		}
