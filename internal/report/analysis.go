@@ -26,10 +26,17 @@ const defaultLevel = 0.9
 const chanceLevel = 0.95
 
 // A figure of every row costs rows times draws. Beyond rowDraws of those the
-// draws are thinned, but never below leastDraws.
+// draws are thinned, but as a rule not below leastDraws.
 const (
 	rowDraws   = 20_000_000
 	leastDraws = 200
+	// Pareto k needs so many draws to be judged by its usual limit of 0.7.
+	paretoDraws = 2200
+	// With rowsPerParameter rows to each parameter, the draws hardly differ in what they
+	// predict, and fewDraws give a row's figures.
+	rowsPerParameter, fewDraws = 1000, 48
+	// From effectDraws draws, the ends of an effect's interval are good to 0.07 of its sd.
+	effectDraws = 1000
 )
 
 // outcome is a figure, or the reason why there is none.
@@ -92,12 +99,26 @@ func open(ctx context.Context, run *estimate.Run, opt Options) *analysis {
 		a.fitted, a.unfitted = run.Fitted()
 	}
 	if a.unfitted == nil {
-		a.thinned = a.fitted.Thin(a.drawBudget())
+		a.thinned = a.fitted.Thin(a.rowBudget())
 	}
 	return a
 }
 
 func (a *analysis) drawBudget() int { return max(leastDraws, rowDraws/len(a.data.Y)) }
+
+// rowBudget is drawBudget, or less if that is too few for Pareto k and more than the rest needs.
+func (a *analysis) rowBudget() int {
+	n, budget := len(a.data.Y), a.drawBudget()
+	if a.draws == nil || budget >= paretoDraws || n < rowsPerParameter*(len(a.layout)+a.run.Effects) {
+		return budget
+	}
+	return max(budget/4, fewDraws, 12*len(a.draws.Chains)) // a shorter chain may be stuck by chance
+}
+
+// forEffects has the draws that the effects are averaged over.
+func (a *analysis) forEffects() *postfit.Fitted {
+	return a.fitted.Thin(max(effectDraws, 5*rowDraws/len(a.data.Y)))
+}
 
 func (a *analysis) plainBeta() bool { return a.run.Family == family.Beta }
 
@@ -137,7 +158,7 @@ func analyse(ctx context.Context, run *estimate.Run, opt Options) (*analysis, er
 		blocked error
 		do      func()
 	}{
-		{"effects", a.effects.err, func() { a.effects.set(a.fitted.MeanEffects(ctx, a.opt)) }},
+		{"effects", a.effects.err, func() { a.effects.set(a.forEffects().MeanEffects(ctx, a.opt)) }},
 		{"atypical rows", a.outliers.err, func() { a.outliers.set(run.Outliers(ctx, a.thinned, a.opt)) }},
 		{"residuals", a.residuals.err, func() { a.residuals.set(a.thinned.Residuals(ctx, a.opt)) }},
 		{"cross-validation", a.loo.err, func() { a.loo.set(a.thinned.LOO(ctx, a.opt)) }},

@@ -57,7 +57,7 @@ func (a *analysis) writeCheck(b *markup.Builder) error {
 		return a.unfitted
 	}
 	y, repeated := a.fitted.Observed()
-	replicates, err := a.fitted.Replicates(a.ctx, min(max(4_000_000/len(y), 40), 500), a.opt)
+	replicates, err := a.fitted.Replicates(a.ctx, min(max(1_000_000/len(y), 40), 500), a.opt)
 	if err != nil {
 		return err
 	}
@@ -104,6 +104,9 @@ func (a *analysis) writeCheck(b *markup.Builder) error {
 		writeAsides(b, "the simulated responses are rounded as the data were")
 	} else if a.data.Lower != nil {
 		writeAsides(b, "an interval is shown at its middle, and so is a simulated response that falls in one")
+	}
+	if used, n := len(a.fitted.CheckedRows()), len(a.data.Y); used < n {
+		writeAsides(b, "to save time the plots and the table use "+count(used)+" of the "+counted(n, "row")+", picked at random")
 	}
 	if a.data.Weights != nil && !repeated {
 		writeAsides(b, "each row counts once here, whatever its frequency weight")

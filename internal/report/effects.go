@@ -195,6 +195,9 @@ func (a *analysis) writeEffects(b *markup.Builder) error {
 			e.variable, e.change()+either(e.extrapolated, " (extrapolated)", ""), e.show(e.value), e.cell())
 	}
 	b.Add(`</tbody></table>`)
+	if used := a.forEffects(); used.Draws() < a.fitted.Draws() {
+		writeAsides(b, a.thinningNote(used, "effects"))
+	}
 	writeAsides(b, slices.Concat(found.Notes, warn.Messages(found.Warnings))...)
 	return nil
 }

@@ -49,7 +49,7 @@ func (a *analysis) writeLOO(b *markup.Builder) error {
 			r.Family, fixed(r.Gain, 1), fixed(r.SE, 1))
 	}
 	if a.wasThinned() {
-		writeAsides(b, a.thinningNote("loo"))
+		writeAsides(b, a.thinningNote(a.thinned, "loo"))
 	}
 	if a.knowsK() {
 		a.writeParetoK(b)

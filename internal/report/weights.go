@@ -52,7 +52,7 @@ func (a *analysis) writeWeights(b *markup.Builder) error {
 		writeAsides(b, "a row on a bound has no W, and is "+either(a.data.Recipe.Request.Boundary == design.BoundaryOrdered, "flagged only if that bound is very unlikely for it", "never flagged"))
 	}
 	if a.wasThinned() {
-		writeAsides(b, a.thinningNote("outliers"))
+		writeAsides(b, a.thinningNote(a.thinned, "outliers"))
 	}
 	a.rows.writeNote(b)
 	return nil
@@ -82,7 +82,7 @@ func (a *analysis) writeAtypical(b *markup.Builder, twoPoint bool) {
 	b.Add(`</p>`)
 }
 
-func (a *analysis) thinningNote(verb string) string {
-	return "to save time these figures use " + count(a.thinned.Draws()) + " of the " + count(a.fitted.Draws()) +
+func (a *analysis) thinningNote(used *postfit.Fitted, verb string) string {
+	return "to save time these figures use " + count(used.Draws()) + " of the " + count(a.fitted.Draws()) +
 		" draws, so they can differ a little from those of bsmmcmc " + verb
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -98,14 +97,7 @@ func (f *Fitted) leftOutPlaces(ctx context.Context, opt Options) (rows []int, pl
 	if n > pitRows {
 		size = min(size, pitRun)
 	}
-	runs := rand.New(rand.NewPCG(opt.Seed, 1)).Perm((n + size - 1) / size)
-	runs = runs[:min(len(runs), (pitRows+size-1)/size)]
-	slices.Sort(runs)
-	for _, run := range runs {
-		for i := run * size; i < min((run+1)*size, n); i++ {
-			rows = append(rows, i)
-		}
-	}
+	rows = sampleRows(n, pitRows, size, opt.Seed)
 	places = make([]place, len(rows))
 	err = inChunks(ctx, opt, len(rows), size, func() func(from, to int) error {
 		l, r := f.newLikelihood(), f.newRow(&f.Data.Matrices)

@@ -142,3 +142,20 @@ func TestUniformBandHasItsLevel(t *testing.T) {
 		near(t, fmt.Sprint("the coverage for ", n), inside/samples, level, 4*math.Sqrt(level*(1-level)/samples))
 	}
 }
+
+// The response follows x closely, so a replicate of the wrong row would stand out.
+func TestReplicatesOfASampleMatchItsRows(t *testing.T) {
+	data := simulate("beta", checkRows+5001, 1)
+	for i, x := range data.Column("x").Num {
+		data.Column("y").Num[i] = expit(x + 0.01*math.Sin(float64(i)))
+	}
+	f, _ := pose("beta", data, design.Request{Formula: "y ~ x"}).fit(t)
+	y, _ := f.Observed()
+	replicate := must(f.Replicates(t.Context(), 1, Options{}))[0]
+	if len(y) > checkRows || len(y) <= checkRows-checkRun || len(replicate) != len(y) {
+		t.Fatalf("%d rows, and %d in a replicate", len(y), len(replicate))
+	}
+	for i := range y {
+		near(t, "a replicate", replicate[i], y[i], 0.02) // over ten of its sds
+	}
+}
