@@ -7,6 +7,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/bsmmcmc/bsmmcmc/diagnostics"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
@@ -157,5 +159,20 @@ func TestReplicatesOfASampleMatchItsRows(t *testing.T) {
 	}
 	for i := range y {
 		near(t, "a replicate", replicate[i], y[i], 0.02) // over ten of its sds
+	}
+}
+
+// Among thousands of rows, leaving one out hardly moves its place.
+func TestPITOfASampleMatchesItsRows(t *testing.T) {
+	data := simulate("beta", pitRows+1001, 1)
+	f, named := pose("beta", data, design.Request{Formula: "y ~ x"}).sample(t, sampler.Options{Seed: 1, Chains: 2, Draws: 50})
+	rows, places, err := f.leftOutPlaces(t.Context(), Options{Seed: 1})
+	if err != nil || len(rows) > pitRows {
+		t.Fatal(len(rows), err)
+	}
+	mean := func(name string) float64 { return stat.Mean(named[name], nil) }
+	for j, i := range rows {
+		dist := must(model.NewDist("beta", expit(mean("b_Intercept")+mean("b_x")*data.Column("x").Num[i]), mean("phi")))
+		near(t, fmt.Sprint("row ", i+1), places[j].below, dist.CDF(f.Data.Y[i]), 2*latticeError)
 	}
 }
