@@ -52,7 +52,7 @@ func (a *analysis) writeWeights(b *markup.Builder) error {
 		writeAsides(b, "a row on a bound has no W, and is "+either(a.data.Recipe.Request.Boundary == design.BoundaryOrdered, "flagged only if that bound is very unlikely for it", "never flagged"))
 	}
 	if a.wasThinned() {
-		writeAsides(b, a.thinningNote("outliers"))
+		writeAsides(b, a.thinningNote(a.thinned, "outliers"))
 	}
 	a.rows.writeNote(b)
 	return nil
@@ -60,12 +60,14 @@ func (a *analysis) writeWeights(b *markup.Builder) error {
 
 func (a *analysis) writeAtypical(b *markup.Builder, twoPoint bool) {
 	found := a.outliers.value
-	b.Add(`<h3>The least typical rows</h3><table><thead><tr><th>Row</th><th>Observed</th><th class="wide">Fitted mean</th><th>W</th>`)
+	listed := found.Rows[:min(max(found.Flagged, leastListed), mostListed, len(found.Rows))]
+	b.F(`<h3>The least typical rows</h3>%s<thead><tr><th>Row</th><th>Observed</th><th class="wide">Fitted mean</th><th>W</th>`,
+		openTable(postfit.Collect(listed, func(o postfit.Outlier) string { return a.rowName(o.Index) })))
 	if twoPoint {
 		b.Add(`<th class="wide">Chance of reference</th>`)
 	}
 	b.Add(`<th>Tail prob.</th></tr></thead><tbody>`)
-	for _, o := range found.Rows[:min(max(found.Flagged, leastListed), mostListed, len(found.Rows))] {
+	for _, o := range listed {
 		b.F(`<tr><th>%s %s</th><td>%s</td><td class="wide">%s</td><td>%s</td>`,
 			a.rowName(o.Index), stressed(either(o.Flagged, "atypical", ""), o.Flagged), number(o.Y), number(o.Mean), digits(o.MeanW, 2))
 		if twoPoint {
@@ -80,7 +82,7 @@ func (a *analysis) writeAtypical(b *markup.Builder, twoPoint bool) {
 	b.Add(`</p>`)
 }
 
-func (a *analysis) thinningNote(verb string) string {
-	return "to save time these figures use " + count(a.thinned.Draws()) + " of the " + count(a.fitted.Draws()) +
+func (a *analysis) thinningNote(used *postfit.Fitted, verb string) string {
+	return "to save time these figures use " + count(used.Draws()) + " of the " + count(a.fitted.Draws()) +
 		" draws, so they can differ a little from those of bsmmcmc " + verb
 }
