@@ -20,6 +20,10 @@ func (gamma) Tilt() float64               { return 0 }
 func (gamma) Penalty(g, v []float64)      { vec.GammaPenalty(g, v) }
 func (gamma) PenaltyAt(v float64) float64 { return vec.GammaPenaltyAt(v) }
 
+func (gamma) Carry(v, logSlope, e, a, b, kappa []float64) {
+	vec.GammaCarry(v, logSlope, e, a, b, kappa)
+}
+
 func (gamma) Place(c, sigma, skew, a, b, kappa []float64) {
 	vec.GammaPlace(c, sigma, skew, a, b, kappa)
 }

@@ -18,6 +18,10 @@ func (inverseGaussian) Tilt() float64               { return -0.5 }
 func (inverseGaussian) Penalty(g, v []float64)      { vec.CoshPenalty(g, v) }
 func (inverseGaussian) PenaltyAt(v float64) float64 { return vec.CoshPenaltyAt(v) }
 
+func (inverseGaussian) Carry(v, logSlope, e, a, b, kappa []float64) {
+	vec.CoshCarry(v, logSlope, e, a, b, kappa)
+}
+
 func (inverseGaussian) Place(c, sigma, skew, a, b, kappa []float64) {
 	vec.CoshPlace(c, sigma, skew, a, b, kappa)
 }

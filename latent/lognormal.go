@@ -22,6 +22,10 @@ func (logNormal) Tilt() float64               { return 0 }
 func (logNormal) Penalty(g, v []float64)      { vec.NormalPenalty(g, v) }
 func (logNormal) PenaltyAt(v float64) float64 { return vec.NormalPenaltyAt(v) }
 
+func (logNormal) Carry(v, logSlope, e, a, b, kappa []float64) {
+	vec.NormalCarry(v, logSlope, e, a, b, kappa)
+}
+
 func (logNormal) Place(c, sigma, skew, a, b, kappa []float64) {
 	vec.NormalPlace(c, sigma, skew, a, b, kappa)
 }

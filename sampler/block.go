@@ -17,6 +17,10 @@ type block struct {
 	// it has no long arms. nearNormal adds many rows a parameter: it needs fewer
 	// moves and lighter tails.
 	concentrated, nearNormal bool
+	// piloted marks a map from the pilot, which is so good that one move makes a sweep.
+	// trialAcceptance adds up those moves' acceptance probabilities while warm-up tries it.
+	piloted         bool
+	trialAcceptance float64
 
 	transport transportMap
 	// reference is the position in the map's reference coordinates, and logJacobian

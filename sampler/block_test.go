@@ -38,7 +38,7 @@ func learnedBlock(t *testing.T, rng *rand.Rand) *block {
 			draws[j] = append(draws[j], value)
 		}
 	}
-	b.transport.fit(draws, b.scales, 2000)
+	b.transport.fit(draws, nil, b.scales, 2000)
 	if layer := b.transport.layers[0]; layer.skew >= 0 || layer.curvature[0] <= 0 || layer.logScaleSlope[1] <= 0 {
 		t.Fatalf("the map missed the funnel's skew, curve or widening: %+v", layer)
 	}

@@ -41,6 +41,8 @@ type chain struct {
 	draws, effects       [][]float64
 	values               []float64
 	w, sumW, sumSquaresW []float64
+	// hasW says that w has been set.
+	hasW bool
 }
 
 // timeSlice is how long a chain computes before it reports, and lets another
@@ -128,12 +130,7 @@ func (c *chain) begin(ctx context.Context) error {
 	for j := range c.draws {
 		c.draws[j] = make([]float64, 0, c.Draws)
 	}
-	// ChaCha8 turns neighbouring seeds and numbers into unrelated states.
-	var key [32]byte
-	binary.LittleEndian.PutUint64(key[:], c.Seed)
-	binary.LittleEndian.PutUint64(key[8:], uint64(c.number))
-	mixer := rand.NewChaCha8(key)
-	c.source = rand.NewPCG(mixer.Uint64(), mixer.Uint64())
+	c.source = newSource(c.Seed, c.number)
 	c.rng = rand.New(c.source)
 
 	if c.Store != nil {
@@ -160,6 +157,16 @@ func (c *chain) begin(ctx context.Context) error {
 	return c.overdisperse()
 }
 
+// newSource returns the random numbers of a chain, or of the pilot, whose number is 0.
+func newSource(seed uint64, number int) *rand.PCG {
+	// ChaCha8 turns neighbouring seeds and numbers into unrelated states.
+	var key [32]byte
+	binary.LittleEndian.PutUint64(key[:], seed)
+	binary.LittleEndian.PutUint64(key[8:], uint64(number))
+	mixer := rand.NewChaCha8(key)
+	return rand.NewPCG(mixer.Uint64(), mixer.Uint64())
+}
+
 func (c *chain) newState() {
 	if c.latent = c.target.Augmented.NewState(c.at.z, c.team); !c.PriorOnly {
 		c.grouped, _ = c.latent.(engine.GroupState)
@@ -169,6 +176,10 @@ func (c *chain) newState() {
 // makeBlocks gives each part of the posterior one block; the plain sampler splits it in three.
 func (c *chain) makeBlocks() error {
 	laplace, err := c.laplace()
+	if err != nil {
+		return err
+	}
+	maps, err := c.pilot()
 	if err != nil {
 		return err
 	}
@@ -186,6 +197,9 @@ func (c *chain) makeBlocks() error {
 			b, err := newBlock(i, scales, c.target.Observations, g)
 			if err != nil {
 				return err
+			}
+			if b.piloted = maps != nil; b.piloted {
+				b.transport = maps[i]
 			}
 			c.blocks = append(c.blocks, b)
 		}

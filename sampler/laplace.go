@@ -97,6 +97,17 @@ func aroundMode(ctx context.Context, target *engine.Target, workers *team.Team) 
 	return gaussian{mode: best.z, information: target.Marginal.TypicalInformation(best.z, workers)}
 }
 
+// modeOf puts the modes of all parts together.
+func modeOf(parts []gaussian, dim int) []float64 {
+	z := make([]float64, dim)
+	for _, g := range parts {
+		for k, i := range g.indexes {
+			z[i] = g.mode[k]
+		}
+	}
+	return z
+}
+
 // given returns the law of the coordinates at some places in z, given the rest.
 func (g gaussian) given(indexes []int) gaussian {
 	out := gaussian{indexes: indexes, information: new(mat.SymDense)}

@@ -1,8 +1,10 @@
 package sampler
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/special"
 )
@@ -25,6 +27,8 @@ const (
 	heavyTailed
 	// randomWalk is random-walk Metropolis, which moves wherever the others cannot.
 	randomWalk
+	// withinTails draws afresh how far out the coordinates beyond tailStart lie.
+	withinTails
 	moveCount
 )
 
@@ -62,6 +66,26 @@ var (
 	plainCycle = [][]move{{randomWalk}}
 )
 
+var pilotedCycles = func() (c [2][][]move) {
+	for k, kind := range []move{antithetic, autoregressive} {
+		for i := range envHeavy * envWalk {
+			var m []move
+			if i%envHeavy == envHeavy-1 {
+				m = append(m, heavyTailed)
+			}
+			if i%envWalk == 1 {
+				m = append(m, randomWalk)
+			}
+			c[k] = append(c[k], append(m, kind))
+		}
+	}
+	return c
+}()
+
+func pilotedCycle(thin int, nearNormal bool) [][]move { return pilotedCycles[min(thin, 2)-1] }
+
+const sweepsPerRefresh = 2
+
 const (
 	// independentStep is the step above which an autoregressive move keeps none of
 	// its position. Adaptation leaves a step that wants to be 1 just short of it,
@@ -91,6 +115,9 @@ func nearNormalDegrees(dim float64) float64 { return 20 + 5*dim }
 
 // propose sets b.proposal and returns the log of the Hastings ratio.
 func (b *block) propose(kind move, rng *rand.Rand) float64 {
+	if kind == withinTails {
+		return b.proposeWithinTails(rng)
+	}
 	step := math.Exp(b.logStep[kind])
 	if kind == randomWalk {
 		for i, s := range b.reference {
@@ -110,10 +137,32 @@ func (b *block) propose(kind move, rng *rand.Rand) float64 {
 		copy(b.proposal, b.reference)
 		n := min(max(b.scales, 1), maxLayers)
 		return special.StudentStep(b.proposal[:n], b.reference[:n], heavyDegrees, heavyScale, 0, rng)
+	case b.piloted:
+		if rho != 0 {
+			rho = envRho
+		}
+		n := min(b.scales, maxLayers)
+		return special.StudentStep(b.proposal[:n], b.reference[:n], envNus, envScales, rho, rng) + special.StudentStep(b.proposal[n:], b.reference[n:], cmp.Or(envNu, nearNormalDegrees(dim)), envScale, rho, rng)
 	case b.nearNormal:
 		return special.StudentStep(b.proposal, b.reference, nearNormalDegrees(dim), 1, rho, rng)
 	}
 	return special.StudentStep(b.proposal, b.reference, generalDegrees(dim), generalScale, rho, rng)
+}
+
+func (b *block) inTails() bool {
+	return slices.ContainsFunc(b.reference, func(s float64) bool { return math.Abs(s) > envC })
+}
+
+func (b *block) proposeWithinTails(rng *rand.Rand) (logHastings float64) {
+	for i, s := range b.reference {
+		if b.proposal[i] = s; math.Abs(s) > envC {
+			// A Lomax law with shape 3.
+			excess := envM * math.Expm1(rng.ExpFloat64()/3)
+			b.proposal[i] = math.Copysign(envC+excess, s)
+			logHastings += 4 * math.Log((envM+excess)/(envM+math.Abs(s)-envC))
+		}
+	}
+	return logHastings
 }
 
 // initialWalkStep is just under the 2.38/√d that is best for a standard normal

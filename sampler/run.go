@@ -41,6 +41,8 @@ type run struct {
 	target *engine.Target
 	// laplace is found when it is first asked for.
 	laplace func() ([]gaussian, error)
+	// pilot likewise returns the maps that the chains start from, or nil.
+	pilot func() ([]transportMap, error)
 	// slots holds a token for each chain that may compute at once.
 	slots chan struct{}
 }
@@ -110,6 +112,7 @@ func Run(ctx context.Context, m model.Model, opt Options) (*Result, error) {
 	}
 	group, groupCtx := errgroup.WithContext(ctx)
 	r.laplace = sync.OnceValues(func() ([]gaussian, error) { return laplaceApproximation(ctx, r.target, r.Threads) })
+	r.pilot = sync.OnceValues(func() ([]transportMap, error) { return r.runPilot(ctx) })
 	chains, failures := make([]*chain, r.Chains), make([]error, r.Chains)
 	for i, number := range r.Numbers {
 		chains[i] = &chain{run: r, number: number}
@@ -135,6 +138,7 @@ func (r *run) result(ctx context.Context, m model.Model, chains []*chain) *Resul
 	maxLogPrecision := math.Inf(-1)
 	var positions [][]float64
 	for _, c := range chains {
+		c.tallyConstant()
 		if positions = append(positions, c.at.z); c.grouped != nil {
 			positions[len(positions)-1] = slices.Concat(c.at.z, c.grouped.Effects())
 		}
@@ -195,11 +199,5 @@ func (r *run) priorWarnings(ctx context.Context) []warning.Warning {
 	if r.target.Grouped != nil {
 		return r.target.Grouped.PriorWarnings(ctx, workers)
 	}
-	z := make([]float64, r.target.Parameters)
-	for _, g := range parts {
-		for k, i := range g.indexes {
-			z[i] = g.mode[k]
-		}
-	}
-	return r.target.Marginal.PriorWarnings(ctx, z, workers)
+	return r.target.Marginal.PriorWarnings(ctx, modeOf(parts, r.target.Parameters), workers)
 }

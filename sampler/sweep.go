@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
@@ -29,8 +30,10 @@ func (c *chain) sweep(due bool) {
 		c.at.logTarget[0] = c.grouped.UpdateEffects(c.at.z, c.rng, gain)
 	}
 	for i, b := range slices.Backward(c.blocks) { // the first block is of the part that has W
-		cycle := generalCycle
+		cycle, turn := generalCycle, c.warmup.sweeps+c.sweeps
 		switch {
+		case b.piloted:
+			cycle = pilotedCycle(c.warmup.thin, b.nearNormal)
 		case c.Plain:
 			cycle = plainCycle
 		case b.nearNormal && (b.part > 0 || !c.hasLatent()):
@@ -40,18 +43,24 @@ func (c *chain) sweep(due bool) {
 		case b.concentrated:
 			cycle = concentratedCycle
 		}
-		moves := cycle[(c.warmup.sweeps+c.sweeps)%len(cycle)]
+		for k := 0; b.piloted && k < envK && b.inTails(); k++ {
+			b.step(withinTails, &c.at, c.latent, c.rng)
+		}
+		moves := cycle[turn%len(cycle)]
 		for j, kind := range moves {
 			var acceptance float64
 			if i == 0 && j == len(moves)-1 {
-				acceptance = c.refreshAndStep(b, kind, due)
+				acceptance = c.lastStep(b, kind, due, !b.piloted || turn%sweepsPerRefresh == 0)
 			} else {
 				acceptance = b.step(kind, &c.at, c.latent, c.rng)
 			}
-			if c.warmup.phase != finished {
-				b.adaptStep(kind, acceptance, c.warmup.gain())
-			} else {
+			switch {
+			case c.warmup.phase == finished:
 				c.acceptanceSum, c.moves = c.acceptanceSum+acceptance, c.moves+1
+			case !b.piloted || kind == randomWalk:
+				b.adaptStep(kind, acceptance, c.warmup.gain())
+			case c.warmup.phase == adaptation && j == len(moves)-1:
+				b.trialAcceptance += acceptance
 			}
 		}
 	}
@@ -60,14 +69,15 @@ func (c *chain) sweep(due bool) {
 // hasLatent reports whether the chain has any state beside its parameters.
 func (c *chain) hasLatent() bool { return c.grouped != nil || len(c.latent.Columns()) > 0 }
 
-func (c *chain) refreshAndStep(b *block, kind move, due bool) float64 {
+// lastStep takes any draw that is due, and makes the sweep's last move. With update, W moves first.
+func (c *chain) lastStep(b *block, kind move, due, update bool) float64 {
 	var w []float64
-	if due {
-		w = c.w
+	if due && !(c.hasW && c.constantW()) {
+		w, c.hasW = c.w, true
 	}
 	b.proposeTrial(kind, &c.at, c.rng)
 	var value float64
-	c.at.logTarget[0], value = c.latent.Refresh(c.at.z, c.at.trial, c.at.logTarget[0], c.rng.Uint64(), w)
+	c.at.logTarget[0], value = c.latent.Refresh(c.at.z, c.at.trial, c.at.logTarget[0], engine.Update{Key: c.rng.Uint64(), Skip: !update, W: w})
 	if due {
 		c.report(floats.Sum(c.at.logTarget))
 	}
@@ -99,7 +109,9 @@ func (c *chain) sample() error {
 	for j, value := range c.values {
 		c.draws[j] = append(c.draws[j], value)
 	}
-	c.team.Run((len(c.sumW)+tallyRows-1)/tallyRows, (*tally)(c))
+	if !c.constantW() {
+		c.team.Run((len(c.sumW)+tallyRows-1)/tallyRows, (*tally)(c))
+	}
 	c.kept++
 	latent := c.w[:c.target.Rows+c.target.Effects]
 	if c.Store != nil {
@@ -109,6 +121,16 @@ func (c *chain) sample() error {
 		c.effects = append(c.effects, slices.Clone(latent[c.target.Rows:]))
 	}
 	return nil
+}
+
+// constantW reports whether w is the same in every draw. Its sums are then made only when wanted.
+func (c *chain) constantW() bool { return c.target.ConstantW && !c.PriorOnly }
+
+func (c *chain) tallyConstant() {
+	if c.hasW && c.constantW() {
+		vec.Scale(c.sumW, c.w, float64(c.kept))
+		copy(c.sumSquaresW, c.sumW)
+	}
 }
 
 // tally is a chain's job of adding a draw's W to its sums.

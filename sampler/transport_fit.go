@@ -2,6 +2,7 @@ package sampler
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -52,9 +53,12 @@ func shrinkAll(estimates []float64, variance float64) {
 }
 
 // fit refits the map to draws of its parameters, held by coordinate, which
-// are worth ess independent ones. The first scales coordinates are those of θ
-// and φ. It overwrites draws.
-func (m *transportMap) fit(draws [][]float64, scales int, ess float64) {
+// are worth ess independent ones. Their weights sum to 1, or are nil if equal. The
+// first scales coordinates are those of θ and φ. It overwrites draws.
+func (m *transportMap) fit(draws [][]float64, weights []float64, scales int, ess float64) {
+	if weights == nil {
+		weights = slices.Repeat([]float64{1 / float64(len(draws[0]))}, len(draws[0]))
+	}
 	row := make([]float64, len(draws))
 	eachRow := func(do func()) {
 		for i := range draws[0] {
@@ -70,21 +74,20 @@ func (m *transportMap) fit(draws [][]float64, scales int, ess float64) {
 	eachRow(func() { m.laplace.inverse(row) })
 	m.layers = nil
 	for k := range min(scales, maxLayers) {
-		b := fitLayer(draws[k], draws[k+1:], scales-k-1, ess)
+		b := fitLayer(draws[k], draws[k+1:], weights, scales-k-1, ess)
 		m.layers = append(m.layers, b)
 		eachRow(func() { b.inverse(row[k:]) })
 	}
-	m.correction = fitAffine(draws, ess)
+	m.correction = fitAffine(draws, weights, ess)
 }
 
 // fitLayer fits the layer of one coordinate. The later ones from shared on are
 // coefficients of the mean, and share one logScaleSlope.
-func fitLayer(lead []float64, later [][]float64, shared int, ess float64) layer {
-	n := float64(len(lead))
-	mean, sd := stat.PopMeanStdDev(lead, nil)
+func fitLayer(lead []float64, later [][]float64, weights []float64, shared int, ess float64) layer {
+	mean, sd := stat.PopMeanStdDev(lead, weights)
 	b := layer{location: shrunk(mean, sd*sd/ess), scale: math.Exp(shrunk(math.Log(max(sd, minSD)), 1/ess))}
 	// For a normal s, the skewness of s + k·hyperbola(s) is about 1.45k, and its variance 1 + 0.11k².
-	if skewness := stat.Skew(lead, nil); sd > 0 {
+	if skewness := stat.Moment(3, lead, weights) / (sd * sd * sd); sd > 0 {
 		b.skew = min(max(shrunk(skewness, 6/ess)/1.45, -maxSkew), maxSkew)
 		b.scale /= math.Sqrt(1 + 0.11*b.skew*b.skew)
 	}
@@ -95,29 +98,29 @@ func fitLayer(lead []float64, later [][]float64, shared int, ess float64) layer 
 		curve[i], height[i] = hyperbola(s[i]), saturate(s[i])
 	}
 	for _, feature := range [][]float64{s, curve, height} {
-		floats.AddConst(-floats.Sum(feature)/n, feature)
+		floats.AddConst(-floats.Dot(feature, weights), feature)
 	}
 	// The ridge terms keep the fit finite if the coordinate hardly moved.
-	ss, sc, cc, hh := floats.Dot(s, s)+n/100, floats.Dot(s, curve), floats.Dot(curve, curve)+n/1000, floats.Dot(height, height)+n/100
+	ss, sc, cc, hh := meanProduct(s, s, weights)+0.01, meanProduct(s, curve, weights), meanProduct(curve, curve, weights)+0.001, meanProduct(height, height, weights)+0.01
 	det := ss*cc - sc*sc
 	b.logScaleSlope, b.slope, b.curvature = make([]float64, len(later)), make([]float64, len(later)), make([]float64, len(later))
 	for j, x := range later {
-		xs, xc := floats.Dot(x, s), floats.Dot(x, curve)
+		xs, xc := meanProduct(x, s, weights), meanProduct(x, curve, weights)
 		b.slope[j], b.curvature[j] = (cc*xs-sc*xc)/det, (ss*xc-sc*xs)/det
 		// The slope of the absolute residual, over its mean, is that of the log spread.
-		centre := floats.Sum(x) / n
+		centre := floats.Dot(x, weights)
 		var size, trend float64
 		for i, value := range x {
-			residual := math.Abs(value - centre - b.slope[j]*s[i] - b.curvature[j]*curve[i])
+			residual := weights[i] * math.Abs(value-centre-b.slope[j]*s[i]-b.curvature[j]*curve[i])
 			size, trend = size+residual, trend+residual*height[i]
 		}
 		if size > 0 {
-			b.logScaleSlope[j] = min(max(trend/hh/(size/n), -maxLogScaleSlope), maxLogScaleSlope)
+			b.logScaleSlope[j] = min(max(trend/hh/size, -maxLogScaleSlope), maxLogScaleSlope)
 		}
 	}
 
 	// The squared coefficient of variation of a normal's absolute value is π/2 − 1, about 0.6.
-	slopeNoise, curveNoise, logScaleNoise := n*cc/det/ess, n*ss/det/ess, 0.6*n/hh/ess
+	slopeNoise, curveNoise, logScaleNoise := cc/det/ess, ss/det/ess, 0.6/hh/ess
 	for j := range shared {
 		b.slope[j], b.curvature[j], b.logScaleSlope[j] = shrunk(b.slope[j], slopeNoise), shrunk(b.curvature[j], curveNoise), shrunk(b.logScaleSlope[j], logScaleNoise)
 	}
@@ -132,14 +135,21 @@ func fitLayer(lead []float64, later [][]float64, shared int, ess float64) layer 
 	return b
 }
 
+func meanProduct(x, y, weights []float64) (sum float64) {
+	for i, w := range weights {
+		sum += w * x[i] * y[i]
+	}
+	return sum
+}
+
 // fitAffine fits a mean and covariance, shrunk toward a spherical normal.
-func fitAffine(draws [][]float64, ess float64) affine {
-	dim, n := len(draws), float64(len(draws[0]))
+func fitAffine(draws [][]float64, weights []float64, ess float64) affine {
+	dim := len(draws)
 	mean, logSD := make([]float64, dim), make([]float64, dim)
 	for j, x := range draws {
-		mean[j] = floats.Sum(x) / n
+		mean[j] = floats.Dot(x, weights)
 		floats.AddConst(-mean[j], x)
-		sd := max(math.Sqrt(floats.Dot(x, x)/n), minSD)
+		sd := max(math.Sqrt(meanProduct(x, x, weights)), minSD)
 		floats.Scale(1/sd, x)
 		logSD[j] = math.Log(sd)
 	}
@@ -152,7 +162,7 @@ func fitAffine(draws [][]float64, ess float64) affine {
 	var correlations []float64
 	for i, x := range draws {
 		for _, y := range draws[:i] {
-			correlations = append(correlations, floats.Dot(x, y)/n)
+			correlations = append(correlations, meanProduct(x, y, weights))
 		}
 	}
 	shrinkAll(correlations, 1.2/ess)

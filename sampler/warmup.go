@@ -17,6 +17,8 @@ const (
 	// A chain starts near the mode with a proposal that already fits, so either
 	// buffer needs only the sweeps in which a step size settles.
 	bufferSweeps = 20
+	// trialSweeps give the acceptance rate of the pilot's maps to within about 0.03.
+	trialSweeps = 60
 	// firstWindow holds some dozens of effective draws of a typical posterior: about
 	// the fewest that can improve on the Laplace approximation.
 	firstWindow = 100
@@ -145,9 +147,15 @@ func (c *chain) adapt() {
 				c.grouped.Learn()
 				c.evaluate()
 			}
-			c.openWindow(firstWindow, givenFirstWindow(c.Warmup))
+			if c.openWindow(firstWindow, givenFirstWindow(c.Warmup)); c.piloted() && c.Warmup == 0 {
+				w.end = w.begin + trialSweeps
+			}
 		case adaptation:
-			c.closeWindow(length)
+			if c.piloted() {
+				c.closeTrial(length)
+			} else {
+				c.closeWindow(length)
+			}
 		default:
 			w.phase = finished
 		}
@@ -165,6 +173,40 @@ func (c *chain) openWindow(automatic, given int) {
 	w.phase, w.end = adaptation, w.begin+length
 	w.window, w.stride = make([][]float64, len(c.at.z)), 1+length/maxWindowDraws
 }
+
+// closeTrial keeps the pilot's maps if their proposals were accepted often enough. Otherwise
+// warm-up goes on from those maps, as it would have from the Laplace approximation.
+func (c *chain) closeTrial(length int) {
+	w, acceptance := &c.warmup, 1.0
+	for _, b := range c.blocks {
+		acceptance = min(acceptance, b.trialAcceptance/float64(max(length, 1)))
+	}
+	debugf("trial %.2f\n", acceptance)
+	if acceptance < leastAcceptance {
+		for _, b := range c.blocks {
+			b.piloted, b.nearNormal = false, false
+		}
+		c.openWindow(firstWindow, givenSecondWindow(c.Warmup))
+		w.windows = min(c.Warmup, 1)
+		return
+	}
+	if c.Thin == 0 {
+		w.thin = pilotedThin(acceptance, c.target.Observations)
+	}
+	w.phase, w.end, w.window = terminalBuffer, max(w.begin, c.Warmup), nil
+}
+
+func pilotedThin(acceptance, rows float64) int {
+	switch {
+	case acceptance >= 0.78:
+		return 1
+	case acceptance >= 0.62:
+		return 2
+	}
+	return 3
+}
+
+func (c *chain) piloted() bool { return len(c.blocks) > 0 && c.blocks[0].piloted }
 
 func (c *chain) closeWindow(length int) {
 	// The first window runs on the Laplace approximation, so only the second shows
@@ -242,7 +284,7 @@ func (c *chain) refitMaps(each []float64) {
 		ess := total / float64(len(draws))
 		// A near-normal block that mixes well has more to lose from noise than to learn.
 		if settled := b.nearNormal && ess > fastESS*float64(c.warmup.stride*len(draws[0])); !settled && ess >= minFitESS && len(draws[0]) >= minWindowDraws {
-			b.transport.fit(draws, b.scales, ess)
+			b.transport.fit(draws, nil, b.scales, ess)
 			b.toReference(c.at.z)
 		}
 	}

@@ -43,6 +43,9 @@ type Smooth interface {
 	// Place approximates the law of v given a row whose log-likelihood is about
 	// a·v − b·eᵛ, by its mode c, its scale sigma and a skewness in [−0.9, 0].
 	Place(c, sigma, skew, a, b, kappa []float64)
+	// Carry maps e, if it is standard normal, to nearly that law, and sets log dv/de. The
+	// map is increasing.
+	Carry(v, logSlope, e, a, b, kappa []float64)
 }
 
 // Shouldered is a Smooth law whose Place needs an a of at least ½, as a density gives it.

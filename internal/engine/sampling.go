@@ -19,6 +19,8 @@ type Target struct {
 	// Effects counts the group effects. They are latent variables, and follow each row's
 	// W wherever that is handed over. A chain's last position is followed by them too.
 	Effects int
+	// ConstantW says that every W is 1, and that there are no effects.
+	ConstantW bool
 	// Observations counts each row as often as its weight says, but at least once.
 	Observations float64
 	// Parts are independent of one another in the posterior. The first is that of
@@ -86,17 +88,25 @@ type Augmented interface {
 	SpikeWarnings(positions [][]float64, maxLogPrecision float64) []warning.Warning
 }
 
+// Update says how to refresh the latent state.
+type Update struct {
+	// The random numbers depend on Key alone.
+	Key uint64
+	// Skip leaves the state as it is. A GroupState is never asked to.
+	Skip bool
+	// W, unless it is nil, gets each row's W, or NaN for an exact 0 or 1.
+	W []float64
+}
+
 // State is one chain's latent variables.
 type State interface {
 	// Try returns the log target of one part at z, with the latent state fixed.
 	Try(part int, z []float64) float64
 	// Keep says that the chain has moved to the z of the part's last Try.
 	Keep(part int)
-	// Refresh updates the latent state at the kept z, with random numbers that
-	// depend on key alone, and then is Try(0, trial): one pass over the rows
-	// serves both. It returns the log target at z in the new state, given that in
-	// the old. Unless w is nil it gets each row's W, or NaN for an exact 0 or 1.
-	Refresh(z, trial []float64, current float64, key uint64, w []float64) (atZ, atTrial float64)
+	// Refresh updates the latent state at the kept z, and then is Try(0, trial): one pass over
+	// the rows serves both. It returns the log target at z in the new state, given that in the old.
+	Refresh(z, trial []float64, current float64, how Update) (atZ, atTrial float64)
 	// Report sets out to the parameters at z, on the user's scale. It returns the
 	// log prior density of the coefficients, on the scales of their linear
 	// predictors, and the log precision of a typical row.

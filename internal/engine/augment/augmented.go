@@ -42,7 +42,8 @@ func NewTarget(m *regression.Model, plain bool) (*engine.Target, error) {
 	a := &augmented{Model: &copied, plain: plain, latent: latent}
 	return &engine.Target{
 		Parameters: len(m.Layout), Rows: m.Rows, Observations: max(m.TotalWeight, float64(m.Rows)),
-		Parts: indexes(m), Fingerprint: m.Fingerprint, Marginal: &copied, Augmented: a,
+		ConstantW: m.Family.Smooth == nil && m.Family.TwoPoint == nil,
+		Parts:     indexes(m), Fingerprint: m.Fingerprint, Marginal: &copied, Augmented: a,
 	}, nil
 }
 

@@ -95,11 +95,11 @@ func (s *state) Keep(index int) {
 	}
 }
 
-func (s *state) Refresh(z, trial []float64, current float64, key uint64, w []float64) (atZ, atTrial float64) {
+func (s *state) Refresh(z, trial []float64, current float64, how engine.Update) (atZ, atTrial float64) {
 	if s.a.Zero || s.a.One {
-		vec.Fill(w, math.NaN())
+		vec.Fill(how.W, math.NaN())
 	}
-	if s.key, s.w, s.updating = key, w, len(s.columns) > 0; s.updating {
+	if s.key, s.w, s.updating = how.Key, how.W, len(s.columns) > 0 && !how.Skip; s.updating {
 		s.SetPart(s.a.Parts[0], z)
 	}
 	atZ, atTrial = current, s.Try(0, trial)

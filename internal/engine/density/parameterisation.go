@@ -27,7 +27,7 @@ type Parameterisation interface {
 	Target(value []float64, s *Chunk)
 	// Update is one step on each row's state. It sets the new log targets.
 	Update(value []float64, s *Chunk)
-	// Weights follows any update, and sets each row's W.
+	// Weights sets each row's W.
 	Weights(w []float64, s *Chunk)
 }
 
@@ -129,41 +129,33 @@ func (l centredTwoPoint) Weights(w []float64, s *Chunk) {
 
 // nonCentred holds e, which is log W standardised by its approximate law
 // given y. When the parameters move that law moves, and W goes with it. The
-// second column of state is the log density of e under its proposal.
+// second column of state is the log density of e under its proposal. The cache holds each
+// row's log target and its log W.
 type nonCentred struct{ c *smoothCore }
 
 // logisticScale makes the logistic proposal for e close to a standard normal,
 // while its tails stay heavier than those of any law's e.
 const logisticScale = 0.6
 
-func (*nonCentred) Width() (state, cached int) { return 2, 1 }
+func (*nonCentred) Width() (state, cached int) { return 2, 2 }
 
 func (*nonCentred) Start(_ int, s *Chunk) { vec.Fill(s.State[1], math.Log(0.25)) }
 
 func (k *nonCentred) Target(value []float64, s *Chunk) {
-	k.c.prepare(len(value), s.Response, s.Predictors, false)
-	k.c.place(len(value), s.Predictors)
-	k.c.carried(value, s.State[0])
+	k.c.carried(value, s.Cache[1], s.State[0], s.Response, s.Predictors)
 	copy(s.Cache[0], value)
 }
 
 func (k *nonCentred) Update(value []float64, s *Chunk) {
 	n, c := len(value), k.c
-	e, logQ, proposed := c.step[:n], c.top, c.term[:n] // the quadrature's columns are idle
-	c.prepare(n, s.Response, s.Predictors, false)
-	c.place(n, s.Predictors)
+	e, logQ, proposed, logW := c.step[:n], c.top, c.term[:n], c.sum[:n] // the quadrature's columns are idle
 	vec.Logit(e, logQ, s.Uniforms[0], logisticScale)
-	c.carried(proposed, e)
-	vec.Accept(s.State[0], s.Cache[0], s.State[1], e, proposed, logQ, s.Uniforms[1])
+	c.carried(proposed, logW, e, s.Response, s.Predictors)
+	vec.Accept(s.State[0], s.Cache[0], s.State[1], s.Cache[1], e, proposed, logQ, logW, s.Uniforms[1])
 	copy(value, s.Cache[0])
 }
 
-func (k *nonCentred) Weights(w []float64, s *Chunk) {
-	c := k.c
-	vec.Transport(w, c.node, s.State[0], c.centre, c.sigma, c.skew)
-	vec.Add(w, w, c.anchor)
-	vec.Exp(w, w)
-}
+func (*nonCentred) Weights(w []float64, s *Chunk) { vec.Exp(w, s.Cache[1]) }
 
 // centred holds log W itself, and moves it by a random walk.
 type centred struct{ c *smoothCore }
@@ -202,7 +194,7 @@ func (p *centred) Update(value []float64, s *Chunk) {
 		next[i] = s.State[0][i] + next[i]/math.Sqrt(c.kappa[i]+0.5)
 	}
 	p.at(proposed, next)
-	vec.Accept(s.State[0], value, unused, next, proposed, unused, s.Uniforms[1])
+	vec.Accept(s.State[0], value, unused, unused, next, proposed, unused, unused, s.Uniforms[1])
 }
 
 func (*centred) Weights(w []float64, s *Chunk) { vec.Exp(w, s.State[0]) }

@@ -68,19 +68,18 @@ func (c *smoothCore) prepare(n int, r Response, predictors []Column, scores bool
 	vec.Sub(c.logS0[:n], c.anchor, predictors[1].Values)
 }
 
-// place follows prepare, and approximates the law of v given y.
-func (c *smoothCore) place(n int, predictors []Column) {
+// tilt follows prepare. It returns the shape a and the rate b of each row's likelihood in W.
+func (c *smoothCore) tilt(n int, predictors []Column) (a, b []float64) {
 	if predictors[1].Constant && predictors[2].Constant {
 		vec.Fill(c.s[:n], math.Exp(min(max(c.logS0[0], -200), 300)))
 	} else {
 		vec.Precision(c.s[:n], c.lead, c.logS0)
 	}
-	a, b := c.v[:n], c.penalty
+	a, b = c.v[:n], c.penalty
 	in := c.intervals
 	if in == nil {
 		vec.Tilt(a, b, c.s, c.mu, c.nu, c.d, c.kappa)
-		c.law.Place(c.centre[:n], c.sigma, c.skew, a, b, c.kappa)
-		return
+		return a, b
 	}
 	// A first placing takes each interval for a point, and says where to fit its real shape.
 	in.divergences(n, c.mu, c.nu)
@@ -88,7 +87,17 @@ func (c *smoothCore) place(n int, predictors []Column) {
 	vec.Tilt(tilt, b, c.s, c.mu, c.nu, in.near, c.kappa)
 	c.law.Place(c.centre[:n], c.sigma, c.skew, tilt, b, c.kappa)
 	vec.Widen(a, b, tilt, c.s, in.near, in.far, c.centre)
-	c.placeWide(c.centre[:n], c.sigma, c.skew, a, b, c.kappa)
+	return a, b
+}
+
+// place follows prepare, and approximates the law of v given y.
+func (c *smoothCore) place(n int, predictors []Column) {
+	place := c.law.Place
+	if c.intervals != nil {
+		place = c.placeWide
+	}
+	a, b := c.tilt(n, predictors)
+	place(c.centre[:n], c.sigma, c.skew, a, b, c.kappa)
 }
 
 // joint sets the log joint density of y and v, with the scores of the beta
@@ -101,17 +110,18 @@ func (c *smoothCore) joint(value, byMean, byLogS, v []float64) {
 	vec.Joint(value, c.norm, c.law.Tilt(), v, c.kappa, c.penalty)
 }
 
-// Transport is a variable so that a test can show that calibration fails
-// without its Jacobian.
-var Transport = vec.Transport
+// Carry is a variable so that a test can show that calibration fails without its Jacobian.
+var Carry = engine.Smooth.Carry
 
-// carried follows place, and sets the log joint density of y and the
-// standardised e. It leaves the matching v in c.v.
-func (c *smoothCore) carried(value, e []float64) {
+// carried sets the log joint density of y and the standardised e, and the matching log W.
+func (c *smoothCore) carried(value, logW, e []float64, r Response, predictors []Column) {
 	n := len(value)
-	Transport(c.v[:n], c.node, e, c.centre, c.sigma, c.skew)
+	c.prepare(n, r, predictors, false)
+	a, b := c.tilt(n, predictors)
+	Carry(c.law, c.v[:n], c.node, e, a, b, c.kappa)
 	c.joint(value, nil, nil, c.v)
 	vec.Add(value, value, c.node)
+	vec.Add(logW, c.v, c.anchor)
 }
 
 func (c *smoothCore) Evaluate(value []float64, scores [][]float64, r Response, predictors []Column) {

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
@@ -37,14 +38,15 @@ func (s *state) Keep(index int) {
 	}
 }
 
-func (s *state) Refresh(_, trial []float64, current float64, key uint64, w []float64) (atZ, atTrial float64) {
+func (s *state) Refresh(_, trial []float64, current float64, how engine.Update) (atZ, atTrial float64) {
+	w := how.W
 	if w != nil {
 		if s.p.Zero || s.p.One {
 			vec.Fill(w, math.NaN())
 		}
 		copy(w[s.p.Rows:], s.Effects())
 	}
-	s.key, s.w, s.updating = key, w, len(s.latent) > 0
+	s.key, s.w, s.updating = how.Key, w, len(s.latent) > 0
 	atZ, atTrial = current, s.Try(0, trial)
 	if s.updating {
 		atZ = s.logTarget(s.hyper, s.rows)

@@ -319,7 +319,7 @@ func NormalPenalty(penalty []float64, v []float64) {
 	}
 }
 
-// NormalPlace places v given y under the log-normal law, where the mode is aθ − W(bθ·exp(aθ)).
+// NormalPlace places v given y under the log-normal law.
 func NormalPlace(c []float64, sigma []float64, skew []float64, a []float64, b []float64, kappa []float64) {
 	switch n := len(c); pathFor(n) {
 	case AVX2:
@@ -406,15 +406,15 @@ func Logit(e []float64, logQ []float64, u []float64, scale float64) {
 }
 
 // Accept is one Metropolis–Hastings step a row: where u is below the acceptance ratio, the
-// new e, value and logQ replace the old.
-func Accept(e []float64, value []float64, logQ []float64, newE []float64, newValue []float64, newLogQ []float64, u []float64) {
+// new e, value, logQ and logW replace the old.
+func Accept(e []float64, value []float64, logQ []float64, logW []float64, newE []float64, newValue []float64, newLogQ []float64, newLogW []float64, u []float64) {
 	switch n := len(e); pathFor(n) {
 	case AVX2:
-		acceptAVX2(&e[:n][0], &value[:n][0], &logQ[:n][0], &newE[:n][0], &newValue[:n][0], &newLogQ[:n][0], &u[:n][0], n)
+		acceptAVX2(&e[:n][0], &value[:n][0], &logQ[:n][0], &logW[:n][0], &newE[:n][0], &newValue[:n][0], &newLogQ[:n][0], &newLogW[:n][0], &u[:n][0], n)
 	case AVX512:
-		acceptAVX512(&e[:n][0], &value[:n][0], &logQ[:n][0], &newE[:n][0], &newValue[:n][0], &newLogQ[:n][0], &u[:n][0], n)
+		acceptAVX512(&e[:n][0], &value[:n][0], &logQ[:n][0], &logW[:n][0], &newE[:n][0], &newValue[:n][0], &newLogQ[:n][0], &newLogW[:n][0], &u[:n][0], n)
 	default:
-		acceptGo(e, value, logQ, newE, newValue, newLogQ, u)
+		acceptGo(e, value, logQ, logW, newE, newValue, newLogQ, newLogW, u)
 	}
 }
 
@@ -465,6 +465,42 @@ func Integral(value []float64, inverse []float64, reference []float64, step []fl
 		integralAVX512(&value[:n][0], &inverse[:n][0], &reference[:n][0], &step[:n][0], &sum[:n][0], n)
 	default:
 		integralGo(value, inverse, reference, step, sum)
+	}
+}
+
+// GammaCarry maps e to v under the gamma law.
+func GammaCarry(v []float64, logSlope []float64, e []float64, a []float64, b []float64, kappa []float64) {
+	switch n := len(v); pathFor(n) {
+	case AVX2:
+		gammaCarryAVX2(&v[:n][0], &logSlope[:n][0], &e[:n][0], &a[:n][0], &b[:n][0], &kappa[:n][0], n)
+	case AVX512:
+		gammaCarryAVX512(&v[:n][0], &logSlope[:n][0], &e[:n][0], &a[:n][0], &b[:n][0], &kappa[:n][0], n)
+	default:
+		gammaCarryGo(v, logSlope, e, a, b, kappa)
+	}
+}
+
+// NormalCarry maps e to v under the log-normal law.
+func NormalCarry(v []float64, logSlope []float64, e []float64, a []float64, b []float64, kappa []float64) {
+	switch n := len(v); pathFor(n) {
+	case AVX2:
+		normalCarryAVX2(&v[:n][0], &logSlope[:n][0], &e[:n][0], &a[:n][0], &b[:n][0], &kappa[:n][0], n)
+	case AVX512:
+		normalCarryAVX512(&v[:n][0], &logSlope[:n][0], &e[:n][0], &a[:n][0], &b[:n][0], &kappa[:n][0], n)
+	default:
+		normalCarryGo(v, logSlope, e, a, b, kappa)
+	}
+}
+
+// CoshCarry maps e to v under the inverse Gaussian law.
+func CoshCarry(v []float64, logSlope []float64, e []float64, a []float64, b []float64, kappa []float64) {
+	switch n := len(v); pathFor(n) {
+	case AVX2:
+		coshCarryAVX2(&v[:n][0], &logSlope[:n][0], &e[:n][0], &a[:n][0], &b[:n][0], &kappa[:n][0], n)
+	case AVX512:
+		coshCarryAVX512(&v[:n][0], &logSlope[:n][0], &e[:n][0], &a[:n][0], &b[:n][0], &kappa[:n][0], n)
+	default:
+		coshCarryGo(v, logSlope, e, a, b, kappa)
 	}
 }
 

@@ -137,7 +137,7 @@ func NormalPenalty(penalty []float64, v []float64) {
 	normalPenaltyGo(penalty, v)
 }
 
-// NormalPlace places v given y under the log-normal law, where the mode is aθ − W(bθ·exp(aθ)).
+// NormalPlace places v given y under the log-normal law.
 func NormalPlace(c []float64, sigma []float64, skew []float64, a []float64, b []float64, kappa []float64) {
 	normalPlaceGo(c, sigma, skew, a, b, kappa)
 }
@@ -175,9 +175,9 @@ func Logit(e []float64, logQ []float64, u []float64, scale float64) {
 }
 
 // Accept is one Metropolis–Hastings step a row: where u is below the acceptance ratio, the
-// new e, value and logQ replace the old.
-func Accept(e []float64, value []float64, logQ []float64, newE []float64, newValue []float64, newLogQ []float64, u []float64) {
-	acceptGo(e, value, logQ, newE, newValue, newLogQ, u)
+// new e, value, logQ and logW replace the old.
+func Accept(e []float64, value []float64, logQ []float64, logW []float64, newE []float64, newValue []float64, newLogQ []float64, newLogW []float64, u []float64) {
+	acceptGo(e, value, logQ, logW, newE, newValue, newLogQ, newLogW, u)
 }
 
 // Spacing sets the trapezoid step for an integrand of scale sigma. A Gaussian needs 0.8 sigma;
@@ -200,6 +200,21 @@ func Accumulate(sum []float64, a []float64, b []float64) {
 // Integral sets value to reference + log(step·sum), and inverse to 1/sum.
 func Integral(value []float64, inverse []float64, reference []float64, step []float64, sum []float64) {
 	integralGo(value, inverse, reference, step, sum)
+}
+
+// GammaCarry maps e to v under the gamma law.
+func GammaCarry(v []float64, logSlope []float64, e []float64, a []float64, b []float64, kappa []float64) {
+	gammaCarryGo(v, logSlope, e, a, b, kappa)
+}
+
+// NormalCarry maps e to v under the log-normal law.
+func NormalCarry(v []float64, logSlope []float64, e []float64, a []float64, b []float64, kappa []float64) {
+	normalCarryGo(v, logSlope, e, a, b, kappa)
+}
+
+// CoshCarry maps e to v under the inverse Gaussian law.
+func CoshCarry(v []float64, logSlope []float64, e []float64, a []float64, b []float64, kappa []float64) {
+	coshCarryGo(v, logSlope, e, a, b, kappa)
 }
 
 // Cumulant sets m to log(ȳ + y·eˣ) − y·x at x = half·place.

@@ -203,10 +203,10 @@ func logitAVX2(e *float64, logQ *float64, u *float64, scale float64, n int)
 func logitAVX512(e *float64, logQ *float64, u *float64, scale float64, n int)
 
 //go:noescape
-func acceptAVX2(e *float64, value *float64, logQ *float64, newE *float64, newValue *float64, newLogQ *float64, u *float64, n int)
+func acceptAVX2(e *float64, value *float64, logQ *float64, logW *float64, newE *float64, newValue *float64, newLogQ *float64, newLogW *float64, u *float64, n int)
 
 //go:noescape
-func acceptAVX512(e *float64, value *float64, logQ *float64, newE *float64, newValue *float64, newLogQ *float64, u *float64, n int)
+func acceptAVX512(e *float64, value *float64, logQ *float64, logW *float64, newE *float64, newValue *float64, newLogQ *float64, newLogW *float64, u *float64, n int)
 
 //go:noescape
 func spacingAVX2(step *float64, sigma *float64, n int)
@@ -231,6 +231,24 @@ func integralAVX2(value *float64, inverse *float64, reference *float64, step *fl
 
 //go:noescape
 func integralAVX512(value *float64, inverse *float64, reference *float64, step *float64, sum *float64, n int)
+
+//go:noescape
+func gammaCarryAVX2(v *float64, logSlope *float64, e *float64, a *float64, b *float64, kappa *float64, n int)
+
+//go:noescape
+func gammaCarryAVX512(v *float64, logSlope *float64, e *float64, a *float64, b *float64, kappa *float64, n int)
+
+//go:noescape
+func normalCarryAVX2(v *float64, logSlope *float64, e *float64, a *float64, b *float64, kappa *float64, n int)
+
+//go:noescape
+func normalCarryAVX512(v *float64, logSlope *float64, e *float64, a *float64, b *float64, kappa *float64, n int)
+
+//go:noescape
+func coshCarryAVX2(v *float64, logSlope *float64, e *float64, a *float64, b *float64, kappa *float64, n int)
+
+//go:noescape
+func coshCarryAVX512(v *float64, logSlope *float64, e *float64, a *float64, b *float64, kappa *float64, n int)
 
 //go:noescape
 func cumulantAVX2(m *float64, y *float64, yBar *float64, half *float64, place float64, n int)

@@ -988,115 +988,691 @@ DATA constants<>+10432(SB)/8, $0x3d819799812dea11
 DATA constants<>+10440(SB)/8, $0x3d819799812dea11
 DATA constants<>+10448(SB)/8, $0x3d819799812dea11
 DATA constants<>+10456(SB)/8, $0x3d819799812dea11
-DATA constants<>+10496(SB)/8, $0x3fa5555555555555
-DATA constants<>+10504(SB)/8, $0x3fa5555555555555
-DATA constants<>+10512(SB)/8, $0x3fa5555555555555
-DATA constants<>+10520(SB)/8, $0x3fa5555555555555
-DATA constants<>+10528(SB)/8, $0x3fa5555555555555
-DATA constants<>+10536(SB)/8, $0x3fa5555555555555
-DATA constants<>+10544(SB)/8, $0x3fa5555555555555
-DATA constants<>+10552(SB)/8, $0x3fa5555555555555
-DATA constants<>+10560(SB)/8, $0x3fa5555555555555
-DATA constants<>+10568(SB)/8, $0x3fa5555555555555
-DATA constants<>+10576(SB)/8, $0x3fa5555555555555
-DATA constants<>+10584(SB)/8, $0x3fa5555555555555
-DATA constants<>+10624(SB)/8, $0x3fc5555555555555
-DATA constants<>+10632(SB)/8, $0x3fc5555555555555
-DATA constants<>+10640(SB)/8, $0x3fc5555555555555
-DATA constants<>+10648(SB)/8, $0x3fc5555555555555
-DATA constants<>+10656(SB)/8, $0x3fc5555555555555
-DATA constants<>+10664(SB)/8, $0x3fc5555555555555
-DATA constants<>+10672(SB)/8, $0x3fc5555555555555
-DATA constants<>+10680(SB)/8, $0x3fc5555555555555
-DATA constants<>+10688(SB)/8, $0x3fc5555555555555
-DATA constants<>+10696(SB)/8, $0x3fc5555555555555
-DATA constants<>+10704(SB)/8, $0x3fc5555555555555
-DATA constants<>+10712(SB)/8, $0x3fc5555555555555
-DATA constants<>+10752(SB)/8, $0x3e7ad7f29abcaf48
-DATA constants<>+10760(SB)/8, $0x3e7ad7f29abcaf48
-DATA constants<>+10768(SB)/8, $0x3e7ad7f29abcaf48
-DATA constants<>+10776(SB)/8, $0x3e7ad7f29abcaf48
-DATA constants<>+10784(SB)/8, $0x3e7ad7f29abcaf48
-DATA constants<>+10792(SB)/8, $0x3e7ad7f29abcaf48
-DATA constants<>+10800(SB)/8, $0x3e7ad7f29abcaf48
-DATA constants<>+10808(SB)/8, $0x3e7ad7f29abcaf48
-DATA constants<>+10816(SB)/8, $0x3e7ad7f29abcaf48
-DATA constants<>+10824(SB)/8, $0x3e7ad7f29abcaf48
-DATA constants<>+10832(SB)/8, $0x3e7ad7f29abcaf48
-DATA constants<>+10840(SB)/8, $0x3e7ad7f29abcaf48
-DATA constants<>+10880(SB)/8, $0xbcd203af9ee75616
-DATA constants<>+10888(SB)/8, $0xbcd203af9ee75616
-DATA constants<>+10896(SB)/8, $0xbcd203af9ee75616
-DATA constants<>+10904(SB)/8, $0xbcd203af9ee75616
-DATA constants<>+10912(SB)/8, $0xbcd203af9ee75616
-DATA constants<>+10920(SB)/8, $0xbcd203af9ee75616
-DATA constants<>+10928(SB)/8, $0xbcd203af9ee75616
-DATA constants<>+10936(SB)/8, $0xbcd203af9ee75616
-DATA constants<>+10944(SB)/8, $0xbcd203af9ee75616
-DATA constants<>+10952(SB)/8, $0xbcd203af9ee75616
-DATA constants<>+10960(SB)/8, $0xbcd203af9ee75616
-DATA constants<>+10968(SB)/8, $0xbcd203af9ee75616
-DATA constants<>+11008(SB)/8, $0x3fc45f306dc9c883
-DATA constants<>+11016(SB)/8, $0x3fc45f306dc9c883
-DATA constants<>+11024(SB)/8, $0x3fc45f306dc9c883
-DATA constants<>+11032(SB)/8, $0x3fc45f306dc9c883
-DATA constants<>+11040(SB)/8, $0x3fc45f306dc9c883
-DATA constants<>+11048(SB)/8, $0x3fc45f306dc9c883
-DATA constants<>+11056(SB)/8, $0x3fc45f306dc9c883
-DATA constants<>+11064(SB)/8, $0x3fc45f306dc9c883
-DATA constants<>+11072(SB)/8, $0x3fc45f306dc9c883
-DATA constants<>+11080(SB)/8, $0x3fc45f306dc9c883
-DATA constants<>+11088(SB)/8, $0x3fc45f306dc9c883
-DATA constants<>+11096(SB)/8, $0x3fc45f306dc9c883
-DATA constants<>+11136(SB)/8, $0x01a56e1fc2f8f359
-DATA constants<>+11144(SB)/8, $0x01a56e1fc2f8f359
-DATA constants<>+11152(SB)/8, $0x01a56e1fc2f8f359
-DATA constants<>+11160(SB)/8, $0x01a56e1fc2f8f359
-DATA constants<>+11168(SB)/8, $0x01a56e1fc2f8f359
-DATA constants<>+11176(SB)/8, $0x01a56e1fc2f8f359
-DATA constants<>+11184(SB)/8, $0x01a56e1fc2f8f359
-DATA constants<>+11192(SB)/8, $0x01a56e1fc2f8f359
-DATA constants<>+11200(SB)/8, $0x01a56e1fc2f8f359
-DATA constants<>+11208(SB)/8, $0x01a56e1fc2f8f359
-DATA constants<>+11216(SB)/8, $0x01a56e1fc2f8f359
-DATA constants<>+11224(SB)/8, $0x01a56e1fc2f8f359
-DATA constants<>+11264(SB)/8, $0xfe37e43c8800759c
-DATA constants<>+11272(SB)/8, $0xfe37e43c8800759c
-DATA constants<>+11280(SB)/8, $0xfe37e43c8800759c
-DATA constants<>+11288(SB)/8, $0xfe37e43c8800759c
-DATA constants<>+11296(SB)/8, $0xfe37e43c8800759c
-DATA constants<>+11304(SB)/8, $0xfe37e43c8800759c
-DATA constants<>+11312(SB)/8, $0xfe37e43c8800759c
-DATA constants<>+11320(SB)/8, $0xfe37e43c8800759c
-DATA constants<>+11328(SB)/8, $0xfe37e43c8800759c
-DATA constants<>+11336(SB)/8, $0xfe37e43c8800759c
-DATA constants<>+11344(SB)/8, $0xfe37e43c8800759c
-DATA constants<>+11352(SB)/8, $0xfe37e43c8800759c
-DATA constants<>+11392(SB)/8, $0x54b249ad2594c37d
-DATA constants<>+11400(SB)/8, $0x54b249ad2594c37d
-DATA constants<>+11408(SB)/8, $0x54b249ad2594c37d
-DATA constants<>+11416(SB)/8, $0x54b249ad2594c37d
-DATA constants<>+11424(SB)/8, $0x54b249ad2594c37d
-DATA constants<>+11432(SB)/8, $0x54b249ad2594c37d
-DATA constants<>+11440(SB)/8, $0x54b249ad2594c37d
-DATA constants<>+11448(SB)/8, $0x54b249ad2594c37d
-DATA constants<>+11456(SB)/8, $0x54b249ad2594c37d
-DATA constants<>+11464(SB)/8, $0x54b249ad2594c37d
-DATA constants<>+11472(SB)/8, $0x54b249ad2594c37d
-DATA constants<>+11480(SB)/8, $0x54b249ad2594c37d
-DATA constants<>+11520(SB)/8, $0x408f400000000000
-DATA constants<>+11528(SB)/8, $0x408f400000000000
-DATA constants<>+11536(SB)/8, $0x408f400000000000
-DATA constants<>+11544(SB)/8, $0x408f400000000000
-DATA constants<>+11552(SB)/8, $0x408f400000000000
-DATA constants<>+11560(SB)/8, $0x408f400000000000
-DATA constants<>+11568(SB)/8, $0x408f400000000000
-DATA constants<>+11576(SB)/8, $0x408f400000000000
-DATA constants<>+11584(SB)/8, $0x408f400000000000
-DATA constants<>+11592(SB)/8, $0x408f400000000000
-DATA constants<>+11600(SB)/8, $0x408f400000000000
-DATA constants<>+11608(SB)/8, $0x408f400000000000
-GLOBL constants<>(SB), RODATA|NOPTR, $11616
+DATA constants<>+10496(SB)/8, $0x3fd3020c49ba5e35
+DATA constants<>+10504(SB)/8, $0x3fd3020c49ba5e35
+DATA constants<>+10512(SB)/8, $0x3fd3020c49ba5e35
+DATA constants<>+10520(SB)/8, $0x3fd3020c49ba5e35
+DATA constants<>+10528(SB)/8, $0x3fd3020c49ba5e35
+DATA constants<>+10536(SB)/8, $0x3fd3020c49ba5e35
+DATA constants<>+10544(SB)/8, $0x3fd3020c49ba5e35
+DATA constants<>+10552(SB)/8, $0x3fd3020c49ba5e35
+DATA constants<>+10560(SB)/8, $0x3fd3020c49ba5e35
+DATA constants<>+10568(SB)/8, $0x3fd3020c49ba5e35
+DATA constants<>+10576(SB)/8, $0x3fd3020c49ba5e35
+DATA constants<>+10584(SB)/8, $0x3fd3020c49ba5e35
+DATA constants<>+10624(SB)/8, $0x3ff06a7ef9db22d1
+DATA constants<>+10632(SB)/8, $0x3ff06a7ef9db22d1
+DATA constants<>+10640(SB)/8, $0x3ff06a7ef9db22d1
+DATA constants<>+10648(SB)/8, $0x3ff06a7ef9db22d1
+DATA constants<>+10656(SB)/8, $0x3ff06a7ef9db22d1
+DATA constants<>+10664(SB)/8, $0x3ff06a7ef9db22d1
+DATA constants<>+10672(SB)/8, $0x3ff06a7ef9db22d1
+DATA constants<>+10680(SB)/8, $0x3ff06a7ef9db22d1
+DATA constants<>+10688(SB)/8, $0x3ff06a7ef9db22d1
+DATA constants<>+10696(SB)/8, $0x3ff06a7ef9db22d1
+DATA constants<>+10704(SB)/8, $0x3ff06a7ef9db22d1
+DATA constants<>+10712(SB)/8, $0x3ff06a7ef9db22d1
+DATA constants<>+10752(SB)/8, $0xc00a8b4395810625
+DATA constants<>+10760(SB)/8, $0xc00a8b4395810625
+DATA constants<>+10768(SB)/8, $0xc00a8b4395810625
+DATA constants<>+10776(SB)/8, $0xc00a8b4395810625
+DATA constants<>+10784(SB)/8, $0xc00a8b4395810625
+DATA constants<>+10792(SB)/8, $0xc00a8b4395810625
+DATA constants<>+10800(SB)/8, $0xc00a8b4395810625
+DATA constants<>+10808(SB)/8, $0xc00a8b4395810625
+DATA constants<>+10816(SB)/8, $0xc00a8b4395810625
+DATA constants<>+10824(SB)/8, $0xc00a8b4395810625
+DATA constants<>+10832(SB)/8, $0xc00a8b4395810625
+DATA constants<>+10840(SB)/8, $0xc00a8b4395810625
+DATA constants<>+10880(SB)/8, $0xc0173c6a7ef9db23
+DATA constants<>+10888(SB)/8, $0xc0173c6a7ef9db23
+DATA constants<>+10896(SB)/8, $0xc0173c6a7ef9db23
+DATA constants<>+10904(SB)/8, $0xc0173c6a7ef9db23
+DATA constants<>+10912(SB)/8, $0xc0173c6a7ef9db23
+DATA constants<>+10920(SB)/8, $0xc0173c6a7ef9db23
+DATA constants<>+10928(SB)/8, $0xc0173c6a7ef9db23
+DATA constants<>+10936(SB)/8, $0xc0173c6a7ef9db23
+DATA constants<>+10944(SB)/8, $0xc0173c6a7ef9db23
+DATA constants<>+10952(SB)/8, $0xc0173c6a7ef9db23
+DATA constants<>+10960(SB)/8, $0xc0173c6a7ef9db23
+DATA constants<>+10968(SB)/8, $0xc0173c6a7ef9db23
+DATA constants<>+11008(SB)/8, $0x40248fdf3b645a1d
+DATA constants<>+11016(SB)/8, $0x40248fdf3b645a1d
+DATA constants<>+11024(SB)/8, $0x40248fdf3b645a1d
+DATA constants<>+11032(SB)/8, $0x40248fdf3b645a1d
+DATA constants<>+11040(SB)/8, $0x40248fdf3b645a1d
+DATA constants<>+11048(SB)/8, $0x40248fdf3b645a1d
+DATA constants<>+11056(SB)/8, $0x40248fdf3b645a1d
+DATA constants<>+11064(SB)/8, $0x40248fdf3b645a1d
+DATA constants<>+11072(SB)/8, $0x40248fdf3b645a1d
+DATA constants<>+11080(SB)/8, $0x40248fdf3b645a1d
+DATA constants<>+11088(SB)/8, $0x40248fdf3b645a1d
+DATA constants<>+11096(SB)/8, $0x40248fdf3b645a1d
+DATA constants<>+11136(SB)/8, $0x400af7ced916872b
+DATA constants<>+11144(SB)/8, $0x400af7ced916872b
+DATA constants<>+11152(SB)/8, $0x400af7ced916872b
+DATA constants<>+11160(SB)/8, $0x400af7ced916872b
+DATA constants<>+11168(SB)/8, $0x400af7ced916872b
+DATA constants<>+11176(SB)/8, $0x400af7ced916872b
+DATA constants<>+11184(SB)/8, $0x400af7ced916872b
+DATA constants<>+11192(SB)/8, $0x400af7ced916872b
+DATA constants<>+11200(SB)/8, $0x400af7ced916872b
+DATA constants<>+11208(SB)/8, $0x400af7ced916872b
+DATA constants<>+11216(SB)/8, $0x400af7ced916872b
+DATA constants<>+11224(SB)/8, $0x400af7ced916872b
+DATA constants<>+11264(SB)/8, $0xc0126c8b43958106
+DATA constants<>+11272(SB)/8, $0xc0126c8b43958106
+DATA constants<>+11280(SB)/8, $0xc0126c8b43958106
+DATA constants<>+11288(SB)/8, $0xc0126c8b43958106
+DATA constants<>+11296(SB)/8, $0xc0126c8b43958106
+DATA constants<>+11304(SB)/8, $0xc0126c8b43958106
+DATA constants<>+11312(SB)/8, $0xc0126c8b43958106
+DATA constants<>+11320(SB)/8, $0xc0126c8b43958106
+DATA constants<>+11328(SB)/8, $0xc0126c8b43958106
+DATA constants<>+11336(SB)/8, $0xc0126c8b43958106
+DATA constants<>+11344(SB)/8, $0xc0126c8b43958106
+DATA constants<>+11352(SB)/8, $0xc0126c8b43958106
+DATA constants<>+11392(SB)/8, $0x3fa999999999999a
+DATA constants<>+11400(SB)/8, $0x3fa999999999999a
+DATA constants<>+11408(SB)/8, $0x3fa999999999999a
+DATA constants<>+11416(SB)/8, $0x3fa999999999999a
+DATA constants<>+11424(SB)/8, $0x3fa999999999999a
+DATA constants<>+11432(SB)/8, $0x3fa999999999999a
+DATA constants<>+11440(SB)/8, $0x3fa999999999999a
+DATA constants<>+11448(SB)/8, $0x3fa999999999999a
+DATA constants<>+11456(SB)/8, $0x3fa999999999999a
+DATA constants<>+11464(SB)/8, $0x3fa999999999999a
+DATA constants<>+11472(SB)/8, $0x3fa999999999999a
+DATA constants<>+11480(SB)/8, $0x3fa999999999999a
+DATA constants<>+11520(SB)/8, $0xc00af3b645a1cac1
+DATA constants<>+11528(SB)/8, $0xc00af3b645a1cac1
+DATA constants<>+11536(SB)/8, $0xc00af3b645a1cac1
+DATA constants<>+11544(SB)/8, $0xc00af3b645a1cac1
+DATA constants<>+11552(SB)/8, $0xc00af3b645a1cac1
+DATA constants<>+11560(SB)/8, $0xc00af3b645a1cac1
+DATA constants<>+11568(SB)/8, $0xc00af3b645a1cac1
+DATA constants<>+11576(SB)/8, $0xc00af3b645a1cac1
+DATA constants<>+11584(SB)/8, $0xc00af3b645a1cac1
+DATA constants<>+11592(SB)/8, $0xc00af3b645a1cac1
+DATA constants<>+11600(SB)/8, $0xc00af3b645a1cac1
+DATA constants<>+11608(SB)/8, $0xc00af3b645a1cac1
+DATA constants<>+11648(SB)/8, $0x40130a3d70a3d70a
+DATA constants<>+11656(SB)/8, $0x40130a3d70a3d70a
+DATA constants<>+11664(SB)/8, $0x40130a3d70a3d70a
+DATA constants<>+11672(SB)/8, $0x40130a3d70a3d70a
+DATA constants<>+11680(SB)/8, $0x40130a3d70a3d70a
+DATA constants<>+11688(SB)/8, $0x40130a3d70a3d70a
+DATA constants<>+11696(SB)/8, $0x40130a3d70a3d70a
+DATA constants<>+11704(SB)/8, $0x40130a3d70a3d70a
+DATA constants<>+11712(SB)/8, $0x40130a3d70a3d70a
+DATA constants<>+11720(SB)/8, $0x40130a3d70a3d70a
+DATA constants<>+11728(SB)/8, $0x40130a3d70a3d70a
+DATA constants<>+11736(SB)/8, $0x40130a3d70a3d70a
+DATA constants<>+11776(SB)/8, $0xbf9db22d0e560419
+DATA constants<>+11784(SB)/8, $0xbf9db22d0e560419
+DATA constants<>+11792(SB)/8, $0xbf9db22d0e560419
+DATA constants<>+11800(SB)/8, $0xbf9db22d0e560419
+DATA constants<>+11808(SB)/8, $0xbf9db22d0e560419
+DATA constants<>+11816(SB)/8, $0xbf9db22d0e560419
+DATA constants<>+11824(SB)/8, $0xbf9db22d0e560419
+DATA constants<>+11832(SB)/8, $0xbf9db22d0e560419
+DATA constants<>+11840(SB)/8, $0xbf9db22d0e560419
+DATA constants<>+11848(SB)/8, $0xbf9db22d0e560419
+DATA constants<>+11856(SB)/8, $0xbf9db22d0e560419
+DATA constants<>+11864(SB)/8, $0xbf9db22d0e560419
+DATA constants<>+11904(SB)/8, $0xbfd53f7ced916873
+DATA constants<>+11912(SB)/8, $0xbfd53f7ced916873
+DATA constants<>+11920(SB)/8, $0xbfd53f7ced916873
+DATA constants<>+11928(SB)/8, $0xbfd53f7ced916873
+DATA constants<>+11936(SB)/8, $0xbfd53f7ced916873
+DATA constants<>+11944(SB)/8, $0xbfd53f7ced916873
+DATA constants<>+11952(SB)/8, $0xbfd53f7ced916873
+DATA constants<>+11960(SB)/8, $0xbfd53f7ced916873
+DATA constants<>+11968(SB)/8, $0xbfd53f7ced916873
+DATA constants<>+11976(SB)/8, $0xbfd53f7ced916873
+DATA constants<>+11984(SB)/8, $0xbfd53f7ced916873
+DATA constants<>+11992(SB)/8, $0xbfd53f7ced916873
+DATA constants<>+12032(SB)/8, $0x3fd5555555555555
+DATA constants<>+12040(SB)/8, $0x3fd5555555555555
+DATA constants<>+12048(SB)/8, $0x3fd5555555555555
+DATA constants<>+12056(SB)/8, $0x3fd5555555555555
+DATA constants<>+12064(SB)/8, $0x3fd5555555555555
+DATA constants<>+12072(SB)/8, $0x3fd5555555555555
+DATA constants<>+12080(SB)/8, $0x3fd5555555555555
+DATA constants<>+12088(SB)/8, $0x3fd5555555555555
+DATA constants<>+12096(SB)/8, $0x3fd5555555555555
+DATA constants<>+12104(SB)/8, $0x3fd5555555555555
+DATA constants<>+12112(SB)/8, $0x3fd5555555555555
+DATA constants<>+12120(SB)/8, $0x3fd5555555555555
+DATA constants<>+12160(SB)/8, $0xbfdd916872b020c5
+DATA constants<>+12168(SB)/8, $0xbfdd916872b020c5
+DATA constants<>+12176(SB)/8, $0xbfdd916872b020c5
+DATA constants<>+12184(SB)/8, $0xbfdd916872b020c5
+DATA constants<>+12192(SB)/8, $0xbfdd916872b020c5
+DATA constants<>+12200(SB)/8, $0xbfdd916872b020c5
+DATA constants<>+12208(SB)/8, $0xbfdd916872b020c5
+DATA constants<>+12216(SB)/8, $0xbfdd916872b020c5
+DATA constants<>+12224(SB)/8, $0xbfdd916872b020c5
+DATA constants<>+12232(SB)/8, $0xbfdd916872b020c5
+DATA constants<>+12240(SB)/8, $0xbfdd916872b020c5
+DATA constants<>+12248(SB)/8, $0xbfdd916872b020c5
+DATA constants<>+12288(SB)/8, $0x3ff7be76c8b43958
+DATA constants<>+12296(SB)/8, $0x3ff7be76c8b43958
+DATA constants<>+12304(SB)/8, $0x3ff7be76c8b43958
+DATA constants<>+12312(SB)/8, $0x3ff7be76c8b43958
+DATA constants<>+12320(SB)/8, $0x3ff7be76c8b43958
+DATA constants<>+12328(SB)/8, $0x3ff7be76c8b43958
+DATA constants<>+12336(SB)/8, $0x3ff7be76c8b43958
+DATA constants<>+12344(SB)/8, $0x3ff7be76c8b43958
+DATA constants<>+12352(SB)/8, $0x3ff7be76c8b43958
+DATA constants<>+12360(SB)/8, $0x3ff7be76c8b43958
+DATA constants<>+12368(SB)/8, $0x3ff7be76c8b43958
+DATA constants<>+12376(SB)/8, $0x3ff7be76c8b43958
+DATA constants<>+12416(SB)/8, $0xbfd7be76c8b43958
+DATA constants<>+12424(SB)/8, $0xbfd7be76c8b43958
+DATA constants<>+12432(SB)/8, $0xbfd7be76c8b43958
+DATA constants<>+12440(SB)/8, $0xbfd7be76c8b43958
+DATA constants<>+12448(SB)/8, $0xbfd7be76c8b43958
+DATA constants<>+12456(SB)/8, $0xbfd7be76c8b43958
+DATA constants<>+12464(SB)/8, $0xbfd7be76c8b43958
+DATA constants<>+12472(SB)/8, $0xbfd7be76c8b43958
+DATA constants<>+12480(SB)/8, $0xbfd7be76c8b43958
+DATA constants<>+12488(SB)/8, $0xbfd7be76c8b43958
+DATA constants<>+12496(SB)/8, $0xbfd7be76c8b43958
+DATA constants<>+12504(SB)/8, $0xbfd7be76c8b43958
+DATA constants<>+12544(SB)/8, $0xc00851eb851eb852
+DATA constants<>+12552(SB)/8, $0xc00851eb851eb852
+DATA constants<>+12560(SB)/8, $0xc00851eb851eb852
+DATA constants<>+12568(SB)/8, $0xc00851eb851eb852
+DATA constants<>+12576(SB)/8, $0xc00851eb851eb852
+DATA constants<>+12584(SB)/8, $0xc00851eb851eb852
+DATA constants<>+12592(SB)/8, $0xc00851eb851eb852
+DATA constants<>+12600(SB)/8, $0xc00851eb851eb852
+DATA constants<>+12608(SB)/8, $0xc00851eb851eb852
+DATA constants<>+12616(SB)/8, $0xc00851eb851eb852
+DATA constants<>+12624(SB)/8, $0xc00851eb851eb852
+DATA constants<>+12632(SB)/8, $0xc00851eb851eb852
+DATA constants<>+12672(SB)/8, $0xbff1e353f7ced917
+DATA constants<>+12680(SB)/8, $0xbff1e353f7ced917
+DATA constants<>+12688(SB)/8, $0xbff1e353f7ced917
+DATA constants<>+12696(SB)/8, $0xbff1e353f7ced917
+DATA constants<>+12704(SB)/8, $0xbff1e353f7ced917
+DATA constants<>+12712(SB)/8, $0xbff1e353f7ced917
+DATA constants<>+12720(SB)/8, $0xbff1e353f7ced917
+DATA constants<>+12728(SB)/8, $0xbff1e353f7ced917
+DATA constants<>+12736(SB)/8, $0xbff1e353f7ced917
+DATA constants<>+12744(SB)/8, $0xbff1e353f7ced917
+DATA constants<>+12752(SB)/8, $0xbff1e353f7ced917
+DATA constants<>+12760(SB)/8, $0xbff1e353f7ced917
+DATA constants<>+12800(SB)/8, $0xc004b4395810624e
+DATA constants<>+12808(SB)/8, $0xc004b4395810624e
+DATA constants<>+12816(SB)/8, $0xc004b4395810624e
+DATA constants<>+12824(SB)/8, $0xc004b4395810624e
+DATA constants<>+12832(SB)/8, $0xc004b4395810624e
+DATA constants<>+12840(SB)/8, $0xc004b4395810624e
+DATA constants<>+12848(SB)/8, $0xc004b4395810624e
+DATA constants<>+12856(SB)/8, $0xc004b4395810624e
+DATA constants<>+12864(SB)/8, $0xc004b4395810624e
+DATA constants<>+12872(SB)/8, $0xc004b4395810624e
+DATA constants<>+12880(SB)/8, $0xc004b4395810624e
+DATA constants<>+12888(SB)/8, $0xc004b4395810624e
+DATA constants<>+12928(SB)/8, $0x401d7ced916872b0
+DATA constants<>+12936(SB)/8, $0x401d7ced916872b0
+DATA constants<>+12944(SB)/8, $0x401d7ced916872b0
+DATA constants<>+12952(SB)/8, $0x401d7ced916872b0
+DATA constants<>+12960(SB)/8, $0x401d7ced916872b0
+DATA constants<>+12968(SB)/8, $0x401d7ced916872b0
+DATA constants<>+12976(SB)/8, $0x401d7ced916872b0
+DATA constants<>+12984(SB)/8, $0x401d7ced916872b0
+DATA constants<>+12992(SB)/8, $0x401d7ced916872b0
+DATA constants<>+13000(SB)/8, $0x401d7ced916872b0
+DATA constants<>+13008(SB)/8, $0x401d7ced916872b0
+DATA constants<>+13016(SB)/8, $0x401d7ced916872b0
+DATA constants<>+13056(SB)/8, $0xbff5c6a7ef9db22d
+DATA constants<>+13064(SB)/8, $0xbff5c6a7ef9db22d
+DATA constants<>+13072(SB)/8, $0xbff5c6a7ef9db22d
+DATA constants<>+13080(SB)/8, $0xbff5c6a7ef9db22d
+DATA constants<>+13088(SB)/8, $0xbff5c6a7ef9db22d
+DATA constants<>+13096(SB)/8, $0xbff5c6a7ef9db22d
+DATA constants<>+13104(SB)/8, $0xbff5c6a7ef9db22d
+DATA constants<>+13112(SB)/8, $0xbff5c6a7ef9db22d
+DATA constants<>+13120(SB)/8, $0xbff5c6a7ef9db22d
+DATA constants<>+13128(SB)/8, $0xbff5c6a7ef9db22d
+DATA constants<>+13136(SB)/8, $0xbff5c6a7ef9db22d
+DATA constants<>+13144(SB)/8, $0xbff5c6a7ef9db22d
+DATA constants<>+13184(SB)/8, $0x40144ccccccccccd
+DATA constants<>+13192(SB)/8, $0x40144ccccccccccd
+DATA constants<>+13200(SB)/8, $0x40144ccccccccccd
+DATA constants<>+13208(SB)/8, $0x40144ccccccccccd
+DATA constants<>+13216(SB)/8, $0x40144ccccccccccd
+DATA constants<>+13224(SB)/8, $0x40144ccccccccccd
+DATA constants<>+13232(SB)/8, $0x40144ccccccccccd
+DATA constants<>+13240(SB)/8, $0x40144ccccccccccd
+DATA constants<>+13248(SB)/8, $0x40144ccccccccccd
+DATA constants<>+13256(SB)/8, $0x40144ccccccccccd
+DATA constants<>+13264(SB)/8, $0x40144ccccccccccd
+DATA constants<>+13272(SB)/8, $0x40144ccccccccccd
+DATA constants<>+13312(SB)/8, $0x3fecf5c28f5c28f6
+DATA constants<>+13320(SB)/8, $0x3fecf5c28f5c28f6
+DATA constants<>+13328(SB)/8, $0x3fecf5c28f5c28f6
+DATA constants<>+13336(SB)/8, $0x3fecf5c28f5c28f6
+DATA constants<>+13344(SB)/8, $0x3fecf5c28f5c28f6
+DATA constants<>+13352(SB)/8, $0x3fecf5c28f5c28f6
+DATA constants<>+13360(SB)/8, $0x3fecf5c28f5c28f6
+DATA constants<>+13368(SB)/8, $0x3fecf5c28f5c28f6
+DATA constants<>+13376(SB)/8, $0x3fecf5c28f5c28f6
+DATA constants<>+13384(SB)/8, $0x3fecf5c28f5c28f6
+DATA constants<>+13392(SB)/8, $0x3fecf5c28f5c28f6
+DATA constants<>+13400(SB)/8, $0x3fecf5c28f5c28f6
+DATA constants<>+13440(SB)/8, $0xc016f3b645a1cac1
+DATA constants<>+13448(SB)/8, $0xc016f3b645a1cac1
+DATA constants<>+13456(SB)/8, $0xc016f3b645a1cac1
+DATA constants<>+13464(SB)/8, $0xc016f3b645a1cac1
+DATA constants<>+13472(SB)/8, $0xc016f3b645a1cac1
+DATA constants<>+13480(SB)/8, $0xc016f3b645a1cac1
+DATA constants<>+13488(SB)/8, $0xc016f3b645a1cac1
+DATA constants<>+13496(SB)/8, $0xc016f3b645a1cac1
+DATA constants<>+13504(SB)/8, $0xc016f3b645a1cac1
+DATA constants<>+13512(SB)/8, $0xc016f3b645a1cac1
+DATA constants<>+13520(SB)/8, $0xc016f3b645a1cac1
+DATA constants<>+13528(SB)/8, $0xc016f3b645a1cac1
+DATA constants<>+13568(SB)/8, $0x3ff5b22d0e560419
+DATA constants<>+13576(SB)/8, $0x3ff5b22d0e560419
+DATA constants<>+13584(SB)/8, $0x3ff5b22d0e560419
+DATA constants<>+13592(SB)/8, $0x3ff5b22d0e560419
+DATA constants<>+13600(SB)/8, $0x3ff5b22d0e560419
+DATA constants<>+13608(SB)/8, $0x3ff5b22d0e560419
+DATA constants<>+13616(SB)/8, $0x3ff5b22d0e560419
+DATA constants<>+13624(SB)/8, $0x3ff5b22d0e560419
+DATA constants<>+13632(SB)/8, $0x3ff5b22d0e560419
+DATA constants<>+13640(SB)/8, $0x3ff5b22d0e560419
+DATA constants<>+13648(SB)/8, $0x3ff5b22d0e560419
+DATA constants<>+13656(SB)/8, $0x3ff5b22d0e560419
+DATA constants<>+13696(SB)/8, $0xc015051eb851eb85
+DATA constants<>+13704(SB)/8, $0xc015051eb851eb85
+DATA constants<>+13712(SB)/8, $0xc015051eb851eb85
+DATA constants<>+13720(SB)/8, $0xc015051eb851eb85
+DATA constants<>+13728(SB)/8, $0xc015051eb851eb85
+DATA constants<>+13736(SB)/8, $0xc015051eb851eb85
+DATA constants<>+13744(SB)/8, $0xc015051eb851eb85
+DATA constants<>+13752(SB)/8, $0xc015051eb851eb85
+DATA constants<>+13760(SB)/8, $0xc015051eb851eb85
+DATA constants<>+13768(SB)/8, $0xc015051eb851eb85
+DATA constants<>+13776(SB)/8, $0xc015051eb851eb85
+DATA constants<>+13784(SB)/8, $0xc015051eb851eb85
+DATA constants<>+13824(SB)/8, $0xbfe08b4395810625
+DATA constants<>+13832(SB)/8, $0xbfe08b4395810625
+DATA constants<>+13840(SB)/8, $0xbfe08b4395810625
+DATA constants<>+13848(SB)/8, $0xbfe08b4395810625
+DATA constants<>+13856(SB)/8, $0xbfe08b4395810625
+DATA constants<>+13864(SB)/8, $0xbfe08b4395810625
+DATA constants<>+13872(SB)/8, $0xbfe08b4395810625
+DATA constants<>+13880(SB)/8, $0xbfe08b4395810625
+DATA constants<>+13888(SB)/8, $0xbfe08b4395810625
+DATA constants<>+13896(SB)/8, $0xbfe08b4395810625
+DATA constants<>+13904(SB)/8, $0xbfe08b4395810625
+DATA constants<>+13912(SB)/8, $0xbfe08b4395810625
+DATA constants<>+13952(SB)/8, $0x4017010624dd2f1b
+DATA constants<>+13960(SB)/8, $0x4017010624dd2f1b
+DATA constants<>+13968(SB)/8, $0x4017010624dd2f1b
+DATA constants<>+13976(SB)/8, $0x4017010624dd2f1b
+DATA constants<>+13984(SB)/8, $0x4017010624dd2f1b
+DATA constants<>+13992(SB)/8, $0x4017010624dd2f1b
+DATA constants<>+14000(SB)/8, $0x4017010624dd2f1b
+DATA constants<>+14008(SB)/8, $0x4017010624dd2f1b
+DATA constants<>+14016(SB)/8, $0x4017010624dd2f1b
+DATA constants<>+14024(SB)/8, $0x4017010624dd2f1b
+DATA constants<>+14032(SB)/8, $0x4017010624dd2f1b
+DATA constants<>+14040(SB)/8, $0x4017010624dd2f1b
+DATA constants<>+14080(SB)/8, $0x3fcccccccccccccd
+DATA constants<>+14088(SB)/8, $0x3fcccccccccccccd
+DATA constants<>+14096(SB)/8, $0x3fcccccccccccccd
+DATA constants<>+14104(SB)/8, $0x3fcccccccccccccd
+DATA constants<>+14112(SB)/8, $0x3fcccccccccccccd
+DATA constants<>+14120(SB)/8, $0x3fcccccccccccccd
+DATA constants<>+14128(SB)/8, $0x3fcccccccccccccd
+DATA constants<>+14136(SB)/8, $0x3fcccccccccccccd
+DATA constants<>+14144(SB)/8, $0x3fcccccccccccccd
+DATA constants<>+14152(SB)/8, $0x3fcccccccccccccd
+DATA constants<>+14160(SB)/8, $0x3fcccccccccccccd
+DATA constants<>+14168(SB)/8, $0x3fcccccccccccccd
+DATA constants<>+14208(SB)/8, $0x3fd3d70a3d70a3d7
+DATA constants<>+14216(SB)/8, $0x3fd3d70a3d70a3d7
+DATA constants<>+14224(SB)/8, $0x3fd3d70a3d70a3d7
+DATA constants<>+14232(SB)/8, $0x3fd3d70a3d70a3d7
+DATA constants<>+14240(SB)/8, $0x3fd3d70a3d70a3d7
+DATA constants<>+14248(SB)/8, $0x3fd3d70a3d70a3d7
+DATA constants<>+14256(SB)/8, $0x3fd3d70a3d70a3d7
+DATA constants<>+14264(SB)/8, $0x3fd3d70a3d70a3d7
+DATA constants<>+14272(SB)/8, $0x3fd3d70a3d70a3d7
+DATA constants<>+14280(SB)/8, $0x3fd3d70a3d70a3d7
+DATA constants<>+14288(SB)/8, $0x3fd3d70a3d70a3d7
+DATA constants<>+14296(SB)/8, $0x3fd3d70a3d70a3d7
+DATA constants<>+14336(SB)/8, $0xbfcd0e5604189375
+DATA constants<>+14344(SB)/8, $0xbfcd0e5604189375
+DATA constants<>+14352(SB)/8, $0xbfcd0e5604189375
+DATA constants<>+14360(SB)/8, $0xbfcd0e5604189375
+DATA constants<>+14368(SB)/8, $0xbfcd0e5604189375
+DATA constants<>+14376(SB)/8, $0xbfcd0e5604189375
+DATA constants<>+14384(SB)/8, $0xbfcd0e5604189375
+DATA constants<>+14392(SB)/8, $0xbfcd0e5604189375
+DATA constants<>+14400(SB)/8, $0xbfcd0e5604189375
+DATA constants<>+14408(SB)/8, $0xbfcd0e5604189375
+DATA constants<>+14416(SB)/8, $0xbfcd0e5604189375
+DATA constants<>+14424(SB)/8, $0xbfcd0e5604189375
+DATA constants<>+14464(SB)/8, $0xbfc3b645a1cac083
+DATA constants<>+14472(SB)/8, $0xbfc3b645a1cac083
+DATA constants<>+14480(SB)/8, $0xbfc3b645a1cac083
+DATA constants<>+14488(SB)/8, $0xbfc3b645a1cac083
+DATA constants<>+14496(SB)/8, $0xbfc3b645a1cac083
+DATA constants<>+14504(SB)/8, $0xbfc3b645a1cac083
+DATA constants<>+14512(SB)/8, $0xbfc3b645a1cac083
+DATA constants<>+14520(SB)/8, $0xbfc3b645a1cac083
+DATA constants<>+14528(SB)/8, $0xbfc3b645a1cac083
+DATA constants<>+14536(SB)/8, $0xbfc3b645a1cac083
+DATA constants<>+14544(SB)/8, $0xbfc3b645a1cac083
+DATA constants<>+14552(SB)/8, $0xbfc3b645a1cac083
+DATA constants<>+14592(SB)/8, $0xbfd22d0e56041893
+DATA constants<>+14600(SB)/8, $0xbfd22d0e56041893
+DATA constants<>+14608(SB)/8, $0xbfd22d0e56041893
+DATA constants<>+14616(SB)/8, $0xbfd22d0e56041893
+DATA constants<>+14624(SB)/8, $0xbfd22d0e56041893
+DATA constants<>+14632(SB)/8, $0xbfd22d0e56041893
+DATA constants<>+14640(SB)/8, $0xbfd22d0e56041893
+DATA constants<>+14648(SB)/8, $0xbfd22d0e56041893
+DATA constants<>+14656(SB)/8, $0xbfd22d0e56041893
+DATA constants<>+14664(SB)/8, $0xbfd22d0e56041893
+DATA constants<>+14672(SB)/8, $0xbfd22d0e56041893
+DATA constants<>+14680(SB)/8, $0xbfd22d0e56041893
+DATA constants<>+14720(SB)/8, $0x3fdea7ef9db22d0e
+DATA constants<>+14728(SB)/8, $0x3fdea7ef9db22d0e
+DATA constants<>+14736(SB)/8, $0x3fdea7ef9db22d0e
+DATA constants<>+14744(SB)/8, $0x3fdea7ef9db22d0e
+DATA constants<>+14752(SB)/8, $0x3fdea7ef9db22d0e
+DATA constants<>+14760(SB)/8, $0x3fdea7ef9db22d0e
+DATA constants<>+14768(SB)/8, $0x3fdea7ef9db22d0e
+DATA constants<>+14776(SB)/8, $0x3fdea7ef9db22d0e
+DATA constants<>+14784(SB)/8, $0x3fdea7ef9db22d0e
+DATA constants<>+14792(SB)/8, $0x3fdea7ef9db22d0e
+DATA constants<>+14800(SB)/8, $0x3fdea7ef9db22d0e
+DATA constants<>+14808(SB)/8, $0x3fdea7ef9db22d0e
+DATA constants<>+14848(SB)/8, $0xbfeba5e353f7ced9
+DATA constants<>+14856(SB)/8, $0xbfeba5e353f7ced9
+DATA constants<>+14864(SB)/8, $0xbfeba5e353f7ced9
+DATA constants<>+14872(SB)/8, $0xbfeba5e353f7ced9
+DATA constants<>+14880(SB)/8, $0xbfeba5e353f7ced9
+DATA constants<>+14888(SB)/8, $0xbfeba5e353f7ced9
+DATA constants<>+14896(SB)/8, $0xbfeba5e353f7ced9
+DATA constants<>+14904(SB)/8, $0xbfeba5e353f7ced9
+DATA constants<>+14912(SB)/8, $0xbfeba5e353f7ced9
+DATA constants<>+14920(SB)/8, $0xbfeba5e353f7ced9
+DATA constants<>+14928(SB)/8, $0xbfeba5e353f7ced9
+DATA constants<>+14936(SB)/8, $0xbfeba5e353f7ced9
+DATA constants<>+14976(SB)/8, $0x3ff1333333333333
+DATA constants<>+14984(SB)/8, $0x3ff1333333333333
+DATA constants<>+14992(SB)/8, $0x3ff1333333333333
+DATA constants<>+15000(SB)/8, $0x3ff1333333333333
+DATA constants<>+15008(SB)/8, $0x3ff1333333333333
+DATA constants<>+15016(SB)/8, $0x3ff1333333333333
+DATA constants<>+15024(SB)/8, $0x3ff1333333333333
+DATA constants<>+15032(SB)/8, $0x3ff1333333333333
+DATA constants<>+15040(SB)/8, $0x3ff1333333333333
+DATA constants<>+15048(SB)/8, $0x3ff1333333333333
+DATA constants<>+15056(SB)/8, $0x3ff1333333333333
+DATA constants<>+15064(SB)/8, $0x3ff1333333333333
+DATA constants<>+15104(SB)/8, $0xc012cdd2f1a9fbe7
+DATA constants<>+15112(SB)/8, $0xc012cdd2f1a9fbe7
+DATA constants<>+15120(SB)/8, $0xc012cdd2f1a9fbe7
+DATA constants<>+15128(SB)/8, $0xc012cdd2f1a9fbe7
+DATA constants<>+15136(SB)/8, $0xc012cdd2f1a9fbe7
+DATA constants<>+15144(SB)/8, $0xc012cdd2f1a9fbe7
+DATA constants<>+15152(SB)/8, $0xc012cdd2f1a9fbe7
+DATA constants<>+15160(SB)/8, $0xc012cdd2f1a9fbe7
+DATA constants<>+15168(SB)/8, $0xc012cdd2f1a9fbe7
+DATA constants<>+15176(SB)/8, $0xc012cdd2f1a9fbe7
+DATA constants<>+15184(SB)/8, $0xc012cdd2f1a9fbe7
+DATA constants<>+15192(SB)/8, $0xc012cdd2f1a9fbe7
+DATA constants<>+15232(SB)/8, $0x401b4ccccccccccd
+DATA constants<>+15240(SB)/8, $0x401b4ccccccccccd
+DATA constants<>+15248(SB)/8, $0x401b4ccccccccccd
+DATA constants<>+15256(SB)/8, $0x401b4ccccccccccd
+DATA constants<>+15264(SB)/8, $0x401b4ccccccccccd
+DATA constants<>+15272(SB)/8, $0x401b4ccccccccccd
+DATA constants<>+15280(SB)/8, $0x401b4ccccccccccd
+DATA constants<>+15288(SB)/8, $0x401b4ccccccccccd
+DATA constants<>+15296(SB)/8, $0x401b4ccccccccccd
+DATA constants<>+15304(SB)/8, $0x401b4ccccccccccd
+DATA constants<>+15312(SB)/8, $0x401b4ccccccccccd
+DATA constants<>+15320(SB)/8, $0x401b4ccccccccccd
+DATA constants<>+15360(SB)/8, $0x3fd395810624dd2f
+DATA constants<>+15368(SB)/8, $0x3fd395810624dd2f
+DATA constants<>+15376(SB)/8, $0x3fd395810624dd2f
+DATA constants<>+15384(SB)/8, $0x3fd395810624dd2f
+DATA constants<>+15392(SB)/8, $0x3fd395810624dd2f
+DATA constants<>+15400(SB)/8, $0x3fd395810624dd2f
+DATA constants<>+15408(SB)/8, $0x3fd395810624dd2f
+DATA constants<>+15416(SB)/8, $0x3fd395810624dd2f
+DATA constants<>+15424(SB)/8, $0x3fd395810624dd2f
+DATA constants<>+15432(SB)/8, $0x3fd395810624dd2f
+DATA constants<>+15440(SB)/8, $0x3fd395810624dd2f
+DATA constants<>+15448(SB)/8, $0x3fd395810624dd2f
+DATA constants<>+15488(SB)/8, $0xbff47ae147ae147b
+DATA constants<>+15496(SB)/8, $0xbff47ae147ae147b
+DATA constants<>+15504(SB)/8, $0xbff47ae147ae147b
+DATA constants<>+15512(SB)/8, $0xbff47ae147ae147b
+DATA constants<>+15520(SB)/8, $0xbff47ae147ae147b
+DATA constants<>+15528(SB)/8, $0xbff47ae147ae147b
+DATA constants<>+15536(SB)/8, $0xbff47ae147ae147b
+DATA constants<>+15544(SB)/8, $0xbff47ae147ae147b
+DATA constants<>+15552(SB)/8, $0xbff47ae147ae147b
+DATA constants<>+15560(SB)/8, $0xbff47ae147ae147b
+DATA constants<>+15568(SB)/8, $0xbff47ae147ae147b
+DATA constants<>+15576(SB)/8, $0xbff47ae147ae147b
+DATA constants<>+15616(SB)/8, $0x3fff4bc6a7ef9db2
+DATA constants<>+15624(SB)/8, $0x3fff4bc6a7ef9db2
+DATA constants<>+15632(SB)/8, $0x3fff4bc6a7ef9db2
+DATA constants<>+15640(SB)/8, $0x3fff4bc6a7ef9db2
+DATA constants<>+15648(SB)/8, $0x3fff4bc6a7ef9db2
+DATA constants<>+15656(SB)/8, $0x3fff4bc6a7ef9db2
+DATA constants<>+15664(SB)/8, $0x3fff4bc6a7ef9db2
+DATA constants<>+15672(SB)/8, $0x3fff4bc6a7ef9db2
+DATA constants<>+15680(SB)/8, $0x3fff4bc6a7ef9db2
+DATA constants<>+15688(SB)/8, $0x3fff4bc6a7ef9db2
+DATA constants<>+15696(SB)/8, $0x3fff4bc6a7ef9db2
+DATA constants<>+15704(SB)/8, $0x3fff4bc6a7ef9db2
+DATA constants<>+15744(SB)/8, $0x3fbe76c8b4395810
+DATA constants<>+15752(SB)/8, $0x3fbe76c8b4395810
+DATA constants<>+15760(SB)/8, $0x3fbe76c8b4395810
+DATA constants<>+15768(SB)/8, $0x3fbe76c8b4395810
+DATA constants<>+15776(SB)/8, $0x3fbe76c8b4395810
+DATA constants<>+15784(SB)/8, $0x3fbe76c8b4395810
+DATA constants<>+15792(SB)/8, $0x3fbe76c8b4395810
+DATA constants<>+15800(SB)/8, $0x3fbe76c8b4395810
+DATA constants<>+15808(SB)/8, $0x3fbe76c8b4395810
+DATA constants<>+15816(SB)/8, $0x3fbe76c8b4395810
+DATA constants<>+15824(SB)/8, $0x3fbe76c8b4395810
+DATA constants<>+15832(SB)/8, $0x3fbe76c8b4395810
+DATA constants<>+15872(SB)/8, $0xbfcef9db22d0e560
+DATA constants<>+15880(SB)/8, $0xbfcef9db22d0e560
+DATA constants<>+15888(SB)/8, $0xbfcef9db22d0e560
+DATA constants<>+15896(SB)/8, $0xbfcef9db22d0e560
+DATA constants<>+15904(SB)/8, $0xbfcef9db22d0e560
+DATA constants<>+15912(SB)/8, $0xbfcef9db22d0e560
+DATA constants<>+15920(SB)/8, $0xbfcef9db22d0e560
+DATA constants<>+15928(SB)/8, $0xbfcef9db22d0e560
+DATA constants<>+15936(SB)/8, $0xbfcef9db22d0e560
+DATA constants<>+15944(SB)/8, $0xbfcef9db22d0e560
+DATA constants<>+15952(SB)/8, $0xbfcef9db22d0e560
+DATA constants<>+15960(SB)/8, $0xbfcef9db22d0e560
+DATA constants<>+16000(SB)/8, $0x3ff1604189374bc7
+DATA constants<>+16008(SB)/8, $0x3ff1604189374bc7
+DATA constants<>+16016(SB)/8, $0x3ff1604189374bc7
+DATA constants<>+16024(SB)/8, $0x3ff1604189374bc7
+DATA constants<>+16032(SB)/8, $0x3ff1604189374bc7
+DATA constants<>+16040(SB)/8, $0x3ff1604189374bc7
+DATA constants<>+16048(SB)/8, $0x3ff1604189374bc7
+DATA constants<>+16056(SB)/8, $0x3ff1604189374bc7
+DATA constants<>+16064(SB)/8, $0x3ff1604189374bc7
+DATA constants<>+16072(SB)/8, $0x3ff1604189374bc7
+DATA constants<>+16080(SB)/8, $0x3ff1604189374bc7
+DATA constants<>+16088(SB)/8, $0x3ff1604189374bc7
+DATA constants<>+16128(SB)/8, $0xbff8fdf3b645a1cb
+DATA constants<>+16136(SB)/8, $0xbff8fdf3b645a1cb
+DATA constants<>+16144(SB)/8, $0xbff8fdf3b645a1cb
+DATA constants<>+16152(SB)/8, $0xbff8fdf3b645a1cb
+DATA constants<>+16160(SB)/8, $0xbff8fdf3b645a1cb
+DATA constants<>+16168(SB)/8, $0xbff8fdf3b645a1cb
+DATA constants<>+16176(SB)/8, $0xbff8fdf3b645a1cb
+DATA constants<>+16184(SB)/8, $0xbff8fdf3b645a1cb
+DATA constants<>+16192(SB)/8, $0xbff8fdf3b645a1cb
+DATA constants<>+16200(SB)/8, $0xbff8fdf3b645a1cb
+DATA constants<>+16208(SB)/8, $0xbff8fdf3b645a1cb
+DATA constants<>+16216(SB)/8, $0xbff8fdf3b645a1cb
+DATA constants<>+16256(SB)/8, $0x3f9374bc6a7ef9db
+DATA constants<>+16264(SB)/8, $0x3f9374bc6a7ef9db
+DATA constants<>+16272(SB)/8, $0x3f9374bc6a7ef9db
+DATA constants<>+16280(SB)/8, $0x3f9374bc6a7ef9db
+DATA constants<>+16288(SB)/8, $0x3f9374bc6a7ef9db
+DATA constants<>+16296(SB)/8, $0x3f9374bc6a7ef9db
+DATA constants<>+16304(SB)/8, $0x3f9374bc6a7ef9db
+DATA constants<>+16312(SB)/8, $0x3f9374bc6a7ef9db
+DATA constants<>+16320(SB)/8, $0x3f9374bc6a7ef9db
+DATA constants<>+16328(SB)/8, $0x3f9374bc6a7ef9db
+DATA constants<>+16336(SB)/8, $0x3f9374bc6a7ef9db
+DATA constants<>+16344(SB)/8, $0x3f9374bc6a7ef9db
+DATA constants<>+16384(SB)/8, $0x3fc7ae147ae147ae
+DATA constants<>+16392(SB)/8, $0x3fc7ae147ae147ae
+DATA constants<>+16400(SB)/8, $0x3fc7ae147ae147ae
+DATA constants<>+16408(SB)/8, $0x3fc7ae147ae147ae
+DATA constants<>+16416(SB)/8, $0x3fc7ae147ae147ae
+DATA constants<>+16424(SB)/8, $0x3fc7ae147ae147ae
+DATA constants<>+16432(SB)/8, $0x3fc7ae147ae147ae
+DATA constants<>+16440(SB)/8, $0x3fc7ae147ae147ae
+DATA constants<>+16448(SB)/8, $0x3fc7ae147ae147ae
+DATA constants<>+16456(SB)/8, $0x3fc7ae147ae147ae
+DATA constants<>+16464(SB)/8, $0x3fc7ae147ae147ae
+DATA constants<>+16472(SB)/8, $0x3fc7ae147ae147ae
+DATA constants<>+16512(SB)/8, $0xbfe2a7ef9db22d0e
+DATA constants<>+16520(SB)/8, $0xbfe2a7ef9db22d0e
+DATA constants<>+16528(SB)/8, $0xbfe2a7ef9db22d0e
+DATA constants<>+16536(SB)/8, $0xbfe2a7ef9db22d0e
+DATA constants<>+16544(SB)/8, $0xbfe2a7ef9db22d0e
+DATA constants<>+16552(SB)/8, $0xbfe2a7ef9db22d0e
+DATA constants<>+16560(SB)/8, $0xbfe2a7ef9db22d0e
+DATA constants<>+16568(SB)/8, $0xbfe2a7ef9db22d0e
+DATA constants<>+16576(SB)/8, $0xbfe2a7ef9db22d0e
+DATA constants<>+16584(SB)/8, $0xbfe2a7ef9db22d0e
+DATA constants<>+16592(SB)/8, $0xbfe2a7ef9db22d0e
+DATA constants<>+16600(SB)/8, $0xbfe2a7ef9db22d0e
+DATA constants<>+16640(SB)/8, $0x3fa5555555555555
+DATA constants<>+16648(SB)/8, $0x3fa5555555555555
+DATA constants<>+16656(SB)/8, $0x3fa5555555555555
+DATA constants<>+16664(SB)/8, $0x3fa5555555555555
+DATA constants<>+16672(SB)/8, $0x3fa5555555555555
+DATA constants<>+16680(SB)/8, $0x3fa5555555555555
+DATA constants<>+16688(SB)/8, $0x3fa5555555555555
+DATA constants<>+16696(SB)/8, $0x3fa5555555555555
+DATA constants<>+16704(SB)/8, $0x3fa5555555555555
+DATA constants<>+16712(SB)/8, $0x3fa5555555555555
+DATA constants<>+16720(SB)/8, $0x3fa5555555555555
+DATA constants<>+16728(SB)/8, $0x3fa5555555555555
+DATA constants<>+16768(SB)/8, $0x3fc5555555555555
+DATA constants<>+16776(SB)/8, $0x3fc5555555555555
+DATA constants<>+16784(SB)/8, $0x3fc5555555555555
+DATA constants<>+16792(SB)/8, $0x3fc5555555555555
+DATA constants<>+16800(SB)/8, $0x3fc5555555555555
+DATA constants<>+16808(SB)/8, $0x3fc5555555555555
+DATA constants<>+16816(SB)/8, $0x3fc5555555555555
+DATA constants<>+16824(SB)/8, $0x3fc5555555555555
+DATA constants<>+16832(SB)/8, $0x3fc5555555555555
+DATA constants<>+16840(SB)/8, $0x3fc5555555555555
+DATA constants<>+16848(SB)/8, $0x3fc5555555555555
+DATA constants<>+16856(SB)/8, $0x3fc5555555555555
+DATA constants<>+16896(SB)/8, $0x3e7ad7f29abcaf48
+DATA constants<>+16904(SB)/8, $0x3e7ad7f29abcaf48
+DATA constants<>+16912(SB)/8, $0x3e7ad7f29abcaf48
+DATA constants<>+16920(SB)/8, $0x3e7ad7f29abcaf48
+DATA constants<>+16928(SB)/8, $0x3e7ad7f29abcaf48
+DATA constants<>+16936(SB)/8, $0x3e7ad7f29abcaf48
+DATA constants<>+16944(SB)/8, $0x3e7ad7f29abcaf48
+DATA constants<>+16952(SB)/8, $0x3e7ad7f29abcaf48
+DATA constants<>+16960(SB)/8, $0x3e7ad7f29abcaf48
+DATA constants<>+16968(SB)/8, $0x3e7ad7f29abcaf48
+DATA constants<>+16976(SB)/8, $0x3e7ad7f29abcaf48
+DATA constants<>+16984(SB)/8, $0x3e7ad7f29abcaf48
+DATA constants<>+17024(SB)/8, $0xbcd203af9ee75616
+DATA constants<>+17032(SB)/8, $0xbcd203af9ee75616
+DATA constants<>+17040(SB)/8, $0xbcd203af9ee75616
+DATA constants<>+17048(SB)/8, $0xbcd203af9ee75616
+DATA constants<>+17056(SB)/8, $0xbcd203af9ee75616
+DATA constants<>+17064(SB)/8, $0xbcd203af9ee75616
+DATA constants<>+17072(SB)/8, $0xbcd203af9ee75616
+DATA constants<>+17080(SB)/8, $0xbcd203af9ee75616
+DATA constants<>+17088(SB)/8, $0xbcd203af9ee75616
+DATA constants<>+17096(SB)/8, $0xbcd203af9ee75616
+DATA constants<>+17104(SB)/8, $0xbcd203af9ee75616
+DATA constants<>+17112(SB)/8, $0xbcd203af9ee75616
+DATA constants<>+17152(SB)/8, $0x3fc45f306dc9c883
+DATA constants<>+17160(SB)/8, $0x3fc45f306dc9c883
+DATA constants<>+17168(SB)/8, $0x3fc45f306dc9c883
+DATA constants<>+17176(SB)/8, $0x3fc45f306dc9c883
+DATA constants<>+17184(SB)/8, $0x3fc45f306dc9c883
+DATA constants<>+17192(SB)/8, $0x3fc45f306dc9c883
+DATA constants<>+17200(SB)/8, $0x3fc45f306dc9c883
+DATA constants<>+17208(SB)/8, $0x3fc45f306dc9c883
+DATA constants<>+17216(SB)/8, $0x3fc45f306dc9c883
+DATA constants<>+17224(SB)/8, $0x3fc45f306dc9c883
+DATA constants<>+17232(SB)/8, $0x3fc45f306dc9c883
+DATA constants<>+17240(SB)/8, $0x3fc45f306dc9c883
+DATA constants<>+17280(SB)/8, $0x01a56e1fc2f8f359
+DATA constants<>+17288(SB)/8, $0x01a56e1fc2f8f359
+DATA constants<>+17296(SB)/8, $0x01a56e1fc2f8f359
+DATA constants<>+17304(SB)/8, $0x01a56e1fc2f8f359
+DATA constants<>+17312(SB)/8, $0x01a56e1fc2f8f359
+DATA constants<>+17320(SB)/8, $0x01a56e1fc2f8f359
+DATA constants<>+17328(SB)/8, $0x01a56e1fc2f8f359
+DATA constants<>+17336(SB)/8, $0x01a56e1fc2f8f359
+DATA constants<>+17344(SB)/8, $0x01a56e1fc2f8f359
+DATA constants<>+17352(SB)/8, $0x01a56e1fc2f8f359
+DATA constants<>+17360(SB)/8, $0x01a56e1fc2f8f359
+DATA constants<>+17368(SB)/8, $0x01a56e1fc2f8f359
+DATA constants<>+17408(SB)/8, $0xfe37e43c8800759c
+DATA constants<>+17416(SB)/8, $0xfe37e43c8800759c
+DATA constants<>+17424(SB)/8, $0xfe37e43c8800759c
+DATA constants<>+17432(SB)/8, $0xfe37e43c8800759c
+DATA constants<>+17440(SB)/8, $0xfe37e43c8800759c
+DATA constants<>+17448(SB)/8, $0xfe37e43c8800759c
+DATA constants<>+17456(SB)/8, $0xfe37e43c8800759c
+DATA constants<>+17464(SB)/8, $0xfe37e43c8800759c
+DATA constants<>+17472(SB)/8, $0xfe37e43c8800759c
+DATA constants<>+17480(SB)/8, $0xfe37e43c8800759c
+DATA constants<>+17488(SB)/8, $0xfe37e43c8800759c
+DATA constants<>+17496(SB)/8, $0xfe37e43c8800759c
+DATA constants<>+17536(SB)/8, $0x54b249ad2594c37d
+DATA constants<>+17544(SB)/8, $0x54b249ad2594c37d
+DATA constants<>+17552(SB)/8, $0x54b249ad2594c37d
+DATA constants<>+17560(SB)/8, $0x54b249ad2594c37d
+DATA constants<>+17568(SB)/8, $0x54b249ad2594c37d
+DATA constants<>+17576(SB)/8, $0x54b249ad2594c37d
+DATA constants<>+17584(SB)/8, $0x54b249ad2594c37d
+DATA constants<>+17592(SB)/8, $0x54b249ad2594c37d
+DATA constants<>+17600(SB)/8, $0x54b249ad2594c37d
+DATA constants<>+17608(SB)/8, $0x54b249ad2594c37d
+DATA constants<>+17616(SB)/8, $0x54b249ad2594c37d
+DATA constants<>+17624(SB)/8, $0x54b249ad2594c37d
+DATA constants<>+17664(SB)/8, $0x408f400000000000
+DATA constants<>+17672(SB)/8, $0x408f400000000000
+DATA constants<>+17680(SB)/8, $0x408f400000000000
+DATA constants<>+17688(SB)/8, $0x408f400000000000
+DATA constants<>+17696(SB)/8, $0x408f400000000000
+DATA constants<>+17704(SB)/8, $0x408f400000000000
+DATA constants<>+17712(SB)/8, $0x408f400000000000
+DATA constants<>+17720(SB)/8, $0x408f400000000000
+DATA constants<>+17728(SB)/8, $0x408f400000000000
+DATA constants<>+17736(SB)/8, $0x408f400000000000
+DATA constants<>+17744(SB)/8, $0x408f400000000000
+DATA constants<>+17752(SB)/8, $0x408f400000000000
+GLOBL constants<>(SB), RODATA|NOPTR, $17760
 
 // func expAVX2(out *float64, x *float64, n int)
 // Requires: AVX, AVX2, FMA3
@@ -10738,7 +11314,7 @@ test16:
 
 // func normalPlaceAVX2(c *float64, sigma *float64, skew *float64, a *float64, b *float64, kappa *float64, n int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·normalPlaceAVX2(SB), $1088-56
+TEXT ·normalPlaceAVX2(SB), $992-56
 	LEAQ 31(SP), AX
 	ANDQ $-32, AX
 	MOVQ n+48(FP), DX
@@ -10768,124 +11344,120 @@ loop16:
 	VMULPD       64(R9)(CX*8), Y2, Y6
 	VMULPD       96(R9)(CX*8), Y3, Y7
 	VMULPD       (R10)(CX*8), Y0, Y8
-	VMULPD       32(R10)(CX*8), Y1, Y9
-	VMULPD       64(R10)(CX*8), Y2, Y10
-	VMULPD       96(R10)(CX*8), Y3, Y11
-	VMOVUPD      7680(BX), Y13
-	VMINPD       Y4, Y13, Y12
-	VMOVUPD      7680(BX), Y14
-	VMINPD       Y5, Y14, Y13
-	VMOVUPD      7680(BX), Y15
-	VMINPD       Y6, Y15, Y14
-	VMOVUPD      Y3, (AX)
-	VMOVUPD      7680(BX), Y3
-	VMINPD       Y7, Y3, Y15
-	VMOVUPD      384(BX), Y3
-	VFMADD231PD  256(BX), Y12, Y3
-	VMOVUPD      Y2, 32(AX)
-	VMOVUPD      384(BX), Y2
-	VFMADD231PD  256(BX), Y13, Y2
-	VMOVUPD      Y1, 64(AX)
-	VMOVUPD      384(BX), Y1
-	VFMADD231PD  256(BX), Y14, Y1
-	VMOVUPD      Y0, 96(AX)
-	VMOVUPD      384(BX), Y0
-	VFMADD231PD  256(BX), Y15, Y0
-	VMOVUPD      Y7, 128(AX)
-	VSUBPD       384(BX), Y3, Y7
-	VMOVUPD      Y6, 160(AX)
-	VSUBPD       384(BX), Y2, Y6
-	VMOVUPD      Y5, 192(AX)
-	VSUBPD       384(BX), Y1, Y5
-	VMOVUPD      Y4, 224(AX)
-	VSUBPD       384(BX), Y0, Y4
-	VFNMADD231PD 512(BX), Y7, Y12
-	VFNMADD231PD 512(BX), Y6, Y13
-	VFNMADD231PD 512(BX), Y5, Y14
-	VFNMADD231PD 512(BX), Y4, Y15
-	VFNMADD132PD 640(BX), Y12, Y7
-	VFNMADD132PD 640(BX), Y13, Y6
-	VFNMADD132PD 640(BX), Y14, Y5
-	VFNMADD132PD 640(BX), Y15, Y4
-	VMOVUPD      896(BX), Y12
-	VFMADD231PD  768(BX), Y7, Y12
-	VMOVUPD      896(BX), Y13
-	VFMADD231PD  768(BX), Y6, Y13
-	VMOVUPD      896(BX), Y14
-	VFMADD231PD  768(BX), Y5, Y14
-	VMOVUPD      896(BX), Y15
-	VFMADD231PD  768(BX), Y4, Y15
-	VFMADD213PD  1024(BX), Y7, Y12
-	VFMADD213PD  1024(BX), Y6, Y13
-	VFMADD213PD  1024(BX), Y5, Y14
-	VFMADD213PD  1024(BX), Y4, Y15
-	VFMADD213PD  1152(BX), Y7, Y12
-	VFMADD213PD  1152(BX), Y6, Y13
-	VFMADD213PD  1152(BX), Y5, Y14
-	VFMADD213PD  1152(BX), Y4, Y15
-	VFMADD213PD  1280(BX), Y7, Y12
-	VFMADD213PD  1280(BX), Y6, Y13
-	VFMADD213PD  1280(BX), Y5, Y14
-	VFMADD213PD  1280(BX), Y4, Y15
-	VFMADD213PD  1408(BX), Y7, Y12
-	VFMADD213PD  1408(BX), Y6, Y13
-	VFMADD213PD  1408(BX), Y5, Y14
-	VFMADD213PD  1408(BX), Y4, Y15
-	VFMADD213PD  1536(BX), Y7, Y12
-	VFMADD213PD  1536(BX), Y6, Y13
-	VFMADD213PD  1536(BX), Y5, Y14
-	VFMADD213PD  1536(BX), Y4, Y15
-	VFMADD213PD  1664(BX), Y7, Y12
-	VFMADD213PD  1664(BX), Y6, Y13
-	VFMADD213PD  1664(BX), Y5, Y14
-	VFMADD213PD  1664(BX), Y4, Y15
-	VFMADD213PD  1792(BX), Y7, Y12
-	VFMADD213PD  1792(BX), Y6, Y13
-	VFMADD213PD  1792(BX), Y5, Y14
-	VFMADD213PD  1792(BX), Y4, Y15
-	VFMADD213PD  1920(BX), Y7, Y12
-	VFMADD213PD  1920(BX), Y6, Y13
-	VFMADD213PD  1920(BX), Y5, Y14
-	VFMADD213PD  1920(BX), Y4, Y15
-	VMOVUPD      Y11, 256(AX)
-	VMULPD       Y7, Y7, Y11
-	VMOVUPD      Y10, 288(AX)
-	VMULPD       Y6, Y6, Y10
-	VMOVUPD      Y9, 320(AX)
-	VMULPD       Y5, Y5, Y9
-	VMOVUPD      Y8, 352(AX)
-	VMULPD       Y4, Y4, Y8
-	VMOVUPD      Y3, 384(AX)
-	VMULPD       Y11, Y12, Y3
-	VMULPD       Y10, Y13, Y11
-	VMULPD       Y9, Y14, Y10
-	VMULPD       Y8, Y15, Y9
-	VADDPD       Y7, Y3, Y8
-	VADDPD       Y6, Y11, Y3
-	VADDPD       Y5, Y10, Y6
-	VADDPD       Y4, Y9, Y5
-	VMOVUPD      384(AX), Y7
-	VPSLLQ       $0x34, Y7, Y4
-	VPSLLQ       $0x34, Y2, Y7
-	VPSLLQ       $0x34, Y1, Y2
-	VPSLLQ       $0x34, Y0, Y1
-	VFMADD213PD  Y4, Y8, Y4
-	VFMADD213PD  Y7, Y3, Y7
-	VFMADD213PD  Y2, Y6, Y2
-	VFMADD213PD  Y1, Y5, Y1
-	VMULPD       352(AX), Y4, Y0
-	VMULPD       320(AX), Y7, Y3
-	VMULPD       288(AX), Y2, Y4
-	VMULPD       256(AX), Y1, Y2
+	VMULPD       32(R10)(CX*8), Y1, Y0
+	VMULPD       64(R10)(CX*8), Y2, Y1
+	VMULPD       96(R10)(CX*8), Y3, Y2
+	VMOVUPD      7680(BX), Y9
+	VMINPD       Y4, Y9, Y3
+	VMOVUPD      7680(BX), Y10
+	VMINPD       Y5, Y10, Y9
+	VMOVUPD      7680(BX), Y11
+	VMINPD       Y6, Y11, Y10
+	VMOVUPD      7680(BX), Y12
+	VMINPD       Y7, Y12, Y11
+	VMOVUPD      384(BX), Y12
+	VFMADD231PD  256(BX), Y3, Y12
+	VMOVUPD      384(BX), Y13
+	VFMADD231PD  256(BX), Y9, Y13
+	VMOVUPD      384(BX), Y14
+	VFMADD231PD  256(BX), Y10, Y14
+	VMOVUPD      384(BX), Y15
+	VFMADD231PD  256(BX), Y11, Y15
+	VMOVUPD      Y7, (AX)
+	VSUBPD       384(BX), Y12, Y7
+	VMOVUPD      Y6, 32(AX)
+	VSUBPD       384(BX), Y13, Y6
+	VMOVUPD      Y5, 64(AX)
+	VSUBPD       384(BX), Y14, Y5
+	VMOVUPD      Y4, 96(AX)
+	VSUBPD       384(BX), Y15, Y4
+	VFNMADD231PD 512(BX), Y7, Y3
+	VFNMADD231PD 512(BX), Y6, Y9
+	VFNMADD231PD 512(BX), Y5, Y10
+	VFNMADD231PD 512(BX), Y4, Y11
+	VFNMADD132PD 640(BX), Y3, Y7
+	VFNMADD132PD 640(BX), Y9, Y6
+	VFNMADD132PD 640(BX), Y10, Y5
+	VFNMADD132PD 640(BX), Y11, Y4
+	VMOVUPD      896(BX), Y3
+	VFMADD231PD  768(BX), Y7, Y3
+	VMOVUPD      896(BX), Y9
+	VFMADD231PD  768(BX), Y6, Y9
+	VMOVUPD      896(BX), Y10
+	VFMADD231PD  768(BX), Y5, Y10
+	VMOVUPD      896(BX), Y11
+	VFMADD231PD  768(BX), Y4, Y11
+	VFMADD213PD  1024(BX), Y7, Y3
+	VFMADD213PD  1024(BX), Y6, Y9
+	VFMADD213PD  1024(BX), Y5, Y10
+	VFMADD213PD  1024(BX), Y4, Y11
+	VFMADD213PD  1152(BX), Y7, Y3
+	VFMADD213PD  1152(BX), Y6, Y9
+	VFMADD213PD  1152(BX), Y5, Y10
+	VFMADD213PD  1152(BX), Y4, Y11
+	VFMADD213PD  1280(BX), Y7, Y3
+	VFMADD213PD  1280(BX), Y6, Y9
+	VFMADD213PD  1280(BX), Y5, Y10
+	VFMADD213PD  1280(BX), Y4, Y11
+	VFMADD213PD  1408(BX), Y7, Y3
+	VFMADD213PD  1408(BX), Y6, Y9
+	VFMADD213PD  1408(BX), Y5, Y10
+	VFMADD213PD  1408(BX), Y4, Y11
+	VFMADD213PD  1536(BX), Y7, Y3
+	VFMADD213PD  1536(BX), Y6, Y9
+	VFMADD213PD  1536(BX), Y5, Y10
+	VFMADD213PD  1536(BX), Y4, Y11
+	VFMADD213PD  1664(BX), Y7, Y3
+	VFMADD213PD  1664(BX), Y6, Y9
+	VFMADD213PD  1664(BX), Y5, Y10
+	VFMADD213PD  1664(BX), Y4, Y11
+	VFMADD213PD  1792(BX), Y7, Y3
+	VFMADD213PD  1792(BX), Y6, Y9
+	VFMADD213PD  1792(BX), Y5, Y10
+	VFMADD213PD  1792(BX), Y4, Y11
+	VFMADD213PD  1920(BX), Y7, Y3
+	VFMADD213PD  1920(BX), Y6, Y9
+	VFMADD213PD  1920(BX), Y5, Y10
+	VFMADD213PD  1920(BX), Y4, Y11
+	VMOVUPD      Y8, 128(AX)
+	VMULPD       Y7, Y7, Y8
+	VMOVUPD      Y2, 160(AX)
+	VMULPD       Y6, Y6, Y2
+	VMOVUPD      Y1, 192(AX)
+	VMULPD       Y5, Y5, Y1
+	VMOVUPD      Y0, 224(AX)
+	VMULPD       Y4, Y4, Y0
+	VMOVUPD      Y15, 256(AX)
+	VMULPD       Y8, Y3, Y15
+	VMULPD       Y2, Y9, Y3
+	VMULPD       Y1, Y10, Y2
+	VMULPD       Y0, Y11, Y1
+	VADDPD       Y7, Y15, Y0
+	VADDPD       Y6, Y3, Y7
+	VADDPD       Y5, Y2, Y3
+	VADDPD       Y4, Y1, Y2
+	VPSLLQ       $0x34, Y12, Y1
+	VPSLLQ       $0x34, Y13, Y4
+	VPSLLQ       $0x34, Y14, Y5
+	VMOVUPD      256(AX), Y8
+	VPSLLQ       $0x34, Y8, Y6
+	VFMADD213PD  Y1, Y0, Y1
+	VFMADD213PD  Y4, Y7, Y4
+	VFMADD213PD  Y5, Y3, Y5
+	VFMADD213PD  Y6, Y2, Y6
+	VMULPD       128(AX), Y1, Y0
+	VMULPD       224(AX), Y4, Y1
+	VMULPD       192(AX), Y5, Y2
+	VMULPD       160(AX), Y6, Y3
 	VMOVUPD      8576(BX), Y5
-	VMAXPD       Y0, Y5, Y1
+	VMAXPD       Y0, Y5, Y4
 	VMOVUPD      8576(BX), Y6
-	VMAXPD       Y3, Y6, Y5
+	VMAXPD       Y1, Y6, Y5
 	VMOVUPD      8576(BX), Y7
-	VMAXPD       Y4, Y7, Y6
+	VMAXPD       Y2, Y7, Y6
 	VMOVUPD      8576(BX), Y8
-	VMAXPD       Y2, Y8, Y7
-	VADDPD       2048(BX), Y1, Y8
+	VMAXPD       Y3, Y8, Y7
+	VADDPD       2048(BX), Y4, Y8
 	VADDPD       2048(BX), Y5, Y9
 	VADDPD       2048(BX), Y6, Y10
 	VADDPD       2048(BX), Y7, Y11
@@ -10893,110 +11465,110 @@ loop16:
 	VPSUBQ       2048(BX), Y9, Y13
 	VPSUBQ       2048(BX), Y10, Y14
 	VPSUBQ       2048(BX), Y11, Y15
-	VMOVUPD      Y4, 416(AX)
-	VPADDQ       2176(BX), Y12, Y4
+	VMOVUPD      Y3, 288(AX)
+	VPADDQ       2176(BX), Y12, Y3
 	VPADDQ       2176(BX), Y13, Y12
 	VPADDQ       2176(BX), Y14, Y13
 	VPADDQ       2176(BX), Y15, Y14
-	VANDPD       2304(BX), Y4, Y15
-	VANDPD       2304(BX), Y12, Y4
+	VANDPD       2304(BX), Y3, Y15
+	VANDPD       2304(BX), Y12, Y3
 	VANDPD       2304(BX), Y13, Y12
 	VANDPD       2304(BX), Y14, Y13
-	VMOVUPD      Y3, 448(AX)
-	VMOVUPD      2048(BX), Y3
-	VPADDQ       Y15, Y3, Y14
-	VMOVUPD      Y2, 480(AX)
+	VMOVUPD      Y2, 320(AX)
 	VMOVUPD      2048(BX), Y2
-	VPADDQ       Y4, Y2, Y3
-	VMOVUPD      Y0, 512(AX)
+	VPADDQ       Y15, Y2, Y14
+	VMOVUPD      Y1, 352(AX)
+	VMOVUPD      2048(BX), Y1
+	VPADDQ       Y3, Y1, Y2
+	VMOVUPD      Y0, 384(AX)
 	VMOVUPD      2048(BX), Y0
-	VPADDQ       Y12, Y0, Y2
-	VMOVUPD      Y7, 544(AX)
+	VPADDQ       Y12, Y0, Y1
+	VMOVUPD      Y7, 416(AX)
 	VMOVUPD      2048(BX), Y7
 	VPADDQ       Y13, Y7, Y0
 	VSUBPD       Y14, Y8, Y7
-	VMOVUPD      Y6, 576(AX)
-	VSUBPD       Y3, Y9, Y6
-	VMOVUPD      Y5, 608(AX)
-	VSUBPD       Y2, Y10, Y5
-	VMOVUPD      Y1, 640(AX)
-	VSUBPD       Y0, Y11, Y1
-	VMOVUPD      Y15, 672(AX)
+	VMOVUPD      Y6, 448(AX)
+	VSUBPD       Y2, Y9, Y6
+	VMOVUPD      Y5, 480(AX)
+	VSUBPD       Y1, Y10, Y5
+	VMOVUPD      Y4, 512(AX)
+	VSUBPD       Y0, Y11, Y4
+	VMOVUPD      Y15, 544(AX)
 	VADDPD       Y14, Y8, Y15
-	VADDPD       Y3, Y9, Y8
-	VADDPD       Y2, Y10, Y3
-	VADDPD       Y0, Y11, Y2
+	VADDPD       Y2, Y9, Y8
+	VADDPD       Y1, Y10, Y2
+	VADDPD       Y0, Y11, Y1
 	VDIVPD       Y15, Y7, Y0
 	VDIVPD       Y8, Y6, Y7
-	VDIVPD       Y3, Y5, Y6
-	VDIVPD       Y2, Y1, Y3
+	VDIVPD       Y2, Y5, Y6
+	VDIVPD       Y1, Y4, Y2
 	VMULPD       Y0, Y0, Y1
-	VMULPD       Y7, Y7, Y2
+	VMULPD       Y7, Y7, Y4
 	VMULPD       Y6, Y6, Y5
-	VMULPD       Y3, Y3, Y8
+	VMULPD       Y2, Y2, Y8
 	VMOVUPD      4096(BX), Y9
 	VFMADD231PD  3968(BX), Y1, Y9
 	VMOVUPD      4096(BX), Y10
-	VFMADD231PD  3968(BX), Y2, Y10
+	VFMADD231PD  3968(BX), Y4, Y10
 	VMOVUPD      4096(BX), Y11
 	VFMADD231PD  3968(BX), Y5, Y11
 	VMOVUPD      4096(BX), Y14
 	VFMADD231PD  3968(BX), Y8, Y14
 	VFMADD213PD  4224(BX), Y1, Y9
-	VFMADD213PD  4224(BX), Y2, Y10
+	VFMADD213PD  4224(BX), Y4, Y10
 	VFMADD213PD  4224(BX), Y5, Y11
 	VFMADD213PD  4224(BX), Y8, Y14
 	VFMADD213PD  4352(BX), Y1, Y9
-	VFMADD213PD  4352(BX), Y2, Y10
+	VFMADD213PD  4352(BX), Y4, Y10
 	VFMADD213PD  4352(BX), Y5, Y11
 	VFMADD213PD  4352(BX), Y8, Y14
 	VFMADD213PD  4480(BX), Y1, Y9
-	VFMADD213PD  4480(BX), Y2, Y10
+	VFMADD213PD  4480(BX), Y4, Y10
 	VFMADD213PD  4480(BX), Y5, Y11
 	VFMADD213PD  4480(BX), Y8, Y14
 	VFMADD213PD  4608(BX), Y1, Y9
-	VFMADD213PD  4608(BX), Y2, Y10
+	VFMADD213PD  4608(BX), Y4, Y10
 	VFMADD213PD  4608(BX), Y5, Y11
 	VFMADD213PD  4608(BX), Y8, Y14
 	VFMADD213PD  4736(BX), Y1, Y9
-	VFMADD213PD  4736(BX), Y2, Y10
+	VFMADD213PD  4736(BX), Y4, Y10
 	VFMADD213PD  4736(BX), Y5, Y11
 	VFMADD213PD  4736(BX), Y8, Y14
 	VFMADD213PD  4864(BX), Y9, Y1
-	VFMADD213PD  4864(BX), Y10, Y2
+	VFMADD213PD  4864(BX), Y10, Y4
 	VFMADD213PD  4864(BX), Y11, Y5
 	VFMADD213PD  4864(BX), Y14, Y8
-	VMOVUPD      672(AX), Y10
+	VMOVUPD      544(AX), Y10
 	VPADDQ       4992(BX), Y10, Y9
-	VPADDQ       4992(BX), Y4, Y10
-	VPADDQ       4992(BX), Y12, Y4
+	VPADDQ       4992(BX), Y3, Y10
+	VPADDQ       4992(BX), Y12, Y3
 	VPADDQ       4992(BX), Y13, Y11
 	VPSRLQ       $0x34, Y9, Y12
 	VPSRLQ       $0x34, Y10, Y9
-	VPSRLQ       $0x34, Y4, Y10
-	VPSRLQ       $0x34, Y11, Y4
+	VPSRLQ       $0x34, Y3, Y10
+	VPSRLQ       $0x34, Y11, Y3
 	VORPD        5120(BX), Y12, Y11
 	VORPD        5120(BX), Y9, Y12
 	VORPD        5120(BX), Y10, Y9
-	VORPD        5120(BX), Y4, Y10
-	VSUBPD       5248(BX), Y11, Y4
+	VORPD        5120(BX), Y3, Y10
+	VSUBPD       5248(BX), Y11, Y3
 	VSUBPD       5248(BX), Y12, Y11
 	VSUBPD       5248(BX), Y9, Y12
 	VSUBPD       5248(BX), Y10, Y9
-	VMULPD       5376(BX), Y4, Y10
-	VMULPD       5376(BX), Y11, Y4
+	VMULPD       5376(BX), Y3, Y10
+	VMULPD       5376(BX), Y11, Y3
 	VMULPD       5376(BX), Y12, Y11
 	VMULPD       5376(BX), Y9, Y12
 	VFMADD213PD  Y10, Y1, Y0
-	VFMADD213PD  Y4, Y2, Y7
+	VFMADD213PD  Y3, Y4, Y7
 	VFMADD213PD  Y11, Y5, Y6
-	VFMADD213PD  Y12, Y8, Y3
+	VFMADD213PD  Y12, Y8, Y2
 	VADDPD       2048(BX), Y0, Y1
-	VADDPD       2048(BX), Y7, Y2
+	VADDPD       2048(BX), Y7, Y3
 	VADDPD       2048(BX), Y6, Y4
-	VADDPD       2048(BX), Y3, Y5
+	VADDPD       2048(BX), Y2, Y5
 	VPSUBQ       2048(BX), Y1, Y8
-	VPSUBQ       2048(BX), Y2, Y9
+	VPSUBQ       2048(BX), Y3, Y9
 	VPSUBQ       2048(BX), Y4, Y10
 	VPSUBQ       2048(BX), Y5, Y11
 	VPADDQ       2176(BX), Y8, Y12
@@ -11013,24 +11585,24 @@ loop16:
 	VPADDQ       Y12, Y14, Y13
 	VMOVUPD      2048(BX), Y15
 	VPADDQ       Y8, Y15, Y14
-	VMOVUPD      Y7, 704(AX)
+	VMOVUPD      Y7, 576(AX)
 	VMOVUPD      2048(BX), Y7
 	VPADDQ       Y9, Y7, Y15
 	VSUBPD       Y10, Y1, Y7
-	VMOVUPD      Y6, 736(AX)
-	VSUBPD       Y13, Y2, Y6
-	VMOVUPD      Y3, 768(AX)
-	VSUBPD       Y14, Y4, Y3
-	VMOVUPD      Y0, 800(AX)
+	VMOVUPD      Y6, 608(AX)
+	VSUBPD       Y13, Y3, Y6
+	VMOVUPD      Y2, 640(AX)
+	VSUBPD       Y14, Y4, Y2
+	VMOVUPD      Y0, 672(AX)
 	VSUBPD       Y15, Y5, Y0
-	VMOVUPD      Y12, 832(AX)
+	VMOVUPD      Y12, 704(AX)
 	VADDPD       Y10, Y1, Y12
-	VADDPD       Y13, Y2, Y1
-	VADDPD       Y14, Y4, Y2
+	VADDPD       Y13, Y3, Y1
+	VADDPD       Y14, Y4, Y3
 	VADDPD       Y15, Y5, Y4
 	VDIVPD       Y12, Y7, Y5
 	VDIVPD       Y1, Y6, Y7
-	VDIVPD       Y2, Y3, Y1
+	VDIVPD       Y3, Y2, Y1
 	VDIVPD       Y4, Y0, Y2
 	VMULPD       Y5, Y5, Y0
 	VMULPD       Y7, Y7, Y3
@@ -11069,7 +11641,7 @@ loop16:
 	VFMADD213PD  4864(BX), Y13, Y4
 	VFMADD213PD  4864(BX), Y14, Y6
 	VPADDQ       4992(BX), Y11, Y10
-	VMOVUPD      832(AX), Y12
+	VMOVUPD      704(AX), Y12
 	VPADDQ       4992(BX), Y12, Y11
 	VPADDQ       4992(BX), Y8, Y12
 	VPADDQ       4992(BX), Y9, Y8
@@ -11094,32 +11666,32 @@ loop16:
 	VFMADD213PD  Y8, Y4, Y1
 	VFMADD213PD  Y9, Y6, Y2
 	VMOVUPD      4864(BX), Y3
-	VADDPD       800(AX), Y3, Y0
+	VADDPD       672(AX), Y3, Y0
 	VMOVUPD      4864(BX), Y4
-	VADDPD       704(AX), Y4, Y3
+	VADDPD       576(AX), Y4, Y3
 	VMOVUPD      4864(BX), Y6
-	VADDPD       736(AX), Y6, Y4
+	VADDPD       608(AX), Y6, Y4
 	VMOVUPD      4864(BX), Y8
-	VADDPD       768(AX), Y8, Y6
+	VADDPD       640(AX), Y8, Y6
 	VDIVPD       Y0, Y5, Y8
 	VDIVPD       Y3, Y7, Y0
 	VDIVPD       Y4, Y1, Y3
 	VDIVPD       Y6, Y2, Y1
-	VMOVUPD      800(AX), Y2
-	VFNMADD132PD 800(AX), Y2, Y8
-	VMOVUPD      704(AX), Y2
-	VFNMADD132PD 704(AX), Y2, Y0
-	VMOVUPD      736(AX), Y2
-	VFNMADD132PD 736(AX), Y2, Y3
-	VMOVUPD      768(AX), Y2
-	VFNMADD132PD 768(AX), Y2, Y1
-	VMOVUPD      640(AX), Y4
+	VMOVUPD      672(AX), Y2
+	VFNMADD132PD 672(AX), Y2, Y8
+	VMOVUPD      576(AX), Y2
+	VFNMADD132PD 576(AX), Y2, Y0
+	VMOVUPD      608(AX), Y2
+	VFNMADD132PD 608(AX), Y2, Y3
+	VMOVUPD      640(AX), Y2
+	VFNMADD132PD 640(AX), Y2, Y1
+	VMOVUPD      512(AX), Y4
 	VPSUBQ       Y8, Y4, Y2
-	VMOVUPD      608(AX), Y5
+	VMOVUPD      480(AX), Y5
 	VPSUBQ       Y0, Y5, Y4
-	VMOVUPD      576(AX), Y6
+	VMOVUPD      448(AX), Y6
 	VPSUBQ       Y3, Y6, Y5
-	VMOVUPD      544(AX), Y7
+	VMOVUPD      416(AX), Y7
 	VPSUBQ       Y1, Y7, Y6
 	VPADDQ       2176(BX), Y2, Y7
 	VPADDQ       2176(BX), Y4, Y2
@@ -11133,19 +11705,19 @@ loop16:
 	VPADDQ       Y7, Y0, Y9
 	VPADDQ       Y2, Y3, Y10
 	VPADDQ       Y4, Y1, Y11
-	VMOVUPD      640(AX), Y13
+	VMOVUPD      512(AX), Y13
 	VSUBPD       Y5, Y13, Y12
-	VMOVUPD      608(AX), Y14
+	VMOVUPD      480(AX), Y14
 	VSUBPD       Y9, Y14, Y13
-	VMOVUPD      576(AX), Y15
+	VMOVUPD      448(AX), Y15
 	VSUBPD       Y10, Y15, Y14
-	VMOVUPD      Y8, 864(AX)
-	VMOVUPD      544(AX), Y8
+	VMOVUPD      Y8, 736(AX)
+	VMOVUPD      416(AX), Y8
 	VSUBPD       Y11, Y8, Y15
-	VADDPD       640(AX), Y5, Y8
-	VADDPD       608(AX), Y9, Y5
-	VADDPD       576(AX), Y10, Y9
-	VADDPD       544(AX), Y11, Y10
+	VADDPD       512(AX), Y5, Y8
+	VADDPD       480(AX), Y9, Y5
+	VADDPD       448(AX), Y10, Y9
+	VADDPD       416(AX), Y11, Y10
 	VDIVPD       Y8, Y12, Y11
 	VDIVPD       Y5, Y13, Y8
 	VDIVPD       Y9, Y14, Y5
@@ -11156,13 +11728,13 @@ loop16:
 	VMULPD       Y9, Y9, Y14
 	VMOVUPD      4096(BX), Y15
 	VFMADD231PD  3968(BX), Y10, Y15
-	VMOVUPD      Y3, 896(AX)
+	VMOVUPD      Y3, 768(AX)
 	VMOVUPD      4096(BX), Y3
 	VFMADD231PD  3968(BX), Y12, Y3
-	VMOVUPD      Y1, 928(AX)
+	VMOVUPD      Y1, 800(AX)
 	VMOVUPD      4096(BX), Y1
 	VFMADD231PD  3968(BX), Y13, Y1
-	VMOVUPD      Y0, 960(AX)
+	VMOVUPD      Y0, 832(AX)
 	VMOVUPD      4096(BX), Y0
 	VFMADD231PD  3968(BX), Y14, Y0
 	VFMADD213PD  4224(BX), Y10, Y15
@@ -11213,18 +11785,18 @@ loop16:
 	VFMADD213PD  Y3, Y12, Y8
 	VFMADD213PD  Y2, Y13, Y5
 	VFMADD213PD  Y4, Y14, Y9
-	VSUBPD       864(AX), Y11, Y0
-	VSUBPD       960(AX), Y8, Y1
-	VSUBPD       896(AX), Y5, Y2
-	VSUBPD       928(AX), Y9, Y3
+	VSUBPD       736(AX), Y11, Y0
+	VSUBPD       832(AX), Y8, Y1
+	VSUBPD       768(AX), Y5, Y2
+	VSUBPD       800(AX), Y9, Y3
 	VMOVUPD      2048(BX), Y5
-	VADDPD       864(AX), Y5, Y4
+	VADDPD       736(AX), Y5, Y4
 	VMOVUPD      2048(BX), Y6
-	VADDPD       960(AX), Y6, Y5
+	VADDPD       832(AX), Y6, Y5
 	VMOVUPD      2048(BX), Y7
-	VADDPD       896(AX), Y7, Y6
+	VADDPD       768(AX), Y7, Y6
 	VMOVUPD      2048(BX), Y8
-	VADDPD       928(AX), Y8, Y7
+	VADDPD       800(AX), Y8, Y7
 	VADDPD       Y4, Y4, Y8
 	VADDPD       Y5, Y5, Y9
 	VADDPD       Y6, Y6, Y10
@@ -11237,7 +11809,7 @@ loop16:
 	VFMADD132PD  8704(BX), Y6, Y14
 	VMOVUPD      Y3, Y15
 	VFMADD132PD  8704(BX), Y7, Y15
-	VMOVUPD      Y7, 992(AX)
+	VMOVUPD      Y7, 864(AX)
 	VMULPD       Y12, Y8, Y7
 	VMULPD       Y13, Y9, Y8
 	VMULPD       Y14, Y10, Y9
@@ -11257,38 +11829,38 @@ loop16:
 	VMULPD       Y0, Y4, Y7
 	VMULPD       Y1, Y5, Y0
 	VMULPD       Y2, Y6, Y1
-	VMULPD       992(AX), Y3, Y2
+	VMULPD       864(AX), Y3, Y2
 	VDIVPD       Y7, Y15, Y3
 	VDIVPD       Y0, Y11, Y4
 	VDIVPD       Y1, Y12, Y0
 	VDIVPD       Y2, Y13, Y1
-	VMOVUPD      864(AX), Y2
-	VFMADD132PD  864(AX), Y2, Y3
-	VMOVUPD      960(AX), Y2
-	VFMADD132PD  960(AX), Y2, Y4
-	VMOVUPD      896(AX), Y2
-	VFMADD132PD  896(AX), Y2, Y0
-	VMOVUPD      928(AX), Y2
-	VFMADD132PD  928(AX), Y2, Y1
-	VMOVUPD      512(AX), Y5
+	VMOVUPD      736(AX), Y2
+	VFMADD132PD  736(AX), Y2, Y3
+	VMOVUPD      832(AX), Y2
+	VFMADD132PD  832(AX), Y2, Y4
+	VMOVUPD      768(AX), Y2
+	VFMADD132PD  768(AX), Y2, Y0
+	VMOVUPD      800(AX), Y2
+	VFMADD132PD  800(AX), Y2, Y1
+	VMOVUPD      384(AX), Y5
 	VCMPPD       $0x11, 8576(BX), Y5, Y2
-	VBLENDVPD    Y2, 512(AX), Y3, Y2
-	VMOVUPD      448(AX), Y5
+	VBLENDVPD    Y2, 384(AX), Y3, Y2
+	VMOVUPD      352(AX), Y5
 	VCMPPD       $0x11, 8576(BX), Y5, Y3
-	VBLENDVPD    Y3, 448(AX), Y4, Y3
-	VMOVUPD      416(AX), Y5
+	VBLENDVPD    Y3, 352(AX), Y4, Y3
+	VMOVUPD      320(AX), Y5
 	VCMPPD       $0x11, 8576(BX), Y5, Y4
-	VBLENDVPD    Y4, 416(AX), Y0, Y4
-	VMOVUPD      480(AX), Y5
+	VBLENDVPD    Y4, 320(AX), Y0, Y4
+	VMOVUPD      288(AX), Y5
 	VCMPPD       $0x11, 8576(BX), Y5, Y0
-	VBLENDVPD    Y0, 480(AX), Y1, Y0
-	VMOVUPD      224(AX), Y5
+	VBLENDVPD    Y0, 288(AX), Y1, Y0
+	VMOVUPD      96(AX), Y5
 	VSUBPD       7680(BX), Y5, Y1
-	VMOVUPD      192(AX), Y6
+	VMOVUPD      64(AX), Y6
 	VSUBPD       7680(BX), Y6, Y5
-	VMOVUPD      160(AX), Y7
+	VMOVUPD      32(AX), Y7
 	VSUBPD       7680(BX), Y7, Y6
-	VMOVUPD      128(AX), Y8
+	VMOVUPD      (AX), Y8
 	VSUBPD       7680(BX), Y8, Y7
 	VMOVUPD      7168(BX), Y9
 	VMAXPD       Y1, Y9, Y8
@@ -11302,68 +11874,78 @@ loop16:
 	VADDPD       Y1, Y3, Y2
 	VADDPD       Y5, Y4, Y1
 	VADDPD       Y6, Y0, Y3
-	VMOVUPD      224(AX), Y4
+	VMOVUPD      96(AX), Y4
 	VSUBPD       Y7, Y4, Y0
-	VMOVUPD      192(AX), Y5
+	VMOVUPD      64(AX), Y5
 	VSUBPD       Y2, Y5, Y4
-	VMOVUPD      160(AX), Y6
+	VMOVUPD      32(AX), Y6
 	VSUBPD       Y1, Y6, Y5
-	VMOVUPD      128(AX), Y8
+	VMOVUPD      (AX), Y8
 	VSUBPD       Y3, Y8, Y6
-	VADDPD       2048(BX), Y7, Y8
-	VADDPD       2048(BX), Y2, Y9
-	VADDPD       2048(BX), Y1, Y10
-	VADDPD       2048(BX), Y3, Y11
+	VMOVUPD      2048(BX), Y9
+	VDIVPD       (R11)(CX*8), Y9, Y8
+	VMOVUPD      2048(BX), Y10
+	VDIVPD       32(R11)(CX*8), Y10, Y9
+	VMOVUPD      2048(BX), Y11
+	VDIVPD       64(R11)(CX*8), Y11, Y10
+	VMOVUPD      2048(BX), Y12
+	VDIVPD       96(R11)(CX*8), Y12, Y11
+	VADDPD       2048(BX), Y7, Y12
+	VADDPD       2048(BX), Y2, Y13
+	VADDPD       2048(BX), Y1, Y14
+	VADDPD       2048(BX), Y3, Y15
+	VMOVUPD      Y6, 896(AX)
+	VMOVUPD      Y5, 928(AX)
+	VMOVUPD      2048(BX), Y5
+	VDIVPD       Y12, Y5, Y6
+	VMOVUPD      2048(BX), Y12
+	VDIVPD       Y13, Y12, Y5
 	VMOVUPD      2048(BX), Y13
-	VDIVPD       Y8, Y13, Y12
-	VMOVUPD      2048(BX), Y13
-	VDIVPD       Y9, Y13, Y8
-	VMOVUPD      2048(BX), Y13
-	VDIVPD       Y10, Y13, Y9
-	VMOVUPD      2048(BX), Y13
-	VDIVPD       Y11, Y13, Y10
-	VMULPD       96(AX), Y12, Y11
-	VMULPD       64(AX), Y8, Y13
-	VMULPD       32(AX), Y9, Y14
-	VMULPD       (AX), Y10, Y15
-	VMOVUPD      Y6, 1024(AX)
-	VSQRTPD      Y11, Y6
-	VSQRTPD      Y13, Y11
-	VSQRTPD      Y14, Y13
-	VSQRTPD      Y15, Y14
-	VMULPD       Y12, Y7, Y15
-	VMULPD       Y8, Y2, Y7
+	VDIVPD       Y14, Y13, Y12
+	VMOVUPD      2048(BX), Y14
+	VDIVPD       Y15, Y14, Y13
+	VMULPD       Y6, Y8, Y14
+	VMULPD       Y5, Y9, Y8
+	VMULPD       Y12, Y10, Y9
+	VMULPD       Y13, Y11, Y10
+	VSQRTPD      Y14, Y11
+	VSQRTPD      Y8, Y14
+	VSQRTPD      Y9, Y8
+	VSQRTPD      Y10, Y9
+	VMULPD       Y6, Y7, Y10
+	VMULPD       Y5, Y2, Y6
+	VMULPD       Y12, Y1, Y2
+	VMULPD       Y13, Y3, Y1
+	VMULPD       Y11, Y10, Y3
+	VMULPD       Y14, Y6, Y5
+	VMULPD       Y8, Y2, Y6
 	VMULPD       Y9, Y1, Y2
-	VMULPD       Y10, Y3, Y1
-	VMULPD       Y6, Y15, Y3
-	VMULPD       Y11, Y7, Y8
-	VMULPD       Y13, Y2, Y7
-	VMULPD       Y14, Y1, Y2
 	VXORPD       4992(BX), Y3, Y1
-	VXORPD       4992(BX), Y8, Y3
-	VXORPD       4992(BX), Y7, Y8
-	VXORPD       4992(BX), Y2, Y7
-	VMOVUPD      8832(BX), Y9
-	VMAXPD       Y1, Y9, Y2
-	VMOVUPD      8832(BX), Y9
-	VMAXPD       Y3, Y9, Y1
-	VMOVUPD      8832(BX), Y9
-	VMAXPD       Y8, Y9, Y3
-	VMOVUPD      8832(BX), Y9
-	VMAXPD       Y7, Y9, Y8
+	VXORPD       4992(BX), Y5, Y3
+	VXORPD       4992(BX), Y6, Y5
+	VXORPD       4992(BX), Y2, Y6
+	VMOVUPD      8832(BX), Y7
+	VMAXPD       Y1, Y7, Y2
+	VMOVUPD      8832(BX), Y7
+	VMAXPD       Y3, Y7, Y1
+	VMOVUPD      8832(BX), Y7
+	VMAXPD       Y5, Y7, Y3
+	VMOVUPD      8832(BX), Y7
+	VMAXPD       Y6, Y7, Y5
 	VMOVUPD      Y0, (SI)(CX*8)
-	VMOVUPD      Y6, (DI)(CX*8)
+	VMOVUPD      Y11, (DI)(CX*8)
 	VMOVUPD      Y2, (R8)(CX*8)
 	VMOVUPD      Y4, 32(SI)(CX*8)
-	VMOVUPD      Y11, 32(DI)(CX*8)
+	VMOVUPD      Y14, 32(DI)(CX*8)
 	VMOVUPD      Y1, 32(R8)(CX*8)
-	VMOVUPD      Y5, 64(SI)(CX*8)
-	VMOVUPD      Y13, 64(DI)(CX*8)
+	VMOVUPD      928(AX), Y6
+	VMOVUPD      Y6, 64(SI)(CX*8)
+	VMOVUPD      Y8, 64(DI)(CX*8)
 	VMOVUPD      Y3, 64(R8)(CX*8)
-	VMOVUPD      1024(AX), Y7
-	VMOVUPD      Y7, 96(SI)(CX*8)
-	VMOVUPD      Y14, 96(DI)(CX*8)
-	VMOVUPD      Y8, 96(R8)(CX*8)
+	VMOVUPD      896(AX), Y6
+	VMOVUPD      Y6, 96(SI)(CX*8)
+	VMOVUPD      Y9, 96(DI)(CX*8)
+	VMOVUPD      Y5, 96(R8)(CX*8)
 	ADDQ         $0x10, CX
 
 test16:
@@ -11399,88 +11981,160 @@ loop24:
 	VMULPD       64(R8)(AX*8), Z1, Z4
 	VMULPD       128(R8)(AX*8), Z2, Z5
 	VMULPD       (R9)(AX*8), Z0, Z6
-	VMULPD       64(R9)(AX*8), Z1, Z7
-	VMULPD       128(R9)(AX*8), Z2, Z8
-	VMOVUPD      7680(DX), Z10
-	VMINPD       Z3, Z10, Z9
-	VMOVUPD      7680(DX), Z11
-	VMINPD       Z4, Z11, Z10
-	VMOVUPD      7680(DX), Z12
-	VMINPD       Z5, Z12, Z11
-	VMOVUPD      384(DX), Z12
-	VFMADD231PD  256(DX), Z9, Z12
-	VMOVUPD      384(DX), Z13
-	VFMADD231PD  256(DX), Z10, Z13
-	VMOVUPD      384(DX), Z14
-	VFMADD231PD  256(DX), Z11, Z14
-	VSUBPD       384(DX), Z12, Z15
-	VSUBPD       384(DX), Z13, Z16
-	VSUBPD       384(DX), Z14, Z17
-	VFNMADD231PD 512(DX), Z15, Z9
-	VFNMADD231PD 512(DX), Z16, Z10
-	VFNMADD231PD 512(DX), Z17, Z11
-	VFNMADD132PD 640(DX), Z9, Z15
-	VFNMADD132PD 640(DX), Z10, Z16
-	VFNMADD132PD 640(DX), Z11, Z17
-	VMOVUPD      896(DX), Z9
-	VFMADD231PD  768(DX), Z15, Z9
-	VMOVUPD      896(DX), Z10
-	VFMADD231PD  768(DX), Z16, Z10
-	VMOVUPD      896(DX), Z11
-	VFMADD231PD  768(DX), Z17, Z11
-	VFMADD213PD  1024(DX), Z15, Z9
-	VFMADD213PD  1024(DX), Z16, Z10
-	VFMADD213PD  1024(DX), Z17, Z11
-	VFMADD213PD  1152(DX), Z15, Z9
-	VFMADD213PD  1152(DX), Z16, Z10
-	VFMADD213PD  1152(DX), Z17, Z11
-	VFMADD213PD  1280(DX), Z15, Z9
-	VFMADD213PD  1280(DX), Z16, Z10
-	VFMADD213PD  1280(DX), Z17, Z11
-	VFMADD213PD  1408(DX), Z15, Z9
-	VFMADD213PD  1408(DX), Z16, Z10
-	VFMADD213PD  1408(DX), Z17, Z11
-	VFMADD213PD  1536(DX), Z15, Z9
-	VFMADD213PD  1536(DX), Z16, Z10
-	VFMADD213PD  1536(DX), Z17, Z11
-	VFMADD213PD  1664(DX), Z15, Z9
-	VFMADD213PD  1664(DX), Z16, Z10
-	VFMADD213PD  1664(DX), Z17, Z11
-	VFMADD213PD  1792(DX), Z15, Z9
-	VFMADD213PD  1792(DX), Z16, Z10
-	VFMADD213PD  1792(DX), Z17, Z11
-	VFMADD213PD  1920(DX), Z15, Z9
-	VFMADD213PD  1920(DX), Z16, Z10
-	VFMADD213PD  1920(DX), Z17, Z11
-	VMULPD       Z15, Z15, Z18
-	VMULPD       Z16, Z16, Z19
-	VMULPD       Z17, Z17, Z20
-	VMULPD       Z18, Z9, Z21
-	VMULPD       Z19, Z10, Z9
-	VMULPD       Z20, Z11, Z10
-	VADDPD       Z15, Z21, Z11
-	VADDPD       Z16, Z9, Z15
-	VADDPD       Z17, Z10, Z9
-	VPSLLQ       $0x34, Z12, Z10
-	VPSLLQ       $0x34, Z13, Z12
-	VPSLLQ       $0x34, Z14, Z13
-	VFMADD213PD  Z10, Z11, Z10
-	VFMADD213PD  Z12, Z15, Z12
-	VFMADD213PD  Z13, Z9, Z13
-	VMULPD       Z10, Z6, Z9
-	VMULPD       Z12, Z7, Z6
-	VMULPD       Z13, Z8, Z7
-	VMOVUPD      8576(DX), Z10
-	VMAXPD       Z9, Z10, Z8
-	VMOVUPD      8576(DX), Z11
-	VMAXPD       Z6, Z11, Z10
-	VMOVUPD      8576(DX), Z12
-	VMAXPD       Z7, Z12, Z11
-	VADDPD       2048(DX), Z8, Z12
-	VADDPD       2048(DX), Z10, Z13
-	VADDPD       2048(DX), Z11, Z14
-	VPSUBQ       2048(DX), Z12, Z15
-	VPSUBQ       2048(DX), Z13, Z16
+	VMULPD       64(R9)(AX*8), Z1, Z0
+	VMULPD       128(R9)(AX*8), Z2, Z1
+	VMOVUPD      7680(DX), Z7
+	VMINPD       Z3, Z7, Z2
+	VMOVUPD      7680(DX), Z8
+	VMINPD       Z4, Z8, Z7
+	VMOVUPD      7680(DX), Z9
+	VMINPD       Z5, Z9, Z8
+	VMOVUPD      384(DX), Z9
+	VFMADD231PD  256(DX), Z2, Z9
+	VMOVUPD      384(DX), Z10
+	VFMADD231PD  256(DX), Z7, Z10
+	VMOVUPD      384(DX), Z11
+	VFMADD231PD  256(DX), Z8, Z11
+	VSUBPD       384(DX), Z9, Z12
+	VSUBPD       384(DX), Z10, Z13
+	VSUBPD       384(DX), Z11, Z14
+	VFNMADD231PD 512(DX), Z12, Z2
+	VFNMADD231PD 512(DX), Z13, Z7
+	VFNMADD231PD 512(DX), Z14, Z8
+	VFNMADD132PD 640(DX), Z2, Z12
+	VFNMADD132PD 640(DX), Z7, Z13
+	VFNMADD132PD 640(DX), Z8, Z14
+	VMOVUPD      896(DX), Z2
+	VFMADD231PD  768(DX), Z12, Z2
+	VMOVUPD      896(DX), Z7
+	VFMADD231PD  768(DX), Z13, Z7
+	VMOVUPD      896(DX), Z8
+	VFMADD231PD  768(DX), Z14, Z8
+	VFMADD213PD  1024(DX), Z12, Z2
+	VFMADD213PD  1024(DX), Z13, Z7
+	VFMADD213PD  1024(DX), Z14, Z8
+	VFMADD213PD  1152(DX), Z12, Z2
+	VFMADD213PD  1152(DX), Z13, Z7
+	VFMADD213PD  1152(DX), Z14, Z8
+	VFMADD213PD  1280(DX), Z12, Z2
+	VFMADD213PD  1280(DX), Z13, Z7
+	VFMADD213PD  1280(DX), Z14, Z8
+	VFMADD213PD  1408(DX), Z12, Z2
+	VFMADD213PD  1408(DX), Z13, Z7
+	VFMADD213PD  1408(DX), Z14, Z8
+	VFMADD213PD  1536(DX), Z12, Z2
+	VFMADD213PD  1536(DX), Z13, Z7
+	VFMADD213PD  1536(DX), Z14, Z8
+	VFMADD213PD  1664(DX), Z12, Z2
+	VFMADD213PD  1664(DX), Z13, Z7
+	VFMADD213PD  1664(DX), Z14, Z8
+	VFMADD213PD  1792(DX), Z12, Z2
+	VFMADD213PD  1792(DX), Z13, Z7
+	VFMADD213PD  1792(DX), Z14, Z8
+	VFMADD213PD  1920(DX), Z12, Z2
+	VFMADD213PD  1920(DX), Z13, Z7
+	VFMADD213PD  1920(DX), Z14, Z8
+	VMULPD       Z12, Z12, Z15
+	VMULPD       Z13, Z13, Z16
+	VMULPD       Z14, Z14, Z17
+	VMULPD       Z15, Z2, Z18
+	VMULPD       Z16, Z7, Z2
+	VMULPD       Z17, Z8, Z7
+	VADDPD       Z12, Z18, Z8
+	VADDPD       Z13, Z2, Z12
+	VADDPD       Z14, Z7, Z2
+	VPSLLQ       $0x34, Z9, Z7
+	VPSLLQ       $0x34, Z10, Z9
+	VPSLLQ       $0x34, Z11, Z10
+	VFMADD213PD  Z7, Z8, Z7
+	VFMADD213PD  Z9, Z12, Z9
+	VFMADD213PD  Z10, Z2, Z10
+	VMULPD       Z7, Z6, Z2
+	VMULPD       Z9, Z0, Z6
+	VMULPD       Z10, Z1, Z0
+	VMOVUPD      8576(DX), Z7
+	VMAXPD       Z2, Z7, Z1
+	VMOVUPD      8576(DX), Z8
+	VMAXPD       Z6, Z8, Z7
+	VMOVUPD      8576(DX), Z9
+	VMAXPD       Z0, Z9, Z8
+	VADDPD       2048(DX), Z1, Z9
+	VADDPD       2048(DX), Z7, Z10
+	VADDPD       2048(DX), Z8, Z11
+	VPSUBQ       2048(DX), Z9, Z12
+	VPSUBQ       2048(DX), Z10, Z13
+	VPSUBQ       2048(DX), Z11, Z14
+	VPADDQ       2176(DX), Z12, Z15
+	VPADDQ       2176(DX), Z13, Z12
+	VPADDQ       2176(DX), Z14, Z13
+	VANDPD       2304(DX), Z15, Z14
+	VANDPD       2304(DX), Z12, Z15
+	VANDPD       2304(DX), Z13, Z12
+	VMOVUPD      2048(DX), Z16
+	VPADDQ       Z14, Z16, Z13
+	VMOVUPD      2048(DX), Z17
+	VPADDQ       Z15, Z17, Z16
+	VMOVUPD      2048(DX), Z18
+	VPADDQ       Z12, Z18, Z17
+	VSUBPD       Z13, Z9, Z18
+	VSUBPD       Z16, Z10, Z19
+	VSUBPD       Z17, Z11, Z20
+	VADDPD       Z13, Z9, Z21
+	VADDPD       Z16, Z10, Z9
+	VADDPD       Z17, Z11, Z10
+	VDIVPD       Z21, Z18, Z11
+	VDIVPD       Z9, Z19, Z13
+	VDIVPD       Z10, Z20, Z9
+	VMULPD       Z11, Z11, Z10
+	VMULPD       Z13, Z13, Z16
+	VMULPD       Z9, Z9, Z17
+	VMOVUPD      4096(DX), Z18
+	VFMADD231PD  3968(DX), Z10, Z18
+	VMOVUPD      4096(DX), Z19
+	VFMADD231PD  3968(DX), Z16, Z19
+	VMOVUPD      4096(DX), Z20
+	VFMADD231PD  3968(DX), Z17, Z20
+	VFMADD213PD  4224(DX), Z10, Z18
+	VFMADD213PD  4224(DX), Z16, Z19
+	VFMADD213PD  4224(DX), Z17, Z20
+	VFMADD213PD  4352(DX), Z10, Z18
+	VFMADD213PD  4352(DX), Z16, Z19
+	VFMADD213PD  4352(DX), Z17, Z20
+	VFMADD213PD  4480(DX), Z10, Z18
+	VFMADD213PD  4480(DX), Z16, Z19
+	VFMADD213PD  4480(DX), Z17, Z20
+	VFMADD213PD  4608(DX), Z10, Z18
+	VFMADD213PD  4608(DX), Z16, Z19
+	VFMADD213PD  4608(DX), Z17, Z20
+	VFMADD213PD  4736(DX), Z10, Z18
+	VFMADD213PD  4736(DX), Z16, Z19
+	VFMADD213PD  4736(DX), Z17, Z20
+	VFMADD213PD  4864(DX), Z18, Z10
+	VFMADD213PD  4864(DX), Z19, Z16
+	VFMADD213PD  4864(DX), Z20, Z17
+	VPADDQ       4992(DX), Z14, Z18
+	VPADDQ       4992(DX), Z15, Z14
+	VPADDQ       4992(DX), Z12, Z15
+	VPSRLQ       $0x34, Z18, Z12
+	VPSRLQ       $0x34, Z14, Z18
+	VPSRLQ       $0x34, Z15, Z14
+	VORPD        5120(DX), Z12, Z15
+	VORPD        5120(DX), Z18, Z12
+	VORPD        5120(DX), Z14, Z18
+	VSUBPD       5248(DX), Z15, Z14
+	VSUBPD       5248(DX), Z12, Z15
+	VSUBPD       5248(DX), Z18, Z12
+	VMULPD       5376(DX), Z14, Z18
+	VMULPD       5376(DX), Z15, Z14
+	VMULPD       5376(DX), Z12, Z15
+	VFMADD213PD  Z18, Z10, Z11
+	VFMADD213PD  Z14, Z16, Z13
+	VFMADD213PD  Z15, Z17, Z9
+	VADDPD       2048(DX), Z11, Z10
+	VADDPD       2048(DX), Z13, Z12
+	VADDPD       2048(DX), Z9, Z14
+	VPSUBQ       2048(DX), Z10, Z15
+	VPSUBQ       2048(DX), Z12, Z16
 	VPSUBQ       2048(DX), Z14, Z17
 	VPADDQ       2176(DX), Z15, Z18
 	VPADDQ       2176(DX), Z16, Z15
@@ -11494,40 +12148,40 @@ loop24:
 	VPADDQ       Z18, Z20, Z19
 	VMOVUPD      2048(DX), Z21
 	VPADDQ       Z15, Z21, Z20
-	VSUBPD       Z16, Z12, Z21
-	VSUBPD       Z19, Z13, Z22
+	VSUBPD       Z16, Z10, Z21
+	VSUBPD       Z19, Z12, Z22
 	VSUBPD       Z20, Z14, Z23
-	VADDPD       Z16, Z12, Z24
-	VADDPD       Z19, Z13, Z12
-	VADDPD       Z20, Z14, Z13
+	VADDPD       Z16, Z10, Z24
+	VADDPD       Z19, Z12, Z10
+	VADDPD       Z20, Z14, Z12
 	VDIVPD       Z24, Z21, Z14
-	VDIVPD       Z12, Z22, Z16
-	VDIVPD       Z13, Z23, Z12
-	VMULPD       Z14, Z14, Z13
+	VDIVPD       Z10, Z22, Z16
+	VDIVPD       Z12, Z23, Z10
+	VMULPD       Z14, Z14, Z12
 	VMULPD       Z16, Z16, Z19
-	VMULPD       Z12, Z12, Z20
+	VMULPD       Z10, Z10, Z20
 	VMOVUPD      4096(DX), Z21
-	VFMADD231PD  3968(DX), Z13, Z21
+	VFMADD231PD  3968(DX), Z12, Z21
 	VMOVUPD      4096(DX), Z22
 	VFMADD231PD  3968(DX), Z19, Z22
 	VMOVUPD      4096(DX), Z23
 	VFMADD231PD  3968(DX), Z20, Z23
-	VFMADD213PD  4224(DX), Z13, Z21
+	VFMADD213PD  4224(DX), Z12, Z21
 	VFMADD213PD  4224(DX), Z19, Z22
 	VFMADD213PD  4224(DX), Z20, Z23
-	VFMADD213PD  4352(DX), Z13, Z21
+	VFMADD213PD  4352(DX), Z12, Z21
 	VFMADD213PD  4352(DX), Z19, Z22
 	VFMADD213PD  4352(DX), Z20, Z23
-	VFMADD213PD  4480(DX), Z13, Z21
+	VFMADD213PD  4480(DX), Z12, Z21
 	VFMADD213PD  4480(DX), Z19, Z22
 	VFMADD213PD  4480(DX), Z20, Z23
-	VFMADD213PD  4608(DX), Z13, Z21
+	VFMADD213PD  4608(DX), Z12, Z21
 	VFMADD213PD  4608(DX), Z19, Z22
 	VFMADD213PD  4608(DX), Z20, Z23
-	VFMADD213PD  4736(DX), Z13, Z21
+	VFMADD213PD  4736(DX), Z12, Z21
 	VFMADD213PD  4736(DX), Z19, Z22
 	VFMADD213PD  4736(DX), Z20, Z23
-	VFMADD213PD  4864(DX), Z21, Z13
+	VFMADD213PD  4864(DX), Z21, Z12
 	VFMADD213PD  4864(DX), Z22, Z19
 	VFMADD213PD  4864(DX), Z23, Z20
 	VPADDQ       4992(DX), Z17, Z21
@@ -11545,252 +12199,186 @@ loop24:
 	VMULPD       5376(DX), Z17, Z21
 	VMULPD       5376(DX), Z18, Z17
 	VMULPD       5376(DX), Z15, Z18
-	VFMADD213PD  Z21, Z13, Z14
+	VFMADD213PD  Z21, Z12, Z14
 	VFMADD213PD  Z17, Z19, Z16
-	VFMADD213PD  Z18, Z20, Z12
-	VADDPD       2048(DX), Z14, Z13
-	VADDPD       2048(DX), Z16, Z15
-	VADDPD       2048(DX), Z12, Z17
-	VPSUBQ       2048(DX), Z13, Z18
-	VPSUBQ       2048(DX), Z15, Z19
-	VPSUBQ       2048(DX), Z17, Z20
-	VPADDQ       2176(DX), Z18, Z21
-	VPADDQ       2176(DX), Z19, Z18
-	VPADDQ       2176(DX), Z20, Z19
-	VANDPD       2304(DX), Z21, Z20
-	VANDPD       2304(DX), Z18, Z21
-	VANDPD       2304(DX), Z19, Z18
-	VMOVUPD      2048(DX), Z22
-	VPADDQ       Z20, Z22, Z19
-	VMOVUPD      2048(DX), Z23
-	VPADDQ       Z21, Z23, Z22
-	VMOVUPD      2048(DX), Z24
-	VPADDQ       Z18, Z24, Z23
-	VSUBPD       Z19, Z13, Z24
-	VSUBPD       Z22, Z15, Z25
-	VSUBPD       Z23, Z17, Z26
-	VADDPD       Z19, Z13, Z27
-	VADDPD       Z22, Z15, Z13
-	VADDPD       Z23, Z17, Z15
-	VDIVPD       Z27, Z24, Z17
-	VDIVPD       Z13, Z25, Z19
-	VDIVPD       Z15, Z26, Z13
-	VMULPD       Z17, Z17, Z15
-	VMULPD       Z19, Z19, Z22
-	VMULPD       Z13, Z13, Z23
-	VMOVUPD      4096(DX), Z24
-	VFMADD231PD  3968(DX), Z15, Z24
-	VMOVUPD      4096(DX), Z25
-	VFMADD231PD  3968(DX), Z22, Z25
-	VMOVUPD      4096(DX), Z26
-	VFMADD231PD  3968(DX), Z23, Z26
-	VFMADD213PD  4224(DX), Z15, Z24
-	VFMADD213PD  4224(DX), Z22, Z25
-	VFMADD213PD  4224(DX), Z23, Z26
-	VFMADD213PD  4352(DX), Z15, Z24
-	VFMADD213PD  4352(DX), Z22, Z25
-	VFMADD213PD  4352(DX), Z23, Z26
-	VFMADD213PD  4480(DX), Z15, Z24
-	VFMADD213PD  4480(DX), Z22, Z25
-	VFMADD213PD  4480(DX), Z23, Z26
-	VFMADD213PD  4608(DX), Z15, Z24
-	VFMADD213PD  4608(DX), Z22, Z25
-	VFMADD213PD  4608(DX), Z23, Z26
-	VFMADD213PD  4736(DX), Z15, Z24
-	VFMADD213PD  4736(DX), Z22, Z25
-	VFMADD213PD  4736(DX), Z23, Z26
-	VFMADD213PD  4864(DX), Z24, Z15
-	VFMADD213PD  4864(DX), Z25, Z22
-	VFMADD213PD  4864(DX), Z26, Z23
-	VPADDQ       4992(DX), Z20, Z24
-	VPADDQ       4992(DX), Z21, Z20
-	VPADDQ       4992(DX), Z18, Z21
-	VPSRLQ       $0x34, Z24, Z18
-	VPSRLQ       $0x34, Z20, Z24
-	VPSRLQ       $0x34, Z21, Z20
-	VORPD        5120(DX), Z18, Z21
-	VORPD        5120(DX), Z24, Z18
-	VORPD        5120(DX), Z20, Z24
-	VSUBPD       5248(DX), Z21, Z20
-	VSUBPD       5248(DX), Z18, Z21
-	VSUBPD       5248(DX), Z24, Z18
-	VMULPD       5376(DX), Z20, Z24
-	VMULPD       5376(DX), Z21, Z20
-	VMULPD       5376(DX), Z18, Z21
-	VFMADD213PD  Z24, Z15, Z17
-	VFMADD213PD  Z20, Z22, Z19
-	VFMADD213PD  Z21, Z23, Z13
-	VADDPD       4864(DX), Z14, Z15
-	VADDPD       4864(DX), Z16, Z18
-	VADDPD       4864(DX), Z12, Z20
-	VDIVPD       Z15, Z17, Z21
-	VDIVPD       Z18, Z19, Z15
-	VDIVPD       Z20, Z13, Z17
-	VFNMADD213PD Z14, Z14, Z21
-	VFNMADD213PD Z16, Z16, Z15
-	VFNMADD213PD Z12, Z12, Z17
-	VPSUBQ       Z21, Z8, Z12
-	VPSUBQ       Z15, Z10, Z13
-	VPSUBQ       Z17, Z11, Z14
-	VPADDQ       2176(DX), Z12, Z16
-	VPADDQ       2176(DX), Z13, Z12
-	VPADDQ       2176(DX), Z14, Z13
-	VANDPD       2304(DX), Z16, Z14
-	VANDPD       2304(DX), Z12, Z16
-	VANDPD       2304(DX), Z13, Z12
-	VPADDQ       Z14, Z21, Z13
-	VPADDQ       Z16, Z15, Z18
-	VPADDQ       Z12, Z17, Z19
-	VSUBPD       Z13, Z8, Z20
-	VSUBPD       Z18, Z10, Z22
-	VSUBPD       Z19, Z11, Z23
-	VADDPD       Z13, Z8, Z24
-	VADDPD       Z18, Z10, Z8
-	VADDPD       Z19, Z11, Z10
-	VDIVPD       Z24, Z20, Z11
-	VDIVPD       Z8, Z22, Z13
-	VDIVPD       Z10, Z23, Z8
-	VMULPD       Z11, Z11, Z10
-	VMULPD       Z13, Z13, Z18
-	VMULPD       Z8, Z8, Z19
+	VFMADD213PD  Z18, Z20, Z10
+	VADDPD       4864(DX), Z11, Z12
+	VADDPD       4864(DX), Z13, Z15
+	VADDPD       4864(DX), Z9, Z17
+	VDIVPD       Z12, Z14, Z18
+	VDIVPD       Z15, Z16, Z12
+	VDIVPD       Z17, Z10, Z14
+	VFNMADD213PD Z11, Z11, Z18
+	VFNMADD213PD Z13, Z13, Z12
+	VFNMADD213PD Z9, Z9, Z14
+	VPSUBQ       Z18, Z1, Z9
+	VPSUBQ       Z12, Z7, Z10
+	VPSUBQ       Z14, Z8, Z11
+	VPADDQ       2176(DX), Z9, Z13
+	VPADDQ       2176(DX), Z10, Z9
+	VPADDQ       2176(DX), Z11, Z10
+	VANDPD       2304(DX), Z13, Z11
+	VANDPD       2304(DX), Z9, Z13
+	VANDPD       2304(DX), Z10, Z9
+	VPADDQ       Z11, Z18, Z10
+	VPADDQ       Z13, Z12, Z15
+	VPADDQ       Z9, Z14, Z16
+	VSUBPD       Z10, Z1, Z17
+	VSUBPD       Z15, Z7, Z19
+	VSUBPD       Z16, Z8, Z20
+	VADDPD       Z10, Z1, Z21
+	VADDPD       Z15, Z7, Z1
+	VADDPD       Z16, Z8, Z7
+	VDIVPD       Z21, Z17, Z8
+	VDIVPD       Z1, Z19, Z10
+	VDIVPD       Z7, Z20, Z1
+	VMULPD       Z8, Z8, Z7
+	VMULPD       Z10, Z10, Z15
+	VMULPD       Z1, Z1, Z16
+	VMOVUPD      4096(DX), Z17
+	VFMADD231PD  3968(DX), Z7, Z17
+	VMOVUPD      4096(DX), Z19
+	VFMADD231PD  3968(DX), Z15, Z19
 	VMOVUPD      4096(DX), Z20
-	VFMADD231PD  3968(DX), Z10, Z20
-	VMOVUPD      4096(DX), Z22
-	VFMADD231PD  3968(DX), Z18, Z22
-	VMOVUPD      4096(DX), Z23
-	VFMADD231PD  3968(DX), Z19, Z23
-	VFMADD213PD  4224(DX), Z10, Z20
-	VFMADD213PD  4224(DX), Z18, Z22
-	VFMADD213PD  4224(DX), Z19, Z23
-	VFMADD213PD  4352(DX), Z10, Z20
-	VFMADD213PD  4352(DX), Z18, Z22
-	VFMADD213PD  4352(DX), Z19, Z23
-	VFMADD213PD  4480(DX), Z10, Z20
-	VFMADD213PD  4480(DX), Z18, Z22
-	VFMADD213PD  4480(DX), Z19, Z23
-	VFMADD213PD  4608(DX), Z10, Z20
-	VFMADD213PD  4608(DX), Z18, Z22
-	VFMADD213PD  4608(DX), Z19, Z23
-	VFMADD213PD  4736(DX), Z10, Z20
-	VFMADD213PD  4736(DX), Z18, Z22
-	VFMADD213PD  4736(DX), Z19, Z23
-	VFMADD213PD  4864(DX), Z20, Z10
-	VFMADD213PD  4864(DX), Z22, Z18
-	VFMADD213PD  4864(DX), Z23, Z19
-	VPADDQ       4992(DX), Z14, Z20
-	VPADDQ       4992(DX), Z16, Z14
-	VPADDQ       4992(DX), Z12, Z16
-	VPSRLQ       $0x34, Z20, Z12
-	VPSRLQ       $0x34, Z14, Z20
-	VPSRLQ       $0x34, Z16, Z14
-	VORPD        5120(DX), Z12, Z16
-	VORPD        5120(DX), Z20, Z12
-	VORPD        5120(DX), Z14, Z20
-	VSUBPD       5248(DX), Z16, Z14
-	VSUBPD       5248(DX), Z12, Z16
-	VSUBPD       5248(DX), Z20, Z12
-	VMULPD       5376(DX), Z14, Z20
-	VMULPD       5376(DX), Z16, Z14
-	VMULPD       5376(DX), Z12, Z16
-	VFMADD213PD  Z20, Z10, Z11
-	VFMADD213PD  Z14, Z18, Z13
-	VFMADD213PD  Z16, Z19, Z8
-	VSUBPD       Z21, Z11, Z10
-	VSUBPD       Z15, Z13, Z11
-	VSUBPD       Z17, Z8, Z12
-	VADDPD       2048(DX), Z21, Z8
-	VADDPD       2048(DX), Z15, Z13
-	VADDPD       2048(DX), Z17, Z14
-	VADDPD       Z8, Z8, Z16
-	VADDPD       Z13, Z13, Z18
-	VADDPD       Z14, Z14, Z19
-	VMOVUPD      Z10, Z20
-	VFMADD132PD  8704(DX), Z8, Z20
-	VMOVUPD      Z11, Z22
-	VFMADD132PD  8704(DX), Z13, Z22
-	VMOVUPD      Z12, Z23
-	VFMADD132PD  8704(DX), Z14, Z23
-	VMULPD       Z20, Z16, Z24
-	VMULPD       Z22, Z18, Z16
-	VMULPD       Z23, Z19, Z18
-	VSUBPD       Z10, Z24, Z19
-	VSUBPD       Z11, Z16, Z20
-	VSUBPD       Z12, Z18, Z22
-	VMULPD       Z19, Z10, Z23
-	VMULPD       Z20, Z11, Z19
-	VMULPD       Z22, Z12, Z20
-	VFNMADD132PD 4864(DX), Z24, Z10
-	VFNMADD132PD 4864(DX), Z16, Z11
-	VFNMADD132PD 4864(DX), Z18, Z12
-	VMULPD       Z10, Z8, Z16
-	VMULPD       Z11, Z13, Z8
-	VMULPD       Z12, Z14, Z10
-	VDIVPD       Z16, Z23, Z11
-	VDIVPD       Z8, Z19, Z12
-	VDIVPD       Z10, Z20, Z8
-	VFMADD213PD  Z21, Z21, Z11
-	VFMADD213PD  Z15, Z15, Z12
-	VFMADD213PD  Z17, Z17, Z8
-	VCMPPD       $0x11, 8576(DX), Z9, K1
-	VBLENDMPD    Z9, Z11, K1, Z10
+	VFMADD231PD  3968(DX), Z16, Z20
+	VFMADD213PD  4224(DX), Z7, Z17
+	VFMADD213PD  4224(DX), Z15, Z19
+	VFMADD213PD  4224(DX), Z16, Z20
+	VFMADD213PD  4352(DX), Z7, Z17
+	VFMADD213PD  4352(DX), Z15, Z19
+	VFMADD213PD  4352(DX), Z16, Z20
+	VFMADD213PD  4480(DX), Z7, Z17
+	VFMADD213PD  4480(DX), Z15, Z19
+	VFMADD213PD  4480(DX), Z16, Z20
+	VFMADD213PD  4608(DX), Z7, Z17
+	VFMADD213PD  4608(DX), Z15, Z19
+	VFMADD213PD  4608(DX), Z16, Z20
+	VFMADD213PD  4736(DX), Z7, Z17
+	VFMADD213PD  4736(DX), Z15, Z19
+	VFMADD213PD  4736(DX), Z16, Z20
+	VFMADD213PD  4864(DX), Z17, Z7
+	VFMADD213PD  4864(DX), Z19, Z15
+	VFMADD213PD  4864(DX), Z20, Z16
+	VPADDQ       4992(DX), Z11, Z17
+	VPADDQ       4992(DX), Z13, Z11
+	VPADDQ       4992(DX), Z9, Z13
+	VPSRLQ       $0x34, Z17, Z9
+	VPSRLQ       $0x34, Z11, Z17
+	VPSRLQ       $0x34, Z13, Z11
+	VORPD        5120(DX), Z9, Z13
+	VORPD        5120(DX), Z17, Z9
+	VORPD        5120(DX), Z11, Z17
+	VSUBPD       5248(DX), Z13, Z11
+	VSUBPD       5248(DX), Z9, Z13
+	VSUBPD       5248(DX), Z17, Z9
+	VMULPD       5376(DX), Z11, Z17
+	VMULPD       5376(DX), Z13, Z11
+	VMULPD       5376(DX), Z9, Z13
+	VFMADD213PD  Z17, Z7, Z8
+	VFMADD213PD  Z11, Z15, Z10
+	VFMADD213PD  Z13, Z16, Z1
+	VSUBPD       Z18, Z8, Z7
+	VSUBPD       Z12, Z10, Z8
+	VSUBPD       Z14, Z1, Z9
+	VADDPD       2048(DX), Z18, Z1
+	VADDPD       2048(DX), Z12, Z10
+	VADDPD       2048(DX), Z14, Z11
+	VADDPD       Z1, Z1, Z13
+	VADDPD       Z10, Z10, Z15
+	VADDPD       Z11, Z11, Z16
+	VMOVUPD      Z7, Z17
+	VFMADD132PD  8704(DX), Z1, Z17
+	VMOVUPD      Z8, Z19
+	VFMADD132PD  8704(DX), Z10, Z19
+	VMOVUPD      Z9, Z20
+	VFMADD132PD  8704(DX), Z11, Z20
+	VMULPD       Z17, Z13, Z21
+	VMULPD       Z19, Z15, Z13
+	VMULPD       Z20, Z16, Z15
+	VSUBPD       Z7, Z21, Z16
+	VSUBPD       Z8, Z13, Z17
+	VSUBPD       Z9, Z15, Z19
+	VMULPD       Z16, Z7, Z20
+	VMULPD       Z17, Z8, Z16
+	VMULPD       Z19, Z9, Z17
+	VFNMADD132PD 4864(DX), Z21, Z7
+	VFNMADD132PD 4864(DX), Z13, Z8
+	VFNMADD132PD 4864(DX), Z15, Z9
+	VMULPD       Z7, Z1, Z13
+	VMULPD       Z8, Z10, Z1
+	VMULPD       Z9, Z11, Z7
+	VDIVPD       Z13, Z20, Z8
+	VDIVPD       Z1, Z16, Z9
+	VDIVPD       Z7, Z17, Z1
+	VFMADD213PD  Z18, Z18, Z8
+	VFMADD213PD  Z12, Z12, Z9
+	VFMADD213PD  Z14, Z14, Z1
+	VCMPPD       $0x11, 8576(DX), Z2, K1
+	VBLENDMPD    Z2, Z8, K1, Z7
 	VCMPPD       $0x11, 8576(DX), Z6, K1
-	VBLENDMPD    Z6, Z12, K1, Z9
-	VCMPPD       $0x11, 8576(DX), Z7, K1
-	VBLENDMPD    Z7, Z8, K1, Z6
-	VSUBPD       7680(DX), Z3, Z7
-	VSUBPD       7680(DX), Z4, Z8
-	VSUBPD       7680(DX), Z5, Z11
-	VMOVUPD      7168(DX), Z13
-	VMAXPD       Z7, Z13, Z12
-	VMOVUPD      7168(DX), Z13
-	VMAXPD       Z8, Z13, Z7
-	VMOVUPD      7168(DX), Z13
-	VMAXPD       Z11, Z13, Z8
-	VADDPD       Z12, Z10, Z11
-	VADDPD       Z7, Z9, Z10
-	VADDPD       Z8, Z6, Z7
-	VSUBPD       Z11, Z3, Z6
-	VSUBPD       Z10, Z4, Z3
-	VSUBPD       Z7, Z5, Z4
-	VADDPD       2048(DX), Z11, Z5
-	VADDPD       2048(DX), Z10, Z8
-	VADDPD       2048(DX), Z7, Z9
+	VBLENDMPD    Z6, Z9, K1, Z2
+	VCMPPD       $0x11, 8576(DX), Z0, K1
+	VBLENDMPD    Z0, Z1, K1, Z6
+	VSUBPD       7680(DX), Z3, Z0
+	VSUBPD       7680(DX), Z4, Z1
+	VSUBPD       7680(DX), Z5, Z8
+	VMOVUPD      7168(DX), Z10
+	VMAXPD       Z0, Z10, Z9
+	VMOVUPD      7168(DX), Z10
+	VMAXPD       Z1, Z10, Z0
+	VMOVUPD      7168(DX), Z10
+	VMAXPD       Z8, Z10, Z1
+	VADDPD       Z9, Z7, Z8
+	VADDPD       Z0, Z2, Z7
+	VADDPD       Z1, Z6, Z0
+	VSUBPD       Z8, Z3, Z1
+	VSUBPD       Z7, Z4, Z2
+	VSUBPD       Z0, Z5, Z3
+	VMOVUPD      2048(DX), Z5
+	VDIVPD       (R10)(AX*8), Z5, Z4
+	VMOVUPD      2048(DX), Z6
+	VDIVPD       64(R10)(AX*8), Z6, Z5
+	VMOVUPD      2048(DX), Z9
+	VDIVPD       128(R10)(AX*8), Z9, Z6
+	VADDPD       2048(DX), Z8, Z9
+	VADDPD       2048(DX), Z7, Z10
+	VADDPD       2048(DX), Z0, Z11
 	VMOVUPD      2048(DX), Z13
-	VDIVPD       Z5, Z13, Z12
+	VDIVPD       Z9, Z13, Z12
 	VMOVUPD      2048(DX), Z13
-	VDIVPD       Z8, Z13, Z5
+	VDIVPD       Z10, Z13, Z9
 	VMOVUPD      2048(DX), Z13
-	VDIVPD       Z9, Z13, Z8
-	VMULPD       Z12, Z0, Z9
-	VMULPD       Z5, Z1, Z0
-	VMULPD       Z8, Z2, Z1
-	VSQRTPD      Z9, Z2
-	VSQRTPD      Z0, Z9
-	VSQRTPD      Z1, Z0
-	VMULPD       Z12, Z11, Z1
-	VMULPD       Z5, Z10, Z11
-	VMULPD       Z8, Z7, Z5
-	VMULPD       Z2, Z1, Z7
-	VMULPD       Z9, Z11, Z1
-	VMULPD       Z0, Z5, Z8
-	VXORPD       4992(DX), Z7, Z5
-	VXORPD       4992(DX), Z1, Z7
-	VXORPD       4992(DX), Z8, Z1
-	VMOVUPD      8832(DX), Z10
-	VMAXPD       Z5, Z10, Z8
-	VMOVUPD      8832(DX), Z10
-	VMAXPD       Z7, Z10, Z5
-	VMOVUPD      8832(DX), Z10
-	VMAXPD       Z1, Z10, Z7
-	VMOVUPD      Z6, (BX)(AX*8)
-	VMOVUPD      Z2, (SI)(AX*8)
+	VDIVPD       Z11, Z13, Z10
+	VMULPD       Z12, Z4, Z11
+	VMULPD       Z9, Z5, Z4
+	VMULPD       Z10, Z6, Z5
+	VSQRTPD      Z11, Z6
+	VSQRTPD      Z4, Z11
+	VSQRTPD      Z5, Z4
+	VMULPD       Z12, Z8, Z5
+	VMULPD       Z9, Z7, Z8
+	VMULPD       Z10, Z0, Z7
+	VMULPD       Z6, Z5, Z0
+	VMULPD       Z11, Z8, Z5
+	VMULPD       Z4, Z7, Z8
+	VXORPD       4992(DX), Z0, Z7
+	VXORPD       4992(DX), Z5, Z0
+	VXORPD       4992(DX), Z8, Z5
+	VMOVUPD      8832(DX), Z9
+	VMAXPD       Z7, Z9, Z8
+	VMOVUPD      8832(DX), Z9
+	VMAXPD       Z0, Z9, Z7
+	VMOVUPD      8832(DX), Z9
+	VMAXPD       Z5, Z9, Z0
+	VMOVUPD      Z1, (BX)(AX*8)
+	VMOVUPD      Z6, (SI)(AX*8)
 	VMOVUPD      Z8, (DI)(AX*8)
-	VMOVUPD      Z3, 64(BX)(AX*8)
-	VMOVUPD      Z9, 64(SI)(AX*8)
-	VMOVUPD      Z5, 64(DI)(AX*8)
-	VMOVUPD      Z4, 128(BX)(AX*8)
-	VMOVUPD      Z0, 128(SI)(AX*8)
-	VMOVUPD      Z7, 128(DI)(AX*8)
+	VMOVUPD      Z2, 64(BX)(AX*8)
+	VMOVUPD      Z11, 64(SI)(AX*8)
+	VMOVUPD      Z7, 64(DI)(AX*8)
+	VMOVUPD      Z3, 128(BX)(AX*8)
+	VMOVUPD      Z4, 128(SI)(AX*8)
+	VMOVUPD      Z0, 128(DI)(AX*8)
 	ADDQ         $0x18, AX
 
 test24:
@@ -11805,32 +12393,56 @@ loop8:
 	VDIVPD       (R10)(AX*8), Z1, Z0
 	VMULPD       (R8)(AX*8), Z0, Z1
 	VMULPD       (R9)(AX*8), Z0, Z2
-	VMOVUPD      7680(DX), Z4
-	VMINPD       Z1, Z4, Z3
-	VMOVUPD      384(DX), Z4
-	VFMADD231PD  256(DX), Z3, Z4
-	VSUBPD       384(DX), Z4, Z5
-	VFNMADD231PD 512(DX), Z5, Z3
-	VFNMADD132PD 640(DX), Z3, Z5
-	VMOVUPD      896(DX), Z3
-	VFMADD231PD  768(DX), Z5, Z3
-	VFMADD213PD  1024(DX), Z5, Z3
-	VFMADD213PD  1152(DX), Z5, Z3
-	VFMADD213PD  1280(DX), Z5, Z3
-	VFMADD213PD  1408(DX), Z5, Z3
-	VFMADD213PD  1536(DX), Z5, Z3
-	VFMADD213PD  1664(DX), Z5, Z3
-	VFMADD213PD  1792(DX), Z5, Z3
-	VFMADD213PD  1920(DX), Z5, Z3
-	VMULPD       Z5, Z5, Z6
-	VMULPD       Z6, Z3, Z7
-	VADDPD       Z5, Z7, Z3
-	VPSLLQ       $0x34, Z4, Z5
-	VFMADD213PD  Z5, Z3, Z5
-	VMULPD       Z5, Z2, Z3
-	VMOVUPD      8576(DX), Z4
-	VMAXPD       Z3, Z4, Z2
-	VADDPD       2048(DX), Z2, Z4
+	VMOVUPD      7680(DX), Z3
+	VMINPD       Z1, Z3, Z0
+	VMOVUPD      384(DX), Z3
+	VFMADD231PD  256(DX), Z0, Z3
+	VSUBPD       384(DX), Z3, Z4
+	VFNMADD231PD 512(DX), Z4, Z0
+	VFNMADD132PD 640(DX), Z0, Z4
+	VMOVUPD      896(DX), Z0
+	VFMADD231PD  768(DX), Z4, Z0
+	VFMADD213PD  1024(DX), Z4, Z0
+	VFMADD213PD  1152(DX), Z4, Z0
+	VFMADD213PD  1280(DX), Z4, Z0
+	VFMADD213PD  1408(DX), Z4, Z0
+	VFMADD213PD  1536(DX), Z4, Z0
+	VFMADD213PD  1664(DX), Z4, Z0
+	VFMADD213PD  1792(DX), Z4, Z0
+	VFMADD213PD  1920(DX), Z4, Z0
+	VMULPD       Z4, Z4, Z5
+	VMULPD       Z5, Z0, Z6
+	VADDPD       Z4, Z6, Z0
+	VPSLLQ       $0x34, Z3, Z4
+	VFMADD213PD  Z4, Z0, Z4
+	VMULPD       Z4, Z2, Z0
+	VMOVUPD      8576(DX), Z3
+	VMAXPD       Z0, Z3, Z2
+	VADDPD       2048(DX), Z2, Z3
+	VPSUBQ       2048(DX), Z3, Z4
+	VPADDQ       2176(DX), Z4, Z5
+	VANDPD       2304(DX), Z5, Z4
+	VMOVUPD      2048(DX), Z6
+	VPADDQ       Z4, Z6, Z5
+	VSUBPD       Z5, Z3, Z6
+	VADDPD       Z5, Z3, Z7
+	VDIVPD       Z7, Z6, Z3
+	VMULPD       Z3, Z3, Z5
+	VMOVUPD      4096(DX), Z6
+	VFMADD231PD  3968(DX), Z5, Z6
+	VFMADD213PD  4224(DX), Z5, Z6
+	VFMADD213PD  4352(DX), Z5, Z6
+	VFMADD213PD  4480(DX), Z5, Z6
+	VFMADD213PD  4608(DX), Z5, Z6
+	VFMADD213PD  4736(DX), Z5, Z6
+	VFMADD213PD  4864(DX), Z6, Z5
+	VPADDQ       4992(DX), Z4, Z6
+	VPSRLQ       $0x34, Z6, Z4
+	VORPD        5120(DX), Z4, Z6
+	VSUBPD       5248(DX), Z6, Z4
+	VMULPD       5376(DX), Z4, Z6
+	VFMADD213PD  Z6, Z5, Z3
+	VADDPD       2048(DX), Z3, Z4
 	VPSUBQ       2048(DX), Z4, Z5
 	VPADDQ       2176(DX), Z5, Z6
 	VANDPD       2304(DX), Z6, Z5
@@ -11854,87 +12466,65 @@ loop8:
 	VSUBPD       5248(DX), Z7, Z5
 	VMULPD       5376(DX), Z5, Z7
 	VFMADD213PD  Z7, Z6, Z4
-	VADDPD       2048(DX), Z4, Z5
-	VPSUBQ       2048(DX), Z5, Z6
-	VPADDQ       2176(DX), Z6, Z7
-	VANDPD       2304(DX), Z7, Z6
-	VMOVUPD      2048(DX), Z8
-	VPADDQ       Z6, Z8, Z7
-	VSUBPD       Z7, Z5, Z8
-	VADDPD       Z7, Z5, Z9
-	VDIVPD       Z9, Z8, Z5
-	VMULPD       Z5, Z5, Z7
-	VMOVUPD      4096(DX), Z8
-	VFMADD231PD  3968(DX), Z7, Z8
-	VFMADD213PD  4224(DX), Z7, Z8
-	VFMADD213PD  4352(DX), Z7, Z8
-	VFMADD213PD  4480(DX), Z7, Z8
-	VFMADD213PD  4608(DX), Z7, Z8
-	VFMADD213PD  4736(DX), Z7, Z8
-	VFMADD213PD  4864(DX), Z8, Z7
-	VPADDQ       4992(DX), Z6, Z8
-	VPSRLQ       $0x34, Z8, Z6
-	VORPD        5120(DX), Z6, Z8
-	VSUBPD       5248(DX), Z8, Z6
-	VMULPD       5376(DX), Z6, Z8
-	VFMADD213PD  Z8, Z7, Z5
-	VADDPD       4864(DX), Z4, Z6
-	VDIVPD       Z6, Z5, Z7
-	VFNMADD213PD Z4, Z4, Z7
-	VPSUBQ       Z7, Z2, Z4
-	VPADDQ       2176(DX), Z4, Z5
-	VANDPD       2304(DX), Z5, Z4
-	VPADDQ       Z4, Z7, Z5
-	VSUBPD       Z5, Z2, Z6
-	VADDPD       Z5, Z2, Z8
-	VDIVPD       Z8, Z6, Z2
-	VMULPD       Z2, Z2, Z5
-	VMOVUPD      4096(DX), Z6
-	VFMADD231PD  3968(DX), Z5, Z6
-	VFMADD213PD  4224(DX), Z5, Z6
-	VFMADD213PD  4352(DX), Z5, Z6
-	VFMADD213PD  4480(DX), Z5, Z6
-	VFMADD213PD  4608(DX), Z5, Z6
-	VFMADD213PD  4736(DX), Z5, Z6
-	VFMADD213PD  4864(DX), Z6, Z5
-	VPADDQ       4992(DX), Z4, Z6
-	VPSRLQ       $0x34, Z6, Z4
-	VORPD        5120(DX), Z4, Z6
-	VSUBPD       5248(DX), Z6, Z4
-	VMULPD       5376(DX), Z4, Z6
-	VFMADD213PD  Z6, Z5, Z2
-	VSUBPD       Z7, Z2, Z4
-	VADDPD       2048(DX), Z7, Z2
-	VADDPD       Z2, Z2, Z5
-	VMOVUPD      Z4, Z6
-	VFMADD132PD  8704(DX), Z2, Z6
-	VMULPD       Z6, Z5, Z8
-	VSUBPD       Z4, Z8, Z5
-	VMULPD       Z5, Z4, Z6
-	VFNMADD132PD 4864(DX), Z8, Z4
-	VMULPD       Z4, Z2, Z5
-	VDIVPD       Z5, Z6, Z2
-	VFMADD213PD  Z7, Z7, Z2
-	VCMPPD       $0x11, 8576(DX), Z3, K1
-	VBLENDMPD    Z3, Z2, K1, Z4
-	VSUBPD       7680(DX), Z1, Z2
-	VMOVUPD      7168(DX), Z5
-	VMAXPD       Z2, Z5, Z3
-	VADDPD       Z3, Z4, Z2
-	VSUBPD       Z2, Z1, Z3
-	VADDPD       2048(DX), Z2, Z1
+	VADDPD       4864(DX), Z3, Z5
+	VDIVPD       Z5, Z4, Z6
+	VFNMADD213PD Z3, Z3, Z6
+	VPSUBQ       Z6, Z2, Z3
+	VPADDQ       2176(DX), Z3, Z4
+	VANDPD       2304(DX), Z4, Z3
+	VPADDQ       Z3, Z6, Z4
+	VSUBPD       Z4, Z2, Z5
+	VADDPD       Z4, Z2, Z7
+	VDIVPD       Z7, Z5, Z2
+	VMULPD       Z2, Z2, Z4
+	VMOVUPD      4096(DX), Z5
+	VFMADD231PD  3968(DX), Z4, Z5
+	VFMADD213PD  4224(DX), Z4, Z5
+	VFMADD213PD  4352(DX), Z4, Z5
+	VFMADD213PD  4480(DX), Z4, Z5
+	VFMADD213PD  4608(DX), Z4, Z5
+	VFMADD213PD  4736(DX), Z4, Z5
+	VFMADD213PD  4864(DX), Z5, Z4
+	VPADDQ       4992(DX), Z3, Z5
+	VPSRLQ       $0x34, Z5, Z3
+	VORPD        5120(DX), Z3, Z5
+	VSUBPD       5248(DX), Z5, Z3
+	VMULPD       5376(DX), Z3, Z5
+	VFMADD213PD  Z5, Z4, Z2
+	VSUBPD       Z6, Z2, Z3
+	VADDPD       2048(DX), Z6, Z2
+	VADDPD       Z2, Z2, Z4
+	VMOVUPD      Z3, Z5
+	VFMADD132PD  8704(DX), Z2, Z5
+	VMULPD       Z5, Z4, Z7
+	VSUBPD       Z3, Z7, Z4
+	VMULPD       Z4, Z3, Z5
+	VFNMADD132PD 4864(DX), Z7, Z3
+	VMULPD       Z3, Z2, Z4
+	VDIVPD       Z4, Z5, Z2
+	VFMADD213PD  Z6, Z6, Z2
+	VCMPPD       $0x11, 8576(DX), Z0, K1
+	VBLENDMPD    Z0, Z2, K1, Z3
+	VSUBPD       7680(DX), Z1, Z0
+	VMOVUPD      7168(DX), Z4
+	VMAXPD       Z0, Z4, Z2
+	VADDPD       Z2, Z3, Z0
+	VSUBPD       Z0, Z1, Z2
+	VMOVUPD      2048(DX), Z3
+	VDIVPD       (R10)(AX*8), Z3, Z1
+	VADDPD       2048(DX), Z0, Z3
 	VMOVUPD      2048(DX), Z5
-	VDIVPD       Z1, Z5, Z4
-	VMULPD       Z4, Z0, Z1
-	VSQRTPD      Z1, Z0
-	VMULPD       Z4, Z2, Z1
-	VMULPD       Z0, Z1, Z2
-	VXORPD       4992(DX), Z2, Z1
+	VDIVPD       Z3, Z5, Z4
+	VMULPD       Z4, Z1, Z3
+	VSQRTPD      Z3, Z1
+	VMULPD       Z4, Z0, Z3
+	VMULPD       Z1, Z3, Z0
+	VXORPD       4992(DX), Z0, Z3
 	VMOVUPD      8832(DX), Z4
-	VMAXPD       Z1, Z4, Z2
-	VMOVUPD      Z3, (BX)(AX*8)
-	VMOVUPD      Z0, (SI)(AX*8)
-	VMOVUPD      Z2, (DI)(AX*8)
+	VMAXPD       Z3, Z4, Z0
+	VMOVUPD      Z2, (BX)(AX*8)
+	VMOVUPD      Z1, (SI)(AX*8)
+	VMOVUPD      Z0, (DI)(AX*8)
 	ADDQ         $0x08, AX
 
 test8:
@@ -14714,41 +15304,43 @@ test16:
 	VZEROUPPER
 	RET
 
-// func acceptAVX2(e *float64, value *float64, logQ *float64, newE *float64, newValue *float64, newLogQ *float64, u *float64, n int)
+// func acceptAVX2(e *float64, value *float64, logQ *float64, logW *float64, newE *float64, newValue *float64, newLogQ *float64, newLogW *float64, u *float64, n int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·acceptAVX2(SB), $64-64
+TEXT ·acceptAVX2(SB), $160-80
 	LEAQ 31(SP), AX
 	ANDQ $-32, AX
-	MOVQ n+56(FP), DX
+	MOVQ n+72(FP), DX
 	LEAQ constants<>+32(SB), BX
 	ANDQ $-64, BX
 	MOVQ e+0(FP), SI
 	MOVQ value+8(FP), DI
 	MOVQ logQ+16(FP), R8
-	MOVQ newE+24(FP), R9
-	MOVQ newValue+32(FP), R10
-	MOVQ newLogQ+40(FP), R11
-	MOVQ u+48(FP), R12
+	MOVQ logW+24(FP), R9
+	MOVQ newE+32(FP), R10
+	MOVQ newValue+40(FP), R11
+	MOVQ newLogQ+48(FP), R12
+	MOVQ newLogW+56(FP), R13
+	MOVQ u+64(FP), R14
 	XORQ CX, CX
 	SUBQ $0x10, DX
 	JMP  test16
 
 loop16:
-	VMOVUPD      (R10)(CX*8), Y1
+	VMOVUPD      (R11)(CX*8), Y1
 	VSUBPD       (DI)(CX*8), Y1, Y0
-	VMOVUPD      32(R10)(CX*8), Y2
+	VMOVUPD      32(R11)(CX*8), Y2
 	VSUBPD       32(DI)(CX*8), Y2, Y1
-	VMOVUPD      64(R10)(CX*8), Y3
+	VMOVUPD      64(R11)(CX*8), Y3
 	VSUBPD       64(DI)(CX*8), Y3, Y2
-	VMOVUPD      96(R10)(CX*8), Y4
+	VMOVUPD      96(R11)(CX*8), Y4
 	VSUBPD       96(DI)(CX*8), Y4, Y3
-	VMOVUPD      (R11)(CX*8), Y5
+	VMOVUPD      (R12)(CX*8), Y5
 	VSUBPD       (R8)(CX*8), Y5, Y4
-	VMOVUPD      32(R11)(CX*8), Y6
+	VMOVUPD      32(R12)(CX*8), Y6
 	VSUBPD       32(R8)(CX*8), Y6, Y5
-	VMOVUPD      64(R11)(CX*8), Y7
+	VMOVUPD      64(R12)(CX*8), Y7
 	VSUBPD       64(R8)(CX*8), Y7, Y6
-	VMOVUPD      96(R11)(CX*8), Y8
+	VMOVUPD      96(R12)(CX*8), Y8
 	VSUBPD       96(R8)(CX*8), Y8, Y7
 	VSUBPD       Y4, Y0, Y8
 	VSUBPD       Y5, Y1, Y0
@@ -14852,66 +15444,92 @@ loop16:
 	VFMADD213PD  Y1, Y7, Y1
 	VFMADD213PD  Y5, Y0, Y5
 	VFMADD213PD  Y6, Y2, Y6
-	VMOVUPD      (R12)(CX*8), Y2
+	VMOVUPD      (R14)(CX*8), Y2
 	VCMPPD       $0x11, Y3, Y2, Y0
 	VMOVUPD      (SI)(CX*8), Y4
-	VBLENDVPD    Y0, (R9)(CX*8), Y4, Y0
-	VMOVUPD      32(R12)(CX*8), Y4
+	VBLENDVPD    Y0, (R10)(CX*8), Y4, Y0
+	VMOVUPD      32(R14)(CX*8), Y4
 	VCMPPD       $0x11, Y1, Y4, Y2
 	VMOVUPD      32(SI)(CX*8), Y7
-	VBLENDVPD    Y2, 32(R9)(CX*8), Y7, Y2
-	VMOVUPD      64(R12)(CX*8), Y7
+	VBLENDVPD    Y2, 32(R10)(CX*8), Y7, Y2
+	VMOVUPD      64(R14)(CX*8), Y7
 	VCMPPD       $0x11, Y5, Y7, Y4
 	VMOVUPD      64(SI)(CX*8), Y8
-	VBLENDVPD    Y4, 64(R9)(CX*8), Y8, Y4
-	VMOVUPD      96(R12)(CX*8), Y8
+	VBLENDVPD    Y4, 64(R10)(CX*8), Y8, Y4
+	VMOVUPD      96(R14)(CX*8), Y8
 	VCMPPD       $0x11, Y6, Y8, Y7
 	VMOVUPD      96(SI)(CX*8), Y9
-	VBLENDVPD    Y7, 96(R9)(CX*8), Y9, Y7
-	VMOVUPD      (R12)(CX*8), Y9
+	VBLENDVPD    Y7, 96(R10)(CX*8), Y9, Y7
+	VMOVUPD      (R14)(CX*8), Y9
 	VCMPPD       $0x11, Y3, Y9, Y8
 	VMOVUPD      (DI)(CX*8), Y10
-	VBLENDVPD    Y8, (R10)(CX*8), Y10, Y8
-	VMOVUPD      32(R12)(CX*8), Y10
+	VBLENDVPD    Y8, (R11)(CX*8), Y10, Y8
+	VMOVUPD      32(R14)(CX*8), Y10
 	VCMPPD       $0x11, Y1, Y10, Y9
 	VMOVUPD      32(DI)(CX*8), Y11
-	VBLENDVPD    Y9, 32(R10)(CX*8), Y11, Y9
-	VMOVUPD      64(R12)(CX*8), Y11
+	VBLENDVPD    Y9, 32(R11)(CX*8), Y11, Y9
+	VMOVUPD      64(R14)(CX*8), Y11
 	VCMPPD       $0x11, Y5, Y11, Y10
 	VMOVUPD      64(DI)(CX*8), Y12
-	VBLENDVPD    Y10, 64(R10)(CX*8), Y12, Y10
-	VMOVUPD      96(R12)(CX*8), Y12
+	VBLENDVPD    Y10, 64(R11)(CX*8), Y12, Y10
+	VMOVUPD      96(R14)(CX*8), Y12
 	VCMPPD       $0x11, Y6, Y12, Y11
 	VMOVUPD      96(DI)(CX*8), Y13
-	VBLENDVPD    Y11, 96(R10)(CX*8), Y13, Y11
-	VMOVUPD      (R12)(CX*8), Y13
+	VBLENDVPD    Y11, 96(R11)(CX*8), Y13, Y11
+	VMOVUPD      (R14)(CX*8), Y13
 	VCMPPD       $0x11, Y3, Y13, Y12
 	VMOVUPD      (R8)(CX*8), Y14
-	VBLENDVPD    Y12, (R11)(CX*8), Y14, Y12
-	VMOVUPD      32(R12)(CX*8), Y13
-	VCMPPD       $0x11, Y1, Y13, Y3
-	VMOVUPD      32(R8)(CX*8), Y14
-	VBLENDVPD    Y3, 32(R11)(CX*8), Y14, Y3
-	VMOVUPD      64(R12)(CX*8), Y13
-	VCMPPD       $0x11, Y5, Y13, Y1
-	VMOVUPD      64(R8)(CX*8), Y14
-	VBLENDVPD    Y1, 64(R11)(CX*8), Y14, Y1
-	VMOVUPD      96(R12)(CX*8), Y13
-	VCMPPD       $0x11, Y6, Y13, Y5
+	VBLENDVPD    Y12, (R12)(CX*8), Y14, Y12
+	VMOVUPD      32(R14)(CX*8), Y14
+	VCMPPD       $0x11, Y1, Y14, Y13
+	VMOVUPD      32(R8)(CX*8), Y15
+	VBLENDVPD    Y13, 32(R12)(CX*8), Y15, Y13
+	VMOVUPD      64(R14)(CX*8), Y15
+	VCMPPD       $0x11, Y5, Y15, Y14
+	VMOVUPD      Y13, 32(AX)
+	VMOVUPD      64(R8)(CX*8), Y13
+	VBLENDVPD    Y14, 64(R12)(CX*8), Y13, Y14
+	VMOVUPD      96(R14)(CX*8), Y15
+	VCMPPD       $0x11, Y6, Y15, Y13
+	VMOVUPD      Y14, 64(AX)
 	VMOVUPD      96(R8)(CX*8), Y14
-	VBLENDVPD    Y5, 96(R11)(CX*8), Y14, Y5
+	VBLENDVPD    Y13, 96(R12)(CX*8), Y14, Y13
+	VMOVUPD      (R14)(CX*8), Y15
+	VCMPPD       $0x11, Y3, Y15, Y14
+	VMOVUPD      Y13, 96(AX)
+	VMOVUPD      (R9)(CX*8), Y13
+	VBLENDVPD    Y14, (R13)(CX*8), Y13, Y14
+	VMOVUPD      32(R14)(CX*8), Y13
+	VCMPPD       $0x11, Y1, Y13, Y3
+	VMOVUPD      32(R9)(CX*8), Y15
+	VBLENDVPD    Y3, 32(R13)(CX*8), Y15, Y3
+	VMOVUPD      64(R14)(CX*8), Y13
+	VCMPPD       $0x11, Y5, Y13, Y1
+	VMOVUPD      64(R9)(CX*8), Y15
+	VBLENDVPD    Y1, 64(R13)(CX*8), Y15, Y1
+	VMOVUPD      96(R14)(CX*8), Y13
+	VCMPPD       $0x11, Y6, Y13, Y5
+	VMOVUPD      96(R9)(CX*8), Y15
+	VBLENDVPD    Y5, 96(R13)(CX*8), Y15, Y5
 	VMOVUPD      Y0, (SI)(CX*8)
 	VMOVUPD      Y8, (DI)(CX*8)
 	VMOVUPD      Y12, (R8)(CX*8)
+	VMOVUPD      Y14, (R9)(CX*8)
 	VMOVUPD      Y2, 32(SI)(CX*8)
 	VMOVUPD      Y9, 32(DI)(CX*8)
-	VMOVUPD      Y3, 32(R8)(CX*8)
+	VMOVUPD      32(AX), Y6
+	VMOVUPD      Y6, 32(R8)(CX*8)
+	VMOVUPD      Y3, 32(R9)(CX*8)
 	VMOVUPD      Y4, 64(SI)(CX*8)
 	VMOVUPD      Y10, 64(DI)(CX*8)
-	VMOVUPD      Y1, 64(R8)(CX*8)
+	VMOVUPD      64(AX), Y6
+	VMOVUPD      Y6, 64(R8)(CX*8)
+	VMOVUPD      Y1, 64(R9)(CX*8)
 	VMOVUPD      Y7, 96(SI)(CX*8)
 	VMOVUPD      Y11, 96(DI)(CX*8)
-	VMOVUPD      Y5, 96(R8)(CX*8)
+	VMOVUPD      96(AX), Y6
+	VMOVUPD      Y6, 96(R8)(CX*8)
+	VMOVUPD      Y5, 96(R9)(CX*8)
 	ADDQ         $0x10, CX
 
 test16:
@@ -14920,39 +15538,41 @@ test16:
 	VZEROUPPER
 	RET
 
-// func acceptAVX512(e *float64, value *float64, logQ *float64, newE *float64, newValue *float64, newLogQ *float64, u *float64, n int)
+// func acceptAVX512(e *float64, value *float64, logQ *float64, logW *float64, newE *float64, newValue *float64, newLogQ *float64, newLogW *float64, u *float64, n int)
 // Requires: AVX, AVX512F
-TEXT ·acceptAVX512(SB), NOSPLIT, $0-64
-	MOVQ n+56(FP), CX
+TEXT ·acceptAVX512(SB), NOSPLIT, $0-80
+	MOVQ n+72(FP), CX
 	LEAQ constants<>+32(SB), DX
 	ANDQ $-64, DX
 	MOVQ e+0(FP), BX
 	MOVQ value+8(FP), SI
 	MOVQ logQ+16(FP), DI
-	MOVQ newE+24(FP), R8
-	MOVQ newValue+32(FP), R9
-	MOVQ newLogQ+40(FP), R10
-	MOVQ u+48(FP), R11
+	MOVQ logW+24(FP), R8
+	MOVQ newE+32(FP), R9
+	MOVQ newValue+40(FP), R10
+	MOVQ newLogQ+48(FP), R11
+	MOVQ newLogW+56(FP), R12
+	MOVQ u+64(FP), R13
 	XORQ AX, AX
 	SUBQ $0x20, CX
 	JMP  test32
 
 loop32:
-	VMOVUPD      (R9)(AX*8), Z1
+	VMOVUPD      (R10)(AX*8), Z1
 	VSUBPD       (SI)(AX*8), Z1, Z0
-	VMOVUPD      64(R9)(AX*8), Z2
+	VMOVUPD      64(R10)(AX*8), Z2
 	VSUBPD       64(SI)(AX*8), Z2, Z1
-	VMOVUPD      128(R9)(AX*8), Z3
+	VMOVUPD      128(R10)(AX*8), Z3
 	VSUBPD       128(SI)(AX*8), Z3, Z2
-	VMOVUPD      192(R9)(AX*8), Z4
+	VMOVUPD      192(R10)(AX*8), Z4
 	VSUBPD       192(SI)(AX*8), Z4, Z3
-	VMOVUPD      (R10)(AX*8), Z5
+	VMOVUPD      (R11)(AX*8), Z5
 	VSUBPD       (DI)(AX*8), Z5, Z4
-	VMOVUPD      64(R10)(AX*8), Z6
+	VMOVUPD      64(R11)(AX*8), Z6
 	VSUBPD       64(DI)(AX*8), Z6, Z5
-	VMOVUPD      128(R10)(AX*8), Z7
+	VMOVUPD      128(R11)(AX*8), Z7
 	VSUBPD       128(DI)(AX*8), Z7, Z6
-	VMOVUPD      192(R10)(AX*8), Z8
+	VMOVUPD      192(R11)(AX*8), Z8
 	VSUBPD       192(DI)(AX*8), Z8, Z7
 	VSUBPD       Z4, Z0, Z8
 	VSUBPD       Z5, Z1, Z0
@@ -15054,66 +15674,86 @@ loop32:
 	VFMADD213PD  Z1, Z8, Z1
 	VFMADD213PD  Z5, Z0, Z5
 	VFMADD213PD  Z6, Z2, Z6
-	VMOVUPD      (R11)(AX*8), Z2
+	VMOVUPD      (R13)(AX*8), Z2
 	VCMPPD       $0x11, Z3, Z2, K1
 	VMOVUPD      (BX)(AX*8), Z4
-	VBLENDMPD    (R8)(AX*8), Z4, K1, Z0
-	VMOVUPD      64(R11)(AX*8), Z4
+	VBLENDMPD    (R9)(AX*8), Z4, K1, Z0
+	VMOVUPD      64(R13)(AX*8), Z4
 	VCMPPD       $0x11, Z1, Z4, K1
 	VMOVUPD      64(BX)(AX*8), Z7
-	VBLENDMPD    64(R8)(AX*8), Z7, K1, Z2
-	VMOVUPD      128(R11)(AX*8), Z7
+	VBLENDMPD    64(R9)(AX*8), Z7, K1, Z2
+	VMOVUPD      128(R13)(AX*8), Z7
 	VCMPPD       $0x11, Z5, Z7, K1
 	VMOVUPD      128(BX)(AX*8), Z8
-	VBLENDMPD    128(R8)(AX*8), Z8, K1, Z4
-	VMOVUPD      192(R11)(AX*8), Z8
+	VBLENDMPD    128(R9)(AX*8), Z8, K1, Z4
+	VMOVUPD      192(R13)(AX*8), Z8
 	VCMPPD       $0x11, Z6, Z8, K1
 	VMOVUPD      192(BX)(AX*8), Z9
-	VBLENDMPD    192(R8)(AX*8), Z9, K1, Z7
-	VMOVUPD      (R11)(AX*8), Z9
+	VBLENDMPD    192(R9)(AX*8), Z9, K1, Z7
+	VMOVUPD      (R13)(AX*8), Z9
 	VCMPPD       $0x11, Z3, Z9, K1
 	VMOVUPD      (SI)(AX*8), Z10
-	VBLENDMPD    (R9)(AX*8), Z10, K1, Z8
-	VMOVUPD      64(R11)(AX*8), Z10
+	VBLENDMPD    (R10)(AX*8), Z10, K1, Z8
+	VMOVUPD      64(R13)(AX*8), Z10
 	VCMPPD       $0x11, Z1, Z10, K1
 	VMOVUPD      64(SI)(AX*8), Z11
-	VBLENDMPD    64(R9)(AX*8), Z11, K1, Z9
-	VMOVUPD      128(R11)(AX*8), Z11
+	VBLENDMPD    64(R10)(AX*8), Z11, K1, Z9
+	VMOVUPD      128(R13)(AX*8), Z11
 	VCMPPD       $0x11, Z5, Z11, K1
 	VMOVUPD      128(SI)(AX*8), Z12
-	VBLENDMPD    128(R9)(AX*8), Z12, K1, Z10
-	VMOVUPD      192(R11)(AX*8), Z12
+	VBLENDMPD    128(R10)(AX*8), Z12, K1, Z10
+	VMOVUPD      192(R13)(AX*8), Z12
 	VCMPPD       $0x11, Z6, Z12, K1
 	VMOVUPD      192(SI)(AX*8), Z13
-	VBLENDMPD    192(R9)(AX*8), Z13, K1, Z11
-	VMOVUPD      (R11)(AX*8), Z13
+	VBLENDMPD    192(R10)(AX*8), Z13, K1, Z11
+	VMOVUPD      (R13)(AX*8), Z13
 	VCMPPD       $0x11, Z3, Z13, K1
 	VMOVUPD      (DI)(AX*8), Z14
-	VBLENDMPD    (R10)(AX*8), Z14, K1, Z12
-	VMOVUPD      64(R11)(AX*8), Z13
-	VCMPPD       $0x11, Z1, Z13, K1
-	VMOVUPD      64(DI)(AX*8), Z14
-	VBLENDMPD    64(R10)(AX*8), Z14, K1, Z3
-	VMOVUPD      128(R11)(AX*8), Z13
-	VCMPPD       $0x11, Z5, Z13, K1
-	VMOVUPD      128(DI)(AX*8), Z14
-	VBLENDMPD    128(R10)(AX*8), Z14, K1, Z1
-	VMOVUPD      192(R11)(AX*8), Z13
-	VCMPPD       $0x11, Z6, Z13, K1
-	VMOVUPD      192(DI)(AX*8), Z14
-	VBLENDMPD    192(R10)(AX*8), Z14, K1, Z5
+	VBLENDMPD    (R11)(AX*8), Z14, K1, Z12
+	VMOVUPD      64(R13)(AX*8), Z14
+	VCMPPD       $0x11, Z1, Z14, K1
+	VMOVUPD      64(DI)(AX*8), Z15
+	VBLENDMPD    64(R11)(AX*8), Z15, K1, Z13
+	VMOVUPD      128(R13)(AX*8), Z15
+	VCMPPD       $0x11, Z5, Z15, K1
+	VMOVUPD      128(DI)(AX*8), Z16
+	VBLENDMPD    128(R11)(AX*8), Z16, K1, Z14
+	VMOVUPD      192(R13)(AX*8), Z16
+	VCMPPD       $0x11, Z6, Z16, K1
+	VMOVUPD      192(DI)(AX*8), Z17
+	VBLENDMPD    192(R11)(AX*8), Z17, K1, Z15
+	VMOVUPD      (R13)(AX*8), Z17
+	VCMPPD       $0x11, Z3, Z17, K1
+	VMOVUPD      (R8)(AX*8), Z18
+	VBLENDMPD    (R12)(AX*8), Z18, K1, Z16
+	VMOVUPD      64(R13)(AX*8), Z17
+	VCMPPD       $0x11, Z1, Z17, K1
+	VMOVUPD      64(R8)(AX*8), Z18
+	VBLENDMPD    64(R12)(AX*8), Z18, K1, Z3
+	VMOVUPD      128(R13)(AX*8), Z17
+	VCMPPD       $0x11, Z5, Z17, K1
+	VMOVUPD      128(R8)(AX*8), Z18
+	VBLENDMPD    128(R12)(AX*8), Z18, K1, Z1
+	VMOVUPD      192(R13)(AX*8), Z17
+	VCMPPD       $0x11, Z6, Z17, K1
+	VMOVUPD      192(R8)(AX*8), Z18
+	VBLENDMPD    192(R12)(AX*8), Z18, K1, Z5
 	VMOVUPD      Z0, (BX)(AX*8)
 	VMOVUPD      Z8, (SI)(AX*8)
 	VMOVUPD      Z12, (DI)(AX*8)
+	VMOVUPD      Z16, (R8)(AX*8)
 	VMOVUPD      Z2, 64(BX)(AX*8)
 	VMOVUPD      Z9, 64(SI)(AX*8)
-	VMOVUPD      Z3, 64(DI)(AX*8)
+	VMOVUPD      Z13, 64(DI)(AX*8)
+	VMOVUPD      Z3, 64(R8)(AX*8)
 	VMOVUPD      Z4, 128(BX)(AX*8)
 	VMOVUPD      Z10, 128(SI)(AX*8)
-	VMOVUPD      Z1, 128(DI)(AX*8)
+	VMOVUPD      Z14, 128(DI)(AX*8)
+	VMOVUPD      Z1, 128(R8)(AX*8)
 	VMOVUPD      Z7, 192(BX)(AX*8)
 	VMOVUPD      Z11, 192(SI)(AX*8)
-	VMOVUPD      Z5, 192(DI)(AX*8)
+	VMOVUPD      Z15, 192(DI)(AX*8)
+	VMOVUPD      Z5, 192(R8)(AX*8)
 	ADDQ         $0x20, AX
 
 test32:
@@ -15124,13 +15764,13 @@ test32:
 	JMP  test16
 
 loop16:
-	VMOVUPD      (R9)(AX*8), Z1
+	VMOVUPD      (R10)(AX*8), Z1
 	VSUBPD       (SI)(AX*8), Z1, Z0
-	VMOVUPD      64(R9)(AX*8), Z2
+	VMOVUPD      64(R10)(AX*8), Z2
 	VSUBPD       64(SI)(AX*8), Z2, Z1
-	VMOVUPD      (R10)(AX*8), Z3
+	VMOVUPD      (R11)(AX*8), Z3
 	VSUBPD       (DI)(AX*8), Z3, Z2
-	VMOVUPD      64(R10)(AX*8), Z4
+	VMOVUPD      64(R11)(AX*8), Z4
 	VSUBPD       64(DI)(AX*8), Z4, Z3
 	VSUBPD       Z2, Z0, Z4
 	VSUBPD       Z3, Z1, Z0
@@ -15182,36 +15822,46 @@ loop16:
 	VPSLLQ       $0x34, Z3, Z2
 	VFMADD213PD  Z0, Z1, Z0
 	VFMADD213PD  Z2, Z4, Z2
-	VMOVUPD      (R11)(AX*8), Z3
+	VMOVUPD      (R13)(AX*8), Z3
 	VCMPPD       $0x11, Z0, Z3, K1
 	VMOVUPD      (BX)(AX*8), Z4
-	VBLENDMPD    (R8)(AX*8), Z4, K1, Z1
-	VMOVUPD      64(R11)(AX*8), Z4
+	VBLENDMPD    (R9)(AX*8), Z4, K1, Z1
+	VMOVUPD      64(R13)(AX*8), Z4
 	VCMPPD       $0x11, Z2, Z4, K1
 	VMOVUPD      64(BX)(AX*8), Z5
-	VBLENDMPD    64(R8)(AX*8), Z5, K1, Z3
-	VMOVUPD      (R11)(AX*8), Z5
+	VBLENDMPD    64(R9)(AX*8), Z5, K1, Z3
+	VMOVUPD      (R13)(AX*8), Z5
 	VCMPPD       $0x11, Z0, Z5, K1
 	VMOVUPD      (SI)(AX*8), Z6
-	VBLENDMPD    (R9)(AX*8), Z6, K1, Z4
-	VMOVUPD      64(R11)(AX*8), Z6
+	VBLENDMPD    (R10)(AX*8), Z6, K1, Z4
+	VMOVUPD      64(R13)(AX*8), Z6
 	VCMPPD       $0x11, Z2, Z6, K1
 	VMOVUPD      64(SI)(AX*8), Z7
-	VBLENDMPD    64(R9)(AX*8), Z7, K1, Z5
-	VMOVUPD      (R11)(AX*8), Z7
+	VBLENDMPD    64(R10)(AX*8), Z7, K1, Z5
+	VMOVUPD      (R13)(AX*8), Z7
 	VCMPPD       $0x11, Z0, Z7, K1
 	VMOVUPD      (DI)(AX*8), Z8
-	VBLENDMPD    (R10)(AX*8), Z8, K1, Z6
-	VMOVUPD      64(R11)(AX*8), Z7
-	VCMPPD       $0x11, Z2, Z7, K1
-	VMOVUPD      64(DI)(AX*8), Z8
-	VBLENDMPD    64(R10)(AX*8), Z8, K1, Z0
+	VBLENDMPD    (R11)(AX*8), Z8, K1, Z6
+	VMOVUPD      64(R13)(AX*8), Z8
+	VCMPPD       $0x11, Z2, Z8, K1
+	VMOVUPD      64(DI)(AX*8), Z9
+	VBLENDMPD    64(R11)(AX*8), Z9, K1, Z7
+	VMOVUPD      (R13)(AX*8), Z9
+	VCMPPD       $0x11, Z0, Z9, K1
+	VMOVUPD      (R8)(AX*8), Z10
+	VBLENDMPD    (R12)(AX*8), Z10, K1, Z8
+	VMOVUPD      64(R13)(AX*8), Z9
+	VCMPPD       $0x11, Z2, Z9, K1
+	VMOVUPD      64(R8)(AX*8), Z10
+	VBLENDMPD    64(R12)(AX*8), Z10, K1, Z0
 	VMOVUPD      Z1, (BX)(AX*8)
 	VMOVUPD      Z4, (SI)(AX*8)
 	VMOVUPD      Z6, (DI)(AX*8)
+	VMOVUPD      Z8, (R8)(AX*8)
 	VMOVUPD      Z3, 64(BX)(AX*8)
 	VMOVUPD      Z5, 64(SI)(AX*8)
-	VMOVUPD      Z0, 64(DI)(AX*8)
+	VMOVUPD      Z7, 64(DI)(AX*8)
+	VMOVUPD      Z0, 64(R8)(AX*8)
 	ADDQ         $0x10, AX
 
 test16:
@@ -16253,6 +16903,3134 @@ test16:
 	VZEROUPPER
 	RET
 
+// func gammaCarryAVX2(v *float64, logSlope *float64, e *float64, a *float64, b *float64, kappa *float64, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·gammaCarryAVX2(SB), $1728-56
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ n+48(FP), DX
+	LEAQ constants<>+32(SB), BX
+	ANDQ $-64, BX
+	MOVQ v+0(FP), SI
+	MOVQ logSlope+8(FP), DI
+	MOVQ e+16(FP), R8
+	MOVQ a+24(FP), R9
+	MOVQ b+32(FP), R10
+	MOVQ kappa+40(FP), R11
+	XORQ CX, CX
+	SUBQ $0x10, DX
+	JMP  test16
+
+loop16:
+	VMOVUPD     (R9)(CX*8), Y1
+	VADDPD      (R11)(CX*8), Y1, Y0
+	VMOVUPD     32(R9)(CX*8), Y2
+	VADDPD      32(R11)(CX*8), Y2, Y1
+	VMOVUPD     64(R9)(CX*8), Y3
+	VADDPD      64(R11)(CX*8), Y3, Y2
+	VMOVUPD     96(R9)(CX*8), Y4
+	VADDPD      96(R11)(CX*8), Y4, Y3
+	VMOVUPD     2048(BX), Y5
+	VDIVPD      Y0, Y5, Y4
+	VMOVUPD     2048(BX), Y6
+	VDIVPD      Y1, Y6, Y5
+	VMOVUPD     2048(BX), Y7
+	VDIVPD      Y2, Y7, Y6
+	VMOVUPD     2048(BX), Y8
+	VDIVPD      Y3, Y8, Y7
+	VSQRTPD     Y4, Y8
+	VSQRTPD     Y5, Y4
+	VSQRTPD     Y6, Y5
+	VSQRTPD     Y7, Y6
+	VMOVUPD     10624(BX), Y7
+	VFMADD231PD 10496(BX), Y8, Y7
+	VMOVUPD     10624(BX), Y9
+	VFMADD231PD 10496(BX), Y4, Y9
+	VMOVUPD     10624(BX), Y10
+	VFMADD231PD 10496(BX), Y5, Y10
+	VMOVUPD     10624(BX), Y11
+	VFMADD231PD 10496(BX), Y6, Y11
+	VFMADD213PD 10752(BX), Y8, Y7
+	VFMADD213PD 10752(BX), Y4, Y9
+	VFMADD213PD 10752(BX), Y5, Y10
+	VFMADD213PD 10752(BX), Y6, Y11
+	VMULPD      Y7, Y8, Y12
+	VMULPD      Y9, Y4, Y7
+	VMULPD      Y10, Y5, Y9
+	VMULPD      Y11, Y6, Y10
+	VMOVUPD     11008(BX), Y11
+	VFMADD231PD 10880(BX), Y8, Y11
+	VMOVUPD     11008(BX), Y13
+	VFMADD231PD 10880(BX), Y4, Y13
+	VMOVUPD     11008(BX), Y14
+	VFMADD231PD 10880(BX), Y5, Y14
+	VMOVUPD     11008(BX), Y15
+	VFMADD231PD 10880(BX), Y6, Y15
+	VMOVUPD     Y3, (AX)
+	VMOVUPD     Y2, 32(AX)
+	VMOVUPD     2048(BX), Y2
+	VMAXPD      Y11, Y2, Y3
+	VMOVUPD     2048(BX), Y11
+	VMAXPD      Y13, Y11, Y2
+	VMOVUPD     2048(BX), Y13
+	VMAXPD      Y14, Y13, Y11
+	VMOVUPD     2048(BX), Y14
+	VMAXPD      Y15, Y14, Y13
+	VMULPD      Y3, Y3, Y14
+	VMULPD      Y2, Y2, Y15
+	VMOVUPD     Y1, 64(AX)
+	VMULPD      Y11, Y11, Y1
+	VMOVUPD     Y0, 96(AX)
+	VMULPD      Y13, Y13, Y0
+	VMOVUPD     Y12, 128(AX)
+	VMOVUPD     (R8)(CX*8), Y12
+	VFMADD231PD (R8)(CX*8), Y12, Y14
+	VMOVUPD     32(R8)(CX*8), Y12
+	VFMADD231PD 32(R8)(CX*8), Y12, Y15
+	VMOVUPD     64(R8)(CX*8), Y12
+	VFMADD231PD 64(R8)(CX*8), Y12, Y1
+	VMOVUPD     96(R8)(CX*8), Y12
+	VFMADD231PD 96(R8)(CX*8), Y12, Y0
+	VSQRTPD     Y14, Y12
+	VSQRTPD     Y15, Y14
+	VSQRTPD     Y1, Y15
+	VSQRTPD     Y0, Y1
+	VSUBPD      Y3, Y12, Y0
+	VMOVUPD     Y0, 160(AX)
+	VSUBPD      Y2, Y14, Y0
+	VMOVUPD     Y0, 192(AX)
+	VSUBPD      Y11, Y15, Y0
+	VMOVUPD     Y0, 224(AX)
+	VSUBPD      Y13, Y1, Y0
+	VMOVUPD     Y0, 256(AX)
+	VMULPD      Y8, Y8, Y0
+	VMOVUPD     Y13, 288(AX)
+	VMULPD      Y4, Y4, Y13
+	VMOVUPD     Y11, 320(AX)
+	VMULPD      Y5, Y5, Y11
+	VMOVUPD     Y3, 352(AX)
+	VMULPD      Y6, Y6, Y3
+	VMOVUPD     Y2, 384(AX)
+	VMOVUPD     11264(BX), Y2
+	VFMADD231PD 11136(BX), Y8, Y2
+	VMOVUPD     Y15, 416(AX)
+	VMOVUPD     11264(BX), Y15
+	VFMADD231PD 11136(BX), Y4, Y15
+	VMOVUPD     Y14, 448(AX)
+	VMOVUPD     11264(BX), Y14
+	VFMADD231PD 11136(BX), Y5, Y14
+	VMOVUPD     Y12, 480(AX)
+	VMOVUPD     11264(BX), Y12
+	VFMADD231PD 11136(BX), Y6, Y12
+	VMOVUPD     Y1, 512(AX)
+	VMULPD      Y2, Y0, Y1
+	VMULPD      Y15, Y13, Y2
+	VMULPD      Y14, Y11, Y15
+	VMULPD      Y12, Y3, Y14
+	VMOVUPD     Y13, 544(AX)
+	VMOVUPD     7168(BX), Y13
+	VMINPD      Y1, Y13, Y12
+	VMOVUPD     Y11, 576(AX)
+	VMOVUPD     7168(BX), Y11
+	VMINPD      Y2, Y11, Y13
+	VMOVUPD     Y3, 608(AX)
+	VMOVUPD     7168(BX), Y3
+	VMINPD      Y15, Y3, Y11
+	VMOVUPD     Y0, 640(AX)
+	VMOVUPD     7168(BX), Y0
+	VMINPD      Y14, Y0, Y3
+	VMULPD      Y12, Y12, Y0
+	VMULPD      Y13, Y13, Y12
+	VMULPD      Y11, Y11, Y13
+	VMULPD      Y3, Y3, Y11
+	VMOVUPD     128(AX), Y3
+	VFMADD231PD 128(AX), Y3, Y0
+	VFMADD231PD Y7, Y7, Y12
+	VFMADD231PD Y9, Y9, Y13
+	VFMADD231PD Y10, Y10, Y11
+	VSQRTPD     Y0, Y3
+	VSQRTPD     Y12, Y0
+	VSQRTPD     Y13, Y12
+	VSQRTPD     Y11, Y13
+	VADDPD      11392(BX), Y3, Y11
+	VADDPD      11392(BX), Y0, Y3
+	VADDPD      11392(BX), Y12, Y0
+	VADDPD      11392(BX), Y13, Y12
+	VMOVUPD     11648(BX), Y13
+	VFMADD231PD 11520(BX), Y8, Y13
+	VMOVUPD     Y10, 672(AX)
+	VMOVUPD     11648(BX), Y10
+	VFMADD231PD 11520(BX), Y4, Y10
+	VMOVUPD     Y9, 704(AX)
+	VMOVUPD     11648(BX), Y9
+	VFMADD231PD 11520(BX), Y5, Y9
+	VMOVUPD     Y7, 736(AX)
+	VMOVUPD     11648(BX), Y7
+	VFMADD231PD 11520(BX), Y6, Y7
+	VMOVUPD     Y8, 768(AX)
+	VMOVUPD     2048(BX), Y8
+	VFMADD132PD 640(AX), Y8, Y13
+	VMOVUPD     2048(BX), Y8
+	VFMADD132PD 544(AX), Y8, Y10
+	VMOVUPD     2048(BX), Y8
+	VFMADD132PD 576(AX), Y8, Y9
+	VMOVUPD     2048(BX), Y8
+	VFMADD132PD 608(AX), Y8, Y7
+	VMAXPD      Y13, Y11, Y8
+	VMAXPD      Y10, Y3, Y11
+	VMAXPD      Y9, Y0, Y3
+	VMAXPD      Y7, Y12, Y0
+	VMOVUPD     2048(BX), Y9
+	VDIVPD      480(AX), Y9, Y7
+	VMOVUPD     2048(BX), Y10
+	VDIVPD      448(AX), Y10, Y9
+	VMOVUPD     2048(BX), Y12
+	VDIVPD      416(AX), Y12, Y10
+	VMOVUPD     2048(BX), Y13
+	VDIVPD      512(AX), Y13, Y12
+	VMULPD      352(AX), Y7, Y13
+	VMOVUPD     Y6, 800(AX)
+	VMULPD      384(AX), Y9, Y6
+	VMOVUPD     Y5, 832(AX)
+	VMULPD      320(AX), Y10, Y5
+	VMOVUPD     Y4, 864(AX)
+	VMULPD      288(AX), Y12, Y4
+	VMOVUPD     Y12, 896(AX)
+	VMULPD      Y13, Y1, Y12
+	VMULPD      Y6, Y2, Y1
+	VMULPD      Y5, Y15, Y2
+	VMULPD      Y4, Y14, Y15
+	VADDPD      Y12, Y8, Y14
+	VMOVUPD     Y10, 928(AX)
+	VADDPD      Y1, Y11, Y10
+	VMOVUPD     Y9, 960(AX)
+	VADDPD      Y2, Y3, Y9
+	VMOVUPD     Y7, 992(AX)
+	VADDPD      Y15, Y0, Y7
+	VMOVUPD     Y11, 1024(AX)
+	VMOVUPD     11904(BX), Y11
+	VMOVUPD     Y8, 1056(AX)
+	VMOVUPD     11776(BX), Y8
+	VFMADD231PD 640(AX), Y8, Y11
+	VMOVUPD     11904(BX), Y8
+	VMOVUPD     Y3, 1088(AX)
+	VMOVUPD     11776(BX), Y3
+	VFMADD231PD 544(AX), Y3, Y8
+	VMOVUPD     11904(BX), Y3
+	VMOVUPD     Y0, 1120(AX)
+	VMOVUPD     11776(BX), Y0
+	VFMADD231PD 576(AX), Y0, Y3
+	VMOVUPD     11904(BX), Y0
+	VMOVUPD     Y15, 1152(AX)
+	VMOVUPD     11776(BX), Y15
+	VFMADD231PD 608(AX), Y15, Y0
+	VMULPD      768(AX), Y11, Y15
+	VMULPD      864(AX), Y8, Y11
+	VMULPD      832(AX), Y3, Y8
+	VMULPD      800(AX), Y0, Y3
+	VFMADD132PD (R8)(CX*8), Y15, Y14
+	VFMADD132PD 32(R8)(CX*8), Y11, Y10
+	VFMADD132PD 64(R8)(CX*8), Y8, Y9
+	VFMADD132PD 96(R8)(CX*8), Y3, Y7
+	VMOVUPD     128(AX), Y0
+	VFMADD231PD 160(AX), Y0, Y14
+	VMOVUPD     736(AX), Y0
+	VFMADD231PD 192(AX), Y0, Y10
+	VMOVUPD     704(AX), Y0
+	VFMADD231PD 224(AX), Y0, Y9
+	VMOVUPD     672(AX), Y0
+	VFMADD231PD 256(AX), Y0, Y7
+	VMOVUPD     (R10)(CX*8), Y3
+	VADDPD      (R11)(CX*8), Y3, Y0
+	VMOVUPD     32(R10)(CX*8), Y8
+	VADDPD      32(R11)(CX*8), Y8, Y3
+	VMOVUPD     64(R10)(CX*8), Y11
+	VADDPD      64(R11)(CX*8), Y11, Y8
+	VMOVUPD     96(R10)(CX*8), Y15
+	VADDPD      96(R11)(CX*8), Y15, Y11
+	VMOVUPD     Y13, 1184(AX)
+	VMOVUPD     96(AX), Y13
+	VPSUBQ      Y0, Y13, Y15
+	VMOVUPD     Y12, 1216(AX)
+	VMOVUPD     64(AX), Y12
+	VPSUBQ      Y3, Y12, Y13
+	VMOVUPD     Y6, 1248(AX)
+	VMOVUPD     32(AX), Y6
+	VPSUBQ      Y8, Y6, Y12
+	VMOVUPD     Y5, 1280(AX)
+	VMOVUPD     (AX), Y5
+	VPSUBQ      Y11, Y5, Y6
+	VPADDQ      2176(BX), Y15, Y5
+	VPADDQ      2176(BX), Y13, Y15
+	VPADDQ      2176(BX), Y12, Y13
+	VPADDQ      2176(BX), Y6, Y12
+	VANDPD      2304(BX), Y5, Y6
+	VANDPD      2304(BX), Y15, Y5
+	VANDPD      2304(BX), Y13, Y15
+	VANDPD      2304(BX), Y12, Y13
+	VPADDQ      Y6, Y0, Y12
+	VPADDQ      Y5, Y3, Y0
+	VPADDQ      Y15, Y8, Y3
+	VPADDQ      Y13, Y11, Y8
+	VMOVUPD     Y4, 1312(AX)
+	VMOVUPD     96(AX), Y4
+	VSUBPD      Y12, Y4, Y11
+	VMOVUPD     Y2, 1344(AX)
+	VMOVUPD     64(AX), Y2
+	VSUBPD      Y0, Y2, Y4
+	VMOVUPD     Y1, 1376(AX)
+	VMOVUPD     32(AX), Y1
+	VSUBPD      Y3, Y1, Y2
+	VMOVUPD     Y14, 1408(AX)
+	VMOVUPD     (AX), Y14
+	VSUBPD      Y8, Y14, Y1
+	VADDPD      96(AX), Y12, Y14
+	VADDPD      64(AX), Y0, Y12
+	VADDPD      32(AX), Y3, Y0
+	VADDPD      (AX), Y8, Y3
+	VDIVPD      Y14, Y11, Y8
+	VDIVPD      Y12, Y4, Y11
+	VDIVPD      Y0, Y2, Y4
+	VDIVPD      Y3, Y1, Y0
+	VMULPD      Y8, Y8, Y1
+	VMULPD      Y11, Y11, Y2
+	VMULPD      Y4, Y4, Y3
+	VMULPD      Y0, Y0, Y12
+	VMOVUPD     4096(BX), Y14
+	VFMADD231PD 3968(BX), Y1, Y14
+	VMOVUPD     Y10, 1440(AX)
+	VMOVUPD     4096(BX), Y10
+	VFMADD231PD 3968(BX), Y2, Y10
+	VMOVUPD     Y9, 1472(AX)
+	VMOVUPD     4096(BX), Y9
+	VFMADD231PD 3968(BX), Y3, Y9
+	VMOVUPD     Y7, 1504(AX)
+	VMOVUPD     4096(BX), Y7
+	VFMADD231PD 3968(BX), Y12, Y7
+	VFMADD213PD 4224(BX), Y1, Y14
+	VFMADD213PD 4224(BX), Y2, Y10
+	VFMADD213PD 4224(BX), Y3, Y9
+	VFMADD213PD 4224(BX), Y12, Y7
+	VFMADD213PD 4352(BX), Y1, Y14
+	VFMADD213PD 4352(BX), Y2, Y10
+	VFMADD213PD 4352(BX), Y3, Y9
+	VFMADD213PD 4352(BX), Y12, Y7
+	VFMADD213PD 4480(BX), Y1, Y14
+	VFMADD213PD 4480(BX), Y2, Y10
+	VFMADD213PD 4480(BX), Y3, Y9
+	VFMADD213PD 4480(BX), Y12, Y7
+	VFMADD213PD 4608(BX), Y1, Y14
+	VFMADD213PD 4608(BX), Y2, Y10
+	VFMADD213PD 4608(BX), Y3, Y9
+	VFMADD213PD 4608(BX), Y12, Y7
+	VFMADD213PD 4736(BX), Y1, Y14
+	VFMADD213PD 4736(BX), Y2, Y10
+	VFMADD213PD 4736(BX), Y3, Y9
+	VFMADD213PD 4736(BX), Y12, Y7
+	VFMADD213PD 4864(BX), Y14, Y1
+	VFMADD213PD 4864(BX), Y10, Y2
+	VFMADD213PD 4864(BX), Y9, Y3
+	VFMADD213PD 4864(BX), Y7, Y12
+	VPADDQ      4992(BX), Y6, Y7
+	VPADDQ      4992(BX), Y5, Y6
+	VPADDQ      4992(BX), Y15, Y5
+	VPADDQ      4992(BX), Y13, Y9
+	VPSRLQ      $0x34, Y7, Y10
+	VPSRLQ      $0x34, Y6, Y7
+	VPSRLQ      $0x34, Y5, Y6
+	VPSRLQ      $0x34, Y9, Y5
+	VORPD       5120(BX), Y10, Y9
+	VORPD       5120(BX), Y7, Y10
+	VORPD       5120(BX), Y6, Y7
+	VORPD       5120(BX), Y5, Y6
+	VSUBPD      5248(BX), Y9, Y5
+	VSUBPD      5248(BX), Y10, Y9
+	VSUBPD      5248(BX), Y7, Y10
+	VSUBPD      5248(BX), Y6, Y7
+	VMULPD      5376(BX), Y5, Y6
+	VMULPD      5376(BX), Y9, Y5
+	VMULPD      5376(BX), Y10, Y9
+	VMULPD      5376(BX), Y7, Y10
+	VFMADD213PD Y6, Y1, Y8
+	VFMADD213PD Y5, Y2, Y11
+	VFMADD213PD Y9, Y3, Y4
+	VFMADD213PD Y10, Y12, Y0
+	VMOVUPD     768(AX), Y1
+	VFMADD231PD 1408(AX), Y1, Y8
+	VMOVUPD     864(AX), Y1
+	VFMADD231PD 1440(AX), Y1, Y11
+	VMOVUPD     832(AX), Y1
+	VFMADD231PD 1472(AX), Y1, Y4
+	VMOVUPD     800(AX), Y1
+	VFMADD231PD 1504(AX), Y1, Y0
+	VMOVUPD     1184(AX), Y2
+	VMULPD      1216(AX), Y2, Y1
+	VMOVUPD     1248(AX), Y3
+	VMULPD      1376(AX), Y3, Y2
+	VMOVUPD     1280(AX), Y5
+	VMULPD      1344(AX), Y5, Y3
+	VMOVUPD     1312(AX), Y6
+	VMULPD      1152(AX), Y6, Y5
+	VMOVUPD     (R8)(CX*8), Y7
+	VMULPD      128(AX), Y7, Y6
+	VMOVUPD     32(R8)(CX*8), Y9
+	VMULPD      736(AX), Y9, Y7
+	VMOVUPD     64(R8)(CX*8), Y10
+	VMULPD      704(AX), Y10, Y9
+	VMOVUPD     96(R8)(CX*8), Y12
+	VMULPD      672(AX), Y12, Y10
+	VMOVUPD     1056(AX), Y12
+	VFMADD132PD 992(AX), Y12, Y6
+	VMOVUPD     1024(AX), Y12
+	VFMADD132PD 960(AX), Y12, Y7
+	VMOVUPD     1088(AX), Y12
+	VFMADD132PD 928(AX), Y12, Y9
+	VMOVUPD     1120(AX), Y12
+	VFMADD132PD 896(AX), Y12, Y10
+	VFMADD132PD 1184(AX), Y6, Y1
+	VFMADD132PD 1248(AX), Y7, Y2
+	VFMADD132PD 1280(AX), Y9, Y3
+	VFMADD132PD 1312(AX), Y10, Y5
+	VMULPD      768(AX), Y1, Y6
+	VMULPD      864(AX), Y2, Y1
+	VMULPD      832(AX), Y3, Y2
+	VMULPD      800(AX), Y5, Y3
+	VPSUBQ      2048(BX), Y6, Y5
+	VPSUBQ      2048(BX), Y1, Y7
+	VPSUBQ      2048(BX), Y2, Y9
+	VPSUBQ      2048(BX), Y3, Y10
+	VPADDQ      2176(BX), Y5, Y12
+	VPADDQ      2176(BX), Y7, Y5
+	VPADDQ      2176(BX), Y9, Y7
+	VPADDQ      2176(BX), Y10, Y9
+	VANDPD      2304(BX), Y12, Y10
+	VANDPD      2304(BX), Y5, Y12
+	VANDPD      2304(BX), Y7, Y5
+	VANDPD      2304(BX), Y9, Y7
+	VMOVUPD     2048(BX), Y13
+	VPADDQ      Y10, Y13, Y9
+	VMOVUPD     2048(BX), Y14
+	VPADDQ      Y12, Y14, Y13
+	VMOVUPD     2048(BX), Y15
+	VPADDQ      Y5, Y15, Y14
+	VMOVUPD     Y11, 1536(AX)
+	VMOVUPD     2048(BX), Y11
+	VPADDQ      Y7, Y11, Y15
+	VSUBPD      Y9, Y6, Y11
+	VMOVUPD     Y8, 1568(AX)
+	VSUBPD      Y13, Y1, Y8
+	VMOVUPD     Y4, 1600(AX)
+	VSUBPD      Y14, Y2, Y4
+	VMOVUPD     Y0, 1632(AX)
+	VSUBPD      Y15, Y3, Y0
+	VMOVUPD     Y12, 1664(AX)
+	VADDPD      Y9, Y6, Y12
+	VADDPD      Y13, Y1, Y6
+	VADDPD      Y14, Y2, Y1
+	VADDPD      Y15, Y3, Y2
+	VDIVPD      Y12, Y11, Y3
+	VDIVPD      Y6, Y8, Y9
+	VDIVPD      Y1, Y4, Y6
+	VDIVPD      Y2, Y0, Y1
+	VMULPD      Y3, Y3, Y0
+	VMULPD      Y9, Y9, Y2
+	VMULPD      Y6, Y6, Y4
+	VMULPD      Y1, Y1, Y8
+	VMOVUPD     4096(BX), Y11
+	VFMADD231PD 3968(BX), Y0, Y11
+	VMOVUPD     4096(BX), Y12
+	VFMADD231PD 3968(BX), Y2, Y12
+	VMOVUPD     4096(BX), Y13
+	VFMADD231PD 3968(BX), Y4, Y13
+	VMOVUPD     4096(BX), Y14
+	VFMADD231PD 3968(BX), Y8, Y14
+	VFMADD213PD 4224(BX), Y0, Y11
+	VFMADD213PD 4224(BX), Y2, Y12
+	VFMADD213PD 4224(BX), Y4, Y13
+	VFMADD213PD 4224(BX), Y8, Y14
+	VFMADD213PD 4352(BX), Y0, Y11
+	VFMADD213PD 4352(BX), Y2, Y12
+	VFMADD213PD 4352(BX), Y4, Y13
+	VFMADD213PD 4352(BX), Y8, Y14
+	VFMADD213PD 4480(BX), Y0, Y11
+	VFMADD213PD 4480(BX), Y2, Y12
+	VFMADD213PD 4480(BX), Y4, Y13
+	VFMADD213PD 4480(BX), Y8, Y14
+	VFMADD213PD 4608(BX), Y0, Y11
+	VFMADD213PD 4608(BX), Y2, Y12
+	VFMADD213PD 4608(BX), Y4, Y13
+	VFMADD213PD 4608(BX), Y8, Y14
+	VFMADD213PD 4736(BX), Y0, Y11
+	VFMADD213PD 4736(BX), Y2, Y12
+	VFMADD213PD 4736(BX), Y4, Y13
+	VFMADD213PD 4736(BX), Y8, Y14
+	VFMADD213PD 4864(BX), Y11, Y0
+	VFMADD213PD 4864(BX), Y12, Y2
+	VFMADD213PD 4864(BX), Y13, Y4
+	VFMADD213PD 4864(BX), Y14, Y8
+	VPADDQ      4992(BX), Y10, Y11
+	VMOVUPD     1664(AX), Y12
+	VPADDQ      4992(BX), Y12, Y10
+	VPADDQ      4992(BX), Y5, Y12
+	VPADDQ      4992(BX), Y7, Y5
+	VPSRLQ      $0x34, Y11, Y7
+	VPSRLQ      $0x34, Y10, Y11
+	VPSRLQ      $0x34, Y12, Y10
+	VPSRLQ      $0x34, Y5, Y12
+	VORPD       5120(BX), Y7, Y5
+	VORPD       5120(BX), Y11, Y7
+	VORPD       5120(BX), Y10, Y11
+	VORPD       5120(BX), Y12, Y10
+	VSUBPD      5248(BX), Y5, Y12
+	VSUBPD      5248(BX), Y7, Y5
+	VSUBPD      5248(BX), Y11, Y7
+	VSUBPD      5248(BX), Y10, Y11
+	VMULPD      5376(BX), Y12, Y10
+	VMULPD      5376(BX), Y5, Y12
+	VMULPD      5376(BX), Y7, Y5
+	VMULPD      5376(BX), Y11, Y7
+	VFMADD213PD Y10, Y0, Y3
+	VFMADD213PD Y12, Y2, Y9
+	VFMADD213PD Y5, Y4, Y6
+	VFMADD213PD Y7, Y8, Y1
+	VMOVUPD     1568(AX), Y0
+	VMOVUPD     Y0, (SI)(CX*8)
+	VMOVUPD     Y3, (DI)(CX*8)
+	VMOVUPD     1536(AX), Y0
+	VMOVUPD     Y0, 32(SI)(CX*8)
+	VMOVUPD     Y9, 32(DI)(CX*8)
+	VMOVUPD     1600(AX), Y0
+	VMOVUPD     Y0, 64(SI)(CX*8)
+	VMOVUPD     Y6, 64(DI)(CX*8)
+	VMOVUPD     1632(AX), Y0
+	VMOVUPD     Y0, 96(SI)(CX*8)
+	VMOVUPD     Y1, 96(DI)(CX*8)
+	ADDQ        $0x10, CX
+
+test16:
+	CMPQ CX, DX
+	JLE  loop16
+	VZEROUPPER
+	RET
+
+// func gammaCarryAVX512(v *float64, logSlope *float64, e *float64, a *float64, b *float64, kappa *float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·gammaCarryAVX512(SB), NOSPLIT, $0-56
+	MOVQ n+48(FP), CX
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ v+0(FP), BX
+	MOVQ logSlope+8(FP), SI
+	MOVQ e+16(FP), DI
+	MOVQ a+24(FP), R8
+	MOVQ b+32(FP), R9
+	MOVQ kappa+40(FP), R10
+	XORQ AX, AX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD     (R8)(AX*8), Z1
+	VADDPD      (R10)(AX*8), Z1, Z0
+	VMOVUPD     64(R8)(AX*8), Z2
+	VADDPD      64(R10)(AX*8), Z2, Z1
+	VMOVUPD     2048(DX), Z3
+	VDIVPD      Z0, Z3, Z2
+	VMOVUPD     2048(DX), Z4
+	VDIVPD      Z1, Z4, Z3
+	VSQRTPD     Z2, Z4
+	VSQRTPD     Z3, Z2
+	VMOVUPD     10624(DX), Z3
+	VFMADD231PD 10496(DX), Z4, Z3
+	VMOVUPD     10624(DX), Z5
+	VFMADD231PD 10496(DX), Z2, Z5
+	VFMADD213PD 10752(DX), Z4, Z3
+	VFMADD213PD 10752(DX), Z2, Z5
+	VMULPD      Z3, Z4, Z6
+	VMULPD      Z5, Z2, Z3
+	VMOVUPD     11008(DX), Z5
+	VFMADD231PD 10880(DX), Z4, Z5
+	VMOVUPD     11008(DX), Z7
+	VFMADD231PD 10880(DX), Z2, Z7
+	VMOVUPD     2048(DX), Z9
+	VMAXPD      Z5, Z9, Z8
+	VMOVUPD     2048(DX), Z9
+	VMAXPD      Z7, Z9, Z5
+	VMULPD      Z8, Z8, Z7
+	VMULPD      Z5, Z5, Z9
+	VMOVUPD     (DI)(AX*8), Z10
+	VFMADD231PD (DI)(AX*8), Z10, Z7
+	VMOVUPD     64(DI)(AX*8), Z10
+	VFMADD231PD 64(DI)(AX*8), Z10, Z9
+	VSQRTPD     Z7, Z10
+	VSQRTPD     Z9, Z7
+	VSUBPD      Z8, Z10, Z9
+	VSUBPD      Z5, Z7, Z11
+	VMULPD      Z4, Z4, Z12
+	VMULPD      Z2, Z2, Z13
+	VMOVUPD     11264(DX), Z14
+	VFMADD231PD 11136(DX), Z4, Z14
+	VMOVUPD     11264(DX), Z15
+	VFMADD231PD 11136(DX), Z2, Z15
+	VMULPD      Z14, Z12, Z16
+	VMULPD      Z15, Z13, Z14
+	VMOVUPD     7168(DX), Z17
+	VMINPD      Z16, Z17, Z15
+	VMOVUPD     7168(DX), Z18
+	VMINPD      Z14, Z18, Z17
+	VMULPD      Z15, Z15, Z18
+	VMULPD      Z17, Z17, Z15
+	VFMADD231PD Z6, Z6, Z18
+	VFMADD231PD Z3, Z3, Z15
+	VSQRTPD     Z18, Z17
+	VSQRTPD     Z15, Z18
+	VADDPD      11392(DX), Z17, Z15
+	VADDPD      11392(DX), Z18, Z17
+	VMOVUPD     11648(DX), Z18
+	VFMADD231PD 11520(DX), Z4, Z18
+	VMOVUPD     11648(DX), Z19
+	VFMADD231PD 11520(DX), Z2, Z19
+	VFMADD213PD 2048(DX), Z12, Z18
+	VFMADD213PD 2048(DX), Z13, Z19
+	VMAXPD      Z18, Z15, Z20
+	VMAXPD      Z19, Z17, Z15
+	VMOVUPD     2048(DX), Z18
+	VDIVPD      Z10, Z18, Z17
+	VMOVUPD     2048(DX), Z18
+	VDIVPD      Z7, Z18, Z10
+	VMULPD      Z17, Z8, Z7
+	VMULPD      Z10, Z5, Z8
+	VMULPD      Z7, Z16, Z5
+	VMULPD      Z8, Z14, Z16
+	VADDPD      Z5, Z20, Z14
+	VADDPD      Z16, Z15, Z18
+	VMOVUPD     11904(DX), Z19
+	VFMADD132PD 11776(DX), Z19, Z12
+	VMOVUPD     11904(DX), Z19
+	VFMADD132PD 11776(DX), Z19, Z13
+	VMULPD      Z12, Z4, Z19
+	VMULPD      Z13, Z2, Z12
+	VFMADD132PD (DI)(AX*8), Z19, Z14
+	VFMADD132PD 64(DI)(AX*8), Z12, Z18
+	VFMADD213PD Z14, Z6, Z9
+	VFMADD213PD Z18, Z3, Z11
+	VMOVUPD     (R9)(AX*8), Z13
+	VADDPD      (R10)(AX*8), Z13, Z12
+	VMOVUPD     64(R9)(AX*8), Z14
+	VADDPD      64(R10)(AX*8), Z14, Z13
+	VPSUBQ      Z12, Z0, Z14
+	VPSUBQ      Z13, Z1, Z18
+	VPADDQ      2176(DX), Z14, Z19
+	VPADDQ      2176(DX), Z18, Z14
+	VANDPD      2304(DX), Z19, Z18
+	VANDPD      2304(DX), Z14, Z19
+	VPADDQ      Z18, Z12, Z14
+	VPADDQ      Z19, Z13, Z12
+	VSUBPD      Z14, Z0, Z13
+	VSUBPD      Z12, Z1, Z21
+	VADDPD      Z14, Z0, Z22
+	VADDPD      Z12, Z1, Z0
+	VDIVPD      Z22, Z13, Z1
+	VDIVPD      Z0, Z21, Z12
+	VMULPD      Z1, Z1, Z0
+	VMULPD      Z12, Z12, Z13
+	VMOVUPD     4096(DX), Z14
+	VFMADD231PD 3968(DX), Z0, Z14
+	VMOVUPD     4096(DX), Z21
+	VFMADD231PD 3968(DX), Z13, Z21
+	VFMADD213PD 4224(DX), Z0, Z14
+	VFMADD213PD 4224(DX), Z13, Z21
+	VFMADD213PD 4352(DX), Z0, Z14
+	VFMADD213PD 4352(DX), Z13, Z21
+	VFMADD213PD 4480(DX), Z0, Z14
+	VFMADD213PD 4480(DX), Z13, Z21
+	VFMADD213PD 4608(DX), Z0, Z14
+	VFMADD213PD 4608(DX), Z13, Z21
+	VFMADD213PD 4736(DX), Z0, Z14
+	VFMADD213PD 4736(DX), Z13, Z21
+	VFMADD213PD 4864(DX), Z14, Z0
+	VFMADD213PD 4864(DX), Z21, Z13
+	VPADDQ      4992(DX), Z18, Z14
+	VPADDQ      4992(DX), Z19, Z18
+	VPSRLQ      $0x34, Z14, Z19
+	VPSRLQ      $0x34, Z18, Z14
+	VORPD       5120(DX), Z19, Z18
+	VORPD       5120(DX), Z14, Z19
+	VSUBPD      5248(DX), Z18, Z14
+	VSUBPD      5248(DX), Z19, Z18
+	VMULPD      5376(DX), Z14, Z19
+	VMULPD      5376(DX), Z18, Z14
+	VFMADD213PD Z19, Z0, Z1
+	VFMADD213PD Z14, Z13, Z12
+	VFMADD213PD Z1, Z4, Z9
+	VFMADD213PD Z12, Z2, Z11
+	VMULPD      Z7, Z5, Z0
+	VMULPD      Z8, Z16, Z1
+	VMULPD      (DI)(AX*8), Z6, Z5
+	VMULPD      64(DI)(AX*8), Z3, Z6
+	VFMADD213PD Z20, Z5, Z17
+	VFMADD213PD Z15, Z6, Z10
+	VFMADD213PD Z17, Z0, Z7
+	VFMADD213PD Z10, Z1, Z8
+	VMULPD      Z7, Z4, Z0
+	VMULPD      Z8, Z2, Z1
+	VPSUBQ      2048(DX), Z0, Z2
+	VPSUBQ      2048(DX), Z1, Z3
+	VPADDQ      2176(DX), Z2, Z4
+	VPADDQ      2176(DX), Z3, Z2
+	VANDPD      2304(DX), Z4, Z3
+	VANDPD      2304(DX), Z2, Z4
+	VMOVUPD     2048(DX), Z5
+	VPADDQ      Z3, Z5, Z2
+	VMOVUPD     2048(DX), Z6
+	VPADDQ      Z4, Z6, Z5
+	VSUBPD      Z2, Z0, Z6
+	VSUBPD      Z5, Z1, Z7
+	VADDPD      Z2, Z0, Z8
+	VADDPD      Z5, Z1, Z0
+	VDIVPD      Z8, Z6, Z1
+	VDIVPD      Z0, Z7, Z2
+	VMULPD      Z1, Z1, Z0
+	VMULPD      Z2, Z2, Z5
+	VMOVUPD     4096(DX), Z6
+	VFMADD231PD 3968(DX), Z0, Z6
+	VMOVUPD     4096(DX), Z7
+	VFMADD231PD 3968(DX), Z5, Z7
+	VFMADD213PD 4224(DX), Z0, Z6
+	VFMADD213PD 4224(DX), Z5, Z7
+	VFMADD213PD 4352(DX), Z0, Z6
+	VFMADD213PD 4352(DX), Z5, Z7
+	VFMADD213PD 4480(DX), Z0, Z6
+	VFMADD213PD 4480(DX), Z5, Z7
+	VFMADD213PD 4608(DX), Z0, Z6
+	VFMADD213PD 4608(DX), Z5, Z7
+	VFMADD213PD 4736(DX), Z0, Z6
+	VFMADD213PD 4736(DX), Z5, Z7
+	VFMADD213PD 4864(DX), Z6, Z0
+	VFMADD213PD 4864(DX), Z7, Z5
+	VPADDQ      4992(DX), Z3, Z6
+	VPADDQ      4992(DX), Z4, Z3
+	VPSRLQ      $0x34, Z6, Z4
+	VPSRLQ      $0x34, Z3, Z6
+	VORPD       5120(DX), Z4, Z3
+	VORPD       5120(DX), Z6, Z4
+	VSUBPD      5248(DX), Z3, Z6
+	VSUBPD      5248(DX), Z4, Z3
+	VMULPD      5376(DX), Z6, Z4
+	VMULPD      5376(DX), Z3, Z6
+	VFMADD213PD Z4, Z0, Z1
+	VFMADD213PD Z6, Z5, Z2
+	VMOVUPD     Z9, (BX)(AX*8)
+	VMOVUPD     Z1, (SI)(AX*8)
+	VMOVUPD     Z11, 64(BX)(AX*8)
+	VMOVUPD     Z2, 64(SI)(AX*8)
+	ADDQ        $0x10, AX
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
+	VZEROUPPER
+	RET
+
+// func normalCarryAVX2(v *float64, logSlope *float64, e *float64, a *float64, b *float64, kappa *float64, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·normalCarryAVX2(SB), $3072-56
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ n+48(FP), DX
+	LEAQ constants<>+32(SB), BX
+	ANDQ $-64, BX
+	MOVQ v+0(FP), SI
+	MOVQ logSlope+8(FP), DI
+	MOVQ e+16(FP), R8
+	MOVQ a+24(FP), R9
+	MOVQ b+32(FP), R10
+	MOVQ kappa+40(FP), R11
+	XORQ CX, CX
+	SUBQ $0x10, DX
+	JMP  test16
+
+loop16:
+	VMOVUPD      2048(BX), Y1
+	VDIVPD       (R11)(CX*8), Y1, Y0
+	VMOVUPD      2048(BX), Y2
+	VDIVPD       32(R11)(CX*8), Y2, Y1
+	VMOVUPD      2048(BX), Y3
+	VDIVPD       64(R11)(CX*8), Y3, Y2
+	VMOVUPD      2048(BX), Y4
+	VDIVPD       96(R11)(CX*8), Y4, Y3
+	VMULPD       (R10)(CX*8), Y0, Y4
+	VMULPD       32(R10)(CX*8), Y1, Y5
+	VMULPD       64(R10)(CX*8), Y2, Y6
+	VMULPD       96(R10)(CX*8), Y3, Y7
+	VMULPD       (R9)(CX*8), Y0, Y8
+	VMULPD       32(R9)(CX*8), Y1, Y0
+	VMULPD       64(R9)(CX*8), Y2, Y1
+	VMULPD       96(R9)(CX*8), Y3, Y2
+	VMOVUPD      7680(BX), Y9
+	VMINPD       Y8, Y9, Y3
+	VMOVUPD      7680(BX), Y10
+	VMINPD       Y0, Y10, Y9
+	VMOVUPD      7680(BX), Y11
+	VMINPD       Y1, Y11, Y10
+	VMOVUPD      7680(BX), Y12
+	VMINPD       Y2, Y12, Y11
+	VMOVUPD      384(BX), Y12
+	VFMADD231PD  256(BX), Y3, Y12
+	VMOVUPD      384(BX), Y13
+	VFMADD231PD  256(BX), Y9, Y13
+	VMOVUPD      384(BX), Y14
+	VFMADD231PD  256(BX), Y10, Y14
+	VMOVUPD      384(BX), Y15
+	VFMADD231PD  256(BX), Y11, Y15
+	VMOVUPD      Y8, (AX)
+	VSUBPD       384(BX), Y12, Y8
+	VMOVUPD      Y2, 32(AX)
+	VSUBPD       384(BX), Y13, Y2
+	VMOVUPD      Y1, 64(AX)
+	VSUBPD       384(BX), Y14, Y1
+	VMOVUPD      Y0, 96(AX)
+	VSUBPD       384(BX), Y15, Y0
+	VFNMADD231PD 512(BX), Y8, Y3
+	VFNMADD231PD 512(BX), Y2, Y9
+	VFNMADD231PD 512(BX), Y1, Y10
+	VFNMADD231PD 512(BX), Y0, Y11
+	VFNMADD132PD 640(BX), Y3, Y8
+	VFNMADD132PD 640(BX), Y9, Y2
+	VFNMADD132PD 640(BX), Y10, Y1
+	VFNMADD132PD 640(BX), Y11, Y0
+	VMOVUPD      896(BX), Y3
+	VFMADD231PD  768(BX), Y8, Y3
+	VMOVUPD      896(BX), Y9
+	VFMADD231PD  768(BX), Y2, Y9
+	VMOVUPD      896(BX), Y10
+	VFMADD231PD  768(BX), Y1, Y10
+	VMOVUPD      896(BX), Y11
+	VFMADD231PD  768(BX), Y0, Y11
+	VFMADD213PD  1024(BX), Y8, Y3
+	VFMADD213PD  1024(BX), Y2, Y9
+	VFMADD213PD  1024(BX), Y1, Y10
+	VFMADD213PD  1024(BX), Y0, Y11
+	VFMADD213PD  1152(BX), Y8, Y3
+	VFMADD213PD  1152(BX), Y2, Y9
+	VFMADD213PD  1152(BX), Y1, Y10
+	VFMADD213PD  1152(BX), Y0, Y11
+	VFMADD213PD  1280(BX), Y8, Y3
+	VFMADD213PD  1280(BX), Y2, Y9
+	VFMADD213PD  1280(BX), Y1, Y10
+	VFMADD213PD  1280(BX), Y0, Y11
+	VFMADD213PD  1408(BX), Y8, Y3
+	VFMADD213PD  1408(BX), Y2, Y9
+	VFMADD213PD  1408(BX), Y1, Y10
+	VFMADD213PD  1408(BX), Y0, Y11
+	VFMADD213PD  1536(BX), Y8, Y3
+	VFMADD213PD  1536(BX), Y2, Y9
+	VFMADD213PD  1536(BX), Y1, Y10
+	VFMADD213PD  1536(BX), Y0, Y11
+	VFMADD213PD  1664(BX), Y8, Y3
+	VFMADD213PD  1664(BX), Y2, Y9
+	VFMADD213PD  1664(BX), Y1, Y10
+	VFMADD213PD  1664(BX), Y0, Y11
+	VFMADD213PD  1792(BX), Y8, Y3
+	VFMADD213PD  1792(BX), Y2, Y9
+	VFMADD213PD  1792(BX), Y1, Y10
+	VFMADD213PD  1792(BX), Y0, Y11
+	VFMADD213PD  1920(BX), Y8, Y3
+	VFMADD213PD  1920(BX), Y2, Y9
+	VFMADD213PD  1920(BX), Y1, Y10
+	VFMADD213PD  1920(BX), Y0, Y11
+	VMOVUPD      Y7, 128(AX)
+	VMULPD       Y8, Y8, Y7
+	VMOVUPD      Y6, 160(AX)
+	VMULPD       Y2, Y2, Y6
+	VMOVUPD      Y5, 192(AX)
+	VMULPD       Y1, Y1, Y5
+	VMOVUPD      Y4, 224(AX)
+	VMULPD       Y0, Y0, Y4
+	VMOVUPD      Y15, 256(AX)
+	VMULPD       Y7, Y3, Y15
+	VMULPD       Y6, Y9, Y3
+	VMULPD       Y5, Y10, Y6
+	VMULPD       Y4, Y11, Y5
+	VADDPD       Y8, Y15, Y4
+	VADDPD       Y2, Y3, Y7
+	VADDPD       Y1, Y6, Y2
+	VADDPD       Y0, Y5, Y1
+	VPSLLQ       $0x34, Y12, Y0
+	VPSLLQ       $0x34, Y13, Y3
+	VPSLLQ       $0x34, Y14, Y5
+	VMOVUPD      256(AX), Y8
+	VPSLLQ       $0x34, Y8, Y6
+	VFMADD213PD  Y0, Y4, Y0
+	VFMADD213PD  Y3, Y7, Y3
+	VFMADD213PD  Y5, Y2, Y5
+	VFMADD213PD  Y6, Y1, Y6
+	VMULPD       224(AX), Y0, Y1
+	VMULPD       192(AX), Y3, Y0
+	VMULPD       160(AX), Y5, Y2
+	VMULPD       128(AX), Y6, Y3
+	VMOVUPD      8576(BX), Y5
+	VMAXPD       Y1, Y5, Y4
+	VMOVUPD      8576(BX), Y6
+	VMAXPD       Y0, Y6, Y5
+	VMOVUPD      8576(BX), Y7
+	VMAXPD       Y2, Y7, Y6
+	VMOVUPD      8576(BX), Y8
+	VMAXPD       Y3, Y8, Y7
+	VADDPD       2048(BX), Y4, Y8
+	VADDPD       2048(BX), Y5, Y9
+	VADDPD       2048(BX), Y6, Y10
+	VADDPD       2048(BX), Y7, Y11
+	VPSUBQ       2048(BX), Y8, Y12
+	VPSUBQ       2048(BX), Y9, Y13
+	VPSUBQ       2048(BX), Y10, Y14
+	VPSUBQ       2048(BX), Y11, Y15
+	VMOVUPD      Y3, 288(AX)
+	VPADDQ       2176(BX), Y12, Y3
+	VPADDQ       2176(BX), Y13, Y12
+	VPADDQ       2176(BX), Y14, Y13
+	VPADDQ       2176(BX), Y15, Y14
+	VANDPD       2304(BX), Y3, Y15
+	VANDPD       2304(BX), Y12, Y3
+	VANDPD       2304(BX), Y13, Y12
+	VANDPD       2304(BX), Y14, Y13
+	VMOVUPD      Y2, 320(AX)
+	VMOVUPD      2048(BX), Y2
+	VPADDQ       Y15, Y2, Y14
+	VMOVUPD      Y1, 352(AX)
+	VMOVUPD      2048(BX), Y1
+	VPADDQ       Y3, Y1, Y2
+	VMOVUPD      Y0, 384(AX)
+	VMOVUPD      2048(BX), Y0
+	VPADDQ       Y12, Y0, Y1
+	VMOVUPD      Y7, 416(AX)
+	VMOVUPD      2048(BX), Y7
+	VPADDQ       Y13, Y7, Y0
+	VSUBPD       Y14, Y8, Y7
+	VMOVUPD      Y6, 448(AX)
+	VSUBPD       Y2, Y9, Y6
+	VMOVUPD      Y5, 480(AX)
+	VSUBPD       Y1, Y10, Y5
+	VMOVUPD      Y4, 512(AX)
+	VSUBPD       Y0, Y11, Y4
+	VMOVUPD      Y15, 544(AX)
+	VADDPD       Y14, Y8, Y15
+	VADDPD       Y2, Y9, Y8
+	VADDPD       Y1, Y10, Y2
+	VADDPD       Y0, Y11, Y1
+	VDIVPD       Y15, Y7, Y0
+	VDIVPD       Y8, Y6, Y7
+	VDIVPD       Y2, Y5, Y6
+	VDIVPD       Y1, Y4, Y2
+	VMULPD       Y0, Y0, Y1
+	VMULPD       Y7, Y7, Y4
+	VMULPD       Y6, Y6, Y5
+	VMULPD       Y2, Y2, Y8
+	VMOVUPD      4096(BX), Y9
+	VFMADD231PD  3968(BX), Y1, Y9
+	VMOVUPD      4096(BX), Y10
+	VFMADD231PD  3968(BX), Y4, Y10
+	VMOVUPD      4096(BX), Y11
+	VFMADD231PD  3968(BX), Y5, Y11
+	VMOVUPD      4096(BX), Y14
+	VFMADD231PD  3968(BX), Y8, Y14
+	VFMADD213PD  4224(BX), Y1, Y9
+	VFMADD213PD  4224(BX), Y4, Y10
+	VFMADD213PD  4224(BX), Y5, Y11
+	VFMADD213PD  4224(BX), Y8, Y14
+	VFMADD213PD  4352(BX), Y1, Y9
+	VFMADD213PD  4352(BX), Y4, Y10
+	VFMADD213PD  4352(BX), Y5, Y11
+	VFMADD213PD  4352(BX), Y8, Y14
+	VFMADD213PD  4480(BX), Y1, Y9
+	VFMADD213PD  4480(BX), Y4, Y10
+	VFMADD213PD  4480(BX), Y5, Y11
+	VFMADD213PD  4480(BX), Y8, Y14
+	VFMADD213PD  4608(BX), Y1, Y9
+	VFMADD213PD  4608(BX), Y4, Y10
+	VFMADD213PD  4608(BX), Y5, Y11
+	VFMADD213PD  4608(BX), Y8, Y14
+	VFMADD213PD  4736(BX), Y1, Y9
+	VFMADD213PD  4736(BX), Y4, Y10
+	VFMADD213PD  4736(BX), Y5, Y11
+	VFMADD213PD  4736(BX), Y8, Y14
+	VFMADD213PD  4864(BX), Y9, Y1
+	VFMADD213PD  4864(BX), Y10, Y4
+	VFMADD213PD  4864(BX), Y11, Y5
+	VFMADD213PD  4864(BX), Y14, Y8
+	VMOVUPD      544(AX), Y10
+	VPADDQ       4992(BX), Y10, Y9
+	VPADDQ       4992(BX), Y3, Y10
+	VPADDQ       4992(BX), Y12, Y3
+	VPADDQ       4992(BX), Y13, Y11
+	VPSRLQ       $0x34, Y9, Y12
+	VPSRLQ       $0x34, Y10, Y9
+	VPSRLQ       $0x34, Y3, Y10
+	VPSRLQ       $0x34, Y11, Y3
+	VORPD        5120(BX), Y12, Y11
+	VORPD        5120(BX), Y9, Y12
+	VORPD        5120(BX), Y10, Y9
+	VORPD        5120(BX), Y3, Y10
+	VSUBPD       5248(BX), Y11, Y3
+	VSUBPD       5248(BX), Y12, Y11
+	VSUBPD       5248(BX), Y9, Y12
+	VSUBPD       5248(BX), Y10, Y9
+	VMULPD       5376(BX), Y3, Y10
+	VMULPD       5376(BX), Y11, Y3
+	VMULPD       5376(BX), Y12, Y11
+	VMULPD       5376(BX), Y9, Y12
+	VFMADD213PD  Y10, Y1, Y0
+	VFMADD213PD  Y3, Y4, Y7
+	VFMADD213PD  Y11, Y5, Y6
+	VFMADD213PD  Y12, Y8, Y2
+	VADDPD       2048(BX), Y0, Y1
+	VADDPD       2048(BX), Y7, Y3
+	VADDPD       2048(BX), Y6, Y4
+	VADDPD       2048(BX), Y2, Y5
+	VPSUBQ       2048(BX), Y1, Y8
+	VPSUBQ       2048(BX), Y3, Y9
+	VPSUBQ       2048(BX), Y4, Y10
+	VPSUBQ       2048(BX), Y5, Y11
+	VPADDQ       2176(BX), Y8, Y12
+	VPADDQ       2176(BX), Y9, Y8
+	VPADDQ       2176(BX), Y10, Y9
+	VPADDQ       2176(BX), Y11, Y10
+	VANDPD       2304(BX), Y12, Y11
+	VANDPD       2304(BX), Y8, Y12
+	VANDPD       2304(BX), Y9, Y8
+	VANDPD       2304(BX), Y10, Y9
+	VMOVUPD      2048(BX), Y13
+	VPADDQ       Y11, Y13, Y10
+	VMOVUPD      2048(BX), Y14
+	VPADDQ       Y12, Y14, Y13
+	VMOVUPD      2048(BX), Y15
+	VPADDQ       Y8, Y15, Y14
+	VMOVUPD      Y7, 576(AX)
+	VMOVUPD      2048(BX), Y7
+	VPADDQ       Y9, Y7, Y15
+	VSUBPD       Y10, Y1, Y7
+	VMOVUPD      Y6, 608(AX)
+	VSUBPD       Y13, Y3, Y6
+	VMOVUPD      Y2, 640(AX)
+	VSUBPD       Y14, Y4, Y2
+	VMOVUPD      Y0, 672(AX)
+	VSUBPD       Y15, Y5, Y0
+	VMOVUPD      Y12, 704(AX)
+	VADDPD       Y10, Y1, Y12
+	VADDPD       Y13, Y3, Y1
+	VADDPD       Y14, Y4, Y3
+	VADDPD       Y15, Y5, Y4
+	VDIVPD       Y12, Y7, Y5
+	VDIVPD       Y1, Y6, Y7
+	VDIVPD       Y3, Y2, Y1
+	VDIVPD       Y4, Y0, Y2
+	VMULPD       Y5, Y5, Y0
+	VMULPD       Y7, Y7, Y3
+	VMULPD       Y1, Y1, Y4
+	VMULPD       Y2, Y2, Y6
+	VMOVUPD      4096(BX), Y10
+	VFMADD231PD  3968(BX), Y0, Y10
+	VMOVUPD      4096(BX), Y12
+	VFMADD231PD  3968(BX), Y3, Y12
+	VMOVUPD      4096(BX), Y13
+	VFMADD231PD  3968(BX), Y4, Y13
+	VMOVUPD      4096(BX), Y14
+	VFMADD231PD  3968(BX), Y6, Y14
+	VFMADD213PD  4224(BX), Y0, Y10
+	VFMADD213PD  4224(BX), Y3, Y12
+	VFMADD213PD  4224(BX), Y4, Y13
+	VFMADD213PD  4224(BX), Y6, Y14
+	VFMADD213PD  4352(BX), Y0, Y10
+	VFMADD213PD  4352(BX), Y3, Y12
+	VFMADD213PD  4352(BX), Y4, Y13
+	VFMADD213PD  4352(BX), Y6, Y14
+	VFMADD213PD  4480(BX), Y0, Y10
+	VFMADD213PD  4480(BX), Y3, Y12
+	VFMADD213PD  4480(BX), Y4, Y13
+	VFMADD213PD  4480(BX), Y6, Y14
+	VFMADD213PD  4608(BX), Y0, Y10
+	VFMADD213PD  4608(BX), Y3, Y12
+	VFMADD213PD  4608(BX), Y4, Y13
+	VFMADD213PD  4608(BX), Y6, Y14
+	VFMADD213PD  4736(BX), Y0, Y10
+	VFMADD213PD  4736(BX), Y3, Y12
+	VFMADD213PD  4736(BX), Y4, Y13
+	VFMADD213PD  4736(BX), Y6, Y14
+	VFMADD213PD  4864(BX), Y10, Y0
+	VFMADD213PD  4864(BX), Y12, Y3
+	VFMADD213PD  4864(BX), Y13, Y4
+	VFMADD213PD  4864(BX), Y14, Y6
+	VPADDQ       4992(BX), Y11, Y10
+	VMOVUPD      704(AX), Y12
+	VPADDQ       4992(BX), Y12, Y11
+	VPADDQ       4992(BX), Y8, Y12
+	VPADDQ       4992(BX), Y9, Y8
+	VPSRLQ       $0x34, Y10, Y9
+	VPSRLQ       $0x34, Y11, Y10
+	VPSRLQ       $0x34, Y12, Y11
+	VPSRLQ       $0x34, Y8, Y12
+	VORPD        5120(BX), Y9, Y8
+	VORPD        5120(BX), Y10, Y9
+	VORPD        5120(BX), Y11, Y10
+	VORPD        5120(BX), Y12, Y11
+	VSUBPD       5248(BX), Y8, Y12
+	VSUBPD       5248(BX), Y9, Y8
+	VSUBPD       5248(BX), Y10, Y9
+	VSUBPD       5248(BX), Y11, Y10
+	VMULPD       5376(BX), Y12, Y11
+	VMULPD       5376(BX), Y8, Y12
+	VMULPD       5376(BX), Y9, Y8
+	VMULPD       5376(BX), Y10, Y9
+	VFMADD213PD  Y11, Y0, Y5
+	VFMADD213PD  Y12, Y3, Y7
+	VFMADD213PD  Y8, Y4, Y1
+	VFMADD213PD  Y9, Y6, Y2
+	VMOVUPD      4864(BX), Y3
+	VADDPD       672(AX), Y3, Y0
+	VMOVUPD      4864(BX), Y4
+	VADDPD       576(AX), Y4, Y3
+	VMOVUPD      4864(BX), Y6
+	VADDPD       608(AX), Y6, Y4
+	VMOVUPD      4864(BX), Y8
+	VADDPD       640(AX), Y8, Y6
+	VDIVPD       Y0, Y5, Y8
+	VDIVPD       Y3, Y7, Y0
+	VDIVPD       Y4, Y1, Y3
+	VDIVPD       Y6, Y2, Y1
+	VMOVUPD      672(AX), Y2
+	VFNMADD132PD 672(AX), Y2, Y8
+	VMOVUPD      576(AX), Y2
+	VFNMADD132PD 576(AX), Y2, Y0
+	VMOVUPD      608(AX), Y2
+	VFNMADD132PD 608(AX), Y2, Y3
+	VMOVUPD      640(AX), Y2
+	VFNMADD132PD 640(AX), Y2, Y1
+	VMOVUPD      512(AX), Y4
+	VPSUBQ       Y8, Y4, Y2
+	VMOVUPD      480(AX), Y5
+	VPSUBQ       Y0, Y5, Y4
+	VMOVUPD      448(AX), Y6
+	VPSUBQ       Y3, Y6, Y5
+	VMOVUPD      416(AX), Y7
+	VPSUBQ       Y1, Y7, Y6
+	VPADDQ       2176(BX), Y2, Y7
+	VPADDQ       2176(BX), Y4, Y2
+	VPADDQ       2176(BX), Y5, Y4
+	VPADDQ       2176(BX), Y6, Y5
+	VANDPD       2304(BX), Y7, Y6
+	VANDPD       2304(BX), Y2, Y7
+	VANDPD       2304(BX), Y4, Y2
+	VANDPD       2304(BX), Y5, Y4
+	VPADDQ       Y6, Y8, Y5
+	VPADDQ       Y7, Y0, Y9
+	VPADDQ       Y2, Y3, Y10
+	VPADDQ       Y4, Y1, Y11
+	VMOVUPD      512(AX), Y13
+	VSUBPD       Y5, Y13, Y12
+	VMOVUPD      480(AX), Y14
+	VSUBPD       Y9, Y14, Y13
+	VMOVUPD      448(AX), Y15
+	VSUBPD       Y10, Y15, Y14
+	VMOVUPD      Y8, 736(AX)
+	VMOVUPD      416(AX), Y8
+	VSUBPD       Y11, Y8, Y15
+	VADDPD       512(AX), Y5, Y8
+	VADDPD       480(AX), Y9, Y5
+	VADDPD       448(AX), Y10, Y9
+	VADDPD       416(AX), Y11, Y10
+	VDIVPD       Y8, Y12, Y11
+	VDIVPD       Y5, Y13, Y8
+	VDIVPD       Y9, Y14, Y5
+	VDIVPD       Y10, Y15, Y9
+	VMULPD       Y11, Y11, Y10
+	VMULPD       Y8, Y8, Y12
+	VMULPD       Y5, Y5, Y13
+	VMULPD       Y9, Y9, Y14
+	VMOVUPD      4096(BX), Y15
+	VFMADD231PD  3968(BX), Y10, Y15
+	VMOVUPD      Y3, 768(AX)
+	VMOVUPD      4096(BX), Y3
+	VFMADD231PD  3968(BX), Y12, Y3
+	VMOVUPD      Y1, 800(AX)
+	VMOVUPD      4096(BX), Y1
+	VFMADD231PD  3968(BX), Y13, Y1
+	VMOVUPD      Y0, 832(AX)
+	VMOVUPD      4096(BX), Y0
+	VFMADD231PD  3968(BX), Y14, Y0
+	VFMADD213PD  4224(BX), Y10, Y15
+	VFMADD213PD  4224(BX), Y12, Y3
+	VFMADD213PD  4224(BX), Y13, Y1
+	VFMADD213PD  4224(BX), Y14, Y0
+	VFMADD213PD  4352(BX), Y10, Y15
+	VFMADD213PD  4352(BX), Y12, Y3
+	VFMADD213PD  4352(BX), Y13, Y1
+	VFMADD213PD  4352(BX), Y14, Y0
+	VFMADD213PD  4480(BX), Y10, Y15
+	VFMADD213PD  4480(BX), Y12, Y3
+	VFMADD213PD  4480(BX), Y13, Y1
+	VFMADD213PD  4480(BX), Y14, Y0
+	VFMADD213PD  4608(BX), Y10, Y15
+	VFMADD213PD  4608(BX), Y12, Y3
+	VFMADD213PD  4608(BX), Y13, Y1
+	VFMADD213PD  4608(BX), Y14, Y0
+	VFMADD213PD  4736(BX), Y10, Y15
+	VFMADD213PD  4736(BX), Y12, Y3
+	VFMADD213PD  4736(BX), Y13, Y1
+	VFMADD213PD  4736(BX), Y14, Y0
+	VFMADD213PD  4864(BX), Y15, Y10
+	VFMADD213PD  4864(BX), Y3, Y12
+	VFMADD213PD  4864(BX), Y1, Y13
+	VFMADD213PD  4864(BX), Y0, Y14
+	VPADDQ       4992(BX), Y6, Y0
+	VPADDQ       4992(BX), Y7, Y1
+	VPADDQ       4992(BX), Y2, Y3
+	VPADDQ       4992(BX), Y4, Y2
+	VPSRLQ       $0x34, Y0, Y4
+	VPSRLQ       $0x34, Y1, Y0
+	VPSRLQ       $0x34, Y3, Y1
+	VPSRLQ       $0x34, Y2, Y3
+	VORPD        5120(BX), Y4, Y2
+	VORPD        5120(BX), Y0, Y4
+	VORPD        5120(BX), Y1, Y0
+	VORPD        5120(BX), Y3, Y1
+	VSUBPD       5248(BX), Y2, Y3
+	VSUBPD       5248(BX), Y4, Y2
+	VSUBPD       5248(BX), Y0, Y4
+	VSUBPD       5248(BX), Y1, Y0
+	VMULPD       5376(BX), Y3, Y1
+	VMULPD       5376(BX), Y2, Y3
+	VMULPD       5376(BX), Y4, Y2
+	VMULPD       5376(BX), Y0, Y4
+	VFMADD213PD  Y1, Y10, Y11
+	VFMADD213PD  Y3, Y12, Y8
+	VFMADD213PD  Y2, Y13, Y5
+	VFMADD213PD  Y4, Y14, Y9
+	VSUBPD       736(AX), Y11, Y0
+	VSUBPD       832(AX), Y8, Y1
+	VSUBPD       768(AX), Y5, Y2
+	VSUBPD       800(AX), Y9, Y3
+	VMOVUPD      2048(BX), Y5
+	VADDPD       736(AX), Y5, Y4
+	VMOVUPD      2048(BX), Y6
+	VADDPD       832(AX), Y6, Y5
+	VMOVUPD      2048(BX), Y7
+	VADDPD       768(AX), Y7, Y6
+	VMOVUPD      2048(BX), Y8
+	VADDPD       800(AX), Y8, Y7
+	VADDPD       Y4, Y4, Y8
+	VADDPD       Y5, Y5, Y9
+	VADDPD       Y6, Y6, Y10
+	VADDPD       Y7, Y7, Y11
+	VMOVUPD      Y0, Y12
+	VFMADD132PD  8704(BX), Y4, Y12
+	VMOVUPD      Y1, Y13
+	VFMADD132PD  8704(BX), Y5, Y13
+	VMOVUPD      Y2, Y14
+	VFMADD132PD  8704(BX), Y6, Y14
+	VMOVUPD      Y3, Y15
+	VFMADD132PD  8704(BX), Y7, Y15
+	VMOVUPD      Y7, 864(AX)
+	VMULPD       Y12, Y8, Y7
+	VMULPD       Y13, Y9, Y8
+	VMULPD       Y14, Y10, Y9
+	VMULPD       Y15, Y11, Y10
+	VSUBPD       Y0, Y7, Y11
+	VSUBPD       Y1, Y8, Y12
+	VSUBPD       Y2, Y9, Y13
+	VSUBPD       Y3, Y10, Y14
+	VMULPD       Y11, Y0, Y15
+	VMULPD       Y12, Y1, Y11
+	VMULPD       Y13, Y2, Y12
+	VMULPD       Y14, Y3, Y13
+	VFNMADD132PD 4864(BX), Y7, Y0
+	VFNMADD132PD 4864(BX), Y8, Y1
+	VFNMADD132PD 4864(BX), Y9, Y2
+	VFNMADD132PD 4864(BX), Y10, Y3
+	VMULPD       Y0, Y4, Y7
+	VMULPD       Y1, Y5, Y0
+	VMULPD       Y2, Y6, Y1
+	VMULPD       864(AX), Y3, Y2
+	VDIVPD       Y7, Y15, Y3
+	VDIVPD       Y0, Y11, Y4
+	VDIVPD       Y1, Y12, Y0
+	VDIVPD       Y2, Y13, Y1
+	VMOVUPD      736(AX), Y2
+	VFMADD132PD  736(AX), Y2, Y3
+	VMOVUPD      832(AX), Y2
+	VFMADD132PD  832(AX), Y2, Y4
+	VMOVUPD      768(AX), Y2
+	VFMADD132PD  768(AX), Y2, Y0
+	VMOVUPD      800(AX), Y2
+	VFMADD132PD  800(AX), Y2, Y1
+	VMOVUPD      352(AX), Y5
+	VCMPPD       $0x11, 8576(BX), Y5, Y2
+	VBLENDVPD    Y2, 352(AX), Y3, Y2
+	VMOVUPD      384(AX), Y5
+	VCMPPD       $0x11, 8576(BX), Y5, Y3
+	VBLENDVPD    Y3, 384(AX), Y4, Y3
+	VMOVUPD      320(AX), Y5
+	VCMPPD       $0x11, 8576(BX), Y5, Y4
+	VBLENDVPD    Y4, 320(AX), Y0, Y4
+	VMOVUPD      288(AX), Y5
+	VCMPPD       $0x11, 8576(BX), Y5, Y0
+	VBLENDVPD    Y0, 288(AX), Y1, Y0
+	VMOVUPD      (AX), Y5
+	VSUBPD       7680(BX), Y5, Y1
+	VMOVUPD      96(AX), Y6
+	VSUBPD       7680(BX), Y6, Y5
+	VMOVUPD      64(AX), Y7
+	VSUBPD       7680(BX), Y7, Y6
+	VMOVUPD      32(AX), Y8
+	VSUBPD       7680(BX), Y8, Y7
+	VMOVUPD      7168(BX), Y9
+	VMAXPD       Y1, Y9, Y8
+	VMOVUPD      7168(BX), Y9
+	VMAXPD       Y5, Y9, Y1
+	VMOVUPD      7168(BX), Y9
+	VMAXPD       Y6, Y9, Y5
+	VMOVUPD      7168(BX), Y9
+	VMAXPD       Y7, Y9, Y6
+	VADDPD       Y8, Y2, Y7
+	VADDPD       Y1, Y3, Y2
+	VADDPD       Y5, Y4, Y1
+	VADDPD       Y6, Y0, Y3
+	VMOVUPD      (R11)(CX*8), Y0
+	VFMADD231PD  (R11)(CX*8), Y7, Y0
+	VMOVUPD      32(R11)(CX*8), Y4
+	VFMADD231PD  32(R11)(CX*8), Y2, Y4
+	VMOVUPD      64(R11)(CX*8), Y5
+	VFMADD231PD  64(R11)(CX*8), Y1, Y5
+	VMOVUPD      96(R11)(CX*8), Y6
+	VFMADD231PD  96(R11)(CX*8), Y3, Y6
+	VSQRTPD      Y0, Y8
+	VSQRTPD      Y4, Y0
+	VSQRTPD      Y5, Y4
+	VSQRTPD      Y6, Y5
+	VADDPD       12032(BX), Y8, Y6
+	VADDPD       12032(BX), Y0, Y8
+	VADDPD       12032(BX), Y4, Y0
+	VADDPD       12032(BX), Y5, Y4
+	VMOVUPD      2048(BX), Y9
+	VDIVPD       Y6, Y9, Y5
+	VMOVUPD      2048(BX), Y9
+	VDIVPD       Y8, Y9, Y6
+	VMOVUPD      2048(BX), Y9
+	VDIVPD       Y0, Y9, Y8
+	VMOVUPD      2048(BX), Y9
+	VDIVPD       Y4, Y9, Y0
+	VMULPD       Y5, Y5, Y4
+	VMULPD       Y6, Y6, Y9
+	VMULPD       Y8, Y8, Y10
+	VMULPD       Y0, Y0, Y11
+	VMULPD       Y5, Y4, Y12
+	VMULPD       Y6, Y9, Y13
+	VMULPD       Y8, Y10, Y14
+	VMULPD       Y0, Y11, Y15
+	VMOVUPD      Y11, 896(AX)
+	VADDPD       2048(BX), Y7, Y11
+	VMOVUPD      Y10, 928(AX)
+	VADDPD       2048(BX), Y2, Y10
+	VMOVUPD      Y9, 960(AX)
+	VADDPD       2048(BX), Y1, Y9
+	VMOVUPD      Y4, 992(AX)
+	VADDPD       2048(BX), Y3, Y4
+	VMOVUPD      Y15, 1024(AX)
+	VDIVPD       Y11, Y7, Y15
+	VDIVPD       Y10, Y2, Y11
+	VDIVPD       Y9, Y1, Y10
+	VDIVPD       Y4, Y3, Y9
+	VSQRTPD      Y15, Y4
+	VMOVUPD      Y7, 1056(AX)
+	VSQRTPD      Y11, Y7
+	VMOVUPD      Y3, 1088(AX)
+	VSQRTPD      Y10, Y3
+	VMOVUPD      Y2, 1120(AX)
+	VSQRTPD      Y9, Y2
+	VMOVUPD      Y1, 1152(AX)
+	VMULPD       12160(BX), Y4, Y1
+	VMOVUPD      Y14, 1184(AX)
+	VMULPD       12160(BX), Y7, Y14
+	VMOVUPD      Y14, 1216(AX)
+	VMULPD       12160(BX), Y3, Y14
+	VMOVUPD      Y14, 1248(AX)
+	VMULPD       12160(BX), Y2, Y14
+	VMOVUPD      Y14, 1280(AX)
+	VMULPD       12288(BX), Y15, Y14
+	VMOVUPD      Y13, 1312(AX)
+	VMULPD       12288(BX), Y11, Y13
+	VMOVUPD      Y12, 1344(AX)
+	VMULPD       12288(BX), Y10, Y12
+	VMOVUPD      Y1, 1376(AX)
+	VMULPD       12288(BX), Y9, Y1
+	VFMADD231PD  12416(BX), Y4, Y14
+	VFMADD231PD  12416(BX), Y7, Y13
+	VFMADD231PD  12416(BX), Y3, Y12
+	VFMADD231PD  12416(BX), Y2, Y1
+	VMOVUPD      Y7, 1408(AX)
+	VMULPD       12544(BX), Y15, Y7
+	VMOVUPD      Y4, 1440(AX)
+	VMULPD       12544(BX), Y11, Y4
+	VMOVUPD      Y3, 1472(AX)
+	VMULPD       12544(BX), Y10, Y3
+	VMOVUPD      Y2, 1504(AX)
+	VMULPD       12544(BX), Y9, Y2
+	VFMADD213PD  Y7, Y5, Y14
+	VFMADD213PD  Y4, Y6, Y13
+	VFMADD213PD  Y3, Y8, Y12
+	VFMADD213PD  Y2, Y0, Y1
+	VMULPD       Y14, Y5, Y2
+	VMULPD       Y13, Y6, Y3
+	VMULPD       Y12, Y8, Y4
+	VMULPD       Y1, Y0, Y7
+	VMOVUPD      1344(AX), Y1
+	VFMADD231PD  1376(AX), Y1, Y2
+	VMOVUPD      1312(AX), Y1
+	VFMADD231PD  1216(AX), Y1, Y3
+	VMOVUPD      1184(AX), Y1
+	VFMADD231PD  1248(AX), Y1, Y4
+	VMOVUPD      1024(AX), Y1
+	VFMADD231PD  1280(AX), Y1, Y7
+	VMOVUPD      12800(BX), Y1
+	VMOVUPD      12672(BX), Y12
+	VFMADD231PD  1440(AX), Y12, Y1
+	VMOVUPD      12800(BX), Y12
+	VMOVUPD      12672(BX), Y13
+	VFMADD231PD  1408(AX), Y13, Y12
+	VMOVUPD      12800(BX), Y13
+	VMOVUPD      12672(BX), Y14
+	VFMADD231PD  1472(AX), Y14, Y13
+	VMOVUPD      12800(BX), Y14
+	VMOVUPD      Y7, 1536(AX)
+	VMOVUPD      12672(BX), Y7
+	VFMADD231PD  1504(AX), Y7, Y14
+	VFMADD213PD  12928(BX), Y5, Y1
+	VFMADD213PD  12928(BX), Y6, Y12
+	VFMADD213PD  12928(BX), Y8, Y13
+	VFMADD213PD  12928(BX), Y0, Y14
+	VMOVUPD      Y4, 1568(AX)
+	VMOVUPD      2048(BX), Y4
+	VMAXPD       Y1, Y4, Y7
+	VMOVUPD      2048(BX), Y4
+	VMAXPD       Y12, Y4, Y1
+	VMOVUPD      2048(BX), Y12
+	VMAXPD       Y13, Y12, Y4
+	VMOVUPD      2048(BX), Y13
+	VMAXPD       Y14, Y13, Y12
+	VMULPD       Y7, Y7, Y13
+	VMULPD       Y1, Y1, Y14
+	VMOVUPD      Y3, 1600(AX)
+	VMULPD       Y4, Y4, Y3
+	VMOVUPD      Y2, 1632(AX)
+	VMULPD       Y12, Y12, Y2
+	VMOVUPD      Y15, 1664(AX)
+	VMOVUPD      (R8)(CX*8), Y15
+	VFMADD231PD  (R8)(CX*8), Y15, Y13
+	VMOVUPD      32(R8)(CX*8), Y15
+	VFMADD231PD  32(R8)(CX*8), Y15, Y14
+	VMOVUPD      64(R8)(CX*8), Y15
+	VFMADD231PD  64(R8)(CX*8), Y15, Y3
+	VMOVUPD      96(R8)(CX*8), Y15
+	VFMADD231PD  96(R8)(CX*8), Y15, Y2
+	VSQRTPD      Y13, Y15
+	VSQRTPD      Y14, Y13
+	VSQRTPD      Y3, Y14
+	VSQRTPD      Y2, Y3
+	VSUBPD       Y7, Y15, Y2
+	VMOVUPD      Y2, 1696(AX)
+	VSUBPD       Y1, Y13, Y2
+	VMOVUPD      Y2, 1728(AX)
+	VSUBPD       Y4, Y14, Y2
+	VMOVUPD      Y2, 1760(AX)
+	VSUBPD       Y12, Y3, Y2
+	VMOVUPD      Y2, 1792(AX)
+	VMOVUPD      13184(BX), Y2
+	VFMADD231PD  13056(BX), Y5, Y2
+	VMOVUPD      Y12, 1824(AX)
+	VMOVUPD      13184(BX), Y12
+	VFMADD231PD  13056(BX), Y6, Y12
+	VMOVUPD      Y7, 1856(AX)
+	VMOVUPD      13184(BX), Y7
+	VFMADD231PD  13056(BX), Y8, Y7
+	VMOVUPD      Y4, 1888(AX)
+	VMOVUPD      13184(BX), Y4
+	VFMADD231PD  13056(BX), Y0, Y4
+	VMOVUPD      Y1, 1920(AX)
+	VMOVUPD      13440(BX), Y1
+	VMOVUPD      Y15, 1952(AX)
+	VMOVUPD      13312(BX), Y15
+	VFMADD231PD  1664(AX), Y15, Y1
+	VMOVUPD      13440(BX), Y15
+	VFMADD231PD  13312(BX), Y11, Y15
+	VMOVUPD      Y14, 1984(AX)
+	VMOVUPD      13440(BX), Y14
+	VFMADD231PD  13312(BX), Y10, Y14
+	VMOVUPD      Y13, 2016(AX)
+	VMOVUPD      13440(BX), Y13
+	VFMADD231PD  13312(BX), Y9, Y13
+	VMOVUPD      Y3, 2048(AX)
+	VMULPD       1664(AX), Y1, Y3
+	VMULPD       Y15, Y11, Y1
+	VMULPD       Y14, Y10, Y15
+	VMULPD       Y13, Y9, Y14
+	VFMADD132PD  1440(AX), Y3, Y2
+	VFMADD132PD  1408(AX), Y1, Y12
+	VFMADD132PD  1472(AX), Y15, Y7
+	VFMADD132PD  1504(AX), Y14, Y4
+	VMULPD       992(AX), Y2, Y1
+	VMULPD       960(AX), Y12, Y2
+	VMULPD       928(AX), Y7, Y3
+	VMULPD       896(AX), Y4, Y7
+	VMOVUPD      7168(BX), Y12
+	VMINPD       Y1, Y12, Y4
+	VMOVUPD      7168(BX), Y13
+	VMINPD       Y2, Y13, Y12
+	VMOVUPD      7168(BX), Y14
+	VMINPD       Y3, Y14, Y13
+	VMOVUPD      7168(BX), Y15
+	VMINPD       Y7, Y15, Y14
+	VMULPD       Y4, Y4, Y15
+	VMULPD       Y12, Y12, Y4
+	VMULPD       Y13, Y13, Y12
+	VMULPD       Y14, Y14, Y13
+	VMOVUPD      1632(AX), Y14
+	VFMADD231PD  1632(AX), Y14, Y15
+	VMOVUPD      1600(AX), Y14
+	VFMADD231PD  1600(AX), Y14, Y4
+	VMOVUPD      1568(AX), Y14
+	VFMADD231PD  1568(AX), Y14, Y12
+	VMOVUPD      1536(AX), Y14
+	VFMADD231PD  1536(AX), Y14, Y13
+	VSQRTPD      Y15, Y14
+	VSQRTPD      Y4, Y15
+	VSQRTPD      Y12, Y4
+	VSQRTPD      Y13, Y12
+	VADDPD       11392(BX), Y14, Y13
+	VADDPD       11392(BX), Y15, Y14
+	VADDPD       11392(BX), Y4, Y15
+	VADDPD       11392(BX), Y12, Y4
+	VMOVUPD      13696(BX), Y12
+	VFMADD231PD  13568(BX), Y5, Y12
+	VMOVUPD      Y7, 2080(AX)
+	VMOVUPD      13696(BX), Y7
+	VFMADD231PD  13568(BX), Y6, Y7
+	VMOVUPD      Y3, 2112(AX)
+	VMOVUPD      13696(BX), Y3
+	VFMADD231PD  13568(BX), Y8, Y3
+	VMOVUPD      Y2, 2144(AX)
+	VMOVUPD      13696(BX), Y2
+	VFMADD231PD  13568(BX), Y0, Y2
+	VMOVUPD      Y1, 2176(AX)
+	VMOVUPD      13952(BX), Y1
+	VMOVUPD      Y15, 2208(AX)
+	VMOVUPD      13824(BX), Y15
+	VFMADD231PD  1664(AX), Y15, Y1
+	VMOVUPD      13952(BX), Y15
+	VFMADD231PD  13824(BX), Y11, Y15
+	VMOVUPD      Y14, 2240(AX)
+	VMOVUPD      13952(BX), Y14
+	VFMADD231PD  13824(BX), Y10, Y14
+	VMOVUPD      Y13, 2272(AX)
+	VMOVUPD      13952(BX), Y13
+	VFMADD231PD  13824(BX), Y9, Y13
+	VMOVUPD      Y4, 2304(AX)
+	VMULPD       1664(AX), Y1, Y4
+	VMULPD       Y15, Y11, Y1
+	VMULPD       Y14, Y10, Y15
+	VMULPD       Y13, Y9, Y14
+	VFMADD132PD  1440(AX), Y4, Y12
+	VFMADD132PD  1408(AX), Y1, Y7
+	VFMADD132PD  1472(AX), Y15, Y3
+	VFMADD132PD  1504(AX), Y14, Y2
+	VMOVUPD      14208(BX), Y1
+	VFMADD231PD  14080(BX), Y5, Y1
+	VMOVUPD      14208(BX), Y4
+	VFMADD231PD  14080(BX), Y6, Y4
+	VMOVUPD      14208(BX), Y13
+	VFMADD231PD  14080(BX), Y8, Y13
+	VMOVUPD      14208(BX), Y14
+	VFMADD231PD  14080(BX), Y0, Y14
+	VFMADD213PD  2048(BX), Y5, Y1
+	VFMADD213PD  2048(BX), Y6, Y4
+	VFMADD213PD  2048(BX), Y8, Y13
+	VFMADD213PD  2048(BX), Y0, Y14
+	VFMADD132PD  992(AX), Y1, Y12
+	VFMADD132PD  960(AX), Y4, Y7
+	VFMADD132PD  928(AX), Y13, Y3
+	VFMADD132PD  896(AX), Y14, Y2
+	VMOVUPD      2272(AX), Y4
+	VMAXPD       Y12, Y4, Y1
+	VMOVUPD      2240(AX), Y12
+	VMAXPD       Y7, Y12, Y4
+	VMOVUPD      2208(AX), Y12
+	VMAXPD       Y3, Y12, Y7
+	VMOVUPD      2304(AX), Y12
+	VMAXPD       Y2, Y12, Y3
+	VMOVUPD      2048(BX), Y12
+	VDIVPD       1952(AX), Y12, Y2
+	VMOVUPD      2048(BX), Y13
+	VDIVPD       2016(AX), Y13, Y12
+	VMOVUPD      2048(BX), Y14
+	VDIVPD       1984(AX), Y14, Y13
+	VMOVUPD      2048(BX), Y15
+	VDIVPD       2048(AX), Y15, Y14
+	VMULPD       1856(AX), Y2, Y15
+	VMOVUPD      Y8, 2336(AX)
+	VMULPD       1920(AX), Y12, Y8
+	VMOVUPD      Y6, 2368(AX)
+	VMULPD       1888(AX), Y13, Y6
+	VMOVUPD      Y5, 2400(AX)
+	VMULPD       1824(AX), Y14, Y5
+	VMOVUPD      Y14, 2432(AX)
+	VMULPD       2176(AX), Y15, Y14
+	VMOVUPD      Y13, 2464(AX)
+	VMULPD       2144(AX), Y8, Y13
+	VMOVUPD      Y12, 2496(AX)
+	VMULPD       2112(AX), Y6, Y12
+	VMOVUPD      Y2, 2528(AX)
+	VMULPD       2080(AX), Y5, Y2
+	VMOVUPD      Y15, 2560(AX)
+	VADDPD       Y14, Y1, Y15
+	VMOVUPD      Y8, 2592(AX)
+	VADDPD       Y13, Y4, Y8
+	VMOVUPD      Y6, 2624(AX)
+	VADDPD       Y12, Y7, Y6
+	VMOVUPD      Y5, 2656(AX)
+	VADDPD       Y2, Y3, Y5
+	VMOVUPD      Y7, 2688(AX)
+	VMOVUPD      Y4, 2720(AX)
+	VMOVUPD      14336(BX), Y4
+	VMULPD       1664(AX), Y4, Y7
+	VMULPD       14336(BX), Y11, Y4
+	VMOVUPD      Y3, 2752(AX)
+	VMULPD       14336(BX), Y10, Y3
+	VMOVUPD      Y1, 2784(AX)
+	VMULPD       14336(BX), Y9, Y1
+	VMOVUPD      Y14, 2816(AX)
+	VMOVUPD      1440(AX), Y14
+	VFMADD231PD  14464(BX), Y14, Y7
+	VMOVUPD      1408(AX), Y14
+	VFMADD231PD  14464(BX), Y14, Y4
+	VMOVUPD      1472(AX), Y14
+	VFMADD231PD  14464(BX), Y14, Y3
+	VMOVUPD      1504(AX), Y14
+	VFMADD231PD  14464(BX), Y14, Y1
+	VMOVUPD      Y13, 2848(AX)
+	VMOVUPD      14592(BX), Y13
+	VMULPD       1664(AX), Y13, Y14
+	VMULPD       14592(BX), Y11, Y13
+	VMULPD       14592(BX), Y10, Y11
+	VMULPD       14592(BX), Y9, Y10
+	VFMADD132PD  2400(AX), Y14, Y7
+	VFMADD132PD  2368(AX), Y13, Y4
+	VFMADD132PD  2336(AX), Y11, Y3
+	VFMADD213PD  Y10, Y0, Y1
+	VMULPD       2400(AX), Y7, Y9
+	VMULPD       2368(AX), Y4, Y7
+	VMULPD       2336(AX), Y3, Y4
+	VMULPD       Y1, Y0, Y3
+	VFMADD132PD  (R8)(CX*8), Y9, Y15
+	VFMADD132PD  32(R8)(CX*8), Y7, Y8
+	VFMADD132PD  64(R8)(CX*8), Y4, Y6
+	VFMADD132PD  96(R8)(CX*8), Y3, Y5
+	VMOVUPD      1632(AX), Y1
+	VFMADD231PD  1696(AX), Y1, Y15
+	VMOVUPD      1600(AX), Y1
+	VFMADD231PD  1728(AX), Y1, Y8
+	VMOVUPD      1568(AX), Y1
+	VFMADD231PD  1760(AX), Y1, Y6
+	VMOVUPD      1536(AX), Y1
+	VFMADD231PD  1792(AX), Y1, Y5
+	VMOVUPD      (AX), Y3
+	VSUBPD       1056(AX), Y3, Y1
+	VMOVUPD      96(AX), Y4
+	VSUBPD       1120(AX), Y4, Y3
+	VMOVUPD      64(AX), Y7
+	VSUBPD       1152(AX), Y7, Y4
+	VMOVUPD      32(AX), Y9
+	VSUBPD       1088(AX), Y9, Y7
+	VFMADD132PD  2400(AX), Y1, Y15
+	VFMADD132PD  2368(AX), Y3, Y8
+	VFMADD132PD  2336(AX), Y4, Y6
+	VFMADD213PD  Y7, Y0, Y5
+	VMOVUPD      2560(AX), Y3
+	VMULPD       2816(AX), Y3, Y1
+	VMOVUPD      2592(AX), Y4
+	VMULPD       2848(AX), Y4, Y3
+	VMULPD       2624(AX), Y12, Y4
+	VMULPD       2656(AX), Y2, Y7
+	VMOVUPD      (R8)(CX*8), Y9
+	VMULPD       1632(AX), Y9, Y2
+	VMOVUPD      32(R8)(CX*8), Y10
+	VMULPD       1600(AX), Y10, Y9
+	VMOVUPD      64(R8)(CX*8), Y11
+	VMULPD       1568(AX), Y11, Y10
+	VMOVUPD      96(R8)(CX*8), Y12
+	VMULPD       1536(AX), Y12, Y11
+	VMOVUPD      2784(AX), Y12
+	VFMADD132PD  2528(AX), Y12, Y2
+	VMOVUPD      2720(AX), Y12
+	VFMADD132PD  2496(AX), Y12, Y9
+	VMOVUPD      2688(AX), Y12
+	VFMADD132PD  2464(AX), Y12, Y10
+	VMOVUPD      2752(AX), Y12
+	VFMADD132PD  2432(AX), Y12, Y11
+	VFMADD132PD  2560(AX), Y2, Y1
+	VFMADD132PD  2592(AX), Y9, Y3
+	VFMADD132PD  2624(AX), Y10, Y4
+	VFMADD132PD  2656(AX), Y11, Y7
+	VMULPD       2400(AX), Y1, Y2
+	VMULPD       2368(AX), Y3, Y1
+	VMULPD       2336(AX), Y4, Y3
+	VMULPD       Y7, Y0, Y4
+	VPSUBQ       2048(BX), Y2, Y0
+	VPSUBQ       2048(BX), Y1, Y7
+	VPSUBQ       2048(BX), Y3, Y9
+	VPSUBQ       2048(BX), Y4, Y10
+	VPADDQ       2176(BX), Y0, Y11
+	VPADDQ       2176(BX), Y7, Y0
+	VPADDQ       2176(BX), Y9, Y7
+	VPADDQ       2176(BX), Y10, Y9
+	VANDPD       2304(BX), Y11, Y10
+	VANDPD       2304(BX), Y0, Y11
+	VANDPD       2304(BX), Y7, Y0
+	VANDPD       2304(BX), Y9, Y7
+	VMOVUPD      2048(BX), Y12
+	VPADDQ       Y10, Y12, Y9
+	VMOVUPD      2048(BX), Y13
+	VPADDQ       Y11, Y13, Y12
+	VMOVUPD      2048(BX), Y14
+	VPADDQ       Y0, Y14, Y13
+	VMOVUPD      Y15, 2880(AX)
+	VMOVUPD      2048(BX), Y15
+	VPADDQ       Y7, Y15, Y14
+	VSUBPD       Y9, Y2, Y15
+	VMOVUPD      Y8, 2912(AX)
+	VSUBPD       Y12, Y1, Y8
+	VMOVUPD      Y6, 2944(AX)
+	VSUBPD       Y13, Y3, Y6
+	VMOVUPD      Y5, 2976(AX)
+	VSUBPD       Y14, Y4, Y5
+	VMOVUPD      Y11, 3008(AX)
+	VADDPD       Y9, Y2, Y11
+	VADDPD       Y12, Y1, Y2
+	VADDPD       Y13, Y3, Y1
+	VADDPD       Y14, Y4, Y3
+	VDIVPD       Y11, Y15, Y4
+	VDIVPD       Y2, Y8, Y9
+	VDIVPD       Y1, Y6, Y2
+	VDIVPD       Y3, Y5, Y1
+	VMULPD       Y4, Y4, Y3
+	VMULPD       Y9, Y9, Y5
+	VMULPD       Y2, Y2, Y6
+	VMULPD       Y1, Y1, Y8
+	VMOVUPD      4096(BX), Y11
+	VFMADD231PD  3968(BX), Y3, Y11
+	VMOVUPD      4096(BX), Y12
+	VFMADD231PD  3968(BX), Y5, Y12
+	VMOVUPD      4096(BX), Y13
+	VFMADD231PD  3968(BX), Y6, Y13
+	VMOVUPD      4096(BX), Y14
+	VFMADD231PD  3968(BX), Y8, Y14
+	VFMADD213PD  4224(BX), Y3, Y11
+	VFMADD213PD  4224(BX), Y5, Y12
+	VFMADD213PD  4224(BX), Y6, Y13
+	VFMADD213PD  4224(BX), Y8, Y14
+	VFMADD213PD  4352(BX), Y3, Y11
+	VFMADD213PD  4352(BX), Y5, Y12
+	VFMADD213PD  4352(BX), Y6, Y13
+	VFMADD213PD  4352(BX), Y8, Y14
+	VFMADD213PD  4480(BX), Y3, Y11
+	VFMADD213PD  4480(BX), Y5, Y12
+	VFMADD213PD  4480(BX), Y6, Y13
+	VFMADD213PD  4480(BX), Y8, Y14
+	VFMADD213PD  4608(BX), Y3, Y11
+	VFMADD213PD  4608(BX), Y5, Y12
+	VFMADD213PD  4608(BX), Y6, Y13
+	VFMADD213PD  4608(BX), Y8, Y14
+	VFMADD213PD  4736(BX), Y3, Y11
+	VFMADD213PD  4736(BX), Y5, Y12
+	VFMADD213PD  4736(BX), Y6, Y13
+	VFMADD213PD  4736(BX), Y8, Y14
+	VFMADD213PD  4864(BX), Y11, Y3
+	VFMADD213PD  4864(BX), Y12, Y5
+	VFMADD213PD  4864(BX), Y13, Y6
+	VFMADD213PD  4864(BX), Y14, Y8
+	VPADDQ       4992(BX), Y10, Y11
+	VMOVUPD      3008(AX), Y12
+	VPADDQ       4992(BX), Y12, Y10
+	VPADDQ       4992(BX), Y0, Y12
+	VPADDQ       4992(BX), Y7, Y0
+	VPSRLQ       $0x34, Y11, Y7
+	VPSRLQ       $0x34, Y10, Y11
+	VPSRLQ       $0x34, Y12, Y10
+	VPSRLQ       $0x34, Y0, Y12
+	VORPD        5120(BX), Y7, Y0
+	VORPD        5120(BX), Y11, Y7
+	VORPD        5120(BX), Y10, Y11
+	VORPD        5120(BX), Y12, Y10
+	VSUBPD       5248(BX), Y0, Y12
+	VSUBPD       5248(BX), Y7, Y0
+	VSUBPD       5248(BX), Y11, Y7
+	VSUBPD       5248(BX), Y10, Y11
+	VMULPD       5376(BX), Y12, Y10
+	VMULPD       5376(BX), Y0, Y12
+	VMULPD       5376(BX), Y7, Y0
+	VMULPD       5376(BX), Y11, Y7
+	VFMADD213PD  Y10, Y3, Y4
+	VFMADD213PD  Y12, Y5, Y9
+	VFMADD213PD  Y0, Y6, Y2
+	VFMADD213PD  Y7, Y8, Y1
+	VMOVUPD      2880(AX), Y0
+	VMOVUPD      Y0, (SI)(CX*8)
+	VMOVUPD      Y4, (DI)(CX*8)
+	VMOVUPD      2912(AX), Y0
+	VMOVUPD      Y0, 32(SI)(CX*8)
+	VMOVUPD      Y9, 32(DI)(CX*8)
+	VMOVUPD      2944(AX), Y0
+	VMOVUPD      Y0, 64(SI)(CX*8)
+	VMOVUPD      Y2, 64(DI)(CX*8)
+	VMOVUPD      2976(AX), Y0
+	VMOVUPD      Y0, 96(SI)(CX*8)
+	VMOVUPD      Y1, 96(DI)(CX*8)
+	ADDQ         $0x10, CX
+
+test16:
+	CMPQ CX, DX
+	JLE  loop16
+	VZEROUPPER
+	RET
+
+// func normalCarryAVX512(v *float64, logSlope *float64, e *float64, a *float64, b *float64, kappa *float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·normalCarryAVX512(SB), NOSPLIT, $0-56
+	MOVQ n+48(FP), CX
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ v+0(FP), BX
+	MOVQ logSlope+8(FP), SI
+	MOVQ e+16(FP), DI
+	MOVQ a+24(FP), R8
+	MOVQ b+32(FP), R9
+	MOVQ kappa+40(FP), R10
+	XORQ AX, AX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD      2048(DX), Z1
+	VDIVPD       (R10)(AX*8), Z1, Z0
+	VMOVUPD      2048(DX), Z2
+	VDIVPD       64(R10)(AX*8), Z2, Z1
+	VMULPD       (R9)(AX*8), Z0, Z2
+	VMULPD       64(R9)(AX*8), Z1, Z3
+	VMULPD       (R8)(AX*8), Z0, Z4
+	VMULPD       64(R8)(AX*8), Z1, Z0
+	VMOVUPD      7680(DX), Z5
+	VMINPD       Z4, Z5, Z1
+	VMOVUPD      7680(DX), Z6
+	VMINPD       Z0, Z6, Z5
+	VMOVUPD      384(DX), Z6
+	VFMADD231PD  256(DX), Z1, Z6
+	VMOVUPD      384(DX), Z7
+	VFMADD231PD  256(DX), Z5, Z7
+	VSUBPD       384(DX), Z6, Z8
+	VSUBPD       384(DX), Z7, Z9
+	VFNMADD231PD 512(DX), Z8, Z1
+	VFNMADD231PD 512(DX), Z9, Z5
+	VFNMADD132PD 640(DX), Z1, Z8
+	VFNMADD132PD 640(DX), Z5, Z9
+	VMOVUPD      896(DX), Z1
+	VFMADD231PD  768(DX), Z8, Z1
+	VMOVUPD      896(DX), Z5
+	VFMADD231PD  768(DX), Z9, Z5
+	VFMADD213PD  1024(DX), Z8, Z1
+	VFMADD213PD  1024(DX), Z9, Z5
+	VFMADD213PD  1152(DX), Z8, Z1
+	VFMADD213PD  1152(DX), Z9, Z5
+	VFMADD213PD  1280(DX), Z8, Z1
+	VFMADD213PD  1280(DX), Z9, Z5
+	VFMADD213PD  1408(DX), Z8, Z1
+	VFMADD213PD  1408(DX), Z9, Z5
+	VFMADD213PD  1536(DX), Z8, Z1
+	VFMADD213PD  1536(DX), Z9, Z5
+	VFMADD213PD  1664(DX), Z8, Z1
+	VFMADD213PD  1664(DX), Z9, Z5
+	VFMADD213PD  1792(DX), Z8, Z1
+	VFMADD213PD  1792(DX), Z9, Z5
+	VFMADD213PD  1920(DX), Z8, Z1
+	VFMADD213PD  1920(DX), Z9, Z5
+	VMULPD       Z8, Z8, Z10
+	VMULPD       Z9, Z9, Z11
+	VMULPD       Z10, Z1, Z12
+	VMULPD       Z11, Z5, Z1
+	VADDPD       Z8, Z12, Z5
+	VADDPD       Z9, Z1, Z8
+	VPSLLQ       $0x34, Z6, Z1
+	VPSLLQ       $0x34, Z7, Z6
+	VFMADD213PD  Z1, Z5, Z1
+	VFMADD213PD  Z6, Z8, Z6
+	VMULPD       Z1, Z2, Z5
+	VMULPD       Z6, Z3, Z1
+	VMOVUPD      8576(DX), Z3
+	VMAXPD       Z5, Z3, Z2
+	VMOVUPD      8576(DX), Z6
+	VMAXPD       Z1, Z6, Z3
+	VADDPD       2048(DX), Z2, Z6
+	VADDPD       2048(DX), Z3, Z7
+	VPSUBQ       2048(DX), Z6, Z8
+	VPSUBQ       2048(DX), Z7, Z9
+	VPADDQ       2176(DX), Z8, Z10
+	VPADDQ       2176(DX), Z9, Z8
+	VANDPD       2304(DX), Z10, Z9
+	VANDPD       2304(DX), Z8, Z10
+	VMOVUPD      2048(DX), Z11
+	VPADDQ       Z9, Z11, Z8
+	VMOVUPD      2048(DX), Z12
+	VPADDQ       Z10, Z12, Z11
+	VSUBPD       Z8, Z6, Z12
+	VSUBPD       Z11, Z7, Z13
+	VADDPD       Z8, Z6, Z14
+	VADDPD       Z11, Z7, Z6
+	VDIVPD       Z14, Z12, Z7
+	VDIVPD       Z6, Z13, Z8
+	VMULPD       Z7, Z7, Z6
+	VMULPD       Z8, Z8, Z11
+	VMOVUPD      4096(DX), Z12
+	VFMADD231PD  3968(DX), Z6, Z12
+	VMOVUPD      4096(DX), Z13
+	VFMADD231PD  3968(DX), Z11, Z13
+	VFMADD213PD  4224(DX), Z6, Z12
+	VFMADD213PD  4224(DX), Z11, Z13
+	VFMADD213PD  4352(DX), Z6, Z12
+	VFMADD213PD  4352(DX), Z11, Z13
+	VFMADD213PD  4480(DX), Z6, Z12
+	VFMADD213PD  4480(DX), Z11, Z13
+	VFMADD213PD  4608(DX), Z6, Z12
+	VFMADD213PD  4608(DX), Z11, Z13
+	VFMADD213PD  4736(DX), Z6, Z12
+	VFMADD213PD  4736(DX), Z11, Z13
+	VFMADD213PD  4864(DX), Z12, Z6
+	VFMADD213PD  4864(DX), Z13, Z11
+	VPADDQ       4992(DX), Z9, Z12
+	VPADDQ       4992(DX), Z10, Z9
+	VPSRLQ       $0x34, Z12, Z10
+	VPSRLQ       $0x34, Z9, Z12
+	VORPD        5120(DX), Z10, Z9
+	VORPD        5120(DX), Z12, Z10
+	VSUBPD       5248(DX), Z9, Z12
+	VSUBPD       5248(DX), Z10, Z9
+	VMULPD       5376(DX), Z12, Z10
+	VMULPD       5376(DX), Z9, Z12
+	VFMADD213PD  Z10, Z6, Z7
+	VFMADD213PD  Z12, Z11, Z8
+	VADDPD       2048(DX), Z7, Z6
+	VADDPD       2048(DX), Z8, Z9
+	VPSUBQ       2048(DX), Z6, Z10
+	VPSUBQ       2048(DX), Z9, Z11
+	VPADDQ       2176(DX), Z10, Z12
+	VPADDQ       2176(DX), Z11, Z10
+	VANDPD       2304(DX), Z12, Z11
+	VANDPD       2304(DX), Z10, Z12
+	VMOVUPD      2048(DX), Z13
+	VPADDQ       Z11, Z13, Z10
+	VMOVUPD      2048(DX), Z14
+	VPADDQ       Z12, Z14, Z13
+	VSUBPD       Z10, Z6, Z14
+	VSUBPD       Z13, Z9, Z15
+	VADDPD       Z10, Z6, Z16
+	VADDPD       Z13, Z9, Z6
+	VDIVPD       Z16, Z14, Z9
+	VDIVPD       Z6, Z15, Z10
+	VMULPD       Z9, Z9, Z6
+	VMULPD       Z10, Z10, Z13
+	VMOVUPD      4096(DX), Z14
+	VFMADD231PD  3968(DX), Z6, Z14
+	VMOVUPD      4096(DX), Z15
+	VFMADD231PD  3968(DX), Z13, Z15
+	VFMADD213PD  4224(DX), Z6, Z14
+	VFMADD213PD  4224(DX), Z13, Z15
+	VFMADD213PD  4352(DX), Z6, Z14
+	VFMADD213PD  4352(DX), Z13, Z15
+	VFMADD213PD  4480(DX), Z6, Z14
+	VFMADD213PD  4480(DX), Z13, Z15
+	VFMADD213PD  4608(DX), Z6, Z14
+	VFMADD213PD  4608(DX), Z13, Z15
+	VFMADD213PD  4736(DX), Z6, Z14
+	VFMADD213PD  4736(DX), Z13, Z15
+	VFMADD213PD  4864(DX), Z14, Z6
+	VFMADD213PD  4864(DX), Z15, Z13
+	VPADDQ       4992(DX), Z11, Z14
+	VPADDQ       4992(DX), Z12, Z11
+	VPSRLQ       $0x34, Z14, Z12
+	VPSRLQ       $0x34, Z11, Z14
+	VORPD        5120(DX), Z12, Z11
+	VORPD        5120(DX), Z14, Z12
+	VSUBPD       5248(DX), Z11, Z14
+	VSUBPD       5248(DX), Z12, Z11
+	VMULPD       5376(DX), Z14, Z12
+	VMULPD       5376(DX), Z11, Z14
+	VFMADD213PD  Z12, Z6, Z9
+	VFMADD213PD  Z14, Z13, Z10
+	VADDPD       4864(DX), Z7, Z6
+	VADDPD       4864(DX), Z8, Z11
+	VDIVPD       Z6, Z9, Z12
+	VDIVPD       Z11, Z10, Z6
+	VFNMADD213PD Z7, Z7, Z12
+	VFNMADD213PD Z8, Z8, Z6
+	VPSUBQ       Z12, Z2, Z7
+	VPSUBQ       Z6, Z3, Z8
+	VPADDQ       2176(DX), Z7, Z9
+	VPADDQ       2176(DX), Z8, Z7
+	VANDPD       2304(DX), Z9, Z8
+	VANDPD       2304(DX), Z7, Z9
+	VPADDQ       Z8, Z12, Z7
+	VPADDQ       Z9, Z6, Z10
+	VSUBPD       Z7, Z2, Z11
+	VSUBPD       Z10, Z3, Z13
+	VADDPD       Z7, Z2, Z14
+	VADDPD       Z10, Z3, Z2
+	VDIVPD       Z14, Z11, Z3
+	VDIVPD       Z2, Z13, Z7
+	VMULPD       Z3, Z3, Z2
+	VMULPD       Z7, Z7, Z10
+	VMOVUPD      4096(DX), Z11
+	VFMADD231PD  3968(DX), Z2, Z11
+	VMOVUPD      4096(DX), Z13
+	VFMADD231PD  3968(DX), Z10, Z13
+	VFMADD213PD  4224(DX), Z2, Z11
+	VFMADD213PD  4224(DX), Z10, Z13
+	VFMADD213PD  4352(DX), Z2, Z11
+	VFMADD213PD  4352(DX), Z10, Z13
+	VFMADD213PD  4480(DX), Z2, Z11
+	VFMADD213PD  4480(DX), Z10, Z13
+	VFMADD213PD  4608(DX), Z2, Z11
+	VFMADD213PD  4608(DX), Z10, Z13
+	VFMADD213PD  4736(DX), Z2, Z11
+	VFMADD213PD  4736(DX), Z10, Z13
+	VFMADD213PD  4864(DX), Z11, Z2
+	VFMADD213PD  4864(DX), Z13, Z10
+	VPADDQ       4992(DX), Z8, Z11
+	VPADDQ       4992(DX), Z9, Z8
+	VPSRLQ       $0x34, Z11, Z9
+	VPSRLQ       $0x34, Z8, Z11
+	VORPD        5120(DX), Z9, Z8
+	VORPD        5120(DX), Z11, Z9
+	VSUBPD       5248(DX), Z8, Z11
+	VSUBPD       5248(DX), Z9, Z8
+	VMULPD       5376(DX), Z11, Z9
+	VMULPD       5376(DX), Z8, Z11
+	VFMADD213PD  Z9, Z2, Z3
+	VFMADD213PD  Z11, Z10, Z7
+	VSUBPD       Z12, Z3, Z2
+	VSUBPD       Z6, Z7, Z3
+	VADDPD       2048(DX), Z12, Z7
+	VADDPD       2048(DX), Z6, Z8
+	VADDPD       Z7, Z7, Z9
+	VADDPD       Z8, Z8, Z10
+	VMOVUPD      Z2, Z11
+	VFMADD132PD  8704(DX), Z7, Z11
+	VMOVUPD      Z3, Z13
+	VFMADD132PD  8704(DX), Z8, Z13
+	VMULPD       Z11, Z9, Z14
+	VMULPD       Z13, Z10, Z9
+	VSUBPD       Z2, Z14, Z10
+	VSUBPD       Z3, Z9, Z11
+	VMULPD       Z10, Z2, Z13
+	VMULPD       Z11, Z3, Z10
+	VFNMADD132PD 4864(DX), Z14, Z2
+	VFNMADD132PD 4864(DX), Z9, Z3
+	VMULPD       Z2, Z7, Z9
+	VMULPD       Z3, Z8, Z2
+	VDIVPD       Z9, Z13, Z3
+	VDIVPD       Z2, Z10, Z7
+	VFMADD213PD  Z12, Z12, Z3
+	VFMADD213PD  Z6, Z6, Z7
+	VCMPPD       $0x11, 8576(DX), Z5, K1
+	VBLENDMPD    Z5, Z3, K1, Z2
+	VCMPPD       $0x11, 8576(DX), Z1, K1
+	VBLENDMPD    Z1, Z7, K1, Z3
+	VSUBPD       7680(DX), Z4, Z1
+	VSUBPD       7680(DX), Z0, Z5
+	VMOVUPD      7168(DX), Z7
+	VMAXPD       Z1, Z7, Z6
+	VMOVUPD      7168(DX), Z7
+	VMAXPD       Z5, Z7, Z1
+	VADDPD       Z6, Z2, Z5
+	VADDPD       Z1, Z3, Z2
+	VMOVUPD      (R10)(AX*8), Z1
+	VFMADD231PD  (R10)(AX*8), Z5, Z1
+	VMOVUPD      64(R10)(AX*8), Z3
+	VFMADD231PD  64(R10)(AX*8), Z2, Z3
+	VSQRTPD      Z1, Z6
+	VSQRTPD      Z3, Z1
+	VADDPD       12032(DX), Z6, Z3
+	VADDPD       12032(DX), Z1, Z6
+	VMOVUPD      2048(DX), Z7
+	VDIVPD       Z3, Z7, Z1
+	VMOVUPD      2048(DX), Z7
+	VDIVPD       Z6, Z7, Z3
+	VMULPD       Z1, Z1, Z6
+	VMULPD       Z3, Z3, Z7
+	VMULPD       Z1, Z6, Z8
+	VMULPD       Z3, Z7, Z9
+	VADDPD       2048(DX), Z5, Z10
+	VADDPD       2048(DX), Z2, Z11
+	VDIVPD       Z10, Z5, Z12
+	VDIVPD       Z11, Z2, Z10
+	VSQRTPD      Z12, Z11
+	VSQRTPD      Z10, Z13
+	VMULPD       12160(DX), Z11, Z14
+	VMULPD       12160(DX), Z13, Z15
+	VMULPD       12288(DX), Z12, Z16
+	VMULPD       12288(DX), Z10, Z17
+	VFMADD231PD  12416(DX), Z11, Z16
+	VFMADD231PD  12416(DX), Z13, Z17
+	VMULPD       12544(DX), Z12, Z18
+	VMULPD       12544(DX), Z10, Z19
+	VFMADD213PD  Z18, Z1, Z16
+	VFMADD213PD  Z19, Z3, Z17
+	VMULPD       Z16, Z1, Z18
+	VMULPD       Z17, Z3, Z16
+	VFMADD213PD  Z18, Z8, Z14
+	VFMADD213PD  Z16, Z9, Z15
+	VMOVUPD      12800(DX), Z8
+	VFMADD231PD  12672(DX), Z11, Z8
+	VMOVUPD      12800(DX), Z9
+	VFMADD231PD  12672(DX), Z13, Z9
+	VFMADD213PD  12928(DX), Z1, Z8
+	VFMADD213PD  12928(DX), Z3, Z9
+	VMOVUPD      2048(DX), Z17
+	VMAXPD       Z8, Z17, Z16
+	VMOVUPD      2048(DX), Z17
+	VMAXPD       Z9, Z17, Z8
+	VMULPD       Z16, Z16, Z9
+	VMULPD       Z8, Z8, Z17
+	VMOVUPD      (DI)(AX*8), Z18
+	VFMADD231PD  (DI)(AX*8), Z18, Z9
+	VMOVUPD      64(DI)(AX*8), Z18
+	VFMADD231PD  64(DI)(AX*8), Z18, Z17
+	VSQRTPD      Z9, Z18
+	VSQRTPD      Z17, Z9
+	VSUBPD       Z16, Z18, Z17
+	VSUBPD       Z8, Z9, Z19
+	VMOVUPD      13184(DX), Z20
+	VFMADD231PD  13056(DX), Z1, Z20
+	VMOVUPD      13184(DX), Z21
+	VFMADD231PD  13056(DX), Z3, Z21
+	VMOVUPD      13440(DX), Z22
+	VFMADD231PD  13312(DX), Z12, Z22
+	VMOVUPD      13440(DX), Z23
+	VFMADD231PD  13312(DX), Z10, Z23
+	VMULPD       Z22, Z12, Z24
+	VMULPD       Z23, Z10, Z22
+	VFMADD213PD  Z24, Z11, Z20
+	VFMADD213PD  Z22, Z13, Z21
+	VMULPD       Z20, Z6, Z22
+	VMULPD       Z21, Z7, Z20
+	VMOVUPD      7168(DX), Z23
+	VMINPD       Z22, Z23, Z21
+	VMOVUPD      7168(DX), Z24
+	VMINPD       Z20, Z24, Z23
+	VMULPD       Z21, Z21, Z24
+	VMULPD       Z23, Z23, Z21
+	VFMADD231PD  Z14, Z14, Z24
+	VFMADD231PD  Z15, Z15, Z21
+	VSQRTPD      Z24, Z23
+	VSQRTPD      Z21, Z24
+	VADDPD       11392(DX), Z23, Z21
+	VADDPD       11392(DX), Z24, Z23
+	VMOVUPD      13696(DX), Z24
+	VFMADD231PD  13568(DX), Z1, Z24
+	VMOVUPD      13696(DX), Z25
+	VFMADD231PD  13568(DX), Z3, Z25
+	VMOVUPD      13952(DX), Z26
+	VFMADD231PD  13824(DX), Z12, Z26
+	VMOVUPD      13952(DX), Z27
+	VFMADD231PD  13824(DX), Z10, Z27
+	VMULPD       Z26, Z12, Z28
+	VMULPD       Z27, Z10, Z26
+	VFMADD213PD  Z28, Z11, Z24
+	VFMADD213PD  Z26, Z13, Z25
+	VMOVUPD      14208(DX), Z26
+	VFMADD231PD  14080(DX), Z1, Z26
+	VMOVUPD      14208(DX), Z27
+	VFMADD231PD  14080(DX), Z3, Z27
+	VFMADD213PD  2048(DX), Z1, Z26
+	VFMADD213PD  2048(DX), Z3, Z27
+	VFMADD213PD  Z26, Z6, Z24
+	VFMADD213PD  Z27, Z7, Z25
+	VMAXPD       Z24, Z21, Z6
+	VMAXPD       Z25, Z23, Z7
+	VMOVUPD      2048(DX), Z23
+	VDIVPD       Z18, Z23, Z21
+	VMOVUPD      2048(DX), Z23
+	VDIVPD       Z9, Z23, Z18
+	VMULPD       Z21, Z16, Z9
+	VMULPD       Z18, Z8, Z16
+	VMULPD       Z9, Z22, Z8
+	VMULPD       Z16, Z20, Z22
+	VADDPD       Z8, Z6, Z20
+	VADDPD       Z22, Z7, Z23
+	VMULPD       14336(DX), Z12, Z24
+	VMULPD       14336(DX), Z10, Z25
+	VFMADD132PD  14464(DX), Z24, Z11
+	VFMADD132PD  14464(DX), Z25, Z13
+	VMULPD       14592(DX), Z12, Z24
+	VMULPD       14592(DX), Z10, Z12
+	VFMADD213PD  Z24, Z1, Z11
+	VFMADD213PD  Z12, Z3, Z13
+	VMULPD       Z11, Z1, Z10
+	VMULPD       Z13, Z3, Z11
+	VFMADD132PD  (DI)(AX*8), Z10, Z20
+	VFMADD132PD  64(DI)(AX*8), Z11, Z23
+	VFMADD213PD  Z20, Z14, Z17
+	VFMADD213PD  Z23, Z15, Z19
+	VSUBPD       Z5, Z4, Z10
+	VSUBPD       Z2, Z0, Z4
+	VFMADD213PD  Z10, Z1, Z17
+	VFMADD213PD  Z4, Z3, Z19
+	VMULPD       Z9, Z8, Z0
+	VMULPD       Z16, Z22, Z2
+	VMULPD       (DI)(AX*8), Z14, Z4
+	VMULPD       64(DI)(AX*8), Z15, Z5
+	VFMADD213PD  Z6, Z4, Z21
+	VFMADD213PD  Z7, Z5, Z18
+	VFMADD213PD  Z21, Z0, Z9
+	VFMADD213PD  Z18, Z2, Z16
+	VMULPD       Z9, Z1, Z0
+	VMULPD       Z16, Z3, Z1
+	VPSUBQ       2048(DX), Z0, Z2
+	VPSUBQ       2048(DX), Z1, Z3
+	VPADDQ       2176(DX), Z2, Z4
+	VPADDQ       2176(DX), Z3, Z2
+	VANDPD       2304(DX), Z4, Z3
+	VANDPD       2304(DX), Z2, Z4
+	VMOVUPD      2048(DX), Z5
+	VPADDQ       Z3, Z5, Z2
+	VMOVUPD      2048(DX), Z6
+	VPADDQ       Z4, Z6, Z5
+	VSUBPD       Z2, Z0, Z6
+	VSUBPD       Z5, Z1, Z7
+	VADDPD       Z2, Z0, Z8
+	VADDPD       Z5, Z1, Z0
+	VDIVPD       Z8, Z6, Z1
+	VDIVPD       Z0, Z7, Z2
+	VMULPD       Z1, Z1, Z0
+	VMULPD       Z2, Z2, Z5
+	VMOVUPD      4096(DX), Z6
+	VFMADD231PD  3968(DX), Z0, Z6
+	VMOVUPD      4096(DX), Z7
+	VFMADD231PD  3968(DX), Z5, Z7
+	VFMADD213PD  4224(DX), Z0, Z6
+	VFMADD213PD  4224(DX), Z5, Z7
+	VFMADD213PD  4352(DX), Z0, Z6
+	VFMADD213PD  4352(DX), Z5, Z7
+	VFMADD213PD  4480(DX), Z0, Z6
+	VFMADD213PD  4480(DX), Z5, Z7
+	VFMADD213PD  4608(DX), Z0, Z6
+	VFMADD213PD  4608(DX), Z5, Z7
+	VFMADD213PD  4736(DX), Z0, Z6
+	VFMADD213PD  4736(DX), Z5, Z7
+	VFMADD213PD  4864(DX), Z6, Z0
+	VFMADD213PD  4864(DX), Z7, Z5
+	VPADDQ       4992(DX), Z3, Z6
+	VPADDQ       4992(DX), Z4, Z3
+	VPSRLQ       $0x34, Z6, Z4
+	VPSRLQ       $0x34, Z3, Z6
+	VORPD        5120(DX), Z4, Z3
+	VORPD        5120(DX), Z6, Z4
+	VSUBPD       5248(DX), Z3, Z6
+	VSUBPD       5248(DX), Z4, Z3
+	VMULPD       5376(DX), Z6, Z4
+	VMULPD       5376(DX), Z3, Z6
+	VFMADD213PD  Z4, Z0, Z1
+	VFMADD213PD  Z6, Z5, Z2
+	VMOVUPD      Z17, (BX)(AX*8)
+	VMOVUPD      Z1, (SI)(AX*8)
+	VMOVUPD      Z19, 64(BX)(AX*8)
+	VMOVUPD      Z2, 64(SI)(AX*8)
+	ADDQ         $0x10, AX
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
+	VZEROUPPER
+	RET
+
+// func coshCarryAVX2(v *float64, logSlope *float64, e *float64, a *float64, b *float64, kappa *float64, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·coshCarryAVX2(SB), $2080-56
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ n+48(FP), DX
+	LEAQ constants<>+32(SB), BX
+	ANDQ $-64, BX
+	MOVQ v+0(FP), SI
+	MOVQ logSlope+8(FP), DI
+	MOVQ e+16(FP), R8
+	MOVQ a+24(FP), R9
+	MOVQ b+32(FP), R10
+	MOVQ kappa+40(FP), R11
+	XORQ CX, CX
+	SUBQ $0x10, DX
+	JMP  test16
+
+loop16:
+	VMOVUPD     (R11)(CX*8), Y0
+	VMOVUPD     (R10)(CX*8), Y1
+	VFMADD231PD 4864(BX), Y1, Y0
+	VMOVUPD     32(R11)(CX*8), Y1
+	VMOVUPD     32(R10)(CX*8), Y2
+	VFMADD231PD 4864(BX), Y2, Y1
+	VMOVUPD     64(R11)(CX*8), Y2
+	VMOVUPD     64(R10)(CX*8), Y3
+	VFMADD231PD 4864(BX), Y3, Y2
+	VMOVUPD     96(R11)(CX*8), Y3
+	VMOVUPD     96(R10)(CX*8), Y4
+	VFMADD231PD 4864(BX), Y4, Y3
+	VMOVUPD     (R9)(CX*8), Y5
+	VSUBPD      3840(BX), Y5, Y4
+	VMOVUPD     32(R9)(CX*8), Y6
+	VSUBPD      3840(BX), Y6, Y5
+	VMOVUPD     64(R9)(CX*8), Y7
+	VSUBPD      3840(BX), Y7, Y6
+	VMOVUPD     96(R9)(CX*8), Y8
+	VSUBPD      3840(BX), Y8, Y7
+	VMULPD      Y4, Y4, Y8
+	VMULPD      Y5, Y5, Y9
+	VMULPD      Y6, Y6, Y10
+	VMULPD      Y7, Y7, Y11
+	VFMADD231PD (R11)(CX*8), Y0, Y8
+	VFMADD231PD 32(R11)(CX*8), Y1, Y9
+	VFMADD231PD 64(R11)(CX*8), Y2, Y10
+	VFMADD231PD 96(R11)(CX*8), Y3, Y11
+	VSQRTPD     Y8, Y12
+	VSQRTPD     Y9, Y8
+	VSQRTPD     Y10, Y9
+	VSQRTPD     Y11, Y10
+	VSQRTPD     Y12, Y11
+	VSQRTPD     Y8, Y13
+	VSQRTPD     Y9, Y14
+	VSQRTPD     Y10, Y15
+	VMOVUPD     Y3, (AX)
+	VADDPD      12032(BX), Y11, Y3
+	VADDPD      12032(BX), Y13, Y11
+	VADDPD      12032(BX), Y14, Y13
+	VADDPD      12032(BX), Y15, Y14
+	VMOVUPD     Y2, 32(AX)
+	VMOVUPD     2048(BX), Y2
+	VDIVPD      Y3, Y2, Y15
+	VMOVUPD     2048(BX), Y3
+	VDIVPD      Y11, Y3, Y2
+	VMOVUPD     2048(BX), Y11
+	VDIVPD      Y13, Y11, Y3
+	VMOVUPD     2048(BX), Y13
+	VDIVPD      Y14, Y13, Y11
+	VDIVPD      Y12, Y4, Y13
+	VDIVPD      Y8, Y5, Y14
+	VMOVUPD     Y1, 64(AX)
+	VDIVPD      Y9, Y6, Y1
+	VMOVUPD     Y0, 96(AX)
+	VDIVPD      Y10, Y7, Y0
+	VMOVUPD     Y12, 128(AX)
+	VMULPD      Y13, Y15, Y12
+	VMOVUPD     Y10, 160(AX)
+	VMULPD      Y14, Y2, Y10
+	VMOVUPD     Y9, 192(AX)
+	VMULPD      Y1, Y3, Y9
+	VMOVUPD     Y8, 224(AX)
+	VMULPD      Y0, Y11, Y8
+	VMOVUPD     Y7, 256(AX)
+	VMOVUPD     14848(BX), Y7
+	VFMADD231PD 14720(BX), Y15, Y7
+	VMOVUPD     Y6, 288(AX)
+	VMOVUPD     14848(BX), Y6
+	VFMADD231PD 14720(BX), Y2, Y6
+	VMOVUPD     Y5, 320(AX)
+	VMOVUPD     14848(BX), Y5
+	VFMADD231PD 14720(BX), Y3, Y5
+	VMOVUPD     Y4, 352(AX)
+	VMOVUPD     14848(BX), Y4
+	VFMADD231PD 14720(BX), Y11, Y4
+	VMOVUPD     Y14, 384(AX)
+	VMULPD      Y7, Y12, Y14
+	VMULPD      Y6, Y10, Y7
+	VMULPD      Y5, Y9, Y6
+	VMULPD      Y4, Y8, Y5
+	VMOVUPD     15104(BX), Y4
+	VFMADD231PD 14976(BX), Y15, Y4
+	VMOVUPD     Y14, 416(AX)
+	VMOVUPD     15104(BX), Y14
+	VFMADD231PD 14976(BX), Y2, Y14
+	VMOVUPD     Y7, 448(AX)
+	VMOVUPD     15104(BX), Y7
+	VFMADD231PD 14976(BX), Y3, Y7
+	VMOVUPD     Y6, 480(AX)
+	VMOVUPD     15104(BX), Y6
+	VFMADD231PD 14976(BX), Y11, Y6
+	VFMADD213PD 15232(BX), Y15, Y4
+	VFMADD213PD 15232(BX), Y2, Y14
+	VFMADD213PD 15232(BX), Y3, Y7
+	VFMADD213PD 15232(BX), Y11, Y6
+	VMOVUPD     Y5, 512(AX)
+	VMOVUPD     Y15, 544(AX)
+	VMOVUPD     2048(BX), Y15
+	VMAXPD      Y4, Y15, Y5
+	VMOVUPD     2048(BX), Y15
+	VMAXPD      Y14, Y15, Y4
+	VMOVUPD     2048(BX), Y15
+	VMAXPD      Y7, Y15, Y14
+	VMOVUPD     2048(BX), Y15
+	VMAXPD      Y6, Y15, Y7
+	VMULPD      Y5, Y5, Y6
+	VMULPD      Y4, Y4, Y15
+	VMOVUPD     Y11, 576(AX)
+	VMULPD      Y14, Y14, Y11
+	VMOVUPD     Y3, 608(AX)
+	VMULPD      Y7, Y7, Y3
+	VMOVUPD     Y2, 640(AX)
+	VMOVUPD     (R8)(CX*8), Y2
+	VFMADD231PD (R8)(CX*8), Y2, Y6
+	VMOVUPD     32(R8)(CX*8), Y2
+	VFMADD231PD 32(R8)(CX*8), Y2, Y15
+	VMOVUPD     64(R8)(CX*8), Y2
+	VFMADD231PD 64(R8)(CX*8), Y2, Y11
+	VMOVUPD     96(R8)(CX*8), Y2
+	VFMADD231PD 96(R8)(CX*8), Y2, Y3
+	VSQRTPD     Y6, Y2
+	VSQRTPD     Y15, Y6
+	VSQRTPD     Y11, Y15
+	VSQRTPD     Y3, Y11
+	VSUBPD      Y5, Y2, Y3
+	VMOVUPD     Y3, 672(AX)
+	VSUBPD      Y4, Y6, Y3
+	VMOVUPD     Y3, 704(AX)
+	VSUBPD      Y14, Y15, Y3
+	VMOVUPD     Y3, 736(AX)
+	VSUBPD      Y7, Y11, Y3
+	VMOVUPD     Y3, 768(AX)
+	VMULPD      Y13, Y12, Y3
+	VMULPD      384(AX), Y10, Y13
+	VMOVUPD     Y14, 800(AX)
+	VMULPD      Y1, Y9, Y14
+	VMULPD      Y0, Y8, Y1
+	VMOVUPD     15488(BX), Y0
+	VMOVUPD     Y12, 832(AX)
+	VMOVUPD     15360(BX), Y12
+	VFMADD231PD 544(AX), Y12, Y0
+	VMOVUPD     15488(BX), Y12
+	VMOVUPD     Y10, 864(AX)
+	VMOVUPD     15360(BX), Y10
+	VFMADD231PD 640(AX), Y10, Y12
+	VMOVUPD     15488(BX), Y10
+	VMOVUPD     Y9, 896(AX)
+	VMOVUPD     15360(BX), Y9
+	VFMADD231PD 608(AX), Y9, Y10
+	VMOVUPD     15488(BX), Y9
+	VMOVUPD     Y8, 928(AX)
+	VMOVUPD     15360(BX), Y8
+	VFMADD231PD 576(AX), Y8, Y9
+	VMOVUPD     15616(BX), Y8
+	VFMADD132PD 544(AX), Y8, Y0
+	VMOVUPD     15616(BX), Y8
+	VFMADD132PD 640(AX), Y8, Y12
+	VMOVUPD     15616(BX), Y8
+	VFMADD132PD 608(AX), Y8, Y10
+	VMOVUPD     15616(BX), Y8
+	VFMADD132PD 576(AX), Y8, Y9
+	VMULPD      544(AX), Y0, Y8
+	VMULPD      640(AX), Y12, Y0
+	VMULPD      608(AX), Y10, Y12
+	VMULPD      576(AX), Y9, Y10
+	VFMADD231PD 15744(BX), Y3, Y8
+	VFMADD231PD 15744(BX), Y13, Y0
+	VFMADD231PD 15744(BX), Y14, Y12
+	VFMADD231PD 15744(BX), Y1, Y10
+	VMOVUPD     Y7, 960(AX)
+	VMOVUPD     7168(BX), Y7
+	VMINPD      Y8, Y7, Y9
+	VMOVUPD     Y5, 992(AX)
+	VMOVUPD     7168(BX), Y5
+	VMINPD      Y0, Y5, Y7
+	VMOVUPD     Y4, 1024(AX)
+	VMOVUPD     7168(BX), Y4
+	VMINPD      Y12, Y4, Y5
+	VMOVUPD     Y15, 1056(AX)
+	VMOVUPD     7168(BX), Y15
+	VMINPD      Y10, Y15, Y4
+	VMULPD      Y9, Y9, Y15
+	VMULPD      Y7, Y7, Y9
+	VMULPD      Y5, Y5, Y7
+	VMULPD      Y4, Y4, Y5
+	VMOVUPD     416(AX), Y4
+	VFMADD231PD 416(AX), Y4, Y15
+	VMOVUPD     448(AX), Y4
+	VFMADD231PD 448(AX), Y4, Y9
+	VMOVUPD     480(AX), Y4
+	VFMADD231PD 480(AX), Y4, Y7
+	VMOVUPD     512(AX), Y4
+	VFMADD231PD 512(AX), Y4, Y5
+	VSQRTPD     Y15, Y4
+	VSQRTPD     Y9, Y15
+	VSQRTPD     Y7, Y9
+	VSQRTPD     Y5, Y7
+	VADDPD      11392(BX), Y4, Y5
+	VADDPD      11392(BX), Y15, Y4
+	VADDPD      11392(BX), Y9, Y15
+	VADDPD      11392(BX), Y7, Y9
+	VMOVUPD     16000(BX), Y7
+	VMOVUPD     Y12, 1088(AX)
+	VMOVUPD     15872(BX), Y12
+	VFMADD231PD 544(AX), Y12, Y7
+	VMOVUPD     16000(BX), Y12
+	VMOVUPD     Y10, 1120(AX)
+	VMOVUPD     15872(BX), Y10
+	VFMADD231PD 640(AX), Y10, Y12
+	VMOVUPD     16000(BX), Y10
+	VMOVUPD     Y8, 1152(AX)
+	VMOVUPD     15872(BX), Y8
+	VFMADD231PD 608(AX), Y8, Y10
+	VMOVUPD     16000(BX), Y8
+	VMOVUPD     Y0, 1184(AX)
+	VMOVUPD     15872(BX), Y0
+	VFMADD231PD 576(AX), Y0, Y8
+	VMOVUPD     16128(BX), Y0
+	VFMADD132PD 544(AX), Y0, Y7
+	VMOVUPD     16128(BX), Y0
+	VFMADD132PD 640(AX), Y0, Y12
+	VMOVUPD     16128(BX), Y0
+	VFMADD132PD 608(AX), Y0, Y10
+	VMOVUPD     16128(BX), Y0
+	VFMADD132PD 576(AX), Y0, Y8
+	VMOVUPD     2048(BX), Y0
+	VFMADD132PD 544(AX), Y0, Y7
+	VMOVUPD     2048(BX), Y0
+	VFMADD132PD 640(AX), Y0, Y12
+	VMOVUPD     2048(BX), Y0
+	VFMADD132PD 608(AX), Y0, Y10
+	VMOVUPD     2048(BX), Y0
+	VFMADD132PD 576(AX), Y0, Y8
+	VFMADD132PD 16256(BX), Y7, Y3
+	VFMADD132PD 16256(BX), Y12, Y13
+	VFMADD132PD 16256(BX), Y10, Y14
+	VFMADD132PD 16256(BX), Y8, Y1
+	VMAXPD      Y3, Y5, Y0
+	VMAXPD      Y13, Y4, Y3
+	VMAXPD      Y14, Y15, Y4
+	VMAXPD      Y1, Y9, Y5
+	VMOVUPD     2048(BX), Y7
+	VDIVPD      Y2, Y7, Y1
+	VMOVUPD     2048(BX), Y7
+	VDIVPD      Y6, Y7, Y2
+	VMOVUPD     2048(BX), Y7
+	VDIVPD      1056(AX), Y7, Y6
+	VMOVUPD     2048(BX), Y8
+	VDIVPD      Y11, Y8, Y7
+	VMULPD      992(AX), Y1, Y8
+	VMULPD      1024(AX), Y2, Y9
+	VMULPD      800(AX), Y6, Y10
+	VMULPD      960(AX), Y7, Y11
+	VMULPD      1152(AX), Y8, Y12
+	VMULPD      1184(AX), Y9, Y13
+	VMULPD      1088(AX), Y10, Y14
+	VMULPD      1120(AX), Y11, Y15
+	VMOVUPD     Y7, 1216(AX)
+	VADDPD      Y12, Y0, Y7
+	VMOVUPD     Y6, 1248(AX)
+	VADDPD      Y13, Y3, Y6
+	VMOVUPD     Y2, 1280(AX)
+	VADDPD      Y14, Y4, Y2
+	VMOVUPD     Y1, 1312(AX)
+	VADDPD      Y15, Y5, Y1
+	VMOVUPD     Y5, 1344(AX)
+	VMOVUPD     16512(BX), Y5
+	VMOVUPD     Y4, 1376(AX)
+	VMOVUPD     16384(BX), Y4
+	VFMADD231PD 544(AX), Y4, Y5
+	VMOVUPD     16512(BX), Y4
+	VMOVUPD     Y3, 1408(AX)
+	VMOVUPD     16384(BX), Y3
+	VFMADD231PD 640(AX), Y3, Y4
+	VMOVUPD     16512(BX), Y3
+	VMOVUPD     Y0, 1440(AX)
+	VMOVUPD     16384(BX), Y0
+	VFMADD231PD 608(AX), Y0, Y3
+	VMOVUPD     16512(BX), Y0
+	VMOVUPD     Y15, 1472(AX)
+	VMOVUPD     16384(BX), Y15
+	VFMADD231PD 576(AX), Y15, Y0
+	VMULPD      832(AX), Y5, Y15
+	VMULPD      864(AX), Y4, Y5
+	VMULPD      896(AX), Y3, Y4
+	VMULPD      928(AX), Y0, Y3
+	VFMADD132PD (R8)(CX*8), Y15, Y7
+	VFMADD132PD 32(R8)(CX*8), Y5, Y6
+	VFMADD132PD 64(R8)(CX*8), Y4, Y2
+	VFMADD132PD 96(R8)(CX*8), Y3, Y1
+	VMOVUPD     416(AX), Y0
+	VFMADD231PD 672(AX), Y0, Y7
+	VMOVUPD     448(AX), Y0
+	VFMADD231PD 704(AX), Y0, Y6
+	VMOVUPD     480(AX), Y0
+	VFMADD231PD 736(AX), Y0, Y2
+	VMOVUPD     512(AX), Y0
+	VFMADD231PD 768(AX), Y0, Y1
+	VMOVUPD     128(AX), Y3
+	VADDPD      352(AX), Y3, Y0
+	VMOVUPD     224(AX), Y4
+	VADDPD      320(AX), Y4, Y3
+	VMOVUPD     192(AX), Y5
+	VADDPD      288(AX), Y5, Y4
+	VMOVUPD     160(AX), Y15
+	VADDPD      256(AX), Y15, Y5
+	VMOVUPD     Y14, 1504(AX)
+	VMOVUPD     352(AX), Y14
+	VCMPPD      $0x11, 7168(BX), Y14, Y15
+	VBLENDVPD   Y15, (R11)(CX*8), Y0, Y15
+	VMOVUPD     320(AX), Y14
+	VCMPPD      $0x11, 7168(BX), Y14, Y0
+	VBLENDVPD   Y0, 32(R11)(CX*8), Y3, Y0
+	VMOVUPD     288(AX), Y14
+	VCMPPD      $0x11, 7168(BX), Y14, Y3
+	VBLENDVPD   Y3, 64(R11)(CX*8), Y4, Y3
+	VMOVUPD     256(AX), Y14
+	VCMPPD      $0x11, 7168(BX), Y14, Y4
+	VBLENDVPD   Y4, 96(R11)(CX*8), Y5, Y4
+	VMOVUPD     128(AX), Y14
+	VSUBPD      352(AX), Y14, Y5
+	VMOVUPD     Y13, 1536(AX)
+	VMOVUPD     224(AX), Y13
+	VSUBPD      320(AX), Y13, Y14
+	VMOVUPD     Y12, 1568(AX)
+	VMOVUPD     192(AX), Y12
+	VSUBPD      288(AX), Y12, Y13
+	VMOVUPD     Y11, 1600(AX)
+	VMOVUPD     160(AX), Y11
+	VSUBPD      256(AX), Y11, Y12
+	VMOVUPD     Y10, 1632(AX)
+	VMOVUPD     352(AX), Y10
+	VCMPPD      $0x11, 7168(BX), Y10, Y11
+	VMOVUPD     Y9, 1664(AX)
+	VMOVUPD     96(AX), Y9
+	VBLENDVPD   Y11, Y5, Y9, Y11
+	VMOVUPD     320(AX), Y9
+	VCMPPD      $0x11, 7168(BX), Y9, Y5
+	VMOVUPD     64(AX), Y10
+	VBLENDVPD   Y5, Y14, Y10, Y5
+	VMOVUPD     288(AX), Y10
+	VCMPPD      $0x11, 7168(BX), Y10, Y9
+	VMOVUPD     32(AX), Y14
+	VBLENDVPD   Y9, Y13, Y14, Y9
+	VMOVUPD     256(AX), Y13
+	VCMPPD      $0x11, 7168(BX), Y13, Y10
+	VMOVUPD     (AX), Y14
+	VBLENDVPD   Y10, Y12, Y14, Y10
+	VPSUBQ      Y11, Y15, Y12
+	VPSUBQ      Y5, Y0, Y13
+	VPSUBQ      Y9, Y3, Y14
+	VMOVUPD     Y8, 1696(AX)
+	VPSUBQ      Y10, Y4, Y8
+	VMOVUPD     Y7, 1728(AX)
+	VPADDQ      2176(BX), Y12, Y7
+	VPADDQ      2176(BX), Y13, Y12
+	VPADDQ      2176(BX), Y14, Y13
+	VPADDQ      2176(BX), Y8, Y14
+	VANDPD      2304(BX), Y7, Y8
+	VANDPD      2304(BX), Y12, Y7
+	VANDPD      2304(BX), Y13, Y12
+	VANDPD      2304(BX), Y14, Y13
+	VPADDQ      Y8, Y11, Y14
+	VPADDQ      Y7, Y5, Y11
+	VPADDQ      Y12, Y9, Y5
+	VPADDQ      Y13, Y10, Y9
+	VSUBPD      Y14, Y15, Y10
+	VMOVUPD     Y6, 1760(AX)
+	VSUBPD      Y11, Y0, Y6
+	VMOVUPD     Y2, 1792(AX)
+	VSUBPD      Y5, Y3, Y2
+	VMOVUPD     Y1, 1824(AX)
+	VSUBPD      Y9, Y4, Y1
+	VMOVUPD     Y13, 1856(AX)
+	VADDPD      Y14, Y15, Y13
+	VADDPD      Y11, Y0, Y14
+	VADDPD      Y5, Y3, Y0
+	VADDPD      Y9, Y4, Y3
+	VDIVPD      Y13, Y10, Y4
+	VDIVPD      Y14, Y6, Y5
+	VDIVPD      Y0, Y2, Y6
+	VDIVPD      Y3, Y1, Y0
+	VMULPD      Y4, Y4, Y1
+	VMULPD      Y5, Y5, Y2
+	VMULPD      Y6, Y6, Y3
+	VMULPD      Y0, Y0, Y9
+	VMOVUPD     4096(BX), Y10
+	VFMADD231PD 3968(BX), Y1, Y10
+	VMOVUPD     4096(BX), Y11
+	VFMADD231PD 3968(BX), Y2, Y11
+	VMOVUPD     4096(BX), Y13
+	VFMADD231PD 3968(BX), Y3, Y13
+	VMOVUPD     4096(BX), Y14
+	VFMADD231PD 3968(BX), Y9, Y14
+	VFMADD213PD 4224(BX), Y1, Y10
+	VFMADD213PD 4224(BX), Y2, Y11
+	VFMADD213PD 4224(BX), Y3, Y13
+	VFMADD213PD 4224(BX), Y9, Y14
+	VFMADD213PD 4352(BX), Y1, Y10
+	VFMADD213PD 4352(BX), Y2, Y11
+	VFMADD213PD 4352(BX), Y3, Y13
+	VFMADD213PD 4352(BX), Y9, Y14
+	VFMADD213PD 4480(BX), Y1, Y10
+	VFMADD213PD 4480(BX), Y2, Y11
+	VFMADD213PD 4480(BX), Y3, Y13
+	VFMADD213PD 4480(BX), Y9, Y14
+	VFMADD213PD 4608(BX), Y1, Y10
+	VFMADD213PD 4608(BX), Y2, Y11
+	VFMADD213PD 4608(BX), Y3, Y13
+	VFMADD213PD 4608(BX), Y9, Y14
+	VFMADD213PD 4736(BX), Y1, Y10
+	VFMADD213PD 4736(BX), Y2, Y11
+	VFMADD213PD 4736(BX), Y3, Y13
+	VFMADD213PD 4736(BX), Y9, Y14
+	VFMADD213PD 4864(BX), Y10, Y1
+	VFMADD213PD 4864(BX), Y11, Y2
+	VFMADD213PD 4864(BX), Y13, Y3
+	VFMADD213PD 4864(BX), Y14, Y9
+	VPADDQ      4992(BX), Y8, Y10
+	VPADDQ      4992(BX), Y7, Y8
+	VPADDQ      4992(BX), Y12, Y7
+	VMOVUPD     1856(AX), Y12
+	VPADDQ      4992(BX), Y12, Y11
+	VPSRLQ      $0x34, Y10, Y12
+	VPSRLQ      $0x34, Y8, Y10
+	VPSRLQ      $0x34, Y7, Y8
+	VPSRLQ      $0x34, Y11, Y7
+	VORPD       5120(BX), Y12, Y11
+	VORPD       5120(BX), Y10, Y12
+	VORPD       5120(BX), Y8, Y10
+	VORPD       5120(BX), Y7, Y8
+	VSUBPD      5248(BX), Y11, Y7
+	VSUBPD      5248(BX), Y12, Y11
+	VSUBPD      5248(BX), Y10, Y12
+	VSUBPD      5248(BX), Y8, Y10
+	VMULPD      5376(BX), Y7, Y8
+	VMULPD      5376(BX), Y11, Y7
+	VMULPD      5376(BX), Y12, Y11
+	VMULPD      5376(BX), Y10, Y12
+	VFMADD213PD Y8, Y1, Y4
+	VFMADD213PD Y7, Y2, Y5
+	VFMADD213PD Y11, Y3, Y6
+	VFMADD213PD Y12, Y9, Y0
+	VMOVUPD     544(AX), Y1
+	VFMADD231PD 1728(AX), Y1, Y4
+	VMOVUPD     640(AX), Y1
+	VFMADD231PD 1760(AX), Y1, Y5
+	VMOVUPD     608(AX), Y1
+	VFMADD231PD 1792(AX), Y1, Y6
+	VMOVUPD     576(AX), Y1
+	VFMADD231PD 1824(AX), Y1, Y0
+	VMOVUPD     1696(AX), Y2
+	VMULPD      1568(AX), Y2, Y1
+	VMOVUPD     1664(AX), Y3
+	VMULPD      1536(AX), Y3, Y2
+	VMOVUPD     1632(AX), Y7
+	VMULPD      1504(AX), Y7, Y3
+	VMOVUPD     1600(AX), Y8
+	VMULPD      1472(AX), Y8, Y7
+	VMOVUPD     (R8)(CX*8), Y9
+	VMULPD      416(AX), Y9, Y8
+	VMOVUPD     32(R8)(CX*8), Y10
+	VMULPD      448(AX), Y10, Y9
+	VMOVUPD     64(R8)(CX*8), Y11
+	VMULPD      480(AX), Y11, Y10
+	VMOVUPD     96(R8)(CX*8), Y12
+	VMULPD      512(AX), Y12, Y11
+	VMOVUPD     1440(AX), Y12
+	VFMADD132PD 1312(AX), Y12, Y8
+	VMOVUPD     1408(AX), Y12
+	VFMADD132PD 1280(AX), Y12, Y9
+	VMOVUPD     1376(AX), Y12
+	VFMADD132PD 1248(AX), Y12, Y10
+	VMOVUPD     1344(AX), Y12
+	VFMADD132PD 1216(AX), Y12, Y11
+	VFMADD132PD 1696(AX), Y8, Y1
+	VFMADD132PD 1664(AX), Y9, Y2
+	VFMADD132PD 1632(AX), Y10, Y3
+	VFMADD132PD 1600(AX), Y11, Y7
+	VMULPD      544(AX), Y1, Y8
+	VMULPD      640(AX), Y2, Y1
+	VMULPD      608(AX), Y3, Y2
+	VMULPD      576(AX), Y7, Y3
+	VPSUBQ      2048(BX), Y8, Y7
+	VPSUBQ      2048(BX), Y1, Y9
+	VPSUBQ      2048(BX), Y2, Y10
+	VPSUBQ      2048(BX), Y3, Y11
+	VPADDQ      2176(BX), Y7, Y12
+	VPADDQ      2176(BX), Y9, Y7
+	VPADDQ      2176(BX), Y10, Y9
+	VPADDQ      2176(BX), Y11, Y10
+	VANDPD      2304(BX), Y12, Y11
+	VANDPD      2304(BX), Y7, Y12
+	VANDPD      2304(BX), Y9, Y7
+	VANDPD      2304(BX), Y10, Y9
+	VMOVUPD     2048(BX), Y13
+	VPADDQ      Y11, Y13, Y10
+	VMOVUPD     2048(BX), Y14
+	VPADDQ      Y12, Y14, Y13
+	VMOVUPD     2048(BX), Y15
+	VPADDQ      Y7, Y15, Y14
+	VMOVUPD     Y6, 1888(AX)
+	VMOVUPD     2048(BX), Y6
+	VPADDQ      Y9, Y6, Y15
+	VSUBPD      Y10, Y8, Y6
+	VMOVUPD     Y5, 1920(AX)
+	VSUBPD      Y13, Y1, Y5
+	VMOVUPD     Y4, 1952(AX)
+	VSUBPD      Y14, Y2, Y4
+	VMOVUPD     Y0, 1984(AX)
+	VSUBPD      Y15, Y3, Y0
+	VMOVUPD     Y12, 2016(AX)
+	VADDPD      Y10, Y8, Y12
+	VADDPD      Y13, Y1, Y8
+	VADDPD      Y14, Y2, Y1
+	VADDPD      Y15, Y3, Y2
+	VDIVPD      Y12, Y6, Y3
+	VDIVPD      Y8, Y5, Y6
+	VDIVPD      Y1, Y4, Y5
+	VDIVPD      Y2, Y0, Y1
+	VMULPD      Y3, Y3, Y0
+	VMULPD      Y6, Y6, Y2
+	VMULPD      Y5, Y5, Y4
+	VMULPD      Y1, Y1, Y8
+	VMOVUPD     4096(BX), Y10
+	VFMADD231PD 3968(BX), Y0, Y10
+	VMOVUPD     4096(BX), Y12
+	VFMADD231PD 3968(BX), Y2, Y12
+	VMOVUPD     4096(BX), Y13
+	VFMADD231PD 3968(BX), Y4, Y13
+	VMOVUPD     4096(BX), Y14
+	VFMADD231PD 3968(BX), Y8, Y14
+	VFMADD213PD 4224(BX), Y0, Y10
+	VFMADD213PD 4224(BX), Y2, Y12
+	VFMADD213PD 4224(BX), Y4, Y13
+	VFMADD213PD 4224(BX), Y8, Y14
+	VFMADD213PD 4352(BX), Y0, Y10
+	VFMADD213PD 4352(BX), Y2, Y12
+	VFMADD213PD 4352(BX), Y4, Y13
+	VFMADD213PD 4352(BX), Y8, Y14
+	VFMADD213PD 4480(BX), Y0, Y10
+	VFMADD213PD 4480(BX), Y2, Y12
+	VFMADD213PD 4480(BX), Y4, Y13
+	VFMADD213PD 4480(BX), Y8, Y14
+	VFMADD213PD 4608(BX), Y0, Y10
+	VFMADD213PD 4608(BX), Y2, Y12
+	VFMADD213PD 4608(BX), Y4, Y13
+	VFMADD213PD 4608(BX), Y8, Y14
+	VFMADD213PD 4736(BX), Y0, Y10
+	VFMADD213PD 4736(BX), Y2, Y12
+	VFMADD213PD 4736(BX), Y4, Y13
+	VFMADD213PD 4736(BX), Y8, Y14
+	VFMADD213PD 4864(BX), Y10, Y0
+	VFMADD213PD 4864(BX), Y12, Y2
+	VFMADD213PD 4864(BX), Y13, Y4
+	VFMADD213PD 4864(BX), Y14, Y8
+	VPADDQ      4992(BX), Y11, Y10
+	VMOVUPD     2016(AX), Y12
+	VPADDQ      4992(BX), Y12, Y11
+	VPADDQ      4992(BX), Y7, Y12
+	VPADDQ      4992(BX), Y9, Y7
+	VPSRLQ      $0x34, Y10, Y9
+	VPSRLQ      $0x34, Y11, Y10
+	VPSRLQ      $0x34, Y12, Y11
+	VPSRLQ      $0x34, Y7, Y12
+	VORPD       5120(BX), Y9, Y7
+	VORPD       5120(BX), Y10, Y9
+	VORPD       5120(BX), Y11, Y10
+	VORPD       5120(BX), Y12, Y11
+	VSUBPD      5248(BX), Y7, Y12
+	VSUBPD      5248(BX), Y9, Y7
+	VSUBPD      5248(BX), Y10, Y9
+	VSUBPD      5248(BX), Y11, Y10
+	VMULPD      5376(BX), Y12, Y11
+	VMULPD      5376(BX), Y7, Y12
+	VMULPD      5376(BX), Y9, Y7
+	VMULPD      5376(BX), Y10, Y9
+	VFMADD213PD Y11, Y0, Y3
+	VFMADD213PD Y12, Y2, Y6
+	VFMADD213PD Y7, Y4, Y5
+	VFMADD213PD Y9, Y8, Y1
+	VMOVUPD     1952(AX), Y0
+	VMOVUPD     Y0, (SI)(CX*8)
+	VMOVUPD     Y3, (DI)(CX*8)
+	VMOVUPD     1920(AX), Y0
+	VMOVUPD     Y0, 32(SI)(CX*8)
+	VMOVUPD     Y6, 32(DI)(CX*8)
+	VMOVUPD     1888(AX), Y0
+	VMOVUPD     Y0, 64(SI)(CX*8)
+	VMOVUPD     Y5, 64(DI)(CX*8)
+	VMOVUPD     1984(AX), Y0
+	VMOVUPD     Y0, 96(SI)(CX*8)
+	VMOVUPD     Y1, 96(DI)(CX*8)
+	ADDQ        $0x10, CX
+
+test16:
+	CMPQ CX, DX
+	JLE  loop16
+	VZEROUPPER
+	RET
+
+// func coshCarryAVX512(v *float64, logSlope *float64, e *float64, a *float64, b *float64, kappa *float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·coshCarryAVX512(SB), NOSPLIT, $0-56
+	MOVQ n+48(FP), CX
+	LEAQ constants<>+32(SB), DX
+	ANDQ $-64, DX
+	MOVQ v+0(FP), BX
+	MOVQ logSlope+8(FP), SI
+	MOVQ e+16(FP), DI
+	MOVQ a+24(FP), R8
+	MOVQ b+32(FP), R9
+	MOVQ kappa+40(FP), R10
+	XORQ AX, AX
+	SUBQ $0x10, CX
+	JMP  test16
+
+loop16:
+	VMOVUPD     (R10)(AX*8), Z0
+	VMOVUPD     (R9)(AX*8), Z1
+	VFMADD231PD 4864(DX), Z1, Z0
+	VMOVUPD     64(R10)(AX*8), Z1
+	VMOVUPD     64(R9)(AX*8), Z2
+	VFMADD231PD 4864(DX), Z2, Z1
+	VMOVUPD     (R8)(AX*8), Z3
+	VSUBPD      3840(DX), Z3, Z2
+	VMOVUPD     64(R8)(AX*8), Z4
+	VSUBPD      3840(DX), Z4, Z3
+	VMULPD      Z2, Z2, Z4
+	VMULPD      Z3, Z3, Z5
+	VFMADD231PD (R10)(AX*8), Z0, Z4
+	VFMADD231PD 64(R10)(AX*8), Z1, Z5
+	VSQRTPD     Z4, Z6
+	VSQRTPD     Z5, Z4
+	VSQRTPD     Z6, Z5
+	VSQRTPD     Z4, Z7
+	VADDPD      12032(DX), Z5, Z8
+	VADDPD      12032(DX), Z7, Z5
+	VMOVUPD     2048(DX), Z9
+	VDIVPD      Z8, Z9, Z7
+	VMOVUPD     2048(DX), Z9
+	VDIVPD      Z5, Z9, Z8
+	VDIVPD      Z6, Z2, Z5
+	VDIVPD      Z4, Z3, Z9
+	VMULPD      Z5, Z7, Z10
+	VMULPD      Z9, Z8, Z11
+	VMOVUPD     14848(DX), Z12
+	VFMADD231PD 14720(DX), Z7, Z12
+	VMOVUPD     14848(DX), Z13
+	VFMADD231PD 14720(DX), Z8, Z13
+	VMULPD      Z12, Z10, Z14
+	VMULPD      Z13, Z11, Z12
+	VMOVUPD     15104(DX), Z13
+	VFMADD231PD 14976(DX), Z7, Z13
+	VMOVUPD     15104(DX), Z15
+	VFMADD231PD 14976(DX), Z8, Z15
+	VFMADD213PD 15232(DX), Z7, Z13
+	VFMADD213PD 15232(DX), Z8, Z15
+	VMOVUPD     2048(DX), Z17
+	VMAXPD      Z13, Z17, Z16
+	VMOVUPD     2048(DX), Z17
+	VMAXPD      Z15, Z17, Z13
+	VMULPD      Z16, Z16, Z15
+	VMULPD      Z13, Z13, Z17
+	VMOVUPD     (DI)(AX*8), Z18
+	VFMADD231PD (DI)(AX*8), Z18, Z15
+	VMOVUPD     64(DI)(AX*8), Z18
+	VFMADD231PD 64(DI)(AX*8), Z18, Z17
+	VSQRTPD     Z15, Z18
+	VSQRTPD     Z17, Z15
+	VSUBPD      Z16, Z18, Z17
+	VSUBPD      Z13, Z15, Z19
+	VMULPD      Z5, Z10, Z20
+	VMULPD      Z9, Z11, Z5
+	VMOVUPD     15488(DX), Z9
+	VFMADD231PD 15360(DX), Z7, Z9
+	VMOVUPD     15488(DX), Z21
+	VFMADD231PD 15360(DX), Z8, Z21
+	VFMADD213PD 15616(DX), Z7, Z9
+	VFMADD213PD 15616(DX), Z8, Z21
+	VMULPD      Z9, Z7, Z22
+	VMULPD      Z21, Z8, Z9
+	VFMADD231PD 15744(DX), Z20, Z22
+	VFMADD231PD 15744(DX), Z5, Z9
+	VMOVUPD     7168(DX), Z23
+	VMINPD      Z22, Z23, Z21
+	VMOVUPD     7168(DX), Z24
+	VMINPD      Z9, Z24, Z23
+	VMULPD      Z21, Z21, Z24
+	VMULPD      Z23, Z23, Z21
+	VFMADD231PD Z14, Z14, Z24
+	VFMADD231PD Z12, Z12, Z21
+	VSQRTPD     Z24, Z23
+	VSQRTPD     Z21, Z24
+	VADDPD      11392(DX), Z23, Z21
+	VADDPD      11392(DX), Z24, Z23
+	VMOVUPD     16000(DX), Z24
+	VFMADD231PD 15872(DX), Z7, Z24
+	VMOVUPD     16000(DX), Z25
+	VFMADD231PD 15872(DX), Z8, Z25
+	VFMADD213PD 16128(DX), Z7, Z24
+	VFMADD213PD 16128(DX), Z8, Z25
+	VFMADD213PD 2048(DX), Z7, Z24
+	VFMADD213PD 2048(DX), Z8, Z25
+	VFMADD132PD 16256(DX), Z24, Z20
+	VFMADD132PD 16256(DX), Z25, Z5
+	VMAXPD      Z20, Z21, Z24
+	VMAXPD      Z5, Z23, Z20
+	VMOVUPD     2048(DX), Z21
+	VDIVPD      Z18, Z21, Z5
+	VMOVUPD     2048(DX), Z21
+	VDIVPD      Z15, Z21, Z18
+	VMULPD      Z5, Z16, Z15
+	VMULPD      Z18, Z13, Z16
+	VMULPD      Z15, Z22, Z13
+	VMULPD      Z16, Z9, Z21
+	VADDPD      Z13, Z24, Z9
+	VADDPD      Z21, Z20, Z22
+	VMOVUPD     16512(DX), Z23
+	VFMADD231PD 16384(DX), Z7, Z23
+	VMOVUPD     16512(DX), Z25
+	VFMADD231PD 16384(DX), Z8, Z25
+	VMULPD      Z23, Z10, Z26
+	VMULPD      Z25, Z11, Z10
+	VFMADD132PD (DI)(AX*8), Z26, Z9
+	VFMADD132PD 64(DI)(AX*8), Z10, Z22
+	VFMADD213PD Z9, Z14, Z17
+	VFMADD213PD Z22, Z12, Z19
+	VADDPD      Z6, Z2, Z9
+	VADDPD      Z4, Z3, Z10
+	VCMPPD      $0x11, 7168(DX), Z2, K1
+	VBLENDMPD   (R10)(AX*8), Z9, K1, Z11
+	VCMPPD      $0x11, 7168(DX), Z3, K1
+	VBLENDMPD   64(R10)(AX*8), Z10, K1, Z9
+	VSUBPD      Z2, Z6, Z10
+	VSUBPD      Z3, Z4, Z6
+	VCMPPD      $0x11, 7168(DX), Z2, K1
+	VBLENDMPD   Z10, Z0, K1, Z4
+	VCMPPD      $0x11, 7168(DX), Z3, K1
+	VBLENDMPD   Z6, Z1, K1, Z0
+	VPSUBQ      Z4, Z11, Z1
+	VPSUBQ      Z0, Z9, Z2
+	VPADDQ      2176(DX), Z1, Z3
+	VPADDQ      2176(DX), Z2, Z1
+	VANDPD      2304(DX), Z3, Z2
+	VANDPD      2304(DX), Z1, Z3
+	VPADDQ      Z2, Z4, Z1
+	VPADDQ      Z3, Z0, Z4
+	VSUBPD      Z1, Z11, Z0
+	VSUBPD      Z4, Z9, Z6
+	VADDPD      Z1, Z11, Z10
+	VADDPD      Z4, Z9, Z1
+	VDIVPD      Z10, Z0, Z4
+	VDIVPD      Z1, Z6, Z0
+	VMULPD      Z4, Z4, Z1
+	VMULPD      Z0, Z0, Z6
+	VMOVUPD     4096(DX), Z9
+	VFMADD231PD 3968(DX), Z1, Z9
+	VMOVUPD     4096(DX), Z10
+	VFMADD231PD 3968(DX), Z6, Z10
+	VFMADD213PD 4224(DX), Z1, Z9
+	VFMADD213PD 4224(DX), Z6, Z10
+	VFMADD213PD 4352(DX), Z1, Z9
+	VFMADD213PD 4352(DX), Z6, Z10
+	VFMADD213PD 4480(DX), Z1, Z9
+	VFMADD213PD 4480(DX), Z6, Z10
+	VFMADD213PD 4608(DX), Z1, Z9
+	VFMADD213PD 4608(DX), Z6, Z10
+	VFMADD213PD 4736(DX), Z1, Z9
+	VFMADD213PD 4736(DX), Z6, Z10
+	VFMADD213PD 4864(DX), Z9, Z1
+	VFMADD213PD 4864(DX), Z10, Z6
+	VPADDQ      4992(DX), Z2, Z9
+	VPADDQ      4992(DX), Z3, Z2
+	VPSRLQ      $0x34, Z9, Z3
+	VPSRLQ      $0x34, Z2, Z9
+	VORPD       5120(DX), Z3, Z2
+	VORPD       5120(DX), Z9, Z3
+	VSUBPD      5248(DX), Z2, Z9
+	VSUBPD      5248(DX), Z3, Z2
+	VMULPD      5376(DX), Z9, Z3
+	VMULPD      5376(DX), Z2, Z9
+	VFMADD213PD Z3, Z1, Z4
+	VFMADD213PD Z9, Z6, Z0
+	VFMADD213PD Z4, Z7, Z17
+	VFMADD213PD Z0, Z8, Z19
+	VMULPD      Z15, Z13, Z0
+	VMULPD      Z16, Z21, Z1
+	VMULPD      (DI)(AX*8), Z14, Z2
+	VMULPD      64(DI)(AX*8), Z12, Z3
+	VFMADD213PD Z24, Z2, Z5
+	VFMADD213PD Z20, Z3, Z18
+	VFMADD213PD Z5, Z0, Z15
+	VFMADD213PD Z18, Z1, Z16
+	VMULPD      Z15, Z7, Z0
+	VMULPD      Z16, Z8, Z1
+	VPSUBQ      2048(DX), Z0, Z2
+	VPSUBQ      2048(DX), Z1, Z3
+	VPADDQ      2176(DX), Z2, Z4
+	VPADDQ      2176(DX), Z3, Z2
+	VANDPD      2304(DX), Z4, Z3
+	VANDPD      2304(DX), Z2, Z4
+	VMOVUPD     2048(DX), Z5
+	VPADDQ      Z3, Z5, Z2
+	VMOVUPD     2048(DX), Z6
+	VPADDQ      Z4, Z6, Z5
+	VSUBPD      Z2, Z0, Z6
+	VSUBPD      Z5, Z1, Z7
+	VADDPD      Z2, Z0, Z8
+	VADDPD      Z5, Z1, Z0
+	VDIVPD      Z8, Z6, Z1
+	VDIVPD      Z0, Z7, Z2
+	VMULPD      Z1, Z1, Z0
+	VMULPD      Z2, Z2, Z5
+	VMOVUPD     4096(DX), Z6
+	VFMADD231PD 3968(DX), Z0, Z6
+	VMOVUPD     4096(DX), Z7
+	VFMADD231PD 3968(DX), Z5, Z7
+	VFMADD213PD 4224(DX), Z0, Z6
+	VFMADD213PD 4224(DX), Z5, Z7
+	VFMADD213PD 4352(DX), Z0, Z6
+	VFMADD213PD 4352(DX), Z5, Z7
+	VFMADD213PD 4480(DX), Z0, Z6
+	VFMADD213PD 4480(DX), Z5, Z7
+	VFMADD213PD 4608(DX), Z0, Z6
+	VFMADD213PD 4608(DX), Z5, Z7
+	VFMADD213PD 4736(DX), Z0, Z6
+	VFMADD213PD 4736(DX), Z5, Z7
+	VFMADD213PD 4864(DX), Z6, Z0
+	VFMADD213PD 4864(DX), Z7, Z5
+	VPADDQ      4992(DX), Z3, Z6
+	VPADDQ      4992(DX), Z4, Z3
+	VPSRLQ      $0x34, Z6, Z4
+	VPSRLQ      $0x34, Z3, Z6
+	VORPD       5120(DX), Z4, Z3
+	VORPD       5120(DX), Z6, Z4
+	VSUBPD      5248(DX), Z3, Z6
+	VSUBPD      5248(DX), Z4, Z3
+	VMULPD      5376(DX), Z6, Z4
+	VMULPD      5376(DX), Z3, Z6
+	VFMADD213PD Z4, Z0, Z1
+	VFMADD213PD Z6, Z5, Z2
+	VMOVUPD     Z17, (BX)(AX*8)
+	VMOVUPD     Z1, (SI)(AX*8)
+	VMOVUPD     Z19, 64(BX)(AX*8)
+	VMOVUPD     Z2, 64(SI)(AX*8)
+	ADDQ        $0x10, AX
+
+test16:
+	CMPQ AX, CX
+	JLE  loop16
+	VZEROUPPER
+	RET
+
 // func cumulantAVX2(m *float64, y *float64, yBar *float64, half *float64, place float64, n int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·cumulantAVX2(SB), $608-48
@@ -16293,13 +20071,13 @@ loop16:
 	VMOVUPD      Y15, (AX)
 	VMULPD       Y8, Y12, Y15
 	VMOVUPD      Y8, 32(AX)
-	VMOVUPD      10496(BX), Y8
+	VMOVUPD      16640(BX), Y8
 	VFNMADD132PD 9472(BX), Y8, Y9
-	VMOVUPD      10496(BX), Y8
+	VMOVUPD      16640(BX), Y8
 	VFNMADD132PD 9472(BX), Y8, Y10
-	VMOVUPD      10496(BX), Y8
+	VMOVUPD      16640(BX), Y8
 	VFNMADD132PD 9472(BX), Y8, Y11
-	VMOVUPD      10496(BX), Y8
+	VMOVUPD      16640(BX), Y8
 	VFNMADD132PD 9472(BX), Y8, Y12
 	VMOVUPD      Y7, 64(AX)
 	VMOVUPD      (R8)(CX*8), Y7
@@ -16313,10 +20091,10 @@ loop16:
 	VMOVUPD      Y15, 160(AX)
 	VMOVUPD      96(R8)(CX*8), Y15
 	VSUBPD       96(DI)(CX*8), Y15, Y5
-	VMULPD       10624(BX), Y8, Y15
-	VMULPD       10624(BX), Y7, Y8
-	VMULPD       10624(BX), Y6, Y7
-	VMULPD       10624(BX), Y5, Y6
+	VMULPD       16768(BX), Y8, Y15
+	VMULPD       16768(BX), Y7, Y8
+	VMULPD       16768(BX), Y6, Y7
+	VMULPD       16768(BX), Y5, Y6
 	VFMADD213PD  Y15, Y1, Y9
 	VFMADD213PD  Y8, Y2, Y10
 	VFMADD213PD  Y7, Y3, Y11
@@ -16538,16 +20316,16 @@ loop16:
 	VMOVUPD      96(DI)(CX*8), Y1
 	VFNMADD231PD 352(AX), Y1, Y4
 	VMOVUPD      128(AX), Y3
-	VCMPPD       $0x11, 10752(BX), Y3, Y1
+	VCMPPD       $0x11, 16896(BX), Y3, Y1
 	VBLENDVPD    Y1, 288(AX), Y7, Y1
 	VMOVUPD      96(AX), Y6
-	VCMPPD       $0x11, 10752(BX), Y6, Y3
+	VCMPPD       $0x11, 16896(BX), Y6, Y3
 	VBLENDVPD    Y3, 256(AX), Y5, Y3
 	VMOVUPD      64(AX), Y6
-	VCMPPD       $0x11, 10752(BX), Y6, Y5
+	VCMPPD       $0x11, 16896(BX), Y6, Y5
 	VBLENDVPD    Y5, 224(AX), Y2, Y5
 	VMOVUPD      32(AX), Y6
-	VCMPPD       $0x11, 10752(BX), Y6, Y2
+	VCMPPD       $0x11, 16896(BX), Y6, Y2
 	VBLENDVPD    Y2, 192(AX), Y4, Y2
 	VMOVUPD      Y1, (SI)(CX*8)
 	VMOVUPD      Y3, 32(SI)(CX*8)
@@ -16597,13 +20375,13 @@ loop32:
 	VMULPD       Z6, Z10, Z14
 	VMULPD       Z7, Z11, Z15
 	VMULPD       Z8, Z12, Z16
-	VMOVUPD      10496(DX), Z17
+	VMOVUPD      16640(DX), Z17
 	VFNMADD132PD 9472(DX), Z17, Z9
-	VMOVUPD      10496(DX), Z17
+	VMOVUPD      16640(DX), Z17
 	VFNMADD132PD 9472(DX), Z17, Z10
-	VMOVUPD      10496(DX), Z17
+	VMOVUPD      16640(DX), Z17
 	VFNMADD132PD 9472(DX), Z17, Z11
-	VMOVUPD      10496(DX), Z17
+	VMOVUPD      16640(DX), Z17
 	VFNMADD132PD 9472(DX), Z17, Z12
 	VMOVUPD      (DI)(AX*8), Z18
 	VSUBPD       (SI)(AX*8), Z18, Z17
@@ -16613,10 +20391,10 @@ loop32:
 	VSUBPD       128(SI)(AX*8), Z20, Z19
 	VMOVUPD      192(DI)(AX*8), Z21
 	VSUBPD       192(SI)(AX*8), Z21, Z20
-	VMULPD       10624(DX), Z17, Z21
-	VMULPD       10624(DX), Z18, Z17
-	VMULPD       10624(DX), Z19, Z18
-	VMULPD       10624(DX), Z20, Z19
+	VMULPD       16768(DX), Z17, Z21
+	VMULPD       16768(DX), Z18, Z17
+	VMULPD       16768(DX), Z19, Z18
+	VMULPD       16768(DX), Z20, Z19
 	VFMADD213PD  Z21, Z1, Z9
 	VFMADD213PD  Z17, Z2, Z10
 	VFMADD213PD  Z18, Z3, Z11
@@ -16817,13 +20595,13 @@ loop32:
 	VFNMADD132PD 64(SI)(AX*8), Z20, Z2
 	VFNMADD132PD 128(SI)(AX*8), Z18, Z3
 	VFNMADD132PD 192(SI)(AX*8), Z12, Z4
-	VCMPPD       $0x11, 10752(DX), Z5, K1
+	VCMPPD       $0x11, 16896(DX), Z5, K1
 	VBLENDMPD    Z17, Z1, K1, Z12
-	VCMPPD       $0x11, 10752(DX), Z6, K1
+	VCMPPD       $0x11, 16896(DX), Z6, K1
 	VBLENDMPD    Z9, Z2, K1, Z1
-	VCMPPD       $0x11, 10752(DX), Z7, K1
+	VCMPPD       $0x11, 16896(DX), Z7, K1
 	VBLENDMPD    Z10, Z3, K1, Z2
-	VCMPPD       $0x11, 10752(DX), Z8, K1
+	VCMPPD       $0x11, 16896(DX), Z8, K1
 	VBLENDMPD    Z11, Z4, K1, Z3
 	VMOVUPD      Z12, (BX)(AX*8)
 	VMOVUPD      Z1, 64(BX)(AX*8)
@@ -16849,16 +20627,16 @@ loop16:
 	VMULPD       64(SI)(AX*8), Z7, Z6
 	VMULPD       Z3, Z5, Z7
 	VMULPD       Z4, Z6, Z8
-	VMOVUPD      10496(DX), Z9
+	VMOVUPD      16640(DX), Z9
 	VFNMADD132PD 9472(DX), Z9, Z5
-	VMOVUPD      10496(DX), Z9
+	VMOVUPD      16640(DX), Z9
 	VFNMADD132PD 9472(DX), Z9, Z6
 	VMOVUPD      (DI)(AX*8), Z10
 	VSUBPD       (SI)(AX*8), Z10, Z9
 	VMOVUPD      64(DI)(AX*8), Z11
 	VSUBPD       64(SI)(AX*8), Z11, Z10
-	VMULPD       10624(DX), Z9, Z11
-	VMULPD       10624(DX), Z10, Z9
+	VMULPD       16768(DX), Z9, Z11
+	VMULPD       16768(DX), Z10, Z9
 	VFMADD213PD  Z11, Z1, Z5
 	VFMADD213PD  Z9, Z2, Z6
 	VFMADD213PD  3840(DX), Z1, Z5
@@ -16959,9 +20737,9 @@ loop16:
 	VFMADD213PD  Z13, Z12, Z10
 	VFNMADD132PD (SI)(AX*8), Z6, Z1
 	VFNMADD132PD 64(SI)(AX*8), Z10, Z2
-	VCMPPD       $0x11, 10752(DX), Z3, K1
+	VCMPPD       $0x11, 16896(DX), Z3, K1
 	VBLENDMPD    Z9, Z1, K1, Z6
-	VCMPPD       $0x11, 10752(DX), Z4, K1
+	VCMPPD       $0x11, 16896(DX), Z4, K1
 	VBLENDMPD    Z5, Z2, K1, Z1
 	VMOVUPD      Z6, (BX)(AX*8)
 	VMOVUPD      Z1, 64(BX)(AX*8)
@@ -18758,16 +22536,16 @@ loop16:
 	VORPD        4992(BX), Y10, Y9
 	VORPD        4992(BX), Y11, Y10
 	VMOVUPD      Y14, 832(AX)
-	VMOVUPD      10880(BX), Y14
+	VMOVUPD      17024(BX), Y14
 	VMULPD       (SI)(CX*8), Y14, Y11
 	VMOVUPD      Y13, 864(AX)
-	VMOVUPD      10880(BX), Y13
+	VMOVUPD      17024(BX), Y13
 	VMULPD       32(SI)(CX*8), Y13, Y14
 	VMOVUPD      Y12, 896(AX)
-	VMOVUPD      10880(BX), Y12
+	VMOVUPD      17024(BX), Y12
 	VMULPD       64(SI)(CX*8), Y12, Y13
 	VMOVUPD      Y8, 928(AX)
-	VMOVUPD      10880(BX), Y8
+	VMOVUPD      17024(BX), Y8
 	VMULPD       96(SI)(CX*8), Y8, Y12
 	VCMPPD       $0x11, Y11, Y15, Y8
 	VMOVUPD      Y6, 960(AX)
@@ -18988,13 +22766,13 @@ loop32:
 	VORPD        4992(DX), Z12, Z17
 	VORPD        4992(DX), Z10, Z12
 	VORPD        4992(DX), Z11, Z10
-	VMOVUPD      10880(DX), Z22
+	VMOVUPD      17024(DX), Z22
 	VMULPD       (BX)(AX*8), Z22, Z11
-	VMOVUPD      10880(DX), Z23
+	VMOVUPD      17024(DX), Z23
 	VMULPD       64(BX)(AX*8), Z23, Z22
-	VMOVUPD      10880(DX), Z24
+	VMOVUPD      17024(DX), Z24
 	VMULPD       128(BX)(AX*8), Z24, Z23
-	VMOVUPD      10880(DX), Z25
+	VMOVUPD      17024(DX), Z25
 	VMULPD       192(BX)(AX*8), Z25, Z24
 	VCMPPD       $0x11, Z11, Z21, K1
 	VMOVUPD      7168(DX), Z26
@@ -19104,9 +22882,9 @@ loop16:
 	VMULPD       64(BX)(AX*8), Z7, Z12
 	VORPD        4992(DX), Z11, Z13
 	VORPD        4992(DX), Z6, Z11
-	VMOVUPD      10880(DX), Z14
+	VMOVUPD      17024(DX), Z14
 	VMULPD       (BX)(AX*8), Z14, Z6
-	VMOVUPD      10880(DX), Z15
+	VMOVUPD      17024(DX), Z15
 	VMULPD       64(BX)(AX*8), Z15, Z14
 	VCMPPD       $0x11, Z6, Z13, K1
 	VMOVUPD      7168(DX), Z16
@@ -19165,17 +22943,17 @@ loop16:
 	VMULPD      64(DI)(CX*8), Y3, Y2
 	VMOVUPD     96(R8)(CX*8), Y4
 	VMULPD      96(DI)(CX*8), Y4, Y3
-	VMULPD      11008(BX), Y0, Y4
-	VMULPD      11008(BX), Y1, Y0
-	VMULPD      11008(BX), Y2, Y1
-	VMULPD      11008(BX), Y3, Y2
-	VMOVUPD     11136(BX), Y5
+	VMULPD      17152(BX), Y0, Y4
+	VMULPD      17152(BX), Y1, Y0
+	VMULPD      17152(BX), Y2, Y1
+	VMULPD      17152(BX), Y3, Y2
+	VMOVUPD     17280(BX), Y5
 	VMAXPD      Y4, Y5, Y3
-	VMOVUPD     11136(BX), Y5
+	VMOVUPD     17280(BX), Y5
 	VMAXPD      Y0, Y5, Y4
-	VMOVUPD     11136(BX), Y5
+	VMOVUPD     17280(BX), Y5
 	VMAXPD      Y1, Y5, Y0
-	VMOVUPD     11136(BX), Y5
+	VMOVUPD     17280(BX), Y5
 	VMAXPD      Y2, Y5, Y1
 	VSQRTPD     Y3, Y2
 	VSQRTPD     Y4, Y3
@@ -19281,19 +23059,19 @@ loop16:
 	VADDPD      96(SI)(CX*8), Y3, Y2
 	VMOVUPD     (R10)(CX*8), Y5
 	VCMPPD      $0x11, 3840(BX), Y5, Y3
-	VMOVUPD     11264(BX), Y6
+	VMOVUPD     17408(BX), Y6
 	VBLENDVPD   Y3, Y1, Y6, Y3
 	VMOVUPD     32(R10)(CX*8), Y5
 	VCMPPD      $0x11, 3840(BX), Y5, Y1
-	VMOVUPD     11264(BX), Y6
+	VMOVUPD     17408(BX), Y6
 	VBLENDVPD   Y1, Y0, Y6, Y1
 	VMOVUPD     64(R10)(CX*8), Y5
 	VCMPPD      $0x11, 3840(BX), Y5, Y0
-	VMOVUPD     11264(BX), Y6
+	VMOVUPD     17408(BX), Y6
 	VBLENDVPD   Y0, Y4, Y6, Y0
 	VMOVUPD     96(R10)(CX*8), Y5
 	VCMPPD      $0x11, 3840(BX), Y5, Y4
-	VMOVUPD     11264(BX), Y6
+	VMOVUPD     17408(BX), Y6
 	VBLENDVPD   Y4, Y2, Y6, Y4
 	VMOVUPD     Y3, (SI)(CX*8)
 	VMOVUPD     Y1, 32(SI)(CX*8)
@@ -19331,17 +23109,17 @@ loop32:
 	VMULPD      128(SI)(AX*8), Z3, Z2
 	VMOVUPD     192(DI)(AX*8), Z4
 	VMULPD      192(SI)(AX*8), Z4, Z3
-	VMULPD      11008(DX), Z0, Z4
-	VMULPD      11008(DX), Z1, Z0
-	VMULPD      11008(DX), Z2, Z1
-	VMULPD      11008(DX), Z3, Z2
-	VMOVUPD     11136(DX), Z5
+	VMULPD      17152(DX), Z0, Z4
+	VMULPD      17152(DX), Z1, Z0
+	VMULPD      17152(DX), Z2, Z1
+	VMULPD      17152(DX), Z3, Z2
+	VMOVUPD     17280(DX), Z5
 	VMAXPD      Z4, Z5, Z3
-	VMOVUPD     11136(DX), Z5
+	VMOVUPD     17280(DX), Z5
 	VMAXPD      Z0, Z5, Z4
-	VMOVUPD     11136(DX), Z5
+	VMOVUPD     17280(DX), Z5
 	VMAXPD      Z1, Z5, Z0
-	VMOVUPD     11136(DX), Z5
+	VMOVUPD     17280(DX), Z5
 	VMAXPD      Z2, Z5, Z1
 	VSQRTPD     Z3, Z2
 	VSQRTPD     Z4, Z3
@@ -19445,19 +23223,19 @@ loop32:
 	VADDPD      192(BX)(AX*8), Z3, Z2
 	VMOVUPD     (R9)(AX*8), Z5
 	VCMPPD      $0x11, 3840(DX), Z5, K1
-	VMOVUPD     11264(DX), Z6
+	VMOVUPD     17408(DX), Z6
 	VBLENDMPD   Z1, Z6, K1, Z3
 	VMOVUPD     64(R9)(AX*8), Z5
 	VCMPPD      $0x11, 3840(DX), Z5, K1
-	VMOVUPD     11264(DX), Z6
+	VMOVUPD     17408(DX), Z6
 	VBLENDMPD   Z0, Z6, K1, Z1
 	VMOVUPD     128(R9)(AX*8), Z5
 	VCMPPD      $0x11, 3840(DX), Z5, K1
-	VMOVUPD     11264(DX), Z6
+	VMOVUPD     17408(DX), Z6
 	VBLENDMPD   Z4, Z6, K1, Z0
 	VMOVUPD     192(R9)(AX*8), Z5
 	VCMPPD      $0x11, 3840(DX), Z5, K1
-	VMOVUPD     11264(DX), Z6
+	VMOVUPD     17408(DX), Z6
 	VBLENDMPD   Z2, Z6, K1, Z4
 	VMOVUPD     Z3, (BX)(AX*8)
 	VMOVUPD     Z1, 64(BX)(AX*8)
@@ -19477,11 +23255,11 @@ loop16:
 	VMULPD      (SI)(AX*8), Z1, Z0
 	VMOVUPD     64(DI)(AX*8), Z2
 	VMULPD      64(SI)(AX*8), Z2, Z1
-	VMULPD      11008(DX), Z0, Z2
-	VMULPD      11008(DX), Z1, Z0
-	VMOVUPD     11136(DX), Z3
+	VMULPD      17152(DX), Z0, Z2
+	VMULPD      17152(DX), Z1, Z0
+	VMOVUPD     17280(DX), Z3
 	VMAXPD      Z2, Z3, Z1
-	VMOVUPD     11136(DX), Z3
+	VMOVUPD     17280(DX), Z3
 	VMAXPD      Z0, Z3, Z2
 	VSQRTPD     Z1, Z0
 	VSQRTPD     Z2, Z1
@@ -19535,11 +23313,11 @@ loop16:
 	VADDPD      64(BX)(AX*8), Z2, Z1
 	VMOVUPD     (R9)(AX*8), Z3
 	VCMPPD      $0x11, 3840(DX), Z3, K1
-	VMOVUPD     11264(DX), Z4
+	VMOVUPD     17408(DX), Z4
 	VBLENDMPD   Z0, Z4, K1, Z2
 	VMOVUPD     64(R9)(AX*8), Z3
 	VCMPPD      $0x11, 3840(DX), Z3, K1
-	VMOVUPD     11264(DX), Z4
+	VMOVUPD     17408(DX), Z4
 	VBLENDMPD   Z1, Z4, K1, Z0
 	VMOVUPD     Z2, (BX)(AX*8)
 	VMOVUPD     Z0, 64(BX)(AX*8)
@@ -19846,13 +23624,13 @@ loop16:
 	VFMADD231PD  192(AX), Y0, Y6
 	VMOVUPD      96(R11)(CX*8), Y0
 	VFMADD231PD  160(AX), Y0, Y7
-	VMOVUPD      11136(BX), Y1
+	VMOVUPD      17280(BX), Y1
 	VMAXPD       Y4, Y1, Y0
-	VMOVUPD      11136(BX), Y2
+	VMOVUPD      17280(BX), Y2
 	VMAXPD       Y3, Y2, Y1
-	VMOVUPD      11136(BX), Y5
+	VMOVUPD      17280(BX), Y5
 	VMAXPD       Y6, Y5, Y2
-	VMOVUPD      11136(BX), Y8
+	VMOVUPD      17280(BX), Y8
 	VMAXPD       Y7, Y8, Y5
 	VPSUBQ       2048(BX), Y0, Y8
 	VPSUBQ       2048(BX), Y1, Y9
@@ -20253,13 +24031,13 @@ loop32:
 	VFMADD132PD  64(R10)(AX*8), Z8, Z6
 	VFMADD132PD  128(R10)(AX*8), Z13, Z9
 	VFMADD132PD  192(R10)(AX*8), Z14, Z10
-	VMOVUPD      11136(DX), Z5
+	VMOVUPD      17280(DX), Z5
 	VMAXPD       Z7, Z5, Z3
-	VMOVUPD      11136(DX), Z8
+	VMOVUPD      17280(DX), Z8
 	VMAXPD       Z6, Z8, Z5
-	VMOVUPD      11136(DX), Z11
+	VMOVUPD      17280(DX), Z11
 	VMAXPD       Z9, Z11, Z8
-	VMOVUPD      11136(DX), Z12
+	VMOVUPD      17280(DX), Z12
 	VMAXPD       Z10, Z12, Z11
 	VPSUBQ       2048(DX), Z3, Z12
 	VPSUBQ       2048(DX), Z5, Z13
@@ -20505,9 +24283,9 @@ loop16:
 	VFNMADD132PD 64(R8)(AX*8), Z7, Z4
 	VFMADD132PD  (R10)(AX*8), Z5, Z3
 	VFMADD132PD  64(R10)(AX*8), Z4, Z1
-	VMOVUPD      11136(DX), Z5
+	VMOVUPD      17280(DX), Z5
 	VMAXPD       Z3, Z5, Z4
-	VMOVUPD      11136(DX), Z6
+	VMOVUPD      17280(DX), Z6
 	VMAXPD       Z1, Z6, Z5
 	VPSUBQ       2048(DX), Z4, Z6
 	VPSUBQ       2048(DX), Z5, Z7
@@ -20601,13 +24379,13 @@ loop16:
 	VMULPD       32(R9)(CX*8), Y1, Y0
 	VMULPD       64(R9)(CX*8), Y2, Y1
 	VMULPD       96(R9)(CX*8), Y3, Y2
-	VMOVUPD      11392(BX), Y5
+	VMOVUPD      17536(BX), Y5
 	VMINPD       Y4, Y5, Y3
-	VMOVUPD      11392(BX), Y5
+	VMOVUPD      17536(BX), Y5
 	VMINPD       Y0, Y5, Y4
-	VMOVUPD      11392(BX), Y5
+	VMOVUPD      17536(BX), Y5
 	VMINPD       Y1, Y5, Y0
-	VMOVUPD      11392(BX), Y5
+	VMOVUPD      17536(BX), Y5
 	VMINPD       Y2, Y5, Y1
 	VMOVUPD      7552(BX), Y5
 	VMAXPD       (R12)(CX*8), Y5, Y2
@@ -20807,13 +24585,13 @@ loop32:
 	VMULPD       64(R8)(AX*8), Z1, Z0
 	VMULPD       128(R8)(AX*8), Z2, Z1
 	VMULPD       192(R8)(AX*8), Z3, Z2
-	VMOVUPD      11392(DX), Z5
+	VMOVUPD      17536(DX), Z5
 	VMINPD       Z4, Z5, Z3
-	VMOVUPD      11392(DX), Z5
+	VMOVUPD      17536(DX), Z5
 	VMINPD       Z0, Z5, Z4
-	VMOVUPD      11392(DX), Z5
+	VMOVUPD      17536(DX), Z5
 	VMINPD       Z1, Z5, Z0
-	VMOVUPD      11392(DX), Z5
+	VMOVUPD      17536(DX), Z5
 	VMINPD       Z2, Z5, Z1
 	VMOVUPD      7552(DX), Z5
 	VMAXPD       (R11)(AX*8), Z5, Z2
@@ -20979,9 +24757,9 @@ loop16:
 	VSUBPD       64(R9)(AX*8), Z2, Z1
 	VMULPD       (R8)(AX*8), Z0, Z2
 	VMULPD       64(R8)(AX*8), Z1, Z0
-	VMOVUPD      11392(DX), Z3
+	VMOVUPD      17536(DX), Z3
 	VMINPD       Z2, Z3, Z1
-	VMOVUPD      11392(DX), Z3
+	VMOVUPD      17536(DX), Z3
 	VMINPD       Z0, Z3, Z2
 	VMOVUPD      7552(DX), Z3
 	VMAXPD       (R11)(AX*8), Z3, Z0
@@ -21098,19 +24876,19 @@ loop16:
 	VXORPD       4992(BX), Y6, Y10
 	VMOVUPD      (R8)(CX*8), Y12
 	VCMPPD       $0x11, 3840(BX), Y12, Y11
-	VMOVUPD      11520(BX), Y13
+	VMOVUPD      17664(BX), Y13
 	VBLENDVPD    Y11, Y3, Y13, Y11
 	VMOVUPD      32(R8)(CX*8), Y12
 	VCMPPD       $0x11, 3840(BX), Y12, Y3
-	VMOVUPD      11520(BX), Y13
+	VMOVUPD      17664(BX), Y13
 	VBLENDVPD    Y3, Y4, Y13, Y3
 	VMOVUPD      64(R8)(CX*8), Y12
 	VCMPPD       $0x11, 3840(BX), Y12, Y4
-	VMOVUPD      11520(BX), Y13
+	VMOVUPD      17664(BX), Y13
 	VBLENDVPD    Y4, Y5, Y13, Y4
 	VMOVUPD      96(R8)(CX*8), Y12
 	VCMPPD       $0x11, 3840(BX), Y12, Y5
-	VMOVUPD      11520(BX), Y13
+	VMOVUPD      17664(BX), Y13
 	VBLENDVPD    Y5, Y6, Y13, Y5
 	VMOVUPD      (R8)(CX*8), Y12
 	VCMPPD       $0x11, 8448(BX), Y12, Y6
@@ -21159,16 +24937,16 @@ loop16:
 	VBLENDVPD    Y6, Y14, Y4, Y6
 	VMOVUPD      (R8)(CX*8), Y11
 	VCMPPD       $0x11, 8448(BX), Y11, Y4
-	VBLENDVPD    Y4, 11520(BX), Y3, Y4
+	VBLENDVPD    Y4, 17664(BX), Y3, Y4
 	VMOVUPD      32(R8)(CX*8), Y11
 	VCMPPD       $0x11, 8448(BX), Y11, Y3
-	VBLENDVPD    Y3, 11520(BX), Y10, Y3
+	VBLENDVPD    Y3, 17664(BX), Y10, Y3
 	VMOVUPD      64(R8)(CX*8), Y11
 	VCMPPD       $0x11, 8448(BX), Y11, Y10
-	VBLENDVPD    Y10, 11520(BX), Y7, Y10
+	VBLENDVPD    Y10, 17664(BX), Y7, Y10
 	VMOVUPD      96(R8)(CX*8), Y11
 	VCMPPD       $0x11, 8448(BX), Y11, Y7
-	VBLENDVPD    Y7, 11520(BX), Y6, Y7
+	VBLENDVPD    Y7, 17664(BX), Y6, Y7
 	VMOVUPD      7168(BX), Y11
 	VMINPD       Y4, Y11, Y6
 	VMOVUPD      7168(BX), Y12
@@ -21588,19 +25366,19 @@ loop32:
 	VXORPD       4992(DX), Z6, Z10
 	VMOVUPD      (DI)(AX*8), Z12
 	VCMPPD       $0x11, 3840(DX), Z12, K1
-	VMOVUPD      11520(DX), Z13
+	VMOVUPD      17664(DX), Z13
 	VBLENDMPD    Z3, Z13, K1, Z11
 	VMOVUPD      64(DI)(AX*8), Z12
 	VCMPPD       $0x11, 3840(DX), Z12, K1
-	VMOVUPD      11520(DX), Z13
+	VMOVUPD      17664(DX), Z13
 	VBLENDMPD    Z4, Z13, K1, Z3
 	VMOVUPD      128(DI)(AX*8), Z12
 	VCMPPD       $0x11, 3840(DX), Z12, K1
-	VMOVUPD      11520(DX), Z13
+	VMOVUPD      17664(DX), Z13
 	VBLENDMPD    Z5, Z13, K1, Z4
 	VMOVUPD      192(DI)(AX*8), Z12
 	VCMPPD       $0x11, 3840(DX), Z12, K1
-	VMOVUPD      11520(DX), Z13
+	VMOVUPD      17664(DX), Z13
 	VBLENDMPD    Z6, Z13, K1, Z5
 	VMOVUPD      (DI)(AX*8), Z12
 	VCMPPD       $0x11, 8448(DX), Z12, K1
@@ -21644,16 +25422,16 @@ loop32:
 	VBLENDMPD    Z14, Z18, K1, Z13
 	VMOVUPD      (DI)(AX*8), Z15
 	VCMPPD       $0x11, 8448(DX), Z15, K1
-	VBLENDMPD    11520(DX), Z19, K1, Z14
+	VBLENDMPD    17664(DX), Z19, K1, Z14
 	VMOVUPD      64(DI)(AX*8), Z16
 	VCMPPD       $0x11, 8448(DX), Z16, K1
-	VBLENDMPD    11520(DX), Z11, K1, Z15
+	VBLENDMPD    17664(DX), Z11, K1, Z15
 	VMOVUPD      128(DI)(AX*8), Z16
 	VCMPPD       $0x11, 8448(DX), Z16, K1
-	VBLENDMPD    11520(DX), Z12, K1, Z11
+	VBLENDMPD    17664(DX), Z12, K1, Z11
 	VMOVUPD      192(DI)(AX*8), Z16
 	VCMPPD       $0x11, 8448(DX), Z16, K1
-	VBLENDMPD    11520(DX), Z13, K1, Z12
+	VBLENDMPD    17664(DX), Z13, K1, Z12
 	VMOVUPD      7168(DX), Z16
 	VMINPD       Z14, Z16, Z13
 	VMOVUPD      7168(DX), Z17
@@ -22004,11 +25782,11 @@ loop16:
 	VXORPD       4992(DX), Z4, Z6
 	VMOVUPD      (DI)(AX*8), Z8
 	VCMPPD       $0x11, 3840(DX), Z8, K1
-	VMOVUPD      11520(DX), Z9
+	VMOVUPD      17664(DX), Z9
 	VBLENDMPD    Z3, Z9, K1, Z7
 	VMOVUPD      64(DI)(AX*8), Z8
 	VCMPPD       $0x11, 3840(DX), Z8, K1
-	VMOVUPD      11520(DX), Z9
+	VMOVUPD      17664(DX), Z9
 	VBLENDMPD    Z4, Z9, K1, Z3
 	VMOVUPD      (DI)(AX*8), Z8
 	VCMPPD       $0x11, 8448(DX), Z8, K1
@@ -22032,10 +25810,10 @@ loop16:
 	VBLENDMPD    Z8, Z10, K1, Z7
 	VMOVUPD      (DI)(AX*8), Z9
 	VCMPPD       $0x11, 8448(DX), Z9, K1
-	VBLENDMPD    11520(DX), Z11, K1, Z8
+	VBLENDMPD    17664(DX), Z11, K1, Z8
 	VMOVUPD      64(DI)(AX*8), Z10
 	VCMPPD       $0x11, 8448(DX), Z10, K1
-	VBLENDMPD    11520(DX), Z7, K1, Z9
+	VBLENDMPD    17664(DX), Z7, K1, Z9
 	VMOVUPD      7168(DX), Z10
 	VMINPD       Z8, Z10, Z7
 	VMOVUPD      7168(DX), Z11
@@ -22254,19 +26032,19 @@ loop16:
 	VMOVUPD      (R9)(CX*8), Y6
 	VCMPPD       $0x11, 3840(BX), Y6, Y15
 	VMOVUPD      Y5, 32(AX)
-	VMOVUPD      11520(BX), Y5
+	VMOVUPD      17664(BX), Y5
 	VBLENDVPD    Y15, Y7, Y5, Y15
 	VMOVUPD      32(R9)(CX*8), Y6
 	VCMPPD       $0x11, 3840(BX), Y6, Y5
-	VMOVUPD      11520(BX), Y7
+	VMOVUPD      17664(BX), Y7
 	VBLENDVPD    Y5, Y8, Y7, Y5
 	VMOVUPD      64(R9)(CX*8), Y7
 	VCMPPD       $0x11, 3840(BX), Y7, Y6
-	VMOVUPD      11520(BX), Y8
+	VMOVUPD      17664(BX), Y8
 	VBLENDVPD    Y6, Y9, Y8, Y6
 	VMOVUPD      96(R9)(CX*8), Y8
 	VCMPPD       $0x11, 3840(BX), Y8, Y7
-	VMOVUPD      11520(BX), Y9
+	VMOVUPD      17664(BX), Y9
 	VBLENDVPD    Y7, Y10, Y9, Y7
 	VMOVUPD      (R9)(CX*8), Y9
 	VCMPPD       $0x11, 8448(BX), Y9, Y8
@@ -22469,16 +26247,16 @@ loop16:
 	VBLENDVPD    Y8, Y14, Y5, Y8
 	VMOVUPD      (R9)(CX*8), Y11
 	VCMPPD       $0x11, 8448(BX), Y11, Y5
-	VBLENDVPD    Y5, 11520(BX), Y3, Y5
+	VBLENDVPD    Y5, 17664(BX), Y3, Y5
 	VMOVUPD      32(R9)(CX*8), Y11
 	VCMPPD       $0x11, 8448(BX), Y11, Y3
-	VBLENDVPD    Y3, 11520(BX), Y10, Y3
+	VBLENDVPD    Y3, 17664(BX), Y10, Y3
 	VMOVUPD      64(R9)(CX*8), Y11
 	VCMPPD       $0x11, 8448(BX), Y11, Y10
-	VBLENDVPD    Y10, 11520(BX), Y9, Y10
+	VBLENDVPD    Y10, 17664(BX), Y9, Y10
 	VMOVUPD      96(R9)(CX*8), Y11
 	VCMPPD       $0x11, 8448(BX), Y11, Y9
-	VBLENDVPD    Y9, 11520(BX), Y8, Y9
+	VBLENDVPD    Y9, 17664(BX), Y8, Y9
 	VORPD        4992(BX), Y5, Y8
 	VORPD        4992(BX), Y3, Y11
 	VORPD        4992(BX), Y10, Y12
@@ -22689,15 +26467,15 @@ loop24:
 	VXORPD       4992(DX), Z8, Z11
 	VMOVUPD      (R8)(AX*8), Z13
 	VCMPPD       $0x11, 3840(DX), Z13, K1
-	VMOVUPD      11520(DX), Z14
+	VMOVUPD      17664(DX), Z14
 	VBLENDMPD    Z6, Z14, K1, Z12
 	VMOVUPD      64(R8)(AX*8), Z13
 	VCMPPD       $0x11, 3840(DX), Z13, K1
-	VMOVUPD      11520(DX), Z14
+	VMOVUPD      17664(DX), Z14
 	VBLENDMPD    Z7, Z14, K1, Z6
 	VMOVUPD      128(R8)(AX*8), Z13
 	VCMPPD       $0x11, 3840(DX), Z13, K1
-	VMOVUPD      11520(DX), Z14
+	VMOVUPD      17664(DX), Z14
 	VBLENDMPD    Z8, Z14, K1, Z7
 	VMOVUPD      (R8)(AX*8), Z13
 	VCMPPD       $0x11, 8448(DX), Z13, K1
@@ -22830,13 +26608,13 @@ loop24:
 	VBLENDMPD    Z11, Z14, K1, Z9
 	VMOVUPD      (R8)(AX*8), Z12
 	VCMPPD       $0x11, 8448(DX), Z12, K1
-	VBLENDMPD    11520(DX), Z15, K1, Z11
+	VBLENDMPD    17664(DX), Z15, K1, Z11
 	VMOVUPD      64(R8)(AX*8), Z13
 	VCMPPD       $0x11, 8448(DX), Z13, K1
-	VBLENDMPD    11520(DX), Z8, K1, Z12
+	VBLENDMPD    17664(DX), Z8, K1, Z12
 	VMOVUPD      128(R8)(AX*8), Z13
 	VCMPPD       $0x11, 8448(DX), Z13, K1
-	VBLENDMPD    11520(DX), Z9, K1, Z8
+	VBLENDMPD    17664(DX), Z9, K1, Z8
 	VORPD        4992(DX), Z11, Z9
 	VORPD        4992(DX), Z12, Z13
 	VORPD        4992(DX), Z8, Z14
@@ -22959,7 +26737,7 @@ loop8:
 	VXORPD       4992(DX), Z4, Z5
 	VMOVUPD      (R8)(AX*8), Z7
 	VCMPPD       $0x11, 3840(DX), Z7, K1
-	VMOVUPD      11520(DX), Z8
+	VMOVUPD      17664(DX), Z8
 	VBLENDMPD    Z4, Z8, K1, Z6
 	VMOVUPD      (R8)(AX*8), Z7
 	VCMPPD       $0x11, 8448(DX), Z7, K1
@@ -23006,7 +26784,7 @@ loop8:
 	VBLENDMPD    Z5, Z6, K1, Z7
 	VMOVUPD      (R8)(AX*8), Z6
 	VCMPPD       $0x11, 8448(DX), Z6, K1
-	VBLENDMPD    11520(DX), Z7, K1, Z5
+	VBLENDMPD    17664(DX), Z7, K1, Z5
 	VORPD        4992(DX), Z5, Z6
 	VMOVUPD      7040(DX), Z8
 	VMAXPD       Z6, Z8, Z7

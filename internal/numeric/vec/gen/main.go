@@ -60,7 +60,7 @@ func (p plan) private() string { return strings.ToLower(p.name[:1]) + p.name[1:]
 
 func main() {
 	var plans []plan
-	for _, k := range slices.Concat(elementaryKernels, betaKernels, mixingKernels, intervalKernels, orderedKernels) {
+	for _, k := range slices.Concat(elementaryKernels, betaKernels, mixingKernels, carryKernels, intervalKernels, orderedKernels) {
 		plans = append(plans, newPlan(k))
 	}
 	if err := writeGo(plans); err != nil {

@@ -17,6 +17,23 @@ func lambert(x *node) *node {
 	return fma(w, div(mul(miss, sub(q, miss)), mul(next, fnma(miss, num(2), q))), w)
 }
 
+// gammaMode returns the mode of v given y under the gamma law, and the shape of W there.
+func gammaMode(a, b, kappa *node) (mode, shape *node) {
+	shape = add(kappa, a)
+	return logRatio(shape, add(kappa, b)), shape
+}
+
+// normalMode returns that under the log-normal law, aθ − W(bθ·exp(aθ)), and that Lambert's W.
+func normalMode(a, b, kappa *node) (mode, w *node) {
+	theta := div(num(1), kappa)
+	mean := mul(a, theta)
+	grown, _ := exp(atMost(mean, 300))
+	argument := mul(mul(b, theta), grown)
+	// Past the bound on exp, W grows almost as the log of its argument does.
+	w = add(ifLess(argument, num(1e-10), argument, lambert(argument)), atLeast(sub(mean, num(300)), 0))
+	return sub(mean, w), w
+}
+
 var mixingKernels = []kernel{
 	{
 		name: "Tilt",
@@ -46,9 +63,9 @@ var mixingKernels = []kernel{
 		name: "GammaPlace", doc: "places v given y under the gamma law, where W is again gamma.",
 		out: "c sigma skew", in: "a b kappa",
 		body: func(x []*node) []*node {
-			shape := add(x[2], x[0])
+			mode, shape := gammaMode(x[0], x[1], x[2])
 			sigma := sqrt(div(num(1), shape))
-			return list(logRatio(shape, add(x[2], x[1])), sigma, neg(sigma))
+			return list(mode, sigma, neg(sigma))
 		},
 	},
 	{
@@ -57,18 +74,14 @@ var mixingKernels = []kernel{
 		body: func(x []*node) []*node { return list(mul(mul(x[0], x[0]), num(-0.5))) },
 	},
 	{
-		name: "NormalPlace", doc: "places v given y under the log-normal law, where the mode is aθ − W(bθ·exp(aθ)).",
+		name: "NormalPlace", doc: "places v given y under the log-normal law.",
 		out: "c sigma skew", in: "a b kappa",
 		body: func(x []*node) []*node {
 			theta := div(num(1), x[2])
-			mean := mul(x[0], theta)
-			grown, _ := exp(atMost(mean, 300))
-			argument := mul(mul(x[1], theta), grown)
-			// Past the bound on exp, W grows almost as the log of its argument does.
-			w := add(ifLess(argument, num(1e-10), argument, lambert(argument)), atLeast(sub(mean, num(300)), 0))
+			mode, w := normalMode(x[0], x[1], x[2])
 			shrink := div(num(1), add(w, num(1)))
 			sigma := sqrt(mul(theta, shrink))
-			return list(sub(mean, w), sigma, atLeast(neg(mul(mul(w, shrink), sigma)), -0.9))
+			return list(mode, sigma, atLeast(neg(mul(mul(w, shrink), sigma)), -0.9))
 		},
 	},
 	{
@@ -138,12 +151,12 @@ var mixingKernels = []kernel{
 	{
 		name: "Accept",
 		doc: "is one Metropolis–Hastings step a row: where u is below the acceptance ratio, the\n" +
-			"new e, value and logQ replace the old.",
-		inOut: "e value logQ", in: "newE newValue newLogQ u",
+			"new e, value, logQ and logW replace the old.",
+		inOut: "e value logQ logW", in: "newE newValue newLogQ newLogW u",
 		body: func(x []*node) []*node {
-			ratio, _ := exp(clamp(sub(sub(x[4], x[1]), sub(x[5], x[2])), -700, 1))
-			pick := func(a, b *node) *node { return ifLess(x[6], ratio, a, b) }
-			return list(pick(x[3], x[0]), pick(x[4], x[1]), pick(x[5], x[2]))
+			ratio, _ := exp(clamp(sub(sub(x[5], x[1]), sub(x[6], x[2])), -700, 1))
+			pick := func(a, b *node) *node { return ifLess(x[8], ratio, a, b) }
+			return list(pick(x[4], x[0]), pick(x[5], x[1]), pick(x[6], x[2]), pick(x[7], x[3]))
 		},
 	},
 	{
