@@ -29,6 +29,8 @@ type ReadOptions struct {
 	Encoding string
 	// Sheet is a worksheet's name, or its number from 1.
 	Sheet string
+	// Dates is "dmy" or "mdy": the order of day and month in a date such as 01/02/2024.
+	Dates string
 	// NA lists the spellings of a missing value.
 	NA []string
 	// Stdin is read for the path "-". The default is standard input.
@@ -42,7 +44,7 @@ type source struct {
 }
 
 func (o ReadOptions) source(path string) (*source, error) {
-	opt := table.Options{Delimiter: o.Delimiter, Decimal: o.Decimal, Encoding: o.Encoding, Sheet: o.Sheet, NA: slices.Clone(o.NA), Stdin: o.Stdin}
+	opt := table.Options{Delimiter: o.Delimiter, Decimal: o.Decimal, Encoding: o.Encoding, Sheet: o.Sheet, Dates: o.Dates, NA: slices.Clone(o.NA), Stdin: o.Stdin}
 	return &source{path, opt}, frontend.BadOption(opt.Validate())
 }
 

@@ -8,7 +8,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -29,7 +31,7 @@ func open(path string, opt *table.Options) (_ io.ReadCloser, again string, _ err
 		if err != nil {
 			return io.NopCloser(strings.NewReader("")), path, nil
 		}
-		if info, err := f.Stat(); err != nil || info.Mode().IsRegular() {
+		if info, err := f.Stat(); err != nil || info.Mode().IsRegular() || info.IsDir() {
 			return f, path, nil
 		}
 		defer f.Close()
@@ -62,6 +64,20 @@ func readSettings(in io.Reader) settings {
 		}
 	}
 	return found
+}
+
+// fromStan reports whether a table with a column named chain is still one chain as Stan
+// wrote it: by its comments or, if they were stripped, by its first columns and by a
+// chain that holds fractions.
+func (s settings) fromStan(t *table.Table) bool {
+	if len(t.Columns) < 2 || t.Columns[0].Name != "lp__" || t.Columns[1].Name != "accept_stat__" {
+		return false
+	}
+	chain := find(t, chainNames)
+	if chain.Name == ".chain" || strings.HasSuffix(chain.Name, "__") { // no parameter can be named so
+		return false
+	}
+	return s["stan_version_major"] != "" || slices.ContainsFunc(chain.Num, func(v float64) bool { return math.Mod(math.Abs(v), 1) > 0 })
 }
 
 // warmupRows returns how many of the first rows are warm-up.

@@ -132,7 +132,8 @@ func (d *Draws) read(path string, opt table.Options) (*source, error) {
 	}
 	defer in.Close()
 	s := &source{path: text.Clean(path), values: &table.Table{}}
-	if s.warmup, err = readSettings(in).warmupRows(); err != nil {
+	comments := readSettings(in)
+	if s.warmup, err = comments.warmupRows(); err != nil {
 		return nil, fmt.Errorf("%s: %w", s.path, err)
 	}
 	opt.Draws = true
@@ -143,9 +144,9 @@ func (d *Draws) read(path string, opt table.Options) (*source, error) {
 	d.Notes, d.Warnings = append(d.Notes, t.Notes...), append(d.Warnings, t.Warnings...)
 	s.chain, s.iteration = find(t, chainNames), find(t, iterationNames)
 	s.divergent = find(t, divergentNames)
-	stan := s.chain == nil && t.Column("lp__") != nil
-	if stan {
-		s.iteration = nil // a parameter may have such a name
+	stan := t.Column("lp__") != nil && (s.chain == nil || comments.fromStan(t))
+	if stan { // a parameter may have any of the other names
+		s.chain, s.iteration, s.divergent = nil, nil, t.Column("divergent__")
 	} else if err := s.checkKeys(t); err != nil {
 		return nil, err
 	}

@@ -59,6 +59,15 @@ func TestLayouts(t *testing.T) {
 		"CmdStan with warm-up": {
 			[]string{stan(warm, "-2,0.9,3,4"), stan(warm, "-3,0.9,inf,5")},
 			[]string{"lp__", "b[1,2]", "chain[1]"}, [][][]float64{{{-1, -2}, {-1, -3}}, {{1, 3}, {1, math.Inf(1)}}, {{2, 4}, {2, 5}}}},
+		"CmdStan with parameters named as keys": {
+			[]string{"# stan_version_major = 2\nlp__,accept_stat__,chain,draw,diverging\n-1,0.9,2,1,5\n-2,0.9,1,1,6\n"},
+			[]string{"lp__", "chain", "draw", "diverging"}, [][][]float64{{{-1, -2}}, {{2, 1}}, {{1, 1}}, {{5, 6}}}},
+		"CmdStan stripped of comments": {
+			[]string{"lp__,accept_stat__,chain\n-1,0.9,0.5\n-2,0.9,1\n"},
+			[]string{"lp__", "chain"}, [][][]float64{{{-1, -2}}, {{0.5, 1}}}},
+		"Stan's columns in a table of chains": {
+			[]string{"lp__,accept_stat__,chain,draw\n-1,0.9,1,1\n-2,0.9,2,1\n"},
+			[]string{"lp__"}, [][][]float64{{{-1}, {-2}}}},
 		"CmdStan without": {
 			[]string{stan("#     num_warmup = 1000 (Default)\n#     save_warmup = 0 (Default)", "-2,0.9,3,4")},
 			[]string{"lp__", "b[1,2]", "chain[1]"}, [][][]float64{{{-9, -8, -1, -2}}, {{8, 9, 1, 3}}, {{8, 9, 2, 4}}}},

@@ -66,7 +66,8 @@ type collector struct {
 	opt      Options
 	table    *Table
 	columns  []cells
-	needed   int // cells up to the header's last name
+	direct   *direct // nil unless some columns are read straight into numbers
+	needed   int     // cells up to the header's last name
 	row      int
 	empty    int   // rows since the last that had a value
 	comments []int // their lines
@@ -76,16 +77,24 @@ type collector struct {
 	warned   bool
 }
 
-// collect reads a source from its start.
-func collect(src source, l *layout, opt Options) (*Table, error) {
-	c := &collector{layout: l, opt: opt, table: &Table{}, columns: make([]cells, len(l.keep)), needed: len(l.header)}
+// collect reads a source from its start. d may be nil.
+func collect(src source, l *layout, opt Options, d *direct) (*Table, error) {
+	c := &collector{layout: l, opt: opt, direct: d, table: &Table{}, columns: make([]cells, len(l.keep)), needed: len(l.header)}
 	for c.needed > 0 && l.header[c.needed-1] == "" {
 		c.needed--
 	}
 	t := c.table
 	l.report(t)
+	if d != nil {
+		t.Rows = make([]int, 0, d.rows)
+	}
 	for i, r := 0, (&record{}); ; i++ {
-		err := src.next(r)
+		var err error
+		if d != nil && i > l.at {
+			err = d.next(c, r)
+		} else {
+			err = src.next(r)
+		}
 		if errors.Is(err, io.EOF) {
 			break
 		}
@@ -105,7 +114,14 @@ func collect(src source, l *layout, opt Options) (*Table, error) {
 	}
 	ty := newTyper(t, opt, l.evidence(), l.delimiter)
 	for k, j := range l.keep {
-		column, err := ty.column(l.header[j], &c.columns[k], opt.Verbatim != nil && opt.Verbatim(j))
+		var column *Column
+		var err error
+		if d.takes(k) {
+			column = Numbers(l.header[j], d.numbers[k])
+			err = ty.finish(column)
+		} else {
+			column, err = ty.column(l.header[j], &c.columns[k], opt.role(j))
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -145,16 +161,25 @@ func (c *collector) add(r *record) error {
 		c.table.warn(warn.Facts{Rows: []int{c.row}}.New(warning.StrayQuotes,
 			"a quoted cell runs from line %d to line %d and seems to hold whole rows; if so, remove the stray quotes", r.line, r.line+r.spans))
 	}
-	if c.label = summaryLabel(r); c.label != "" {
+	c.noteLabel(r.cell(slices.IndexFunc(r.ends, func(end int) bool { return end > 0 })))
+	return nil
+}
+
+// noteLabel looks at the first value of the latest row.
+func (c *collector) noteLabel(cell []byte) {
+	if c.label = summaryLabel(cell); c.label != "" {
 		c.summary++
 	}
-	return nil
 }
 
 func (c *collector) store(r *record) {
 	c.table.Rows = append(c.table.Rows, c.row)
 	for k, j := range c.keep {
-		c.columns[k].add(r.cell(j), j < len(r.exact) && r.exact[j])
+		if c.direct.takes(k) {
+			c.direct.add(k, r.cell(j))
+		} else {
+			c.columns[k].add(r.cell(j), j < len(r.exact) && r.exact[j])
+		}
 	}
 }
 
@@ -182,10 +207,9 @@ var summaryWords = [...]string{
 	"summe", "gesamt", "mittelwert", "moyenne", "totale", "totaal", "promedio", "итого", "合计", "合計",
 }
 
-// summaryLabel returns the row's first value if it is a word such as Total.
-func summaryLabel(r *record) string {
-	j := slices.IndexFunc(r.ends, func(end int) bool { return end > 0 })
-	cell := bytes.TrimSuffix(r.cell(j), []byte(":"))
+// summaryLabel returns a cell if it is a word such as Total.
+func summaryLabel(cell []byte) string {
+	cell = bytes.TrimSuffix(cell, []byte(":"))
 	if len(cell) < 3 || len(cell) > 11 || cell[0] < 'A' {
 		return ""
 	}

@@ -11,12 +11,14 @@ import (
 // headSize is how much text the guesses may look at.
 const headSize = 4 << 20
 
-func readDelimited(r io.Reader, opt Options, choose Chooser) (*Table, error) {
+// readDelimited reads text. If its size is given, numbers may be read directly, and it
+// must then be read again without a size if the error is errNotPlain.
+func readDelimited(r io.Reader, size int64, opt Options, choose Chooser) (*Table, error) {
 	r, err := decodeStream(r, opt.Encoding)
 	if err != nil {
 		return nil, err
 	}
-	head, r, err := peek(r, headSize)
+	head, r, err := peekAbout(r, headSize, size)
 	if err != nil {
 		return nil, err
 	}
@@ -53,7 +55,8 @@ func readDelimited(r io.Reader, opt Options, choose Chooser) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	return collect(open(r, l.delimiter), l, opt)
+	src := open(r, l.delimiter)
+	return collect(src, l, opt, newDirect(src, l, opt, float64(size)/float64(len(head))*float64(bytes.Count(head, []byte("\n"))+1)))
 }
 
 // sepLine reads Excel's first line "sep=;".

@@ -78,7 +78,7 @@ func (ty *typer) dates(c *Column) string {
 	if 2*levels <= len(c.Levels) {
 		return ""
 	}
-	return fmt.Sprintf("column %s holds dates or times, such as %s, which a formula does not take; convert them to numbers, such as days since the start",
+	return fmt.Sprintf("column %s seems to hold dates or times, such as %s, in a form that is not known; write them as 2024-01-31 or 2024-01-31 14:30:00",
 		text.Quote(c.Name), ty.show(dates))
 }
 

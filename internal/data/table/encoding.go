@@ -2,7 +2,6 @@ package table
 
 import (
 	"bytes"
-	"errors"
 	"io"
 	"strings"
 	"unicode/utf8"
@@ -92,11 +91,15 @@ func decodeStream(r io.Reader, name string) (io.Reader, error) {
 }
 
 // peek returns up to n bytes of r, and a reader that starts over.
-func peek(r io.Reader, n int64) ([]byte, io.Reader, error) {
-	head, err := io.ReadAll(io.LimitReader(r, n))
-	if err != nil && !errors.Is(err, io.EOF) {
+func peek(r io.Reader, n int64) ([]byte, io.Reader, error) { return peekAbout(r, n, 0) }
+
+// peekAbout is peek for a reader that is expected to have the given size.
+func peekAbout(r io.Reader, n, size int64) ([]byte, io.Reader, error) {
+	buffer := bytes.NewBuffer(make([]byte, 0, min(n, size)+bytes.MinRead))
+	if _, err := buffer.ReadFrom(io.LimitReader(r, n)); err != nil {
 		return nil, nil, err
 	}
+	head := buffer.Bytes()
 	if int64(len(head)) < n {
 		return head, bytes.NewReader(head), nil
 	}

@@ -25,7 +25,7 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Add(gzipped("x,y\n1,0.5\n"), uint8(0))
 	f.Add(workbookOf(`<row><c t="inlineStr"><is><t>x</t></is></c></row><row r="3"><c r="A3"><v>1</v></c></row>`), uint8(0))
-	for _, name := range []string{"rowers_duckdb.parquet", "types_libreoffice.xlsx"} {
+	for _, name := range []string{"rowers_duckdb.parquet", "types_arrow.parquet", "types_nanoparquet.parquet", "types_libreoffice.xlsx"} {
 		data, err := os.ReadFile("testdata/" + name)
 		if err != nil {
 			f.Fatal(err)

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"testing"
@@ -79,21 +80,41 @@ func gzipped(s string) []byte {
 }
 
 // workbookOf builds an xlsx file from the rows of each sheet, S1, S2 and so on.
-func workbookOf(sheets ...string) []byte {
+func workbookOf(sheets ...string) []byte { return zipped(workbookParts(sheets...)) }
+
+// workbookParts gives style 1 to dates, 2 to times of day and 3 to durations.
+func workbookParts(sheets ...string) map[string]string {
+	const (
+		main  = ` xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"`
+		kinds = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+		links = `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">%s</Relationships>`
+	)
+	parts := map[string]string{
+		"_rels/.rels":  fmt.Sprintf(links, `<Relationship Id="r" Type="`+kinds+`/officeDocument" Target="xl/workbook.xml"/>`),
+		"xl/looks.xml": "<styleSheet" + main + `><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="20"/><xf numFmtId="46"/></cellXfs></styleSheet>`,
+	}
+	var list, targets string
+	for k, rows := range sheets {
+		list += fmt.Sprintf(`<sheet name="S%d" sheetId="%[1]d" r:id="r%[1]d"/>`, k+1)
+		targets += fmt.Sprintf(`<Relationship Id="r%d" Target="S%[1]d.xml"/>`, k+1)
+		rows, merges, _ := strings.Cut(rows, "<mergeCell ")
+		if merges != "" {
+			merges = "<mergeCells><mergeCell " + merges + "</mergeCells>"
+		}
+		parts[fmt.Sprintf("xl/s%d.xml", k+1)] = "<worksheet" + main + "><sheetData>" + rows + "</sheetData>" + merges + "</worksheet>"
+	}
+	parts["xl/workbook.xml"] = "<workbook" + main + ` xmlns:r="` + kinds + `"><sheets>` + list + "</sheets></workbook>"
+	parts["xl/_rels/workbook.xml.rels"] = fmt.Sprintf(links, targets)
+	return parts
+}
+
+func zipped(parts map[string]string) []byte {
 	var b bytes.Buffer
 	z := zip.NewWriter(&b)
-	add := func(name, content string) {
+	for _, name := range slices.Sorted(maps.Keys(parts)) {
 		w, _ := z.CreateHeader(&zip.FileHeader{Name: name}) // a buffer does not fail
-		fmt.Fprint(w, content)
+		fmt.Fprint(w, parts[name])
 	}
-	var list, links string
-	for k, rows := range sheets {
-		list += fmt.Sprintf(`<sheet name="S%d" r:id="r%[1]d"/>`, k+1)
-		links += fmt.Sprintf(`<Relationship Id="r%d" Target="s%[1]d.xml"/>`, k+1)
-		add(fmt.Sprintf("xl/s%d.xml", k+1), "<worksheet><sheetData>"+rows+"</sheetData></worksheet>")
-	}
-	add("xl/workbook.xml", `<workbook xmlns:r="r"><sheets>`+list+"</sheets></workbook>")
-	add("xl/_rels/workbook.xml.rels", "<Relationships>"+links+"</Relationships>")
 	z.Close()
 	return b.Bytes()
 }

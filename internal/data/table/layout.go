@@ -105,7 +105,7 @@ func (s *sample) candidates() []int {
 		if len(r.cell(0)) == 0 || len(r.ends) == s.width-1 && k+1 < len(rows) && s.records[rows[k+1]].hasNumber() {
 			fills[k]++
 		}
-		if 2*fills[k] > typical && (s.delimiter == 0 || len(r.ends) >= s.width-1) {
+		if 2*fills[k] > typical && !r.overHeader && (s.delimiter == 0 || len(r.ends) >= s.width-1) {
 			rows = slices.Insert(slices.Delete(rows, k, k+1), 0, i)
 			break
 		}

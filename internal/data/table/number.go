@@ -33,6 +33,9 @@ func plainNumber(cell []byte) (float64, bool) {
 	if len(cell) == 0 {
 		return 0, false
 	}
+	if v, n := scanDecimal(cell); n == len(cell) {
+		return v, true
+	}
 	for _, b := range cell {
 		if !isDigit(b) && b != '.' && b != '-' && b != '+' && b != 'e' && b != 'E' {
 			return 0, false

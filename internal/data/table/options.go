@@ -26,10 +26,11 @@ type Options struct {
 	Decimal   string   // "." or ",", or point or comma
 	Encoding  string   // a WHATWG label, such as utf-16, windows-1251 or shift_jis
 	Sheet     string   // a worksheet's name, or its number from 1
+	Dates     string   // dmy or mdy
 	NA        []string // spellings of a missing value
 	Stdin     io.Reader
 	// Content, unless it is nil, is read in place of the file.
-	Content []byte
+	Content *Content
 
 	// Draws reads a table of draws: infinities are values, every line that
 	// starts with # is a comment, and a stray word among numbers is an error.
@@ -39,6 +40,28 @@ type Options struct {
 	// Verbatim, if set, says which columns to keep as text even if they hold
 	// numbers. It is called, after the Chooser, with an index into the header.
 	Verbatim func(column int) bool
+	// Labels, if set, says in the same way which columns are only used as
+	// categories. Their dates stay as they are written.
+	Labels func(column int) bool
+}
+
+// role is what a column is wanted for.
+type role uint8
+
+const (
+	asValues role = iota
+	asLabels
+	asVerbatim
+)
+
+func (o Options) role(column int) role {
+	switch {
+	case o.Verbatim != nil && o.Verbatim(column):
+		return asVerbatim
+	case o.Draws || o.Labels != nil && o.Labels(column):
+		return asLabels
+	}
+	return asValues
 }
 
 // A Chooser picks, by index, the columns to keep from a header. Read may call
@@ -53,6 +76,9 @@ func (o Options) Validate() error {
 	}
 	if _, ok := o.decimal(); !ok {
 		return fmt.Errorf("`ReadOptions.Decimal` %s: give . or ,", text.Quote(o.Decimal))
+	}
+	if order := strings.ToLower(o.Dates); order != "" && order != "dmy" && order != "mdy" {
+		return fmt.Errorf("`ReadOptions.Dates` %s: give dmy if the day comes first, or mdy if the month does", text.Quote(o.Dates))
 	}
 	if o.Encoding != "" && findEncoding(o.Encoding) == nil {
 		return fmt.Errorf("`ReadOptions.Encoding` %s is not known: give a name such as utf-8, utf-16, windows-1252, windows-1251, gbk or shift_jis", text.Quote(o.Encoding))

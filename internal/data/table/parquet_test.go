@@ -113,13 +113,12 @@ func TestWritersRefuse(t *testing.T) {
 func TestParquetDamage(t *testing.T) {
 	want := []float64{0.1, 0.2, 0.3, math.Pi}
 	whole := encode(t, New(Numbers("x", want)))
-	read := func(data []byte) (*Table, error) {
-		s, err := openParquet(bytes.NewReader(data), int64(len(data)), named)
-		if err != nil {
-			return nil, err
-		}
-		defer s.close()
-		return s.next(math.MaxInt)
+	read := func(data []byte) (got *Table, err error) {
+		err = scanNamed(bytes.NewReader(data), int64(len(data)), nil, func(s *parquetScanner) error {
+			got, err = s.next(math.MaxInt)
+			return err
+		})
+		return got, err
 	}
 	for i := range whole {
 		if _, err := read(whole[:i]); err == nil {
@@ -161,7 +160,7 @@ func TestDuckDBTypes(t *testing.T) {
 		"dec4=0|-0.25|-24.25|-24.75", "dec15=0|-0.25|-24.25|-24.75", "dec30=0|-0.25|-24.25|-24.75",
 		"tiny=-50|-49|47|49", "unsigned=4000000000|4000000001|4000000001|4000000001", "big=0|10000000000|10000000000|10000000000",
 		"flag:bool=TRUE|FALSE|FALSE|FALSE", "level:text=a|b||b", "code:text=0|1|2|1", "spelt=0|0.25|24.25|24.75",
-		"day:text=2024-02-28|2024-02-29|2024-03-01|2024-02-29", "moment:text=" + strings.Repeat("|2024-02-28 10:30:00", 4)[1:],
+		"day=19781|19782|19783|19782", "moment=" + strings.Repeat("|19781.4375", 4)[1:],
 	}
 	for _, column := range want {
 		name := column[:strings.IndexAny(column, ":=")]
@@ -172,8 +171,8 @@ func TestDuckDBTypes(t *testing.T) {
 		if s := show(got.Take([]int{0, 1, 4997, 4999})); s != column {
 			t.Errorf("got %s, want %s", s, column)
 		}
-		if doubt := got.Columns[0].Doubt; strings.Contains(doubt, "dates") != (name == "day" || name == "moment") {
-			t.Errorf("%s has the doubt %q", name, doubt)
+		if notes := strings.Join(got.Notes, "\n"); strings.Contains(notes, "days since") != (name == "day" || name == "moment") {
+			t.Errorf("%s has the notes %q", name, notes)
 		}
 	}
 	_, err := Read(path, Options{}, only("list"))

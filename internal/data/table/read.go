@@ -2,6 +2,7 @@ package table
 
 import (
 	"bytes"
+	"compress/bzip2"
 	"compress/gzip"
 	"errors"
 	"fmt"
@@ -12,8 +13,9 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
 
-// Read reads a user's file, or standard input if path is "-". The content
-// decides the format, never the name. The table has the columns that choose
+// Read reads a user's file, a folder of Parquet files, or standard input if path is
+// "-". The content decides the format, never the name.
+// The table has the columns that choose
 // picks, in that order; a nil choose picks all that have a name.
 func Read(path string, opt Options, choose Chooser) (*Table, error) {
 	if err := opt.Validate(); err != nil {
@@ -23,45 +25,74 @@ func Read(path string, opt Options, choose Chooser) (*Table, error) {
 		choose = named
 	}
 	var t *Table
+	if parts, err := folderParts(path, opt); parts != nil || err != nil {
+		if err == nil {
+			t, err = importParquet(parts, opt, choose)
+		}
+		return t, inFile(path, err)
+	}
 	err := withInput(path, opt, func(r io.Reader) (err error) {
-		t, err = readAny(r, opt, choose, false)
+		t, err = readAny(r, path, opt, choose, false)
 		return err
 	})
 	return t, err
 }
 
-// ReadContent returns the bytes that Read would read, for Options.Content.
-func ReadContent(path string, opt Options) (content []byte, err error) {
-	err = withInput(path, opt, func(r io.Reader) error {
-		content, err = io.ReadAll(r)
+// Content is a copy in memory of a file, or of a folder's files.
+type Content struct {
+	data  []byte
+	parts []part
+}
+
+// ReadContent returns what Read would read, for Options.Content.
+func ReadContent(path string, opt Options) (c *Content, err error) {
+	c = &Content{}
+	if c.parts, err = folderParts(path, opt); err != nil {
+		return nil, inFile(path, err)
+	}
+	for k, p := range c.parts {
+		data, err := os.ReadFile(p.path)
+		if err != nil {
+			return nil, inFile(p.path, err)
+		}
+		c.parts[k].content = io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
+	}
+	if c.parts != nil {
+		return c, nil
+	}
+	return c, withInput(path, opt, func(r io.Reader) error {
+		c.data, err = io.ReadAll(r)
 		return err
 	})
-	return content, err
 }
 
 // withInput opens the input for read, and puts its name in front of an error.
 func withInput(path string, opt Options, read func(io.Reader) error) error {
-	name, r := text.Clean(path), opt.Stdin
-	if path == "-" {
-		name = "standard input"
-	}
+	r := opt.Stdin
 	switch {
 	case opt.Content != nil:
-		r = bytes.NewReader(opt.Content)
+		r = bytes.NewReader(opt.Content.data)
 	case path != "-":
 		f, err := os.Open(path)
 		if err != nil {
-			return fmt.Errorf("cannot open %s: %w", name, withoutPath(err))
+			return fmt.Errorf("cannot open %s: %w", text.Clean(path), withoutPath(err))
 		}
 		defer f.Close()
 		r = f
 	case r == nil:
 		r = os.Stdin
 	}
-	if err := read(r); err != nil {
-		return fmt.Errorf("%s: %w", name, withoutPath(err))
+	return inFile(path, read(r))
+}
+
+func inFile(path string, err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case path == "-":
+		path = "standard input"
 	}
-	return nil
+	return fmt.Errorf("%s: %w", text.Clean(path), withoutPath(err))
 }
 
 func withoutPath(err error) error {
@@ -80,26 +111,10 @@ func named(header []string) (keep []int, _ error) {
 	return keep, nil
 }
 
-// foreign lists how files start that are tables but cannot be read.
-var foreign = [...]struct{ magic, advice string }{
-	{"\xd0\xcf\x11\xe0", "an old .xls workbook, or one with a password; save it as .xlsx or CSV"},
-	{"$FL2", "an SPSS file; export it as CSV"},
-	{"$FL3", "an SPSS file; export it as CSV"},
-	{"<stata_dta>", "a Stata file; export it as CSV"},
-	{"X\n\x00\x00", "an R data file; write it with write.csv()"},
-	{"RDX2\n", "an R data file; write it with write.csv()"},
-	{"RDX3\n", "an R data file; write it with write.csv()"},
-	{"ARROW1", "a Feather file; write it as Parquet or CSV"},
-	{"SQLite format", "a database; export a table as CSV"},
-	{"%PDF", "a PDF document; save the table as CSV"},
-	{"BZh91AY", "compressed with bzip2; decompress it, or use gzip"},
-	{"\xfd7zXZ", "compressed with xz; decompress it, or use gzip"},
-	{"\x28\xb5\x2f\xfd", "compressed with zstd; decompress it, or use gzip"},
-	{"\x1f\x8b", "compressed twice; decompress it"},
-}
+var errNoSheets = errors.New("it is not an xlsx workbook, so leave out `ReadOptions.Sheet`")
 
-func readAny(source io.Reader, opt Options, choose Chooser, expanded bool) (*Table, error) {
-	magic, r, err := peek(source, 16)
+func readAny(source io.Reader, path string, opt Options, choose Chooser, expanded bool) (*Table, error) {
+	magic, r, err := peek(source, magicSize)
 	if err != nil {
 		return nil, err
 	}
@@ -114,9 +129,12 @@ func readAny(source io.Reader, opt Options, choose Chooser, expanded bool) (*Tab
 		if err != nil {
 			return nil, badArchive(err)
 		}
-		return readAny(&expansion{r: z, packed: &counted.n}, opt, choose, true)
+		return readAny(&expansion{r: z, packed: &counted.n}, path, opt, choose, true)
+	case starts("BZh") && len(magic) > 4 && bytes.HasPrefix(magic[4:], []byte("1AY&SY")) && !expanded:
+		counted := &counter{r: r}
+		return readAny(&expansion{r: bzip2.NewReader(counted), packed: &counted.n}, path, opt, choose, true)
 	case opt.Sheet != "" && !isWorkbook:
-		return nil, errors.New("it is not an xlsx workbook, so leave out `ReadOptions.Sheet`")
+		return nil, errNoSheets
 	case isWorkbook || isParquet:
 		at, size, err := randomAccess(source, r)
 		if err != nil {
@@ -125,14 +143,33 @@ func readAny(source io.Reader, opt Options, choose Chooser, expanded bool) (*Tab
 		if isWorkbook {
 			return readWorkbook(at, size, opt, choose)
 		}
-		return importParquet(at, size, opt, choose)
+		return importParquet([]part{{content: io.NewSectionReader(at, 0, size)}}, opt, choose)
 	}
-	for _, format := range foreign {
-		if starts(format.magic) {
-			return nil, errors.New("it is " + format.advice)
+	if err := refuseForeign(magic, path); err != nil {
+		return nil, err
+	}
+	if again := rereadable(source, opt); again != nil {
+		if t, err := readDelimited(r, again.Size(), opt, choose); !errors.Is(err, errNotPlain) {
+			return t, err
+		}
+		r = again
+	}
+	return readDelimited(r, 0, opt, choose)
+}
+
+// rereadable returns a second reader of the source from its start, or nil if there can be none.
+func rereadable(source io.Reader, opt Options) *io.SectionReader {
+	switch s := source.(type) {
+	case *bytes.Reader:
+		if opt.Content != nil {
+			return io.NewSectionReader(s, 0, s.Size())
+		}
+	case *os.File: // standard input need not have begun at its start
+		if info, err := s.Stat(); err == nil && info.Mode().IsRegular() && s != os.Stdin && source != opt.Stdin {
+			return io.NewSectionReader(s, 0, info.Size())
 		}
 	}
-	return readDelimited(r, opt, choose)
+	return nil
 }
 
 // randomAccess uses a regular file where it lies, and reads anything else into memory.

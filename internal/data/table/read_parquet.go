@@ -56,26 +56,37 @@ func withParquet(path string, columns []string, use func(*parquetScanner) error)
 	if err != nil {
 		return err
 	}
-	s, err := openParquet(f, info.Size(), func(header []string) ([]int, error) {
-		if len(columns) == 0 {
-			return count(0, len(header)), nil
-		}
-		keep := make([]int, len(columns))
-		for k, name := range columns {
-			if keep[k] = slices.Index(header, name); keep[k] < 0 {
-				return nil, fmt.Errorf("there is no column %s", text.Quote(name))
-			}
-		}
-		return keep, nil
-	})
-	if err == nil {
-		defer s.close()
-		err = use(s)
-	}
+	err = scanNamed(f, info.Size(), columns, use)
 	if err != nil {
 		return fmt.Errorf("%s: %w", text.Clean(path), err)
 	}
 	return nil
+}
+
+func scanNamed(r io.ReaderAt, size int64, columns []string, use func(*parquetScanner) error) error {
+	file, err := openParquet(r, size)
+	if err != nil {
+		return err
+	}
+	keep := count(0, len(file.header))
+	if len(columns) > 0 {
+		keep = make([]int, len(columns))
+	}
+	for k, name := range columns {
+		if keep[k] = slices.Index(file.header, name); keep[k] < 0 {
+			return fmt.Errorf("there is no column %s", text.Quote(name))
+		}
+	}
+	meanings, err := file.meanings()
+	if err != nil {
+		return err
+	}
+	s, err := file.scan(keep, meanings)
+	if err != nil {
+		return err
+	}
+	defer s.close()
+	return use(s)
 }
 
 type parquetScanner struct {
@@ -89,98 +100,41 @@ type parquetScanner struct {
 type cursor struct {
 	name string
 	decoder
-	chunks []parquet.ColumnChunk
-	pages  parquet.Pages
-	page   parquet.Page
-	values parquet.ValueReader
+	meaning meaning
+	file    *parquetFile
+	column  *parquet.Column
+	group   int // the next to begin
+	pages   parquet.Pages
+	page    parquet.Page
+	values  parquet.ValueReader
+	// listed holds a factor's levels as its dictionaries list them, up to that of the row group noted.
+	listed []string
+	noted  int
 }
 
-func damaged(cause any) error {
-	return fmt.Errorf("the Parquet file is damaged or cut short (%s); copy or write it again", text.Clean(fmt.Sprint(cause)))
-}
-
-// survive turns the panics that parquet-go raises on malformed files into errors.
-func survive(err *error) {
-	if cause := recover(); cause != nil {
-		*err = damaged(cause)
-	}
-}
-
-func openParquet(r io.ReaderAt, size int64, choose Chooser) (s *parquetScanner, err error) {
-	defer survive(&err)
-	if err := checkFooter(r, size); err != nil {
-		return nil, err
-	}
-	file, err := parquet.OpenFile(r, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
-	if err != nil {
-		return nil, damaged(err)
-	}
-	fields := file.Root().Columns()
-	header := make([]string, len(fields))
-	for j, field := range fields {
-		header[j] = decodeText([]byte(field.Name()))
-	}
-	keep, err := choose(header)
-	if err != nil {
-		return nil, err
-	}
-	s = &parquetScanner{total: int(file.NumRows()), buffer: make([]parquet.Value, 1024)}
-	inGroups := 0
-	for _, group := range file.RowGroups() {
-		inGroups += int(group.NumRows())
-	}
-	if s.total < 0 || s.total != inGroups {
-		return nil, damaged("its row counts disagree")
-	}
-	if !typesAgree(file.Metadata()) {
-		return nil, damaged("its column types disagree")
-	}
+// scan prepares to read some columns, given by their places in the header.
+func (f *parquetFile) scan(keep []int, meanings map[string]meaning) (*parquetScanner, error) {
+	s := &parquetScanner{total: int(f.NumRows()), buffer: make([]parquet.Value, 1024)}
 	for _, j := range keep {
-		c := &cursor{name: header[j]}
-		if c.decoder, err = newDecoder(fields[j]); err != nil {
+		c := &cursor{name: f.header[j], file: f, column: f.Root().Columns()[j]}
+		c.meaning = meanings[c.column.Name()]
+		var err error
+		if c.decoder, err = f.newDecoder(c.column, c.meaning); err != nil {
 			return nil, fmt.Errorf("column %s %w", text.Quote(c.name), err)
 		}
-		for g, group := range file.RowGroups() {
-			chunk := group.ColumnChunks()[fields[j].Index()]
-			if chunk.NumValues() != group.NumRows() {
+		for _, group := range f.Metadata().RowGroups {
+			chunk := &group.Columns[c.column.Index()].MetaData
+			if chunk.NumValues != group.NumRows {
 				return nil, damaged("its row counts disagree")
 			}
-			c.chunks = append(c.chunks, chunk)
-			s.bytes += float64(file.Metadata().RowGroups[g].Columns[fields[j].Index()].MetaData.TotalUncompressedSize)
+			if chunk.Codec == format.LZO || chunk.Codec > format.Lz4Raw {
+				return nil, fmt.Errorf("column %s is compressed with %s, which cannot be read; write the file with snappy or zstd", text.Quote(c.name), chunk.Codec)
+			}
+			s.bytes += float64(chunk.TotalUncompressedSize)
 		}
 		s.cursors = append(s.cursors, c)
 	}
 	return s, nil
-}
-
-// typesAgree compares the two places that hold a column's type: no checksum
-// covers the footer.
-func typesAgree(meta *format.FileMetaData) bool {
-	leaf := 0
-	for _, element := range meta.Schema {
-		if !element.Type.Valid {
-			continue
-		}
-		for _, group := range meta.RowGroups {
-			if group.Columns[leaf].MetaData.Type != element.Type.V {
-				return false
-			}
-		}
-		leaf++
-	}
-	return len(meta.RowGroups) == 0 || leaf == len(meta.RowGroups[0].Columns)
-}
-
-// checkFooter keeps a damaged length from being allocated.
-func checkFooter(r io.ReaderAt, size int64) error {
-	var end [8]byte
-	if _, err := r.ReadAt(end[:], max(size-8, 0)); err != nil || string(end[4:]) != "PAR1" {
-		return damaged("it has no footer")
-	}
-	if int64(end[0])|int64(end[1])<<8|int64(end[2])<<16|int64(end[3])<<24 > size {
-		return damaged("its footer is longer than the file")
-	}
-	return nil
 }
 
 func (s *parquetScanner) next(rows int) (t *Table, err error) {
@@ -189,8 +143,13 @@ func (s *parquetScanner) next(rows int) (t *Table, err error) {
 	var columns []*Column
 	for _, c := range s.cursors {
 		column, err := c.read(rows, s.buffer)
-		if err != nil {
+		if refusal, ok := errors.AsType[unknownType](err); ok {
+			return nil, fmt.Errorf("column %s %w", text.Quote(c.name), refusal)
+		} else if err != nil {
 			return nil, damaged(err)
+		}
+		if c.meaning.levels != nil && column.Kind == Text {
+			column.declare(c.meaning.levels)
 		}
 		columns = append(columns, column)
 	}
@@ -223,6 +182,11 @@ func (c *cursor) read(rows int, buffer []parquet.Value) (*Column, error) {
 		}
 		n, err := c.values.ReadValues(buffer[:min(len(buffer), rows-out.Len())])
 		for _, v := range buffer[:n] {
+			if c.refuse != nil && !v.IsNull() {
+				if err := c.refuse(v); err != nil {
+					return nil, err
+				}
+			}
 			switch {
 			case c.kind == Text && v.IsNull():
 				out.Codes = append(out.Codes, -1)
@@ -250,14 +214,24 @@ func (c *cursor) read(rows int, buffer []parquet.Value) (*Column, error) {
 func (c *cursor) turnPage() error {
 	for {
 		if c.pages == nil {
-			if len(c.chunks) == 0 {
+			if c.group == len(c.file.RowGroups()) {
 				return fmt.Errorf("column %s ends early", text.Quote(c.name))
 			}
-			c.pages, c.chunks = c.chunks[0].Pages(), c.chunks[1:]
+			var err error
+			if c.pages, err = c.file.pages(c.column, c.group); err != nil {
+				return err
+			}
+			c.group++
 		}
 		page, err := c.pages.ReadPage()
 		if err == nil {
 			c.page, c.values = page, page.Values()
+			if d := page.Dictionary(); d != nil && c.meaning.factor && c.kind == Text && c.noted < c.group {
+				c.noted = c.group
+				for i := range int32(d.Len()) {
+					c.listed = append(c.listed, c.text(d.Index(i)))
+				}
+			}
 			return nil
 		}
 		if !errors.Is(err, io.EOF) {

@@ -135,8 +135,6 @@ var refused = []struct {
 	{name: "units", file: "x\n1.5 kg\n2 kg\n3 kg\n4 kg\n", want: []string{"units", "1.5 kg"}},
 	{name: "accountants", file: "x\n1.5\n(2.5)\n(3.5)\n4.5-\n", want: []string{`"(2.5)" in row 2`}},
 	{name: "currency", file: "x\n$1\n$2\n$3\n$4\n", want: []string{"symbols", "$1"}},
-	{name: "iso dates", file: "d\n2024-01-02\n2024-01-03T10:00\n", want: []string{"dates"}},
-	{name: "local dates", file: "d,x\n01/02/2024,1\n3.2.24,2\n4 Feb 2024,3\n", want: []string{"dates"}},
 	{name: "ambiguous comma", file: "x\tn\n1,234\t1\n", want: []string{`"1,234"`, "`ReadOptions.Decimal`"}},
 	{name: "ambiguous point", file: "x;n\n1.234;1\n", want: []string{`"1.234"`, "`ReadOptions.Decimal`"}},
 	{name: "slipped comma", file: "x\ty\n1.5\t1\n2.5\t1\n1,234\t1\n", want: []string{`"1,234" in row 3`}},

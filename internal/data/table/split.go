@@ -17,8 +17,10 @@ type record struct {
 	blank   bool   // a line with nothing on it
 	comment bool
 	quoted  bool // its first cell is in quotes
-	inner   int  // delimiters within a quoted cell that spans lines
-	spans   int  // line ends within quoted cells
+	// overHeader marks a row of merged cells above the names of the columns.
+	overHeader bool
+	inner      int // delimiters within a quoted cell that spans lines
+	spans      int // line ends within quoted cells
 }
 
 func (r *record) reset(line int) {
@@ -158,6 +160,11 @@ func (s *splitter) next(r *record) error {
 	if err != nil {
 		return err
 	}
+	return s.split(r, line)
+}
+
+// split makes a record of the line just read, and of any more that its quotes take in.
+func (s *splitter) split(r *record, line []byte) (err error) {
 	r.reset(s.line)
 	line = s.skip(line)
 	r.blank, r.comment, r.quoted = len(line) == 0, s.isComment(line), len(line) > 0 && line[0] == '"'

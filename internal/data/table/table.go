@@ -41,9 +41,12 @@ type Column struct {
 	Levels []string
 
 	// Doubt is set on a Text column that Read does not trust to be
-	// categories, such as dates or numbers with a stray word. It names the
+	// categories, such as unclear dates or numbers with a stray word. It names the
 	// column and the cause.
 	Doubt string
+	// Factor says that a file declares a Text column to be categories, and
+	// that Levels is in the order that they should keep.
+	Factor bool
 	// Percent says that the cells were written as 45% and are held as 0.45.
 	Percent bool
 }

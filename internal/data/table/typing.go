@@ -137,8 +137,8 @@ func (s *survey) word(i int, cell []byte) float64 {
 	return math.NaN()
 }
 
-func (ty *typer) column(name string, raw *cells, verbatim bool) (*Column, error) {
-	if verbatim {
+func (ty *typer) column(name string, raw *cells, use role) (*Column, error) {
+	if use == asVerbatim {
 		return ty.texts(name, raw), nil
 	}
 	s, values := ty.survey(raw)
@@ -147,6 +147,11 @@ func (ty *typer) column(name string, raw *cells, verbatim bool) (*Column, error)
 	}
 	if s.words.count > 0 {
 		c := ty.texts(name, raw)
+		if use == asValues {
+			if days := ty.asDays(c); days != nil {
+				return days, nil
+			}
+		}
 		if c.Doubt = ty.strayWords(c, s); c.Doubt != "" && ty.opt.Draws {
 			return nil, errors.New(c.Doubt)
 		}

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"encoding/json"
 	"fmt"
 	"io"
 	"math"
@@ -22,7 +23,7 @@ const (
 )
 
 // WriteParquet writes the table with its columns in order. Every column is
-// nullable, and a missing value is null.
+// nullable, and a missing value is null. The metadata keep the order of a Factor's levels.
 func (t *Table) WriteParquet(w io.Writer) error {
 	var codec compress.Codec = &parquet.Uncompressed
 	if t.Len()*len(t.Columns) > smallCells {
@@ -67,7 +68,11 @@ func newParquetWriter(w io.Writer, like *Table, codec compress.Codec, rows int) 
 	}
 	p := &ParquetWriter{values: make([]parquet.Value, 512)}
 	root := ordered{Group: parquet.Group{}}
+	factors := map[string][]string{}
 	for _, c := range like.Columns {
+		if c.Factor {
+			factors[c.Name] = c.Levels
+		}
 		node := parquet.Leaf(parquet.DoubleType)
 		switch c.Kind {
 		case Integer:
@@ -84,8 +89,15 @@ func newParquetWriter(w io.Writer, like *Table, codec compress.Codec, rows int) 
 	}
 	// Each column reserves a page, so pages shrink with the table.
 	page := 8*min(rows, groupCells/len(like.Columns)) + 256
-	p.out = parquet.NewGenericWriter[any](w, parquet.NewSchema("table", root), parquet.Compression(codec),
-		parquet.PageBufferSize(page), parquet.DataPageVersion(1))
+	options := []parquet.WriterOption{parquet.NewSchema("table", root), parquet.Compression(codec), parquet.PageBufferSize(page), parquet.DataPageVersion(1)}
+	if len(factors) > 0 {
+		levels, err := json.Marshal(factors)
+		if err != nil {
+			return nil, err
+		}
+		options = append(options, parquet.KeyValueMetadata(levelsKey, string(levels)))
+	}
+	p.out = parquet.NewGenericWriter[any](w, options...)
 	return p, nil
 }
 
