@@ -118,7 +118,7 @@ func collect(src source, l *layout, opt Options, d *direct) (*Table, error) {
 		var err error
 		if d.takes(k) {
 			column = Numbers(l.header[j], d.numbers[k])
-			err = ty.finish(column)
+			err = ty.finish(column, opt.role(j))
 		} else {
 			column, err = ty.column(l.header[j], &c.columns[k], opt.role(j))
 		}

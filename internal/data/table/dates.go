@@ -3,14 +3,17 @@ package table
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
-// fewRatios is the most levels like 1:20 that are taken for a factor, such as dilutions.
-const fewRatios = 12
+// fewLabels is the most levels like 1:20 or "7 days" that are taken for a factor of dilutions or treatments.
+const fewLabels = 12
 
 // calendar is a column of text, most of whose levels are dates or times.
 type calendar struct {
@@ -23,11 +26,11 @@ type calendar struct {
 // returns c with a Doubt. It returns nil for any other column.
 func (ty *typer) asDays(c *Column) *Column {
 	k := calendar{ty, c, map[string]moment{}}
-	others, ratios := 0, 0
+	others, vague := 0, 0
 	for _, level := range c.Levels {
 		if m, ok := parseMoment(level); ok {
-			if k.moments[level] = m; m.ratio {
-				ratios++
+			if k.moments[level] = m; m.vague {
+				vague++
 			}
 		} else if !noNumber(level) {
 			if others++; 2*others > len(c.Levels) {
@@ -35,7 +38,7 @@ func (ty *typer) asDays(c *Column) *Column {
 			}
 		}
 	}
-	if len(k.moments) <= others || ratios == len(k.moments) && ratios <= fewRatios {
+	if len(k.moments) <= others || vague == len(k.moments) && vague <= fewLabels && !ty.opt.Numeric {
 		return nil
 	}
 	monthFirst := false
@@ -126,7 +129,7 @@ func (k calendar) report(out *Column) {
 	m, v := k.moments[e.cell], out.Num[e.index]
 	cell, value := text.Quote(e.cell), FormatNumber(math.Round(v*1e4)/1e4)
 	if !m.dated {
-		k.table.notef("column %s holds times in hours and minutes, which were read as days: %s is %s", text.Quote(out.Name), cell, value)
+		k.table.notef("column %s holds times, which were read as days: %s is %s", text.Quote(out.Name), cell, value)
 		return
 	}
 	if m.unordered || m.shortYear {
@@ -137,4 +140,29 @@ func (k calendar) report(out *Column) {
 		zone = " in UTC"
 	}
 	k.table.notef("column %s holds dates, which were read as days since 1970-01-01%s: %s is %s", text.Quote(out.Name), zone, cell, value)
+}
+
+// checkNumericDates points out numbers that seem to stand for dates. They are left as they
+// are, since one new row could never show that it needs the same treatment.
+func (ty *typer) checkNumericDates(c *Column) {
+	first := slices.IndexFunc(c.Num, func(v float64) bool { return !math.IsNaN(v) })
+	all := func(test func(float64) bool) bool {
+		return first >= 0 && !slices.ContainsFunc(c.Num, func(v float64) bool { return !math.IsNaN(v) && !test(v) })
+	}
+	compact := func(v float64) bool {
+		if v < 1900_01_01 || v > 2099_12_31 || v != math.Trunc(v) {
+			return false
+		}
+		_, ok := moment{dated: true, year: int(v) / 10000, month: int(v) / 100 % 100, day: int(v) % 100}.days(false)
+		return ok
+	}
+	serial := func(v float64) bool { return 29221 <= v && v < 54789 } // from 1980 to 2049
+	switch name := strings.ToLower(c.Name); {
+	case all(compact):
+		ty.table.warn(warn.Name(c.Name).New(warning.NumericDates,
+			"column %s has numbers such as %s, which were not read as dates; if they are dates, write them as 2024-01-31", text.Quote(c.Name), c.String(first)))
+	case (strings.Contains(name, "date") || strings.Contains(name, "day") || strings.Contains(name, "datum")) && all(serial):
+		ty.table.notef("column %s has numbers such as %s, which were used as they are; if they are a spreadsheet's dates, they count days since 1899-12-30",
+			text.Quote(c.Name), c.String(first))
+	}
 }

@@ -3,6 +3,8 @@ package table
 import (
 	"strings"
 	"testing"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
 )
 
 // datesFile has a column d, with the cells that bars separate.
@@ -70,5 +72,29 @@ func TestLabelsAreNotDates(t *testing.T) {
 	got, err := Read("-", Options{Stdin: strings.NewReader(datesFile("2024-02-13")), Labels: func(int) bool { return true }}, only("d"))
 	if err != nil || show(got) != "d:text=2024-02-13" {
 		t.Errorf("got %v, %v", got, err)
+	}
+}
+
+func TestVagueTimesAreDaysWhereNumbersAreKnown(t *testing.T) {
+	for cells, want := range map[string]string{"10:30": "d=0.4375", "7 days|1 day": "d=7|1"} {
+		if got, err := readString(datesFile(cells), Options{Numeric: true}, only("d")); err != nil || show(got) != want {
+			t.Errorf("%s: got %v, %v", cells, got, err)
+		}
+	}
+}
+
+func TestNumbersThatLookLikeDates(t *testing.T) {
+	for _, c := range []struct{ file, note, warning string }{
+		{"d\n20240131\nNA\n20240201\n", "", "not read as dates"},
+		{"d\n20240131\n20240132\n", "", ""},
+		{"Date\n45335\n45336.5\n", "1899-12-30", ""},
+		{"salary\n45335\n45336.5\n", "", ""},
+	} {
+		got, err := readString(c.file, Options{}, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		wantMessage(t, "notes", got.Notes, c.note)
+		wantMessage(t, "warnings", warn.Messages(got.Warnings), c.warning)
 	}
 }

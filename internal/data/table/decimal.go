@@ -6,24 +6,33 @@ import (
 	"math/bits"
 )
 
-// fives holds the powers of 5 that fit in 63 bits.
-var fives = func() (powers [28]uint64) {
-	powers[0] = 1
-	for k := 1; k < len(powers); k++ {
-		powers[k] = 5 * powers[k-1]
+// fives holds the powers of 5 that fit in 63 bits. Each is shifted up to fill 64, and its
+// inverse is 2^127 over that, rounded down.
+var fives = func() (powers [28]struct {
+	shifted, inverse uint64
+	shift            int
+}) {
+	for k, five := 0, uint64(1); k < len(powers); k, five = k+1, 5*five {
+		p := &powers[k]
+		p.shift = bits.LeadingZeros64(five)
+		p.shifted = five << p.shift
+		p.inverse, _ = bits.Div64(1<<63-1, math.MaxUint64, p.shifted)
 	}
 	return powers
 }()
 
 // scanDecimal reads the number that starts s, such as -0.25 or 1.5e-07, and returns its
-// length. The value is the nearest float64, as strconv gives it, in a third of the time. The
+// length. The value is the nearest float64, as strconv gives it. The
 // length is 0 for what is left to strconv: more than 19 digits, or an extreme exponent.
 func scanDecimal(s []byte) (v float64, n int) {
-	var sign uint64
-	i := 0
-	if len(s) > 0 && s[0] == '-' {
-		sign, i = 1<<63, 1
+	if len(s) == 0 {
+		return 0, 0
 	}
+	i := 0
+	if s[0] == '-' { // this compiles to no branch, which random signs would mispredict
+		i = 1
+	}
+	sign := uint64(i) << 63
 	start := i
 	var whole uint64
 	for ; i < len(s) && isDigit(s[i]); i++ {
@@ -88,11 +97,16 @@ func overPowerOfTen(n uint64, k int) float64 {
 	if n == 0 {
 		return 0
 	}
-	up, down := bits.LeadingZeros64(n), bits.LeadingZeros64(fives[k])
+	five, up := &fives[k], bits.LeadingZeros64(n)
 	n <<= up
-	quotient, remainder := bits.Div64(n>>2, n<<62, fives[k]<<down)
-	if remainder != 0 {
-		quotient |= 1
+	// The product falls short of the quotient by less than 2. That can change the rounding
+	// only next to a multiple of 256, so only there is it worth the time of a division.
+	quotient, _ := bits.Mul64(n, five.inverse)
+	if quotient >>= 1; uint8(quotient+2) <= 2 {
+		var remainder uint64
+		if quotient, remainder = bits.Div64(n>>2, n<<62, five.shifted); remainder != 0 {
+			quotient |= 1
+		}
 	}
-	return float64(int64(quotient)) * math.Float64frombits(uint64(1023+down-up-62-k)<<52)
+	return float64(int64(quotient)) * math.Float64frombits(uint64(1023+five.shift-up-62-k)<<52)
 }

@@ -38,7 +38,7 @@ func TestDecimalsAgreeWithStrconv(t *testing.T) {
 		check(strconv.FormatFloat(x, 'f', rng.IntN(25), 64))
 		// Halfway between two floats, and just to either side.
 		k := rng.IntN(4)
-		tie := (1<<53 + rng.Uint64N(1<<53) | 1) * fives[k]
+		tie := (1<<53 + rng.Uint64N(1<<53) | 1) * uint64(math.Pow(5, float64(k)))
 		for _, n := range []uint64{tie - 1, tie, tie + 1} {
 			check(fmt.Sprintf("%de-%02d", n, k))
 		}

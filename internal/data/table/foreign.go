@@ -62,7 +62,7 @@ func refuseForeign(magic []byte, path string) error {
 	case starts("HEADER RECORD*******LIB"):
 		return errors.New("it is a SAS transport file; export it in R with: " + inR("haven::read_xpt(%s)"))
 	case starts("**COMPRESSED** **COMPRESSED**"):
-		return fmt.Errorf("it is a SAS transport file; in SAS run: proc cimport infile=%s data=d; run; proc export data=d outfile=%s dbms=csv; run;", in, out) //nolint:revive,staticcheck // SAS needs the last semicolon
+		return fmt.Errorf("it is a SAS transport file; in SAS run: proc cimport infile=%s data=d; run; proc export data=d outfile=%s dbms=csv; run;", in, out)
 	case starts("RDX2\n", "RDX3\n", "RDA2\nA", "RDA3\nA", "RDA2\r\nA", "RDA3\r\nA", "RDB2\n", "RDB3\n"):
 		return errors.New("it is an R data file; export its first object in R with: " + inR(saved))
 	case starts("X\n\x00\x00", "B\n\x02\x00", "B\n\x03\x00") || starts("A\n", "A\r\n") && isTextRDS(magic):

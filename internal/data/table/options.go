@@ -40,7 +40,9 @@ type Options struct {
 	// Verbatim, if set, says which columns to keep as text even if they hold
 	// numbers. It is called, after the Chooser, with an index into the header.
 	Verbatim func(column int) bool
-	// Labels, if set, says in the same way which columns are only used as
+	// Numeric says that all other columns are known to hold numbers.
+	Numeric bool
+	// Labels, if set, says as Verbatim does which columns are only used as
 	// categories. Their dates stay as they are written.
 	Labels func(column int) bool
 }

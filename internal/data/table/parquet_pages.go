@@ -8,6 +8,7 @@ import (
 	"hash/crc32"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/encoding/thrift"
@@ -21,7 +22,7 @@ import (
 // decompressed here, and given back to it as a file of their own.
 func (f *parquetFile) pages(column *parquet.Column, group int) (parquet.Pages, error) {
 	chunk := f.Metadata().RowGroups[group].Columns[column.Index()].MetaData
-	if chunk.Codec == column.Compression().CompressionCodec() && !slices.Contains([]format.CompressionCodec{format.Snappy, format.Lz4, format.Lz4Raw}, chunk.Codec) {
+	if chunk.Codec == column.Compression().CompressionCodec() && !slices.Contains([]format.CompressionCodec{format.Snappy, format.Lz4, format.Lz4Raw}, chunk.Codec) && !f.padded(&chunk) {
 		return f.RowGroups()[group].ColumnChunks()[column.Index()].Pages(), nil
 	}
 	body, err := f.expandChunk(&chunk)
@@ -46,6 +47,12 @@ func (f *parquetFile) pages(column *parquet.Column, group int) (parquet.Pages, e
 	return alone.RowGroups()[0].ColumnChunks()[0].Pages(), nil
 }
 
+// padded reports whether fastparquet has ended a chunk's pages with eight zero bytes that
+// parquet-go would take for values.
+func (f *parquetFile) padded(chunk *format.ColumnMetaData) bool {
+	return strings.HasPrefix(f.Metadata().CreatedBy, "fastparquet") && (chunk.Type == format.ByteArray || chunk.Type == format.Int96)
+}
+
 var errSizes = errors.New("a page's sizes disagree")
 
 // expandChunk returns the body of a file that holds a chunk's pages, uncompressed.
@@ -56,7 +63,7 @@ func (f *parquetFile) expandChunk(chunk *format.ColumnMetaData) ([]byte, error) 
 	}
 	in := bufio.NewReader(io.NewSectionReader(f, start, f.Size()-start))
 	headers, body := thrift.NewDecoder(new(thrift.CompactProtocol).NewReader(in)), []byte("PAR1")
-	var packed []byte
+	var packed, plain []byte
 	// The count of values ends a chunk, since early writers understated its size.
 	for left := chunk.NumValues; left > 0; {
 		var h format.PageHeader
@@ -75,22 +82,24 @@ func (f *parquetFile) expandChunk(chunk *format.ColumnMetaData) ([]byte, error) 
 			return nil, errors.New("a page fails its checksum")
 		}
 		left -= int64(h.DataPageHeader.V.NumValues) + int64(v2.NumValues)
-		h.CRC, h.CompressedPageSize = 0, h.UncompressedPageSize
-		header, err := thrift.Marshal(new(thrift.CompactProtocol), &h)
-		if err != nil {
-			return nil, err
-		}
 		codec, levels := chunk.Codec, int(v2.RepetitionLevelsByteLength)+int(v2.DefinitionLevelsByteLength)
 		if v2.IsCompressed.Valid && !v2.IsCompressed.V || len(packed) == levels {
 			codec = format.Uncompressed
 		}
-		body = append(append(body, header...), packed[:levels]...)
-		end := len(body) + size - levels
-		body = slices.Grow(body, size-levels)
-		if err := expand(codec, body[len(body):end:end], packed[levels:]); err != nil {
+		plain = slices.Grow(plain[:0], size)[:size]
+		copy(plain, packed[:levels])
+		if err := expand(codec, plain[levels:], packed[levels:]); err != nil {
 			return nil, err
 		}
-		body = body[:end]
+		if v1 := h.DataPageHeader; v1.Valid && v1.V.Encoding == format.Plain && f.padded(chunk) {
+			plain = bytes.TrimSuffix(plain, make([]byte, 8))
+		}
+		h.CRC, h.CompressedPageSize, h.UncompressedPageSize = 0, int32(len(plain)), int32(len(plain))
+		header, err := thrift.Marshal(new(thrift.CompactProtocol), &h)
+		if err != nil {
+			return nil, err
+		}
+		body = append(append(body, header...), plain...)
 	}
 	return body, nil
 }

@@ -21,7 +21,7 @@ func (ty *typer) typeImported(c *imported, use role) (*Column, error) {
 	case c.duration:
 		ty.table.notef("column %s holds durations, which were read as days", text.Quote(c.Name))
 	}
-	return c.Column, ty.finish(c.Column)
+	return c.Column, ty.finish(c.Column, use)
 }
 
 // factor keeps a declared factor's levels, whatever they look like. Only an empty level,

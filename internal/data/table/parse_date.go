@@ -20,8 +20,8 @@ type moment struct {
 	shortYear bool
 	// yearFirst says that it is like 24-01-02, which could also start with its year.
 	yearFirst bool
-	// ratio says that it is like 1:20, which need not be a time.
-	ratio   bool
+	// vague says that it is like 1:20 or "7 days", which may be labels.
+	vague   bool
 	zoned   bool
 	seconds float64 // since midnight, in UTC if it is zoned
 }
@@ -40,20 +40,21 @@ var shapes = sync.OnceValue(func() dateShapes {
 		dayFirst:   regexp.MustCompile(weekday + day + `\.?[-/ ]?([a-z]{3,9})\.?,?[-/ ]?(\d{4}|\d\d)` + rest),
 		monthFirst: regexp.MustCompile(weekday + `([a-z]{3,9})\.?[-/ ]` + day + `(?:, ?|[-/ ])(\d{4}|\d\d)` + rest),
 		clock:      regexp.MustCompile(`^(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?(z|utc|gmt)?(?:([-+])([01]\d):?([0-5]\d)?)?$`),
-		span:       regexp.MustCompile(`^(-?\d{1,6}) days?,? \+?(\d.*)$`),
+		span:       regexp.MustCompile(`^(-?\d{1,6}) days?(?:,? \+?(\d.*))?$`),
 	}
 })
 
 // parseMoment reads a date with an optional time, a time of day, or a duration such as
 // 36:00:00 or pandas's "2 days 12:00:00". It does not check that the date exists.
 func parseMoment(s string) (m moment, ok bool) {
-	if len(s) > 60 || !strings.ContainsAny(s, "0123456789") {
+	if !mayBeMoment(s) {
 		return m, false
 	}
 	s = strings.ToLower(strings.Join(strings.Fields(s), " "))
 	re := shapes()
 	if p := re.span.FindStringSubmatch(s); p != nil {
-		ok = m.readClock(p[2], true)
+		m.vague = p[2] == ""
+		ok = p[2] == "" || m.readClock(p[2], true)
 		m.seconds += float64(digitsOf(p[1])) * daySeconds
 		return m, ok
 	}
@@ -86,6 +87,15 @@ func parseMoment(s string) (m moment, ok bool) {
 	return m, len(year) > 1 && m.month > 0 && (clock == "" || m.readClock(clock, true))
 }
 
+// mayBeMoment spares most labels the regular expressions, and a run their compiling.
+func mayBeMoment(s string) bool {
+	const starts = "jan feb mar apr may jun jul aug sep oct nov dec mon tue wed thu fri sat sun"
+	if len(s) < 4 || len(s) > 60 || !strings.ContainsAny(s, "0123456789") {
+		return false
+	}
+	return isDigit(s[0]) || s[0] == '-' || strings.Contains(starts, strings.ToLower(s[:3]))
+}
+
 // digitsOf returns 0 for an optional part that is absent.
 func digitsOf(s string) int {
 	n, _ := strconv.Atoi(s)
@@ -111,7 +121,7 @@ func (m *moment) readClock(s string, withinDay bool) bool {
 	if p[4] != "" && hours > 12 || hours > 24 && (withinDay || p[3] == "") {
 		return false
 	}
-	m.ratio = !withinDay && len(s) == len(p[1])+3 && p[1][0] != '0' && p[2][0] != '0'
+	m.vague = !withinDay && len(s) == len(p[1])+3 && p[1][0] != '0' && p[2][0] != '0'
 	switch p[4] {
 	case "a":
 		hours %= 12

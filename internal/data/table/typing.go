@@ -184,19 +184,23 @@ func (ty *typer) column(name string, raw *cells, use role) (*Column, error) {
 		}
 	}
 	c := &Column{Name: name, Num: values, Percent: s.percent.count > 0}
-	return c, ty.finish(c)
+	return c, ty.finish(c, use)
 }
 
 // finish applies numeric codes for missing values, and refuses infinities.
-func (ty *typer) finish(c *Column) error {
+func (ty *typer) finish(c *Column, use role) error {
 	for i, v := range c.Num {
 		switch {
+		case ty.naValues == nil && math.Abs(v) <= math.MaxFloat64:
 		case slices.Contains(ty.naValues, v) || math.IsInf(v, 0) && ty.na[FormatNumber(v)]:
 			c.Num[i] = math.NaN()
 		case math.IsInf(v, 0) && !ty.opt.Draws:
 			return fmt.Errorf("column %s is infinite in row %d; correct the value, or read it as missing with `ReadOptions.NA`=%s",
 				text.Quote(c.Name), ty.table.Rows[i], FormatNumber(v))
 		}
+	}
+	if use == asValues {
+		ty.checkNumericDates(c)
 	}
 	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"io"
 	"path"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
@@ -16,15 +17,15 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table/lateinit"
 )
 
-// excelize holds a sheet in memory, at about 400 bytes a cell. These limits keep it near 2 GB.
+// excelize holds a sheet in memory, at about 500 bytes a cell. These limits let it run in 4 GB of address space.
 const (
-	maxSheetCells = 5_000_000
-	maxWorkbook   = 512 << 20
+	maxSheetCells = 2_500_000
+	maxWorkbook   = 256 << 20
 )
 
 var (
 	errNotWorkbook = errors.New("it is a zip archive but not an xlsx workbook; unpack it, or save the spreadsheet as xlsx or CSV")
-	errLargeSheet  = fmt.Errorf("the workbook is over the limit of %d million cells in a sheet, or of %d MB unpacked; save the sheet as CSV", maxSheetCells/1_000_000, maxWorkbook>>20)
+	errLargeSheet  = fmt.Errorf("the workbook is over the limit of %.1f million cells in a sheet, or of %d MB unpacked; save the sheet as CSV", maxSheetCells/1e6, maxWorkbook>>20)
 )
 
 // openWorkbook gives excelize the parts that hold data, in the form that it expects: in
@@ -125,7 +126,7 @@ func readPart(f *zip.File, room int) (root string, _ []byte, _ error) {
 		start, _ := token.(xml.StartElement)
 		root = start.Name.Local
 	}
-	if !strings.Contains(" Types Relationships workbook worksheet sst styleSheet ", " "+root+" ") {
+	if !slices.Contains([]string{"Types", "Relationships", "workbook", "worksheet", "sst", "styleSheet"}, root) {
 		return "", nil, nil
 	}
 	// archive/zip holds a part to the size that it declares.

@@ -1,4 +1,4 @@
-"""Run in this folder to write simulated data as pandas and pyarrow do."""
+"""Run in this folder to write simulated data as pandas and Arrow do."""
 
 import datetime as dt
 from decimal import Decimal

@@ -1,4 +1,4 @@
-// Package postpone, imported for its effect, keeps excelize from initialising at
+// Package postpone is imported for its effect: it keeps excelize from initialising at
 // start-up. That compiles regular expressions and fills tables for over 2 ms, which is a
 // twelfth of a default run on small data.
 //
