@@ -19,6 +19,7 @@ type compareFlags struct {
 	model    modelFlags
 	sampling samplingFlags
 	loo      bool
+	refit    bool
 	nodes    int
 }
 
@@ -28,17 +29,18 @@ func compareVerb(a *app) *cobra.Command {
 		Use:   "compare (DATA FORMULA | RUN RUN...)",
 		Short: "Rank families, or saved runs",
 		Long: `Fit several families to the same rows by maximum likelihood, and rank them by
-AIC and BIC, the best first. The default is all of them: the beta scale
-mixtures and the comparison models. One that fails, does not converge or
-settles on tied responses is listed apart, with the reason.
+AIC and BIC, the best first. The default is all eleven. A family that cannot be
+fitted is listed separately, with the reason.
 
 With --loo, sample the mixtures and rank them by how well they predict rows
-left out (elpd). Saved runs of the same rows are ranked by elpd too, or by AIC if
-fit made them.`,
-		Example: `  bsmmcmc compare rowers.csv 'body_fat ~ lean_mass'
-  bsmmcmc compare shares.csv 'share ~ x' --phi '~ z' --family beta,tpb,igb
-  bsmmcmc compare rowers.csv 'body_fat ~ lean_mass' --loo
-  bsmmcmc compare rowers-beta rowers-tpb`,
+left out (elpd). Saved runs of the same rows are ranked by elpd too, or by AIC
+if fit made them.`,
+		Example: `  bsmmcmc example rowers --out rowers.csv
+  bsmmcmc compare rowers.csv 'body_fat ~ lean_mass'
+  bsmmcmc compare rowers.csv 'body_fat ~ lean_mass' --family beta,igb --loo
+  bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --out simple
+  bsmmcmc sample rowers.csv 'body_fat ~ lean_mass + sex' --out with-sex
+  bsmmcmc compare simple with-sex`,
 		Args: arguments(2, -1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			sampling, err := f.sampling.options(cmd)
@@ -46,7 +48,7 @@ fit made them.`,
 				return err
 			}
 			if namesRuns(args) {
-				return a.compareRuns(cmd, args, bsmmcmc.CompareRunsOptions{LOO: f.loo, Threads: sampling.Threads})
+				return a.compareRuns(cmd, args, bsmmcmc.CompareRunsOptions{LOO: f.loo, Refit: f.refit, Threads: sampling.Threads})
 			}
 			if err := arguments(2, 2)(cmd, args); err != nil {
 				return err
@@ -56,6 +58,7 @@ fit made them.`,
 	}
 	f.model.add(cmd, "all", "`LIST` of families, from "+strings.Join(family.Names(), ", "))
 	cmd.Flags().BoolVar(&f.loo, "loo", false, "sample each family, and rank by leave-one-out cross-validation")
+	cmd.Flags().BoolVar(&f.refit, "refit", false, "sample again without each row whose Pareto k is too high, even if that is slow")
 	cmd.Flags().IntVar(&f.nodes, "nodes", 0, "`N` quadrature nodes for a group effect, in every family; 1 is Laplace's method")
 	f.model.addPriors(cmd)
 	f.sampling.add(cmd)
@@ -76,16 +79,16 @@ func namesRuns(args []string) bool {
 
 // givenFlag returns the first flag on the command line that unwanted picks, or "".
 func givenFlag(cmd *cobra.Command, unwanted func(name string) bool) string {
-	for word := range strings.FieldsSeq(cmd.Flags().FlagUsages()) {
-		if name, ok := strings.CutPrefix(word, "--"); ok && cmd.Flags().Changed(name) && unwanted(name) {
-			return word
+	for _, name := range flagNames(cmd) {
+		if cmd.Flags().Changed(name) && unwanted(name) {
+			return "--" + name
 		}
 	}
 	return ""
 }
 
 func (a *app) compareFamilies(cmd *cobra.Command, f *compareFlags, sampling bsmmcmc.SampleOptions, args []string) error {
-	opt := bsmmcmc.CompareOptions{LOO: f.loo, Nodes: f.nodes, Threads: sampling.Threads}
+	opt := bsmmcmc.CompareOptions{LOO: f.loo, Refit: f.refit, Nodes: f.nodes, Threads: sampling.Threads}
 	if f.loo {
 		opt.Sample = sampling
 	} else if flag := givenFlag(cmd, func(name string) bool {
@@ -109,7 +112,7 @@ func (a *app) compareFamilies(cmd *cobra.Command, f *compareFlags, sampling bsmm
 
 func (a *app) compareRuns(cmd *cobra.Command, dirs []string, opt bsmmcmc.CompareRunsOptions) error {
 	if flag := givenFlag(cmd, func(name string) bool {
-		return !slices.Contains([]string{"loo", "threads", "out", "force", "json", "quiet", "strict"}, name)
+		return !slices.Contains([]string{"loo", "refit", "threads", "out", "force", "json", "quiet", "strict"}, name)
 	}); flag != "" {
 		return usagef("%s does not apply to saved runs, whose models are already fitted", flag)
 	}

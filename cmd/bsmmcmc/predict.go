@@ -1,6 +1,9 @@
 package main
 
 import (
+	"fmt"
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"github.com/bsmmcmc/bsmmcmc"
@@ -21,8 +24,10 @@ func predictVerb(a *app) *cobra.Command {
 		Long: `Give each row's mean with its interval, and the interval in which a new response
 should fall, on the response's own scale. DATA needs the covariates only, and may
 be - for standard input. Without DATA the fitted rows are predicted.`,
-		Example: `  bsmmcmc predict rowers new.csv
-  bsmmcmc predict rowers new.csv --level 0.95 --quantiles 0.25,0.5,0.75 --out predicted.csv`,
+		Example: `  bsmmcmc example rowers --out rowers.csv
+  bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --out rowers
+  bsmmcmc predict rowers
+  bsmmcmc predict rowers rowers.csv --quantiles 0.25,0.75 --out predicted.csv`,
 		Args: arguments(1, 2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			run, err := f.open(a, cmd, args[0])
@@ -58,7 +63,13 @@ func (a *app) printPredictions(s *bsmmcmc.Summary, predicted *bsmmcmc.Prediction
 		if a.out != "" {
 			shown = min(shown, 10)
 		}
-		p.Table(t.Names(), intervalCells(t, shown, "mean_lower", "mean_upper", "mean"))
+		cells := intervalCells(t, shown, "mean_lower", "mean_upper", "mean")
+		header, first := t.Names(), slices.Index(t.Names(), "mean")
+		for _, line := range append(cells, header) { // the covariates are read first
+			last := len(line) - len(predicted.Covariates)
+			copy(line[first:], slices.Concat(line[last:], line[first:last]))
+		}
+		p.Table(header, cells)
 		if rest := t.Len() - shown; rest > 0 {
 			p.Linef("and %d more in %s", rest, a.out)
 		}
@@ -68,10 +79,10 @@ func (a *app) printPredictions(s *bsmmcmc.Summary, predicted *bsmmcmc.Prediction
 		if isPosterior(s) {
 			how = "with the uncertainty of every parameter"
 		}
-		p.Linef("lower to upper is a %s%% interval for a new response, %s.", page.Percent(level), how)
+		p.Paragraph(a.Width(), fmt.Sprintf("lower to upper is a %s%% interval for a new response, %s.", page.Percent(level), how))
 		if predicted.ProbZero != nil {
 			lo, hi := bounds(s.Model)
-			p.Linef("prob_zero and prob_one are the chances of exactly %v and %v; the other figures include them.", lo, hi)
+			p.Paragraph(a.Width(), fmt.Sprintf("prob_zero and prob_one are the chances of exactly %v and %v; the other figures include them.", lo, hi))
 		}
 	})
 }

@@ -64,7 +64,7 @@ A list gives the columns g1, g2 and so on, which cross at random.`,
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&opt.Family, "family", family.Default, "`FAMILY`: "+strings.Join(latent.Families(), ", "))
+	flags.StringVar(&opt.Family, "family", family.Default, familyHelp(latent.Families()))
 	flags.StringVar(&opt.Link, "link", "logit", "`LINK` of the mean: "+strings.Join(link.Names(), ", "))
 	addTruth(cmd, &opt.Rows, &opt.Coefficients, &opt.Phi, &opt.Seed)
 	flags.Var((*numberList)(&opt.Theta), "theta", "`LIST` of theta, or of tpb's theta1 and theta2 (default 1, or 0.9,10)")
@@ -77,7 +77,7 @@ A list gives the columns g1, g2 and so on, which cross at random.`,
 
 func (a *app) printSimulation(made *bsmmcmc.Simulation) error {
 	opt := made.Options
-	a.Note(fmt.Sprintf("simulated from %s with --seed %d", opt.Family, opt.Seed))
+	a.Note(fmt.Sprintf("simulated from %s with --seed %d", family.Describe(opt.Family), opt.Seed))
 	a.Warn(made.Warnings...)
 	if err := a.saveTable(made.Data); err != nil {
 		return err

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -18,14 +19,24 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
-// level is the probability of the intervals that the report computes.
-const level = 0.9
+const defaultLevel = 0.9
+
+// chanceLevel is that of the bands that show what chance allows a residual or a PIT. They
+// are tests and not estimates, so Options.Level leaves them alone.
+const chanceLevel = 0.95
 
 // A figure of every row costs rows times draws. Beyond rowDraws of those the
-// draws are thinned, but never below leastDraws.
+// draws are thinned, but as a rule not below leastDraws.
 const (
 	rowDraws   = 20_000_000
 	leastDraws = 200
+	// Pareto k needs so many draws to be judged by its usual limit of 0.7.
+	paretoDraws = 2200
+	// With rowsPerParameter rows to each parameter, the draws hardly differ in what they
+	// predict, and fewDraws give a row's figures.
+	rowsPerParameter, fewDraws = 1000, 48
+	// From effectDraws draws, the ends of an effect's interval are good to 0.07 of its sd.
+	effectDraws = 1000
 )
 
 // outcome is a figure, or the reason why there is none.
@@ -45,6 +56,8 @@ type analysis struct {
 	family *family.Family
 	layout []engine.Parameter
 
+	// fit has the intervals that are shown. It is nil for a posterior.
+	fit *runs.Fit
 	// draws and summaries are nil for a fit.
 	draws     *runs.Draws
 	summaries []diagnostics.Summary
@@ -69,14 +82,16 @@ const (
 )
 
 // open takes from a run what every section may need.
-func open(ctx context.Context, run *estimate.Run, threads int) *analysis {
+func open(ctx context.Context, run *estimate.Run, opt Options) *analysis {
 	core := regression.Of(run.Model)
 	a := &analysis{
-		ctx: ctx, run: run, opt: postfit.Options{Threads: threads, Level: level, Seed: 1},
+		ctx: ctx, run: run, opt: postfit.Options{Threads: opt.Threads, Level: cmp.Or(opt.Level, defaultLevel), Seed: 1},
 		data: run.Data, family: core.Family, layout: core.WholeLayout(), draws: run.Draws,
 	}
 	if run.Fit == nil {
 		a.summaries = estimate.Summarize(run.Draws, run.Parameters)
+	} else {
+		a.fit = estimate.FitAt(run.Record, cmp.Or(opt.Level, run.Fit.Level))
 	}
 	if run.Fit != nil && !run.Fit.Converged {
 		a.unfitted = noEstimates
@@ -84,12 +99,26 @@ func open(ctx context.Context, run *estimate.Run, threads int) *analysis {
 		a.fitted, a.unfitted = run.Fitted()
 	}
 	if a.unfitted == nil {
-		a.thinned = a.fitted.Thin(a.drawBudget())
+		a.thinned = a.fitted.Thin(a.rowBudget())
 	}
 	return a
 }
 
 func (a *analysis) drawBudget() int { return max(leastDraws, rowDraws/len(a.data.Y)) }
+
+// rowBudget is drawBudget, or less if that is too few for Pareto k and more than the rest needs.
+func (a *analysis) rowBudget() int {
+	n, budget := len(a.data.Y), a.drawBudget()
+	if a.draws == nil || budget >= paretoDraws || n < rowsPerParameter*(len(a.layout)+a.run.Effects) {
+		return budget
+	}
+	return max(budget/4, fewDraws, 12*len(a.draws.Chains)) // a shorter chain may be stuck by chance
+}
+
+// forEffects has the draws that the effects are averaged over.
+func (a *analysis) forEffects() *postfit.Fitted {
+	return a.fitted.Thin(max(effectDraws, 5*rowDraws/len(a.data.Y)))
+}
 
 func (a *analysis) plainBeta() bool { return a.run.Family == family.Beta }
 
@@ -107,7 +136,7 @@ func (a *analysis) weighTails() (tails *compare.Tails, err error) {
 }
 
 func analyse(ctx context.Context, run *estimate.Run, opt Options) (*analysis, error) {
-	a := open(ctx, run, opt.Threads)
+	a := open(ctx, run, opt)
 	needsData := a.unfitted
 	if a.priorOnly() {
 		needsData = noData
@@ -122,14 +151,14 @@ func analyse(ctx context.Context, run *estimate.Run, opt Options) (*analysis, er
 		a.rival.err = inapplicable("the chains have not converged")
 	}
 	if needsData == nil && a.onSpike() {
-		a.rival.err = inapplicable("the run sits on a spike of the likelihood")
+		a.rival.err = inapplicable("the run has settled on tied responses")
 	}
 	steps := []struct {
 		name    string
 		blocked error
 		do      func()
 	}{
-		{"effects", a.effects.err, func() { a.effects.set(a.fitted.MeanEffects(ctx, a.opt)) }},
+		{"effects", a.effects.err, func() { a.effects.set(a.forEffects().MeanEffects(ctx, a.opt)) }},
 		{"atypical rows", a.outliers.err, func() { a.outliers.set(run.Outliers(ctx, a.thinned, a.opt)) }},
 		{"residuals", a.residuals.err, func() { a.residuals.set(a.thinned.Residuals(ctx, a.opt)) }},
 		{"cross-validation", a.loo.err, func() { a.loo.set(a.thinned.LOO(ctx, a.opt)) }},

@@ -24,12 +24,14 @@ var flags = map[string]string{
 
 	"FitOptions.Method": "--method", "FitOptions.Nodes": "--nodes",
 	"PredictOptions.Groups": "--groups", "FitOptions.Level": "--level", "Fit": `"bsmmcmc fit"`,
+	"SummaryOptions.Level": "--level", "SummaryOptions.Exp": "--exp", "ReportOptions.Level": "--level",
 	"ResumeOptions.Draws": "--draws", "LOOOptions.MaxDraws": "--max-draws",
 	"CompareOptions.Families": "--family", "CompareOptions.LOO": "--loo",
 	"SimulateOptions.Family": "--family", "SimulateOptions.Phi": "--phi", "SimulateOptions.Coefficients": "--coef",
 	"SimulateOptions.Groups": "--groups", "SimulateOptions.SD": "--sd",
 
 	"DrawsOptions.Of": "--of", "DrawsOptions.MaxDraws": "--max-draws",
+	"EffectsOptions.By": "--by", "EffectsOptions.At": "--at", "LOOOptions.Refit": "--refit",
 
 	// These are the fields of study.Request.
 	"Request.Seed": "--seed", "Request.Reps": "--reps", "Request.Rows": "--rows", "Request.Coefficients": "--coef",
