@@ -15,13 +15,6 @@ func Paths() []Path {
 	return []Path{Go, AVX2, AVX512}
 }
 
-func pathFor(rows int) Path {
-	if rows == 0 || rows%Lanes != 0 {
-		return Go
-	}
-	return current
-}
-
 func vectorUniforms(u []float64, state uint64) bool {
 	if pathFor(len(u)) != AVX512 {
 		return false

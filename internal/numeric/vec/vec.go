@@ -1,7 +1,7 @@
 // Package vec is the vector kernel: the arithmetic of the likelihood, done on
-// whole columns. Each function has an AVX-512, an AVX2 and a plain Go form, all
-// generated from one description in gen/, and the best that the processor has
-// is chosen at start-up.
+// whole columns. Each function has an AVX-512, an AVX2, a NEON and a plain Go
+// form, all generated from one description in gen/, and the best that the
+// processor has is chosen at start-up.
 //
 // A function works on as many rows as its first column has; the other columns
 // must be at least as long. The vector forms need that length to be a multiple
@@ -23,14 +23,15 @@ const Lanes = 16
 // Path names one form of the kernels.
 type Path int
 
-// The paths, slowest first.
+// The paths. AVX2 and AVX512 are for amd64, and NEON is for arm64.
 const (
 	Go Path = iota
 	AVX2
 	AVX512
+	NEON
 )
 
-func (p Path) String() string { return [...]string{"go", "avx2", "avx512"}[p] }
+func (p Path) String() string { return [...]string{"go", "avx2", "avx512", "neon"}[p] }
 
 var current = choose(os.Getenv("BSMMCMC_KERNEL"))
 
@@ -42,6 +43,13 @@ func choose(name string) Path {
 		return paths[i]
 	}
 	return paths[len(paths)-1]
+}
+
+func pathFor(rows int) Path {
+	if rows == 0 || rows%Lanes != 0 {
+		return Go
+	}
+	return current
 }
 
 // Current returns the path in use.

@@ -32,7 +32,9 @@ func exp(x *node) (value, minusOne *node) {
 func align(n, d *node) (k, scaled *node) {
 	exponent := and(intAdd(intSub(n, d), bits(1<<51)), bits(0xFFF<<52))
 	biased := or(shiftRight(intAdd(exponent, bits(1<<63)), 52), num(0x1p52))
-	return sub(biased, num(0x1p52+2048)), intAdd(d, exponent)
+	k = sub(biased, num(0x1p52+2048))
+	k.onARM = apply(opFromFixed, exponent)
+	return k, intAdd(d, exponent)
 }
 
 // logFromAtanh returns k·log 2 + 2·atanh(s) for |s| ≤ 0.2003.

@@ -33,6 +33,7 @@ type node struct {
 	args   []*node
 	bits   uint64 // a constant's bits, or a shift's distance
 	column string // the column that a load reads
+	onARM  *node  // if not nil, a shorter way to the same bits, which only NEON has
 }
 
 // kernel describes what is done to each row of a set of columns.

@@ -1,9 +1,10 @@
 // Command gen writes package vec's kernels. Each kernel is described once, as
-// an expression graph, and emitted three times: as AVX2 assembly, as AVX-512
-// assembly and as plain Go. Run it with go generate ./internal/numeric/vec.
+// an expression graph, and emitted four times: as AVX2, AVX-512 and NEON
+// assembly, and as plain Go. Run it with go generate ./internal/numeric/vec.
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -63,7 +64,7 @@ func main() {
 	for _, k := range slices.Concat(elementaryKernels, betaKernels, mixingKernels, intervalKernels, orderedKernels) {
 		plans = append(plans, newPlan(k))
 	}
-	if err := writeGo(plans); err != nil {
+	if err := errors.Join(writeGo(plans), writeNEON(plans)); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
