@@ -91,7 +91,7 @@ type pool struct {
 func newPool(plans []plan) pool {
 	p := pool{table: build.GLOBL("constants", attr.RODATA|attr.NOPTR), offset: map[uint64]int{}}
 	for _, k := range plans {
-		for _, n := range schedule(k.results) {
+		for _, n := range append(schedule(k.results), &node{args: k.results}) { // a result may be a constant
 			for _, a := range n.args {
 				if _, known := p.offset[a.bits]; a.op != opConst || known {
 					continue

@@ -25,7 +25,8 @@ const (
 	pageBytes = 1024
 	// mostReserved leaves registers for a step's three operands and its result.
 	mostReserved = 32 - 8
-	// schedules is how many orders of operations are tried. More gain under 1%.
+	// schedules is how many orders of operations are tried: enough that few kernels
+	// use the stack, while the generator still takes only seconds.
 	schedules = 64
 )
 
