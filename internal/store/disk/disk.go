@@ -11,6 +11,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -38,7 +39,7 @@ func Write(path string, durable bool, fill func(io.Writer) error) error {
 		err = closeErr
 	}
 	if err == nil {
-		err = os.Rename(f.Name(), path)
+		err = Rename(f.Name(), path)
 	}
 	if err != nil {
 		os.Remove(f.Name())
@@ -63,7 +64,7 @@ func Probe(path string) error {
 		return Explain(path, err)
 	}
 	f.Close()
-	return os.Remove(f.Name())
+	return Remove(f.Name())
 }
 
 // Sweep removes what killed calls of Write left in a folder. No other process
@@ -91,6 +92,12 @@ func Exists(path string) bool {
 	return err == nil
 }
 
+// NoLocks reports whether an error is a file system's answer that it has no locks.
+func NoLocks(err error) bool {
+	cause, ok := errors.AsType[syscall.Errno](err)
+	return ok && (errors.Is(cause, errors.ErrUnsupported) || errors.Is(cause, syscall.ENOLCK) || slices.Contains(noLocks, cause))
+}
+
 // Explain words a failure to write to path. An error that did not come from the
 // system is returned as it is.
 func Explain(path string, err error) error {
@@ -100,10 +107,12 @@ func Explain(path string, err error) error {
 	}
 	advice := ""
 	switch {
-	case errors.Is(cause, syscall.ENOSPC), errors.Is(cause, syscall.EDQUOT):
+	case errors.Is(cause, syscall.ENOSPC), errors.Is(cause, syscall.EDQUOT), slices.Contains(diskFull, cause):
 		advice = "; the disk or your quota is full, so free some space"
 	case errors.Is(cause, syscall.EFBIG):
 		advice = "; raise the limit on the size of files, or write somewhere else"
+	case held(cause):
+		advice = "; close any program that has the run's files open, or make the folder writable"
 	case errors.Is(cause, fs.ErrPermission), errors.Is(cause, syscall.EROFS):
 		advice = "; make the folder writable, or write somewhere else"
 	case errors.Is(cause, fs.ErrNotExist), errors.Is(cause, syscall.ENOTDIR):

@@ -11,8 +11,19 @@ import (
 	"testing"
 )
 
-func TestFailedWriteKeepsTheOldFile(t *testing.T) {
+// tempDir is t.TempDir, whose own way of clearing up fails under Wine.
+func tempDir(t *testing.T) string {
 	dir := t.TempDir()
+	t.Cleanup(func() {
+		if err := RemoveAll(dir); err != nil {
+			t.Error(err)
+		}
+	})
+	return dir
+}
+
+func TestFailedWriteKeepsTheOldFile(t *testing.T) {
+	dir := tempDir(t)
 	path := filepath.Join(dir, "file")
 	write := func(content string, fault error) error {
 		return Write(path, true, func(w io.Writer) error {

@@ -140,7 +140,7 @@ func vacant(dir string) bool {
 
 func readManifest(dir, at string) (*Folder, error) {
 	path := filepath.Join(at, Manifest)
-	data, err := os.ReadFile(path)
+	data, err := disk.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}

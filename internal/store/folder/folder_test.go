@@ -18,6 +18,17 @@ func check(t *testing.T, err error) {
 	}
 }
 
+// tempDir is t.TempDir, whose own way of clearing up fails under Wine.
+func tempDir(t *testing.T) string {
+	dir := t.TempDir()
+	t.Cleanup(func() {
+		if err := disk.RemoveAll(dir); err != nil {
+			t.Error(err)
+		}
+	})
+	return dir
+}
+
 // save commits a run whose files, and whose one checkpoint, each hold a label.
 func save(t *testing.T, dir, label string, finished bool, files ...string) {
 	t.Helper()
@@ -61,7 +72,7 @@ func expect(t *testing.T, dir, label string) *Folder {
 func TestReplacementSurvivesAKillAtEveryStep(t *testing.T) {
 	steps := []string{"-state/chain-old", "-a", "-old-only", "-state", "-run.json", "+a", "+new-only", "+state", "+run.json"}
 	for done := range len(steps) + 1 {
-		dir, next := t.TempDir(), filepath.Join(t.TempDir(), "next")
+		dir, next := tempDir(t), filepath.Join(tempDir(t), "next")
 		save(t, dir, "old", true, "a", "old-only")
 		save(t, next, "new", true, "a", "new-only")
 		check(t, os.WriteFile(filepath.Join(dir, "notes.txt"), nil, 0o666))
@@ -87,7 +98,7 @@ func TestReplacementSurvivesAKillAtEveryStep(t *testing.T) {
 }
 
 func TestUnfinishedReplacementWaits(t *testing.T) {
-	dir := t.TempDir()
+	dir := tempDir(t)
 	save(t, dir, "old", true, "a")
 	mine := filepath.Join(dir, State, "mine.txt")
 	check(t, os.WriteFile(mine, nil, 0o666))
@@ -106,7 +117,7 @@ func TestUnfinishedReplacementWaits(t *testing.T) {
 }
 
 func TestKilledBeginningsNeedNoForce(t *testing.T) {
-	dir := t.TempDir()
+	dir := tempDir(t)
 	check(t, os.MkdirAll(filepath.Join(dir, Staging), 0o777))
 	check(t, os.WriteFile(filepath.Join(dir, Staging, "data.parquet"), nil, 0o666))
 	if _, err := Open(dir); !errors.Is(err, ErrNoRun) || !strings.Contains(err.Error(), "give that command again") {
@@ -116,7 +127,7 @@ func TestKilledBeginningsNeedNoForce(t *testing.T) {
 
 	// This one is killed when its data have moved up, and its run.json has not.
 	save(t, dir, "first", false, "a")
-	check(t, os.RemoveAll(filepath.Join(dir, State)))
+	check(t, disk.RemoveAll(filepath.Join(dir, State)))
 	check(t, os.Mkdir(filepath.Join(dir, Staging), 0o777))
 	check(t, os.Rename(filepath.Join(dir, Manifest), filepath.Join(dir, Staging, Manifest)))
 	w, err := Create(dir, false)
@@ -127,7 +138,7 @@ func TestKilledBeginningsNeedNoForce(t *testing.T) {
 }
 
 func TestUncommittedRunLeavesNothing(t *testing.T) {
-	dir := filepath.Join(t.TempDir(), "run")
+	dir := filepath.Join(tempDir(t), "run")
 	w, err := Create(dir, false)
 	check(t, err)
 	check(t, w.WriteFile("a", func(io.Writer) error { return nil }))
@@ -140,7 +151,7 @@ func TestUncommittedRunLeavesNothing(t *testing.T) {
 }
 
 func TestReplacingStaysInsideTheFolder(t *testing.T) {
-	parent := t.TempDir()
+	parent := tempDir(t)
 	dir, outside := filepath.Join(parent, "run"), filepath.Join(parent, "outside")
 	check(t, os.Mkdir(dir, 0o777))
 	check(t, os.WriteFile(outside, nil, 0o666))

@@ -40,21 +40,20 @@ func (w *Writer) settle() error {
 		disk.SyncFolder(w.Dir)
 	}
 	w.staged = false
-	return disk.Explain(staging, os.RemoveAll(staging))
+	return disk.Explain(staging, disk.RemoveAll(staging))
 }
 
 // move renames from, unless it has gone already. A folder joins one that is there.
 func move(from, to string) error {
-	err := os.Rename(from, to)
-	if err == nil || errors.Is(err, fs.ErrNotExist) {
+	entries, err := os.ReadDir(from)
+	if err != nil || !disk.Exists(to) {
+		if err := disk.Rename(from, to); !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
 		return nil
 	}
-	entries, readErr := os.ReadDir(from)
-	if readErr != nil {
-		return err
-	}
 	for _, entry := range entries {
-		if err := os.Rename(filepath.Join(from, entry.Name()), filepath.Join(to, entry.Name())); err != nil {
+		if err := disk.Rename(filepath.Join(from, entry.Name()), filepath.Join(to, entry.Name())); err != nil {
 			return err
 		}
 	}
@@ -73,7 +72,7 @@ func (w *Writer) removeOld() error {
 	disk.Sweep(filepath.Join(w.Dir, State))
 	checkpoints, _ := fs.Glob(os.DirFS(w.Dir), State+"/"+ChainPrefix+"*")
 	for _, name := range slices.Concat(checkpoints, names, []string{State, Manifest}) {
-		err := os.Remove(filepath.Join(w.Dir, name))
+		err := disk.Remove(filepath.Join(w.Dir, name))
 		if err != nil && !errors.Is(err, fs.ErrNotExist) && name != State { // which stays if the user has files in it
 			return err
 		}

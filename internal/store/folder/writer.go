@@ -148,13 +148,16 @@ func Edit(dir string) (*Writer, *Folder, error) {
 	return w, f, nil
 }
 
+// tryLock is replaced by tests, to give the answers of other file systems.
+var tryLock = (*flock.Flock).TryLock
+
 func claim(dir string) (*Writer, error) {
 	path := filepath.Join(dir, lockName)
 	// NFS grants an exclusive lock only on a file that is open for writing.
 	lock := flock.New(path, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
-	locked, err := lock.TryLock()
+	locked, err := tryLock(lock)
 	switch {
-	case errors.Is(err, errors.ErrUnsupported): // a cluster file system without locks
+	case disk.NoLocks(err): // as on some clusters, where the run goes on unguarded
 	case err != nil:
 		return nil, disk.Explain(dir, err)
 	case !locked:
@@ -179,8 +182,8 @@ func (w *Writer) Restart() error {
 	w.staged, w.files = true, nil
 	w.precious = disk.Exists(filepath.Join(w.Dir, Manifest))
 	// Without its run.json, what is left of an earlier attempt counts for nothing.
-	os.Remove(w.Path(Manifest))
-	if err := os.RemoveAll(w.Path("")); err != nil {
+	_ = disk.Remove(w.Path(Manifest)) // The next step reports a failure.
+	if err := disk.RemoveAll(w.Path("")); err != nil {
 		return disk.Explain(w.Path(""), err)
 	}
 	return disk.Explain(w.Dir, os.Mkdir(w.Path(""), 0o777))
@@ -234,7 +237,7 @@ func (w *Writer) Commit(record Record) error {
 // it was to replace stays.
 func (w *Writer) Abandon() {
 	for _, name := range append(plainNames(w.files), State, Manifest) {
-		os.RemoveAll(w.Path(name))
+		_ = disk.RemoveAll(w.Path(name))
 	}
 }
 
@@ -244,7 +247,7 @@ func (w *Writer) Close() {
 		return
 	}
 	if staging := filepath.Join(w.Dir, Staging); !disk.Exists(filepath.Join(staging, Manifest)) {
-		os.RemoveAll(staging)
+		_ = disk.RemoveAll(staging)
 	}
 	unused := w.made && !disk.Exists(filepath.Join(w.Dir, Staging)) && vacant(w.Dir)
 	w.lock.Close()
