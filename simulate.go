@@ -2,11 +2,13 @@ package bsmmcmc
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/simulate"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/frontend"
+	"github.com/bsmmcmc/bsmmcmc/internal/memory"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
@@ -70,6 +72,12 @@ func Simulate(opt SimulateOptions) (*Simulation, error) {
 	}
 	if err := s.Validate(); err != nil {
 		return nil, frontend.BadOption(err)
+	}
+	// Beside the covariates there are y, the rows' numbers, two marks, an order for the
+	// noise and the groups' effects. A grouping column is held twice.
+	columns := float64(len(s.Coefficients) + 4 + 2*len(s.Groups))
+	if err := memory.Check(memory.Number * columns * float64(s.Rows)); err != nil {
+		return nil, fmt.Errorf("simulating %d rows %w; ask for fewer", s.Rows, err)
 	}
 	d, err := simulate.Draw(s, opt.Seed, 1)
 	if err != nil {

@@ -42,10 +42,18 @@ type Run struct {
 	Dir string
 
 	constant *constantLevel
+	// shape is the model's size, and advice says how to make that smaller. They outlast Data.
+	shape  shape
+	advice string
 }
 
 // NewModel returns the regression of some data.
-func NewModel(d *design.Data, spec Spec) (model.Model, error) { return model.New(spec.with(d)) }
+func NewModel(d *design.Data, spec Spec) (model.Model, error) {
+	if err := checkModel(d, spec.Family); err != nil {
+		return nil, err
+	}
+	return model.New(spec.with(d))
+}
 
 func (s Spec) with(d *design.Data) model.Spec {
 	whole := modelspec.Of(d)
@@ -69,7 +77,7 @@ func New(ctx context.Context, d *design.Data, file string, spec Spec) (*Run, err
 		return nil, err
 	}
 	core := regression.Of(m)
-	r := &Run{Record: runs.NewRecord(hooks.Command, file, d), Data: d, Model: m, constant: findConstantLevel(d)}
+	r := &Run{Record: runs.NewRecord(hooks.Command, file, d), Data: d, Model: m, constant: findConstantLevel(d), shape: shapeOf(d, spec.Family), advice: d.Advice()}
 	r.Family, r.Link = m.Family(), cmp.Or(core.Family.OwnLink, core.Link.Name())
 	r.Effects = core.Effects()
 	r.Parameters, r.GivenPriors = m.Parameters(), slices.Clone(spec.Priors)
@@ -88,7 +96,13 @@ func SpecOf(r *runs.Record) Spec {
 
 // Rebuild returns a saved run's data and model, without its draws.
 func Rebuild(saved *runs.Run) (*Run, error) {
+	if err := checkStored(saved); err != nil {
+		return nil, err
+	}
 	d, err := saved.Data()
+	if err == nil {
+		err = checkModel(d, saved.Family)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -102,11 +116,17 @@ func Rebuild(saved *runs.Run) (*Run, error) {
 		for _, p := range []*model.Predictor{&spec.Mean, &spec.Phi, &spec.Theta, &spec.Zoi, &spec.Coi} {
 			p.Lower = nil
 		}
+		if short := checkModel(d, saved.Family); short != nil {
+			return nil, short
+		}
 		if plain, failed := model.New(spec); failed == nil && saved.CheckModel(plain.Parameters(), plain.Priors()) == nil {
 			m, err = plain, nil
 		}
 	}
-	return &Run{Record: saved.Record, Data: d, Model: m, Dir: saved.Folder.Dir, EffectDraws: saved, constant: findConstantLevel(d)}, err
+	return &Run{
+		Record: saved.Record, Data: d, Model: m, Dir: saved.Folder.Dir, EffectDraws: saved,
+		constant: findConstantLevel(d), shape: shapeOf(d, saved.Family), advice: d.Advice(),
+	}, err
 }
 
 // Load reads a finished run into memory.
@@ -126,6 +146,9 @@ func (r *Run) Name() string { return cmp.Or(text.Clean(r.Dir), "this "+r.Family+
 
 // Maximize fits the model by maximum likelihood.
 func (r *Run) Maximize(ctx context.Context, opt mle.Options) error {
+	if err := r.checkFit(); err != nil {
+		return err
+	}
 	result, err := mle.Fit(ctx, r.Model, opt)
 	if err != nil {
 		return err
@@ -152,7 +175,11 @@ func (r *Run) Fitted() (*postfit.Fitted, error) {
 	case r.Fit != nil && !r.Fit.Converged:
 		return nil, fmt.Errorf("%s holds a fit that reached no regular maximum, so there is nothing sound to work from; "+
 			"use sample, whose priors keep the posterior regular, or fit another family", r.Name())
-	case r.Fit != nil:
+	}
+	if err := r.checkAnalysis(); err != nil {
+		return nil, err
+	}
+	if r.Fit != nil {
 		return postfit.FromEstimates(r.Model, r.Data, r.Fit.Values(), r.Fit.Covariance)
 	}
 	draws, err := r.withEffects()

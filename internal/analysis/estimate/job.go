@@ -19,7 +19,7 @@ type Job struct {
 }
 
 func newJob(stored *runs.Job, r *Run) *Job {
-	return &Job{stored, &Run{Record: stored.Record, Model: r.Model, constant: r.constant}}
+	return &Job{stored, &Run{Record: stored.Record, Model: r.Model, constant: r.constant, shape: r.shape, advice: r.advice}}
 }
 
 // Begin saves a planned run that has no draws yet. From then on it can be resumed.
@@ -49,7 +49,11 @@ func goOn(ctx context.Context, saved *runs.Run, draws int, prepare func(runs.Seq
 	}
 	opt := r.options(Pace{})
 	opt.Draws = draws
-	if err := sampler.Check(r.Model, opt); err != nil {
+	if err := r.check(opt); err != nil {
+		return nil, err
+	}
+	// A refusal must come before the folder changes. The raw data will have gone by then.
+	if err := r.checkChains(opt, false, rawBytes(r.Data)); err != nil {
 		return nil, err
 	}
 	hooks, core := frontend.From(ctx), regression.Of(r.Model)

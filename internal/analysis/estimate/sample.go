@@ -31,7 +31,15 @@ type Pace struct {
 func (r *Run) Plan(s Sampling) error {
 	r.SetSampling(s.Settings, s.Seed, s.FirstChain, s.Chains)
 	r.Priors = r.Model.Priors()
-	return sampler.Check(r.Model, r.options(Pace{}))
+	return r.check(r.options(Pace{}))
+}
+
+// check is sampler.Check, which makes the copies of weighted rows.
+func (r *Run) check(opt sampler.Options) error {
+	if err := r.checkCopies(opt.Plain); err != nil {
+		return err
+	}
+	return sampler.Check(r.Model, opt)
 }
 
 // options returns the sampler's options, without a Store.
@@ -62,6 +70,10 @@ func (r *Run) Sample(ctx context.Context, store Store, pace Pace) (*runs.Posteri
 	hooks, opt := frontend.From(ctx), r.options(pace)
 	if store == nil && r.Effects > 0 {
 		store = runs.NewMemory(r.Record)
+	}
+	_, held := store.(*runs.Memory)
+	if err := r.checkChains(opt, held, 0); err != nil {
+		return nil, err
 	}
 	opt.Store, r.EffectDraws = store, store
 	progress := watchChains(hooks, &opt)

@@ -215,6 +215,10 @@ func build(source *table.Table, columns []*table.Column, p *plan, b *binding) (*
 	if p.bar {
 		d.notef("the part after | models log(phi), and phi is a dispersion: its coefficients have the opposite sign to betareg's")
 	}
+	// Dropping rows lists those that stay, and then shortens one column at a time.
+	if err := checkColumns(t.Len(), 4); err != nil {
+		return nil, err
+	}
 	if err := d.dropMissing(p, b); err != nil {
 		return nil, err
 	}
@@ -233,6 +237,10 @@ func build(source *table.Table, columns []*table.Column, p *plan, b *binding) (*
 // evaluate fills in the weights, response and matrices from the table. If
 // learn is false, the recipe is only read.
 func (d *Data) evaluate(p *plan, learn bool) (err error) {
+	// The response, its interval and the weights take a column each, and a group's keys three.
+	if err := checkColumns(d.Table.Len(), 4+3*float64(len(p.terms[0].Groups))); err != nil {
+		return err
+	}
 	ev := newEvaluator(d.Table, d.Recipe, learn)
 	if p.weights != nil {
 		if d.Weights, err = ev.numbers(p.weights); err != nil {

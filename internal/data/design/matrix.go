@@ -11,9 +11,6 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
 
-// maxCells bounds rows times columns of a design: 2 GB of numbers.
-const maxCells = 250_000_000
-
 // variable is one evaluated ingredient of a term: numeric columns, or a factor.
 type variable struct {
 	label   string
@@ -49,6 +46,9 @@ func (v *variable) expand(full bool) (columns [][]float64, suffixes []string) {
 }
 
 func (ev *evaluator) variable(e *formula.Expr) (*variable, error) {
+	if err := checkColumns(ev.table.Len(), columnsToEvaluate(e)); err != nil {
+		return nil, err
+	}
 	if e.Kind == formula.Call && e.Text == "poly" {
 		columns, err := ev.poly(e)
 		_, orthogonal := ev.recipe.Polynomials[e.String()]
@@ -84,7 +84,7 @@ func (ev *evaluator) matrices(p *plan) (Matrices, error) {
 		if terms == nil || k > 0 && len(terms.Terms) == 0 && len(terms.Offsets) == 0 {
 			continue
 		}
-		m, err := ev.matrix(terms)
+		m, err := ev.design(terms, k == 0)
 		if err != nil {
 			return Matrices{}, err
 		}
@@ -101,7 +101,10 @@ func (ev *evaluator) matrices(p *plan) (Matrices, error) {
 	return all, all.leaveOut(ev.recipe.Aliases)
 }
 
-func (ev *evaluator) matrix(terms *formula.Terms) (*Matrix, error) {
+// matrix returns the design of a group term's effects.
+func (ev *evaluator) matrix(terms *formula.Terms) (*Matrix, error) { return ev.design(terms, false) }
+
+func (ev *evaluator) design(terms *formula.Terms, inMean bool) (*Matrix, error) {
 	variables := make([]*variable, len(terms.Variables))
 	for _, i := range slices.Concat(terms.Terms...) {
 		if variables[i] == nil {
@@ -113,20 +116,8 @@ func (ev *evaluator) matrix(terms *formula.Terms) (*Matrix, error) {
 		}
 	}
 	full := fullCoding(terms, variables)
-	width := 0.0
-	for t, term := range terms.Terms {
-		product := 1.0
-		for k, i := range term {
-			product *= float64(variables[i].width(full[t][k]))
-		}
-		width += product
-	}
-	if width > formula.MaxTerms {
-		return nil, fmt.Errorf("the formula gives %.0f design columns, above the limit of %d; use fewer interactions or merge levels", width, formula.MaxTerms)
-	}
-	if width*float64(ev.table.Len()) > maxCells {
-		return nil, fmt.Errorf("%d rows by %.0f design columns is above the limit of %d numbers; use fewer terms, or merge equal rows and count them with `Model.Weights`",
-			ev.table.Len(), width, maxCells)
+	if err := ev.checkSize(terms, variables, full, inMean); err != nil {
+		return nil, err
 	}
 	m := &Matrix{Intercept: terms.Intercept}
 	for t, term := range terms.Terms {
