@@ -27,7 +27,7 @@ const (
 	residentMargin = 0.1
 	// mappedMargin is larger, since the heap never gives addresses back, and a long
 	// column may fit none of its gaps.
-	mappedMargin = 0.2
+	mappedMargin = 0.15
 	// program is about what the code takes, once it is in memory.
 	program = 20e6
 )
