@@ -64,7 +64,9 @@ func (r *Run) checkAnalysis() error {
 	if r.Fit == nil {
 		need = r.shape.analysingDraws(float64(len(r.Chains)), float64(r.Draws.Len()))
 	}
-	if err := memory.Check(need); err != nil {
+	// Most questions have a few figures for each row.
+	const perRow = 8
+	if err := memory.Check(need + memory.Number*perRow*r.shape.rows); err != nil {
 		return fmt.Errorf("working from the estimates of %s %w; %s", r.Name(), err, moreMemory)
 	}
 	return nil
