@@ -39,6 +39,9 @@ for verb in summary loo outliers predict effects; do
 	./bsmmcmc "$verb" run --quiet --out "$verb.parquet" >/dev/null
 done
 ./bsmmcmc simulate --seed 1 --quiet --out simulated.parquet
+for of in log_lik epred linpred y_rep; do
+	./bsmmcmc draws run --of "$of" --seed 1 --quiet --out "$of.parquet" >/dev/null
+done
 
 for file in ./*.parquet {run,long,fit,grouped,study}/*.parquet "$root"/testdata/runs/*/*/*.parquet; do
 	expect "reads ${file#"$root"/}" "SELECT count(*) > 0 AND sum(length(t::VARCHAR)) > 0 FROM '$file' t"
@@ -53,4 +56,11 @@ expect "means of W are those of the weights, and null for the exact 0" "SELECT c
 	AND count(ours) = 36 AND max(abs(ours / mean_w - 1)) < 1e-10 FROM 'run/weights.parquet'
 	JOIN (SELECT \"row\", avg(w) AS ours FROM 'run/latent.parquet' GROUP BY 1) USING (\"row\")"
 expect "an awkward name survives" "SELECT count(*) = 1 FROM 'run/summary.parquet' WHERE name = 'b_sexf, \"é\" [1]'"
+expect "means of epred are those of predict" "SELECT count(*) = 37 AND max(abs(ours - mean)) < 1e-10 FROM 'predict.parquet'
+	JOIN (SELECT \"row\", avg(epred) AS ours FROM 'epred.parquet' GROUP BY 1) USING (\"row\")"
+
+./bsmmcmc sample "$root/testdata/ais_rowers.csv" 'body_fat ~ lean_mass' --family tpb --seed 1 --quiet --out rowers >/dev/null
+recipes=$("$root/.ci/code-blocks" sql "$root/docs/r-and-python.md")
+expect "the docs' recipes run" "$recipes SELECT true"
+expect "their CSV has every draw" "SELECT count(*) = 4000 FROM 'draws.csv'"
 echo PASS

@@ -9,12 +9,13 @@ from typing import Any
 
 import arviz as az
 import numpy as np
-import pyarrow.parquet as pq
+import pyarrow.parquet
 from numpy.typing import NDArray
 
 from ._program import BsmmcmcError, BsmmcmcWarning, Program
 
 Array = NDArray[Any]
+pq: Any = pyarrow.parquet  # it has no annotations
 
 # Copies of weighted rows may fill this many cells, or 800 MB, of a group.
 _MOST_CELLS = 100_000_000
