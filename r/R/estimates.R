@@ -33,7 +33,7 @@ print.summary.bsm <- function(x, digits = 4, ...) {
     source <- if (result$prior_only) "prior" else "posterior"
     cat(sprintf("%d chains of %d draws from the %s, seed %.0f\n\n", result$chains, result$draws, source, result$seed))
   }
-  table <- x$coefficients
+  table <- x$coefficients[, colnames(x$coefficients) != "mean", drop = FALSE] # so that it fits in 80 columns
   cells <- array(formatC(table, digits = digits, format = "g", flag = "#"), dim(table), dimnames(table))
   counts <- startsWith(colnames(table), "ess")
   cells[, counts] <- sprintf("%.0f", table[, counts])

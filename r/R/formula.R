@@ -87,7 +87,7 @@ resolve <- function(e, frame, env, argument = FALSE) {
     return(e)
   }
   operator <- is_call_to(e, formula_operators)
-  if (argument && !operator && !has_column(e, frame, env)) {
+  if (argument && (!operator || is_call_to(e, ":")) && !has_column(e, frame, env)) {
     return(literal(eval(e, env), e))
   }
   for (k in setdiff(seq_along(e)[-1], contrast_place(e))) e[[k]] <- resolve(e[[k]], frame, env, argument || !operator)

@@ -49,7 +49,7 @@ read_table <- function(path, ...) {
 flags <- function(...) {
   values <- Filter(function(value) !is.null(value) && !isFALSE(value), list(...))
   words <- Map(function(name, value) {
-    if (!is.atomic(value) || length(value) == 0 || anyNA(value)) fail("`", name, "` has no usable value")
+    if (!is.atomic(value) || length(value) == 0 || anyNA(value)) fail("`", name, "` must be text or numbers, with no NA")
     flag <- paste0("--", gsub("_", "-", name, fixed = TRUE))
     if (is.numeric(value)) value <- paste(sprintf("%.17g", as.double(value)), collapse = ",")
     if (isTRUE(value)) {

@@ -48,7 +48,7 @@
 \item{...}{Not used.}
 }
 \value{
-\item{summary}{A list whose \code{coefficients} is the printed table.}
+\item{summary}{A list whose \code{coefficients} is the printed table, with a posterior's means as well.}
 \item{coef, confint, vcov}{Figures for every parameter, named as in brms. A posterior's estimate is its median.}
 \item{fixef}{The coefficients, without their \code{b_}.}
 \item{ranef}{A data frame of levels by effects for each grouping factor, with standard errors as its attribute \code{se}.}

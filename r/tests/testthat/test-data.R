@@ -16,6 +16,15 @@ test_that("factors keep their levels and order, also in new rows", {
   expect_error(predict(fit, data.frame(x = 0, k = "other")), "other", class = "bsm_error")
 })
 
+test_that("an empty level and a level of NA keep their rows", {
+  d <- simulated()
+  d$k <- addNA(factor(c("", "a", NA)[d$f]))
+  fit <- ml(y ~ 0 + k, d)
+  expect_named(fixef(fit), c("k<empty>", "ka", "k<NA>"))
+  expect_equal(predict(fit, d), fitted(ml(y ~ 0 + f, d)))
+  expect_named(fixef(ml(y ~ factor(w, levels = 3:1), d)), c("Intercept", "w2", "w1"))
+})
+
 test_that("codes stay categories when they are many", {
   d <- simulated()
   d$code <- sprintf("%03d", c(1:40, 1:20))
@@ -38,11 +47,11 @@ test_that("dates, times, logicals, text and odd names are read as R reads them",
   d$wait <- as.difftime(d$w, units = "hours")
   d$`is it; "big"?` <- d$z > 0.5
   d$row <- scale(d$x)
-  fit <- ml(y ~ day + wait + `is it; "big"?` + row + g, d)
+  fit <- suppressMessages(ml(y ~ day + wait + `is it; "big"?` + row + g, d))
   expect_design(fit, model.matrix(~ day + wait + `is it; "big"?` + row + g, d), d$y)
   expect_error(predict(bsm_read(bsm_save(fit, tempfile())), d), "units")
   d$month <- as.Date("2020-03-01") - 31 * d$w
-  by_month <- ml(y ~ factor(month) + I(day > as.Date("2020-02-10")), d)
+  by_month <- suppressMessages(ml(y ~ factor(month) + I(day > as.Date("2020-02-10")), d))
   expect_equal(names(fixef(by_month))[2], "month2019-12-30")
   design <- model.matrix(formula(by_month), d)
   expect_equal(predict(by_month, d), plogis(drop(design %*% fixef(by_month))))
