@@ -163,6 +163,6 @@ offset_text <- function(e, frame, f, caller) {
   if (is.null(found$value)) {
     return("")
   }
-  if (!is.language(e)) e <- add_column(frame, ".offset", found$value)
-  paste(" +", expression_text(resolve(call("offset", e), frame, found$env)))
+  e <- if (is.language(e)) resolve(e, frame, found$env, argument = TRUE) else add_column(frame, ".offset", found$value)
+  paste(" +", expression_text(call("offset", e)))
 }

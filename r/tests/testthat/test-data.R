@@ -115,6 +115,8 @@ test_that("weights and offsets are taken in every form", {
   expect_equal(predict(fit, d[1:2, c("x", "z")]), fitted(fit)[1:2])
   inside <- function(f, weights) bsm(f, d, "beta", weights = weights, method = "ml")
   expect_equal(coef(inside(y ~ x + offset(log(z)), d$w)), coef(fit))
+  expect_equal(coef(do.call(ml, list(y ~ x, d, weights = d$w, offset = log(d$z)))), coef(fit))
+  expect_equal(coef(ml(y ~ x, d, weights = w, offset = log(z))), coef(fit))
   expect_equal(coef(update(fit, weights = "w")), coef(fit))
   expect_equal(weights(update(fit, weights = 2 * w)), 2 * d$w)
   expect_null(weights(inside(y ~ x, NULL)))
