@@ -4,18 +4,20 @@
 # The program counts a Date's days as R does.
 plain_column <- function(x, name) {
   if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
-  if (!is.atomic(x) || NCOL(x) != 1 || is.complex(x) || is.raw(x)) {
+  if (!typeof(x) %in% c("double", "integer", "logical", "character") || NCOL(x) != 1) {
     fail("column ", quoted(name), " must hold one number, date, logical value or level in each row; split or convert it")
   }
   if (is.character(x)) x <- factor(as.vector(x))
   if (is.factor(x)) {
     return(structure(as.integer(x), levels = level_labels(x, name), class = "factor"))
   }
-  if (inherits(x, "Date") && all(is.na(x) | is.finite(x) & as.double(x) %% 1 == 0)) {
+  if (is_whole_days(x)) {
     return(.Date(as.integer(x)))
   }
   if (is.logical(x)) as.vector(x) else as.double(x)
 }
+
+is_whole_days <- function(x) inherits(x, "Date") && all(is.na(x) | is.finite(x) & as.double(x) %% 1 == 0)
 
 # R can have NA and "" as levels, which the program would take for missing values.
 level_labels <- function(x, name) {
@@ -23,7 +25,8 @@ level_labels <- function(x, name) {
   labels[is.na(labels)] <- "<NA>"
   labels[labels == ""] <- "<empty>"
   if (!all(validUTF8(labels))) fail("column ", quoted(name), " has text in an unknown encoding; convert it with iconv()")
-  if (anyDuplicated(labels)) fail("column ", quoted(name), " has the level ", quoted(labels[duplicated(labels)]), " twice; rename one")
+  twice <- labels[duplicated(labels)]
+  if (length(twice) > 0) fail("column ", quoted(name), " has the level ", quoted(twice), " twice; rename one")
   labels
 }
 

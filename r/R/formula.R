@@ -86,13 +86,16 @@ resolve <- function(e, frame, env, argument = FALSE) {
   if (!is.call(e)) {
     return(e)
   }
-  operator <- is_call_to(e, formula_operators)
-  if (argument && (!operator || is_call_to(e, ":")) && !has_column(e, frame, env)) {
+  if (argument && is_constant_call(e, frame, env)) {
     return(literal(eval(e, env), e))
   }
-  for (k in setdiff(seq_along(e)[-1], contrast_place(e))) e[[k]] <- resolve(e[[k]], frame, env, argument || !operator)
+  inner <- argument || !is_call_to(e, formula_operators)
+  for (k in setdiff(seq_along(e)[-1], contrast_place(e))) e[[k]] <- resolve(e[[k]], frame, env, inner)
   e
 }
+
+# Arithmetic such as 2 * pi stays as it was written, since it names a coefficient.
+is_constant_call <- function(e, frame, env) !is_call_to(e, setdiff(formula_operators, ":")) && !has_column(e, frame, env)
 
 resolve_variable <- function(e, frame, env, argument) {
   value <- look_up(e, frame, env)
