@@ -84,6 +84,7 @@ func choices(cmd *cobra.Command, flag string) []string {
 		"method":    {"bfgs", "em"},
 		"level":     {"0.8", "0.9", "0.95", "0.99"},
 		"delimiter": {",", ";", "tab", "space"},
+		"dates":     {"dmy", "mdy"},
 		"decimal":   {".", ","},
 		"encoding":  {"utf-8", "utf-16le", "windows-1252", "latin1"},
 	}[flag]

@@ -23,6 +23,7 @@ func (f *readFlags) add(cmd *cobra.Command) {
 	flags.StringVar(&f.opt.Delimiter, "delimiter", "", "`CHAR` between cells, or tab or space (default: guessed)")
 	flags.StringVar(&f.opt.Decimal, "decimal", "", "decimal `MARK`: . or , (default: guessed)")
 	flags.StringVar(&f.opt.Encoding, "encoding", "", "`NAME` of the text's encoding (default: guessed)")
+	flags.StringVar(&f.opt.Dates, "dates", "", "`ORDER` of day and month in 01/02/2024: dmy or mdy")
 	flags.StringArrayVar(&f.opt.NA, "na", nil, "`TEXT` that means a missing value; may be repeated")
 	flags.StringVar(&f.opt.Sheet, "sheet", "", "`NAME` or number of the worksheet of an xlsx file")
 }

@@ -16,6 +16,7 @@ type binding struct {
 	indexes []int    // of each in the header
 	onlyID  int      // the header index of a column used for Model.ID alone, or -1
 	others  []string // the names that more than the response uses
+	values  []int    // the header indexes of the columns that are used as more than labels
 	dot     []string
 	notes   []string
 }
@@ -101,6 +102,7 @@ func (p *plan) bind(header []string) (*binding, error) {
 	if len(columnsOf(p.outcomes...)) == 0 {
 		return nil, p.blame(0, errors.New("the response names no column; put a name that has spaces or symbols in `backquotes`"))
 	}
+	values := columnsOf(slices.Concat(p.outcomes, slices.DeleteFunc(slices.Clone(exprs), isFactorOfColumn), []*formula.Expr{p.weights})...)
 	exprs = append(append(exprs, p.grouping()...), p.weights)
 	b.names, b.others = columnsOf(slices.Concat(p.outcomes, exprs)...), columnsOf(exprs...)
 	modelled := len(b.names)
@@ -118,9 +120,18 @@ func (p *plan) bind(header []string) (*binding, error) {
 		if k >= modelled && !slices.Contains(b.indexes, j) {
 			b.onlyID = j
 		}
+		if slices.Contains(values, name) {
+			b.values = append(b.values, j)
+		}
 		b.indexes = append(b.indexes, j)
 	}
 	return b, nil
+}
+
+// isFactorOfColumn reports whether e is such as factor(x).
+func isFactorOfColumn(e *formula.Expr) bool {
+	cd, err := readCoding(e)
+	return err == nil && cd.subject != e && cd.subject.Kind == formula.Name
 }
 
 // bindDot lists the columns that a dot stands for: all but those of the

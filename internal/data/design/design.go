@@ -151,6 +151,7 @@ func Load(path string, opt table.Options, req Request) (*Data, error) {
 	}
 	var b *binding
 	opt.Verbatim = func(column int) bool { return column == b.onlyID }
+	opt.Labels = func(column int) bool { return !slices.Contains(b.values, column) }
 	t, err := table.Read(path, opt, func(header []string) (keep []int, err error) {
 		if b, err = p.bind(header); err != nil {
 			return nil, err

@@ -89,7 +89,7 @@ func TestRefusals(t *testing.T) {
 		{"y,Ab,aB 0.1,1,1 0.2,2,2", Request{Formula: "y ~ ab"}, "spell it exactly"},
 		{"y,x,x 0.1,1,1 0.2,2,2", Request{Formula: "y ~ x"}, "duplicate header"},
 		{"y,x 0.1,1 0.2,1.2.3 0.3,3", Request{Formula: "y ~ x"}, `column "x" holds numbers, but "1.2.3" in row 2`},
-		{"y,d 0.1,2024-01-01 0.2,2024-01-02", Request{Formula: "y ~ d"}, "dates"},
+		{"y,d 0.1,01/02/2024 0.2,02/02/2024", Request{Formula: "y ~ d"}, "`ReadOptions.Dates` dmy"},
 		{"y,g 0.1,a 0.2,a NA,b", Request{Formula: "y ~ g"}, `only one level, "a"`},
 		{"y,x 0.1,NA 0.2,", Request{Formula: "y ~ x"}, `2 in "x"`},
 		{"y 0.5 0.5", Request{Formula: "y ~ 1"}, "constant"},

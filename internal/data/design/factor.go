@@ -36,17 +36,23 @@ func categories(c *table.Column) *table.Column {
 	return out
 }
 
-// present returns, sorted, the levels that occur in a column of text.
+// present returns the levels that occur in a column of text. They are sorted, unless the file gave their order.
 func present(c *table.Column) []string {
 	seen := make([]bool, len(c.Levels))
-	var levels []string
 	for _, code := range c.Codes {
-		if code >= 0 && !seen[code] {
+		if code >= 0 {
 			seen[code] = true
-			levels = append(levels, c.Levels[code])
 		}
 	}
-	table.SortLevels(levels)
+	var levels []string
+	for code, level := range c.Levels {
+		if seen[code] {
+			levels = append(levels, level)
+		}
+	}
+	if !c.Factor {
+		table.SortLevels(levels)
+	}
 	return slices.Compact(levels)
 }
 
@@ -141,7 +147,7 @@ func (cd coding) arrange(c *table.Column) ([]string, error) {
 	i := slices.Index(levels, ref)
 	if place := int(cd.ref.Value) - 1; cd.byPlace && float64(place+1) == cd.ref.Value && place >= 0 && place < len(levels) {
 		if i >= 0 && i != place {
-			return nil, fmt.Errorf("R reads ref = %s as a place among the levels of %s, which gives %s, but a level is also named %[1]s; write ref = %[3]s or ref = %[4]s",
+			return nil, fmt.Errorf("in R, ref = %s is a place among the levels of %s, which gives %s, but a level is also named %[1]s; write ref = %[3]s or ref = %[4]s",
 				ref, text.Quote(name), text.Quote(levels[place]), text.Quote(ref))
 		}
 		i, ref = place, levels[place]

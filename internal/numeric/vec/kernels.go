@@ -21,8 +21,8 @@ func expGo(out []float64, x []float64) {
 		t12 := t11*t5 + (0.041666666666623824)
 		t13 := t12*t5 + (0.16666666666666669)
 		t14 := t13*t5 + (0.5000000000000001)
-		t15 := t5 * t5
-		t16 := t14 * t15
+		t15 := float64(t5 * t5)
+		t16 := float64(t14 * t15)
 		t17 := t16 + t5
 		t18 := math.Float64bits(t2) << 52
 		t19 := t17*math.Float64frombits(t18) + math.Float64frombits(t18)
@@ -47,8 +47,8 @@ func expm1Go(out []float64, x []float64) {
 		t12 := t11*t5 + (0.041666666666623824)
 		t13 := t12*t5 + (0.16666666666666669)
 		t14 := t13*t5 + (0.5000000000000001)
-		t15 := t5 * t5
-		t16 := t14 * t15
+		t15 := float64(t5 * t5)
+		t16 := float64(t14 * t15)
 		t17 := t16 + t5
 		t18 := math.Float64bits(t2) << 52
 		t19 := math.Float64frombits(t18) - (1)
@@ -65,10 +65,10 @@ func stirlingGo(r []float64, rho []float64, x []float64) {
 		t3 := t2 & 0xfff0000000000000
 		t4 := math.Float64bits(x[i]) + t3
 		t5 := t0 + math.Float64frombits(t4)
-		t6 := t5 * t0
+		t6 := float64(t5 * t0)
 		t7 := (1) / t6
-		t8 := t7 * t5
-		t9 := t8 * t8
+		t8 := float64(t7 * t5)
+		t9 := float64(t8 * t8)
 		t10 := (0.002852106149703545)*t9 + (0.11935958934364772)
 		t11 := t10*t9 + (0.6849844151328205)
 		t12 := t11*t9 + (1.094189776797964)
@@ -83,9 +83,9 @@ func stirlingGo(r []float64, rho []float64, x []float64) {
 		t21 := x[i] + (0.5)
 		t22 := x[i] - math.Float64frombits(t4)
 		t23 := t22 + (1)
-		t24 := t7 * t0
-		t25 := t23 * t24
-		t26 := t25 * t25
+		t24 := float64(t7 * t0)
+		t25 := float64(t23 * t24)
+		t26 := float64(t25 * t25)
 		t27 := (0.1511848710872457)*t26 + (0.15283703752403147)
 		t28 := t27*t26 + (0.18184610246294064)
 		t29 := t28*t26 + (0.22222182776674482)
@@ -97,7 +97,7 @@ func stirlingGo(r []float64, rho []float64, x []float64) {
 		t35 := t34 >> 52
 		t36 := t35 | 0x4330000000000000
 		t37 := math.Float64frombits(t36) - (4.503599627372544e+15)
-		t38 := t37 * (0.6931471805599453)
+		t38 := float64(t37 * (0.6931471805599453))
 		t39 := t33*t25 + t38
 		t40 := t21*t39 + (-1)
 		t41 := t8*t20 + t40
@@ -113,7 +113,7 @@ func stirlingGo(r []float64, rho []float64, x []float64) {
 		t51 := t50*t9 + (1)
 		t52 := t46 / t51
 		t53 := t9*t52 + t39
-		t54 := x[i] * t53
+		t54 := float64(x[i] * t53)
 		t55 := t54 - t21*t8
 		r[i] = t41
 		rho[i] = t55
@@ -128,10 +128,10 @@ func StirlingAt(x float64) (r, rho float64) {
 	t3 := t2 & 0xfff0000000000000
 	t4 := math.Float64bits(x) + t3
 	t5 := t0 + math.Float64frombits(t4)
-	t6 := t5 * t0
+	t6 := float64(t5 * t0)
 	t7 := (1) / t6
-	t8 := t7 * t5
-	t9 := t8 * t8
+	t8 := float64(t7 * t5)
+	t9 := float64(t8 * t8)
 	t10 := (0.002852106149703545)*t9 + (0.11935958934364772)
 	t11 := t10*t9 + (0.6849844151328205)
 	t12 := t11*t9 + (1.094189776797964)
@@ -146,9 +146,9 @@ func StirlingAt(x float64) (r, rho float64) {
 	t21 := x + (0.5)
 	t22 := x - math.Float64frombits(t4)
 	t23 := t22 + (1)
-	t24 := t7 * t0
-	t25 := t23 * t24
-	t26 := t25 * t25
+	t24 := float64(t7 * t0)
+	t25 := float64(t23 * t24)
+	t26 := float64(t25 * t25)
 	t27 := (0.1511848710872457)*t26 + (0.15283703752403147)
 	t28 := t27*t26 + (0.18184610246294064)
 	t29 := t28*t26 + (0.22222182776674482)
@@ -160,7 +160,7 @@ func StirlingAt(x float64) (r, rho float64) {
 	t35 := t34 >> 52
 	t36 := t35 | 0x4330000000000000
 	t37 := math.Float64frombits(t36) - (4.503599627372544e+15)
-	t38 := t37 * (0.6931471805599453)
+	t38 := float64(t37 * (0.6931471805599453))
 	t39 := t33*t25 + t38
 	t40 := t21*t39 + (-1)
 	t41 := t8*t20 + t40
@@ -176,7 +176,7 @@ func StirlingAt(x float64) (r, rho float64) {
 	t51 := t50*t9 + (1)
 	t52 := t46 / t51
 	t53 := t9*t52 + t39
-	t54 := x * t53
+	t54 := float64(x * t53)
 	t55 := t54 - t21*t8
 	return t41, t55
 }
@@ -197,7 +197,7 @@ func subGo(out []float64, a []float64, b []float64) {
 
 func mulGo(out []float64, a []float64, b []float64) {
 	for i := range out {
-		t0 := a[i] * b[i]
+		t0 := float64(a[i] * b[i])
 		out[i] = t0
 	}
 }
@@ -211,7 +211,7 @@ func shiftGo(out []float64, x []float64, by float64) {
 
 func scaleGo(out []float64, x []float64, by float64) {
 	for i := range out {
-		t0 := x[i] * by
+		t0 := float64(x[i] * by)
 		out[i] = t0
 	}
 }
@@ -258,7 +258,7 @@ func pivotGo(inverse []float64, x []float64) float64 {
 		t6 := x[i] - math.Float64frombits(t5)
 		t7 := x[i] + math.Float64frombits(t5)
 		t8 := t6 / t7
-		t9 := t8 * t8
+		t9 := float64(t8 * t8)
 		t10 := (0.1511848710872457)*t9 + (0.15283703752403147)
 		t11 := t10*t9 + (0.18184610246294064)
 		t12 := t11*t9 + (0.22222182776674482)
@@ -270,7 +270,7 @@ func pivotGo(inverse []float64, x []float64) float64 {
 		t18 := t17 >> 52
 		t19 := t18 | 0x4330000000000000
 		t20 := math.Float64frombits(t19) - (4.503599627372544e+15)
-		t21 := t20 * (0.6931471805599453)
+		t21 := float64(t20 * (0.6931471805599453))
 		t22 := t16*t8 + t21
 		inverse[i] = t1
 		total += t22
@@ -288,7 +288,7 @@ func deductGo(sum []float64, a []float64, b []float64) {
 func dotGo(a []float64, b []float64) float64 {
 	total := 0.0
 	for i := range a {
-		t0 := a[i] * b[i]
+		t0 := float64(a[i] * b[i])
 		total += t0
 	}
 	return total
@@ -311,14 +311,14 @@ func logisticGo(mu []float64, nu []float64, deficit []float64, eta []float64) {
 		t12 := t11*t5 + (0.041666666666623824)
 		t13 := t12*t5 + (0.16666666666666669)
 		t14 := t13*t5 + (0.5000000000000001)
-		t15 := t5 * t5
-		t16 := t14 * t15
+		t15 := float64(t5 * t5)
+		t16 := float64(t14 * t15)
 		t17 := t16 + t5
 		t18 := math.Float64bits(t2) << 52
 		t19 := t17*math.Float64frombits(t18) + math.Float64frombits(t18)
 		t20 := t19 + (1)
 		t21 := (1) / t20
-		t22 := t19 * t21
+		t22 := float64(t19 * t21)
 		t23 := ifLess(eta[i], (0), t22, t21)
 		t24 := ifLess(eta[i], (0), t21, t22)
 		t25 := math.Float64bits(eta[i]) | 0x8000000000000000
@@ -332,8 +332,8 @@ func logisticGo(mu []float64, nu []float64, deficit []float64, eta []float64) {
 
 func divergenceGo(d []float64, base []float64, gap []float64, mu []float64, nu []float64, y []float64, yBar []float64, deficit []float64, constant []float64) {
 	for i := range d {
-		t0 := mu[i] * (1.152921504606847e+18)
-		t1 := y[i] * (1.152921504606847e+18)
+		t0 := float64(mu[i] * (1.152921504606847e+18))
+		t1 := float64(y[i] * (1.152921504606847e+18))
 		t2 := math.Float64bits(t0) - math.Float64bits(t1)
 		t3 := t2 + 0x8000000000000
 		t4 := t3 & 0xfff0000000000000
@@ -341,7 +341,7 @@ func divergenceGo(d []float64, base []float64, gap []float64, mu []float64, nu [
 		t6 := t0 - math.Float64frombits(t5)
 		t7 := t0 + math.Float64frombits(t5)
 		t8 := t6 / t7
-		t9 := t8 * t8
+		t9 := float64(t8 * t8)
 		t10 := (0.1511848710872457)*t9 + (0.15283703752403147)
 		t11 := t10*t9 + (0.18184610246294064)
 		t12 := t11*t9 + (0.22222182776674482)
@@ -353,7 +353,7 @@ func divergenceGo(d []float64, base []float64, gap []float64, mu []float64, nu [
 		t18 := t17 >> 52
 		t19 := t18 | 0x4330000000000000
 		t20 := math.Float64frombits(t19) - (4.503599627372544e+15)
-		t21 := t20 * (0.6931471805599453)
+		t21 := float64(t20 * (0.6931471805599453))
 		t22 := t16*t8 + t21
 		t23 := y[i] - mu[i]
 		t24 := mu[i]*t22 + t23
@@ -364,7 +364,7 @@ func divergenceGo(d []float64, base []float64, gap []float64, mu []float64, nu [
 		t29 := nu[i] - math.Float64frombits(t28)
 		t30 := nu[i] + math.Float64frombits(t28)
 		t31 := t29 / t30
-		t32 := t31 * t31
+		t32 := float64(t31 * t31)
 		t33 := (0.1511848710872457)*t32 + (0.15283703752403147)
 		t34 := t33*t32 + (0.18184610246294064)
 		t35 := t34*t32 + (0.22222182776674482)
@@ -376,7 +376,7 @@ func divergenceGo(d []float64, base []float64, gap []float64, mu []float64, nu [
 		t41 := t40 >> 52
 		t42 := t41 | 0x4330000000000000
 		t43 := math.Float64frombits(t42) - (4.503599627372544e+15)
-		t44 := t43 * (0.6931471805599453)
+		t44 := float64(t43 * (0.6931471805599453))
 		t45 := t39*t31 + t44
 		t46 := yBar[i] - nu[i]
 		t47 := nu[i]*t45 + t46
@@ -409,8 +409,8 @@ func precisionGo(s []float64, lead []float64, logS []float64) {
 		t12 := t11*t5 + (0.041666666666623824)
 		t13 := t12*t5 + (0.16666666666666669)
 		t14 := t13*t5 + (0.5000000000000001)
-		t15 := t5 * t5
-		t16 := t14 * t15
+		t15 := float64(t5 * t5)
+		t16 := float64(t14 * t15)
 		t17 := t16 + t5
 		t18 := math.Float64bits(t2) << 52
 		t19 := t17*math.Float64frombits(t18) + math.Float64frombits(t18)
@@ -423,10 +423,10 @@ func precisionGo(s []float64, lead []float64, logS []float64) {
 		t26 := t25 & 0xfff0000000000000
 		t27 := math.Float64bits(t19) + t26
 		t28 := t23 + math.Float64frombits(t27)
-		t29 := t28 * t23
+		t29 := float64(t28 * t23)
 		t30 := (1) / t29
-		t31 := t30 * t28
-		t32 := t31 * t31
+		t31 := float64(t30 * t28)
+		t32 := float64(t31 * t31)
 		t33 := (0.002852106149703545)*t32 + (0.11935958934364772)
 		t34 := t33*t32 + (0.6849844151328205)
 		t35 := t34*t32 + (1.094189776797964)
@@ -441,9 +441,9 @@ func precisionGo(s []float64, lead []float64, logS []float64) {
 		t44 := t19 + (0.5)
 		t45 := t19 - math.Float64frombits(t27)
 		t46 := t45 + (1)
-		t47 := t30 * t23
-		t48 := t46 * t47
-		t49 := t48 * t48
+		t47 := float64(t30 * t23)
+		t48 := float64(t46 * t47)
+		t49 := float64(t48 * t48)
 		t50 := (0.1511848710872457)*t49 + (0.15283703752403147)
 		t51 := t50*t49 + (0.18184610246294064)
 		t52 := t51*t49 + (0.22222182776674482)
@@ -455,7 +455,7 @@ func precisionGo(s []float64, lead []float64, logS []float64) {
 		t58 := t57 >> 52
 		t59 := t58 | 0x4330000000000000
 		t60 := math.Float64frombits(t59) - (4.503599627372544e+15)
-		t61 := t60 * (0.6931471805599453)
+		t61 := float64(t60 * (0.6931471805599453))
 		t62 := t56*t48 + t61
 		t63 := t44*t62 + (-1)
 		t64 := t31*t43 + t63
@@ -482,8 +482,8 @@ func PrecisionAt(logS float64) (s, lead float64) {
 	t12 := t11*t5 + (0.041666666666623824)
 	t13 := t12*t5 + (0.16666666666666669)
 	t14 := t13*t5 + (0.5000000000000001)
-	t15 := t5 * t5
-	t16 := t14 * t15
+	t15 := float64(t5 * t5)
+	t16 := float64(t14 * t15)
 	t17 := t16 + t5
 	t18 := math.Float64bits(t2) << 52
 	t19 := t17*math.Float64frombits(t18) + math.Float64frombits(t18)
@@ -496,10 +496,10 @@ func PrecisionAt(logS float64) (s, lead float64) {
 	t26 := t25 & 0xfff0000000000000
 	t27 := math.Float64bits(t19) + t26
 	t28 := t23 + math.Float64frombits(t27)
-	t29 := t28 * t23
+	t29 := float64(t28 * t23)
 	t30 := (1) / t29
-	t31 := t30 * t28
-	t32 := t31 * t31
+	t31 := float64(t30 * t28)
+	t32 := float64(t31 * t31)
 	t33 := (0.002852106149703545)*t32 + (0.11935958934364772)
 	t34 := t33*t32 + (0.6849844151328205)
 	t35 := t34*t32 + (1.094189776797964)
@@ -514,9 +514,9 @@ func PrecisionAt(logS float64) (s, lead float64) {
 	t44 := t19 + (0.5)
 	t45 := t19 - math.Float64frombits(t27)
 	t46 := t45 + (1)
-	t47 := t30 * t23
-	t48 := t46 * t47
-	t49 := t48 * t48
+	t47 := float64(t30 * t23)
+	t48 := float64(t46 * t47)
+	t49 := float64(t48 * t48)
 	t50 := (0.1511848710872457)*t49 + (0.15283703752403147)
 	t51 := t50*t49 + (0.18184610246294064)
 	t52 := t51*t49 + (0.22222182776674482)
@@ -528,7 +528,7 @@ func PrecisionAt(logS float64) (s, lead float64) {
 	t58 := t57 >> 52
 	t59 := t58 | 0x4330000000000000
 	t60 := math.Float64frombits(t59) - (4.503599627372544e+15)
-	t61 := t60 * (0.6931471805599453)
+	t61 := float64(t60 * (0.6931471805599453))
 	t62 := t56*t48 + t61
 	t63 := t44*t62 + (-1)
 	t64 := t31*t43 + t63
@@ -553,8 +553,8 @@ func precisionScoreGo(s []float64, lead []float64, leadScore []float64, logS []f
 		t12 := t11*t5 + (0.041666666666623824)
 		t13 := t12*t5 + (0.16666666666666669)
 		t14 := t13*t5 + (0.5000000000000001)
-		t15 := t5 * t5
-		t16 := t14 * t15
+		t15 := float64(t5 * t5)
+		t16 := float64(t14 * t15)
 		t17 := t16 + t5
 		t18 := math.Float64bits(t2) << 52
 		t19 := t17*math.Float64frombits(t18) + math.Float64frombits(t18)
@@ -567,10 +567,10 @@ func precisionScoreGo(s []float64, lead []float64, leadScore []float64, logS []f
 		t26 := t25 & 0xfff0000000000000
 		t27 := math.Float64bits(t19) + t26
 		t28 := t23 + math.Float64frombits(t27)
-		t29 := t28 * t23
+		t29 := float64(t28 * t23)
 		t30 := (1) / t29
-		t31 := t30 * t28
-		t32 := t31 * t31
+		t31 := float64(t30 * t28)
+		t32 := float64(t31 * t31)
 		t33 := (0.002852106149703545)*t32 + (0.11935958934364772)
 		t34 := t33*t32 + (0.6849844151328205)
 		t35 := t34*t32 + (1.094189776797964)
@@ -585,9 +585,9 @@ func precisionScoreGo(s []float64, lead []float64, leadScore []float64, logS []f
 		t44 := t19 + (0.5)
 		t45 := t19 - math.Float64frombits(t27)
 		t46 := t45 + (1)
-		t47 := t30 * t23
-		t48 := t46 * t47
-		t49 := t48 * t48
+		t47 := float64(t30 * t23)
+		t48 := float64(t46 * t47)
+		t49 := float64(t48 * t48)
 		t50 := (0.1511848710872457)*t49 + (0.15283703752403147)
 		t51 := t50*t49 + (0.18184610246294064)
 		t52 := t51*t49 + (0.22222182776674482)
@@ -599,7 +599,7 @@ func precisionScoreGo(s []float64, lead []float64, leadScore []float64, logS []f
 		t58 := t57 >> 52
 		t59 := t58 | 0x4330000000000000
 		t60 := math.Float64frombits(t59) - (4.503599627372544e+15)
-		t61 := t60 * (0.6931471805599453)
+		t61 := float64(t60 * (0.6931471805599453))
 		t62 := t56*t48 + t61
 		t63 := t44*t62 + (-1)
 		t64 := t31*t43 + t63
@@ -616,7 +616,7 @@ func precisionScoreGo(s []float64, lead []float64, leadScore []float64, logS []f
 		t75 := t74*t32 + (1)
 		t76 := t70 / t75
 		t77 := t32*t76 + t62
-		t78 := t19 * t77
+		t78 := float64(t19 * t77)
 		t79 := t78 - t44*t31
 		t80 := t79 + (0.5)
 		s[i] = t19
@@ -642,8 +642,8 @@ func PrecisionScoreAt(logS float64) (s, lead, leadScore float64) {
 	t12 := t11*t5 + (0.041666666666623824)
 	t13 := t12*t5 + (0.16666666666666669)
 	t14 := t13*t5 + (0.5000000000000001)
-	t15 := t5 * t5
-	t16 := t14 * t15
+	t15 := float64(t5 * t5)
+	t16 := float64(t14 * t15)
 	t17 := t16 + t5
 	t18 := math.Float64bits(t2) << 52
 	t19 := t17*math.Float64frombits(t18) + math.Float64frombits(t18)
@@ -656,10 +656,10 @@ func PrecisionScoreAt(logS float64) (s, lead, leadScore float64) {
 	t26 := t25 & 0xfff0000000000000
 	t27 := math.Float64bits(t19) + t26
 	t28 := t23 + math.Float64frombits(t27)
-	t29 := t28 * t23
+	t29 := float64(t28 * t23)
 	t30 := (1) / t29
-	t31 := t30 * t28
-	t32 := t31 * t31
+	t31 := float64(t30 * t28)
+	t32 := float64(t31 * t31)
 	t33 := (0.002852106149703545)*t32 + (0.11935958934364772)
 	t34 := t33*t32 + (0.6849844151328205)
 	t35 := t34*t32 + (1.094189776797964)
@@ -674,9 +674,9 @@ func PrecisionScoreAt(logS float64) (s, lead, leadScore float64) {
 	t44 := t19 + (0.5)
 	t45 := t19 - math.Float64frombits(t27)
 	t46 := t45 + (1)
-	t47 := t30 * t23
-	t48 := t46 * t47
-	t49 := t48 * t48
+	t47 := float64(t30 * t23)
+	t48 := float64(t46 * t47)
+	t49 := float64(t48 * t48)
 	t50 := (0.1511848710872457)*t49 + (0.15283703752403147)
 	t51 := t50*t49 + (0.18184610246294064)
 	t52 := t51*t49 + (0.22222182776674482)
@@ -688,7 +688,7 @@ func PrecisionScoreAt(logS float64) (s, lead, leadScore float64) {
 	t58 := t57 >> 52
 	t59 := t58 | 0x4330000000000000
 	t60 := math.Float64frombits(t59) - (4.503599627372544e+15)
-	t61 := t60 * (0.6931471805599453)
+	t61 := float64(t60 * (0.6931471805599453))
 	t62 := t56*t48 + t61
 	t63 := t44*t62 + (-1)
 	t64 := t31*t43 + t63
@@ -705,7 +705,7 @@ func PrecisionScoreAt(logS float64) (s, lead, leadScore float64) {
 	t75 := t74*t32 + (1)
 	t76 := t70 / t75
 	t77 := t32*t76 + t62
-	t78 := t19 * t77
+	t78 := float64(t19 * t77)
 	t79 := t78 - t44*t31
 	t80 := t79 + (0.5)
 	return t19, t65, t80
@@ -713,17 +713,17 @@ func PrecisionScoreAt(logS float64) (s, lead, leadScore float64) {
 
 func betaGo(value []float64, s []float64, lead []float64, mu []float64, nu []float64, d []float64, base []float64) {
 	for i := range value {
-		t0 := mu[i] * s[i]
+		t0 := float64(mu[i] * s[i])
 		t1 := t0 + (1)
 		t2 := math.Float64bits(t1) - math.Float64bits(t0)
 		t3 := t2 + 0x8000000000000
 		t4 := t3 & 0xfff0000000000000
 		t5 := math.Float64bits(t0) + t4
 		t6 := t1 + math.Float64frombits(t5)
-		t7 := t6 * t1
+		t7 := float64(t6 * t1)
 		t8 := (1) / t7
-		t9 := t8 * t6
-		t10 := t9 * t9
+		t9 := float64(t8 * t6)
+		t10 := float64(t9 * t9)
 		t11 := (0.002852106149703545)*t10 + (0.11935958934364772)
 		t12 := t11*t10 + (0.6849844151328205)
 		t13 := t12*t10 + (1.094189776797964)
@@ -738,9 +738,9 @@ func betaGo(value []float64, s []float64, lead []float64, mu []float64, nu []flo
 		t22 := t0 + (0.5)
 		t23 := t0 - math.Float64frombits(t5)
 		t24 := t23 + (1)
-		t25 := t8 * t1
-		t26 := t24 * t25
-		t27 := t26 * t26
+		t25 := float64(t8 * t1)
+		t26 := float64(t24 * t25)
+		t27 := float64(t26 * t26)
 		t28 := (0.1511848710872457)*t27 + (0.15283703752403147)
 		t29 := t28*t27 + (0.18184610246294064)
 		t30 := t29*t27 + (0.22222182776674482)
@@ -752,22 +752,22 @@ func betaGo(value []float64, s []float64, lead []float64, mu []float64, nu []flo
 		t36 := t35 >> 52
 		t37 := t36 | 0x4330000000000000
 		t38 := math.Float64frombits(t37) - (4.503599627372544e+15)
-		t39 := t38 * (0.6931471805599453)
+		t39 := float64(t38 * (0.6931471805599453))
 		t40 := t34*t26 + t39
 		t41 := t22*t40 + (-1)
 		t42 := t9*t21 + t41
 		t43 := lead[i] - t42
-		t44 := nu[i] * s[i]
+		t44 := float64(nu[i] * s[i])
 		t45 := t44 + (1)
 		t46 := math.Float64bits(t45) - math.Float64bits(t44)
 		t47 := t46 + 0x8000000000000
 		t48 := t47 & 0xfff0000000000000
 		t49 := math.Float64bits(t44) + t48
 		t50 := t45 + math.Float64frombits(t49)
-		t51 := t50 * t45
+		t51 := float64(t50 * t45)
 		t52 := (1) / t51
-		t53 := t52 * t50
-		t54 := t53 * t53
+		t53 := float64(t52 * t50)
+		t54 := float64(t53 * t53)
 		t55 := (0.002852106149703545)*t54 + (0.11935958934364772)
 		t56 := t55*t54 + (0.6849844151328205)
 		t57 := t56*t54 + (1.094189776797964)
@@ -782,9 +782,9 @@ func betaGo(value []float64, s []float64, lead []float64, mu []float64, nu []flo
 		t66 := t44 + (0.5)
 		t67 := t44 - math.Float64frombits(t49)
 		t68 := t67 + (1)
-		t69 := t52 * t45
-		t70 := t68 * t69
-		t71 := t70 * t70
+		t69 := float64(t52 * t45)
+		t70 := float64(t68 * t69)
+		t71 := float64(t70 * t70)
 		t72 := (0.1511848710872457)*t71 + (0.15283703752403147)
 		t73 := t72*t71 + (0.18184610246294064)
 		t74 := t73*t71 + (0.22222182776674482)
@@ -796,7 +796,7 @@ func betaGo(value []float64, s []float64, lead []float64, mu []float64, nu []flo
 		t80 := t79 >> 52
 		t81 := t80 | 0x4330000000000000
 		t82 := math.Float64frombits(t81) - (4.503599627372544e+15)
-		t83 := t82 * (0.6931471805599453)
+		t83 := float64(t82 * (0.6931471805599453))
 		t84 := t78*t70 + t83
 		t85 := t66*t84 + (-1)
 		t86 := t53*t65 + t85
@@ -809,17 +809,17 @@ func betaGo(value []float64, s []float64, lead []float64, mu []float64, nu []flo
 
 func betaScoreGo(value []float64, byMean []float64, byLogS []float64, s []float64, lead []float64, mu []float64, nu []float64, d []float64, base []float64, leadScore []float64, gap []float64) {
 	for i := range value {
-		t0 := mu[i] * s[i]
+		t0 := float64(mu[i] * s[i])
 		t1 := t0 + (1)
 		t2 := math.Float64bits(t1) - math.Float64bits(t0)
 		t3 := t2 + 0x8000000000000
 		t4 := t3 & 0xfff0000000000000
 		t5 := math.Float64bits(t0) + t4
 		t6 := t1 + math.Float64frombits(t5)
-		t7 := t6 * t1
+		t7 := float64(t6 * t1)
 		t8 := (1) / t7
-		t9 := t8 * t6
-		t10 := t9 * t9
+		t9 := float64(t8 * t6)
+		t10 := float64(t9 * t9)
 		t11 := (0.002852106149703545)*t10 + (0.11935958934364772)
 		t12 := t11*t10 + (0.6849844151328205)
 		t13 := t12*t10 + (1.094189776797964)
@@ -834,9 +834,9 @@ func betaScoreGo(value []float64, byMean []float64, byLogS []float64, s []float6
 		t22 := t0 + (0.5)
 		t23 := t0 - math.Float64frombits(t5)
 		t24 := t23 + (1)
-		t25 := t8 * t1
-		t26 := t24 * t25
-		t27 := t26 * t26
+		t25 := float64(t8 * t1)
+		t26 := float64(t24 * t25)
+		t27 := float64(t26 * t26)
 		t28 := (0.1511848710872457)*t27 + (0.15283703752403147)
 		t29 := t28*t27 + (0.18184610246294064)
 		t30 := t29*t27 + (0.22222182776674482)
@@ -848,22 +848,22 @@ func betaScoreGo(value []float64, byMean []float64, byLogS []float64, s []float6
 		t36 := t35 >> 52
 		t37 := t36 | 0x4330000000000000
 		t38 := math.Float64frombits(t37) - (4.503599627372544e+15)
-		t39 := t38 * (0.6931471805599453)
+		t39 := float64(t38 * (0.6931471805599453))
 		t40 := t34*t26 + t39
 		t41 := t22*t40 + (-1)
 		t42 := t9*t21 + t41
 		t43 := lead[i] - t42
-		t44 := nu[i] * s[i]
+		t44 := float64(nu[i] * s[i])
 		t45 := t44 + (1)
 		t46 := math.Float64bits(t45) - math.Float64bits(t44)
 		t47 := t46 + 0x8000000000000
 		t48 := t47 & 0xfff0000000000000
 		t49 := math.Float64bits(t44) + t48
 		t50 := t45 + math.Float64frombits(t49)
-		t51 := t50 * t45
+		t51 := float64(t50 * t45)
 		t52 := (1) / t51
-		t53 := t52 * t50
-		t54 := t53 * t53
+		t53 := float64(t52 * t50)
+		t54 := float64(t53 * t53)
 		t55 := (0.002852106149703545)*t54 + (0.11935958934364772)
 		t56 := t55*t54 + (0.6849844151328205)
 		t57 := t56*t54 + (1.094189776797964)
@@ -878,9 +878,9 @@ func betaScoreGo(value []float64, byMean []float64, byLogS []float64, s []float6
 		t66 := t44 + (0.5)
 		t67 := t44 - math.Float64frombits(t49)
 		t68 := t67 + (1)
-		t69 := t52 * t45
-		t70 := t68 * t69
-		t71 := t70 * t70
+		t69 := float64(t52 * t45)
+		t70 := float64(t68 * t69)
+		t71 := float64(t70 * t70)
 		t72 := (0.1511848710872457)*t71 + (0.15283703752403147)
 		t73 := t72*t71 + (0.18184610246294064)
 		t74 := t73*t71 + (0.22222182776674482)
@@ -892,7 +892,7 @@ func betaScoreGo(value []float64, byMean []float64, byLogS []float64, s []float6
 		t80 := t79 >> 52
 		t81 := t80 | 0x4330000000000000
 		t82 := math.Float64frombits(t81) - (4.503599627372544e+15)
-		t83 := t82 * (0.6931471805599453)
+		t83 := float64(t82 * (0.6931471805599453))
 		t84 := t78*t70 + t83
 		t85 := t66*t84 + (-1)
 		t86 := t53*t65 + t85
@@ -911,7 +911,7 @@ func betaScoreGo(value []float64, byMean []float64, byLogS []float64, s []float6
 		t99 := t98*t54 + (1)
 		t100 := t94 / t99
 		t101 := t54*t100 + t84
-		t102 := t44 * t101
+		t102 := float64(t44 * t101)
 		t103 := t102 - t66*t53
 		t104 := t103 - (0.5)
 		t105 := (-0.005737326215668722)*t10 + (-0.21998638922478853)
@@ -926,11 +926,11 @@ func betaScoreGo(value []float64, byMean []float64, byLogS []float64, s []float6
 		t114 := t113*t10 + (1)
 		t115 := t109 / t114
 		t116 := t10*t115 + t40
-		t117 := t0 * t116
+		t117 := float64(t0 * t116)
 		t118 := t117 - t22*t9
 		t119 := (0.5) - t118
 		t120 := t119 - t0*gap[i]
-		t121 := nu[i] * t120
+		t121 := float64(nu[i] * t120)
 		t122 := mu[i]*t104 + t121
 		t123 := leadScore[i] - t118
 		t124 := t123 - t103
@@ -959,8 +959,8 @@ func logSumGo(value []float64, share []float64, rest []float64, a []float64, b [
 		t13 := t12*t6 + (0.041666666666623824)
 		t14 := t13*t6 + (0.16666666666666669)
 		t15 := t14*t6 + (0.5000000000000001)
-		t16 := t6 * t6
-		t17 := t15 * t16
+		t16 := float64(t6 * t6)
+		t17 := float64(t15 * t16)
 		t18 := t17 + t6
 		t19 := math.Float64bits(t3) << 52
 		t20 := t18*math.Float64frombits(t19) + math.Float64frombits(t19)
@@ -972,7 +972,7 @@ func logSumGo(value []float64, share []float64, rest []float64, a []float64, b [
 		t26 := t21 - math.Float64frombits(t25)
 		t27 := t21 + math.Float64frombits(t25)
 		t28 := t26 / t27
-		t29 := t28 * t28
+		t29 := float64(t28 * t28)
 		t30 := (0.1511848710872457)*t29 + (0.15283703752403147)
 		t31 := t30*t29 + (0.18184610246294064)
 		t32 := t31*t29 + (0.22222182776674482)
@@ -984,12 +984,12 @@ func logSumGo(value []float64, share []float64, rest []float64, a []float64, b [
 		t38 := t37 >> 52
 		t39 := t38 | 0x4330000000000000
 		t40 := math.Float64frombits(t39) - (4.503599627372544e+15)
-		t41 := t40 * (0.6931471805599453)
+		t41 := float64(t40 * (0.6931471805599453))
 		t42 := t36*t28 + t41
 		t43 := ifLess(b[i], a[i], a[i], b[i])
 		t44 := t42 + t43
 		t45 := (1) / t21
-		t46 := t20 * t45
+		t46 := float64(t20 * t45)
 		t47 := ifLess(t0, (0), t46, t45)
 		t48 := ifLess(t0, (0), t45, t46)
 		value[i] = t44
@@ -1001,20 +1001,20 @@ func logSumGo(value []float64, share []float64, rest []float64, a []float64, b [
 func tiltGo(a []float64, b []float64, s []float64, mu []float64, nu []float64, d []float64, kappa []float64) {
 	for i := range a {
 		t0 := kappa[i] + (0.7)
-		t1 := s[i] * d[i]
+		t1 := float64(s[i] * d[i])
 		t2 := kappa[i] + t1
 		t3 := t0 / t2
-		t4 := s[i] * t3
+		t4 := float64(s[i] * t3)
 		t5 := ifLess((1e+60), t4, (1e+60), t4)
-		t6 := t5 * (12)
+		t6 := float64(t5 * (12))
 		t7 := t6*mu[i] + (2)
 		t8 := t6*nu[i] + (2)
 		t9 := t7 + t8
 		t10 := t6 + (2)
-		t11 := t7 * t8
+		t11 := float64(t7 * t8)
 		t12 := math.Float64bits(t11) ^ 0x8000000000000000
 		t13 := t9*t10 + math.Float64frombits(t12)
-		t14 := t11 * t10
+		t14 := float64(t11 * t10)
 		t15 := t13 / t14
 		t16 := t15 + (0.5)
 		a[i] = t16
@@ -1040,8 +1040,8 @@ func gammaPenaltyGo(penalty []float64, v []float64) {
 		t13 := t12*t6 + (0.041666666666623824)
 		t14 := t13*t6 + (0.16666666666666669)
 		t15 := t14*t6 + (0.5000000000000001)
-		t16 := t6 * t6
-		t17 := t15 * t16
+		t16 := float64(t6 * t6)
+		t17 := float64(t15 * t16)
 		t18 := v[i] - math.Float64frombits(t3)*t6
 		t19 := (1) - math.Float64frombits(t3)
 		t20 := t18 + t19
@@ -1068,8 +1068,8 @@ func GammaPenaltyAt(v float64) (penalty float64) {
 	t13 := t12*t6 + (0.041666666666623824)
 	t14 := t13*t6 + (0.16666666666666669)
 	t15 := t14*t6 + (0.5000000000000001)
-	t16 := t6 * t6
-	t17 := t15 * t16
+	t16 := float64(t6 * t6)
+	t17 := float64(t15 * t16)
 	t18 := v - math.Float64frombits(t3)*t6
 	t19 := (1) - math.Float64frombits(t3)
 	t20 := t18 + t19
@@ -1088,7 +1088,7 @@ func gammaPlaceGo(c []float64, sigma []float64, skew []float64, a []float64, b [
 		t6 := t0 - math.Float64frombits(t5)
 		t7 := t0 + math.Float64frombits(t5)
 		t8 := t6 / t7
-		t9 := t8 * t8
+		t9 := float64(t8 * t8)
 		t10 := (0.1511848710872457)*t9 + (0.15283703752403147)
 		t11 := t10*t9 + (0.18184610246294064)
 		t12 := t11*t9 + (0.22222182776674482)
@@ -1100,7 +1100,7 @@ func gammaPlaceGo(c []float64, sigma []float64, skew []float64, a []float64, b [
 		t18 := t17 >> 52
 		t19 := t18 | 0x4330000000000000
 		t20 := math.Float64frombits(t19) - (4.503599627372544e+15)
-		t21 := t20 * (0.6931471805599453)
+		t21 := float64(t20 * (0.6931471805599453))
 		t22 := t16*t8 + t21
 		t23 := (1) / t0
 		t24 := math.Sqrt(t23)
@@ -1113,24 +1113,24 @@ func gammaPlaceGo(c []float64, sigma []float64, skew []float64, a []float64, b [
 
 func normalPenaltyGo(penalty []float64, v []float64) {
 	for i := range penalty {
-		t0 := v[i] * v[i]
-		t1 := t0 * (-0.5)
+		t0 := float64(v[i] * v[i])
+		t1 := float64(t0 * (-0.5))
 		penalty[i] = t1
 	}
 }
 
 // NormalPenaltyAt is NormalPenalty for one row.
 func NormalPenaltyAt(v float64) (penalty float64) {
-	t0 := v * v
-	t1 := t0 * (-0.5)
+	t0 := float64(v * v)
+	t1 := float64(t0 * (-0.5))
 	return t1
 }
 
 func normalPlaceGo(c []float64, sigma []float64, skew []float64, a []float64, b []float64, kappa []float64) {
 	for i := range c {
 		t0 := (1) / kappa[i]
-		t1 := a[i] * t0
-		t2 := b[i] * t0
+		t1 := float64(a[i] * t0)
+		t2 := float64(b[i] * t0)
 		t3 := ifLess((300), t1, (300), t1)
 		t4 := t3*(1.4426950408889634) + (6.755399441056767e+15)
 		t5 := t4 - (6.755399441056767e+15)
@@ -1145,12 +1145,12 @@ func normalPlaceGo(c []float64, sigma []float64, skew []float64, a []float64, b 
 		t14 := t13*t7 + (0.041666666666623824)
 		t15 := t14*t7 + (0.16666666666666669)
 		t16 := t15*t7 + (0.5000000000000001)
-		t17 := t7 * t7
-		t18 := t16 * t17
+		t17 := float64(t7 * t7)
+		t18 := float64(t16 * t17)
 		t19 := t18 + t7
 		t20 := math.Float64bits(t4) << 52
 		t21 := t19*math.Float64frombits(t20) + math.Float64frombits(t20)
-		t22 := t2 * t21
+		t22 := float64(t2 * t21)
 		t23 := ifLess(t22, (1e-10), (1e-10), t22)
 		t24 := t23 + (1)
 		t25 := math.Float64bits(t24) - 0x3ff0000000000000
@@ -1160,7 +1160,7 @@ func normalPlaceGo(c []float64, sigma []float64, skew []float64, a []float64, b 
 		t29 := t24 - math.Float64frombits(t28)
 		t30 := t24 + math.Float64frombits(t28)
 		t31 := t29 / t30
-		t32 := t31 * t31
+		t32 := float64(t31 * t31)
 		t33 := (0.1511848710872457)*t32 + (0.15283703752403147)
 		t34 := t33*t32 + (0.18184610246294064)
 		t35 := t34*t32 + (0.22222182776674482)
@@ -1172,7 +1172,7 @@ func normalPlaceGo(c []float64, sigma []float64, skew []float64, a []float64, b 
 		t41 := t40 >> 52
 		t42 := t41 | 0x4330000000000000
 		t43 := math.Float64frombits(t42) - (4.503599627372544e+15)
-		t44 := t43 * (0.6931471805599453)
+		t44 := float64(t43 * (0.6931471805599453))
 		t45 := t39*t31 + t44
 		t46 := t45 + (1)
 		t47 := math.Float64bits(t46) - 0x3ff0000000000000
@@ -1182,7 +1182,7 @@ func normalPlaceGo(c []float64, sigma []float64, skew []float64, a []float64, b 
 		t51 := t46 - math.Float64frombits(t50)
 		t52 := t46 + math.Float64frombits(t50)
 		t53 := t51 / t52
-		t54 := t53 * t53
+		t54 := float64(t53 * t53)
 		t55 := (0.1511848710872457)*t54 + (0.15283703752403147)
 		t56 := t55*t54 + (0.18184610246294064)
 		t57 := t56*t54 + (0.22222182776674482)
@@ -1194,7 +1194,7 @@ func normalPlaceGo(c []float64, sigma []float64, skew []float64, a []float64, b 
 		t63 := t62 >> 52
 		t64 := t63 | 0x4330000000000000
 		t65 := math.Float64frombits(t64) - (4.503599627372544e+15)
-		t66 := t65 * (0.6931471805599453)
+		t66 := float64(t65 * (0.6931471805599453))
 		t67 := t61*t53 + t66
 		t68 := t45 + (2)
 		t69 := t67 / t68
@@ -1206,7 +1206,7 @@ func normalPlaceGo(c []float64, sigma []float64, skew []float64, a []float64, b 
 		t75 := t23 - math.Float64frombits(t74)
 		t76 := t23 + math.Float64frombits(t74)
 		t77 := t75 / t76
-		t78 := t77 * t77
+		t78 := float64(t77 * t77)
 		t79 := (0.1511848710872457)*t78 + (0.15283703752403147)
 		t80 := t79*t78 + (0.18184610246294064)
 		t81 := t80*t78 + (0.22222182776674482)
@@ -1218,17 +1218,17 @@ func normalPlaceGo(c []float64, sigma []float64, skew []float64, a []float64, b 
 		t87 := t86 >> 52
 		t88 := t87 | 0x4330000000000000
 		t89 := math.Float64frombits(t88) - (4.503599627372544e+15)
-		t90 := t89 * (0.6931471805599453)
+		t90 := float64(t89 * (0.6931471805599453))
 		t91 := t85*t77 + t90
 		t92 := t91 - t70
 		t93 := t70 + (1)
 		t94 := t93 + t93
 		t95 := t92*(0.6666666666666666) + t93
-		t96 := t94 * t95
+		t96 := float64(t94 * t95)
 		t97 := t96 - t92
-		t98 := t92 * t97
+		t98 := float64(t92 * t97)
 		t99 := t96 - t92*(2)
-		t100 := t93 * t99
+		t100 := float64(t93 * t99)
 		t101 := t98 / t100
 		t102 := t70*t101 + t70
 		t103 := ifLess(t22, (1e-10), t22, t102)
@@ -1238,10 +1238,10 @@ func normalPlaceGo(c []float64, sigma []float64, skew []float64, a []float64, b 
 		t107 := t1 - t106
 		t108 := t106 + (1)
 		t109 := (1) / t108
-		t110 := t0 * t109
+		t110 := float64(t0 * t109)
 		t111 := math.Sqrt(t110)
-		t112 := t106 * t109
-		t113 := t112 * t111
+		t112 := float64(t106 * t109)
+		t113 := float64(t112 * t111)
 		t114 := math.Float64bits(t113) ^ 0x8000000000000000
 		t115 := ifLess(math.Float64frombits(t114), (-0.9), (-0.9), math.Float64frombits(t114))
 		c[i] = t107
@@ -1267,14 +1267,14 @@ func coshPenaltyGo(penalty []float64, v []float64) {
 		t12 := t11*t5 + (0.041666666666623824)
 		t13 := t12*t5 + (0.16666666666666669)
 		t14 := t13*t5 + (0.5000000000000001)
-		t15 := t5 * t5
-		t16 := t14 * t15
+		t15 := float64(t5 * t5)
+		t16 := float64(t14 * t15)
 		t17 := t16 + t5
 		t18 := math.Float64bits(t2) << 52
 		t19 := math.Float64frombits(t18) - (1)
 		t20 := t17*math.Float64frombits(t18) + t19
-		t21 := t20 * t20
-		t22 := t21 * (-0.5)
+		t21 := float64(t20 * t20)
+		t22 := float64(t21 * (-0.5))
 		t23 := t17*math.Float64frombits(t18) + math.Float64frombits(t18)
 		t24 := t22 / t23
 		penalty[i] = t24
@@ -1298,14 +1298,14 @@ func CoshPenaltyAt(v float64) (penalty float64) {
 	t12 := t11*t5 + (0.041666666666623824)
 	t13 := t12*t5 + (0.16666666666666669)
 	t14 := t13*t5 + (0.5000000000000001)
-	t15 := t5 * t5
-	t16 := t14 * t15
+	t15 := float64(t5 * t5)
+	t16 := float64(t14 * t15)
 	t17 := t16 + t5
 	t18 := math.Float64bits(t2) << 52
 	t19 := math.Float64frombits(t18) - (1)
 	t20 := t17*math.Float64frombits(t18) + t19
-	t21 := t20 * t20
-	t22 := t21 * (-0.5)
+	t21 := float64(t20 * t20)
+	t22 := float64(t21 * (-0.5))
 	t23 := t17*math.Float64frombits(t18) + math.Float64frombits(t18)
 	t24 := t22 / t23
 	return t24
@@ -1316,7 +1316,7 @@ func coshPlaceGo(c []float64, sigma []float64, skew []float64, a []float64, b []
 		t0 := a[i] - (0.5)
 		t1 := ifLess(t0, (0), (0), t0)
 		t2 := b[i]*(2) + kappa[i]
-		t3 := t1 * t1
+		t3 := float64(t1 * t1)
 		t4 := t2*kappa[i] + t3
 		t5 := math.Sqrt(t4)
 		t6 := t1 + t5
@@ -1327,7 +1327,7 @@ func coshPlaceGo(c []float64, sigma []float64, skew []float64, a []float64, b []
 		t11 := t6 - math.Float64frombits(t10)
 		t12 := t6 + math.Float64frombits(t10)
 		t13 := t11 / t12
-		t14 := t13 * t13
+		t14 := float64(t13 * t13)
 		t15 := (0.1511848710872457)*t14 + (0.15283703752403147)
 		t16 := t15*t14 + (0.18184610246294064)
 		t17 := t16*t14 + (0.22222182776674482)
@@ -1339,13 +1339,13 @@ func coshPlaceGo(c []float64, sigma []float64, skew []float64, a []float64, b []
 		t23 := t22 >> 52
 		t24 := t23 | 0x4330000000000000
 		t25 := math.Float64frombits(t24) - (4.503599627372544e+15)
-		t26 := t25 * (0.6931471805599453)
+		t26 := float64(t25 * (0.6931471805599453))
 		t27 := t21*t13 + t26
 		t28 := t5 + (0.35)
 		t29 := (1) / t28
 		t30 := math.Sqrt(t29)
-		t31 := t1 * t29
-		t32 := t31 * t30
+		t31 := float64(t1 * t29)
+		t32 := float64(t31 * t30)
 		t33 := math.Float64bits(t32) ^ 0x8000000000000000
 		c[i] = t27
 		sigma[i] = t30
@@ -1357,9 +1357,9 @@ func coshPlaceWideGo(c []float64, sigma []float64, skew []float64, a []float64, 
 	for i := range c {
 		t0 := a[i] - (0.5)
 		t1 := ifLess((0), t0, (0), t0)
-		t2 := t1 * (-2)
+		t2 := float64(t1 * (-2))
 		t3 := b[i]*(2) + kappa[i]
-		t4 := t3 * kappa[i]
+		t4 := float64(t3 * kappa[i])
 		t5 := math.Sqrt(t4)
 		t6 := t5 + (1)
 		t7 := math.Float64bits(t6) - math.Float64bits(t5)
@@ -1369,7 +1369,7 @@ func coshPlaceWideGo(c []float64, sigma []float64, skew []float64, a []float64, 
 		t11 := t6 - math.Float64frombits(t10)
 		t12 := t6 + math.Float64frombits(t10)
 		t13 := t11 / t12
-		t14 := t13 * t13
+		t14 := float64(t13 * t13)
 		t15 := (0.1511848710872457)*t14 + (0.15283703752403147)
 		t16 := t15*t14 + (0.18184610246294064)
 		t17 := t16*t14 + (0.22222182776674482)
@@ -1381,9 +1381,9 @@ func coshPlaceWideGo(c []float64, sigma []float64, skew []float64, a []float64, 
 		t23 := t22 >> 52
 		t24 := t23 | 0x4330000000000000
 		t25 := math.Float64frombits(t24) - (4.503599627372544e+15)
-		t26 := t25 * (0.6931471805599453)
+		t26 := float64(t25 * (0.6931471805599453))
 		t27 := t21*t13 + t26
-		t28 := t2 * t27
+		t28 := float64(t2 * t27)
 		t29 := t0*t0 + t4
 		t30 := math.Sqrt(t29)
 		t31 := t0 + t30
@@ -1397,7 +1397,7 @@ func coshPlaceWideGo(c []float64, sigma []float64, skew []float64, a []float64, 
 		t39 := t32 - math.Float64frombits(t38)
 		t40 := t32 + math.Float64frombits(t38)
 		t41 := t39 / t40
-		t42 := t41 * t41
+		t42 := float64(t41 * t41)
 		t43 := (0.1511848710872457)*t42 + (0.15283703752403147)
 		t44 := t43*t42 + (0.18184610246294064)
 		t45 := t44*t42 + (0.22222182776674482)
@@ -1409,16 +1409,16 @@ func coshPlaceWideGo(c []float64, sigma []float64, skew []float64, a []float64, 
 		t51 := t50 >> 52
 		t52 := t51 | 0x4330000000000000
 		t53 := math.Float64frombits(t52) - (4.503599627372544e+15)
-		t54 := t53 * (0.6931471805599453)
+		t54 := float64(t53 * (0.6931471805599453))
 		t55 := t49*t41 + t54
 		t56 := t28*(0.3) + t55
 		t57 := t30 + (0.35)
 		t58 := (1) / t57
 		t59 := math.Sqrt(t58)
-		t60 := t28 * t59
+		t60 := float64(t28 * t59)
 		t61 := t60*(0.25) + t59
-		t62 := t0 * t58
-		t63 := t62 * t59
+		t62 := float64(t0 * t58)
+		t63 := float64(t62 * t59)
 		t64 := math.Float64bits(t63) ^ 0x8000000000000000
 		c[i] = t56
 		sigma[i] = t61
@@ -1434,7 +1434,7 @@ func transportGo(v []float64, logSlope []float64, e []float64, c []float64, sigm
 		t3 := skew[i]*t2 + e[i]
 		t4 := sigma[i]*t3 + c[i]
 		t5 := skew[i]*e[i] + t1
-		t6 := sigma[i] * t5
+		t6 := float64(sigma[i] * t5)
 		t7 := math.Float64bits(t6) - math.Float64bits(t1)
 		t8 := t7 + 0x8000000000000
 		t9 := t8 & 0xfff0000000000000
@@ -1442,7 +1442,7 @@ func transportGo(v []float64, logSlope []float64, e []float64, c []float64, sigm
 		t11 := t6 - math.Float64frombits(t10)
 		t12 := t6 + math.Float64frombits(t10)
 		t13 := t11 / t12
-		t14 := t13 * t13
+		t14 := float64(t13 * t13)
 		t15 := (0.1511848710872457)*t14 + (0.15283703752403147)
 		t16 := t15*t14 + (0.18184610246294064)
 		t17 := t16*t14 + (0.22222182776674482)
@@ -1454,7 +1454,7 @@ func transportGo(v []float64, logSlope []float64, e []float64, c []float64, sigm
 		t23 := t22 >> 52
 		t24 := t23 | 0x4330000000000000
 		t25 := math.Float64frombits(t24) - (4.503599627372544e+15)
-		t26 := t25 * (0.6931471805599453)
+		t26 := float64(t25 * (0.6931471805599453))
 		t27 := t21*t13 + t26
 		v[i] = t4
 		logSlope[i] = t27
@@ -1479,7 +1479,7 @@ func logitGo(e []float64, logQ []float64, u []float64, scale float64) {
 		t4 := u[i] - math.Float64frombits(t3)
 		t5 := u[i] + math.Float64frombits(t3)
 		t6 := t4 / t5
-		t7 := t6 * t6
+		t7 := float64(t6 * t6)
 		t8 := (0.1511848710872457)*t7 + (0.15283703752403147)
 		t9 := t8*t7 + (0.18184610246294064)
 		t10 := t9*t7 + (0.22222182776674482)
@@ -1491,7 +1491,7 @@ func logitGo(e []float64, logQ []float64, u []float64, scale float64) {
 		t16 := t15 >> 52
 		t17 := t16 | 0x4330000000000000
 		t18 := math.Float64frombits(t17) - (4.503599627372544e+15)
-		t19 := t18 * (0.6931471805599453)
+		t19 := float64(t18 * (0.6931471805599453))
 		t20 := t14*t6 + t19
 		t21 := (1) - u[i]
 		t22 := math.Float64bits(t21) - 0x3ff0000000000000
@@ -1501,7 +1501,7 @@ func logitGo(e []float64, logQ []float64, u []float64, scale float64) {
 		t26 := t21 - math.Float64frombits(t25)
 		t27 := t21 + math.Float64frombits(t25)
 		t28 := t26 / t27
-		t29 := t28 * t28
+		t29 := float64(t28 * t28)
 		t30 := (0.1511848710872457)*t29 + (0.15283703752403147)
 		t31 := t30*t29 + (0.18184610246294064)
 		t32 := t31*t29 + (0.22222182776674482)
@@ -1513,10 +1513,10 @@ func logitGo(e []float64, logQ []float64, u []float64, scale float64) {
 		t38 := t37 >> 52
 		t39 := t38 | 0x4330000000000000
 		t40 := math.Float64frombits(t39) - (4.503599627372544e+15)
-		t41 := t40 * (0.6931471805599453)
+		t41 := float64(t40 * (0.6931471805599453))
 		t42 := t36*t28 + t41
 		t43 := t20 - t42
-		t44 := t43 * scale
+		t44 := float64(t43 * scale)
 		t45 := t20 + t42
 		e[i] = t44
 		logQ[i] = t45
@@ -1543,8 +1543,8 @@ func acceptGo(e []float64, value []float64, logQ []float64, newE []float64, newV
 		t15 := t14*t8 + (0.041666666666623824)
 		t16 := t15*t8 + (0.16666666666666669)
 		t17 := t16*t8 + (0.5000000000000001)
-		t18 := t8 * t8
-		t19 := t17 * t18
+		t18 := float64(t8 * t8)
+		t19 := float64(t17 * t18)
 		t20 := t19 + t8
 		t21 := math.Float64bits(t5) << 52
 		t22 := t20*math.Float64frombits(t21) + math.Float64frombits(t21)
@@ -1559,7 +1559,7 @@ func acceptGo(e []float64, value []float64, logQ []float64, newE []float64, newV
 
 func spacingGo(step []float64, sigma []float64) {
 	for i := range step {
-		t0 := sigma[i] * sigma[i]
+		t0 := float64(sigma[i] * sigma[i])
 		t1 := t0*(6.25) + (1.5625)
 		t2 := math.Sqrt(t1)
 		t3 := sigma[i] / t2
@@ -1569,7 +1569,7 @@ func spacingGo(step []float64, sigma []float64) {
 
 // SpacingAt is Spacing for one row.
 func SpacingAt(sigma float64) (step float64) {
-	t0 := sigma * sigma
+	t0 := float64(sigma * sigma)
 	t1 := t0*(6.25) + (1.5625)
 	t2 := math.Sqrt(t1)
 	t3 := sigma / t2
@@ -1595,13 +1595,13 @@ func gatherGo(term []float64, sum []float64, value []float64, reference []float6
 		t13 := t12*t6 + (0.041666666666623824)
 		t14 := t13*t6 + (0.16666666666666669)
 		t15 := t14*t6 + (0.5000000000000001)
-		t16 := t6 * t6
-		t17 := t15 * t16
+		t16 := float64(t6 * t6)
+		t17 := float64(t15 * t16)
 		t18 := t17 + t6
 		t19 := math.Float64bits(t3) << 52
 		t20 := t18*math.Float64frombits(t19) + math.Float64frombits(t19)
 		t21 := sum[i] + t20
-		t22 := sum[i] * (2e-12)
+		t22 := float64(sum[i] * (2e-12))
 		t23 := ifLess(t22, t20, (1), (0))
 		term[i] = t20
 		sum[i] = t21
@@ -1619,7 +1619,7 @@ func accumulateGo(sum []float64, a []float64, b []float64) {
 
 func integralGo(value []float64, inverse []float64, reference []float64, step []float64, sum []float64) {
 	for i := range value {
-		t0 := step[i] * sum[i]
+		t0 := float64(step[i] * sum[i])
 		t1 := math.Float64bits(t0) - 0x3ff0000000000000
 		t2 := t1 + 0x8000000000000
 		t3 := t2 & 0xfff0000000000000
@@ -1627,7 +1627,7 @@ func integralGo(value []float64, inverse []float64, reference []float64, step []
 		t5 := t0 - math.Float64frombits(t4)
 		t6 := t0 + math.Float64frombits(t4)
 		t7 := t5 / t6
-		t8 := t7 * t7
+		t8 := float64(t7 * t7)
 		t9 := (0.1511848710872457)*t8 + (0.15283703752403147)
 		t10 := t9*t8 + (0.18184610246294064)
 		t11 := t10*t8 + (0.22222182776674482)
@@ -1639,7 +1639,7 @@ func integralGo(value []float64, inverse []float64, reference []float64, step []
 		t17 := t16 >> 52
 		t18 := t17 | 0x4330000000000000
 		t19 := math.Float64frombits(t18) - (4.503599627372544e+15)
-		t20 := t19 * (0.6931471805599453)
+		t20 := float64(t19 * (0.6931471805599453))
 		t21 := t15*t7 + t20
 		t22 := reference[i] + t21
 		t23 := (1) / sum[i]
@@ -1650,16 +1650,16 @@ func integralGo(value []float64, inverse []float64, reference []float64, step []
 
 func cumulantGo(m []float64, y []float64, yBar []float64, half []float64, place float64) {
 	for i := range m {
-		t0 := half[i] * place
-		t1 := t0 * t0
-		t2 := y[i] * yBar[i]
-		t3 := t2 * t1
+		t0 := float64(half[i] * place)
+		t1 := float64(t0 * t0)
+		t2 := float64(y[i] * yBar[i])
+		t3 := float64(t2 * t1)
 		t4 := (0.041666666666666664) - t2*(0.25)
 		t5 := yBar[i] - y[i]
-		t6 := t5 * (0.16666666666666666)
+		t6 := float64(t5 * (0.16666666666666666))
 		t7 := t4*t0 + t6
 		t8 := t7*t0 + (0.5)
-		t9 := t3 * t8
+		t9 := float64(t3 * t8)
 		t10 := t0*(1.4426950408889634) + (6.755399441056767e+15)
 		t11 := t10 - (6.755399441056767e+15)
 		t12 := t0 - t11*(0.6931471803691238)
@@ -1673,8 +1673,8 @@ func cumulantGo(m []float64, y []float64, yBar []float64, half []float64, place 
 		t20 := t19*t13 + (0.041666666666623824)
 		t21 := t20*t13 + (0.16666666666666669)
 		t22 := t21*t13 + (0.5000000000000001)
-		t23 := t13 * t13
-		t24 := t22 * t23
+		t23 := float64(t13 * t13)
+		t24 := float64(t22 * t23)
 		t25 := t24 + t13
 		t26 := math.Float64bits(t10) << 52
 		t27 := t25*math.Float64frombits(t26) + math.Float64frombits(t26)
@@ -1686,7 +1686,7 @@ func cumulantGo(m []float64, y []float64, yBar []float64, half []float64, place 
 		t33 := t28 - math.Float64frombits(t32)
 		t34 := t28 + math.Float64frombits(t32)
 		t35 := t33 / t34
-		t36 := t35 * t35
+		t36 := float64(t35 * t35)
 		t37 := (0.1511848710872457)*t36 + (0.15283703752403147)
 		t38 := t37*t36 + (0.18184610246294064)
 		t39 := t38*t36 + (0.22222182776674482)
@@ -1698,7 +1698,7 @@ func cumulantGo(m []float64, y []float64, yBar []float64, half []float64, place 
 		t45 := t44 >> 52
 		t46 := t45 | 0x4330000000000000
 		t47 := math.Float64frombits(t46) - (4.503599627372544e+15)
-		t48 := t47 * (0.6931471805599453)
+		t48 := float64(t47 * (0.6931471805599453))
 		t49 := t43*t35 + t48
 		t50 := t49 - y[i]*t0
 		t51 := ifLess(t1, (1e-07), t9, t50)
@@ -1708,10 +1708,10 @@ func cumulantGo(m []float64, y []float64, yBar []float64, half []float64, place 
 
 func nodeGo(sum []float64, s []float64, shift []float64, half []float64, m []float64, place float64, weight float64) {
 	for i := range sum {
-		t0 := half[i] * place
+		t0 := float64(half[i] * place)
 		t1 := math.Float64bits(m[i]) ^ 0x8000000000000000
 		t2 := shift[i]*t0 + math.Float64frombits(t1)
-		t3 := s[i] * t2
+		t3 := float64(s[i] * t2)
 		t4 := ifLess(t3, (-600), (-600), t3)
 		t5 := ifLess((600), t4, (600), t4)
 		t6 := t5*(1.4426950408889634) + (6.755399441056767e+15)
@@ -1727,8 +1727,8 @@ func nodeGo(sum []float64, s []float64, shift []float64, half []float64, m []flo
 		t16 := t15*t9 + (0.041666666666623824)
 		t17 := t16*t9 + (0.16666666666666669)
 		t18 := t17*t9 + (0.5000000000000001)
-		t19 := t9 * t9
-		t20 := t18 * t19
+		t19 := float64(t9 * t9)
+		t20 := float64(t18 * t19)
 		t21 := t20 + t9
 		t22 := math.Float64bits(t6) << 52
 		t23 := t21*math.Float64frombits(t22) + math.Float64frombits(t22)
@@ -1739,10 +1739,10 @@ func nodeGo(sum []float64, s []float64, shift []float64, half []float64, m []flo
 
 func nodeScoreGo(sum []float64, byX []float64, byLogS []float64, s []float64, shift []float64, half []float64, m []float64, place float64, weight float64) {
 	for i := range sum {
-		t0 := half[i] * place
+		t0 := float64(half[i] * place)
 		t1 := math.Float64bits(m[i]) ^ 0x8000000000000000
 		t2 := shift[i]*t0 + math.Float64frombits(t1)
-		t3 := s[i] * t2
+		t3 := float64(s[i] * t2)
 		t4 := ifLess(t3, (-600), (-600), t3)
 		t5 := ifLess((600), t4, (600), t4)
 		t6 := t5*(1.4426950408889634) + (6.755399441056767e+15)
@@ -1758,13 +1758,13 @@ func nodeScoreGo(sum []float64, byX []float64, byLogS []float64, s []float64, sh
 		t16 := t15*t9 + (0.041666666666623824)
 		t17 := t16*t9 + (0.16666666666666669)
 		t18 := t17*t9 + (0.5000000000000001)
-		t19 := t9 * t9
-		t20 := t18 * t19
+		t19 := float64(t9 * t9)
+		t20 := float64(t18 * t19)
 		t21 := t20 + t9
 		t22 := math.Float64bits(t6) << 52
 		t23 := t21*math.Float64frombits(t22) + math.Float64frombits(t22)
 		t24 := t23*weight + sum[i]
-		t25 := t23 * weight
+		t25 := float64(t23 * weight)
 		t26 := t25*t0 + byX[i]
 		t27 := t25*t5 + byLogS[i]
 		sum[i] = t24
@@ -1786,15 +1786,15 @@ func exceedsGo(size []float64, s []float64, rate []float64, floor []float64) flo
 
 func orientGo(side []float64, a []float64, b []float64, x []float64, y []float64, lambda []float64, s []float64, mu []float64, nu []float64, end []float64, endBar []float64) {
 	for i := range side {
-		t0 := mu[i] * endBar[i]
+		t0 := float64(mu[i] * endBar[i])
 		t1 := t0 - nu[i]*end[i]
-		t2 := s[i] * t1
+		t2 := float64(s[i] * t1)
 		t3 := end[i] - endBar[i]
 		t4 := ifLess(t2, t3, (-1), (1))
 		t5 := ifLess(t2, t3, nu[i], mu[i])
-		t6 := s[i] * t5
+		t6 := float64(s[i] * t5)
 		t7 := ifLess(t2, t3, mu[i], nu[i])
-		t8 := s[i] * t7
+		t8 := float64(s[i] * t7)
 		t9 := ifLess(t2, t3, endBar[i], end[i])
 		t10 := ifLess(t2, t3, end[i], endBar[i])
 		t11 := math.Float64bits(t2) ^ 0x8000000000000000
@@ -1813,7 +1813,7 @@ func fractionStartGo(value []float64, p []float64, q []float64, a []float64, lam
 		t0 := a[i] + (1)
 		t1 := a[i] / t0
 		t2 := lambda[i] + (1)
-		t3 := t1 * t2
+		t3 := float64(t1 * t2)
 		t4 := a[i] - a[i]
 		t5 := t4 + (1)
 		value[i] = t3
@@ -1826,18 +1826,18 @@ func fractionStepGo(value []float64, p []float64, q []float64, a []float64, b []
 	total := 0.0
 	for i := range value {
 		t0 := b[i] - m
-		t1 := t0 * x[i]
+		t1 := float64(t0 * x[i])
 		t2 := m - (1)
 		t3 := a[i] + t2
 		t4 := t3 + m
 		t5 := (1) / t4
-		t6 := t5 * m
-		t7 := t1 * t6
-		t8 := t3 * t5
-		t9 := t7 * t8
+		t6 := float64(t5 * m)
+		t7 := float64(t1 * t6)
+		t8 := float64(t3 * t5)
+		t9 := float64(t7 * t8)
 		t10 := t3 + b[i]
-		t11 := t10 * x[i]
-		t12 := t9 * t11
+		t11 := float64(t10 * x[i])
+		t12 := float64(t9 * t11)
 		t13 := a[i] + m
 		t14 := t4 + (2)
 		t15 := t13 / t14
@@ -1848,13 +1848,13 @@ func fractionStepGo(value []float64, p []float64, q []float64, a []float64, b []
 		t20 := t15*t18 + t19
 		t21 := t12*q[i] + t20
 		t22 := (1) / t21
-		t23 := t12 * t22
+		t23 := float64(t12 * t22)
 		t24 := p[i] - q[i]*value[i]
-		t25 := t23 * t24
+		t25 := float64(t23 * t24)
 		t26 := value[i] + t25
-		t27 := value[i] * t22
+		t27 := float64(value[i] * t22)
 		t28 := math.Float64bits(t25) | 0x8000000000000000
-		t29 := value[i] * (-1e-15)
+		t29 := float64(value[i] * (-1e-15))
 		t30 := ifLess(math.Float64frombits(t28), t29, (1), (0))
 		value[i] = t26
 		p[i] = t27
@@ -1866,8 +1866,8 @@ func fractionStepGo(value []float64, p []float64, q []float64, a []float64, b []
 
 func tailGo(value []float64, x []float64, y []float64, fraction []float64, open []float64) {
 	for i := range value {
-		t0 := x[i] * y[i]
-		t1 := t0 * (0.15915494309189535)
+		t0 := float64(x[i] * y[i])
+		t1 := float64(t0 * (0.15915494309189535))
 		t2 := ifLess(t1, (1e-300), (1e-300), t1)
 		t3 := math.Sqrt(t2)
 		t4 := math.Float64bits(t3) - math.Float64bits(fraction[i])
@@ -1877,7 +1877,7 @@ func tailGo(value []float64, x []float64, y []float64, fraction []float64, open 
 		t8 := t3 - math.Float64frombits(t7)
 		t9 := t3 + math.Float64frombits(t7)
 		t10 := t8 / t9
-		t11 := t10 * t10
+		t11 := float64(t10 * t10)
 		t12 := (0.1511848710872457)*t11 + (0.15283703752403147)
 		t13 := t12*t11 + (0.18184610246294064)
 		t14 := t13*t11 + (0.22222182776674482)
@@ -1889,7 +1889,7 @@ func tailGo(value []float64, x []float64, y []float64, fraction []float64, open 
 		t20 := t19 >> 52
 		t21 := t20 | 0x4330000000000000
 		t22 := math.Float64frombits(t21) - (4.503599627372544e+15)
-		t23 := t22 * (0.6931471805599453)
+		t23 := float64(t22 * (0.6931471805599453))
 		t24 := t18*t10 + t23
 		t25 := value[i] + t24
 		t26 := ifLess(open[i], (0.5), t25, (-1e+300))
@@ -1917,8 +1917,8 @@ func betweenGo(value []float64, left []float64, low []float64, lowSide []float64
 		t15 := t14*t8 + (0.041666666666623824)
 		t16 := t15*t8 + (0.16666666666666669)
 		t17 := t16*t8 + (0.5000000000000001)
-		t18 := t8 * t8
-		t19 := t17 * t18
+		t18 := float64(t8 * t8)
+		t19 := float64(t17 * t18)
 		t20 := t19 + t8
 		t21 := math.Float64bits(t5) << 52
 		t22 := t20*math.Float64frombits(t21) + math.Float64frombits(t21)
@@ -1938,8 +1938,8 @@ func betweenGo(value []float64, left []float64, low []float64, lowSide []float64
 		t36 := t35*t29 + (0.041666666666623824)
 		t37 := t36*t29 + (0.16666666666666669)
 		t38 := t37*t29 + (0.5000000000000001)
-		t39 := t29 * t29
-		t40 := t38 * t39
+		t39 := float64(t29 * t29)
+		t40 := float64(t38 * t39)
 		t41 := t40 + t29
 		t42 := math.Float64bits(t26) << 52
 		t43 := t41*math.Float64frombits(t42) + math.Float64frombits(t42)
@@ -1954,7 +1954,7 @@ func betweenGo(value []float64, left []float64, low []float64, lowSide []float64
 		t52 := t47 - math.Float64frombits(t51)
 		t53 := t47 + math.Float64frombits(t51)
 		t54 := t52 / t53
-		t55 := t54 * t54
+		t55 := float64(t54 * t54)
 		t56 := (0.1511848710872457)*t55 + (0.15283703752403147)
 		t57 := t56*t55 + (0.18184610246294064)
 		t58 := t57*t55 + (0.22222182776674482)
@@ -1966,7 +1966,7 @@ func betweenGo(value []float64, left []float64, low []float64, lowSide []float64
 		t64 := t63 >> 52
 		t65 := t64 | 0x4330000000000000
 		t66 := math.Float64frombits(t65) - (4.503599627372544e+15)
-		t67 := t66 * (0.6931471805599453)
+		t67 := float64(t66 * (0.6931471805599453))
 		t68 := t62*t54 + t67
 		t69 := t1 + t68
 		value[i] = t69
@@ -1977,7 +1977,7 @@ func betweenGo(value []float64, left []float64, low []float64, lowSide []float64
 func widenGo(a []float64, b []float64, tilt []float64, s []float64, near []float64, far []float64, at []float64) {
 	for i := range a {
 		t0 := far[i] - near[i]
-		t1 := s[i] * t0
+		t1 := float64(s[i] * t0)
 		t2 := ifLess((1e+100), t1, (1e+100), t1)
 		t3 := ifLess(at[i], (-200), (-200), at[i])
 		t4 := ifLess((200), t3, (200), t3)
@@ -1994,18 +1994,18 @@ func widenGo(a []float64, b []float64, tilt []float64, s []float64, near []float
 		t15 := t14*t8 + (0.041666666666623824)
 		t16 := t15*t8 + (0.16666666666666669)
 		t17 := t16*t8 + (0.5000000000000001)
-		t18 := t8 * t8
-		t19 := t17 * t18
+		t18 := float64(t8 * t8)
+		t19 := float64(t17 * t18)
 		t20 := t19 + t8
 		t21 := math.Float64bits(t5) << 52
 		t22 := t20*math.Float64frombits(t21) + math.Float64frombits(t21)
 		t23 := t2*t22 + (1)
 		t24 := (1) / t23
-		t25 := tilt[i] * t24
+		t25 := float64(tilt[i] * t24)
 		t26 := (2) - t24
-		t27 := t25 * t26
-		t28 := t2 * t24
-		t29 := s[i] * near[i]
+		t27 := float64(t25 * t26)
+		t28 := float64(t2 * t24)
+		t29 := float64(s[i] * near[i])
 		t30 := t28*t25 + t29
 		a[i] = t27
 		b[i] = t30
@@ -2040,8 +2040,8 @@ func orderedGo(value []float64, eta []float64, bound []float64, cutZero float64,
 		t23 := t22*t16 + (0.041666666666623824)
 		t24 := t23*t16 + (0.16666666666666669)
 		t25 := t24*t16 + (0.5000000000000001)
-		t26 := t16 * t16
-		t27 := t25 * t26
+		t26 := float64(t16 * t16)
+		t27 := float64(t25 * t26)
 		t28 := t27 + t16
 		t29 := math.Float64bits(t13) << 52
 		t30 := t28*math.Float64frombits(t29) + math.Float64frombits(t29)
@@ -2061,13 +2061,13 @@ func orderedGo(value []float64, eta []float64, bound []float64, cutZero float64,
 		t44 := t43*t37 + (0.041666666666623824)
 		t45 := t44*t37 + (0.16666666666666669)
 		t46 := t45*t37 + (0.5000000000000001)
-		t47 := t37 * t37
-		t48 := t46 * t47
+		t47 := float64(t37 * t37)
+		t48 := float64(t46 * t47)
 		t49 := t48 + t37
 		t50 := math.Float64bits(t34) << 52
 		t51 := t49*math.Float64frombits(t50) + math.Float64frombits(t50)
 		t52 := t51 + (1)
-		t53 := t31 * t52
+		t53 := float64(t31 * t52)
 		t54 := math.Float64bits(t53) - 0x3ff0000000000000
 		t55 := t54 + 0x8000000000000
 		t56 := t55 & 0xfff0000000000000
@@ -2075,7 +2075,7 @@ func orderedGo(value []float64, eta []float64, bound []float64, cutZero float64,
 		t58 := t53 - math.Float64frombits(t57)
 		t59 := t53 + math.Float64frombits(t57)
 		t60 := t58 / t59
-		t61 := t60 * t60
+		t61 := float64(t60 * t60)
 		t62 := (0.1511848710872457)*t61 + (0.15283703752403147)
 		t63 := t62*t61 + (0.18184610246294064)
 		t64 := t63*t61 + (0.22222182776674482)
@@ -2087,7 +2087,7 @@ func orderedGo(value []float64, eta []float64, bound []float64, cutZero float64,
 		t70 := t69 >> 52
 		t71 := t70 | 0x4330000000000000
 		t72 := math.Float64frombits(t71) - (4.503599627372544e+15)
-		t73 := t72 * (0.6931471805599453)
+		t73 := float64(t72 * (0.6931471805599453))
 		t74 := t68*t60 + t73
 		t75 := t10 - t74
 		t76 := math.Float64bits(bound[i]) | 0x8000000000000000
@@ -2120,14 +2120,14 @@ func orderedScoreGo(byZero []float64, byOne []float64, eta []float64, bound []fl
 		t17 := t16*t10 + (0.041666666666623824)
 		t18 := t17*t10 + (0.16666666666666669)
 		t19 := t18*t10 + (0.5000000000000001)
-		t20 := t10 * t10
-		t21 := t19 * t20
+		t20 := float64(t10 * t10)
+		t21 := float64(t19 * t20)
 		t22 := t21 + t10
 		t23 := math.Float64bits(t7) << 52
 		t24 := t22*math.Float64frombits(t23) + math.Float64frombits(t23)
 		t25 := t24 + (1)
 		t26 := (1) / t25
-		t27 := t24 * t26
+		t27 := float64(t24 * t26)
 		t28 := ifLess(t4, (0), t26, t27)
 		t29 := t28 + gapSlope
 		t30 := math.Float64bits(t29) ^ 0x8000000000000000
@@ -2152,14 +2152,14 @@ func orderedScoreGo(byZero []float64, byOne []float64, eta []float64, bound []fl
 		t49 := t48*t42 + (0.041666666666623824)
 		t50 := t49*t42 + (0.16666666666666669)
 		t51 := t50*t42 + (0.5000000000000001)
-		t52 := t42 * t42
-		t53 := t51 * t52
+		t52 := float64(t42 * t42)
+		t53 := float64(t51 * t52)
 		t54 := t53 + t42
 		t55 := math.Float64bits(t39) << 52
 		t56 := t54*math.Float64frombits(t55) + math.Float64frombits(t55)
 		t57 := t56 + (1)
 		t58 := (1) / t57
-		t59 := t56 * t58
+		t59 := float64(t56 * t58)
 		t60 := ifLess(t36, (0), t58, t59)
 		t61 := math.Float64bits(t60) ^ 0x8000000000000000
 		t62 := t60 + gapSlope

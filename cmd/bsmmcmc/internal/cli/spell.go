@@ -14,7 +14,7 @@ var flags = map[string]string{
 	"Model.Priors": "--prior", "Model.Rounded": "--rounded",
 
 	"ReadOptions.Delimiter": "--delimiter", "ReadOptions.Decimal": "--decimal", "ReadOptions.Encoding": "--encoding",
-	"ReadOptions.Sheet": "--sheet", "ReadOptions.NA": "--na",
+	"ReadOptions.Sheet": "--sheet", "ReadOptions.Dates": "--dates", "ReadOptions.NA": "--na",
 
 	"Folder.Dir": "--out", "Folder.Replace": "--force",
 

@@ -41,8 +41,10 @@ func writeGo(plans []plan) error {
 	return nil
 }
 
+// The conversion rounds a product. Without it arm64 fuses the product with a later sum, which
+// undoes the cancellations that the kernels count on.
 var goForms = map[op]string{
-	opAdd: "%s + %s", opSub: "%s - %s", opMul: "%s * %s", opDiv: "%s / %s", opSqrt: "math.Sqrt(%s)",
+	opAdd: "%s + %s", opSub: "%s - %s", opMul: "float64(%s * %s)", opDiv: "%s / %s", opSqrt: "math.Sqrt(%s)",
 	opFMA: "%s*%s + %s", opFNMA: "%[3]s - %[1]s*%[2]s",
 	opMin: "ifLess(%[1]s, %[2]s, %[1]s, %[2]s)", opMax: "ifLess(%[2]s, %[1]s, %[1]s, %[2]s)",
 	opIfLess: "ifLess(%s, %s, %s, %s)",
