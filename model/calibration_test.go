@@ -14,6 +14,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/density"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
@@ -222,13 +223,14 @@ func TestCalibrationOfRecordedResponses(t *testing.T) {
 }
 
 func TestCalibrationFailsWithoutTheJacobian(t *testing.T) {
-	density.Transport = func(v, logSlope, e, c, sigma, skew []float64) {
-		vec.Transport(v, logSlope, e, c, sigma, skew)
-		for i := range v {
-			logSlope[i] -= math.Log(sigma[i])
-		}
+	density.Carry = func(law engine.Smooth, v, logSlope, e, a, b, kappa []float64) {
+		// What is left is the Jacobian's change with e, but not its change with the parameters.
+		atZero := vec.Column(len(v))
+		law.Carry(vec.Column(len(v)), atZero, vec.Column(len(v)), a, b, kappa)
+		law.Carry(v, logSlope, e, a, b, kappa)
+		vec.Sub(logSlope[:len(v)], logSlope, atZero)
 	}
-	t.Cleanup(func() { density.Transport = vec.Transport })
+	t.Cleanup(func() { density.Carry = engine.Smooth.Carry })
 	for _, family := range []string{"gb", "lnb", "igb"} {
 		if _, p := worst(t, scenario.Scenario{Family: family, Rows: 40}); p >= rejectBelow {
 			t.Errorf("%s: calibration passed a sampler that is wrong", family)

@@ -18,8 +18,9 @@ type block struct {
 	// moves and lighter tails.
 	concentrated, nearNormal bool
 	// piloted marks a map from the pilot, which is so good that one move makes a sweep.
-	// trialAcceptance adds up those moves' acceptance probabilities while warm-up tries it.
-	piloted         bool
+	// rough says that its posterior may have arms that the map misses. trialAcceptance adds
+	// up those moves' acceptance probabilities while warm-up tries the map.
+	piloted, rough  bool
 	trialAcceptance float64
 
 	transport transportMap

@@ -198,8 +198,8 @@ func (c *chain) makeBlocks() error {
 			if err != nil {
 				return err
 			}
-			if b.piloted = maps != nil; b.piloted {
-				b.transport = maps[i]
+			if maps != nil {
+				b.adopt(maps[i], c.target.Observations)
 			}
 			c.blocks = append(c.blocks, b)
 		}

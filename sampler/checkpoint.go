@@ -62,7 +62,7 @@ func (c *chain) save() error {
 func (b *block) stored() checkpoint.Block {
 	saved := checkpoint.Block{
 		Part: b.part, Indexes: b.indexes, Scales: b.scales, Concentrated: b.concentrated, NearNormal: b.nearNormal,
-		Piloted: b.piloted, TrialAcceptance: checkpoint.Float(b.trialAcceptance),
+		Piloted: b.piloted, Rough: b.rough, TrialAcceptance: checkpoint.Float(b.trialAcceptance),
 		Laplace: b.transport.laplace.stored(), Correction: b.transport.correction.stored(),
 		Reference: b.reference, LogJacobian: checkpoint.Float(b.logJacobian), LogSteps: map[string]checkpoint.Float{},
 	}
@@ -135,7 +135,7 @@ func (c *chain) restoreState(saved *checkpoint.Chain) error {
 func restoredBlock(saved checkpoint.Block) *block {
 	b := emptyBlock(saved.Part, saved.Scales, saved.Indexes)
 	b.concentrated, b.nearNormal, b.reference, b.logJacobian = saved.Concentrated, saved.NearNormal, saved.Reference, float64(saved.LogJacobian)
-	b.piloted, b.trialAcceptance = saved.Piloted, float64(saved.TrialAcceptance)
+	b.piloted, b.rough, b.trialAcceptance = saved.Piloted, saved.Rough, float64(saved.TrialAcceptance)
 	b.transport = transportMap{laplace: restoredAffine(saved.Laplace), correction: restoredAffine(saved.Correction)}
 	for _, l := range saved.Layers {
 		b.transport.layers = append(b.transport.layers, layer{

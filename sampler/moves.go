@@ -1,7 +1,6 @@
 package sampler
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -66,25 +65,48 @@ var (
 	plainCycle = [][]move{{randomWalk}}
 )
 
-var pilotedCycles = func() (c [2][][]move) {
-	for k, kind := range []move{antithetic, autoregressive} {
-		for i := range envHeavy * envWalk {
-			var m []move
-			if i%envHeavy == envHeavy-1 {
-				m = append(m, heavyTailed)
-			}
-			if i%envWalk == 1 {
-				m = append(m, randomWalk)
-			}
-			c[k] = append(c[k], append(m, kind))
+// With a map from the pilot, one antithetic move makes a sweep. The safeguards come before it, for
+// the same reason as in antitheticCycle, and again get fewer turns the better the map fits.
+var (
+	pilotedCycle           = withSafeguards(4, 12)
+	pilotedRoughCycle      = withSafeguards(2, 12)
+	pilotedNearNormalCycle = withSafeguards(12, 24)
+)
+
+// withSafeguards returns a cycle of antithetic moves, with a heavy-tailed move and a
+// random walk once in so many sweeps. The first period must divide the second.
+func withSafeguards(heavyPeriod, walkPeriod int) (cycle [][]move) {
+	for i := range walkPeriod {
+		var moves []move
+		if i%heavyPeriod == heavyPeriod-1 {
+			moves = append(moves, heavyTailed)
 		}
+		if i == 0 {
+			moves = append(moves, randomWalk)
+		}
+		cycle = append(cycle, append(moves, antithetic))
 	}
-	return c
-}()
+	return cycle
+}
 
-func pilotedCycle(thin int, nearNormal bool) [][]move { return pilotedCycles[min(thin, 2)-1] }
-
-const sweepsPerRefresh = 2
+// cycle returns the block's cycle of moves. hasLatent says that its part has latent variables.
+func (b *block) cycle(hasLatent bool) [][]move {
+	switch {
+	case b.piloted && b.nearNormal:
+		return pilotedNearNormalCycle
+	case b.piloted && b.rough:
+		return pilotedRoughCycle
+	case b.piloted:
+		return pilotedCycle
+	case b.nearNormal && !hasLatent:
+		return antitheticCycle
+	case b.nearNormal:
+		return nearNormalCycle
+	case b.concentrated:
+		return concentratedCycle
+	}
+	return generalCycle
+}
 
 const (
 	// independentStep is the step above which an autoregressive move keeps none of
@@ -138,28 +160,51 @@ func (b *block) propose(kind move, rng *rand.Rand) float64 {
 		n := min(max(b.scales, 1), maxLayers)
 		return special.StudentStep(b.proposal[:n], b.reference[:n], heavyDegrees, heavyScale, 0, rng)
 	case b.piloted:
-		if rho != 0 {
-			rho = envRho
-		}
-		n := min(b.scales, maxLayers)
-		return special.StudentStep(b.proposal[:n], b.reference[:n], envNus, envScales, rho, rng) + special.StudentStep(b.proposal[n:], b.reference[n:], cmp.Or(envNu, nearNormalDegrees(dim)), envScale, rho, rng)
+		return b.proposePiloted(rho, rng)
 	case b.nearNormal:
 		return special.StudentStep(b.proposal, b.reference, nearNormalDegrees(dim), 1, rho, rng)
 	}
 	return special.StudentStep(b.proposal, b.reference, generalDegrees(dim), generalScale, rho, rng)
 }
 
+// proposePiloted gives θ and φ a t of their own. Their posterior has the arms, and the
+// coefficients, which are nearly normal given them, need not pay for so heavy a tail.
+func (b *block) proposePiloted(rho float64, rng *rand.Rand) float64 {
+	// These gave the best least tail ESS over a dozen real data sets. Heavier tails
+	// cost acceptance, and lighter ones let a chain stick where the map is too narrow.
+	dim := float64(len(b.reference))
+	degrees, scale, meanDegrees := 5.0, generalScale, nearNormalDegrees(dim)
+	switch {
+	case b.rough:
+		degrees, scale, meanDegrees = 2.5, 1.1, generalDegrees(dim)
+	case b.nearNormal:
+		degrees, scale = nearNormalDegrees(0), 1
+	}
+	n := min(b.scales, maxLayers)
+	return special.StudentStep(b.proposal[:n], b.reference[:n], degrees, scale, rho, rng) +
+		special.StudentStep(b.proposal[n:], b.reference[n:], meanDegrees, 1, rho, rng)
+}
+
+const (
+	// A normal coordinate lies beyond tailStart one time in 80, so moves within the tails are rare
+	// unless the posterior has an arm there. A chain that is in one makes up to tailMoves a sweep.
+	tailStart, tailMoves = 2.5, 3
+	// The distance beyond tailStart is proposed from a Lomax distribution with a median of a half, as
+	// a normal tail nearly has, but with the reach of a t on 3 degrees of freedom.
+	tailShape, tailScale = 3, 2
+)
+
+// inTails is not changed by a move within the tails, so it is a valid test of whether to make one.
 func (b *block) inTails() bool {
-	return slices.ContainsFunc(b.reference, func(s float64) bool { return math.Abs(s) > envC })
+	return slices.ContainsFunc(b.reference, func(s float64) bool { return math.Abs(s) > tailStart })
 }
 
 func (b *block) proposeWithinTails(rng *rand.Rand) (logHastings float64) {
 	for i, s := range b.reference {
-		if b.proposal[i] = s; math.Abs(s) > envC {
-			// A Lomax law with shape 3.
-			excess := envM * math.Expm1(rng.ExpFloat64()/3)
-			b.proposal[i] = math.Copysign(envC+excess, s)
-			logHastings += 4 * math.Log((envM+excess)/(envM+math.Abs(s)-envC))
+		if b.proposal[i] = s; math.Abs(s) > tailStart {
+			excess := tailScale * math.Expm1(rng.ExpFloat64()/tailShape)
+			b.proposal[i] = math.Copysign(tailStart+excess, s)
+			logHastings += (tailShape + 1) * math.Log((tailScale+excess)/(tailScale+math.Abs(s)-tailStart))
 		}
 	}
 	return logHastings

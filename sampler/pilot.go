@@ -23,13 +23,19 @@ const (
 	// The first round only probes. It ends the pilot if the Laplace approximation is good enough.
 	probePoints = 48
 	// A round has pilotPoints for each coordinate, since each has a few things to estimate, and at
-	// least leastPoints. Later rounds are twice as large, as their noise stays in the map.
+	// least leastPoints. Later rounds are twice as large, as their noise stays in the map, and twice
+	// that if the weights are still uneven.
 	pilotPoints, leastPoints, earlyRounds, mostRounds = 24, 160, 2, 6
 	// Beyond this many coordinates the pilot would cost more than the chains.
 	mostPilotDim = 64
 	// goodAcceptance leaves too little to gain from another round, and leastGain is the least
 	// rise in acceptance that calls for one.
 	goodAcceptance, leastGain = 0.93, 0.04
+	// A map accepted less often than fairAcceptance or poorAcceptance misses some of the posterior's shape.
+	fairAcceptance, poorAcceptance = 0.8, 0.7
+	// No point weighs more than mostWeight average ones, which bounds the noise from a lucky
+	// point (Ionides 2008).
+	mostWeight = 10.0
 	// temperedShare is the share of a round's points that its weights must be worth. Weights
 	// that are less even are raised to a power below 1, so the map moves only part of the way.
 	temperedShare = 0.3
@@ -38,6 +44,20 @@ const (
 	// W is drawn afresh after this many points, so that its noise averages out.
 	pointsPerRefresh = 8
 )
+
+// pilotMap is what the pilot found for one part.
+type pilotMap struct {
+	transportMap
+	acceptance float64
+}
+
+// adopt gives the block the pilot's map. The pilot's points seldom reach an arm of the posterior, so
+// arms are presumed where its acceptance was low, or where few rows must tell θ from φ.
+func (b *block) adopt(m pilotMap, rows float64) {
+	b.piloted, b.transport = true, m.transportMap
+	b.rough = m.acceptance < poorAcceptance || b.scales > 1 && (m.acceptance < fairAcceptance || rows < fewRows)
+	b.nearNormal = b.nearNormal && !b.rough && m.acceptance >= goodAcceptance
+}
 
 // pilot fits the map of one block.
 type pilot struct {
@@ -50,7 +70,7 @@ type pilot struct {
 }
 
 // runPilot returns a map for each part, or nil if any of them fits too poorly.
-func (r *run) runPilot(ctx context.Context) ([]transportMap, error) {
+func (r *run) runPilot(ctx context.Context) ([]pilotMap, error) {
 	laplace, err := r.laplace()
 	if err != nil || r.Plain || r.target.Grouped != nil {
 		return nil, err
@@ -59,17 +79,18 @@ func (r *run) runPilot(ctx context.Context) ([]transportMap, error) {
 	defer workers.Close()
 	mode := modeOf(laplace, r.target.Parameters)
 	state, rng := r.target.Augmented.NewState(mode, workers), rand.New(newSource(r.Seed, 0))
-	var maps []transportMap
+	var maps []pilotMap
 	for i, f := range r.target.Parts {
 		b, err := newBlock(i, len(f.Tail)+len(f.Dispersion), r.target.Observations, laplace[i])
 		if err != nil {
 			return nil, err
 		}
 		p := pilot{b, state, rng, slices.Clone(mode), slices.Clone(mode), i == 0 && len(state.Columns()) > 0}
-		if acceptance := p.learn(ctx); ctx.Err() != nil || !(acceptance >= leastAcceptance) {
+		acceptance := p.learn(ctx)
+		if ctx.Err() != nil || !(acceptance >= leastAcceptance) {
 			return nil, ctx.Err()
 		}
-		maps = append(maps, b.transport)
+		maps = append(maps, pilotMap{b.transport, acceptance})
 	}
 	return maps, nil
 }
@@ -86,21 +107,22 @@ func (p *pilot) learn(ctx context.Context) float64 {
 	var pool sample
 	for round := 0; round < mostRounds && ctx.Err() == nil; round++ {
 		if round == earlyRounds {
-			size *= envGrow
+			if size *= 2; before < poorAcceptance {
+				size *= 2
+			}
 		}
 		draws, base, ratios := p.weigh(ctx, matchedPoints(dim, min(p.scales, maxLayers), size, p.rng))
 		if acceptance = meanAcceptance(base, ratios); !(acceptance > 0) {
 			return 0
 		}
 		weights, ess, tempered := temper(base, ratios)
-		if pool.tempered || envPool == 0 {
+		if pool.tempered {
 			pool = sample{}
 		}
 		pool.add(draws, weights, ess)
 		pool.tempered = tempered
 		p.transport.fit(pool.copyDraws(), pool.weights, p.scales, pool.ess)
-		debugf("round %d size %d acceptance %.2f ess %.0f %v\n", round, size, acceptance, ess, tempered)
-		if acceptance >= goodAcceptance || round >= envMin && !tempered && acceptance < before+leastGain {
+		if acceptance >= goodAcceptance || round >= earlyRounds && !tempered && acceptance < before+leastGain {
 			break
 		}
 		before = acceptance
@@ -189,7 +211,7 @@ func temper(base, ratios []float64) (weights []float64, ess float64, tempered bo
 	weights = make([]float64, len(base))
 	for power := 1.0; ; power *= 0.8 {
 		for k, r := range ratios {
-			weights[k] = min(base[k]*math.Pow(r, power), envCap/float64(len(base)))
+			weights[k] = min(base[k]*math.Pow(r, power), mostWeight/float64(len(base)))
 		}
 		floats.Scale(1/floats.Sum(weights), weights)
 		if floats.Dot(base, base) >= temperedShare*floats.Dot(weights, weights) || power < 0.01 {

@@ -42,7 +42,7 @@ type run struct {
 	// laplace is found when it is first asked for.
 	laplace func() ([]gaussian, error)
 	// pilot likewise returns the maps that the chains start from, or nil.
-	pilot func() ([]transportMap, error)
+	pilot func() ([]pilotMap, error)
 	// slots holds a token for each chain that may compute at once.
 	slots chan struct{}
 }
@@ -112,7 +112,7 @@ func Run(ctx context.Context, m model.Model, opt Options) (*Result, error) {
 	}
 	group, groupCtx := errgroup.WithContext(ctx)
 	r.laplace = sync.OnceValues(func() ([]gaussian, error) { return laplaceApproximation(ctx, r.target, r.Threads) })
-	r.pilot = sync.OnceValues(func() ([]transportMap, error) { return r.runPilot(ctx) })
+	r.pilot = sync.OnceValues(func() ([]pilotMap, error) { return r.runPilot(ctx) })
 	chains, failures := make([]*chain, r.Chains), make([]error, r.Chains)
 	for i, number := range r.Numbers {
 		chains[i] = &chain{run: r, number: number}

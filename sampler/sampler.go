@@ -5,8 +5,9 @@
 // A sweep moves the parameters, and then updates each row's latent weight W. W is
 // held in a non-centred parameterisation (Papaspiliopoulos, Roberts and Sköld
 // 2007), so it is carried along when the parameters move. Proposals go through a
-// transport map (Parno and Marzouk 2018), which starts as a Laplace approximation
-// and is refitted during warm-up. Warm-up also chooses the thinning; nothing
+// transport map (Parno and Marzouk 2018). It starts as a Laplace approximation, and
+// is refitted by adaptive importance sampling (Cappé et al. 2004) or, where that fits
+// poorly, to the draws of warm-up. Warm-up also chooses the thinning; nothing
 // adapts after it. A chain's draws depend on the seed and on its own number alone.
 //
 // No tuning constant affects what the chains converge to, only how fast.
@@ -14,10 +15,14 @@
 // # References
 //
 //   - Andrieu and Thoms (2008). A tutorial on adaptive MCMC. Statistics and Computing 18.
+//   - Cappé, Guillin, Marin and Robert (2004). Population Monte Carlo. Journal of
+//     Computational and Graphical Statistics 13.
 //   - Cotter, Roberts, Stuart and White (2013). MCMC methods for functions: modifying
 //     old algorithms to make them faster. Statistical Science 28.
 //   - Gelman and Rubin (1992). Inference from iterative simulation using multiple
 //     sequences. Statistical Science 7.
+//   - Ionides (2008). Truncated importance sampling. Journal of Computational and
+//     Graphical Statistics 17.
 //   - James and Stein (1961). Estimation with quadratic loss. Fourth Berkeley Symposium.
 //   - Papaspiliopoulos, Roberts and Sköld (2007). A general framework for the
 //     parametrization of hierarchical models. Statistical Science 22.

@@ -19,6 +19,10 @@ func (c *chain) evaluate() (total float64) {
 	return total
 }
 
+// sweepsPerRefresh is how often W is updated under a map from the pilot. W then follows the parameters
+// so closely that its own update, which costs a pass over the rows, adds little to their mixing.
+const sweepsPerRefresh = 2
+
 // sweep moves every block, and updates every W before the very last move. If a
 // draw is due, that is where it takes one.
 func (c *chain) sweep(due bool) {
@@ -30,20 +34,11 @@ func (c *chain) sweep(due bool) {
 		c.at.logTarget[0] = c.grouped.UpdateEffects(c.at.z, c.rng, gain)
 	}
 	for i, b := range slices.Backward(c.blocks) { // the first block is of the part that has W
-		cycle, turn := generalCycle, c.warmup.sweeps+c.sweeps
-		switch {
-		case b.piloted:
-			cycle = pilotedCycle(c.warmup.thin, b.nearNormal)
-		case c.Plain:
-			cycle = plainCycle
-		case b.nearNormal && (b.part > 0 || !c.hasLatent()):
-			cycle = antitheticCycle
-		case b.nearNormal:
-			cycle = nearNormalCycle
-		case b.concentrated:
-			cycle = concentratedCycle
+		cycle, turn := plainCycle, c.warmup.sweeps+c.sweeps
+		if !c.Plain {
+			cycle = b.cycle(b.part == 0 && c.hasLatent())
 		}
-		for k := 0; b.piloted && k < envK && b.inTails(); k++ {
+		for k := 0; b.piloted && !b.nearNormal && k < tailMoves && b.inTails(); k++ {
 			b.step(withinTails, &c.at, c.latent, c.rng)
 		}
 		moves := cycle[turn%len(cycle)]

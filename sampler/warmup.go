@@ -39,6 +39,8 @@ const (
 	// An autocorrelation cannot be estimated from fewer than minWindowDraws
 	// positions, nor a spread from fewer than minFitESS effective ones.
 	minWindowDraws, minFitESS = 20, 5
+	// Below fewRows a sweep is so cheap that a draw gets the work that it would have on that many.
+	fewRows = 85
 )
 
 // A warm-up of a length that the user gives has the same shape. It spends a tenth
@@ -90,9 +92,6 @@ func (c *chain) essPerDraw(perSweep float64) float64 {
 		// The margin for spells shrinks with a posterior's skewness, as 1/√rows. It
 		// doubles the aim at 144 rows.
 		margin = 6
-		// Below this many rows a sweep is so cheap that a draw gets the work that it
-		// would have on that many.
-		fewRows = 85
 		// A slow posterior of many rows in groups takes minutes at the usual aim. This
 		// one gives the default run about three times the 400 that its checks ask for.
 		slowGroups = 0.25
@@ -181,29 +180,30 @@ func (c *chain) closeTrial(length int) {
 	for _, b := range c.blocks {
 		acceptance = min(acceptance, b.trialAcceptance/float64(max(length, 1)))
 	}
-	debugf("trial %.2f\n", acceptance)
 	if acceptance < leastAcceptance {
 		for _, b := range c.blocks {
-			b.piloted, b.nearNormal = false, false
+			b.piloted, b.rough, b.nearNormal = false, false, false
 		}
 		c.openWindow(firstWindow, givenSecondWindow(c.Warmup))
 		w.windows = min(c.Warmup, 1)
 		return
 	}
 	if c.Thin == 0 {
-		w.thin = pilotedThin(acceptance, c.target.Observations)
+		w.thin = c.pilotedThin(acceptance)
 	}
 	w.phase, w.end, w.window = terminalBuffer, max(w.begin, c.Warmup), nil
 }
 
-func pilotedThin(acceptance, rows float64) int {
-	switch {
-	case acceptance >= 0.78:
-		return 1
-	case acceptance >= 0.62:
-		return 2
+// pilotedThin takes a sweep to be worth a/(2 − a) draws, as for an independence sampler that is
+// accepted at a steady rate a.
+func (c *chain) pilotedThin(acceptance float64) int {
+	// Antithetic moves nearly double that in the centre, so usual gives an ESS of about the number of draws.
+	const usual, rough = 0.6, 0.8
+	aim := usual
+	if slices.ContainsFunc(c.blocks, func(b *block) bool { return b.rough }) {
+		aim = max(rough, fewRows/c.target.Observations)
 	}
-	return 3
+	return min(int(math.Ceil(aim*(2-acceptance)/acceptance)), c.maxThin())
 }
 
 func (c *chain) piloted() bool { return len(c.blocks) > 0 && c.blocks[0].piloted }

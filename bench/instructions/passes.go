@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/augment"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/density"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
@@ -94,7 +95,7 @@ func newPasses(spec model.Spec, z []float64) (all []func() float64, at []float64
 		gradient:   func() float64 { return posterior.Value(z, slopes) },
 		try:        func() float64 { return state.Try(0, z) },
 		refresh: func() float64 {
-			atZ, atTrial := state.Refresh(z, z, 0, 1, w)
+			atZ, atTrial := state.Refresh(z, z, 0, engine.Update{Key: 1, W: w})
 			return atZ + atTrial
 		},
 	}, z, nil

@@ -15,6 +15,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
+	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/frontend"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/folder"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
@@ -138,7 +139,7 @@ func TestFitKeepsFiguresThatDoNotExist(t *testing.T) {
 
 	r, err := runs.Open(w.Dir)
 	check(t, err)
-	if diff := cmp.Diff(record, r.Record, cmpopts.EquateNaNs(), cmpopts.EquateEmpty()); diff != "" {
+	if diff := cmp.Diff(record, r.Record, cmpopts.EquateNaNs(), cmpopts.EquateEmpty(), cmpopts.IgnoreUnexported(design.Recipe{})); diff != "" {
 		t.Error(diff)
 	}
 	restored, err := r.Data()

@@ -3,6 +3,8 @@ package density
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
@@ -14,7 +16,8 @@ type smoothCore struct {
 	law    engine.Smooth
 	shapes memo[engine.Shape]
 	// placeWide is the law's Place, for intervals.
-	placeWide func(c, sigma, skew, a, b, kappa []float64)
+	placeWide  func(c, sigma, skew, a, b, kappa []float64)
+	shouldered bool
 
 	// The fields of engine.Shape, as columns.
 	anchor, norm, kappa, dAnchor, dNorm, dKappa []float64
@@ -31,7 +34,7 @@ type smoothCore struct {
 func newSmoothCore(law engine.Smooth, l link.Link) *smoothCore {
 	c := &smoothCore{betaCore: newBetaCore(l), law: law, placeWide: law.Place}
 	if law, ok := law.(engine.Shouldered); ok {
-		c.placeWide = law.PlaceWide
+		c.placeWide, c.shouldered = law.PlaceWide, true
 	}
 	Allocate(&c.anchor, &c.norm, &c.kappa, &c.logS0, &c.centre, &c.sigma, &c.skew, &c.v, &c.penalty, &c.node,
 		&c.dAnchor, &c.dNorm, &c.dKappa, &c.step, &c.top, &c.term, &c.sum, &c.sumW, &c.byMean, &c.byLogS)
@@ -118,10 +121,16 @@ func (c *smoothCore) carried(value, logW, e []float64, r Response, predictors []
 	n := len(value)
 	c.prepare(n, r, predictors, false)
 	a, b := c.tilt(n, predictors)
-	Carry(c.law, c.v[:n], c.node, e, a, b, c.kappa)
-	c.joint(value, nil, nil, c.v)
+	v := c.sumW[:n] // the quadrature's columns are idle
+	Carry(c.law, v, c.node, e, a, b, c.kappa)
+	if c.shouldered && c.intervals != nil && floats.Min(a) < 0.5 { // some interval is wide against the spread
+		c.placeWide(c.centre[:n], c.sigma, c.skew, a, b, c.kappa)
+		vec.Transport(c.byMean[:n], c.byLogS, e, c.centre, c.sigma, c.skew)
+		vec.Blend(v, c.node, c.byMean, c.byLogS, a)
+	}
+	vec.Add(logW, v, c.anchor)
+	c.joint(value, nil, nil, v)
 	vec.Add(value, value, c.node)
-	vec.Add(logW, c.v, c.anchor)
 }
 
 func (c *smoothCore) Evaluate(value []float64, scores [][]float64, r Response, predictors []Column) {

@@ -3,6 +3,8 @@ package mixed
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 )
 
@@ -47,7 +49,9 @@ func (f *factor) eliminateDense(a *matrix, scale float64, prior []float64) bool 
 	lower := func(k, l int) []float64 { return f.column(f.blocks, k*q+l) }
 	vec.Scale(f.blocks, a.blocks, scale)
 	vec.Scale(f.border, a.border, scale)
-	f.logLevels = 0
+	if f.logLevels = 0; f.logPivots == nil {
+		f.logPivots = vec.Column(f.levels)
+	}
 	for k := range q {
 		for l := range k + 1 {
 			entry := lower(k, l)
@@ -63,7 +67,8 @@ func (f *factor) eliminateDense(a *matrix, scale float64, prior []float64) bool 
 		for j := f.levels; j < len(pivot); j++ {
 			pivot[j] = 1
 		}
-		f.logLevels += vec.Pivot(pivot, pivot) / 2
+		vec.Pivot(pivot, f.logPivots, pivot)
+		f.logLevels += floats.Sum(f.logPivots) / 2
 		for s := range n {
 			g := f.column(f.border, k*n+s)
 			for l := range k {

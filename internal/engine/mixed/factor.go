@@ -19,6 +19,7 @@ type factor struct {
 	// logLevels and logShared add up to log |L|.
 	logLevels, logShared float64
 	room, work           []float64
+	logPivots            []float64 // scratch of a dense pattern
 }
 
 func (p *pattern) newFactor() *factor {

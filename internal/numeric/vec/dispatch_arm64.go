@@ -124,13 +124,13 @@ func AddScaled4(sum []float64, a0 float64, x0 []float64, a1 float64, x1 []float6
 	}
 }
 
-// Pivot sets inverse to 1/√x, and returns Σ log x.
-func Pivot(inverse []float64, x []float64) float64 {
+// Pivot sets inverse to 1/√x, and logX to log x.
+func Pivot(inverse []float64, logX []float64, x []float64) {
 	switch n := len(inverse); pathFor(n) {
 	case NEON:
-		return pivotNEON(&inverse[:n][0], &x[:n][0], n)
+		pivotNEON(&inverse[:n][0], &logX[:n][0], &x[:n][0], n)
 	default:
-		return pivotGo(inverse, x)
+		pivotGo(inverse, logX, x)
 	}
 }
 
@@ -419,6 +419,17 @@ func CoshCarry(v []float64, logSlope []float64, e []float64, a []float64, b []fl
 		coshCarryNEON(&v[:n][0], &logSlope[:n][0], &e[:n][0], &a[:n][0], &b[:n][0], &kappa[:n][0], n)
 	default:
 		coshCarryGo(v, logSlope, e, a, b, kappa)
+	}
+}
+
+// Blend mixes another increasing map into v. Its share rises from 0 to 1 as a falls from ½ to 0.4,
+// so the result is increasing too, and does not jump as the parameters move.
+func Blend(v []float64, logSlope []float64, otherV []float64, otherLogSlope []float64, a []float64) {
+	switch n := len(v); pathFor(n) {
+	case NEON:
+		blendNEON(&v[:n][0], &logSlope[:n][0], &otherV[:n][0], &otherLogSlope[:n][0], &a[:n][0], n)
+	default:
+		blendGo(v, logSlope, otherV, otherLogSlope, a)
 	}
 }
 

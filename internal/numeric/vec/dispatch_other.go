@@ -64,9 +64,9 @@ func AddScaled4(sum []float64, a0 float64, x0 []float64, a1 float64, x1 []float6
 	addScaled4Go(sum, a0, x0, a1, x1, a2, x2, a3, x3)
 }
 
-// Pivot sets inverse to 1/√x, and returns Σ log x.
-func Pivot(inverse []float64, x []float64) float64 {
-	return pivotGo(inverse, x)
+// Pivot sets inverse to 1/√x, and logX to log x.
+func Pivot(inverse []float64, logX []float64, x []float64) {
+	pivotGo(inverse, logX, x)
 }
 
 // Deduct takes a·b from sum.
@@ -215,6 +215,12 @@ func NormalCarry(v []float64, logSlope []float64, e []float64, a []float64, b []
 // CoshCarry maps e to v under the inverse Gaussian law.
 func CoshCarry(v []float64, logSlope []float64, e []float64, a []float64, b []float64, kappa []float64) {
 	coshCarryGo(v, logSlope, e, a, b, kappa)
+}
+
+// Blend mixes another increasing map into v. Its share rises from 0 to 1 as a falls from ½ to 0.4,
+// so the result is increasing too, and does not jump as the parameters move.
+func Blend(v []float64, logSlope []float64, otherV []float64, otherLogSlope []float64, a []float64) {
+	blendGo(v, logSlope, otherV, otherLogSlope, a)
 }
 
 // Cumulant sets m to log(ȳ + y·eˣ) − y·x at x = half·place.

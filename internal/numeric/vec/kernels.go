@@ -246,8 +246,7 @@ func addScaled4Go(sum []float64, a0 float64, x0 []float64, a1 float64, x1 []floa
 	}
 }
 
-func pivotGo(inverse []float64, x []float64) float64 {
-	total := 0.0
+func pivotGo(inverse []float64, logX []float64, x []float64) {
 	for i := range inverse {
 		t0 := math.Sqrt(x[i])
 		t1 := (1) / t0
@@ -273,9 +272,8 @@ func pivotGo(inverse []float64, x []float64) float64 {
 		t21 := float64(t20 * (0.6931471805599453))
 		t22 := t16*t8 + t21
 		inverse[i] = t1
-		total += t22
+		logX[i] = t22
 	}
-	return total
 }
 
 func deductGo(sum []float64, a []float64, b []float64) {
@@ -2030,6 +2028,63 @@ func coshCarryGo(v []float64, logSlope []float64, e []float64, a []float64, b []
 		t93 := t87*t79 + t92
 		v[i] = t67
 		logSlope[i] = t93
+	}
+}
+
+func blendGo(v []float64, logSlope []float64, otherV []float64, otherLogSlope []float64, a []float64) {
+	for i := range v {
+		t0 := (5) - a[i]*(10)
+		t1 := ifLess(t0, (0), (0), t0)
+		t2 := ifLess((1), t1, (1), t1)
+		t3 := otherV[i] - v[i]
+		t4 := t2*t3 + v[i]
+		t5 := otherLogSlope[i] - logSlope[i]
+		t6 := ifLess(t5, (-30), (-30), t5)
+		t7 := ifLess((30), t6, (30), t6)
+		t8 := t7*(1.4426950408889634) + (6.755399441056767e+15)
+		t9 := t8 - (6.755399441056767e+15)
+		t10 := t7 - t9*(0.6931471803691238)
+		t11 := t10 - t9*(1.9082149292705877e-10)
+		t12 := (2.5100472505694996e-08)*t11 + (2.7620201591031547e-07)
+		t13 := t12*t11 + (2.7557268276905696e-06)
+		t14 := t13*t11 + (2.4801521057868204e-05)
+		t15 := t14*t11 + (0.00019841269863171557)
+		t16 := t15*t11 + (0.0013888888917367081)
+		t17 := t16*t11 + (0.008333333333330039)
+		t18 := t17*t11 + (0.041666666666623824)
+		t19 := t18*t11 + (0.16666666666666669)
+		t20 := t19*t11 + (0.5000000000000001)
+		t21 := float64(t11 * t11)
+		t22 := float64(t20 * t21)
+		t23 := t22 + t11
+		t24 := math.Float64bits(t8) << 52
+		t25 := t23*math.Float64frombits(t24) + math.Float64frombits(t24)
+		t26 := (1) - t2
+		t27 := t2*t25 + t26
+		t28 := math.Float64bits(t27) - 0x3ff0000000000000
+		t29 := t28 + 0x8000000000000
+		t30 := t29 & 0xfff0000000000000
+		t31 := 0x3ff0000000000000 + t30
+		t32 := t27 - math.Float64frombits(t31)
+		t33 := t27 + math.Float64frombits(t31)
+		t34 := t32 / t33
+		t35 := float64(t34 * t34)
+		t36 := (0.1511848710872457)*t35 + (0.15283703752403147)
+		t37 := t36*t35 + (0.18184610246294064)
+		t38 := t37*t35 + (0.22222182776674482)
+		t39 := t38*t35 + (0.2857142883604555)
+		t40 := t39*t35 + (0.39999999999335556)
+		t41 := t40*t35 + (0.6666666666666694)
+		t42 := t41*t35 + (2)
+		t43 := t30 + 0x8000000000000000
+		t44 := t43 >> 52
+		t45 := t44 | 0x4330000000000000
+		t46 := math.Float64frombits(t45) - (4.503599627372544e+15)
+		t47 := float64(t46 * (0.6931471805599453))
+		t48 := t42*t34 + t47
+		t49 := logSlope[i] + t48
+		v[i] = t4
+		logSlope[i] = t49
 	}
 }
 

@@ -77,10 +77,10 @@ func addScaled4AVX2(sum *float64, a0 float64, x0 *float64, a1 float64, x1 *float
 func addScaled4AVX512(sum *float64, a0 float64, x0 *float64, a1 float64, x1 *float64, a2 float64, x2 *float64, a3 float64, x3 *float64, n int)
 
 //go:noescape
-func pivotAVX2(inverse *float64, x *float64, n int) float64
+func pivotAVX2(inverse *float64, logX *float64, x *float64, n int)
 
 //go:noescape
-func pivotAVX512(inverse *float64, x *float64, n int) float64
+func pivotAVX512(inverse *float64, logX *float64, x *float64, n int)
 
 //go:noescape
 func deductAVX2(sum *float64, a *float64, b *float64, n int)
@@ -249,6 +249,12 @@ func coshCarryAVX2(v *float64, logSlope *float64, e *float64, a *float64, b *flo
 
 //go:noescape
 func coshCarryAVX512(v *float64, logSlope *float64, e *float64, a *float64, b *float64, kappa *float64, n int)
+
+//go:noescape
+func blendAVX2(v *float64, logSlope *float64, otherV *float64, otherLogSlope *float64, a *float64, n int)
+
+//go:noescape
+func blendAVX512(v *float64, logSlope *float64, otherV *float64, otherLogSlope *float64, a *float64, n int)
 
 //go:noescape
 func cumulantAVX2(m *float64, y *float64, yBar *float64, half *float64, place float64, n int)

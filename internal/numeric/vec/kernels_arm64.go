@@ -41,7 +41,7 @@ func addScaledNEON(sum *float64, a float64, x *float64, n int)
 func addScaled4NEON(sum *float64, a0 float64, x0 *float64, a1 float64, x1 *float64, a2 float64, x2 *float64, a3 float64, x3 *float64, n int)
 
 //go:noescape
-func pivotNEON(inverse *float64, x *float64, n int) float64
+func pivotNEON(inverse *float64, logX *float64, x *float64, n int)
 
 //go:noescape
 func deductNEON(sum *float64, a *float64, b *float64, n int)
@@ -126,6 +126,9 @@ func normalCarryNEON(v *float64, logSlope *float64, e *float64, a *float64, b *f
 
 //go:noescape
 func coshCarryNEON(v *float64, logSlope *float64, e *float64, a *float64, b *float64, kappa *float64, n int)
+
+//go:noescape
+func blendNEON(v *float64, logSlope *float64, otherV *float64, otherLogSlope *float64, a *float64, n int)
 
 //go:noescape
 func cumulantNEON(m *float64, y *float64, yBar *float64, half *float64, place float64, n int)

@@ -24,6 +24,7 @@ var kernels = map[string]any{
 	"Spacing": vec.Spacing, "Stirling": vec.Stirling, "Sub": vec.Sub, "Tilt": vec.Tilt, "Transport": vec.Transport,
 	"Pivot": vec.Pivot, "Deduct": vec.Deduct, "Cumulant": vec.Cumulant, "Node": vec.Node, "NodeScore": vec.NodeScore,
 	"Exceeds": vec.Exceeds, "Orient": vec.Orient, "FractionStart": vec.FractionStart, "FractionStep": vec.FractionStep, "Tail": vec.Tail,
+	"GammaCarry": vec.GammaCarry, "NormalCarry": vec.NormalCarry, "CoshCarry": vec.CoshCarry, "Blend": vec.Blend,
 	"CoshPlaceWide": vec.CoshPlaceWide, "Between": vec.Between, "Widen": vec.Widen, "Ordered": vec.Ordered, "OrderedScore": vec.OrderedScore, "Inside": vec.Inside,
 }
 
@@ -139,24 +140,44 @@ func TestStirlingMatchesLogGamma(t *testing.T) {
 	})
 }
 
-// The sampler is exact only if the slope that Transport reports is its own.
-func TestTransportReportsItsSlope(t *testing.T) {
+// The sampler is exact only if each map of e is increasing, and the slope that it reports is its own.
+func TestMapsOfWReportTheirSlopes(t *testing.T) {
 	const h = 1e-5
 	e := spaced(-30, 30, func(u float64) float64 { return u })
 	n := len(e)
-	c, sigma, skew, unused := vec.Column(n), vec.Column(n), vec.Column(n), vec.Column(n)
-	vec.Uniforms(sigma, 1, 0)
-	vec.Uniforms(skew, 2, 0)
-	vec.Scale(skew, skew, -0.9)
-	above, below, logSlope := vec.Column(n), vec.Column(n), vec.Column(n)
-	vec.Transport(unused, logSlope, e, c, sigma, skew)
-	vec.Shift(above, e, h)
-	vec.Transport(above, unused, above, c, sigma, skew)
-	vec.Shift(below, e, -h)
-	vec.Transport(below, unused, below, c, sigma, skew)
-	for i := range e {
-		if want := math.Log((above[i] - below[i]) / (2 * h)); !near(logSlope[i], want, 1e-7) {
-			t.Fatalf("at e = %v: log slope %v, by differences %v", e[i], logSlope[i], want)
+	random := func(key uint64, low, high float64) []float64 {
+		x := vec.Column(n)
+		vec.Uniforms(x, key, 0)
+		for i, u := range x {
+			x[i] = low * math.Pow(high/low, u)
+		}
+		return x
+	}
+	c, sigma, skew := vec.Column(n), random(1, 0.01, 3), random(2, -0.001, -0.9)
+	a, b, kappa := random(3, 0.01, 2), random(4, 1e-4, 1e4), random(5, 0.01, 1e3)
+	shapeOfGamma := random(6, 1, 1e3)
+	for name, carry := range map[string]func(v, logSlope, e []float64){
+		"Transport":   func(v, logSlope, e []float64) { vec.Transport(v, logSlope, e, c, sigma, skew) },
+		"GammaCarry":  func(v, logSlope, e []float64) { vec.GammaCarry(v, logSlope, e, a, b, shapeOfGamma) },
+		"NormalCarry": func(v, logSlope, e []float64) { vec.NormalCarry(v, logSlope, e, a, b, kappa) },
+		"CoshCarry":   func(v, logSlope, e []float64) { vec.CoshCarry(v, logSlope, e, a, b, kappa) },
+		"Blend": func(v, logSlope, e []float64) {
+			other, otherLogSlope := vec.Column(n), vec.Column(n)
+			vec.Transport(other, otherLogSlope, e, c, sigma, skew)
+			vec.CoshCarry(v, logSlope, e, a, b, kappa)
+			vec.Blend(v, logSlope, other, otherLogSlope, a)
+		},
+	} {
+		above, below, logSlope, moved, unused := vec.Column(n), vec.Column(n), vec.Column(n), vec.Column(n), vec.Column(n)
+		carry(unused, logSlope, e)
+		vec.Shift(moved, e, h)
+		carry(above, unused, moved)
+		vec.Shift(moved, e, -h)
+		carry(below, unused, moved)
+		for i := range e {
+			if want := math.Log((above[i] - below[i]) / (2 * h)); !near(logSlope[i], want, 1e-7) {
+				t.Fatalf("%s at e = %v: log slope %v, by differences %v", name, e[i], logSlope[i], want)
+			}
 		}
 	}
 }
@@ -167,8 +188,9 @@ func TestAcceptRefusesNaN(t *testing.T) {
 		vec.Fill(next, 1)
 		vec.Fill(bad, math.NaN())
 		vec.Fill(u, 1e-9)
-		vec.Accept(e, value, logQ, next, bad, next, u)
-		if slices.Max(slices.Concat(e, value, logQ)) != 0 {
+		logW := vec.Column(1)
+		vec.Accept(e, value, logQ, logW, next, bad, next, next, u)
+		if slices.Max(slices.Concat(e, value, logQ, logW)) != 0 {
 			t.Errorf("a NaN proposal changed the state: %v %v %v", e, value, logQ)
 		}
 	})

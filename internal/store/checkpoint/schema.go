@@ -70,9 +70,10 @@ type Block struct {
 
 	Concentrated bool `json:"concentrated"`
 	NearNormal   bool `json:"near_normal"`
-	// Piloted says that the map is the pilot's. TrialAcceptance adds up the acceptance
-	// probabilities of its proposals in the window that tries it.
+	// Piloted says that the map is the pilot's, and Rough that it calls for heavy tails. TrialAcceptance
+	// adds up the acceptance probabilities of its proposals in the window that tries it.
 	Piloted         bool  `json:"piloted"`
+	Rough           bool  `json:"rough"`
 	TrialAcceptance Float `json:"trial_acceptance"`
 
 	// Laplace, Layers and Correction make up the transport map.

@@ -89,4 +89,15 @@ var carryKernels = []kernel{
 			}.carry(x[0], mode, u)
 		},
 	},
+	{
+		name: "Blend",
+		doc: "mixes another increasing map into v. Its share rises from 0 to 1 as a falls from ½ to 0.4,\n" +
+			"so the result is increasing too, and does not jump as the parameters move.",
+		inOut: "v logSlope", in: "otherV otherLogSlope a",
+		body: func(x []*node) []*node {
+			share := clamp(fnma(x[4], num(10), num(5)), 0, 1)
+			ratio, _ := exp(clamp(sub(x[3], x[1]), -30, 30))
+			return list(fma(share, sub(x[2], x[0]), x[0]), add(x[1], log(fma(share, ratio, sub(num(1), share)))))
+		},
+	},
 }

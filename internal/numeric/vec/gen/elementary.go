@@ -154,8 +154,8 @@ var elementaryKernels = []kernel{
 		},
 	},
 	{
-		name: "Pivot", doc: "sets inverse to 1/√x, and returns Σ log x.",
-		out: "inverse", in: "x", total: true,
+		name: "Pivot", doc: "sets inverse to 1/√x, and logX to log x.",
+		out: "inverse logX", in: "x",
 		body: func(x []*node) []*node { return list(div(num(1), sqrt(x[0])), log(x[0])) },
 	},
 	{
