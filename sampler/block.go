@@ -62,6 +62,10 @@ func newBlock(part, scales int, rows float64, g gaussian) (*block, error) {
 	return b, err
 }
 
+// hasArms reports whether the block has as many loosely known θ and φ as tpb has. Where
+// one of its two components fades, the other's parameters are free, and the posterior grows an arm.
+func (b *block) hasArms() bool { return b.scales > 2 && !b.concentrated }
+
 // toParameters writes the parameters at s into z, and returns the map's log Jacobian.
 func (b *block) toParameters(z, s []float64) float64 {
 	copy(b.x, s)

@@ -7,12 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"reflect"
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/bsmmcmc/bsmmcmc/internal/numeric/vec"
 	"github.com/bsmmcmc/bsmmcmc/internal/store/checkpoint"
 	"github.com/bsmmcmc/bsmmcmc/internal/testkit"
 	"github.com/bsmmcmc/bsmmcmc/internal/testkit/scenario"
@@ -111,16 +109,18 @@ func TestReleasedCheckpointsKeepWhatWarmupLearned(t *testing.T) {
 	}
 }
 
-func TestReleasedWarmupResumesToTheDrawsOfAnUnbrokenRun(t *testing.T) {
-	if len(vec.Paths()) == 1 || os.Getenv("BSMMCMC_KERNEL") == "go" {
-		t.Skip("the stored chain began on a vector kernel, and plain Go rounds differently")
+func TestReleasedChainsResumeToThePosterior(t *testing.T) {
+	m, opt := rowers(t, "igb"), sampler.Options{Seed: 1, Chains: 1, Draws: 4000, Warmup: 1000}
+	fresh := sample(t, m, opt)
+	var resumed [2]*sampler.Result
+	for k := range resumed {
+		opt.Seed, opt.Store = uint64(2+k), &memoryStore{state: releasedState(t, "warmup")}
+		resumed[k] = sample(t, m, opt)
 	}
-	m, opt := rowers(t, "igb"), sampler.Options{Seed: 1, Chains: 1, Draws: 200, Warmup: 1000}
-	unbroken := sample(t, m, opt)
-	opt.Seed, opt.Store = 2, &memoryStore{state: releasedState(t, "warmup")} // the seed matters only if the chain starts afresh
-	if resumed := sample(t, m, opt); !sameDraws(resumed.Chains[0], unbroken.Chains[0]) || !reflect.DeepEqual(resumed.MeanW, unbroken.MeanW) {
-		t.Error("the draws differ")
+	if !sameDraws(resumed[0].Chains[0], resumed[1].Chains[0]) {
+		t.Error("the draws follow the seed, so the chain started afresh")
 	}
+	checkSame(t, "a resumed chain", resumed[0], fresh)
 }
 
 func TestCheckpointsAreTiedToTheirPosterior(t *testing.T) {

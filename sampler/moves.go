@@ -94,7 +94,7 @@ func (b *block) cycle(hasLatent bool) [][]move {
 	switch {
 	case b.piloted && b.nearNormal:
 		return pilotedNearNormalCycle
-	case b.piloted && b.rough:
+	case b.piloted && (b.rough || b.hasArms()):
 		return pilotedRoughCycle
 	case b.piloted:
 		return pilotedCycle
@@ -177,6 +177,8 @@ func (b *block) proposePiloted(rho float64, rng *rand.Rand) float64 {
 	switch {
 	case b.rough:
 		degrees, scale, meanDegrees = 2.5, 1.1, generalDegrees(dim)
+	case b.hasArms():
+		degrees, scale = 3.5, 1.1
 	case b.nearNormal:
 		degrees, scale = nearNormalDegrees(0), 1
 	}

@@ -200,8 +200,13 @@ func (c *chain) pilotedThin(acceptance float64) int {
 	// Antithetic moves nearly double that in the centre, so usual gives an ESS of about the number of draws.
 	const usual, rough = 0.6, 0.8
 	aim := usual
-	if slices.ContainsFunc(c.blocks, func(b *block) bool { return b.rough }) {
-		aim = max(rough, fewRows/c.target.Observations)
+	for _, b := range c.blocks {
+		if b.rough {
+			aim = max(aim, rough)
+		}
+		if b.rough || b.hasArms() {
+			aim = max(aim, fewRows/c.target.Observations)
+		}
 	}
 	return min(int(math.Ceil(aim*(2-acceptance)/acceptance)), c.maxThin())
 }

@@ -111,11 +111,10 @@ func Names() (names []string) {
 
 // Lookup returns a family. The empty name means the Default.
 func Lookup(name string) (*Family, error) {
-	names := Names()
-	if i := slices.Index(names, cmp.Or(name, Default)); i >= 0 {
+	if i := slices.IndexFunc(all, func(f *Family) bool { return f.Name == cmp.Or(name, Default) }); i >= 0 {
 		return all[i], nil
 	}
-	hint := ""
+	names, hint := Names(), ""
 	if near := text.Suggest(name, names); near != "" {
 		hint = " (did you mean " + near + "?)"
 	}

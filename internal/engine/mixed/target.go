@@ -69,7 +69,7 @@ func NewTarget(m *regression.Model, plain bool) (*engine.Target, error) {
 
 	target := *fixed
 	target.Parameters, target.Effects, target.Parts = len(m.Layout)+len(m.GroupLayout), m.Effects(), slices.Clone(fixed.Parts)
-	target.Marginal, target.Grouped, target.Augmented = nil, p, p
+	target.Marginal, target.Grouped, target.Augmented, target.ConstantW = nil, p, p, false
 	main := &target.Parts[0]
 	main.Mean, main.Dispersion = nil, slices.Concat(main.Dispersion, main.Mean[p.mean().Dim:])
 	p.spread = slices.Concat(main.Dispersion, main.Tail)
