@@ -13,7 +13,8 @@ import (
 // LOOOptions control Run.LOO. The zero value gives the defaults.
 type LOOOptions struct {
 	// MaxDraws bounds the draws in use, and is 100 or more. By default all are used,
-	// unless there are so many rows that it would be slow.
+	// unless there are so many rows that it would be slow. Setting it also turns off the
+	// approximation that ApproximatedRows describes.
 	MaxDraws int
 	// Refit samples again without each row whose Pareto k is too high, and uses the exact figure.
 	Refit bool
@@ -39,6 +40,11 @@ type LOO struct {
 	RefittedRows []int
 	// Draws is the number of draws that were used.
 	Draws int
+	// ApproximatedRows counts the rows of a very large data set whose log-likelihood was taken
+	// as quadratic in their linear predictors, which is checked row by row. Their k is the one
+	// that a normal posterior implies, which is close to 0. Notes then says so.
+	ApproximatedRows int
+	Notes            []string
 	// Warnings include those about the run's estimates.
 	Warnings []warning.Warning
 
@@ -76,6 +82,6 @@ func newLOO(l *postfit.LOO, d *design.Data, warnings []warning.Warning) *LOO {
 	return &LOO{
 		ELPD: l.ELPD, SE: l.SE, PLoo: l.PLoo, ELPDWAIC: l.ELPDWAIC, SEWAIC: l.SEWAIC, PWAIC: l.PWAIC, Points: l.Points,
 		MaxParetoK: l.MaxParetoK, Threshold: l.Threshold, HighRows: l.High, RefittedRows: l.Refitted,
-		Draws: l.Draws, Warnings: warnings, table: &Table{t: l.Table(d)},
+		Draws: l.Draws, ApproximatedRows: l.Approximated, Notes: l.Notes, Warnings: warnings, table: &Table{t: l.Table(d)},
 	}
 }

@@ -2,6 +2,7 @@ package bsmmcmc
 
 import (
 	"context"
+	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
 	"github.com/bsmmcmc/bsmmcmc/warning"
@@ -25,7 +26,7 @@ type Outliers struct {
 	GroupRule string
 	// Rule says in words when a row is flagged.
 	Rule string
-	// Notes say why no row can be flagged, if that is so.
+	// Notes say why no row can be flagged, or that figures are approximate, if that is so.
 	Notes []string
 	// Warnings include those about the run's estimates.
 	Warnings []warning.Warning
@@ -89,5 +90,5 @@ func (r *Run) Outliers(ctx context.Context, opt OutliersOptions) (*Outliers, err
 		return Outlier{o.Row, o.Y, o.Mean, o.MeanW, o.RelativeW, o.Tail, o.Reference, o.Flagged}
 	})
 	groups := postfit.Collect(found.Groups, func(g postfit.GroupOutlier) GroupOutlier { return GroupOutlier(g) })
-	return &Outliers{rows, found.Flagged, groups, postfit.GroupRule, found.Rule, found.Notes, r.withRunWarnings(found.Warnings), &Table{t: found.Table(f.Data)}}, nil
+	return &Outliers{rows, found.Flagged, groups, postfit.GroupRule, found.Rule, slices.Concat(found.Notes, found.Approximation), r.withRunWarnings(found.Warnings), &Table{t: found.Table(f.Data)}}, nil
 }

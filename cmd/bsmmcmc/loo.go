@@ -44,10 +44,11 @@ weight W integrated out. To rank several runs, use "bsmmcmc compare".`,
 			if all := s.Chains * s.Draws; loo.Draws < all && maxDraws == 0 {
 				a.Note(fmt.Sprintf("used %d of the %d draws, as there are many rows; --max-draws %[2]d uses all", loo.Draws, all))
 			}
+			a.Note(loo.Notes...)
 			return a.printLOO(s, loo)
 		},
 	}
-	cmd.Flags().IntVar(&maxDraws, "max-draws", 0, "use at most `N` draws in all (default: all, but fewer on very many rows)")
+	cmd.Flags().IntVar(&maxDraws, "max-draws", 0, "use at most `N` draws in all, and PSIS for every row (default: all, but fewer on very many rows)")
 	cmd.Flags().BoolVar(&refit, "refit", false, "sample again without each row whose Pareto k is too high")
 	f.add(a, cmd, "each row's figures")
 	return cmd
@@ -67,7 +68,7 @@ func (a *app) printLOO(s *bsmmcmc.Summary, loo *bsmmcmc.LOO) error {
 		return jsonx.Object{}.With("elpd_loo", loo.ELPD).With("se_elpd_loo", loo.SE).With("p_loo", loo.PLoo).
 			With("elpd_waic", loo.ELPDWAIC).With("se_elpd_waic", loo.SEWAIC).With("p_waic", loo.PWAIC).With("draws_used", loo.Draws).
 			With("max_pareto_k", loo.MaxParetoK).With("pareto_k_threshold", loo.Threshold).With("high_pareto_k_rows", loo.HighRows).
-			With("refitted_rows", loo.RefittedRows)
+			With("refitted_rows", loo.RefittedRows).With("approximated_rows", loo.ApproximatedRows)
 	}
 	return a.answer(s, t, loo.Warnings, fields, func(p *page.Page) {
 		p.Table([]string{"method", "elpd", "se", "p"}, [][]string{

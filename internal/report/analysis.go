@@ -161,7 +161,7 @@ func analyse(ctx context.Context, run *estimate.Run, opt Options) (*analysis, er
 		{"effects", a.effects.err, func() { a.effects.set(a.forEffects().MeanEffects(ctx, a.opt)) }},
 		{"atypical rows", a.outliers.err, func() { a.outliers.set(run.Outliers(ctx, a.thinned, a.opt)) }},
 		{"residuals", a.residuals.err, func() { a.residuals.set(a.thinned.Residuals(ctx, a.opt)) }},
-		{"cross-validation", a.loo.err, func() { a.loo.set(a.thinned.LOO(ctx, a.opt)) }},
+		{"cross-validation", a.loo.err, func() { a.loo.set(a.crossValidate()) }},
 		{"comparing tails", a.rival.err, func() { a.rival.set(a.weighTails()) }},
 		{"drawing", a.unfitted, func() { a.rows = a.chooseRows() }},
 	}

@@ -14,7 +14,24 @@ import (
 
 // knowsK reports whether Pareto k is worth showing. From the few draws to which
 // a large run is thinned, some of its many rows always pass the threshold.
-func (a *analysis) knowsK() bool { return !a.wasThinned() || a.loo.value.Threshold >= 0.7 }
+func (a *analysis) knowsK() bool {
+	loo := a.loo.value
+	return loo.Draws == a.fitted.Draws() || loo.Threshold >= 0.7 || loo.Approximated > 0
+}
+
+// crossValidate samples again without the rows of high Pareto k, if that is quick.
+func (a *analysis) crossValidate() (*postfit.LOO, error) {
+	loo, err := a.fitted.LargeLOO(a.ctx, a.opt)
+	if loo == nil && err == nil {
+		opt := a.opt
+		opt.MaxDraws = a.thinned.Draws()
+		loo, err = a.thinned.LOO(a.ctx, opt)
+	}
+	if a.loo.value = loo; err == nil && a.knowsK() && a.unconverged() == "" && !a.onSpike() && a.run.RefitIsQuick(loo) {
+		err = a.run.Refit(a.ctx, a.fitted, loo, a.opt.Threads)
+	}
+	return loo, err
+}
 
 func (a *analysis) looWarnings() []warning.Warning {
 	if a.loo.err != nil || !a.knowsK() {
@@ -45,10 +62,15 @@ func (a *analysis) writeLOO(b *markup.Builder) error {
 	}
 	b.Add(`</tbody></table>`)
 	if r := a.rival.value; a.rival.err == nil {
-		b.F(`<p class="aside">The report sampled %s itself, with the same formulas and, where they apply, the same priors. The mixture's elpd less that of beta is %s, with a standard error of %s.</p>`,
-			r.Family, fixed(r.Gain, 1), fixed(r.SE, 1))
+		how := "sampled " + r.Family + " itself, with the same formulas and, where they apply, the same priors"
+		if r.Normal {
+			how = "fitted " + r.Family + " itself, with the same formulas. With so many rows, a normal distribution around its maximum likelihood estimates stands in for its posterior"
+		}
+		b.F(`<p class="aside">The report %s. The mixture's elpd less that of beta is %s, with a standard error of %s.</p>`, how, fixed(r.Gain, 1), fixed(r.SE, 1))
+		writeRefits(b, r.Family, r.LOO)
 	}
-	if a.wasThinned() {
+	writeRefits(b, a.run.Family, loo)
+	if writeAsides(b, loo.Notes...); loo.Approximated == 0 && a.wasThinned() {
 		writeAsides(b, a.thinningNote(a.thinned, "loo"))
 	}
 	if a.knowsK() {
@@ -59,13 +81,24 @@ func (a *analysis) writeLOO(b *markup.Builder) error {
 	return a.writePIT(b)
 }
 
+func writeRefits(b *markup.Builder, family string, loo *postfit.LOO) {
+	if loo.Refitted != nil {
+		one := len(loo.Refitted) == 1
+		b.F(`<p class="aside">Under %s, Pareto k was too high for %s. So the report sampled again without %s. That gives the exact figure, and k is shown as 0.</p>`,
+			family, text.Rows(loo.Refitted), either(one, "it", "each"))
+	}
+}
+
 func (a *analysis) writeParetoK(b *markup.Builder) {
 	loo := a.loo.value
 	b.F(`<h3>Does any row sway the fit?</h3><p>Pareto k says how much one row sways the fit. Above %s (the dashed line), that row's share of elpd is unreliable. `, digits(loo.Threshold, 2))
-	if loo.High == nil {
-		b.Add(`No row is above it.</p>`)
-	} else {
+	switch {
+	case loo.High != nil:
 		b.F(`That is so for %s.</p>`, text.Rows(loo.High))
+	case loo.Refitted != nil:
+		b.F(`That was so for %s, until the report sampled again. No other row is above it.</p>`, text.Rows(loo.Refitted))
+	default:
+		b.Add(`No row is above it.</p>`)
 	}
 	b.Add(a.rows.legend(), panels(a.paretoPlot()))
 	a.rows.writeNote(b)

@@ -1,6 +1,8 @@
 package report
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
@@ -26,7 +28,7 @@ func (a *analysis) writePIT(b *markup.Builder) error {
 	if a.data.Zeros+a.data.Ones > 0 || a.data.Lower != nil {
 		writeAsides(b, "a response that is on a bound, is rounded or is an interval takes a random place within its probability")
 	}
-	if high := a.loo.value.High; high != nil && a.knowsK() {
+	if high := slices.Concat(a.loo.value.High, a.loo.value.Refitted); high != nil && a.knowsK() {
 		writeAsides(b, "the PIT is only rough for the "+counted(len(high), "row")+" with a high Pareto k")
 	}
 	if n := len(a.data.Y); pit.Rows < n {

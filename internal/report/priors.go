@@ -54,6 +54,9 @@ func (a *analysis) writePriors(b *markup.Builder) error {
 	if len(spread) > mostPriorPlots {
 		b.F(`<p class="aside">These are the first %d of the %d parameters of spread and of the tails.</p>`, mostPriorPlots, len(spread))
 	}
+	if !a.priorOnly() {
+		a.writeSensitivity(b)
+	}
 	return nil
 }
 

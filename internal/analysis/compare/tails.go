@@ -29,6 +29,8 @@ type Tails struct {
 	Gain, SE float64
 	// Reduced says that the mixture's maximum likelihood is that of plain beta.
 	Reduced bool
+	// Normal says that a normal approximation stood in for the other model's posterior.
+	Normal bool
 }
 
 // OtherTails names the family that WeighTails sets a run against.
@@ -54,6 +56,9 @@ func WeighTails(ctx context.Context, r *estimate.Run, loo *postfit.LOO, draws in
 		}
 	}
 	ctx = frontend.With(ctx, frontend.Hooks{}) // The caller shows its own progress.
+	if r.Fit == nil && t.approximate(ctx, r, loo, opt) {
+		return t, nil
+	}
 	if r.Fit != nil {
 		if how.Nodes = max(r.Fit.Nodes, sharedNodes(r.Data, t.Family)); how.Nodes != r.Fit.Nodes {
 			_, again, err := Refit(ctx, r.Data, "", estimate.SpecOf(r.Record), how)
@@ -83,4 +88,40 @@ func WeighTails(ctx context.Context, r *estimate.Run, loo *postfit.LOO, draws in
 	}
 	t.Fitted, err = other.Fitted()
 	return t, err
+}
+
+// approximate fills in t from a maximum likelihood fit of the other model, and reports whether it
+// could. The data must outweigh the run's priors, and be so many that the other posterior is
+// close to normal, which LargeLOO checks.
+func (t *Tails) approximate(ctx context.Context, r *estimate.Run, loo *postfit.LOO, opt postfit.Options) bool {
+	own, err := r.Fitted()
+	if err != nil || !own.Large() || r.Effects > 0 {
+		return false
+	}
+	byPrior, err := own.PriorSensitivity(r.Draws.Column("lprior"))
+	for j, s := range byPrior {
+		if s.Prior >= postfit.SensitivityLimit && !regression.Of(r.Model).WholeLayout()[j].InTail() {
+			return false
+		}
+	}
+	if err != nil {
+		return false
+	}
+	e, other, err := Refit(ctx, r.Data, "", estimate.Spec{Family: t.Family, Link: r.Link}, Method{Threads: opt.Threads})
+	if err != nil || !other.Fit.Converged || warn.Has(e.Warnings, warning.Spike) {
+		return false
+	}
+	normal := postfit.FromNormal(other.Model, other.Data, other.Fit.Values(), other.Fit.Covariance)
+	if normal == nil {
+		return false
+	}
+	rival, err := normal.LargeLOO(ctx, opt)
+	if err != nil || rival == nil || rival.High != nil {
+		return false
+	}
+	t.Fitted, t.LOO, t.Normal = normal, rival, true
+	if t.Gain, t.SE = diagnostics.Difference(loo.Points, rival.Points, r.Data.Weights); r.Family == family.Beta {
+		t.Gain = -t.Gain
+	}
+	return true
 }

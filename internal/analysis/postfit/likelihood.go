@@ -1,6 +1,7 @@
 package postfit
 
 import (
+	"math"
 	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
@@ -16,7 +17,7 @@ type likelihood struct {
 	// byRow holds the log-likelihood of each row of the chunk in each draw.
 	byRow [][]float64
 
-	value, meanW, reference []float64
+	value, meanW, relative, reference []float64
 	// etas holds the linear predictors in the draw at hand, within store.
 	etas, store [][]float64
 }
@@ -31,7 +32,7 @@ func (f *Fitted) newLikelihood() *likelihood {
 	size := f.chunkRows()
 	return &likelihood{
 		evaluator: evaluator{Fitted: f}, rows: f.model.NewRowLikelihood(), byRow: columns(size, f.count),
-		value: vec.Column(size), meanW: vec.Column(size), reference: vec.Column(size),
+		value: vec.Column(size), meanW: vec.Column(size), relative: vec.Column(size), reference: vec.Column(size),
 		etas: make([][]float64, len(f.predictors)), store: columns(len(f.predictors), size),
 	}
 }
@@ -65,12 +66,24 @@ func (l *likelihood) evaluate(draw int) {
 }
 
 // evaluateInside keeps the log-likelihoods, less any terms of inflation,
-// and sets meanW and reference.
+// and sets the figures about W.
 func (l *likelihood) evaluateInside(draw int) {
-	n := l.to - l.from
 	l.predict(draw, len(l.inside)+len(l.cuts))
-	l.rows.Weigh(l.value[:n], l.meanW[:n], l.reference[:n], l.etas)
+	l.weighAtEtas()
 	l.keep(draw)
+}
+
+// weighAtEtas sets value, meanW, reference, and relative, which is meanW in units of a typical W.
+func (l *likelihood) weighAtEtas() {
+	n, perTypical := l.to-l.from, 1.0
+	l.rows.Weigh(l.value[:n], l.meanW[:n], l.reference[:n], l.etas)
+	for i := range n {
+		if l.family.Smooth != nil && i < len(l.etas[2]) {
+			centre, _ := l.family.Law.Centre([2]float64{l.etas[2][i]})
+			perTypical = math.Exp(-centre)
+		}
+		l.relative[i] = l.meanW[i] * perTypical
+	}
 }
 
 func (l *likelihood) keep(draw int) {

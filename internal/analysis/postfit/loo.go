@@ -31,7 +31,10 @@ type LOO struct {
 	High      []int
 	// Refitted lists the rows whose figures come from sampling without them.
 	Refitted []int
-	Warnings []warning.Warning
+	// Approximated counts the rows whose figures come from a quadratic, and Notes says so.
+	Approximated int
+	Notes        []string
+	Warnings     []warning.Warning
 }
 
 // LOO cross-validates a posterior. Each row's likelihood has W integrated out:
@@ -43,9 +46,33 @@ func (f *Fitted) LOO(ctx context.Context, opt Options) (*LOO, error) {
 	if err := f.needData("cross-validation"); err != nil {
 		return nil, err
 	}
-	f = f.Thin(cmp.Or(opt.MaxDraws, max(1000, 100_000_000/len(f.Data.Y))))
-	out := &LOO{Draws: f.count, Points: make([]diagnostics.Point, len(f.Data.Y)), Threshold: diagnostics.ParetoThreshold(f.count)}
-	err := inChunks(ctx, opt, len(f.Data.Y), f.chunkRows(), func() func(from, to int) error {
+	if opt.MaxDraws == 0 {
+		if out, err := f.LargeLOO(ctx, opt); out != nil || err != nil {
+			return out, err
+		}
+	}
+	f = f.forLOO(opt)
+	points, err := f.smoothedPoints(ctx, opt)
+	if err != nil {
+		return nil, err
+	}
+	return f.newLOO(points), nil
+}
+
+func (f *Fitted) forLOO(opt Options) *Fitted {
+	return f.Thin(cmp.Or(opt.MaxDraws, max(1000, 100_000_000/len(f.Data.Y))))
+}
+
+func (f *Fitted) newLOO(points []diagnostics.Point) *LOO {
+	out := &LOO{Draws: f.count, Points: points, Threshold: diagnostics.ParetoThreshold(f.count)}
+	f.Total(out)
+	return out
+}
+
+// smoothedPoints applies PSIS to every row.
+func (f *Fitted) smoothedPoints(ctx context.Context, opt Options) ([]diagnostics.Point, error) {
+	points := make([]diagnostics.Point, len(f.Data.Y))
+	return points, inChunks(ctx, opt, len(points), f.chunkRows(), func() func(from, to int) error {
 		l := f.newLikelihood()
 		return func(from, to int) (err error) {
 			l.moveTo(from, to)
@@ -53,18 +80,13 @@ func (f *Fitted) LOO(ctx context.Context, opt Options) (*LOO, error) {
 				l.evaluate(d)
 			}
 			for i := from; i < to; i++ {
-				if out.Points[i], err = diagnostics.PSIS(l.byChain(i - from)); err != nil {
+				if points[i], err = diagnostics.PSIS(l.byChain(i - from)); err != nil {
 					return fmt.Errorf("row %d: %w; sample again with more draws", f.Data.Table.Rows[i], err)
 				}
 			}
 			return nil
 		}
 	})
-	if err != nil {
-		return nil, err
-	}
-	f.Total(out)
-	return out, nil
 }
 
 // Total sums the rows' figures, and warns of those that are unreliable.

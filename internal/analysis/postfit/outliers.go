@@ -39,9 +39,11 @@ type Outliers struct {
 	// Groups lists every level of every grouping factor, the flagged ones first.
 	Groups []GroupOutlier
 	// Rule says in words when a row is flagged.
-	Rule     string
-	Notes    []string
-	Warnings []warning.Warning
+	Rule string
+	// Approximation says which rows' figures come from a quadratic, if any do.
+	Approximation []string
+	Notes         []string
+	Warnings      []warning.Warning
 }
 
 const (
@@ -60,40 +62,62 @@ func (f *Fitted) Outliers(ctx context.Context, opt Options) (*Outliers, error) {
 	if err := f.needData("the search for outliers"); err != nil {
 		return nil, err
 	}
-	whole := f
-	f = f.forEveryRow()
-	out := &Outliers{Rows: make([]Outlier, len(f.Data.Y))}
-	limit := falseAlarm / max(f.Data.TotalWeight(), 1)
-	response := f.Response()
-	err := inChunks(ctx, opt, len(out.Rows), f.chunkRows(), func() func(from, to int) error {
+	out, limit := &Outliers{}, falseAlarm/max(f.Data.TotalWeight(), 1)
+	thin := f.forEveryRow()
+	var err error
+	if thin.Large() {
+		out.Rows, out.Approximation, err = thin.largeOutliers(ctx, opt, limit)
+	} else {
+		out.Rows, err = thin.weighRows(ctx, opt, limit)
+	}
+	if err != nil {
+		return nil, err
+	}
+	f.finishOutliers(out, limit)
+	return out, nil
+}
+
+// finishOutliers takes the rows in their order in the data.
+func (f *Fitted) finishOutliers(out *Outliers, limit float64) {
+	for i, y := range f.Response() {
+		o := &out.Rows[i]
+		o.Index, o.Row, o.Y, o.Mean = i, f.Data.Table.Rows[i], y, f.Data.Recipe.Unscale(o.Mean)
+		if onBound(f.Data.Y[i]) {
+			o.MeanW, o.RelativeW = math.NaN(), math.NaN()
+		}
+		if onBound(f.Data.Y[i]) || f.family.TwoPoint == nil {
+			o.Reference = math.NaN()
+		}
+		if onBound(f.Data.Y[i]) && f.cuts == nil {
+			o.Tail = math.NaN()
+		}
+	}
+	f.flag(out, limit)
+	out.Groups = f.groupOutliers(out.Rows)
+}
+
+// weighRows gives each row its mean on [0,1], its tail and the figures about W, from every draw.
+func (f *Fitted) weighRows(ctx context.Context, opt Options, limit float64) ([]Outlier, error) {
+	rows := make([]Outlier, len(f.Data.Y))
+	return rows, inChunks(ctx, opt, len(rows), f.chunkRows(), func() func(from, to int) error {
 		l, r, weights := f.newLikelihood(), f.newRow(&f.Data.Matrices), make([]float64, f.count)
 		return func(from, to int) error {
-			l.weigh(out.Rows[from:to], from)
+			l.weigh(rows[from:to], from)
 			for i := from; i < to; i++ {
-				o := &out.Rows[i]
+				o := &rows[i]
 				r.load(i)
-				o.Index, o.Row, o.Y = i, f.Data.Table.Rows[i], response[i]
 				for _, mean := range r.overall[:f.count] {
 					o.Mean += mean / float64(f.count)
 				}
-				o.Mean = f.Data.Recipe.Unscale(o.Mean)
 				if !onBound(f.Data.Y[i]) {
 					o.Tail = r.tail(l, i-from, weights, limit)
-					continue
-				}
-				if o.MeanW, o.RelativeW, o.Reference, o.Tail = math.NaN(), math.NaN(), math.NaN(), math.NaN(); f.cuts != nil {
+				} else if f.cuts != nil {
 					o.Tail = min(2*math.Exp(l.leftOut(i-from)), 1)
 				}
 			}
 			return nil
 		}
 	})
-	if err != nil {
-		return nil, err
-	}
-	f.flag(out, limit)
-	out.Groups = whole.groupOutliers(out.Rows)
-	return out, nil
 }
 
 // weigh sets the figures about W, and keeps the log-likelihoods.
@@ -101,22 +125,15 @@ func (l *likelihood) weigh(rows []Outlier, from int) {
 	l.moveTo(from, from+len(rows))
 	for d := range l.count {
 		l.evaluateInside(d)
-		perTypical := 1.0
 		for i := range rows {
-			if l.family.Smooth != nil && i < len(l.etas[2]) {
-				centre, _ := l.family.Law.Centre([2]float64{l.etas[2][i]})
-				perTypical = math.Exp(-centre)
-			}
 			rows[i].MeanW += l.meanW[i]
-			rows[i].RelativeW += l.meanW[i] * perTypical
+			rows[i].RelativeW += l.relative[i]
 			rows[i].Reference += l.reference[i]
 		}
 	}
 	for i := range rows {
 		o, n := &rows[i], float64(l.count)
-		if o.MeanW, o.RelativeW, o.Reference = o.MeanW/n, o.RelativeW/n, o.Reference/n; l.family.TwoPoint == nil {
-			o.Reference = math.NaN()
-		}
+		o.MeanW, o.RelativeW, o.Reference = o.MeanW/n, o.RelativeW/n, o.Reference/n
 	}
 }
 

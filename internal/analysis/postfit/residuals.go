@@ -32,27 +32,40 @@ type place struct{ below, at, above float64 }
 func (f *Fitted) Residuals(ctx context.Context, opt Options) (*Residuals, error) {
 	f = f.oneDrawOfEffects().forEveryRow()
 	n := len(f.Data.Y)
-	out, places, means := &Residuals{Z: make([]float64, n)}, make([]place, n), make([]float64, n)
-	vec.Uniforms(out.Z, opt.Seed, 0)
-	err := inChunks(ctx, opt, n, 32, func() func(from, to int) error {
-		r := f.newRow(&f.Data.Matrices)
-		return func(from, to int) error {
-			for i := from; i < to; i++ {
-				r.load(i)
-				places[i], means[i] = r.place(f.Data.Ends(i)), r.mean()
-				out.Z[i] = places[i].deviate(out.Z[i])
-			}
-			return nil
-		}
-	})
+	placeRows := f.placeRows
+	if f.Large() {
+		placeRows = f.largePlaces
+	}
+	places, means, err := placeRows(ctx, opt)
 	if err != nil {
 		return nil, err
+	}
+	out := &Residuals{Z: make([]float64, n)}
+	vec.Uniforms(out.Z, opt.Seed, 0)
+	for i, p := range places {
+		out.Z[i] = p.deviate(out.Z[i])
 	}
 	out.Trends = f.trends(places, means)
 	if out.Warnings = f.trendWarnings(out.Trends); out.Warnings == nil {
 		out.Warnings = f.misfitWarnings(places)
 	}
 	return out, nil
+}
+
+// placeRows returns each row's place and fitted mean, from every draw.
+func (f *Fitted) placeRows(ctx context.Context, opt Options) (places []place, means []float64, _ error) {
+	n := len(f.Data.Y)
+	places, means = make([]place, n), make([]float64, n)
+	return places, means, inChunks(ctx, opt, n, 32, func() func(from, to int) error {
+		r := f.newRow(&f.Data.Matrices)
+		return func(from, to int) error {
+			for i := from; i < to; i++ {
+				r.load(i)
+				places[i], means[i] = r.place(f.Data.Ends(i)), r.mean()
+			}
+			return nil
+		}
+	})
 }
 
 func (r *row) place(lower, upper float64) place {
@@ -62,13 +75,18 @@ func (r *row) place(lower, upper float64) place {
 
 // placeAmong takes the chances of the bounds, and each draw's weight between them.
 func (r *row) placeAmong(lower, upper, zero, one float64, weights []float64) place {
+	return placeGiven(lower, upper, zero, one, func() interiorLaw { return r.predictive(weights) })
+}
+
+// placeGiven asks for the law only of a response that is inside (0,1).
+func placeGiven(lower, upper, zero, one float64, law func() interiorLaw) place {
 	switch {
 	case upper == 0:
 		return place{0, zero, 1 - zero}
 	case lower == 1:
 		return place{1 - one, one, 0}
 	}
-	p, inside := placeWithin(r.predictive(weights), lower, upper), 1-zero-one
+	p, inside := placeWithin(law(), lower, upper), 1-zero-one
 	return place{zero + inside*p.below, inside * p.at, one + inside*p.above}
 }
 

@@ -1,7 +1,6 @@
 package postfit
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -36,6 +35,30 @@ const (
 // Sensitivity takes the log prior density in each of the run's draws, by chain. The likelihood
 // has W integrated out. The distribution of the group effects is in neither, as in brms.
 func (f *Fitted) Sensitivity(ctx context.Context, lprior [][]float64, opt Options) ([]Sensitivity, error) {
+	out, err := f.PriorSensitivity(lprior)
+	if err != nil {
+		return nil, err
+	}
+	thin := f.forLOO(opt)
+	logLik, err := thin.totalLogLik(ctx, opt)
+	if err != nil {
+		return nil, err
+	}
+	byLikelihood := newPowerScaling(logLik)
+	for j, p := range f.model.WholeLayout() {
+		s := &out[j]
+		s.Likelihood, s.Diagnosis = byLikelihood.of(Collect(thin.values[j][:thin.count], p.Scale.Natural)), Insensitive
+		if s.Prior >= SensitivityLimit {
+			if s.Diagnosis = WeakLikelihood; s.Likelihood >= SensitivityLimit {
+				s.Diagnosis = PriorConflict
+			}
+		}
+	}
+	return out, nil
+}
+
+// PriorSensitivity is the part of Sensitivity that needs no pass over the rows. It sets only Name and Prior.
+func (f *Fitted) PriorSensitivity(lprior [][]float64) (out []Sensitivity, _ error) {
 	if !f.Posterior() {
 		return nil, errors.New("a fit by maximum likelihood has no priors to be sensitive to; make a run with sample")
 	}
@@ -51,23 +74,9 @@ func (f *Fitted) Sensitivity(ctx context.Context, lprior [][]float64, opt Option
 			logPrior = append(logPrior, chain[i*len(chain)/length])
 		}
 	}
-	thin := f.Thin(cmp.Or(opt.MaxDraws, max(1000, 100_000_000/len(f.Data.Y))))
-	logLik, err := thin.totalLogLik(ctx, opt)
-	if err != nil {
-		return nil, err
-	}
-	byPrior, byLikelihood := newPowerScaling(logPrior), newPowerScaling(logLik)
-	var out []Sensitivity
+	byPrior := newPowerScaling(logPrior)
 	for j, p := range f.model.WholeLayout() {
-		s := Sensitivity{
-			p.Name, byPrior.of(Collect(f.values[j][:f.count], p.Scale.Natural)), byLikelihood.of(Collect(thin.values[j][:thin.count], p.Scale.Natural)), Insensitive,
-		}
-		if s.Prior >= SensitivityLimit {
-			if s.Diagnosis = WeakLikelihood; s.Likelihood >= SensitivityLimit {
-				s.Diagnosis = PriorConflict
-			}
-		}
-		out = append(out, s)
+		out = append(out, Sensitivity{Name: p.Name, Prior: byPrior.of(Collect(f.values[j][:f.count], p.Scale.Natural))})
 	}
 	return out, nil
 }
