@@ -67,6 +67,9 @@ type analysis struct {
 	fitted, thinned *postfit.Fitted
 	unfitted        error
 
+	// large holds what the quadratic approximation gave, which needs no thinning.
+	large postfit.RowFigures
+
 	effects   outcome[*postfit.Effects]
 	outliers  outcome[*postfit.Outliers]
 	residuals outcome[*postfit.Residuals]
@@ -122,6 +125,21 @@ func (a *analysis) forEffects() *postfit.Fitted {
 
 func (a *analysis) plainBeta() bool { return a.run.Family == family.Beta }
 
+// findOutliers comes first, and makes the other figures of large data too.
+func (a *analysis) findOutliers() (_ *postfit.Outliers, err error) {
+	if a.large, err = a.fitted.LargeFigures(a.ctx, a.opt); err == nil && a.large.Outliers != nil {
+		return a.large.Outliers, nil
+	}
+	return a.run.Outliers(a.ctx, a.thinned, a.opt)
+}
+
+func (a *analysis) findResiduals() (*postfit.Residuals, error) {
+	if a.large.Residuals != nil {
+		return a.large.Residuals, nil
+	}
+	return a.thinned.Residuals(a.ctx, a.opt)
+}
+
 func (a *analysis) weighTails() (tails *compare.Tails, err error) {
 	if a.run.Fit == nil {
 		err = a.loo.err
@@ -159,8 +177,8 @@ func analyse(ctx context.Context, run *estimate.Run, opt Options) (*analysis, er
 		do      func()
 	}{
 		{"effects", a.effects.err, func() { a.effects.set(a.forEffects().MeanEffects(ctx, a.opt)) }},
-		{"atypical rows", a.outliers.err, func() { a.outliers.set(run.Outliers(ctx, a.thinned, a.opt)) }},
-		{"residuals", a.residuals.err, func() { a.residuals.set(a.thinned.Residuals(ctx, a.opt)) }},
+		{"atypical rows", a.outliers.err, func() { a.outliers.set(a.findOutliers()) }},
+		{"residuals", a.residuals.err, func() { a.residuals.set(a.findResiduals()) }},
 		{"cross-validation", a.loo.err, func() { a.loo.set(a.crossValidate()) }},
 		{"comparing tails", a.rival.err, func() { a.rival.set(a.weighTails()) }},
 		{"drawing", a.unfitted, func() { a.rows = a.chooseRows() }},

@@ -25,6 +25,8 @@ type plan struct {
 	// settings is nil for a fit.
 	settings *runs.Settings
 	chains   int
+	seed     uint64
+	priors   []string
 }
 
 func draws(n int) *runs.Settings { return &runs.Settings{Draws: n, Sampler: runs.Carried} }
@@ -139,11 +141,11 @@ func (p plan) run(tb testing.TB) *estimate.Run {
 		d = must(design.Build(p.data(), p.request))(tb)
 	}
 	ctx := frontend.With(tb.Context(), frontend.Hooks{Command: []string{"bsmmcmc", "sample", odd + ".csv", p.request.Formula}})
-	r := must(estimate.New(ctx, d, odd+".csv", estimate.Spec{Family: p.family, Link: p.link}))(tb)
+	r := must(estimate.New(ctx, d, odd+".csv", estimate.Spec{Family: p.family, Link: p.link, Priors: p.priors}))(tb)
 	var err error
 	if p.settings == nil {
 		err = r.Maximize(ctx, mle.Options{})
-	} else if err = r.Plan(estimate.Sampling{Settings: *p.settings, Seed: 1, FirstChain: 1, Chains: cmp.Or(p.chains, 4)}); err == nil {
+	} else if err = r.Plan(estimate.Sampling{Settings: *p.settings, Seed: cmp.Or(p.seed, 1), FirstChain: 1, Chains: cmp.Or(p.chains, 4)}); err == nil {
 		_, err = r.Sample(ctx, nil, estimate.Pace{})
 	}
 	return must(r, err)(tb)

@@ -20,9 +20,8 @@ func (a *analysis) knowsK() bool {
 }
 
 // crossValidate samples again without the rows of high Pareto k, if that is quick.
-func (a *analysis) crossValidate() (*postfit.LOO, error) {
-	loo, err := a.fitted.LargeLOO(a.ctx, a.opt)
-	if loo == nil && err == nil {
+func (a *analysis) crossValidate() (loo *postfit.LOO, err error) {
+	if loo = a.large.LOO; loo == nil {
 		opt := a.opt
 		opt.MaxDraws = a.thinned.Draws()
 		loo, err = a.thinned.LOO(a.ctx, opt)

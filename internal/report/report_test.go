@@ -35,7 +35,7 @@ func TestEveryKindOfRun(t *testing.T) {
 	}{
 		"tpb":               {answers: [4]string{"Yes.", "Yes.", "Rows 16 and 30.", "On average, body_fat falls as lean_mass rises."}},
 		"beta":              {answers: [4]string{3: "On average, body_fat falls as lean_mass rises."}},
-		"gross error":       {answers: [4]string{"With care.", "Yes.", "Row 7."}},
+		"gross error":       {answers: [4]string{"With care.", "Perhaps.", "Row 7."}}, // one row gives the gain, so its SE is large
 		"fit":               {[4]string{"Yes.", "Yes.", "Rows 16 and 30."}, "chains priors loo"},
 		"reduced":           {[4]string{"With care.", "There is no sign of it.", "None."}, "chains priors loo"},
 		"prior":             {[4]string{"Only as a picture of the priors.", cannot, cannot, cannot}, "residuals weights loo"},

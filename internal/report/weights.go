@@ -51,7 +51,7 @@ func (a *analysis) writeWeights(b *markup.Builder) error {
 	if a.data.Zeros+a.data.Ones > 0 {
 		writeAsides(b, "a row on a bound has no W, and is "+either(a.data.Recipe.Request.Boundary == design.BoundaryOrdered, "flagged only if that bound is very unlikely for it", "never flagged"))
 	}
-	if writeAsides(b, found.Approximation...); a.wasThinned() {
+	if writeAsides(b, found.Approximation...); a.large.Outliers == nil && a.wasThinned() {
 		writeAsides(b, a.thinningNote(a.thinned, "outliers"))
 	}
 	a.rows.writeNote(b)

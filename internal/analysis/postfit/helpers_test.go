@@ -8,6 +8,7 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/modelspec"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/design"
 	"github.com/bsmmcmc/bsmmcmc/internal/data/table"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/internal/testkit"
 	"github.com/bsmmcmc/bsmmcmc/mle"
 	"github.com/bsmmcmc/bsmmcmc/model"
@@ -87,6 +88,11 @@ func (p problem) sample(tb testing.TB, opt sampler.Options) (*Fitted, map[string
 		for _, chain := range result.Column(name) {
 			named[name] = append(named[name], chain...)
 		}
+	}
+	for j := range regression.Of(m).Effects() {
+		draws = append(draws, Collect(result.Chains, func(c sampler.Chain) []float64 {
+			return Collect(c.Effects, func(effects []float64) float64 { return effects[j] })
+		}))
 	}
 	return must(FromDraws(m, p.data, draws, opt.PriorOnly)), named
 }

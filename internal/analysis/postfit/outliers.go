@@ -62,23 +62,28 @@ func (f *Fitted) Outliers(ctx context.Context, opt Options) (*Outliers, error) {
 	if err := f.needData("the search for outliers"); err != nil {
 		return nil, err
 	}
-	out, limit := &Outliers{}, falseAlarm/max(f.Data.TotalWeight(), 1)
 	thin := f.forEveryRow()
-	var err error
 	if thin.Large() {
-		out.Rows, out.Approximation, err = thin.largeOutliers(ctx, opt, limit)
-	} else {
-		out.Rows, err = thin.weighRows(ctx, opt, limit)
+		a, err := thin.approximate(ctx, opt, true)
+		if err != nil {
+			return nil, err
+		}
+		return a.outliers(ctx, opt, f)
 	}
+	rows, err := thin.weighRows(ctx, opt, f.tailLimit())
 	if err != nil {
 		return nil, err
 	}
-	f.finishOutliers(out, limit)
+	out := &Outliers{Rows: rows}
+	f.finishOutliers(out)
 	return out, nil
 }
 
+// tailLimit is the tail probability below which a row is too rare for chance.
+func (f *Fitted) tailLimit() float64 { return falseAlarm / max(f.Data.TotalWeight(), 1) }
+
 // finishOutliers takes the rows in their order in the data.
-func (f *Fitted) finishOutliers(out *Outliers, limit float64) {
+func (f *Fitted) finishOutliers(out *Outliers) {
 	for i, y := range f.Response() {
 		o := &out.Rows[i]
 		o.Index, o.Row, o.Y, o.Mean = i, f.Data.Table.Rows[i], y, f.Data.Recipe.Unscale(o.Mean)
@@ -92,7 +97,7 @@ func (f *Fitted) finishOutliers(out *Outliers, limit float64) {
 			o.Tail = math.NaN()
 		}
 	}
-	f.flag(out, limit)
+	f.flag(out, f.tailLimit())
 	out.Groups = f.groupOutliers(out.Rows)
 }
 

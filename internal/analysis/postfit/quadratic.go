@@ -27,7 +27,7 @@ const (
 	// and that within mostMove of its value at the mean, so that no importance ratio is large.
 	mostMiss, mostMove = 0.002, 0.5
 	// checkDraws evenly spaced draws are checked, besides the extremes of each predictor.
-	checkDraws = 12
+	checkDraws = 8
 
 	// Differences are taken over differenceStep standard deviations, or leastStep for a predictor
 	// that hardly moves. A shorter step would magnify the error of the integral over W.
@@ -41,23 +41,6 @@ func (f *Fitted) Large() bool {
 		n >= largeRows && min(float64(n), f.Data.TotalWeight()) >= float64(rowsEach*len(f.values))
 }
 
-// only returns f for some of its rows.
-func (f *Fitted) only(rows []int) *Fitted {
-	g := *f
-	g.Data = f.Data.Take(rows)
-	return &g
-}
-
-// lacking lists the rows that are not done.
-func lacking(done []bool) (rows []int) {
-	for i, ok := range done {
-		if !ok {
-			rows = append(rows, i)
-		}
-	}
-	return rows
-}
-
 // quadratic is a function of the linear predictors, for each row of a chunk. The last index is the row.
 type quadratic struct {
 	value   []float64
@@ -68,19 +51,18 @@ type quadratic struct {
 // expansion holds the quadratics of a chunk of rows. It belongs to one goroutine.
 type expansion struct {
 	*likelihood
-	// terms are the predictors in use, and constant says which are the same in every row.
-	terms    []*predictor
+	// constant says which predictors are the same in every row.
 	constant []bool
-	// evaluateAt sets each of figures at etas. The first is the log-likelihood.
-	evaluateAt func()
-	figures    [][]float64
-	of         []quadratic
+	// figures are what evaluateAt sets, and of holds their quadratics.
+	figures [][]float64
+	of      []quadratic
 
 	// Each predictor's mean, step and extremes over the draws, and their covariance.
 	mean, step, least, most [][]float64
 	covariance              [][][]float64
 	// accurate says which rows passed, and misses holds their errors in each of the checkDraws.
 	accurate []bool
+	spreads  []spread
 	misses   [][]float64
 
 	centred          [][]float64 // one row's predictors in each draw, less their means
@@ -88,23 +70,15 @@ type expansion struct {
 	ready            bool
 }
 
-// newExpansion expands the whole log-likelihood.
-func (f *Fitted) newExpansion() *expansion {
+// The figures, in order. All but the first are there only to weigh the rows.
+const ofLogLik, ofMeanW, ofRelativeW, ofReference = 0, 1, 2, 3
+
+func (f *Fitted) newExpansion(weigh bool) *expansion {
 	l := f.newLikelihood()
-	return l.newExpansion(f.predictors, func() { l.rows.Evaluate(l.value[:l.to-l.from], l.etas) }, l.value)
-}
-
-// The figures of newInteriorExpansion, after the log-likelihood.
-const ofMeanW, ofRelativeW, ofReference = 1, 2, 3
-
-// newInteriorExpansion expands the log-likelihood less any terms of inflation, and the figures about W.
-func (f *Fitted) newInteriorExpansion() *expansion {
-	l := f.newLikelihood()
-	return l.newExpansion(f.predictors[:len(f.inside)+len(f.cuts)], l.weighAtEtas, l.value, l.meanW, l.relative, l.reference)
-}
-
-func (l *likelihood) newExpansion(terms []*predictor, evaluateAt func(), figures ...[]float64) *expansion {
-	size, k := len(l.value), len(terms)
+	size, k, figures := len(l.value), len(f.predictors), [][]float64{l.value}
+	if weigh {
+		figures = append(figures, l.meanW, l.relative, l.reference)
+	}
 	square := func() (m [][][]float64) {
 		for range k {
 			m = append(m, columns(k, size))
@@ -112,8 +86,8 @@ func (l *likelihood) newExpansion(terms []*predictor, evaluateAt func(), figures
 		return m
 	}
 	e := &expansion{
-		likelihood: l, terms: terms, evaluateAt: evaluateAt, figures: figures,
-		constant: Collect(terms, func(p *predictor) bool { return p.constant(&l.Data.Matrices) }),
+		likelihood: l, spreads: make([]spread, size), figures: figures,
+		constant: Collect(f.predictors, func(p *predictor) bool { return p.constant(&l.Data.Matrices) }),
 		mean:     columns(k, size), step: columns(k, size), least: columns(k, size), most: columns(k, size), covariance: square(),
 		accurate: make([]bool, size), misses: columns(checkDraws, size), centred: columns(k, l.count), product: make([]float64, k*k), weights: vec.Column(l.count),
 	}
@@ -133,13 +107,13 @@ func (e *expansion) expand(from, to int) {
 	e.differentiate()
 	for i := range to - from {
 		s := e.spread(i)
-		e.accurate[i] = s.leverage <= mostLeverage && s.variance <= mostVariance
+		e.spreads[i], e.accurate[i] = s, s.leverage <= mostLeverage && s.variance <= mostVariance
 	}
-	for k := range e.terms {
+	for k := range e.predictors {
 		if e.constant[k] {
 			draws := e.centred[k][:e.count]
 			for _, d := range [2]int{floats.MinIdx(draws), floats.MaxIdx(draws)} {
-				e.predict(d, len(e.terms))
+				e.predict(d, len(e.predictors))
 				e.check(e.misses[0])
 			}
 			continue
@@ -151,21 +125,21 @@ func (e *expansion) expand(from, to int) {
 		}
 	}
 	for c, misses := range e.misses {
-		e.predict((2*c+1)*e.count/(2*checkDraws), len(e.terms))
+		e.predict((2*c+1)*e.count/(2*checkDraws), len(e.predictors))
 		e.check(misses)
 	}
 }
 
 // takeMoments summarises the predictors of row i of the chunk. Constants are summarised only once.
 func (e *expansion) takeMoments(i int) {
-	for k, p := range e.terms {
+	for k, p := range e.predictors {
 		draws, known := e.centred[k], e.ready && e.constant[k]
 		if known {
 			e.mean[k][i] = e.mean[k][0]
 		} else {
 			e.overDraws(draws, p, &e.Data.Matrices, e.from+i)
 			e.mean[k][i] = vec.Dot(draws, e.weights)
-			e.least[k][i], e.most[k][i] = floats.Min(draws[:e.count]), floats.Max(draws[:e.count])
+			e.least[k][i], e.most[k][i] = extremes(draws[:e.count])
 			vec.Shift(draws, draws, -e.mean[k][i])
 			clear(draws[e.count:])
 		}
@@ -179,6 +153,30 @@ func (e *expansion) takeMoments(i int) {
 		e.step[k][i] = max(differenceStep*math.Sqrt(e.covariance[k][k][i]), leastStep)
 	}
 	e.ready = true
+}
+
+// extremes is several times as fast as floats.Min and floats.Max, which look for NaN.
+func extremes(x []float64) (least, most float64) {
+	least, most = x[0], x[0]
+	for _, value := range x {
+		if value < least {
+			least = value
+		} else if value > most {
+			most = value
+		}
+	}
+	return least, most
+}
+
+// evaluateAt sets the figures at etas.
+func (e *expansion) evaluateAt() {
+	weigh := len(e.figures) > 1
+	if weigh {
+		e.weighAtEtas()
+	}
+	if !weigh || e.zoi != nil { // weighing leaves out the terms of inflation
+		e.rows.Evaluate(e.value[:e.to-e.from], e.etas)
+	}
 }
 
 // atMean sets etas to their means.
@@ -199,7 +197,7 @@ func (e *expansion) differentiate() {
 		copy(q.value, e.figures[m])
 	}
 	// Each entry of the Hessian starts as the second difference along one predictor, or two together.
-	for k := range e.terms {
+	for k := range e.predictors {
 		for j := k; j >= 0; j-- {
 			for _, sign := range [2]float64{1, -1} {
 				e.atMean()
@@ -238,7 +236,7 @@ func (q quadratic) addDifference(k, j int, sign float64, figure []float64) {
 // check sets how far the quadratic is below the log-likelihood at etas, and fails the rows where that is too far.
 func (e *expansion) check(misses []float64) {
 	e.evaluateAt()
-	q, away := e.of[0], e.product[:len(e.terms)]
+	q, away := e.of[ofLogLik], e.product[:len(e.predictors)]
 	for i := range e.to - e.from {
 		move, predicted := e.value[i]-q.value[i], 0.0
 		for k := range away {
@@ -264,8 +262,8 @@ func (e *expansion) scaled(k, j, i int) float64 {
 func (e *expansion) average(figure, i int) float64 {
 	q := e.of[figure]
 	sum := q.value[i]
-	for k := range e.terms {
-		for j := range e.terms {
+	for k := range e.predictors {
+		for j := range e.predictors {
 			sum += q.hessian[k][j][i] * e.scaled(k, j, i) / 2
 		}
 	}
@@ -279,7 +277,7 @@ func (e *expansion) average(figure, i int) float64 {
 type spread struct{ variance, leverage, shape float64 }
 
 func (e *expansion) spread(i int) spread {
-	q, n := e.of[0], len(e.terms)
+	q, n := e.of[ofLogLik], len(e.predictors)
 	var linear, trace, squares float64
 	clear(e.product)
 	for k := range n {
@@ -301,25 +299,4 @@ func (e *expansion) spread(i int) spread {
 	squares = max(squares, trace*trace/size) // rounding can break this
 	largest := trace/size + math.Sqrt((size-1)/size*(squares-trace*trace/size))
 	return spread{max(linear, 0) + squares/2, math.Sqrt(squares), max(largest, 0)}
-}
-
-// law returns the distribution of row i inside (0,1), at the mean of its predictors.
-// Leaving the row out moves that mean by their covariance times the score.
-func (e *expansion) law(i int, leftOut bool) plugIn {
-	at := e.product[:len(e.inside)]
-	for k := range at {
-		at[k] = e.mean[k][i]
-		for j := 0; leftOut && j < len(e.terms); j++ {
-			at[k] -= e.covariance[k][j][i] * e.of[0].score[j][i] / e.step[j][i]
-		}
-	}
-	var free [2]float64
-	copy(free[:], at[2:])
-	mu, _ := e.link.Mean(at[0])
-	return plugIn{e.newDist(mu, at[1], free)}
-}
-
-// usable is accurate, but passes a row on a bound under inflation, which has no figures from inside (0,1).
-func (e *expansion) usable(i int) bool {
-	return e.accurate[i] || e.cuts == nil && onBound(e.Data.Y[e.from+i])
 }

@@ -31,16 +31,15 @@ type place struct{ below, at, above float64 }
 // Residuals computes the residuals, and checks them.
 func (f *Fitted) Residuals(ctx context.Context, opt Options) (*Residuals, error) {
 	f = f.oneDrawOfEffects().forEveryRow()
-	n := len(f.Data.Y)
-	placeRows := f.placeRows
-	if f.Large() {
-		placeRows = f.largePlaces
-	}
-	places, means, err := placeRows(ctx, opt)
+	places, means, err := f.placeRows(ctx, opt)
 	if err != nil {
 		return nil, err
 	}
-	out := &Residuals{Z: make([]float64, n)}
+	return f.newResiduals(places, means, opt), nil
+}
+
+func (f *Fitted) newResiduals(places []place, means []float64, opt Options) *Residuals {
+	out := &Residuals{Z: make([]float64, len(places))}
 	vec.Uniforms(out.Z, opt.Seed, 0)
 	for i, p := range places {
 		out.Z[i] = p.deviate(out.Z[i])
@@ -49,7 +48,7 @@ func (f *Fitted) Residuals(ctx context.Context, opt Options) (*Residuals, error)
 	if out.Warnings = f.trendWarnings(out.Trends); out.Warnings == nil {
 		out.Warnings = f.misfitWarnings(places)
 	}
-	return out, nil
+	return out
 }
 
 // placeRows returns each row's place and fitted mean, from every draw.
@@ -75,18 +74,18 @@ func (r *row) place(lower, upper float64) place {
 
 // placeAmong takes the chances of the bounds, and each draw's weight between them.
 func (r *row) placeAmong(lower, upper, zero, one float64, weights []float64) place {
-	return placeGiven(lower, upper, zero, one, func() interiorLaw { return r.predictive(weights) })
+	return placeGiven(lower, upper, zero, one, func() place { return placeWithin(r.predictive(weights), lower, upper) })
 }
 
-// placeGiven asks for the law only of a response that is inside (0,1).
-func placeGiven(lower, upper, zero, one float64, law func() interiorLaw) place {
+// placeGiven asks for the place within (0,1) only if the response is there.
+func placeGiven(lower, upper, zero, one float64, within func() place) place {
 	switch {
 	case upper == 0:
 		return place{0, zero, 1 - zero}
 	case lower == 1:
 		return place{1 - one, one, 0}
 	}
-	p, inside := placeWithin(law(), lower, upper), 1-zero-one
+	p, inside := within(), 1-zero-one
 	return place{zero + inside*p.below, inside * p.at, one + inside*p.above}
 }
 
