@@ -46,13 +46,26 @@ func (a *analysis) covariates() (list []*covariate) {
 			sorted := order.Argsort(c.column.Num)
 			c.usual = sorted[(len(sorted)-1)/2]
 		}
-		if v.Factor() || len(slices.Compact(slices.Sorted(slices.Values(c.column.Num)))) <= 2 {
+		if v.Factor() || !moreDistinctThan(2, c.column.Num) {
 			c.group()
 			c.usual = a.middling(c.groups).rows[0]
 		}
 		list = append(list, c)
 	}
 	return list
+}
+
+func moreDistinctThan(n int, x []float64) bool {
+	var seen []float64
+	for _, value := range x {
+		if slices.Contains(seen, value) {
+			continue
+		}
+		if seen = append(seen, value); len(seen) > n {
+			return true
+		}
+	}
+	return false
 }
 
 func (c *covariate) group() {
@@ -132,9 +145,12 @@ func hold(all []*covariate, set func(*covariate) bool, plotted []int) map[*covar
 		if set(c) || c.groups != nil {
 			continue
 		}
+		if held[c] = c.usual; len(pool) == c.column.Len() {
+			continue
+		}
 		x := pick(c.column.Num, pool)
 		sorted, usual := order.Argsort(x), c.column.Num[c.usual]
-		if held[c] = c.usual; usual < x[sorted[len(x)/10]] || usual > x[sorted[len(x)-1-len(x)/10]] {
+		if usual < x[sorted[len(x)/10]] || usual > x[sorted[len(x)-1-len(x)/10]] {
 			held[c] = pool[sorted[(len(x)-1)/2]]
 		}
 	}

@@ -56,18 +56,11 @@ func (a *analysis) writeLOO(b *markup.Builder) error {
 			name, fixed(l.ELPD, 1), fixed(l.SE, 1), fixed(l.PLoo, 1), fixed(l.ELPDWAIC, 1), k)
 	}
 	row(a.run.Family+" (this run)", loo)
-	if a.rival.err == nil {
+	if a.rival.err == nil && a.rival.value.LOO != nil {
 		row(a.rival.value.Family, a.rival.value.LOO)
 	}
 	b.Add(`</tbody></table>`)
-	if r := a.rival.value; a.rival.err == nil {
-		how := "sampled " + r.Family + " itself, with the same formulas and, where they apply, the same priors"
-		if r.Normal {
-			how = "fitted " + r.Family + " itself, with the same formulas. With so many rows, a normal distribution around its maximum likelihood estimates stands in for its posterior"
-		}
-		b.F(`<p class="aside">The report %s. The mixture's elpd less that of beta is %s, with a standard error of %s.</p>`, how, fixed(r.Gain, 1), fixed(r.SE, 1))
-		writeRefits(b, r.Family, r.LOO)
-	}
+	a.writeRival(b)
 	writeRefits(b, a.run.Family, loo)
 	if writeAsides(b, loo.Notes...); loo.Approximated == 0 && a.wasThinned() {
 		writeAsides(b, a.thinningNote(a.thinned, "loo"))
@@ -78,6 +71,22 @@ func (a *analysis) writeLOO(b *markup.Builder) error {
 		writeAsides(b, "that is too few draws for Pareto k, which says how much one row sways the fit; bsmmcmc loo gives it")
 	}
 	return a.writePIT(b)
+}
+
+func (a *analysis) writeRival(b *markup.Builder) {
+	switch r := a.rival.value; {
+	case a.rival.err != nil:
+	case r.LOO == nil:
+		b.F(`<p class="aside">With so many rows, the report fitted %s and %s by maximum likelihood, and compared them by AIC. `+
+			`For their elpd, sample %s and use bsmmcmc compare.</p>`, a.run.Family, r.Family, r.Family)
+	default:
+		how := "sampled " + r.Family + " itself, with the same formulas and, where they apply, the same priors"
+		if r.Normal {
+			how = "fitted " + r.Family + " itself, with the same formulas. With so many rows, a normal distribution around its maximum likelihood estimates stands in for its posterior"
+		}
+		b.F(`<p class="aside">The report %s. The mixture's elpd less that of beta is %s, with a standard error of %s.</p>`, how, fixed(r.Gain, 1), fixed(r.SE, 1))
+		writeRefits(b, r.Family, r.LOO)
+	}
 }
 
 func writeRefits(b *markup.Builder, family string, loo *postfit.LOO) {

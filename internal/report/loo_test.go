@@ -77,3 +77,16 @@ func TestALargePosteriorIsApproximated(t *testing.T) {
 		t.Error("the page does not say what was approximated")
 	}
 }
+
+func TestLargeBetaDataAreSetAgainstAMixture(t *testing.T) {
+	for _, c := range []struct {
+		noise          float64
+		answer, method string
+	}{{0, "There is no sign of it.", "compared them by AIC"}, {0.05, "Yes.", "stands in for its posterior"}} {
+		p := plan{family: "beta", settings: draws(400), request: design.Request{Formula: "y ~ x1"}, data: func() *table.Table { return simulated(20_000, 1, c.noise) }}
+		r := must(Make(t.Context(), p.run(t), Options{}))(t)
+		if r.Verdict[1].Answer != c.answer || !strings.Contains(r.HTML, c.method) || len(r.Omitted) > 0 {
+			t.Errorf("noise %v: the verdict is %+v, and %v is omitted; the page should say %q", c.noise, r.Verdict[1], r.Omitted, c.method)
+		}
+	}
+}

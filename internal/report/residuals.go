@@ -92,7 +92,7 @@ func (a *analysis) plottedTrends() []*postfit.Trend {
 }
 
 // varies reports whether there are enough distinct values for a smoother.
-func varies(x []float64) bool { return len(slices.Compact(slices.Sorted(slices.Values(x)))) > 4 }
+func varies(x []float64) bool { return moreDistinctThan(4, x) }
 
 func (a *analysis) residualPlot(z []float64, t *postfit.Trend) *chart.Chart {
 	r := a.rows

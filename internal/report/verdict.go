@@ -147,7 +147,7 @@ func (a *analysis) judgeTails(f *Finding) error {
 	switch {
 	case r.Reduced:
 		f.Reason = sentence(mixture + " reduces to plain beta regression on these data: both have the same likelihood")
-	case a.run.Fit != nil:
+	case r.LOO == nil:
 		f.Reason = sentence(fmt.Sprintf("the AIC of %s is %s %s than that of plain beta regression", mixture, size, either(r.Gain > 0, "lower (better)", "higher (worse)")))
 	default:
 		strong, slight = r.Gain > max(clearELPD, 2*r.SE), r.Gain > slightELPD

@@ -20,12 +20,12 @@ import (
 // beta for a mixture, and the default mixture for plain beta. A run alone cannot
 // say if its tails were needed, since θ is never exactly 0 in a posterior.
 type Tails struct {
-	// Family, Fitted and LOO are the other model's. A fit has no LOO.
+	// Family, Fitted and LOO are the other model's. LOO is nil if the two were compared by AIC.
 	Family string
 	Fitted *postfit.Fitted
 	LOO    *postfit.LOO
-	// Gain is how much better the mixture does: in elpd with its standard error
-	// for a posterior, and in AIC for a fit.
+	// Gain is how much better the mixture does: in elpd with its standard error,
+	// or else in AIC.
 	Gain, SE float64
 	// Reduced says that the mixture's maximum likelihood is that of plain beta.
 	Reduced bool
@@ -78,7 +78,7 @@ func WeighTails(ctx context.Context, r *estimate.Run, loo *postfit.LOO, draws in
 	case !estimate.RoughlyConverged(e.Summaries):
 		return nil, errors.New("its chains did not converge; sample it for longer, and compare the runs")
 	case r.Fit != nil:
-		t.Gain, t.Reduced = other.Fit.AIC-r.Fit.AIC, math.Abs(other.Fit.LogLik-r.Fit.LogLik) < 1e-3
+		t.byAIC(r.Fit, other.Fit)
 	default:
 		t.LOO = e.LOO
 		t.Gain, t.SE = diagnostics.Difference(loo.Points, e.LOO.Points, r.Data.Weights)
@@ -91,8 +91,7 @@ func WeighTails(ctx context.Context, r *estimate.Run, loo *postfit.LOO, draws in
 }
 
 // approximate fills in t from a maximum likelihood fit of the other model, and reports whether it
-// could. The data must outweigh the run's priors, and be so many that the other posterior is
-// close to normal, which LargeLOO checks.
+// could. The data must outweigh the run's priors, and be many for each parameter.
 func (t *Tails) approximate(ctx context.Context, r *estimate.Run, loo *postfit.LOO, opt postfit.Options) bool {
 	own, err := r.Fitted()
 	if err != nil || !own.Large() || r.Effects > 0 {
@@ -107,10 +106,47 @@ func (t *Tails) approximate(ctx context.Context, r *estimate.Run, loo *postfit.L
 	if err != nil {
 		return false
 	}
-	e, other, err := Refit(ctx, r.Data, "", estimate.Spec{Family: t.Family, Link: r.Link}, Method{Threads: opt.Threads})
-	if err != nil || !other.Fit.Converged || warn.Has(e.Warnings, warning.Spike) {
+	other := regularFit(ctx, r, t.Family, opt)
+	if other == nil {
 		return false
 	}
+	if t.Family == family.Beta {
+		return t.byNormal(ctx, other, loo, opt)
+	}
+	// Where θ may be 0 the mixture's posterior is far from normal, and slow to sample. With so
+	// many rows, AIC estimates −2 elpd.
+	plain := regularFit(ctx, r, family.Beta, opt)
+	if plain == nil {
+		return false
+	}
+	if plain.Fit.AIC-other.Fit.AIC > 2*ClearELPD && t.byNormal(ctx, other, loo, opt) {
+		return true
+	}
+	fitted, err := other.Fitted()
+	if err != nil {
+		return false
+	}
+	t.Fitted = fitted
+	t.byAIC(other.Fit, plain.Fit)
+	return true
+}
+
+// regularFit fits the run's regression under a family. It returns nil if there is no regular maximum.
+func regularFit(ctx context.Context, r *estimate.Run, name string, opt postfit.Options) *estimate.Run {
+	e, fit, err := Refit(ctx, r.Data, "", estimate.Spec{Family: name, Link: r.Link}, Method{Threads: opt.Threads})
+	if err != nil || !fit.Fit.Converged || warn.Has(e.Warnings, warning.Spike) {
+		return nil
+	}
+	return fit
+}
+
+func (t *Tails) byAIC(fit, base *runs.Fit) {
+	t.Gain, t.Reduced = base.AIC-fit.AIC, math.Abs(base.LogLik-fit.LogLik) < 1e-3
+}
+
+// byNormal cross-validates a normal distribution around the other model's estimates. It
+// reports false if the checks of LargeLOO find that a poor stand-in for the posterior.
+func (t *Tails) byNormal(ctx context.Context, other *estimate.Run, loo *postfit.LOO, opt postfit.Options) bool {
 	normal := postfit.FromNormal(other.Model, other.Data, other.Fit.Values(), other.Fit.Covariance)
 	if normal == nil {
 		return false
@@ -120,7 +156,7 @@ func (t *Tails) approximate(ctx context.Context, r *estimate.Run, loo *postfit.L
 		return false
 	}
 	t.Fitted, t.LOO, t.Normal = normal, rival, true
-	if t.Gain, t.SE = diagnostics.Difference(loo.Points, rival.Points, r.Data.Weights); r.Family == family.Beta {
+	if t.Gain, t.SE = diagnostics.Difference(loo.Points, rival.Points, other.Data.Weights); t.Family != family.Beta {
 		t.Gain = -t.Gain
 	}
 	return true

@@ -98,11 +98,16 @@ func (f *Fitted) newBasis(t *Trend) *basis {
 	}
 	count := min(slices.Max(cosines), len(b.share)-1, max(int(total*f.information()/rowsPerCosine), 2))
 	done := [][]float64{slices.Repeat([]float64{1}, len(b.share))}
-	for k := 1; k <= count; k++ {
-		column, below := make([]float64, len(b.share)), 0.0
-		for j, share := range b.share {
-			column[j], below = math.Cos(float64(k)*math.Pi*(below+share/2)), below+share
+	first, below := make([]float64, len(b.share)), 0.0
+	for j, share := range b.share {
+		first[j], below = math.Cos(math.Pi*(below+share/2)), below+share
+	}
+	cosine, previous := slices.Clone(done[0]), slices.Clone(first)
+	for range count {
+		for j, c := range cosine { // cos (k+1)t = 2 cos t cos kt − cos (k−1)t
+			cosine[j], previous[j] = 2*first[j]*c-previous[j], c
 		}
+		column := slices.Clone(cosine)
 		for _, earlier := range done {
 			floats.AddScaled(column, -b.inner(column, earlier), earlier)
 		}
