@@ -28,8 +28,8 @@ func awkward(family string) *table.Table {
 	return table.New(append(t.Columns, table.Texts("level", g), table.Texts("site", site))...)
 }
 
-func (p problem) quickPosterior(tb testing.TB) *Fitted {
-	f, _ := p.sample(tb, sampler.Options{Seed: 1, Chains: 1, Draws: 200, Warmup: 200, Thin: 1})
+func (p problem) quickPosterior(tb testing.TB, draws int) *Fitted {
+	f, _ := p.sample(tb, sampler.Options{Seed: 1, Chains: 1, Draws: draws, Warmup: 200, Thin: 1})
 	return f
 }
 
@@ -49,7 +49,8 @@ func TestQuadraticMatchesEveryDraw(t *testing.T) {
 		"groups":   pose("beta", awkward("beta"), design.Request{Formula: "y ~ x + z + level + (1 | site)"}),
 	} {
 		t.Run(name, func(t *testing.T) {
-			f := p.quickPosterior(t)
+			// Smoothing biases the oracle's p_loo, by 1.1% from 200 draws, 0.7% from 400 and 0.2% from 1,600.
+			f := p.quickPosterior(t, 400)
 			got := must(f.LargeFigures(t.Context(), Options{}))
 			if got.LOO == nil {
 				t.Fatalf("the approximation was not used: %+v", got.Outliers != nil)
@@ -71,7 +72,7 @@ func compareLOO(t *testing.T, f *Fitted, got *LOO) {
 		t.Errorf("%d rows approximated under MaxDraws; notes %q; elpd %v, and alone %v", want.Approximated, got.Notes, got.ELPD, alone.ELPD)
 	}
 	monteCarlo := stat.StdDev(must(f.totalLogLik(t.Context(), Options{})), nil) / math.Sqrt(float64(f.count))
-	// From so few draws, smoothing itself adds about 1% to p_loo. Ratios that hardly vary need none.
+	// Ratios that hardly vary need no smoothing, so plain importance sampling is the sharper oracle.
 	plain, l := want.ELPD, f.newLikelihood()
 	for from := 0; from < len(f.Data.Y); from += f.chunkRows() {
 		l.moveTo(from, min(from+f.chunkRows(), len(f.Data.Y)))
@@ -108,6 +109,12 @@ func compareLOO(t *testing.T, f *Fitted, got *LOO) {
 
 func compareOutliers(t *testing.T, f *Fitted, got *Outliers) {
 	want := &Outliers{Rows: must(f.weighRows(t.Context(), Options{}, f.tailLimit()))}
+	// The lattice is coarser on many rows than on a few, which shows for a row that sways the fit.
+	for _, i := range []int{farRow, rareRow, otherRareRow} {
+		if f.family.Smooth != nil {
+			want.Rows[i].Tail = exactTail(f, i)
+		}
+	}
 	f.finishOutliers(want)
 	byIndex := func(a, b Outlier) int { return a.Index - b.Index }
 	slices.SortFunc(want.Rows, byIndex)
@@ -134,16 +141,28 @@ func compareOutliers(t *testing.T, f *Fitted, got *Outliers) {
 	}
 }
 
+// exactTail averages each draw's CDF, with the row left out by importance sampling.
+func exactTail(f *Fitted, i int) float64 {
+	r := f.newRow(&f.Data.Matrices)
+	r.load(i)
+	var below, total float64
+	for d, loglik := range f.rowLogLik(i) {
+		below += math.Exp(-loglik) * r.dist(d).CDF(f.Data.Y[i])
+		total += math.Exp(-loglik)
+	}
+	return 2 * min(below/total, 1-below/total)
+}
+
 // Under plain beta data, log θ has a long left tail, over which no quadratic holds.
 func TestAPosteriorFarFromNormalIsNotApproximated(t *testing.T) {
-	f := pose("gb", simulate("beta", largeRows, 5), design.Request{Formula: "y ~ x + g"}).quickPosterior(t)
+	f := pose("gb", simulate("beta", largeRows, 5), design.Request{Formula: "y ~ x + g"}).quickPosterior(t, 200)
 	if loo := must(f.LargeLOO(t.Context(), Options{})); !f.Large() || loo != nil {
 		t.Errorf("large: %v; approximated: %v", f.Large(), loo != nil)
 	}
 }
 
 func TestAStrayDrawIsNotHidden(t *testing.T) {
-	f := pose("beta", simulate("beta", largeRows, 5), design.Request{Formula: "y ~ x + g"}).quickPosterior(t)
+	f := pose("beta", simulate("beta", largeRows, 5), design.Request{Formula: "y ~ x + g"}).quickPosterior(t, 200)
 	f.values[0][7] += 0.5
 	got, want := must(f.LOO(t.Context(), Options{})), must(f.LOO(t.Context(), Options{MaxDraws: f.count}))
 	near(t, "elpd_loo", got.ELPD, want.ELPD, 0.05)
