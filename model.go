@@ -68,6 +68,7 @@ func (m Model) load(ctx context.Context, data Data) (d *design.Data, file string
 	if d, file, err = data.fitted(req); err != nil {
 		return nil, "", err
 	}
+	d.Warnings = append(d.Warnings, estimate.BoundWarnings(d)...)
 	hooks := frontend.From(ctx)
 	hooks.Note(d.Notes...)
 	hooks.Warn(d.Warnings...)

@@ -116,7 +116,7 @@ func watchRows(ctx context.Context, opt *postfit.Options) frontend.Progress {
 // an answer, on which they bear too.
 func (r *Run) withRunWarnings(own []warning.Warning) []warning.Warning {
 	ofData := slices.DeleteFunc(r.record.Source.Warnings(), func(w warning.Warning) bool {
-		return !slices.Contains([]warning.Kind{warning.AliasedColumns, warning.AlmostOnBound, warning.NotFrequencies}, w.Kind)
+		return !slices.Contains([]warning.Kind{warning.AliasedColumns, warning.AlmostOnBound, warning.NotFrequencies, warning.BoundTrend}, w.Kind)
 	})
 	return slices.Concat(ofData, r.record.FitWarnings(), own)
 }

@@ -52,6 +52,7 @@ const (
 	PercentScale   Kind = "percent_scale"   // only the fitted or only the new rows have % signs
 	NoBoundary     Kind = "no_boundary"     // inflation was asked for, but no response is on a bound
 	FixedCoi       Kind = "fixed_coi"       // only one bound occurs, so the formula for coi is not used
+	BoundTrend     Kind = "bound_trend"     // zoi or coi is constant, but the data follow a covariate; Value is the p-value
 )
 
 // Warnings about chains.

@@ -18,7 +18,7 @@ func (f *Fitted) trendWarnings(trends []*Trend) []warning.Warning {
 	if t, names := strongest(trends, func(t *Trend) TrendTest { return t.Centre }); t != nil {
 		return []warning.Warning{warn.Facts{Names: names, Value: t.Centre.P}.New(warning.MeanTrend,
 			"the model of the mean misses a pattern: the residuals rise and fall with %s (%s), so effects and predictions may mislead; %s",
-			trendSubject(names), pValue(t.Centre.P), f.centreAdvice(t))}
+			trendSubject(names), PValue(t.Centre.P), f.centreAdvice(t))}
 	}
 	t, names := strongest(trends, func(t *Trend) TrendTest { return t.Spread })
 	if t == nil {
@@ -36,7 +36,7 @@ func (f *Fitted) trendWarnings(trends []*Trend) []warning.Warning {
 	}
 	return []warning.Warning{warn.Facts{Names: names, Value: t.Spread.P}.New(warning.SpreadTrend,
 		"the spread of the residuals changes with %s (%s), so intervals may be too narrow in places and too wide in others; %s",
-		trendSubject(names), pValue(t.Spread.P), advice)}
+		trendSubject(names), PValue(t.Spread.P), advice)}
 }
 
 // term writes the covariate as a term of the model for φ.
@@ -85,7 +85,8 @@ func strongest(trends []*Trend, test func(*Trend) TrendTest) (_ *Trend, names []
 
 func trendSubject(names []string) string { return cmp.Or(text.List(names), "the fitted mean") }
 
-func pValue(p float64) string {
+// PValue words a p-value for a warning.
+func PValue(p float64) string {
 	if p < 1e-4 {
 		return "p < 0.0001"
 	}
