@@ -56,7 +56,7 @@ func (s *search) tieWarnings() []warning.Warning {
 func (s *search) reducedWarning(family string, tails []string, tied bool) warning.Warning {
 	aside, wayOut := "", "use family beta"
 	if s.sawSpike() {
-		aside = ", but for spikes of the likelihood on a few rows or on tied responses"
+		aside = ", but for degenerate fits to a few rows or to tied responses"
 	}
 	if s.sawSpike() && !tied {
 		wayOut += ", or `sample` a mixture"
@@ -81,14 +81,14 @@ func (s *search) failureWarning(family string, tied bool) warning.Warning {
 			"%s did not converge: no start reached a point where the gradient vanishes, so there are no estimates; %s", family, wayOut)
 	case !s.model.Mixture:
 		return warn.New(warning.NoMaximum,
-			"%s has no regular maximum: the model can match some responses exactly, so the likelihood runs to a spike "+
+			"%s has no regular maximum: the model can match some responses exactly, so the fit is degenerate "+
 				"and there are no estimates. Look for a level with one row or with equal responses, or a covariate made from the response; %s", family, wayOut)
 	}
 	if !s.model.Samplable {
 		wayOut = "use family beta, or `sample` a beta scale mixture"
 	}
 	return warn.New(warning.NoMaximum,
-		"%s has no regular maximum that the search could find: the likelihood runs to a spike, where the regression passes "+
+		"%s has no regular maximum that the search could find: the fit is degenerate, as the regression passes "+
 			"through a few rows or tied responses and their precision grows without bound, so there are no estimates; %s", family, wayOut)
 }
 
@@ -138,8 +138,8 @@ func (s *search) recedingWarning(family string, tied bool) warning.Warning {
 	}
 	if s.model.Mixture {
 		return warn.New(warning.MaximumNotReached,
-			"%s has no regular maximum: the tails of these data are so heavy that theta runs toward infinity, where the likelihood "+
-				"has spikes. The estimates are the best with theta held short of those; the log-likelihood is a lower bound, and there are "+
+			"%s has no regular maximum: the tails of these data are so heavy that theta runs toward infinity, where the fit "+
+				"is degenerate. The estimates are the best with theta held short of that; the log-likelihood is a lower bound, and there are "+
 				"no standard errors. Use family tpb, which suits gross outliers, or `sample`", family)
 	}
 	return warn.New(warning.MaximumNotReached,

@@ -79,13 +79,26 @@ func (a *app) printEffects(s *bsmmcmc.Summary, effects *bsmmcmc.Effects, level f
 		}
 		p.TableWithin(a.Width(), effectsHeader(effects.Rows[0]), cells, "se")
 		p.Line()
-		p.Paragraph(a.Width(), fmt.Sprintf("Each is a change in the mean of %s, averaged over %s.", s.Response, averagedOver(effects.Rows[0])))
-		if lo, hi := bounds(s.Model); lo == 0 && hi == 1 {
-			p.Line("0.01 is one percentage point.")
-		}
-		p.Linef("lower to upper is a %s.", intervalName(s, level))
+		p.Paragraph(a.Width(), effectsLegend(s, effects.Rows, level)...)
 		a.printBoundEffects(p, s.Model, effects)
 	})
+}
+
+// effectsLegend says how to read the table.
+func effectsLegend(s *bsmmcmc.Summary, rows []bsmmcmc.Effect, level float64) []string {
+	scale := "It is in the response's own units, not on the " + s.Link + " scale."
+	if lo, hi := bounds(s.Model); lo == 0 && hi == 1 {
+		scale = "It is not on the " + s.Link + " scale: 0.01 is one percentage point."
+	}
+	lines := []string{
+		fmt.Sprintf("estimate is how much the mean of %s moves with that change, when the other variables stay as they are. It is averaged over %s. %s",
+			s.Response, averagedOver(rows[0]), scale),
+		"lower to upper is a " + intervalName(s, level) + ". If it covers 0, the direction is unclear.",
+	}
+	if slices.ContainsFunc(rows, func(e bsmmcmc.Effect) bool { return e.Extrapolated }) {
+		lines = append(lines, "An extrapolated change compares rows unlike any in the data; treat it with care.")
+	}
+	return lines
 }
 
 // printBoundEffects shows the changes in the chance of each bound that has one.
@@ -100,7 +113,7 @@ func (a *app) printBoundEffects(p *page.Page, m bsmmcmc.Model, effects *bsmmcmc.
 			cells = append(cells, append(describeEffect(e), page.Number(e.Estimate), page.Number(e.SE), page.Number(e.Lower), page.Number(e.Upper)))
 		}
 		p.Line()
-		p.Linef("Changes in the chance of exactly %v:", [...]float64{lo, hi}[k])
+		p.Linef("Changes in the chance of exactly %v (0.01 is one percentage point):", [...]float64{lo, hi}[k])
 		p.TableWithin(a.Width(), effectsHeader(rows[0]), cells, "se")
 	}
 }

@@ -23,10 +23,10 @@ func outliersVerb(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "outliers RUN",
 		Short: "List the rows, the most atypical first",
-		Long: `List each row's expected weight W and its two-sided tail probability, the most
-atypical row first, and flag the outliers. The table shows the first rows;
---json and --out give them all. To see the rows' names, give --id to sample or
-fit.`,
+		Long: `List the rows, the most atypical first, and flag the outliers. For each row it
+gives the weight W that the row has in the fit, and the chance of so extreme a
+response. The table shows the first rows; --json and --out give them all. To see
+the rows' names, give --id to sample or fit.`,
 		Example: `  bsmmcmc example rowers --out rowers.csv
   bsmmcmc sample rowers.csv 'body_fat ~ lean_mass' --out rowers
   bsmmcmc outliers rowers
@@ -88,19 +88,38 @@ func (a *app) printOutliers(s *bsmmcmc.Summary, found *bsmmcmc.Outliers, top int
 		} else {
 			p.Linef("%s: %s.", text.Plural(len(rows), "outlier"), text.Rows(rows))
 		}
-		p.Paragraph(a.Width(), "A row is one if "+found.Rule+".")
-		if isPosterior(s) {
-			p.Line("tail_prob is two-sided, with the row left out of the fit.")
-		} else {
-			p.Line("tail_prob is two-sided, at the estimates.")
+		p.Paragraph(a.Width(), "A row is flagged if "+found.Rule+".")
+		if rows != nil {
+			p.Line("Flagged rows stay in the fit. Look at them for errors or a missing covariate.")
 		}
 		if s.OnBounds > 0 && s.Model.Boundary == "inflate" {
 			p.Linef("A response on a bound (%s) has no W and is never flagged.", text.Plural(s.OnBounds, "row"))
 		}
+		p.Line()
+		p.Paragraph(a.Width(), outlierLegend(s, names)...)
 		if len(found.Groups) > 0 {
 			printGroupOutliers(p, a.Width(), found)
 		}
 	})
+}
+
+// outlierLegend explains the columns that are shown.
+func outlierLegend(s *bsmmcmc.Summary, columns []string) []string {
+	lines := []string{"y is the response, and mean is what the model expects of that row."}
+	if slices.Contains(columns, "mean_w") {
+		lines = append(lines, "mean_w is the row's weight W: the smaller it is, the less the row pulls the fit.")
+	}
+	if slices.Contains(columns, "relative_w") {
+		lines = append(lines, "relative_w is that weight on a scale where a typical row has about 1.")
+	}
+	tail := "tail_prob is the chance of a response this extreme, like a two-sided p-value."
+	if isPosterior(s) {
+		tail += " It is worked out with the row left out of the fit."
+	}
+	if lines = append(lines, tail); slices.Contains(columns, "reference_prob") {
+		lines = append(lines, "reference_prob is the chance that the row is one of the ordinary ones, which make up the reference component.")
+	}
+	return lines
 }
 
 // printGroupOutliers shows the flagged levels, and a few more.
@@ -118,14 +137,15 @@ func printGroupOutliers(p *page.Page, width int, found *bsmmcmc.Outliers) {
 			})
 		}
 	}
-	p.Line("Each row is judged given the effects of its levels.", "")
+	p.Line("", "Each row above is judged against its own group. These groups differ the most:")
 	p.Table([]string{"group", "level", "effect", "estimate", "tail_prob", "rows", "outlier_rows", "outlier"}, cells)
 	if p.Line(); names == nil {
 		p.Line("No level is an outlier.")
 	} else {
 		p.Linef("%s: %s.", text.Plural(len(names), "atypical level"), text.List(names))
 	}
-	p.Paragraph(width, "A level is one if "+found.GroupRule+".")
+	p.Paragraph(width, "A level is flagged if "+found.GroupRule+".",
+		"estimate is how far the level lies from a typical one, on the scale of the coefficients.")
 }
 
 // repetitive lists the columns that say nothing new under a family.

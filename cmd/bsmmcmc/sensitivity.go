@@ -1,12 +1,18 @@
 package main
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/bsmmcmc/bsmmcmc"
 	"github.com/bsmmcmc/bsmmcmc/cmd/bsmmcmc/internal/cli"
+	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine"
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
+	"github.com/bsmmcmc/bsmmcmc/internal/text"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/jsonx"
 	"github.com/bsmmcmc/bsmmcmc/internal/text/page"
 )
@@ -52,12 +58,46 @@ func (a *app) printSensitivity(s *bsmmcmc.Summary, found *bsmmcmc.Sensitivity) e
 			cells = append(cells, []string{row.Name, page.Fixed(row.Prior, 3), page.Fixed(row.Likelihood, 3), row.Diagnosis})
 		}
 		p.TableWithin(a.Width(), []string{"parameter", "prior", "likelihood", "diagnosis"}, cells)
-		p.Line("", "Each figure is how far the posterior moves when that part counts twice as much.")
-		if !slices.ContainsFunc(found.Rows, func(row bsmmcmc.ParameterSensitivity) bool { return row.Prior >= found.Threshold }) {
-			p.Linef("All those of the prior are below %v, so the data decide every estimate.", found.Threshold)
-			return
+		p.Line()
+		p.Paragraph(a.Width(), sensitivityVerdict(s, found)...)
+		p.Line()
+		p.Paragraph(a.Width(), "A prior says what values are plausible before the data are seen.",
+			"prior is how far a result moves when the priors count twice, and likelihood when the data do. "+
+				fmt.Sprintf("0 is not at all, and below %v is too little to matter.", found.Threshold))
+		for _, meaning := range [][2]string{
+			{postfit.PriorConflict, "A conflict means that both move it, perhaps in different directions."},
+			{postfit.WeakLikelihood, "A weak likelihood means that the data say little, and the prior decides."},
+		} {
+			if slices.ContainsFunc(found.Rows, func(row bsmmcmc.ParameterSensitivity) bool { return row.Diagnosis == meaning[0] }) {
+				p.Paragraph(a.Width(), meaning[1])
+			}
 		}
-		p.Linef("From %v, an estimate rests in part on the priors. That is usual for a mixture's", found.Threshold)
-		p.Line("theta and phi. For a coefficient, check its prior, and try another with --prior.")
 	})
+}
+
+// sensitivityVerdict says which estimates rest on the priors, and what to do about it.
+func sensitivityVerdict(s *bsmmcmc.Summary, found *bsmmcmc.Sensitivity) (lines []string) {
+	f, _ := family.Lookup(s.Model.Family)
+	var usual, others []string
+	for _, row := range found.Rows {
+		switch {
+		case !(row.Prior >= found.Threshold):
+		case f.Takes(engine.Theta) && (row.Name == "phi" || strings.HasPrefix(row.Name, "theta")):
+			usual = append(usual, row.Name)
+		default:
+			others = append(others, row.Name)
+		}
+	}
+	switch {
+	case usual == nil && others == nil:
+		return []string{"The data decide every estimate: the priors hardly matter."}
+	case others == nil:
+		lines = []string{"The data decide the coefficients."}
+	default:
+		lines = []string{"The priors affect " + text.List(others) + ". Sample again with another --prior, and see whether your conclusions change."}
+	}
+	if usual != nil {
+		lines = append(lines, "The priors affect "+text.List(usual)+", which is usual: only the few atypical rows show how heavy the tails are.")
+	}
+	return lines
 }

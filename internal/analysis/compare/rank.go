@@ -99,7 +99,7 @@ func (e *Entry) Remark() string {
 		why := strings.TrimPrefix(e.Err.Error(), "family "+e.Family+" ")
 		return why[:strings.IndexAny(why+";", ",;")] // the cause, without the way out
 	case has(warning.Spike):
-		return "sits on a spike of tied responses"
+		return "has settled on tied responses"
 	case has(warning.NotConverged):
 		return "the chains have not converged"
 	case has(warning.Undiagnosed):

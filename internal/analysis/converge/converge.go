@@ -63,6 +63,6 @@ func Warnings(names []string, summaries []diagnostics.Summary, chains int, known
 // OnSpike says that a spike keeps the chains of some parameters apart.
 func OnSpike(names []string, rhat float64) warning.Warning {
 	return warn.Facts{Names: names, Value: rhat}.New(warning.NotConverged,
-		"the chains have not converged: R-hat is %v or more for %s (up to %.3f). The spike on tied responses is the cause",
+		"the chains have not converged: R-hat is %v or more for %s (up to %.3f). The tied responses are the cause",
 		MaxRhat, text.List(names), rhat)
 }

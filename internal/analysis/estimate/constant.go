@@ -48,7 +48,7 @@ func findConstantLevel(d *design.Data) (found *constantLevel) {
 				what = "there is only one response where " + where
 			}
 			found = &constantLevel{count: count, Warning: warn.Facts{Names: uses, Value: y}.New(warning.Spike,
-				"%s, so the dispersion there cannot be estimated: the likelihood runs to a spike as its phi goes to 0, and a longer run cannot help. "+
+				"%s, so the dispersion there cannot be estimated: the likelihood grows without limit as its phi goes to 0, and a longer run cannot help. "+
 					"Take %s out of the model for phi", what, text.List(uses))}
 		}
 	}

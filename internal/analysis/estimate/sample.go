@@ -109,7 +109,7 @@ func watchChains(hooks frontend.Hooks, opt *sampler.Options) frontend.Progress {
 	opt.Progress = func(p sampler.Progress) {
 		status := ""
 		if !p.Warm {
-			status = "warming up, sweep " + strconv.Itoa(p.Sweeps)
+			status = "warming up, iteration " + strconv.Itoa(p.Sweeps)
 		}
 		if i := slices.Index(numbers, p.Chain); i >= 0 {
 			progress.Set(i, p.Draws, draws, status)

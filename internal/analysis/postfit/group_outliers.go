@@ -22,7 +22,7 @@ type GroupOutlier struct {
 }
 
 // GroupRule says when a level is flagged.
-const GroupRule = "its effect's tail probability is below 0.05/levels, or most of its rows, and at least three, are outliers"
+const GroupRule = "its effect's tail probability is below 0.05 over the number of levels, or if most of its rows are outliers (three or more)"
 
 // groupOutliers sets each level against a t law fitted to the others, the most atypical first.
 // A mixture can also explain a stray level by a small W in all its rows, so those are counted.
