@@ -12,6 +12,9 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/estimate"
 	"github.com/bsmmcmc/bsmmcmc/internal/analysis/postfit"
 	"github.com/bsmmcmc/bsmmcmc/internal/frontend"
+	"github.com/bsmmcmc/bsmmcmc/internal/text"
+	"github.com/bsmmcmc/bsmmcmc/internal/text/warn"
+	"github.com/bsmmcmc/bsmmcmc/warning"
 )
 
 // SummaryOptions control Summary.With. The zero value changes nothing.
@@ -69,12 +72,24 @@ func (s *Summary) restateFit() {
 		}
 		ratio := math.Exp(e.Estimate)
 		e.Name, e.Estimate, e.SE, e.Lower, e.Upper = "exp("+e.Name+")", ratio, ratio*e.SE, math.Exp(e.Lower), math.Exp(e.Upper)
+		s.dropOverflow(e.Name, &ratio, &e.Estimate, &e.SE, &e.Lower, &e.Upper)
 		for j := range fit.Covariance { // the delta method
 			fit.Covariance[i][j] *= ratio
 			fit.Covariance[j][i] *= ratio
 		}
 	}
 	s.setFit(fit)
+}
+
+// dropOverflow leaves out, with a warning, the figures of a ratio that are too large for a float.
+func (s *Summary) dropOverflow(name string, figures ...*float64) {
+	for _, figure := range figures {
+		if math.IsInf(*figure, 0) {
+			*figure = math.NaN()
+			s.Warnings = warn.Distinct(s.Warnings, []warning.Warning{warn.Name(name).New(warning.Overflow,
+				"some figures of %s are too large to show; leave out `SummaryOptions.Exp` to see its coefficient", text.Short(name))})
+		}
+	}
 }
 
 func (s *Summary) restatePosterior() {

@@ -78,7 +78,7 @@ const (
 	ChanceCluster     Kind = "chance_cluster"      // Value is the narrow component's share of the rows
 	SingularFit       Kind = "singular_fit"        // the sd of some group effects is 0, or a correlation is ±1
 	RoughIntegral     Kind = "rough_integral"      // the group effects are integrated out only roughly
-	Overflow          Kind = "overflow"            // an estimate is too large to show; Value is its log
+	Overflow          Kind = "overflow"            // an estimate is too large to show; Value is its log, unless that is a coefficient
 )
 
 // Warnings about what is computed from a run.
