@@ -210,7 +210,8 @@ func TestExtrapolationIsNoFinding(t *testing.T) {
 	same := func(word string) []string { return []string{word, word, word} }
 	p := must(run.Predict(t.Context(), must(bsmmcmc.NewTable(bsmmcmc.Numbers("age", []float64{12, 18, 40}),
 		bsmmcmc.Texts("grade", same("6-8")), bsmmcmc.Texts("arrangement", same("team")), bsmmcmc.Texts("male", same("no")))), bsmmcmc.PredictOptions{}))
-	if len(p.Warnings) != 2 || !slices.Equal(slices.Concat(p.Warnings[0].Rows, p.Warnings[1].Rows), []int{3, 2}) {
+	wantWarning(t, p.Warnings, warning.BoundTrend, `"grade"`)
+	if len(p.Warnings) != 3 || !slices.Equal(slices.Concat(p.Warnings[1].Rows, p.Warnings[2].Rows), []int{3, 2}) {
 		t.Errorf("want rows 3 and 2 named, got %q", p.Warnings)
 	}
 }
