@@ -49,10 +49,10 @@ func (c combination) String() string {
 // refusal returns the option that an error must name, if the choices do not go together.
 func (c combination) refusal() string {
 	switch {
-	case c["family"] == "beta" && c["theta"] != "":
-		return "theta"
 	case strings.HasPrefix(c["bounds"], "squeeze") && c["recorded"] != "":
 		return "squeeze"
+	case c["family"] == "beta" && c["theta"] != "":
+		return "theta"
 	}
 	return ""
 }
