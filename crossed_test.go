@@ -32,6 +32,10 @@ func TestOptionsCrossed(t *testing.T) {
 		all = append(all, clash)
 	}
 	all = append(all, combination{"method": "fit", "family": "igb", "terms": "x + f", "groups": "(1 | g)"})
+	all = append(all, combination{
+		"refit": "refit", "method": "sample", "family": "beta", "terms": "x + f", "groups": "(1 | g)", "alias": "twice_x", "offset": "offset(o)",
+		"phi": "~ f", "bounds": "inflate 01 formulas", "range": "range", "weights": "w", "missing": "missing", "id": "name",
+	})
 	for range *moreCombinations {
 		all = append(all, randomCombination(rng))
 	}
@@ -233,7 +237,7 @@ func (q *questions) rows() {
 		}
 	}
 	loo, err := q.run.LOO(q.Context(), bsmmcmc.LOOOptions{Threads: 1})
-	if err == nil && len(loo.HighRows) <= mostRefits {
+	if err == nil && (len(loo.HighRows) <= mostRefits || q.c["refit"] != "") {
 		loo, err = q.run.LOO(q.Context(), bsmmcmc.LOOOptions{Refit: true, Threads: 1})
 	}
 	if q.answered("LOO", err, map[string]string{"prior": "prior", "fit": "maximum likelihood"}) {

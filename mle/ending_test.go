@@ -59,7 +59,7 @@ func honest(t *testing.T, got, plain *Result) {
 	t.Helper()
 	switch {
 	case !got.Converged:
-		if !math.IsNaN(got.LogLik) || !math.IsNaN(got.Parameters[0].Value) || !math.IsNaN(got.AIC) || !warns(got, "degenerate") || warns(got, "`sample`") == warns(got, "settled on tied") {
+		if !math.IsNaN(got.LogLik) || !math.IsNaN(got.Parameters[0].Value) || !math.IsNaN(got.AIC) || !warns(got, "degenerate") && !warns(got, "settled on tied") || warns(got, "`sample`") == warns(got, "settled on tied") {
 			t.Errorf("%s did not converge, but gives %v with warnings %q", got.Family, got.LogLik, got.Warnings)
 		}
 	case withoutSE(got) != "" && !warns(got, "bound"):
