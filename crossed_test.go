@@ -20,6 +20,7 @@ import (
 
 var (
 	moreCombinations = flag.Int("combinations", 0, "random combinations of options to try, after those that cover every pair")
+	alwaysRefit      = flag.Bool("refit", false, "refit the rows of high Pareto k in every combination, which takes minutes")
 	crossedSeed      = flag.Uint64("crossed-seed", 0, "try other combinations of options, on other data and draws")
 )
 
@@ -236,10 +237,7 @@ func (q *questions) rows() {
 			q.finite("Outliers of "+g.Group, g.Estimate, g.Tail)
 		}
 	}
-	loo, err := q.run.LOO(q.Context(), bsmmcmc.LOOOptions{Threads: 1})
-	if err == nil && (len(loo.HighRows) <= mostRefits || q.c["refit"] != "") {
-		loo, err = q.run.LOO(q.Context(), bsmmcmc.LOOOptions{Refit: true, Threads: 1})
-	}
+	loo, err := q.run.LOO(q.Context(), bsmmcmc.LOOOptions{Refit: q.c["refit"] != "" || *alwaysRefit, Threads: 1})
 	if q.answered("LOO", err, map[string]string{"prior": "prior", "fit": "maximum likelihood"}) {
 		q.readable("LOO", "", loo.Warnings)
 		q.finite("LOO", loo.ELPD, loo.SE, loo.PLoo, loo.ELPDWAIC, loo.SEWAIC, loo.PWAIC)
@@ -251,9 +249,6 @@ func (q *questions) rows() {
 		}
 	}
 }
-
-// mostRefits bounds the time, as each refit is a whole run.
-const mostRefits = 2
 
 func (q *questions) draws() {
 	for _, of := range []string{"log_lik", "epred", "linpred", "y_rep"} {
