@@ -52,6 +52,7 @@ const (
 	PercentScale   Kind = "percent_scale"   // only the fitted or only the new rows have % signs
 	NoBoundary     Kind = "no_boundary"     // inflation was asked for, but no response is on a bound
 	FixedCoi       Kind = "fixed_coi"       // only one bound occurs, so the formula for coi is not used
+	BoundTrend     Kind = "bound_trend"     // zoi or coi is constant, but the data follow a covariate; Value is the p-value
 )
 
 // Warnings about chains.
@@ -77,7 +78,7 @@ const (
 	ChanceCluster     Kind = "chance_cluster"      // Value is the narrow component's share of the rows
 	SingularFit       Kind = "singular_fit"        // the sd of some group effects is 0, or a correlation is ±1
 	RoughIntegral     Kind = "rough_integral"      // the group effects are integrated out only roughly
-	Overflow          Kind = "overflow"            // an estimate is too large to show; Value is its log
+	Overflow          Kind = "overflow"            // an estimate is too large to show; Value is its log, unless that is a coefficient
 )
 
 // Warnings about what is computed from a run.
