@@ -29,8 +29,31 @@ func (b bench) fitting() error {
 		*python, "bench/peers/betamodel.py", large); err != nil {
 		return err
 	}
+	if err := b.fitFromFile(large); err != nil {
+		return err
+	}
 	return compareFits("`igb`, sdac", sdac, design.Request{Formula: "rcd ~ ageadj + chemo"}, "igb", "R's `optim` over `integrate`",
 		"Rscript", "bench/peers/integrate.R", sdac, "rcd ~ ageadj + chemo")
+}
+
+// fitFromFile times our whole process. Python's start-up and imports are not counted.
+func (b bench) fitFromFile(file string) error {
+	m, err := medianOver(func(int) ([]float64, error) {
+		ours, err := execute(nil, b.path("bsmmcmc"), "fit", file, simulatedFormula, "--family", "beta", "--threads", "1")
+		if err != nil {
+			return nil, err
+		}
+		var theirs struct {
+			FromFile float64 `json:"from_file"`
+		}
+		_, err = execute(&theirs, *python, "bench/peers/betamodel.py", file)
+		return []float64{ours.seconds, theirs.FromFile}, err
+	})
+	if err != nil {
+		return err
+	}
+	fmt.Printf("| The same, from a CSV | %.1f | pandas and statsmodels | %.0f | **%.1f** |\n", 1000*m[0], 1000*m[1], m[1]/m[0])
+	return nil
 }
 
 // compareFits times a fit from data in memory to standard errors, on one thread,

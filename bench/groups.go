@@ -3,7 +3,6 @@
 package main
 
 import (
-	"flag"
 	"fmt"
 	"path/filepath"
 
@@ -11,8 +10,6 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 	"github.com/bsmmcmc/bsmmcmc/latent"
 )
-
-var stanEnv = flag.String("cmdstan", "cmdstan-env", "a micromamba environment that has cmdstan")
 
 const (
 	airfare   = "share ~ log(dist) + factor(year) + (1 | route)"
@@ -40,11 +37,8 @@ func (b bench) groups() error {
 				if err != nil {
 					return nil, err
 				}
-				var stan struct {
-					Rate float64 `json:"ess_per_second"`
-				}
-				_, err = execute(&stan, "micromamba", "run", "-p", *stanEnv, "Rscript", "bench/peers/cmdstan.R", file, c.formula, family, "1000", fmt.Sprint(seed))
-				return []float64{ours.seconds, ours.bulk / ours.seconds, stan.Rate}, err
+				theirs, _, err := stan(dataSet{c.name, file, c.formula}, family, seed)
+				return []float64{ours.seconds, ours.bulk / ours.seconds, theirs.bulk / theirs.seconds}, err
 			})
 			if err != nil {
 				return err

@@ -8,45 +8,56 @@ import (
 	"github.com/bsmmcmc/bsmmcmc/internal/store/runs"
 )
 
-// growth measures igb, the default family, on simulated data with ten covariates.
+// growth measures beta and igb, the default family, on simulated data with ten covariates.
 func (b bench) growth() error {
-	out, files := b.path("growth"), map[int]string{}
-	printHeader("Rows", "ms a sweep", "Times the row above", "ns a row", "Least bulk ESS a sweep")
-	var before float64
-	for _, rows := range []int{10_000, 100_000, 1_000_000} {
-		file, err := b.simulate(fmt.Sprintf("rows%d.parquet", rows), rows, 10)
-		if err != nil {
+	files := map[int]string{}
+	sizes := []int{10_000, 100_000, 1_000_000}
+	for _, rows := range sizes {
+		var err error
+		if files[rows], err = b.simulate(fmt.Sprintf("rows%d.parquet", rows), rows, 10); err != nil {
 			return err
 		}
-		files[rows] = file
-		m, err := medianOver(func(seed int) ([]float64, error) {
-			e, err := b.sample(out, file, simulatedFormula, seed, "--chains", "1", "--threads", "1")
-			if err != nil {
-				return nil, err
-			}
-			run, err := runs.Open(out)
-			if err != nil {
-				return nil, err
-			}
-			sweeps := float64(run.Settings.Draws * run.Chains[0].Thin)
-			return []float64{run.Chains[0].SamplingSeconds / sweeps, e.bulk / sweeps}, nil
-		})
-		if err != nil {
-			return err
-		}
-		step := ""
-		if before > 0 {
-			step = fmt.Sprintf("%.1f", m[0]/before)
-		}
-		before = m[0]
-		fmt.Printf("| %d | %.3g | %s | %.1f | %.2f |\n", rows, 1e3*m[0], step, 1e9*m[0]/float64(rows), m[1])
 	}
+	printHeader("Family", "Rows", "ms a sweep", "Times the row above", "ns a row", "Least bulk ESS a sweep")
+	for _, family := range []string{"beta", "igb"} {
+		var before float64
+		for _, rows := range sizes {
+			m, err := medianOver(func(seed int) ([]float64, error) { return b.sweep(files[rows], family, seed) })
+			if err != nil {
+				return err
+			}
+			step := ""
+			if before > 0 {
+				step = fmt.Sprintf("%.1f", m[0]/before)
+			}
+			before = m[0]
+			fmt.Printf("| `%s` | %d | %.3g | %s | %.1f | %.2f |\n", family, rows, 1e3*m[0], step, 1e9*m[0]/float64(rows), m[1])
+		}
+	}
+	return b.threads(files[100_000])
+}
 
+// sweep returns the seconds and the least bulk ESS of a sweep, in one chain on one thread.
+func (b bench) sweep(file, family string, seed int) ([]float64, error) {
+	out := b.path("growth")
+	e, err := b.sample(out, file, simulatedFormula, seed, "--family", family, "--chains", "1", "--threads", "1")
+	if err != nil {
+		return nil, err
+	}
+	run, err := runs.Open(out)
+	if err != nil {
+		return nil, err
+	}
+	sweeps := float64(run.Settings.Draws * run.Chains[0].Thin)
+	return []float64{run.Chains[0].SamplingSeconds / sweeps, e.bulk / sweeps}, nil
+}
+
+func (b bench) threads(file string) error {
 	printHeader("Chains, on 100,000 rows", "Seconds on one thread", "On two", "Ratio")
 	for _, chains := range []string{"1", "4"} {
 		m, err := medianOver(func(seed int) (seconds []float64, err error) {
 			for _, threads := range []string{"1", "2"} {
-				e, err := b.sample(out, files[100_000], simulatedFormula, seed, "--chains", chains, "--threads", threads)
+				e, err := b.sample(b.path("growth"), file, simulatedFormula, seed, "--chains", chains, "--threads", threads)
 				if err != nil {
 					return nil, err
 				}
@@ -59,15 +70,37 @@ func (b bench) growth() error {
 		}
 		fmt.Printf("| %s | %.2f | %.2f | **%.2f** |\n", chains, m[0], m[1], m[0]/m[1])
 	}
-
-	csv, err := b.simulate("million.csv", 1_000_000, 10)
-	if err != nil {
-		return err
-	}
-	e, err := b.sample(out, csv, simulatedFormula, 1)
-	if err != nil {
-		return err
-	}
-	fmt.Printf("\nA default run on a CSV of a million rows: %.0f s, %.0f MB at most, least bulk ESS %.0f.\n", e.seconds, e.megabytes, e.bulk)
 	return nil
+}
+
+// million times one default run on a CSV of a million rows by ten, for each of three kinds of data.
+func (b bench) million() error {
+	printHeader("Data", "Seconds", "Peak MB", "Least bulk ESS")
+	for _, c := range []struct {
+		name string
+		law  []string
+	}{
+		{"`beta` with 5% noise", noisyBeta},
+		{"`gb`, θ 0.5, φ 0.1", []string{"--family", "gb", "--theta", "0.5", "--phi", "0.1"}},
+		{"Plain `beta`", []string{"--family", "beta", "--phi", "0.05"}},
+	} {
+		file, err := b.simulateFrom("million.csv", 1_000_000, 10, c.law)
+		if err != nil {
+			return err
+		}
+		e, err := b.sample(b.path("growth"), file, "y ~ "+covariates(10), 1)
+		if err != nil {
+			return err
+		}
+		fmt.Printf("| %s | %.0f | %.0f | %.0f |\n", c.name, e.seconds, e.megabytes, e.bulk)
+	}
+	return nil
+}
+
+func covariates(count int) string {
+	terms := "x1"
+	for j := 2; j <= count; j++ {
+		terms += fmt.Sprint(" + x", j)
+	}
+	return terms
 }

@@ -3,7 +3,7 @@
 // Command bench measures bsmmcmc beside its peers, and prints Markdown tables.
 // Run it from the repository's root, on an idle machine:
 //
-//	go run ./bench [-only sampling,fitting,growth,…] [-seeds 3] [-jobs 1]
+//	go run ./bench [-only sampling,fitting,growth,…] [-seeds 3]
 //
 // docs/maintainers.md lists the packages that the other programs need.
 package main
@@ -28,9 +28,9 @@ import (
 )
 
 var (
-	only    = flag.String("only", "sampling,fitting,growth,groups,group-fits,group-growth,recorded", "sections to run")
+	only    = flag.String("only", "sampling,precise,fitting,growth,million,groups,group-fits,group-growth,recorded", "sections to run")
 	seeds   = flag.Int("seeds", 3, "seeds; each figure is the median over them")
-	jobs    = flag.Int("jobs", 1, "one-thread comparisons to run at once, at most one a core")
+	stanEnv = flag.String("cmdstan", "cmdstan-env", "a micromamba environment that has cmdstan")
 	dataDir = flag.String("data", "../shared/data", "folder of the real data sets")
 )
 
@@ -57,7 +57,7 @@ func run() error {
 	}
 	sections := map[string]func() error{
 		"sampling": b.sampling, "fitting": b.fitting, "growth": b.growth, "groups": b.groups, "group-fits": b.groupFits, "group-growth": b.groupGrowth,
-		"recorded": b.recorded,
+		"recorded": b.recorded, "precise": b.precise, "million": b.million,
 	}
 	for name := range strings.SplitSeq(*only, ",") {
 		section, ok := sections[name]
@@ -96,15 +96,22 @@ func execute(result any, program string, args ...string) (cost, error) {
 	return spent, nil
 }
 
-// simulate writes beta data with φ = 0.05 and 5% noise. Its slopes alternate in
-// sign, and give the linear predictor a standard deviation of 0.7.
+var noisyBeta = []string{"--family", "beta", "--phi", "0.05", "--contamination", "0.05"}
+
+// simulate writes beta data with φ = 0.05 and 5% noise.
 func (b bench) simulate(name string, rows, covariates int) (string, error) {
+	return b.simulateFrom(name, rows, covariates, noisyBeta)
+}
+
+// simulateFrom takes the flags that give the response's distribution. The slopes alternate
+// in sign, and give the linear predictor a standard deviation of 0.7.
+func (b bench) simulateFrom(name string, rows, covariates int, law []string) (string, error) {
 	coefficients := []string{"0.5"}
 	for j := range covariates {
 		coefficients = append(coefficients, fmt.Sprint(float64(1-2*(j%2))*0.7/math.Sqrt(float64(covariates))))
 	}
-	_, err := execute(nil, b.path("bsmmcmc"), "simulate", "--family", "beta", "--phi", "0.05", "--contamination", "0.05",
-		"--rows", fmt.Sprint(rows), "--coef", strings.Join(coefficients, ","), "--seed", "1", "--out", b.path(name), "--force")
+	_, err := execute(nil, b.path("bsmmcmc"), append([]string{"simulate",
+		"--rows", fmt.Sprint(rows), "--coef", strings.Join(coefficients, ","), "--seed", "1", "--out", b.path(name), "--force"}, law...)...)
 	return b.path(name), err
 }
 

@@ -9,15 +9,10 @@ import (
 	"os"
 	"path/filepath"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/bsmmcmc/bsmmcmc/latent"
 )
 
-type dataSet struct {
-	name, file, formula string
-	everyPeer           bool // JAGS and the plain sampler too
-}
+type dataSet struct{ name, file, formula string }
 
 // efficiency is the least effective sample size over a run's parameters, and its cost.
 type efficiency struct {
@@ -48,105 +43,91 @@ func (b bench) sample(out, file, formula string, seed int, flags ...string) (eff
 	return e, err
 }
 
-// peer times Stan or JAGS: warm-up and sampling, but not compilation or start-up.
-func peer(engine string, d dataSet, family string, draws, seed int) (efficiency, error) {
+// stan times CmdStan's warm-up and sampling, but not its compilation or start-up.
+func stan(d dataSet, family string, seed int) (e efficiency, converged bool, err error) {
 	var result struct {
 		Seconds    float64
-		Parameters map[string]parameterESS
+		Parameters map[string]struct {
+			parameterESS
+			Rhat float64
+		}
 	}
-	_, err := execute(&result, "Rscript", "bench/peers/peers.R", engine, d.file, d.formula, family, fmt.Sprint(draws), fmt.Sprint(seed))
-	e := efficiency{cost{seconds: result.Seconds}, math.Inf(1), math.Inf(1)}
+	_, err = execute(&result, "micromamba", "run", "-p", *stanEnv, "Rscript", "bench/peers/cmdstan.R", d.file, d.formula, family, "1000", fmt.Sprint(seed))
+	e, converged = efficiency{cost{seconds: result.Seconds}, math.Inf(1), math.Inf(1)}, true
 	for _, p := range result.Parameters {
-		e.add(p)
+		e.add(p.parameterESS)
+		converged = converged && p.Rhat < trustedRhat
 	}
-	return e, err
+	return e, converged, err
 }
 
-func (b bench) samplingSets() ([]dataSet, error) {
-	long, err := b.simulate("long.csv", 2000, 5)
-	if err != nil {
-		return nil, err
-	}
-	wide, err := b.simulate("wide.csv", 600, 40)
-	return []dataSet{
-		{"sdac", filepath.Join(*dataDir, "sdac.csv"), "rcd ~ ageadj + chemo", true},
-		{"2,000 × 5", long, simulatedFormula, false},
-		{"gasoline", filepath.Join(*dataDir, "gasoline_yield.csv"), "yield ~ factor(batch) + temp", false},
-		{"600 × 40", wide, simulatedFormula, false},
-	}, err
-}
+// A ratio to chains with an R-hat above trustedRhat would flatter us and mean nothing.
+const trustedRhat = 1.05
 
 func (b bench) sampling() error {
-	sets, err := b.samplingSets()
-	if err != nil {
-		return err
-	}
-	if _, err := peer("stan", sets[0], "beta", 100, 1); err != nil { // compiles the model, once
-		return err
-	}
-	families := latent.Families()
-	rows := make([]string, len(sets)*len(families))
-	var group errgroup.Group
-	group.SetLimit(*jobs)
-	for i := range rows {
-		group.Go(func() (err error) {
-			rows[i], err = b.compare(b.path(fmt.Sprint("run", i)), sets[i/len(families)], families[i%len(families)])
-			log.Print(rows[i])
-			return err
-		})
-	}
-	if err := group.Wait(); err != nil {
-		return err
-	}
-	printHeader("Data", "Family", "Our seconds", "Our bulk ESS/s", "Stan's", "Ratio", "Our tail ESS/s", "Stan's", "Ratio", "Plain, bulk (tail)", "JAGS, bulk (tail)")
-	for _, row := range rows {
-		fmt.Println(row)
+	printHeader("Data", "Family", "Our seconds", "Our bulk ESS/s", "CmdStan's", "Ratio", "Our tail ESS/s", "CmdStan's", "Ratio")
+	for _, d := range []dataSet{
+		{"sdac", "sdac.csv", "rcd ~ ageadj + chemo"},
+		{"gasoline", "gasoline_yield.csv", "yield ~ factor(batch) + temp"},
+		{"fusarium", "fusarium.csv", "infected ~ factor(year) + strain"},
+	} {
+		d.file = filepath.Join(*dataDir, d.file)
+		for _, family := range latent.Families() {
+			if err := b.compare(d, family); err != nil {
+				return err
+			}
+		}
 	}
 	return nil
 }
 
-// compare runs the samplers one after another for each seed, and returns a table row.
-func (b bench) compare(out string, d dataSet, family string) (string, error) {
-	ours := func(seed int, kind string) (efficiency, error) {
-		return b.sample(out, d.file, d.formula, seed, "--family", family, "--threads", "1", "--sampler", kind)
-	}
-	engines := []func(seed int) (efficiency, error){
-		func(seed int) (efficiency, error) { return ours(seed, "carried") },
-		func(seed int) (efficiency, error) { return peer("stan", d, family, 1000, seed) },
-	}
-	if d.everyPeer {
-		engines = append(engines,
-			func(seed int) (efficiency, error) { return ours(seed, "plain") },
-			func(seed int) (efficiency, error) { return peer("jags", d, family, 1000, seed) })
-	}
-	m, err := medianOver(func(seed int) (figures []float64, err error) {
-		for _, engine := range engines {
-			e, err := engine(seed)
+// compare runs the two samplers one after the other for each seed, and prints a table row.
+// A seed for which Stan does not converge gives way to a later one.
+func (b bench) compare(d dataSet, family string) error {
+	const mostLeftOut = 5
+	leftOut := 0
+	m, err := medianOver(func(seed int) ([]float64, error) {
+		for ; leftOut <= mostLeftOut; leftOut++ {
+			ours, err := b.sample(b.path("run"), d.file, d.formula, seed+leftOut, "--family", family, "--threads", "1")
 			if err != nil {
 				return nil, err
 			}
-			figures = append(figures, e.seconds, e.bulk/e.seconds, e.tail/e.seconds)
+			theirs, converged, err := stan(d, family, seed+leftOut)
+			if err != nil || converged {
+				return []float64{ours.seconds, ours.bulk / ours.seconds, theirs.bulk / theirs.seconds, ours.tail / ours.seconds, theirs.tail / theirs.seconds}, err
+			}
+			log.Printf("%s, %s: Stan did not converge with seed %d", d.name, family, seed+leftOut)
 		}
-		return figures, nil
+		return nil, fmt.Errorf("%s, %s: Stan does not converge", d.name, family)
 	})
 	if err != nil {
-		return "", err
+		return err
 	}
-	others := " | "
-	if d.everyPeer {
-		others = fmt.Sprintf("%s (%s) | %s (%s)", rate(m[7]), rate(m[8]), rate(m[10]), rate(m[11]))
-	}
-	bulk := fmt.Sprintf("%s | **%s**", rate(m[4]), rate(m[1]/m[4]))
-	tail := fmt.Sprintf("%s | %s", rate(m[5]), rate(m[2]/m[5]))
-	if m[3]*m[4] < trustedESS {
-		bulk, tail = "stuck | ", "stuck | "
-	}
-	return fmt.Sprintf("| %s | `%s` | %.3f | %s | %s | %s | %s | %s |", d.name, family, m[0], rate(m[1]), bulk, rate(m[2]), tail, others), nil
+	fmt.Printf("| %s | `%s` | %.3f | %s | %s | **%s** | %s | %s | %s |\n",
+		d.name, family, m[0], rate(m[1]), rate(m[2]), rate(m[1]/m[2]), rate(m[3]), rate(m[4]), rate(m[3]/m[4]))
+	return nil
 }
 
-// trustedESS is the bulk ESS under which Stan's chains have not mixed, so that a
-// ratio to them would flatter us and mean nothing.
-const trustedESS = 100
+// precise measures the families on 500 rows of precision 5,000, of which 5% are gross errors.
+func (b bench) precise() error {
+	file := b.path("precise.csv")
+	if _, err := execute(nil, b.path("bsmmcmc"), "simulate", "--family", "beta", "--phi", "0.0002", "--contamination", "0.05",
+		"--rows", "500", "--seed", "1", "--out", file, "--force"); err != nil {
+		return err
+	}
+	printHeader("Family", "Seconds", "Bulk ESS/s", "Tail ESS/s")
+	for _, family := range latent.Families() {
+		m, err := medianOver(func(seed int) ([]float64, error) {
+			e, err := b.sample(b.path("run"), file, "y ~ x", seed, "--family", family, "--threads", "1")
+			return []float64{e.seconds, e.bulk / e.seconds, e.tail / e.seconds}, err
+		})
+		if err != nil {
+			return err
+		}
+		fmt.Printf("| `%s` | %.3f | %s | %s |\n", family, m[0], rate(m[1]), rate(m[2]))
+	}
+	return nil
+}
 
 func rate(x float64) string {
 	if x < 10 {

@@ -10,15 +10,17 @@ from statsmodels.othermod.betareg import BetaModel
 
 
 def main(path: str) -> None:
-    """Print the seconds from data in memory to standard errors, as JSON."""
+    """Print the seconds to standard errors, from memory and from the file, as JSON."""
+    opened = time.perf_counter()
     data = pd.read_csv(path)
     y = data["y"].to_numpy()
     x = sm.add_constant(data.filter(regex="^x").to_numpy())
     started = time.perf_counter()
     fit = BetaModel(y, x).fit(disp=False)
     errors = list(fit.bse)
-    seconds = time.perf_counter() - started
-    print(json.dumps({"seconds": seconds, "loglik": fit.llf, "se": errors}))
+    ended = time.perf_counter()
+    times = {"seconds": ended - started, "from_file": ended - opened}
+    print(json.dumps({**times, "loglik": fit.llf, "se": errors}))
 
 
 if __name__ == "__main__":
