@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/bsmmcmc/bsmmcmc/internal/engine"
-	"github.com/bsmmcmc/bsmmcmc/internal/engine/density"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/regression"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/link"
@@ -96,21 +95,23 @@ func checkInside(spec Spec, slots []family.Slot) error {
 	for _, s := range slots {
 		parameters += spec.predictor(s.Formula).design().Width()
 	}
-	where, total := "", 0.0
-	var y []float64
-	for _, i := range entering(spec.Y, density.Inside) {
-		y, total = append(y, spec.Y[i]), total+regression.WeightOf(spec.Weights, int(i))
+	where, rows, total, first, varies := "", 0, 0.0, 0.0, false
+	for i, y := range spec.Y {
+		if y > 0 && y < 1 {
+			first = cmp.Or(first, y)
+			rows, total, varies = rows+1, total+regression.WeightOf(spec.Weights, i), varies || y != first
+		}
 	}
-	if len(y) < len(spec.Y) {
+	if rows < len(spec.Y) {
 		where = " strictly between 0 and 1"
 	}
 	switch {
 	case parameters == 0:
 		return errors.New("the model has no parameter to estimate; give it an intercept")
-	case math.Max(float64(len(y)), total) < float64(parameters):
-		return fmt.Errorf("there are fewer rows%s (%d) than parameters (%d); drop terms or add rows", where, len(y), parameters)
-	case slices.Min(y) == slices.Max(y):
-		return fmt.Errorf("every response%s is %v, so there is no spread to model; check the response column", where, y[0])
+	case math.Max(float64(rows), total) < float64(parameters):
+		return fmt.Errorf("there are fewer rows%s (%d) than parameters (%d); drop terms or add rows", where, rows, parameters)
+	case !varies:
+		return fmt.Errorf("every response%s is %v, so there is no spread to model; check the response column", where, first)
 	}
 	return nil
 }

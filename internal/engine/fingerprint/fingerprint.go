@@ -16,6 +16,8 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bsmmcmc/bsmmcmc/internal/text"
 )
 
@@ -45,27 +47,25 @@ type Checksum struct {
 	RMS float64 `json:"rms"`
 }
 
-// Add records a column of finite numbers, unless it is empty.
-func (f *Fingerprint) Add(name string, column []float64) {
-	if len(column) == 0 {
-		return
+// Adder returns a function that records a column of f.Rows finite numbers, unless it is empty.
+func (f *Fingerprint) Adder() func(name string, column []float64) {
+	weights := make([]float64, f.Rows)
+	for i := range weights {
+		weights[i] = weight(uint64(i))
 	}
-	// Dividing by the largest value keeps the squares from overflowing.
-	size := 1e-300
-	for _, x := range column {
-		if x = math.Abs(x); x > size {
-			size = x
+	return func(name string, column []float64) {
+		if len(column) == 0 {
+			return
 		}
+		size, squares := 1.0, floats.Dot(column, column)
+		if squares < 1e-200 || squares > 1e200 { // they may have underflowed or overflowed
+			size = max(floats.Norm(column, math.Inf(1)), 1e-300)
+			column = floats.ScaleTo(make([]float64, len(column)), 1/size, column)
+			squares = floats.Dot(column, column)
+		}
+		n := float64(len(column))
+		f.Data = append(f.Data, Checksum{name, floats.Dot(column, weights) / n * size, math.Sqrt(squares/n) * size})
 	}
-	var sum, squares float64
-	inverse := 1 / size
-	for i, x := range column {
-		x *= inverse
-		sum += x * weight(uint64(i))
-		squares += x * x
-	}
-	n := float64(len(column))
-	f.Data = append(f.Data, Checksum{name, sum / n * size, math.Sqrt(squares/n) * size})
 }
 
 // weight returns a row's weight, whose size lies in [½, 1), so that no row counts

@@ -10,7 +10,7 @@ import (
 
 func of(column []float64, priors ...string) *Fingerprint {
 	f := &Fingerprint{Rows: len(column), Priors: priors}
-	f.Add("x", column)
+	f.Adder()("x", column)
 	return f
 }
 

@@ -3,6 +3,9 @@ package regression
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bsmmcmc/bsmmcmc/internal/engine/density"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/family"
 	"github.com/bsmmcmc/bsmmcmc/internal/engine/linear"
 	"github.com/bsmmcmc/bsmmcmc/internal/numeric/prior"
@@ -89,14 +92,25 @@ func (p *Predictor) add(raw []float64, size float64, part *Part) (r []float64, a
 // the columns so far. r has its coordinates along those, and a last place to spare,
 // and left is its root mean square.
 func (p *Predictor) residual(raw []float64, size float64, part *Part) (x, r []float64, left float64, aliased bool) {
-	x, r = gather(raw, part.Rows), make([]float64, p.First+len(p.Columns)+1)
-	vec.Scale(x, x, 1/size)
-	if p.room == nil {
+	n := len(part.Rows)
+	if r = make([]float64, p.First+len(p.Columns)+1); n == len(raw) {
+		x = vec.Column(n)
+		floats.ScaleTo(x[:n], 1/size, raw)
+	} else {
+		x = gather(raw, part.Rows)
+		vec.Scale(x, x, 1/size)
+	}
+	defer density.Pad(x, n)
+	if p.room == nil && !part.unweighted {
 		p.room = vec.Column(len(part.Y))
 	}
 	product := func(other []float64) float64 {
-		vec.Mul(p.room, x, part.Weight)
-		return vec.Dot(p.room, other) / part.TotalWeight
+		weighted := x
+		if clear(x[n:]); !part.unweighted {
+			weighted = p.room
+			vec.Mul(weighted, x, part.Weight)
+		}
+		return vec.Dot(weighted, other) / part.TotalWeight
 	}
 	whole := math.Sqrt(product(x))
 	// The second round removes the rounding error of a mean far from 0.
@@ -123,32 +137,40 @@ func (p *Predictor) CentreIntercept() {
 	}
 }
 
-// largest returns a power of two near the largest magnitude in x. Dividing by
-// it is exact, and keeps squares from overflowing.
+// largest returns a power of two near the size of x. Dividing by it is exact, and
+// keeps squares from overflowing.
 func largest(x []float64) float64 {
-	top := 1e-300
-	for _, v := range x {
-		if v = math.Abs(v); v > top {
-			top = v
-		}
+	top := math.Sqrt(floats.Dot(x, x))
+	if top < 1e-100 || top > 1e100 {
+		top = max(floats.Norm(x, math.Inf(1)), 1e-300)
 	}
 	return math.Ldexp(1, math.Ilogb(top))
 }
 
 // moments returns the mean and sample standard deviation under frequency weights.
 func moments(x, weights []float64, size float64) (mean, sd float64) {
-	var total, squares float64
-	inverse := 1 / size
-	origin := x[0] * inverse
-	for i, v := range x {
-		w := WeightOf(weights, i)
-		total += w
-		mean += w * (v*inverse - origin)
+	total := float64(len(x))
+	if weights != nil {
+		total = floats.Sum(weights[:len(x)])
 	}
-	mean = origin + mean/total
-	for i, v := range x {
-		squares += WeightOf(weights, i) * (v*inverse - mean) * (v*inverse - mean)
+	// about returns the weighted sums of x/size − origin, and of its squares.
+	about := func(origin float64) (sum, squares float64) {
+		var room [2][density.ChunkRows]float64
+		for from := 0; from < len(x); from += density.ChunkRows {
+			n := min(density.ChunkRows, len(x)-from)
+			away := floats.ScaleTo(room[0][:n], 1/size, x[from:from+n])
+			floats.AddConst(-origin, away)
+			weighted := away
+			if weights != nil {
+				weighted = floats.MulTo(room[1][:n], away, weights[from:from+n])
+			}
+			sum, squares = sum+floats.Sum(weighted), squares+floats.Dot(weighted, away)
+		}
+		return sum, squares
 	}
+	sum, _ := about(x[0] / size)
+	mean = x[0]/size + sum/total
+	_, squares := about(mean)
 	if total >= 2 {
 		total--
 	}
