@@ -228,7 +228,7 @@ func TestTroubleIsWarnedOf(t *testing.T) {
 		opt   sampler.Options
 	}{
 		{"not converged", func(t *testing.T) model.Model { return rowers(t, "igb") }, sampler.Options{Plain: true, Thin: 1, Draws: 100}},
-		{"spike of the likelihood", func(t *testing.T) model.Model { return build(t, tied) }, sampler.Options{Thin: 2, Warmup: 1000}},
+		{"degenerate fit", func(t *testing.T) model.Model { return build(t, tied) }, sampler.Options{Thin: 2, Warmup: 1000}},
 		{"wider than the defaults", func(t *testing.T) model.Model {
 			return load(t, "mock_jurors.csv", jurors, "tpb", "", "log(theta2-1)=normal(1.5, 1.5)")
 		}, sampler.Options{}},

@@ -45,10 +45,10 @@ func SpikeWarnings(m *regression.Model, positions [][]float64, maxLogPrecision f
 	facts, spread := warn.Facts{Value: heap.Response}, math.Sqrt(heap.Response*(1-heap.Response)/(1+math.Exp(maxLogPrecision)))
 	switch {
 	case heap.Peaks(math.Exp(maxLogPrecision)) && spread < heap.Gap/ties.ReachInSDs:
-		return []warning.Warning{facts.New(warning.Spike, "%s, and a chain reached a precision finer than their rounding. That is a spike of the likelihood, "+
+		return []warning.Warning{facts.New(warning.Spike, "%s, and a chain reached a precision finer than their rounding. That is a degenerate fit, "+
 			"not a feature of the data: give the step of their rounding with `Model.Rounded`, or use family beta, or a tighter prior for phi and theta", tied)}
 	case t.Share > heavyShare && m.PriorLooseness > maxLooseness:
-		return []warning.Warning{facts.New(warning.SpikeRisk, "%s, and the priors for phi or theta are wider than the defaults. The posterior may then have a spike "+
+		return []warning.Warning{facts.New(warning.SpikeRisk, "%s, and the priors for phi or theta are wider than the defaults. The posterior may then have a sharp peak "+
 			"on the tied values, which the chains can miss: go back to the default priors, or give the step of their rounding with `Model.Rounded`", tied)}
 	}
 	return nil

@@ -31,6 +31,8 @@ type state struct {
 	starting, updating bool
 	key                uint64
 	w                  []float64
+	// Every other pass runs backward, so it starts on the rows that the last one left in the cache.
+	backward bool
 }
 
 // stateWorker is one thread's scratch space.
@@ -85,6 +87,7 @@ func (s *state) Try(index int, z []float64) float64 {
 	if index > 0 {
 		return s.trial.LogTarget(part, s.others[index-1].Run(s.team, s.trial.U, 0, nil, nil))
 	}
+	s.backward = !s.backward
 	s.team.Run(len(s.atTrial), s)
 	return s.trial.LogTarget(part, floats.Sum(s.atTrial))
 }
@@ -119,6 +122,9 @@ func View(to *[2][]float64, columns [][]float64, row, n int) {
 
 // Do implements team.Job.
 func (s *state) Do(member, task int) {
+	if s.backward {
+		task = len(s.atTrial) - 1 - task
+	}
 	part, w := s.a.latent, s.workers[member]
 	var atPoint, atTrial float64
 	for row, end := task*s.span, min((task+1)*s.span, len(part.Y)); row < end; row += density.ChunkRows {

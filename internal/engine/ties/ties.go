@@ -179,6 +179,6 @@ func Warning(m *regression.Model, tie engine.Tie) warning.Warning {
 	}
 	return warn.Facts{Value: tie.Response}.New(warning.Spike,
 		"the model has settled on tied responses: %.0f of %.0f rows equal %.6g, and it fits them with a precision finer than their rounding. "+
-			"That is a spike of the likelihood, not a feature of the data, so do not use its figures. A longer run or another mixture cannot help: %s",
+			"That is a degenerate fit, not a feature of the data, so do not use its figures. A longer run or another mixture cannot help: %s",
 		tie.Count, tie.Of, tie.Response, advice)
 }

@@ -70,6 +70,7 @@ func Pad(n int) int { return (n + Lanes - 1) / Lanes * Lanes }
 func Column(n int) []float64 {
 	n = Pad(n)
 	room := make([]float64, n+8)
+	adviseHugePages(room)
 	skip := int(-uintptr(unsafe.Pointer(&room[0])) % 64 / 8)
 	return room[skip : skip+n : skip+n]
 }
