@@ -174,11 +174,11 @@ func (s shape) sampling(m *regression.Model, opt sampler.Options, held bool, sav
 	chains, draws := float64(len(opt.Numbers)), float64(opt.Draws)
 	atOnce := min(chains, float64(cmp.Or(opt.Threads, math.MaxInt)), float64(runtime.GOMAXPROCS(0)))
 	copied := copies(m, opt.Plain)
-	// A row with a W has a state and two caches, and each row has W and its two sums.
+	// A row with a W has a state and two caches of two columns, and each row has W and its two sums.
 	latent, state, caches := max(copied, s.rows), 0.0, 0.0
 	switch {
 	case m.Family.Smooth != nil:
-		state, caches = 2, 2
+		state, caches = 2, 4
 	case m.Family.TwoPoint != nil:
 		caches = 4
 	}
