@@ -67,7 +67,7 @@ func (c *chain) hasLatent() bool { return c.grouped != nil || len(c.latent.Colum
 // lastStep takes any draw that is due, and makes the sweep's last move. With update, W moves first.
 func (c *chain) lastStep(b *block, kind move, due, update bool) float64 {
 	var w []float64
-	if due && !(c.hasW && c.constantW()) {
+	if due && (!c.hasW || !c.constantW()) {
 		w, c.hasW = c.w, true
 	}
 	b.proposeTrial(kind, &c.at, c.rng)
