@@ -10,7 +10,7 @@ from statsmodels.othermod.betareg import BetaModel
 
 
 def main(path: str) -> None:
-    """Print the seconds to standard errors, from memory and from the file, as JSON."""
+    """Print the seconds of a fit, from memory and from the file, as JSON."""
     opened = time.perf_counter()
     data = pd.read_csv(path)
     y = data["y"].to_numpy()

@@ -52,14 +52,15 @@ type lattice struct {
 	mixture mixture
 }
 
-func newLattice(r *row) *lattice {
+// newLattice lays out so many times the usual number of atoms.
+func newLattice(r *row, times int) *lattice {
 	l := &lattice{cells: make([]cell, logSCells*maxEtaCells)}
 	n, draws := r.count, r.count
 	switch {
 	case r.family.TwoPoint != nil:
 		n *= 2
 	case r.family.Smooth != nil:
-		wanted := atomsWanted
+		wanted := times * atomsWanted
 		if len(r.Data.Y) < manyRows {
 			wanted *= 4
 		}

@@ -22,7 +22,7 @@ type row struct {
 	// steadyPhi and steadyLaw say what is the same in every row.
 	steadyPhi, steadyLaw bool
 	loaded               bool
-	lattice              *lattice
+	lattice, fine        *lattice
 }
 
 func (f *Fitted) newRow(all *design.Matrices) *row {
@@ -107,10 +107,15 @@ func (r *row) predictive(weights []float64) interiorLaw {
 	if !r.Posterior() {
 		return plugIn{r.dist(0)}
 	}
-	if r.lattice == nil {
-		r.lattice = newLattice(r)
+	// Where the weights are worth under half the draws, few of the atoms count, so more are needed.
+	which, times := &r.lattice, 1
+	if weights != nil && 2*math.Pow(floats.Sum(weights), 2) < float64(len(weights))*floats.Dot(weights, weights) {
+		which, times = &r.fine, 4
 	}
-	return r.lattice.reduce(r, weights)
+	if *which == nil {
+		*which = newLattice(r, times)
+	}
+	return (*which).reduce(r, weights)
 }
 
 type plugIn struct{ distribution.Dist }

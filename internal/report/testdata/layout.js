@@ -15,7 +15,7 @@
   // Only a word that is nearly as wide as a phone may be split.
   const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
   for (let node = texts.nextNode(); node; node = texts.nextNode()) {
-    for (const word of node.data.matchAll(/(?<!\S)[\w:.()]{2,28}(?!\S)/g)) {
+    for (const word of (node.textContent ?? "").matchAll(/(?<!\S)[\w:.()]{2,28}(?!\S)/g)) {
       const range = new Range();
       range.setStart(node, word.index);
       range.setEnd(node, word.index + word[0].length);
