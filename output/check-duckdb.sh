@@ -19,7 +19,7 @@ fi
 expect() {
 	node -e 'require("@duckdb/node-api").DuckDBConnection.create()
 		.then(db => db.runAndReadAll(process.argv[1]))
-		.then(result => process.exit(result.getRows()[0][0] === true ? 0 : 1))' "$2" || {
+		.then(result => process.exit(result.getRows()[0][0] === true ? 0 : 1))' -- "$2" || {
 		echo "FAIL: $1" >&2
 		exit 1
 	}

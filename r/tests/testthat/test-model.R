@@ -103,6 +103,7 @@ test_that("an interrupt stops the program", {
   on.exit(session$kill_tree())
   while (session$is_alive() && !file.exists(file.path(dir, "run.json"))) Sys.sleep(0.05)
   session$interrupt()
-  expect_identical(session$read_all_output(), "children: 0")
+  session$wait(60000)
+  expect_identical(session$read_output(), "children: 0")
   expect_error(bsm_read(dir), "resume")
 })
