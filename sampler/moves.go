@@ -68,7 +68,7 @@ var (
 // With a map from the pilot, one antithetic move makes a sweep. The safeguards come before it, for
 // the same reason as in antitheticCycle, and again get fewer turns the better the map fits.
 var (
-	pilotedCycle           = withSafeguards(4, 12)
+	pilotedCycle           = withSafeguards(6, 12)
 	pilotedRoughCycle      = withSafeguards(2, 12)
 	pilotedNearNormalCycle = withSafeguards(12, 24)
 )
@@ -117,6 +117,8 @@ const (
 	// multiplies the ESS of a mean by (1 − ρ)/(1 + ρ), here 2.1, and that of a
 	// variance by (1 − ρ²)/(1 + ρ²), here 0.78.
 	antitheticCoefficient = -0.35
+	// More of the pilot's proposals are rejected, which weakens the coefficient to about the same.
+	pilotedCoefficient = -0.45
 
 	// The heavy-tailed proposal has the fewest whole degrees of freedom that leave
 	// it a variance. At this scale about one in eleven of its coordinates lies
@@ -149,6 +151,8 @@ func (b *block) propose(kind move, rng *rand.Rand) float64 {
 	}
 	dim, rho := float64(len(b.reference)), math.Sqrt(1-step*step)
 	switch {
+	case kind == antithetic && b.piloted:
+		rho = pilotedCoefficient
 	case step > independentStep && kind == antithetic:
 		rho = antitheticCoefficient
 	case step > independentStep:

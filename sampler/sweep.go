@@ -21,6 +21,7 @@ func (c *chain) evaluate() (total float64) {
 
 // sweepsPerRefresh is how often W is updated under a map from the pilot. W then follows the parameters
 // so closely that its own update, which costs a pass over the rows, adds little to their mixing.
+// A chain that is thinned further updates it twice for each draw.
 const sweepsPerRefresh = 2
 
 // sweep moves every block, and updates every W before the very last move. If a
@@ -45,7 +46,7 @@ func (c *chain) sweep(due bool) {
 		for j, kind := range moves {
 			var acceptance float64
 			if i == 0 && j == len(moves)-1 {
-				acceptance = c.lastStep(b, kind, due, !b.piloted || turn%sweepsPerRefresh == 0)
+				acceptance = c.lastStep(b, kind, due, !b.piloted || turn%max(sweepsPerRefresh, c.warmup.thin/2) == 0)
 			} else {
 				acceptance = b.step(kind, &c.at, c.latent, c.rng)
 			}
