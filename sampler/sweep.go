@@ -19,10 +19,18 @@ func (c *chain) evaluate() (total float64) {
 	return total
 }
 
-// sweepsPerRefresh is how often W is updated under a map from the pilot. W then follows the parameters
-// so closely that its own update, which costs a pass over the rows, adds little to their mixing.
-// A chain that is thinned further updates it twice for each draw.
-const sweepsPerRefresh = 2
+// sweepsPerRefresh returns how often W is updated. Under a map from the pilot, W follows the parameters
+// so closely that its own update, which costs a pass over the rows, adds little to their mixing. These
+// periods still leave the default run about a thousand effective draws of each W.
+func (b *block) sweepsPerRefresh(thin int) int {
+	switch {
+	case !b.piloted:
+		return 1
+	case b.nearNormal:
+		return max(3, thin/2)
+	}
+	return max(2, thin/2)
+}
 
 // sweep moves every block, and updates every W before the very last move. If a
 // draw is due, that is where it takes one.
@@ -46,7 +54,7 @@ func (c *chain) sweep(due bool) {
 		for j, kind := range moves {
 			var acceptance float64
 			if i == 0 && j == len(moves)-1 {
-				acceptance = c.lastStep(b, kind, due, !b.piloted || turn%max(sweepsPerRefresh, c.warmup.thin/2) == 0)
+				acceptance = c.lastStep(b, kind, due, turn%b.sweepsPerRefresh(c.warmup.thin) == 0)
 			} else {
 				acceptance = b.step(kind, &c.at, c.latent, c.rng)
 			}
