@@ -185,6 +185,9 @@ func worst(t *testing.T, s scenario.Scenario) (name string, p float64) {
 const rejectBelow = 0.01 / 39
 
 func TestCalibration(t *testing.T) {
+	// These models are quick enough for the full check in every run of the tests.
+	defer func(usual int) { *replicates = usual }(*replicates)
+	*replicates = max(*replicates, 1000)
 	submodels := scenario.Scenario{Family: "igb", Features: "phi theta inflate", Rows: 80}
 	nearNormal := scenario.Scenario{Family: "beta", Rows: 200} // rows enough for the antithetic moves
 	for _, s := range append(scenario.Each(40, ""), submodels, nearNormal) {

@@ -55,7 +55,8 @@ type pilotMap struct {
 // arms are presumed where its acceptance was low, or where few rows must tell θ from φ.
 func (b *block) adopt(m pilotMap, rows float64) {
 	b.piloted, b.transport = true, m.transportMap
-	b.rough = m.acceptance < poorAcceptance || b.scales > 1 && (m.acceptance < fairAcceptance || rows < fewRows)
+	b.rough = m.acceptance < poorAcceptance || b.scales > 1 && (m.acceptance < fairAcceptance || rows < fewRows) ||
+		b.hasArms() && rows < 2*fewRows
 	b.nearNormal = b.nearNormal && !b.rough && m.acceptance >= goodAcceptance
 }
 

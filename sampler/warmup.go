@@ -93,8 +93,9 @@ func (c *chain) essPerDraw(perSweep float64) float64 {
 		// doubles the aim at 144 rows.
 		margin = 6
 		// A slow posterior of many rows in groups takes minutes at the usual aim. This
-		// one gives the default run about three times the 400 that its checks ask for.
-		slowGroups = 0.25
+		// one gives the default run about 1,800 effective draws. With half as many, R-hat
+		// can pass 1.01 by chance.
+		slowGroups = 0.4
 	)
 	rows := c.target.Observations
 	switch {
@@ -198,7 +199,8 @@ func (c *chain) closeTrial(length int) {
 // accepted at a steady rate a.
 func (c *chain) pilotedThin(acceptance float64) int {
 	// Antithetic moves nearly double that in the centre, so usual gives an ESS of about the number of draws.
-	const usual, rough = 0.6, 0.8
+	// With few rows an arm can hold a chain for a hundred sweeps, which arms allows for.
+	const usual, rough, arms = 0.6, 0.8, 2
 	aim := usual
 	for _, b := range c.blocks {
 		if b.rough {
@@ -206,6 +208,9 @@ func (c *chain) pilotedThin(acceptance float64) int {
 		}
 		if b.rough || b.hasArms() {
 			aim = max(aim, fewRows/c.target.Observations)
+		}
+		if b.hasArms() && c.target.Observations < 2*fewRows {
+			aim = max(aim, arms)
 		}
 	}
 	return min(int(math.Ceil(aim*(2-acceptance)/acceptance)), c.maxThin())

@@ -153,12 +153,14 @@ func exactTail(f *Fitted, i int) float64 {
 	return 2 * min(below/total, 1-below/total)
 }
 
-// Under plain beta data, log θ has a long left tail, over which no quadratic holds.
-func TestAPosteriorFarFromNormalIsNotApproximated(t *testing.T) {
-	f := pose("gb", simulate("beta", largeRows, 5), design.Request{Formula: "y ~ x + g"}).quickPosterior(t, 200)
-	if loo := must(f.LargeLOO(t.Context(), Options{})); !f.Large() || loo != nil {
-		t.Errorf("large: %v; approximated: %v", f.Large(), loo != nil)
+// Under plain beta data, log θ has a long left tail, over which a quadratic holds for few rows.
+func TestAPosteriorFarFromNormalKeepsItsLOO(t *testing.T) {
+	f := pose("gb", simulate("beta", largeRows, 5), design.Request{Formula: "y ~ x + g"}).quickPosterior(t, 1000)
+	got, want := must(f.LOO(t.Context(), Options{})), must(f.LOO(t.Context(), Options{MaxDraws: f.count}))
+	if !f.Large() || got.Approximated > largeRows/2 {
+		t.Errorf("large: %v; rows approximated: %d", f.Large(), got.Approximated)
 	}
+	near(t, "elpd_loo", got.ELPD, want.ELPD, 0.01*want.PLoo)
 }
 
 func TestAStrayDrawIsNotHidden(t *testing.T) {

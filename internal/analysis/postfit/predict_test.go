@@ -62,7 +62,9 @@ func TestQuantilesInvertThePosteriorPredictive(t *testing.T) {
 			}
 			slices.Sort(values)
 			near(t, "mean", p.Mean[i], stat.Mean(values, nil), 1e-12)
-			if p.MeanLower[i] < values[199] || p.MeanLower[i] > values[200] || p.MeanUpper[i] < values[3799] || p.MeanUpper[i] > values[3800] {
+			// A rejected move repeats a draw, so the two ends may be one value, rounded another way.
+			between := func(x float64, k int) bool { return values[k-1]-1e-15 <= x && x <= values[k]+1e-15 }
+			if !between(p.MeanLower[i], 200) || !between(p.MeanUpper[i], 3800) {
 				t.Errorf("%s: the mean's interval is %v to %v", family, p.MeanLower[i], p.MeanUpper[i])
 			}
 		}
