@@ -69,7 +69,6 @@ var (
 // the same reason as in antitheticCycle, and again get fewer turns the better the map fits.
 var (
 	pilotedCycle           = withSafeguards(6, 12)
-	pilotedRoughestCycle   = withSafeguards(1, 12)
 	pilotedRoughCycle      = withSafeguards(2, 12)
 	pilotedNearNormalCycle = withSafeguards(12, 24)
 )
@@ -95,8 +94,6 @@ func (b *block) cycle(hasLatent bool) [][]move {
 	switch {
 	case b.piloted && b.nearNormal:
 		return pilotedNearNormalCycle
-	case b.piloted && b.rough && b.hasArms():
-		return pilotedRoughestCycle
 	case b.piloted && (b.rough || b.hasArms()):
 		return pilotedRoughCycle
 	case b.piloted:
