@@ -61,6 +61,6 @@ expect "means of epred are those of predict" "SELECT count(*) = 37 AND max(abs(o
 
 ./bsmmcmc sample "$root/testdata/ais_rowers.csv" 'body_fat ~ lean_mass' --family tpb --seed 1 --quiet --out rowers >/dev/null
 recipes=$("$root/.ci/code-blocks" sql "$root/docs/r-and-python.md")
-expect "the docs' recipes run" "$recipes SELECT true"
-expect "their CSV has every draw" "SELECT count(*) = 4000 FROM 'draws.csv'"
+node -e 'require("@duckdb/node-api").DuckDBConnection.create().then(db => db.run(process.argv[1]))' -- "$recipes"
+expect "the CSV of the docs' recipes has every draw" "SELECT count(*) = 4000 FROM 'draws.csv'"
 echo PASS
