@@ -36,13 +36,10 @@ const minDrawsPSIS = 21
 func PSIS(loglik [][]float64) (Point, error) {
 	w := workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
-	lo, hi, reason := w.load(loglik)
-	if reason == "" {
-		reason = unsmoothable(loglik, lo, hi)
-	}
-	if reason != "" {
+	lo, hi, err := w.loadLogLik(loglik)
+	if err != nil {
 		nan := math.NaN()
-		return Point{nan, nan, nan, nan, nan}, errors.New("the log-likelihood cannot be cross-validated: " + reason)
+		return Point{nan, nan, nan, nan, nan}, err
 	}
 
 	// These are the only exponentials of all draws: the ratios are their reciprocals.
@@ -57,6 +54,18 @@ func PSIS(loglik [][]float64) (Point, error) {
 	_, p.PWAIC = moments(w.draws)
 	p.PLoo, p.ELPDWAIC = lpd-p.ELPD, lpd-p.PWAIC
 	return p, nil
+}
+
+// loadLogLik is load, with an error if the draws do not support PSIS.
+func (w *workspace) loadLogLik(loglik [][]float64) (lo, hi float64, err error) {
+	lo, hi, reason := w.load(loglik)
+	if reason == "" {
+		reason = unsmoothable(loglik, lo, hi)
+	}
+	if reason != "" {
+		err = errors.New("the log-likelihood cannot be cross-validated: " + reason)
+	}
+	return lo, hi, err
 }
 
 // unsmoothable says why finite chains do not support PSIS, if so.

@@ -2,7 +2,6 @@ package diagnostics
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 
@@ -17,12 +16,9 @@ import (
 func PSISWeights(loglik [][]float64) ([]float64, error) {
 	w := workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
-	lo, hi, reason := w.load(loglik)
-	if reason == "" {
-		reason = unsmoothable(loglik, lo, hi)
-	}
-	if reason != "" {
-		return nil, errors.New("the log-likelihood cannot be cross-validated: " + reason)
+	lo, hi, err := w.loadLogLik(loglik)
+	if err != nil {
+		return nil, err
 	}
 	ratios, likelihood := make([]float64, len(w.draws)), resize(&w.likelihood, len(w.draws))
 	for i, v := range w.draws {

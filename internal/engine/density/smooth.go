@@ -15,9 +15,8 @@ type smoothCore struct {
 	*betaCore
 	law    engine.Smooth
 	shapes memo[engine.Shape]
-	// placeWide is the law's Place, for intervals.
-	placeWide  func(c, sigma, skew, a, b, kappa []float64)
-	shouldered bool
+	// wide is the law again if it places intervals in its own way, and otherwise nil.
+	wide engine.Shouldered
 
 	// The fields of engine.Shape, as columns.
 	anchor, norm, kappa, dAnchor, dNorm, dKappa []float64
@@ -32,10 +31,8 @@ type smoothCore struct {
 }
 
 func newSmoothCore(law engine.Smooth, l link.Link) *smoothCore {
-	c := &smoothCore{betaCore: newBetaCore(l), law: law, placeWide: law.Place}
-	if law, ok := law.(engine.Shouldered); ok {
-		c.placeWide, c.shouldered = law.PlaceWide, true
-	}
+	c := &smoothCore{betaCore: newBetaCore(l), law: law}
+	c.wide, _ = law.(engine.Shouldered)
 	Allocate(&c.anchor, &c.norm, &c.kappa, &c.logS0, &c.centre, &c.sigma, &c.skew, &c.v, &c.penalty, &c.node,
 		&c.dAnchor, &c.dNorm, &c.dKappa, &c.step, &c.top, &c.term, &c.sum, &c.sumW, &c.byMean, &c.byLogS)
 	return c
@@ -95,12 +92,12 @@ func (c *smoothCore) tilt(n int, predictors []Column) (a, b []float64) {
 
 // place follows prepare, and approximates the law of v given y.
 func (c *smoothCore) place(n int, predictors []Column) {
-	place := c.law.Place
-	if c.intervals != nil {
-		place = c.placeWide
-	}
 	a, b := c.tilt(n, predictors)
-	place(c.centre[:n], c.sigma, c.skew, a, b, c.kappa)
+	if c.wide != nil && c.intervals != nil {
+		c.wide.PlaceWide(c.centre[:n], c.sigma, c.skew, a, b, c.kappa)
+	} else {
+		c.law.Place(c.centre[:n], c.sigma, c.skew, a, b, c.kappa)
+	}
 }
 
 // joint sets the log joint density of y and v, with the scores of the beta
@@ -123,8 +120,8 @@ func (c *smoothCore) carried(value, logW, e []float64, r Response, predictors []
 	a, b := c.tilt(n, predictors)
 	v := c.sumW[:n] // the quadrature's columns are idle
 	Carry(c.law, v, c.node, e, a, b, c.kappa)
-	if c.shouldered && c.intervals != nil && floats.Min(a) < 0.5 { // some interval is wide against the spread
-		c.placeWide(c.centre[:n], c.sigma, c.skew, a, b, c.kappa)
+	if c.wide != nil && c.intervals != nil && floats.Min(a) < 0.5 { // some interval is wide against the spread
+		c.wide.PlaceWide(c.centre[:n], c.sigma, c.skew, a, b, c.kappa)
 		vec.Transport(c.byMean[:n], c.byLogS, e, c.centre, c.sigma, c.skew)
 		vec.Blend(v, c.node, c.byMean, c.byLogS, a)
 	}
